@@ -1,0 +1,23 @@
+/** @type {import('esbuild').BuildOptions} What every bundle of the project shares. */
+export const common = {
+  bundle: true,
+  format: 'esm',
+  target: 'es2022',
+  loader: { '.wgsl': 'text' },
+  logLevel: 'warning',
+};
+
+/** @type {import('esbuild').BuildOptions} */
+export const forNode = {
+  ...common,
+  platform: 'node',
+  plugins: [
+    {
+      name: 'leave-packages-out',
+      setup: (build) =>
+        build.onResolve({ filter: /^[\w@][\w@/.-]*$/ }, ({ kind }) =>
+          kind === 'entry-point' ? undefined : { external: true },
+        ),
+    },
+  ],
+};

@@ -1,0 +1,1 @@
+export { SvrgError } from './errors.js';

@@ -1,0 +1,72 @@
+/** A diagonal metric: a positive number for each variable, or one for all. A step size η is the metric 1/η. */
+export type Metric = Float64Array | number;
+
+/**
+ * A convex penalty or constraint r(w) on the weights. A constraint is a regularizer whose prox is a projection.
+ *
+ * The variables are laid out feature by feature: the weight of feature j for output c is `w[j * outputs + c]`.
+ * Only the first three members are required. Each of the others buys a certificate or speed.
+ */
+export interface Regularizer {
+  /** For messages: "the l1 ball". */
+  readonly name: string;
+
+  /** r(w) at a feasible point, so 0 for a pure constraint. */
+  value(w: Float64Array): number;
+
+  /** Replaces w by argmin r(x) + ½ Σ metricⱼ (xⱼ − wⱼ)². Zeros and bounds come out exact. */
+  prox(w: Float64Array, metric: Metric): void;
+
+  /** Present where a dual point is cheap. Without it the gap is null, unless an l2 penalty provides one. */
+  readonly dual?: DualSupport;
+
+  /** Present where most variables come to rest at zero or on a bound. */
+  readonly workingSets?: WorkingSetSupport;
+
+  /** Present where r splits by coordinate, but for at most one budget. Kernels run these without calling `prox`. */
+  readonly coordinates?: CoordinateForm;
+}
+
+export interface DualSupport {
+  /**
+   * The least t ≥ 0 that puts u/t in the domain of the conjugate: ‖u‖∞/λ for the l1 penalty, 0 for a bounded set,
+   * Infinity if there is none.
+   */
+  gauge(u: Float64Array): number;
+
+  /** r*(u) = sup u·w − r(w), for a u whose gauge is at most 1: 0 for a norm, the support function for a set. */
+  conjugate(u: Float64Array): number;
+}
+
+export interface WorkingSetSupport {
+  /**
+   * Writes how hard the gradient of the smooth part pulls each variable from its rest, in the gradient's units:
+   * |gⱼ| − λ for the l1 penalty. Negative means that the variable stays. One that is not at rest gets Infinity.
+   */
+  pull(w: Float64Array, gradient: Float64Array, out: Float64Array): void;
+
+  /** The same regularizer on `variables` (ascending), with the rest, all at rest, held as they are in w. */
+  restrict(variables: Int32Array, w: Float64Array): Regularizer;
+}
+
+/** One number for each variable, or one for all. */
+export type PerVariable = Float64Array | number;
+
+/** r(w) = Σ l1ⱼ |wⱼ| on lower ≤ w ≤ upper, within the budget if there is one. */
+export interface CoordinateForm {
+  readonly l1: PerVariable;
+  readonly lower: PerVariable;
+  readonly upper: PerVariable;
+  readonly budget?: Budget;
+}
+
+/** `norm`: Σ costⱼ |wⱼ| ≤ total, with costs of at least zero. `sum`: Σ costⱼ wⱼ = total. */
+export interface Budget {
+  readonly kind: 'norm' | 'sum';
+  readonly cost: PerVariable;
+  readonly total: number;
+}
+
+export function valueAt(values: PerVariable, variable: number): number {
+  return typeof values === 'number' ? values : values[variable];
+}
