@@ -1,0 +1,75 @@
+import {
+  type CoordinateForm,
+  type DualSupport,
+  type Metric,
+  type Regularizer,
+  valueAt,
+  type WorkingSetSupport,
+} from '../regularizer.js';
+import { ThresholdSearch } from './threshold.js';
+
+/** w ≥ 0 with Σ wⱼ = sum. */
+export function simplex(sum: number): Regularizer {
+  return new Simplex(sum);
+}
+
+class Simplex implements Regularizer, DualSupport, WorkingSetSupport {
+  readonly name = 'the simplex';
+  readonly dual: DualSupport = this;
+  readonly workingSets: WorkingSetSupport = this;
+  readonly coordinates: CoordinateForm;
+  readonly #sum: number;
+  readonly #search = new ThresholdSearch();
+
+  constructor(sum: number) {
+    this.#sum = sum;
+    this.coordinates = { l1: 0, lower: 0, upper: Infinity, budget: { kind: 'sum', cost: 1, total: sum } };
+  }
+
+  value(): number {
+    return 0;
+  }
+
+  /** xⱼ = max(wⱼ − θ / metricⱼ, 0), for the θ that gives the sum. */
+  prox(w: Float64Array, metric: Metric): void {
+    const search = this.#search;
+    search.reserve(w.length);
+    const { knots, slopes } = search;
+    for (let j = 0; j < w.length; j++) {
+      knots[j] = w[j] * valueAt(metric, j);
+      slopes[j] = 1 / valueAt(metric, j);
+    }
+    search.solve(w.length, this.#sum);
+    const { pivot, offset } = search;
+    for (let j = 0; j < w.length; j++) {
+      const knot = w[j] * valueAt(metric, j);
+      w[j] = knot < pivot ? 0 : (knot - pivot + offset) / valueAt(metric, j);
+    }
+  }
+
+  gauge(): number {
+    return 0;
+  }
+
+  conjugate(u: Float64Array): number {
+    let largest = -Infinity;
+    for (let j = 0; j < u.length; j++) if (u[j] > largest) largest = u[j];
+    return this.#sum === 0 ? 0 : this.#sum * largest;
+  }
+
+  /** At the optimum the gradient is level on the support. A zero gains weight if its gradient is below that level. */
+  pull(w: Float64Array, gradient: Float64Array, out: Float64Array): void {
+    let sum = 0;
+    let moment = 0;
+    for (let j = 0; j < w.length; j++) {
+      sum += w[j];
+      moment += w[j] * gradient[j];
+    }
+    const level = sum > 0 ? moment / sum : -Infinity;
+    for (let j = 0; j < w.length; j++) out[j] = w[j] === 0 ? level - gradient[j] : Infinity;
+  }
+
+  restrict(): Regularizer {
+    return this;
+  }
+}
