@@ -24,5 +24,7 @@ export function sumOverHeld(variables: Int32Array, count: number, term: (variabl
 
 /** NaN passes through, so that a solver that has diverged can tell. */
 export function clamp(value: number, lower: number, upper: number): number {
-  return value <= lower ? lower : value >= upper ? upper : value;
+  if (value <= lower) return lower;
+  if (value >= upper) return upper;
+  return value;
 }
