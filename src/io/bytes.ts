@@ -1,0 +1,120 @@
+import { SvrgError } from '../errors.js';
+import { concatenate } from './arrays.js';
+import type { Job } from './job.js';
+import type { Source } from './types.js';
+
+export type Chunks = AsyncIterable<Uint8Array>;
+
+/** A file as a platform offers it. */
+export interface Input {
+  chunks: Chunks;
+  size?: number;
+  /** Reads any range, for formats that keep their index at the end. A stream cannot. */
+  slice?: (start: number, end: number) => Promise<Uint8Array>;
+  /** A better unpacker than the web's. */
+  gunzip?: (packed: Chunks) => Chunks;
+}
+
+export type Seekable = Required<Pick<Input, 'size' | 'slice'>>;
+
+/** Large enough that waiting costs nothing, small enough to parse between two turns of the event loop. */
+export const CHUNK_BYTES = 2 ** 18;
+
+export function inputOf(source: Source): Input {
+  if (source instanceof ArrayBuffer) return inputOf(new Uint8Array(source));
+  if (ArrayBuffer.isView(source)) {
+    const bytes = new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+    return inputOfRanges({ size: bytes.length, slice: async (start, end) => bytes.subarray(start, end) });
+  }
+  if (source instanceof Blob) {
+    const slice = async (start: number, end: number) => new Uint8Array(await source.slice(start, end).arrayBuffer());
+    return inputOfRanges({ size: source.size, slice });
+  }
+  if (source instanceof ReadableStream) return { chunks: chunksOfStream(source) };
+  if (Symbol.asyncIterator in Object(source)) return { chunks: source };
+  throw new SvrgError('usage', 'the source must be a Blob, a stream of bytes or a Uint8Array');
+}
+
+/** Reads a file from start to end, one range ahead of whoever parses it. */
+export function inputOfRanges({ size, slice }: Seekable): Input {
+  async function* chunks() {
+    const step = 4 * CHUNK_BYTES;
+    const from = (start: number) => {
+      const range = start < size ? slice(start, Math.min(start + step, size)) : undefined;
+      range?.catch(() => {}); // It is awaited below, unless the parser stops first.
+      return range;
+    };
+    for (let start = 0, next = from(0); next; ) {
+      const chunk = await next;
+      start += step;
+      next = from(start);
+      yield chunk;
+    }
+  }
+  return { chunks: chunks(), size, slice };
+}
+
+/** Safari cannot iterate over a stream. */
+export async function* chunksOfStream(stream: ReadableStream<Uint8Array>): Chunks {
+  const reader = stream.getReader();
+  try {
+    for (let step = await reader.read(); !step.done; step = await reader.read()) yield step.value;
+  } finally {
+    reader.cancel().catch(() => {});
+  }
+}
+
+/** Passes the source on in pieces of bounded size, reporting progress and watching for cancellation. */
+export async function* metered(chunks: Chunks, job: Job): Chunks {
+  const iterator = chunks[Symbol.asyncIterator]();
+  try {
+    for (;;) {
+      const { done, value } = await job.unlessCancelled(iterator.next());
+      if (done) return;
+      if (!ArrayBuffer.isView(value)) throw new SvrgError('usage', 'the source must give bytes, not text or objects');
+      for (let at = 0; at < value.byteLength; at += CHUNK_BYTES) {
+        // A plain Uint8Array, never a Buffer, so that the parsers' loops see one type.
+        const piece = new Uint8Array(value.buffer, value.byteOffset + at, Math.min(CHUNK_BYTES, value.byteLength - at));
+        await job.breathe();
+        job.reach(job.bytes + piece.length);
+        yield piece;
+      }
+    }
+  } finally {
+    iterator.return?.()?.catch(() => {});
+  }
+}
+
+/** The first `length` bytes or more (fewer only if that is all there is), and the whole stream again. */
+export async function peek(chunks: Chunks, length: number): Promise<[head: Uint8Array, all: Chunks]> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  const parts: Uint8Array[] = [];
+  for (let held = 0; held < length; ) {
+    const { done, value } = await iterator.next();
+    if (done) break;
+    parts.push(value);
+    held += value.length;
+  }
+  const head = concatenate(parts);
+  async function* all() {
+    try {
+      yield head;
+      yield* { [Symbol.asyncIterator]: () => iterator };
+    } finally {
+      await iterator.return?.();
+    }
+  }
+  return [head, all()];
+}
+
+/** Whether `bytes` starts with `magic`, given as one character a byte. */
+export function startsWith(bytes: Uint8Array, magic: string): boolean {
+  return [...magic].every((character, at) => bytes[at] === character.charCodeAt(0));
+}
+
+/** Any range of a file. A stream is first gathered in memory. */
+export async function seekable(chunks: Chunks): Promise<Seekable> {
+  const parts: Blob[] = [];
+  for await (const chunk of chunks) parts.push(new Blob([chunk as Uint8Array<ArrayBuffer>]));
+  return inputOf(new Blob(parts)) as Seekable;
+}

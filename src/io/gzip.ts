@@ -1,0 +1,52 @@
+import { CHUNK_BYTES, type Chunks, chunksOfStream } from './bytes.js';
+import type { Job } from './job.js';
+import { badInput, count, LIMITS } from './limits.js';
+
+/** Unpacks gzip within the limits, and tells damage to the data from a failure of the source. */
+export async function* gunzipped(packed: Chunks, job: Job, gunzip = webGunzip): Chunks {
+  let sourceFailure: { error: unknown } | undefined;
+  async function* watched() {
+    try {
+      yield* packed;
+    } catch (error) {
+      sourceFailure = { error };
+    }
+  }
+  async function* unpacked() {
+    try {
+      yield* gunzip(watched());
+    } catch (error) {
+      if (!sourceFailure) throw badInput(`the gzip data is damaged or cut short (${(error as Error).message})`);
+    }
+    if (sourceFailure) throw sourceFailure.error;
+  }
+
+  let size = 0;
+  for await (const chunk of unpacked()) {
+    size += chunk.length;
+    if (size > LIMITS.unpackedBytes) {
+      throw badInput(`the file unpacks to more than the limit of ${count(LIMITS.unpackedBytes)} bytes`);
+    }
+    if (size > LIMITS.gzipRatioFromBytes && size > LIMITS.gzipRatio * job.bytes) {
+      throw badInput(`the file unpacks to over ${LIMITS.gzipRatio} times its size; if that is right, unpack it first`);
+    }
+    for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
+      await job.breathe();
+      yield new Uint8Array(chunk.buffer, chunk.byteOffset + at, Math.min(CHUNK_BYTES, chunk.length - at));
+    }
+  }
+}
+
+function webGunzip(packed: Chunks): Chunks {
+  const { readable, writable } = new DecompressionStream('gzip');
+  const writer = writable.getWriter();
+  async function feed() {
+    for await (const chunk of packed) {
+      // A browser unpacks all that it is given in one go, and that may be a thousand times as much.
+      for (let at = 0; at < chunk.length; at += 2 ** 15) await writer.write(chunk.slice(at, at + 2 ** 15));
+    }
+    await writer.close();
+  }
+  feed().catch(() => {}); // The readable side fails with the same error.
+  return chunksOfStream(readable);
+}

@@ -1,0 +1,133 @@
+import { quote } from '../data/table.js';
+import { trimmed, withRoom } from './arrays.js';
+import type { Chunks } from './bytes.js';
+import type { Job } from './job.js';
+import { badInput, count, LIMITS } from './limits.js';
+import { Scanner } from './scanner.js';
+import { SparseRows } from './sparse.js';
+import type { MatrixData } from './types.js';
+
+const COLON = 58;
+
+type LabelKind = 'a number for its label' | 'a word for its label' | 'no label';
+
+/** Reads lines of the form `label [qid:n] index:value ... [# comment]`. */
+export async function readLibsvm(chunks: Chunks, job: Job): Promise<MatrixData> {
+  const parser = new LibsvmParser(job.options.indexBase);
+  await parser.scanner.scan(
+    chunks,
+    () => parser.readLine(),
+    (bytes) => parser.reserve(bytes, job.shareRead),
+  );
+  const { matrix, labelKind, zeroLine, greatest } = parser;
+  if (matrix.rows === 0) throw badInput('the file has no rows');
+
+  const indexBase = job.options.indexBase ?? (zeroLine > 0 ? 0 : 1);
+  if (job.options.indexBase === undefined && indexBase === 0) {
+    job.notes.push(`line ${zeroLine} has an index 0, so features are counted from 0`);
+  }
+  const X = matrix.matrix(Math.max(0, greatest + 1 - indexBase));
+  if (indexBase === 1) await job.inSteps(X.indices.length, (from, to) => decrement(X.indices, from, to));
+
+  const data: MatrixData = { kind: 'matrix', format: 'libsvm', X, indexBase, notes: job.notes };
+  if (labelKind === 'a number for its label') data.y = trimmed(parser.numbers, matrix.rows);
+  if (labelKind === 'a word for its label') data.y = parser.words;
+  return data;
+}
+
+function decrement(indices: Int32Array | Uint32Array, from: number, to: number): void {
+  for (let at = from; at < to; at++) indices[at]--;
+}
+
+class LibsvmParser {
+  readonly scanner = new Scanner();
+  readonly matrix = new SparseRows();
+  numbers = new Float64Array(0);
+  readonly words: string[] = [];
+  /** Every row must be like the first in this. */
+  labelKind?: LabelKind;
+  private firstLine = 0;
+  /** The first line with an index 0. */
+  zeroLine = 0;
+  greatest = -1;
+
+  constructor(private readonly indexBase?: 0 | 1) {}
+
+  reserve(bytes: number, shareRead: number): void {
+    this.matrix.reserve(bytes, shareRead);
+    this.numbers = withRoom(this.numbers, this.matrix.rows, bytes >> 1, shareRead);
+  }
+
+  readLine(): void {
+    const { scanner, matrix } = this;
+    if (!scanner.nextField()) return;
+    this.readLabel();
+
+    const { values, indices } = matrix;
+    let { size } = matrix;
+    let ascending = true;
+    let greatest = -1;
+    while (scanner.nextField()) {
+      const start = scanner.at;
+      const index = scanner.digits();
+      if (index <= 0 || index > LIMITS.features || scanner.bytes[scanner.at] !== COLON) {
+        if (!this.isRareIndex(index, start)) continue;
+      }
+      const valueStart = ++scanner.at;
+      const value = scanner.number();
+      if (!Number.isFinite(value)) throw scanner.notFinite(`the value of feature ${index}`, valueStart);
+      if (index > greatest) greatest = index | 0;
+      else ascending = false;
+      indices[size] = index;
+      values[size++] = value;
+    }
+    matrix.size = size;
+    if (greatest > this.greatest) this.greatest = greatest;
+    const repeated = matrix.endRow(ascending);
+    if (repeated >= 0) throw scanner.error(`feature ${repeated} is given twice`);
+  }
+
+  /** Deals with a field that does not start with an ordinary index: true for index 0, false for a query id. */
+  private isRareIndex(index: number, start: number): boolean {
+    const { scanner } = this;
+    if (index === 0 && scanner.bytes[scanner.at] === COLON) {
+      if (this.indexBase === 1) throw scanner.error('there is an index 0, but `indexBase` is 1');
+      this.zeroLine ||= scanner.line;
+      return true;
+    }
+    scanner.at = start;
+    const field = scanner.word();
+    if (/^qid:[+-]?\d+$/.test(field)) return false;
+    if (/^\d+:/.test(field)) {
+      throw scanner.error(`the index in ${quote(field)} is past the limit of ${count(LIMITS.features)} features`);
+    }
+    if (/^-\d+:/.test(field)) throw scanner.error(`the index in ${quote(field)} is negative`);
+    throw scanner.error(`expected index:value, but found ${quote(field)}`);
+  }
+
+  private readLabel(): void {
+    const { scanner } = this;
+    const start = scanner.at;
+    const value = scanner.number();
+    let kind: LabelKind = 'a number for its label';
+    let word = '';
+    if (Number.isFinite(value)) this.numbers[this.matrix.rows] = value;
+    else {
+      scanner.at = start;
+      word = scanner.word();
+      kind = word.includes(':') ? 'no label' : 'a word for its label';
+      if (kind === 'no label') scanner.at = start;
+      else if (/^[-+.\d]+(,[-+.\d]+)+$/.test(word)) {
+        throw scanner.error(`the label ${quote(word)} has a comma; a row takes one label, with a decimal point`);
+      } else if (!Number.isNaN(value) || /^[+-]?(nan|inf|infinity)$/i.test(word)) {
+        throw scanner.notFinite('the label', start);
+      } else this.words.push(word);
+    }
+    this.labelKind ??= kind;
+    this.firstLine ||= scanner.line;
+    if (kind !== this.labelKind) {
+      const found = word ? `${kind} (it starts with ${quote(word)})` : kind;
+      throw scanner.error(`the row has ${found}, but line ${this.firstLine} has ${this.labelKind}`);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+import { SvrgError } from '../errors.js';
+
+/** The most that a file may hold. docs/formats.md states these. */
+export const LIMITS = {
+  lineBytes: 2 ** 26,
+  features: 2 ** 26,
+  rows: 2 ** 27,
+  values: 2 ** 30,
+  tableColumns: 2 ** 18,
+  /** Distinct texts in one column. A Map holds 2²⁴ at most. */
+  levels: 2 ** 23,
+  unpackedBytes: 2 ** 34,
+  /** Real data packs 3 to 50 times. Gzip reaches 1,030 on one repeated byte. */
+  gzipRatio: 500,
+  gzipRatioFromBytes: 2 ** 28,
+};
+
+export const count = (value: number): string => value.toLocaleString('en-US');
+
+export const plural = (amount: number, noun: string): string => `${count(amount)} ${noun}${amount === 1 ? '' : 's'}`;
+
+export const badInput = (message: string): SvrgError => new SvrgError('input', message);
+
+/** Refuses an amount past its limit. `what` reads as in "the file has 12 `what`". */
+export function checkLimit(amount: number, limit: number, what: string): void {
+  if (amount > limit) throw badInput(`the file has ${count(amount)} ${what}, and the limit is ${count(limit)}`);
+}
+
+/** Refuses the size that a file declares, before anything of that size is allocated. */
+export function checkShape(rows: number, cols: number, values: number): void {
+  checkLimit(rows, LIMITS.rows, 'rows');
+  checkLimit(cols, LIMITS.features, 'columns');
+  checkLimit(values, LIMITS.values, 'values');
+}

@@ -1,0 +1,50 @@
+import { SvrgError } from '../errors.js';
+import { decoderFor } from './text.js';
+import { FORMATS, type ReadOptions } from './types.js';
+
+export const DELIMITER_NAMES = new Map([
+  ['comma', ','],
+  ['semicolon', ';'],
+  ['tab', '\t'],
+  ['\\t', '\t'],
+  ['space', ' '],
+]);
+
+type Rule = [allows: (value: unknown) => boolean, wanted: string];
+
+const oneOf = (...allowed: readonly unknown[]): Rule => [
+  (value) => allowed.includes(value),
+  `one of ${allowed.map((value) => JSON.stringify(value)).join(', ')}`,
+];
+
+const columns: Rule = [
+  (value) => [value].flat().every((entry) => typeof entry === 'string' || Number.isInteger(entry)),
+  'names or positions of columns',
+];
+
+const RULES: Record<keyof ReadOptions, Rule> = {
+  format: oneOf(...FORMATS),
+  indexBase: oneOf(0, 1),
+  delimiter: [
+    (value) => typeof value === 'string' && (DELIMITER_NAMES.has(value) || /^[^"\r\n]$/.test(value)),
+    'one character, or comma, semicolon, tab or space',
+  ],
+  decimal: oneOf('.', ','),
+  encoding: [(value) => typeof value === 'string' && Boolean(decoderFor(value)), 'the name of an encoding'],
+  header: oneOf(true, false),
+  skipLines: [(value) => Number.isInteger(value) && (value as number) >= 0, 'a whole number, 0 or more'],
+  ignore: columns,
+  categorical: columns,
+  labels: [(value) => value !== null, 'a file'],
+  signal: [(value) => 'aborted' in Object(value), 'an AbortSignal'],
+  onProgress: [(value) => typeof value === 'function', 'a function'],
+};
+
+export function checkReadOptions(options: ReadOptions<unknown>): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined) continue;
+    if (!Object.hasOwn(RULES, name)) throw new SvrgError('usage', `\`${name}\` is not an option for reading`);
+    const [allows, wanted] = RULES[name as keyof ReadOptions];
+    if (!allows(value)) throw new SvrgError('usage', `\`${name}\` must be ${wanted}, not ${JSON.stringify(value)}`);
+  }
+}

@@ -1,0 +1,68 @@
+import { open } from 'node:fs/promises';
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { SvrgError } from '../errors.js';
+import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges } from './bytes.js';
+import { badInput } from './limits.js';
+import { readInput } from './read.js';
+import type { Data, ReadOptions } from './types.js';
+
+/** `readData` for a path, or `-` for standard input. Errors start with the path. */
+export async function readDataFile(path: string, options: ReadOptions<string> = {}): Promise<Data> {
+  return withFile(path, (input) => readInput(input, options));
+}
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  EACCES: 'permission to read it is denied',
+  EISDIR: 'it is a folder, not a file',
+};
+
+async function withFile<T>(path: string, read: (input: Input) => Promise<T>): Promise<T> {
+  if (typeof path !== 'string') throw new SvrgError('usage', 'the path of a file must be a string');
+  try {
+    return await (path === '-' ? withStream(process.stdin, read) : withPath(path, read));
+  } catch (cause) {
+    const name = path === '-' ? 'standard input' : path;
+    if (cause instanceof SvrgError && cause.code !== 'usage') {
+      throw new SvrgError(cause.code, `${name}: ${cause.message}`, { cause });
+    }
+    const { syscall, code = '', message } = Object(cause) as NodeJS.ErrnoException;
+    throw syscall ? new SvrgError('input', `${name}: ${REASONS[code] ?? message}`, { cause }) : cause;
+  }
+}
+
+async function withPath<T>(path: string, read: (input: Input) => Promise<T>): Promise<T> {
+  const file = await open(path);
+  try {
+    const status = await file.stat();
+    if (!status.isFile() || status.size === 0) return await withStream(file.createReadStream(), read);
+    const slice = async (start: number, end: number) => {
+      const bytes = new Uint8Array(Math.max(0, Math.min(end, status.size) - start));
+      for (let at = 0; at < bytes.length; ) {
+        const { bytesRead } = await file.read(bytes, at, Math.min(bytes.length - at, 2 ** 30), start + at);
+        if (bytesRead === 0) throw badInput('the file shrank while it was being read');
+        at += bytesRead;
+      }
+      return bytes;
+    };
+    return await read({ ...inputOfRanges({ size: status.size, slice }), gunzip });
+  } finally {
+    await file.close();
+  }
+}
+
+/** An open pipe would keep the process alive after a failure. */
+async function withStream<T>(stream: Chunks & { destroy(): void }, read: (input: Input) => Promise<T>): Promise<T> {
+  try {
+    return await read({ chunks: stream, gunzip });
+  } finally {
+    stream.destroy();
+  }
+}
+
+/** Node's DecompressionStream gives small pieces and queues thousands of them. Errors come out of the last stream. */
+function gunzip(packed: Chunks): Chunks {
+  return pipeline(packed, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+}

@@ -1,0 +1,63 @@
+import type { Matrix } from '../data/matrix.js';
+import type { ColumnList, Table, Target } from '../data/table.js';
+
+/** The bytes of a file, gzipped or not. */
+export type Source = Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Uint8Array | ArrayBuffer;
+
+export const FORMATS = ['libsvm', 'csv', 'parquet', 'npy', 'npz', 'matrix-market', 'cluto'] as const;
+export type Format = (typeof FORMATS)[number];
+
+export interface ReadProgress {
+  /** Bytes of the source read so far, counted before unpacking. */
+  bytes: number;
+  /** The size of the source, unless it is a stream. */
+  total?: number;
+}
+
+/** Whatever is left out is told from the content. An option that does not concern the format has no effect. */
+export interface ReadOptions<File = Source> {
+  /** `csv` stands for delimited text of every kind. */
+  format?: Format;
+  /** LIBSVM: the index of the first feature. By default 1, unless the file has an index 0. */
+  indexBase?: 0 | 1;
+  /** CSV: one character, or `comma`, `semicolon`, `tab` or `space` (any run of spaces and tabs). */
+  delimiter?: string;
+  /** The decimal mark. The other of the two then separates thousands. */
+  decimal?: '.' | ',';
+  /** The text encoding, by its WHATWG label, such as `windows-1251` or `shift_jis`. */
+  encoding?: string;
+  /** Whether the first row names the columns. */
+  header?: boolean;
+  /** CSV: the number of lines above the table. */
+  skipLines?: number;
+  /** Tables: columns to leave unread. */
+  ignore?: ColumnList;
+  /** Tables: columns to read as text though they hold numbers. */
+  categorical?: ColumnList;
+  /** Matrix formats: a file with one label a row. */
+  labels?: File;
+  signal?: AbortSignal;
+  onProgress?: (progress: ReadProgress) => void;
+}
+
+export interface MatrixData {
+  kind: 'matrix';
+  format: Format;
+  /** If sparse, with ascending and distinct indices in each row. Every value is finite. */
+  X: Matrix;
+  /** Absent where the file has no labels and `labels` was not given. */
+  y?: Target;
+  /** The number by which the file calls column 0 of X. */
+  indexBase: 0 | 1;
+  /** What the user should be told about how the file was read. */
+  notes: string[];
+}
+
+export interface TableData {
+  kind: 'table';
+  format: Format;
+  table: Table;
+  notes: string[];
+}
+
+export type Data = MatrixData | TableData;

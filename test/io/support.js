@@ -1,0 +1,45 @@
+import { expect } from 'vitest';
+import { forEachInRow } from '../../src/data/matrix.js';
+import { cellText } from '../../src/data/table.js';
+import { SvrgError } from '../../src/errors.js';
+import { readData } from '../../src/io/read.js';
+
+export const bytesOf = (content) => (typeof content === 'string' ? new TextEncoder().encode(content) : content);
+
+export const read = (content, options) => readData(bytesOf(content), options);
+
+export async function* inPieces(content, size) {
+  const bytes = bytesOf(content);
+  for (let at = 0; at < bytes.length; at += size) yield bytes.slice(at, at + size);
+}
+
+export function rowsOf(X) {
+  return Array.from({ length: X.rows }, (_, i) => {
+    const row = new Array(X.cols).fill(0);
+    forEachInRow(X, i, (col, value) => {
+      row[col] = value;
+    });
+    return row;
+  });
+}
+
+/** A table as an object of arrays: numbers with NaN for missing, text with undefined, or an unread column's fault. */
+export function columnsOf({ table }) {
+  const cells = (column) => {
+    if (column.kind === 'unread') return column.fault;
+    if (column.kind === 'number') return [...column.values];
+    return Array.from({ length: table.rows }, (_, row) => cellText(column, row));
+  };
+  return Object.fromEntries(table.columns.map((column) => [column.name, cells(column)]));
+}
+
+/** The message of the SvrgError with which a read is refused. */
+export async function refusal(reading, code = 'input') {
+  const error = await reading.then(
+    () => undefined,
+    (thrown) => thrown,
+  );
+  expect(error).toBeInstanceOf(SvrgError);
+  expect(error.code).toBe(code);
+  return error.message;
+}
