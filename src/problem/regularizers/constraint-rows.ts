@@ -1,0 +1,115 @@
+import { SvrgError } from '../../errors.js';
+
+const FIELDS = ['C', 'b', 'Aeq', 'beq'];
+
+/**
+ * The rows of Aeq·w = beq and then those of Cw ≤ b, checked and stored sparsely. Each is divided by a power of two,
+ * which is exact, to bring its largest coefficient near 1.
+ */
+export class ConstraintRows {
+  readonly variables: number;
+  readonly count: number;
+  /** The rows below this number are equalities. */
+  readonly equalities: number;
+  readonly starts: Int32Array;
+  readonly columns: Int32Array;
+  readonly values: Float64Array;
+  readonly bounds: Float64Array;
+  /** What each row was divided by. */
+  readonly scales: Float64Array;
+
+  constructor(json: unknown, variables: number) {
+    if (typeof json !== 'object' || json === null || isList(json)) {
+      throw invalid('must be an object with C and b, or Aeq and beq, or all four');
+    }
+    const fields: Record<string, unknown> = { ...json };
+    const unknown = Object.keys(fields).find((key) => !FIELDS.includes(key));
+    if (unknown !== undefined) throw invalid(`has an unknown field "${unknown}"; its fields are C, b, Aeq and beq`);
+    const equalities = readPair(fields, 'Aeq', 'beq', variables);
+    const rows = [...equalities, ...readPair(fields, 'C', 'b', variables)];
+
+    this.variables = variables;
+    this.count = rows.length;
+    this.equalities = equalities.length;
+    this.starts = new Int32Array(rows.length + 1);
+    this.bounds = new Float64Array(rows.length);
+    this.scales = new Float64Array(rows.length);
+    const columns: number[] = [];
+    const values: number[] = [];
+    rows.forEach(({ coefficients, bound }, row) => {
+      const largest = coefficients.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      const scale = largest > 0 ? 2 ** Math.floor(Math.log2(largest)) : 1;
+      coefficients.forEach((value, column) => {
+        if (value === 0) return;
+        columns.push(column);
+        values.push(value / scale);
+      });
+      this.starts[row + 1] = columns.length;
+      this.bounds[row] = bound / scale;
+      this.scales[row] = scale;
+    });
+    this.columns = Int32Array.from(columns);
+    this.values = Float64Array.from(values);
+  }
+
+  /** a·x − b. */
+  residual(row: number, x: Float64Array): number {
+    const { columns, values } = this;
+    let sum = 0;
+    for (let k = this.starts[row], end = this.starts[row + 1]; k < end; k++) sum += values[k] * x[columns[k]];
+    return sum - this.bounds[row];
+  }
+
+  /** |a|·|x| + |b|, to which the residual's rounding is proportional. */
+  magnitude(row: number, x: Float64Array): number {
+    const { columns, values } = this;
+    let sum = Math.abs(this.bounds[row]);
+    for (let k = this.starts[row], end = this.starts[row + 1]; k < end; k++) sum += Math.abs(values[k] * x[columns[k]]);
+    return sum;
+  }
+
+  /** out += factor · a. */
+  addTo(out: Float64Array, row: number, factor: number): void {
+    const { columns, values } = this;
+    for (let k = this.starts[row], end = this.starts[row + 1]; k < end; k++) out[columns[k]] += factor * values[k];
+  }
+
+  /** The row as the user knows it. */
+  label(row: number): string {
+    return row < this.equalities ? `Aeq[${row}]` : `C[${row - this.equalities}]`;
+  }
+}
+
+function invalid(fault: string): SvrgError {
+  return new SvrgError('input', `\`polyhedron\` ${fault}.`);
+}
+
+function isList(value: unknown): value is ArrayLike<unknown> {
+  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+}
+
+function readPair(fields: Record<string, unknown>, matrixName: string, boundsName: string, variables: number) {
+  const matrix = fields[matrixName] ?? undefined;
+  const given = fields[boundsName] ?? undefined;
+  if (matrix === undefined && given === undefined) return [];
+  if (matrix === undefined) throw invalid(`has ${boundsName} but no ${matrixName}`);
+  if (given === undefined) throw invalid(`has ${matrixName} but no ${boundsName}`);
+  if (!isList(matrix)) throw invalid(`needs an array of rows for ${matrixName}`);
+  const bounds = readNumbers(given, boundsName, matrix.length, `row of ${matrixName}`);
+  return bounds.map((bound, row) => ({
+    coefficients: readNumbers(matrix[row], `${matrixName}[${row}]`, variables, 'weight'),
+    bound,
+  }));
+}
+
+function readNumbers(list: unknown, place: string, length: number, owner: string): number[] {
+  if (!isList(list)) throw invalid(`needs an array of numbers for ${place}`);
+  if (list.length !== length) {
+    throw invalid(`needs one number in ${place} for each ${owner}: expected ${length}, found ${list.length}`);
+  }
+  return Array.from(list, (value, at) => {
+    if (typeof value === 'number' && Number.isFinite(value)) return value;
+    const shown = typeof value === 'string' ? `"${value}"` : isList(value) ? 'an array' : String(value);
+    throw invalid(`needs a finite number at ${place}[${at}], but found ${shown}`);
+  });
+}

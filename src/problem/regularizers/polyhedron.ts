@@ -1,0 +1,99 @@
+import { SvrgError } from '../../errors.js';
+import type { Metric, Regularizer } from '../regularizer.js';
+import { ConstraintRows } from './constraint-rows.js';
+import { DualActiveSet, largestMagnitude, type Outcome } from './dual-active-set.js';
+import { entryAt } from './per-variable.js';
+
+/**
+ * Cw ≤ b and Aeq·w = beq, from the user's `{ C, b, Aeq, beq }`, of which either pair may be absent.
+ * Throws if that is malformed or the set is empty.
+ */
+export function polyhedron(json: unknown, variables: number): Regularizer {
+  return new Polyhedron(new ConstraintRows(json, variables));
+}
+
+/**
+ * If rounding defeats a projection, it is tried again from a cold start with each of these in turn as a floor on the
+ * metric, relative to its largest entry. The first changes nothing. The others give up some accuracy in the variables
+ * that the metric all but ignores, and never feasibility.
+ */
+const METRIC_FLOORS = [0, 1e-18, 1e-14, 1e-10, 1e-5, 1];
+
+/** Rounding builds up in the factorization as rows leave it. */
+const REMOVALS_PER_FACTORIZATION = 10_000;
+
+/** Beyond this, a squared distance overflows. */
+const OVERFLOW = 1e150;
+
+const MAX_ROWS_NAMED = 12;
+
+class Polyhedron implements Regularizer {
+  readonly name = 'the polyhedron';
+  readonly #rows: ConstraintRows;
+  readonly #method: DualActiveSet;
+  readonly #projection: Float64Array;
+  /** The metric of the factorization, scaled to a largest entry of 1. A common factor does not change a projection. */
+  readonly #metric: Float64Array;
+
+  constructor(rows: ConstraintRows) {
+    this.#rows = rows;
+    this.#method = new DualActiveSet(rows);
+    this.#projection = new Float64Array(rows.variables);
+    this.#metric = new Float64Array(rows.variables);
+    const outcome = this.#attempt(new Float64Array(rows.variables), 1, 0);
+    if (outcome === 'conflict') throw this.#emptySet();
+    if (outcome === 'stuck') throw illConditioned();
+  }
+
+  value(): number {
+    return 0;
+  }
+
+  prox(w: Float64Array, metric: Metric): void {
+    // A solver that has diverged gets no point back that it could mistake for progress.
+    if (!(largestMagnitude(w) < OVERFLOW)) {
+      w.fill(Number.NaN);
+      return;
+    }
+    let outcome = this.#attempt(w, metric, 0);
+    for (let k = 0; outcome !== 'done'; k++) {
+      if (k === METRIC_FLOORS.length) throw illConditioned();
+      this.#method.active.clear();
+      outcome = this.#attempt(w, metric, METRIC_FLOORS[k]);
+    }
+    w.set(this.#projection);
+  }
+
+  #attempt(w: Float64Array, metric: Metric, floor: number): Outcome {
+    const { active } = this.#method;
+    const known = this.#metric;
+    let largest = 0;
+    for (let j = 0; j < w.length; j++) largest = Math.max(largest, entryAt(metric, j));
+    let isStale = active.removals > REMOVALS_PER_FACTORIZATION;
+    for (let j = 0; j < w.length; j++) {
+      const entry = Math.max(entryAt(metric, j) / largest, floor);
+      if (Math.abs(entry - known[j]) <= 8 * Number.EPSILON * entry) continue;
+      known[j] = entry;
+      active.stretch[j] = 1 / Math.sqrt(entry);
+      isStale = true;
+    }
+    if (isStale) active.refactorize();
+    const outcome = this.#method.project(w, this.#projection);
+    return outcome === 'done' && !Number.isFinite(largestMagnitude(this.#projection)) ? 'stuck' : outcome;
+  }
+
+  #emptySet(): SvrgError {
+    const labels = this.#method.conflict.map((row) => this.#rows.label(row));
+    const unnamed = labels.length - MAX_ROWS_NAMED;
+    const named = labels.slice(0, MAX_ROWS_NAMED).join(', ') + (unnamed > 0 ? ` and ${unnamed} more` : '');
+    const rows = labels.length === 1 ? `row ${named}` : `rows ${named} together`;
+    return new SvrgError('no-solution', `\`polyhedron\` is empty: no weights satisfy ${rows}.`);
+  }
+}
+
+function illConditioned(): SvrgError {
+  return new SvrgError(
+    'input',
+    '`polyhedron` has rows so close to dependent that float64 cannot project on them. Remove or rescale those rows.',
+  );
+}
