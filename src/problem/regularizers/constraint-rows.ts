@@ -74,6 +74,11 @@ export class ConstraintRows {
     for (let k = this.starts[row], end = this.starts[row + 1]; k < end; k++) out[columns[k]] += factor * values[k];
   }
 
+  /** Whether the row has a single coefficient. */
+  isBound(row: number): boolean {
+    return this.starts[row + 1] === this.starts[row] + 1;
+  }
+
   /** The row as the user knows it. */
   label(row: number): string {
     return row < this.equalities ? `Aeq[${row}]` : `C[${row - this.equalities}]`;

@@ -39,6 +39,7 @@ export class DualActiveSet {
   #leastMagnitude = Number.NaN;
   /** Whether the steps since the latest start met dependent rows or heavy cancellation. */
   #isRough = false;
+  #isLenient = false;
 
   constructor(rows: ConstraintRows) {
     this.#rows = rows;
@@ -48,8 +49,12 @@ export class DualActiveSet {
     this.#implied = new Uint8Array(rows.count);
   }
 
-  /** Writes the projection of the finite point w to x. */
-  project(w: Float64Array, x: Float64Array): Outcome {
+  /**
+   * Writes the projection of the finite point w to x. A lenient run lets slight violations be, which keeps nearly
+   * parallel rows from becoming active together.
+   */
+  project(w: Float64Array, x: Float64Array, isLenient: boolean): Outcome {
+    this.#isLenient = isLenient;
     const largest = largestMagnitude(w);
     this.#leastMagnitude = largest > 0 ? Math.min(largest, 1) : 1;
     // Multipliers that were carried through many steps may have lost their signs, and a new start computes them afresh.
@@ -100,13 +105,18 @@ export class DualActiveSet {
   /** Ill-conditioned active rows can seem to imply a row that is in fact far from holding. */
   #impliedRowsHold(x: Float64Array): boolean {
     const rows = this.#rows;
-    const limit = Math.max(CONTRADICTION, DRIFT * largestMagnitude(x));
+    const drift = DRIFT * largestMagnitude(x);
     for (let row = 0; row < rows.count; row++) {
       if (!this.#implied[row]) continue;
       const residual = rows.residual(row, x);
-      if ((row < rows.equalities ? Math.abs(residual) : residual) > limit) return false;
+      if ((row < rows.equalities ? Math.abs(residual) : residual) > Math.max(this.#leeway(row), drift)) return false;
     }
     return true;
+  }
+
+  /** CONTRADICTION, both as the user wrote the row and as it is stored. */
+  #leeway(row: number): number {
+    return CONTRADICTION / Math.max(this.#rows.scales[row], 1);
   }
 
   #tolerance(row: number, x: Float64Array): number {
@@ -118,7 +128,8 @@ export class DualActiveSet {
     if (this.active.isActive[row] || this.#implied[row]) return 0;
     const residual = this.#rows.residual(row, x);
     const violation = row < this.#rows.equalities ? Math.abs(residual) : residual;
-    return violation > 0 && violation > this.#tolerance(row, x) ? violation : 0;
+    if (violation <= (this.#isLenient && !this.#rows.isBound(row) ? this.#leeway(row) : 0)) return 0;
+    return violation > this.#tolerance(row, x) ? violation : 0;
   }
 
   /** Brings x on to the active rows by iterative refinement, and says whether it got there. */
@@ -202,19 +213,19 @@ export class DualActiveSet {
     }
   }
 
-  /** How far the rounding in the active rows can throw off a row that depends on them. */
+  /** How far the rounding in the active rows can throw off a row that depends on them, within what can be accepted. */
   #inheritedTolerance(row: number, x: Float64Array): number {
     const { shares, indices, size } = this.active;
     let tolerance = this.#tolerance(row, x);
     for (let i = 0; i < size; i++) {
       if (shares[i] !== 0) tolerance += Math.abs(shares[i]) * this.#tolerance(indices[i], x);
     }
-    return tolerance;
+    return Math.min(tolerance, Math.max(this.#leeway(row), DRIFT * largestMagnitude(x)));
   }
 
   /** The row is a combination of active rows that cannot give way, which is Farkas's proof that the set is empty. */
   #judgeContradiction(row: number, x: Float64Array, violation: number, negligible: number): Outcome {
-    if (violation <= Math.max(CONTRADICTION / Math.max(this.#rows.scales[row], 1), DRIFT * largestMagnitude(x))) {
+    if (violation <= Math.max(this.#leeway(row), DRIFT * largestMagnitude(x))) {
       this.#implied[row] = 1;
       return 'done';
     }
@@ -224,12 +235,12 @@ export class DualActiveSet {
     return 'conflict';
   }
 
-  /** A row with one coefficient is a bound, which can hold exactly. */
+  /** A bound can hold exactly. Adding zero turns −0 into 0. */
   #snapToBounds(x: Float64Array): void {
     const rows = this.#rows;
     for (let row = 0; row < rows.count; row++) {
+      if (!rows.isBound(row)) continue;
       const at = rows.starts[row];
-      if (rows.starts[row + 1] !== at + 1) continue;
       if (this.active.isActive[row] || row < rows.equalities || rows.residual(row, x) > -this.#tolerance(row, x)) {
         x[rows.columns[at]] = rows.bounds[row] / rows.values[at] + 0;
       }

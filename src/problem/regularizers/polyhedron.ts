@@ -13,7 +13,7 @@ export function polyhedron(json: unknown, variables: number): Regularizer {
 }
 
 /**
- * If rounding defeats a projection, it is tried again from a cold start with each of these in turn as a floor on the
+ * If rounding defeats a projection, it is tried again, cold and lenient, with each of these in turn as a floor on the
  * metric, relative to its largest entry. The first changes nothing. The others give up some accuracy in the variables
  * that the metric all but ignores, and never feasibility.
  */
@@ -34,15 +34,18 @@ class Polyhedron implements Regularizer {
   readonly #projection: Float64Array;
   /** The metric of the factorization, scaled to a largest entry of 1. A common factor does not change a projection. */
   readonly #metric: Float64Array;
+  /** A point of the set. */
+  readonly #anchor: Float64Array;
 
   constructor(rows: ConstraintRows) {
     this.#rows = rows;
     this.#method = new DualActiveSet(rows);
     this.#projection = new Float64Array(rows.variables);
     this.#metric = new Float64Array(rows.variables);
-    const outcome = this.#attempt(new Float64Array(rows.variables), 1, 0);
+    const outcome = this.#attempt(new Float64Array(rows.variables), 1, 0, true);
     if (outcome === 'conflict') throw this.#emptySet();
     if (outcome === 'stuck') throw illConditioned();
+    this.#anchor = this.#projection.slice();
   }
 
   value(): number {
@@ -55,16 +58,16 @@ class Polyhedron implements Regularizer {
       w.fill(Number.NaN);
       return;
     }
-    let outcome = this.#attempt(w, metric, 0);
-    for (let k = 0; outcome !== 'done'; k++) {
+    let outcome = this.#attempt(w, metric, 0, false);
+    for (let k = 0; outcome !== 'done' || this.#overshoots(w); k++) {
       if (k === METRIC_FLOORS.length) throw illConditioned();
       this.#method.active.clear();
-      outcome = this.#attempt(w, metric, METRIC_FLOORS[k]);
+      outcome = this.#attempt(w, metric, METRIC_FLOORS[k], true);
     }
     w.set(this.#projection);
   }
 
-  #attempt(w: Float64Array, metric: Metric, floor: number): Outcome {
+  #attempt(w: Float64Array, metric: Metric, floor: number, isLenient: boolean): Outcome {
     const { active } = this.#method;
     const known = this.#metric;
     let largest = 0;
@@ -78,8 +81,18 @@ class Polyhedron implements Regularizer {
       isStale = true;
     }
     if (isStale) active.refactorize();
-    const outcome = this.#method.project(w, this.#projection);
+    const outcome = this.#method.project(w, this.#projection, isLenient);
     return outcome === 'done' && !Number.isFinite(largestMagnitude(this.#projection)) ? 'stuck' : outcome;
+  }
+
+  /** Rounding can make nearly parallel rows meet far away, but no projection is much farther than a known point. */
+  #overshoots(w: Float64Array): boolean {
+    let excess = 0;
+    for (let j = 0; j < w.length; j++) {
+      const allowed = 2 * (Math.abs(w[j]) + Math.abs(this.#anchor[j])) + 1e-6;
+      excess += this.#metric[j] * ((w[j] - this.#projection[j]) ** 2 - allowed ** 2);
+    }
+    return excess > 0;
   }
 
   #emptySet(): SvrgError {

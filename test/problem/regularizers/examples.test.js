@@ -5,7 +5,7 @@ import { l1InfBall } from '../../../src/problem/regularizers/l1-inf-ball.js';
 import { polyhedron } from '../../../src/problem/regularizers/polyhedron.js';
 import { separable } from '../../../src/problem/regularizers/separable.js';
 import { simplex } from '../../../src/problem/regularizers/simplex.js';
-import { distance, proxOf, vector } from './cases.js';
+import { distance, dot, forAllDraws, proxOf, vector } from './cases.js';
 
 const of = (...values) => Float64Array.from(values);
 const project = (regularizer, ...w) => [...proxOf(regularizer, of(...w), 1)];
@@ -103,4 +103,18 @@ test.each([
   expect(() => polyhedron(json, 2)).toThrow(
     expect.objectContaining({ code, message: expect.stringContaining(message) }),
   );
+});
+
+test('nearly parallel rows through one point leave the projection feasible and near', () => {
+  forAllDraws((draw) => {
+    const [centre, direction] = [draw.point(), draw.point()];
+    const tilt = 10 ** -(3 + draw.below(13));
+    const C = Array.from({ length: 4 * draw.size }, (_, i) =>
+      direction.map((value) => (-1) ** i * value + tilt * draw.number()),
+    );
+    const b = C.map((row) => dot(row, centre) + draw.below(2) * draw.uniform());
+    const x = proxOf(polyhedron({ C, b }, draw.size), draw.point(), draw.metric(2));
+    expect(Math.max(...C.map((row, i) => dot(row, x) - b[i]))).toBeLessThan(1e-9);
+    expect(distance(x, centre)).toBeLessThan(1e4);
+  });
 });
