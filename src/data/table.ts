@@ -1,4 +1,6 @@
+import { SvrgError } from '../errors.js';
 import type { DenseMatrix } from './matrix.js';
+import { quote } from './wording.js';
 
 /** What is to be predicted, one entry a row: numbers, text labels, or a matrix with one column an output. */
 export type Target = Float64Array | string[] | DenseMatrix;
@@ -25,6 +27,8 @@ export interface TextColumn extends Coded {
   name: string;
   /** Where some levels read as numbers: the value of each level, NaN for a word. */
   numbers?: Float64Array;
+  /** True where the user or the file's schema says that this is text, so that it is no guess. */
+  declared?: boolean;
 }
 
 /** A column without values. It keeps its place, and its fault is an error only for whoever needs the column. */
@@ -61,67 +65,15 @@ export function cellText(column: Column, row: number): string | undefined {
   return Number.isNaN(value) ? undefined : String(value);
 }
 
-/** Text from a file, made fit for a message: quoted, short, and without control characters. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+/** The number in each row, NaN where it is missing or a word. */
+export function numbersOf(column: NumberColumn | TextColumn): Float64Array {
+  if (column.kind === 'number') return column.values;
+  return Float64Array.from(column.codes, (code) => (code < 0 ? Number.NaN : (column.numbers?.[code] ?? Number.NaN)));
 }
 
-/** The first few of some names, for a message. */
-export function quoteAll(names: readonly string[], most = 12): string {
-  const shown = names.slice(0, most).map(quote).join(', ');
-  return names.length > most ? `${shown} and ${names.length - most} more` : shown;
-}
-
-/** A name without regard to letter case, character width, or spaces against underscores. */
-export function foldName(name: string): string {
-  return name
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/[\s_]+/g, ' ')
-    .trim();
-}
-
-/** A label or category without regard to letter case, spaces or a final full stop. */
-export function foldLabel(label: string): string {
-  return label.normalize('NFKC').toLowerCase().replace(/\s+/g, '').replace(/\.$/, '');
-}
-
-/** A search of `names` that gives the places of the exact name, or else of all that fold to the same. */
-export function nameFinder(names: readonly string[], fold = foldName): (name: string) => number[] {
-  const exact = new Map(names.map((name, at) => [name, at]));
-  let folded: Map<string, number[]> | undefined;
-  return (name) => {
-    const at = exact.get(name);
-    if (at !== undefined) return [at];
-    if (!folded) {
-      folded = new Map();
-      for (const [place, key] of names.map(fold).entries()) folded.set(key, [...(folded.get(key) ?? []), place]);
-    }
-    return folded.get(fold(name)) ?? [];
-  };
-}
-
-/** As `nameFinder`, for what a user types: failing a name, a position counted from 1, `first` or `last`. */
-export function columnFinder(names: readonly string[]): (typed: string | number) => number[] {
-  const byName = nameFinder(names);
-  return (typed) => {
-    const named = typeof typed === 'string' ? byName(typed) : [];
-    if (named.length > 0) return named;
-    const word = foldName(String(typed));
-    const position = word === 'first' ? 1 : word === 'last' ? names.length : /^\d+$/.test(word) ? Number(word) : 0;
-    return position >= 1 && position <= names.length ? [position - 1] : [];
-  };
-}
-
-/** One column or several, each by name or by position from 1. One string may list several, with commas. */
-export type ColumnList = string | number | readonly (string | number)[];
-
-/** The entries of a list. A string is split at its commas unless it is itself a column's name. */
-export function listEntries(list: ColumnList | undefined, find: (typed: string) => number[]): (string | number)[] {
-  if (list === undefined) return [];
-  return [list]
-    .flat()
-    .flatMap((entry): (string | number)[] =>
-      typeof entry === 'string' && find(entry).length === 0 ? entry.split(',').filter((part) => part.trim()) : [entry],
-    );
+/** A column that has values, or else its fault as an error. */
+export function readable(column: Column): NumberColumn | TextColumn {
+  if (column.kind !== 'unread') return column;
+  if (column.fault) throw new SvrgError('input', column.fault);
+  throw new SvrgError('usage', `column ${quote(column.name)} is needed, so it cannot be in \`ignore\``);
 }

@@ -1,5 +1,6 @@
+import { count } from '../data/wording.js';
 import { SvrgError } from '../errors.js';
-import { checkLimit, count, LIMITS } from './limits.js';
+import { checkLimit, LIMITS } from './limits.js';
 
 type Numbers = Uint8Array | Int16Array | Int32Array | Float32Array | Float64Array;
 

@@ -65,17 +65,14 @@ export async function* chunksOfStream(stream: ReadableStream<Uint8Array>): Chunk
 }
 
 /** Passes the source on in pieces of bounded size, reporting progress and watching for cancellation. */
-export async function* metered(chunks: Chunks, job: Job): Chunks {
+export async function* metered(chunks: Chunks, job: Job): AsyncGenerator<Uint8Array> {
   const iterator = chunks[Symbol.asyncIterator]();
   try {
     for (;;) {
       const { done, value } = await job.unlessCancelled(iterator.next());
       if (done) return;
       if (!ArrayBuffer.isView(value)) throw new SvrgError('usage', 'the source must give bytes, not text or objects');
-      for (let at = 0; at < value.byteLength; at += CHUNK_BYTES) {
-        // A plain Uint8Array, never a Buffer, so that the parsers' loops see one type.
-        const piece = new Uint8Array(value.buffer, value.byteOffset + at, Math.min(CHUNK_BYTES, value.byteLength - at));
-        await job.breathe();
+      for await (const piece of inPieces(value, job)) {
         job.reach(job.bytes + piece.length);
         yield piece;
       }
@@ -112,9 +109,27 @@ export function startsWith(bytes: Uint8Array, magic: string): boolean {
   return [...magic].every((character, at) => bytes[at] === character.charCodeAt(0));
 }
 
-/** Any range of a file. A stream is first gathered in memory. */
-export async function seekable(chunks: Chunks): Promise<Seekable> {
+/** Random access to a file: that of the source if it is `direct`, or else to the chunks, gathered in memory. */
+export async function seekable(chunks: Chunks, direct: Input | undefined, job: Job): Promise<Seekable> {
+  const { size, slice } = direct ?? {};
+  if (size !== undefined && slice) {
+    const counted = async (start: number, end: number) => {
+      await job.breathe();
+      const bytes = await slice(Math.min(start, size), Math.min(end, size));
+      job.reach(Math.min(size, job.bytes + bytes.length));
+      return bytes;
+    };
+    return { size, slice: counted };
+  }
   const parts: Blob[] = [];
   for await (const chunk of chunks) parts.push(new Blob([chunk as Uint8Array<ArrayBuffer>]));
   return inputOf(new Blob(parts)) as Seekable;
+}
+
+/** A chunk in pieces of bounded size. They are plain Uint8Arrays, never Buffers, so that the parsers see one type. */
+export async function* inPieces({ buffer, byteOffset, byteLength }: ArrayBufferView, job: Job): Chunks {
+  for (let at = 0; at < byteLength; at += CHUNK_BYTES) {
+    await job.breathe();
+    yield new Uint8Array(buffer, byteOffset + at, Math.min(CHUNK_BYTES, byteLength - at));
+  }
 }

@@ -1,6 +1,7 @@
-import { CHUNK_BYTES, type Chunks, chunksOfStream } from './bytes.js';
+import { count } from '../data/wording.js';
+import { type Chunks, chunksOfStream, inPieces } from './bytes.js';
 import type { Job } from './job.js';
-import { badInput, count, LIMITS } from './limits.js';
+import { badInput, damaged, LIMITS } from './limits.js';
 
 /** Unpacks gzip within the limits, and tells damage to the data from a failure of the source. */
 export async function* gunzipped(packed: Chunks, job: Job, gunzip = webGunzip): Chunks {
@@ -16,7 +17,7 @@ export async function* gunzipped(packed: Chunks, job: Job, gunzip = webGunzip): 
     try {
       yield* gunzip(watched());
     } catch (error) {
-      if (!sourceFailure) throw badInput(`the gzip data is damaged or cut short (${(error as Error).message})`);
+      if (!sourceFailure) throw damaged('gzip data', error);
     }
     if (sourceFailure) throw sourceFailure.error;
   }
@@ -30,10 +31,7 @@ export async function* gunzipped(packed: Chunks, job: Job, gunzip = webGunzip): 
     if (size > LIMITS.gzipRatioFromBytes && size > LIMITS.gzipRatio * job.bytes) {
       throw badInput(`the file unpacks to over ${LIMITS.gzipRatio} times its size; if that is right, unpack it first`);
     }
-    for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
-      await job.breathe();
-      yield new Uint8Array(chunk.buffer, chunk.byteOffset + at, Math.min(CHUNK_BYTES, chunk.length - at));
-    }
+    yield* inPieces(chunk, job);
   }
 }
 

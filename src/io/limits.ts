@@ -1,3 +1,4 @@
+import { count } from '../data/wording.js';
 import { SvrgError } from '../errors.js';
 
 /** The most that a file may hold. docs/formats.md states these. */
@@ -15,10 +16,6 @@ export const LIMITS = {
   gzipRatioFromBytes: 2 ** 28,
 };
 
-export const count = (value: number): string => value.toLocaleString('en-US');
-
-export const plural = (amount: number, noun: string): string => `${count(amount)} ${noun}${amount === 1 ? '' : 's'}`;
-
 export const badInput = (message: string): SvrgError => new SvrgError('input', message);
 
 /** Refuses an amount past its limit. `what` reads as in "the file has 12 `what`". */
@@ -31,4 +28,11 @@ export function checkShape(rows: number, cols: number, values: number): void {
   checkLimit(rows, LIMITS.rows, 'rows');
   checkLimit(cols, LIMITS.features, 'columns');
   checkLimit(values, LIMITS.values, 'values');
+}
+
+/** The error to give when a library fails on a file, unless the failure is the cancellation or is ours already. */
+export function damaged(what: string, cause: unknown, signal?: AbortSignal): unknown {
+  if (signal?.aborted) return signal.reason;
+  if (cause instanceof SvrgError) return cause;
+  return new SvrgError('input', `the ${what} is damaged or cut short (${Object(cause).message})`, { cause });
 }

@@ -4,12 +4,25 @@ import { createGunzip } from 'node:zlib';
 import { SvrgError } from '../errors.js';
 import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges } from './bytes.js';
 import { badInput } from './limits.js';
-import { readInput } from './read.js';
-import type { Data, ReadOptions } from './types.js';
+import { inFile, readInput, readValueInput, withLabels } from './read.js';
+import type { Data, ReadOptions, ValueKind, ValueOptions, Values } from './types.js';
 
 /** `readData` for a path, or `-` for standard input. Errors start with the path. */
 export async function readDataFile(path: string, options: ReadOptions<string> = {}): Promise<Data> {
-  return withFile(path, (input) => readInput(input, options));
+  const { labels } = options;
+  if (path === '-' && labels === '-')
+    throw new SvrgError('usage', 'the data and `labels` cannot both be standard input');
+  const data = await withFile(path, (input) => readInput(input, options));
+  return labels === undefined ? data : withLabels(data, options, (wanted) => readValuesFile(labels, 'labels', wanted));
+}
+
+/** `readValues` for a path, or `-` for standard input. */
+export function readValuesFile<Kind extends ValueKind>(
+  path: string,
+  kind: Kind,
+  options: ValueOptions = {},
+): Promise<Values<Kind>> {
+  return withFile(path, (input) => readValueInput(input, kind, options));
 }
 
 const REASONS: Record<string, string> = {
@@ -25,11 +38,8 @@ async function withFile<T>(path: string, read: (input: Input) => Promise<T>): Pr
     return await (path === '-' ? withStream(process.stdin, read) : withPath(path, read));
   } catch (cause) {
     const name = path === '-' ? 'standard input' : path;
-    if (cause instanceof SvrgError && cause.code !== 'usage') {
-      throw new SvrgError(cause.code, `${name}: ${cause.message}`, { cause });
-    }
     const { syscall, code = '', message } = Object(cause) as NodeJS.ErrnoException;
-    throw syscall ? new SvrgError('input', `${name}: ${REASONS[code] ?? message}`, { cause }) : cause;
+    throw syscall ? new SvrgError('input', `${name}: ${REASONS[code] ?? message}`, { cause }) : inFile(name, cause);
   }
 }
 

@@ -1,8 +1,9 @@
+import { count } from '../data/wording.js';
 import { SvrgError } from '../errors.js';
 import { concatenate } from './arrays.js';
 import { type Chunks, peek, startsWith } from './bytes.js';
 import type { Job } from './job.js';
-import { badInput, count, LIMITS } from './limits.js';
+import { badInput, LIMITS } from './limits.js';
 
 export const LF = 10;
 export const CR = 13;

@@ -1,5 +1,6 @@
 import type { Matrix } from '../data/matrix.js';
-import type { ColumnList, Table, Target } from '../data/table.js';
+import type { ColumnList } from '../data/names.js';
+import type { Table, Target } from '../data/table.js';
 
 /** The bytes of a file, gzipped or not. */
 export type Source = Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Uint8Array | ArrayBuffer;
@@ -61,3 +62,29 @@ export interface TableData {
 }
 
 export type Data = MatrixData | TableData;
+
+/** What each kind of value file gives. */
+export interface ValueTypes {
+  /** Finite numbers. */
+  numbers: Float64Array;
+  /** Finite numbers, none negative. */
+  weights: Float64Array;
+  /** Numbers, infinite ones too. */
+  bounds: Float64Array;
+  /** Numbers if all are numbers, else text. A NumPy matrix gives one column an output. */
+  labels: Target;
+  /** Text as written, so that `1.1` and `1.10` differ. */
+  ids: string[];
+}
+
+export type ValueKind = keyof ValueTypes;
+
+export interface ValueOptions extends Pick<ReadOptions, 'decimal' | 'encoding' | 'signal'> {
+  /** How many values there must be. It also shows whether a first line of text is a header. */
+  count?: number;
+}
+
+export interface Values<Kind extends ValueKind> {
+  values: ValueTypes[Kind];
+  notes: string[];
+}

@@ -1,8 +1,8 @@
-import { quote } from '../data/table.js';
-import type { SvrgError } from '../errors.js';
-import type { Chunks } from './bytes.js';
-import { badInput } from './limits.js';
-import { CR, LF, lineBlocks } from './text.js';
+import { quote } from '../../data/wording.js';
+import type { SvrgError } from '../../errors.js';
+import type { Chunks } from '../bytes.js';
+import { badInput } from '../limits.js';
+import { CR, LF, lineBlocks } from '../text.js';
 
 const [TAB, SPACE, HASH, PLUS, MINUS, POINT, ZERO, LOWER_E] = [9, 32, 35, 43, 45, 46, 48, 101];
 
@@ -19,9 +19,9 @@ export class Scanner {
   line = 1;
 
   /** Calls `readLine` at the start of each line, and `beforeBlock` with the length of each block of lines. */
-  async scan(chunks: Chunks, readLine: () => void, beforeBlock: (bytes: number) => void): Promise<void> {
+  async scan(chunks: Chunks, readLine: () => void, beforeBlock?: (bytes: number) => void): Promise<void> {
     for await (const block of lineBlocks(chunks, () => this.line)) {
-      beforeBlock(block.length);
+      beforeBlock?.(block.length);
       this.scanBlock(block, readLine);
     }
   }
@@ -124,7 +124,14 @@ export class Scanner {
   whole(what: string, least: number, most: number): number {
     const value = this.finite(what);
     if (Number.isInteger(value) && value >= least && value <= most) return value;
-    throw this.error(`${what} is ${value}, but must be a whole number from ${least} to ${most}`);
+    throw this.error(
+      `${what} is ${value}, but must be a whole number from ${least}${most < Number.MAX_SAFE_INTEGER ? ` to ${most}` : ' up'}`,
+    );
+  }
+
+  /** Takes the next field, which must be a number of rows, columns or the like. */
+  size(things: string, least = 0): number {
+    return this.whole(`the number of ${things}`, least, Number.MAX_SAFE_INTEGER);
   }
 
   expectLineEnd(): void {

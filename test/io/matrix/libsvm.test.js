@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readData } from '../../src/io/read.js';
-import { readDataFile } from '../../src/io/read-file.js';
-import { dataFile, testWithData } from '../support/needs.js';
-import { inPieces, read, refusal, rowsOf } from './support.js';
+import { readData } from '../../../src/io/read.js';
+import { readDataFile } from '../../../src/io/read-file.js';
+import { dataFile, testWithData } from '../../support/needs.js';
+import { inPieces, read, refusal, rowsOf } from '../support.js';
 
 test('comments, query ids, blank lines, lone labels and unsorted indices are read', async () => {
   const { X, y, indexBase } = await read('# top\n+1 qid:3 3:2.5\t1:-1 # end\r\n\r\n-1\r2.5 2:1e2#x');

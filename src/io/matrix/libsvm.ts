@@ -1,11 +1,11 @@
-import { quote } from '../data/table.js';
-import { trimmed, withRoom } from './arrays.js';
-import type { Chunks } from './bytes.js';
-import type { Job } from './job.js';
-import { badInput, count, LIMITS } from './limits.js';
+import { count, quote } from '../../data/wording.js';
+import { trimmed, withRoom } from '../arrays.js';
+import type { Chunks } from '../bytes.js';
+import type { Job } from '../job.js';
+import { badInput, LIMITS } from '../limits.js';
+import type { MatrixData } from '../types.js';
 import { Scanner } from './scanner.js';
 import { SparseRows } from './sparse.js';
-import type { MatrixData } from './types.js';
 
 const COLON = 58;
 

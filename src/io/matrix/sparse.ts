@@ -1,7 +1,7 @@
-import type { CsrMatrix, Floats } from '../data/matrix.js';
-import { allocate, trimmed, withRoom } from './arrays.js';
-import type { Job } from './job.js';
-import { checkLimit, LIMITS } from './limits.js';
+import type { CsrMatrix, Floats } from '../../data/matrix.js';
+import { allocate, trimmed, withRoom } from '../arrays.js';
+import type { Job } from '../job.js';
+import { checkLimit, LIMITS } from '../limits.js';
 
 /** Gathers a CSR matrix row by row. A parser writes entries at `size`, after `reserve` has made room. */
 export class SparseRows {

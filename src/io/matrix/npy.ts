@@ -1,0 +1,56 @@
+import { type DenseMatrix, type Floats, isSparse, type Matrix } from '../../data/matrix.js';
+import type { Target } from '../../data/table.js';
+import type { Chunks } from '../bytes.js';
+import type { Job } from '../job.js';
+import { badInput, checkShape } from '../limits.js';
+import type { MatrixData } from '../types.js';
+import { type NdArray, readNdArray } from './ndarray.js';
+
+export async function readNpy(chunks: Chunks, job: Job): Promise<MatrixData> {
+  const X = await finite(denseOf(await readNdArray(chunks, job)), 'X', job);
+  return { kind: 'matrix', format: 'npy', X, indexBase: 0, notes: job.notes };
+}
+
+/** A vector is one column. */
+export function denseOf({ shape, values }: NdArray): DenseMatrix {
+  if (Array.isArray(values)) throw badInput('the array holds text, where numbers are needed');
+  if (shape.length !== 1 && shape.length !== 2) {
+    throw badInput(`the array has shape (${shape.join(', ')}); reshape it to (rows, features)`);
+  }
+  const [rows, cols = 1] = shape;
+  if (rows === 0) throw badInput('the array has no rows');
+  checkShape(rows, cols, values.length);
+  return { rows, cols, values };
+}
+
+/** Whether an array is a vector, a single column or a single row. */
+export const isVector = ({ shape }: NdArray): boolean => shape.filter((size) => size !== 1).length <= 1;
+
+/** The labels of `rows` rows. One row of many columns is a vector on its side, unless one row is what is wanted. */
+export async function targetOfArray(array: NdArray, rows: number | undefined, job: Job): Promise<Target> {
+  const { values, shape } = array;
+  if (!isVector(array) || (rows === 1 && shape.length === 2 && shape[1] > 1)) return finite(denseOf(array), 'y', job);
+  if (Array.isArray(values)) return values;
+  await finite({ rows: values.length, cols: 1, values }, 'y', job);
+  return Float64Array.from(values);
+}
+
+export const rowsOfTarget = (y: Target): number => ('rows' in y ? y.rows : y.length);
+
+/** Refuses NaN and infinity, naming the place as NumPy would. */
+export async function finite<M extends Matrix>(X: M, name: string, job: Job): Promise<M> {
+  await job.inSteps(X.values.length, (from, to) => {
+    const at = firstNotFinite(X.values, from, to);
+    if (at < 0) return;
+    const place = isSparse(X)
+      ? [X.indptr.findIndex((start) => start > at) - 1, X.indices[at]]
+      : [Math.floor(at / X.cols), at % X.cols];
+    throw badInput(`${name}[${place.join(', ')}] is ${X.values[at]}; only a table may have missing values`);
+  });
+  return X;
+}
+
+function firstNotFinite(values: Floats, from: number, to: number): number {
+  for (let at = from; at < to; at++) if (!Number.isFinite(values[at])) return at;
+  return -1;
+}

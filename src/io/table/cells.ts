@@ -1,0 +1,67 @@
+/** What one cell of a table says: a number as people write it, a missing value, or a word. */
+
+const MISSING = new Set([
+  '',
+  '?',
+  'NA',
+  'N/A',
+  'n/a',
+  '#N/A',
+  '<NA>',
+  'NaN',
+  'nan',
+  'NAN',
+  '-nan',
+  'NULL',
+  'null',
+  '\\N',
+]);
+
+export const isMissing = (cell: string): boolean => cell.length <= 4 && MISSING.has(cell);
+
+/** A word that means "no value" among numbers, but may be a category among words. */
+export const isPlaceholder = (cell: string): boolean =>
+  /^([-–—.]+|na|n\.a\.?|none|nil|missing|unknown|#[a-z/0]+[!?])$/i.test(cell);
+
+export type Mark = '.' | ',';
+
+export interface Reading {
+  value: number;
+  /** The decimal mark under which the cell has this value. Absent if it has it under both. */
+  mark?: Mark;
+  /** True for the likes of 1,234, which under the other mark is a thousand times as much. */
+  ambiguous?: boolean;
+}
+
+export const otherMark = (mark: Mark): Mark => (mark === '.' ? ',' : '.');
+
+/** Digits in threes, or in the Indian twos and a three, with one kind of separator; then a fraction and an exponent. */
+const notation = (decimal: string, thousands: string) =>
+  new RegExp(
+    `^[-+]?(?=[${decimal}]?\\d)(\\d*|[1-9]\\d{0,2}([${thousands} '’])\\d{3}(\\2\\d{3})*|[1-9]\\d?([${thousands}]\\d\\d)+[${thousands}]\\d{3})` +
+      `([${decimal}]\\d*)?(e[-+]?\\d+)?$`,
+    'i',
+  );
+const NOTATIONS = { '.': notation('.', ','), ',': notation(',', '.') };
+
+/** The number in a trimmed cell, if there is one. */
+export function readNumber(cell: string): Reading | undefined {
+  if (cell.length > 400) return undefined;
+  let text = /[^ -~]/.test(cell) ? cell.normalize('NFKC').replace(/[−–]/g, '-') : cell;
+  if (/^[-+]?(inf|infinity|∞)$/i.test(text)) return { value: text[0] === '-' ? -Infinity : Infinity };
+  text = text.replace(/^\(([\d.,' ]+)\)$|^([\d.,' ]+)-$/, '-$1$2'); // As accountants write a negative number.
+
+  const withPoint = NOTATIONS['.'].test(text);
+  const withComma = NOTATIONS[','].test(text);
+  if (!withPoint && !withComma) return undefined;
+  const ambiguous = withPoint && withComma && /[.,]/.test(text);
+  const mark = !withPoint || (ambiguous && text.includes(',')) ? ',' : '.';
+  const value = Number(text.replace(mark === '.' ? /[, '’]/g : /[. '’]/g, '').replace(',', '.'));
+  if (ambiguous && /e/i.test(text)) return { value, mark };
+  return withPoint && withComma && !ambiguous ? { value } : { value, mark, ambiguous };
+}
+
+export const isNumber = (cell: string): boolean => readNumber(cell) !== undefined;
+
+/** Neither a number nor any way of saying that there is none. */
+export const isWord = (cell: string): boolean => !isMissing(cell) && !isPlaceholder(cell) && !isNumber(cell);

@@ -1,0 +1,101 @@
+import type { Coded } from '../../data/table.js';
+import { trimmed, withRoom } from '../arrays.js';
+import { checkLimit, LIMITS } from '../limits.js';
+import { isMissing, readNumber } from './cells.js';
+import { detached, NumberCells } from './numbers.js';
+
+/** A column's cells as codes of their distinct texts. */
+export class TextCells {
+  codes = new Int32Array(0);
+  rows = 0;
+  readonly levels: string[] = [];
+  private readonly codeOf = new Map<string, number>();
+
+  reserve(extra: number, shareRead = 0): void {
+    this.codes = withRoom(this.codes, this.rows, extra, shareRead);
+  }
+
+  add(cell: string): void {
+    this.codes[this.rows++] = this.codeOf.get(cell) ?? this.firstSight(detached(cell));
+  }
+
+  /** One level serves every spelling of the same characters, and `true` or `false` in any letter case. */
+  private firstSight(cell: string): number {
+    const level = cell.normalize();
+    const key = /^(true|false)$/i.test(level) ? level.toLowerCase() : level;
+    const code = isMissing(cell) ? -1 : (this.codeOf.get(key) ?? this.levels.push(level) - 1);
+    checkLimit(this.levels.length, LIMITS.levels, 'distinct texts in one column');
+    this.codeOf.set(cell, code).set(key, code);
+    return code;
+  }
+
+  coded(): Coded {
+    const codes = trimmed(this.codes, this.rows);
+    return { codes: this.levels.length < 2 ** 15 ? Int16Array.from(codes) : codes, levels: this.levels };
+  }
+
+  /** The same cells as numbers, with room for as many more as this has. Each level is parsed once. */
+  asNumbers(): NumberCells {
+    const { codes, levels } = this;
+    const readings = levels.map(readNumber);
+    const cells = new NumberCells();
+    cells.reserve(codes.length);
+    for (let row = 0; row < this.rows; row++) {
+      if (codes[row] < 0) cells.addMissing();
+      else cells.addReading(levels[codes[row]], readings[codes[row]]);
+    }
+    return cells;
+  }
+
+  /** A quick no for a column of words, which spares `asNumbers` its work. */
+  mayBeNumeric(): boolean {
+    return this.levels.length === 0 || this.levels.some((level) => readNumber(level));
+  }
+}
+
+/** What a column proved to hold: numbers, text, or numbers with their spelling. */
+export type Gathered = { numbers: NumberCells; text?: TextCells } | { numbers?: undefined; text: TextCells };
+
+/** Gathers a column of unknown type. It keeps the text until there are too many distinct numbers for labels. */
+export class ColumnBuilder {
+  private cells: TextCells | NumberCells = new TextCells();
+
+  /** `declared` says that the column is text, whatever it holds. */
+  constructor(
+    readonly declared: boolean,
+    private spellingLimit: number,
+  ) {}
+
+  reserve(extra: number, shareRead = 0): void {
+    this.cells.reserve(extra, shareRead);
+  }
+
+  add(cell: string): void {
+    const { cells } = this;
+    cells.add(cell);
+    if (cells instanceof NumberCells || cells.levels.length <= this.spellingLimit) return;
+    this.cells = this.numbersOf(cells) ?? cells;
+    this.spellingLimit = Infinity;
+  }
+
+  private numbersOf(text: TextCells): NumberCells | undefined {
+    const numbers = !this.declared && text.mayBeNumeric() ? text.asNumbers() : undefined;
+    return numbers?.isNumeric() ? numbers : undefined;
+  }
+
+  finish(): Gathered {
+    const { cells } = this;
+    if (cells instanceof TextCells) {
+      const numbers = this.numbersOf(cells);
+      return numbers ? { numbers, text: cells } : { text: cells };
+    }
+    if (cells.isNumeric()) return { numbers: cells };
+    // Codes that were all digits for thousands of rows. Their spelling is gone, but categories also match by value.
+    const text = new TextCells();
+    text.reserve(cells.rows);
+    for (let row = 0, word = 0; row < cells.rows; row++) {
+      text.add(cells.wordRows[word] === row ? cells.words[word++] : String(cells.values[row]));
+    }
+    return { text };
+  }
+}

@@ -1,0 +1,58 @@
+import { isNumber } from './cells.js';
+import { type CsvRecord, isBlank, NONE, RecordSplitter, SPACES } from './records.js';
+
+/** In order of preference, since a comma or a space also turns up inside cells. */
+const CANDIDATES = ['\t', ';', '|', ',', SPACES];
+
+/** The records of the first lines of a file. A bad quote ends them: the full read will report it. */
+export function sampleRecords(lines: string[], firstLine: number, delimiter: string): CsvRecord[] {
+  const splitter = new RecordSplitter(delimiter);
+  const records: CsvRecord[] = [];
+  try {
+    for (const [at, text] of lines.entries()) {
+      const record = splitter.push(text, firstLine + at);
+      if (record) records.push(record);
+    }
+  } catch {}
+  return records;
+}
+
+/** The commonest number of cells. Of two that are as common, the first, unless that is a title's single cell. */
+export function usualWidth(records: CsvRecord[]): number {
+  const counts = new Map<number, number>();
+  for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  let [usual, most] = [1, 0];
+  for (const [width, times] of counts)
+    if (times > most || (times === most && usual === 1)) [usual, most] = [width, times];
+  return usual;
+}
+
+/** The delimiter that gives the most even rows and the cleanest cells. */
+export function detectDelimiter(sample: string[]): string {
+  const lines = sample.filter((line) => line.trim() !== '' && !/^#\s/.test(line));
+  let [best, bestScore] = [NONE, 0];
+  for (const delimiter of CANDIDATES) {
+    const records = sampleRecords(lines, 1, delimiter).filter((record) => !isBlank(record));
+    const split = records.filter(({ cells }) => cells.length > 1);
+    // Titles are single cells, and in a short file they may outnumber the rows.
+    if (
+      split.length < records.length / 2 &&
+      !(split.length > 1 && split.at(-1) === records.at(-1) && delimiter !== SPACES)
+    )
+      continue;
+    if (split.length === 0) continue;
+    const width = usualWidth(split);
+    const even = split.filter(({ cells }) => cells.length === width);
+    const cells = even.slice(-50).flatMap((record) => record.cells.slice(0, 50));
+    const score = even.length / records.length + cells.reduce((sum, cell) => sum + cleanliness(cell), 0) / cells.length;
+    if (score > bestScore + 1e-9) [best, bestScore] = [delimiter, score];
+  }
+  const isOneColumn =
+    lines.length > 1 && !lines[0].includes(best) && lines.slice(1).every((line) => isNumber(line.trim()));
+  return isOneColumn ? NONE : best;
+}
+
+function cleanliness(cell: string): number {
+  if (isNumber(cell) && !/[.,]$/.test(cell)) return 1;
+  return /[\t;|,"]/.test(cell) ? 0 : 0.8;
+}

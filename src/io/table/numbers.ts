@@ -1,0 +1,86 @@
+import { withRoom } from '../arrays.js';
+import { isMissing, isPlaceholder, type Mark, type Reading, readNumber } from './cells.js';
+
+export interface Example {
+  row: number;
+  text: string;
+}
+
+/** A slice of a string keeps the whole block of text alive, and a copy does not. */
+export const detached = (text: string): string => ` ${text}`.slice(1);
+
+const MARK_CODES = { '.': 1, ',': 2 };
+
+/** A column's cells read as numbers, with what is needed to settle its decimal mark and whether it is numeric at all. */
+export class NumberCells {
+  values = new Float64Array(0);
+  rows = 0;
+  numbers = 0;
+  /** The first cell that makes sense under one decimal mark only. */
+  readonly proof: Partial<Record<Mark, Example>> = {};
+  /** The first cell like 1.234, and the first like 1,234. */
+  readonly doubt: Partial<Record<Mark, Example>> = {};
+  /** For each such cell, the code of its mark. */
+  private doubtful = new Uint8Array(0);
+  readonly wordRows: number[] = [];
+  readonly words: string[] = [];
+
+  reserve(extra: number, shareRead = 0): void {
+    this.values = withRoom(this.values, this.rows, extra, shareRead);
+  }
+
+  add(cell: string): void {
+    const value = Number(cell);
+    // Number() also takes '', 0x1f and 0b11. A point needs no second look once the column has proved it decimal.
+    const isPlain = Number.isFinite(value) && cell !== '' && !(cell[0] === '0' && cell[1] > '9');
+    if (isPlain && (this.proof['.'] || !cell.includes('.'))) {
+      this.values[this.rows++] = value;
+      this.numbers++;
+    } else if (isMissing(cell)) this.addMissing();
+    else this.addReading(cell, readNumber(cell));
+  }
+
+  addMissing(): void {
+    this.values[this.rows++] = Number.NaN;
+  }
+
+  addReading(text: string, reading: Reading | undefined): void {
+    const row = this.rows++;
+    this.values[row] = reading ? reading.value : Number.NaN;
+    if (!reading) {
+      this.wordRows.push(row);
+      this.words.push(detached(text));
+      return;
+    }
+    this.numbers++;
+    const { mark, ambiguous } = reading;
+    if (!mark) return;
+    (ambiguous ? this.doubt : this.proof)[mark] ??= { row, text: detached(text) };
+    if (!ambiguous) return;
+    this.doubtful = withRoom(this.doubtful, this.doubtful.length, row + 1 - this.doubtful.length);
+    this.doubtful[row] = MARK_CODES[mark];
+  }
+
+  /** Whether the words are strays among numbers. They are if they are rare, or are a few words among many numbers. */
+  isNumeric(): boolean {
+    const { numbers, words, values } = this;
+    if (words.length === 0) return true;
+    if (numbers === 0) return false;
+    const real = words.filter((word) => !isPlaceholder(word));
+    if (real.length < numbers && real.length <= Math.max(1, 0.05 * numbers)) return true;
+    const kinds = new Set(real.slice(0, 10_000)).size;
+    if (kinds > 5) return false;
+    const distinct = new Set<number>();
+    for (let row = 0; row < this.rows && distinct.size < 20; row++) {
+      if (!Number.isNaN(values[row])) distinct.add(values[row]);
+    }
+    return distinct.size >= Math.max(10, 4 * kinds);
+  }
+
+  /** Rereads the doubtful cells written with `mark` as having it between thousands. */
+  takeAsThousands(mark: Mark): void {
+    for (let row = 0; row < this.rows; row++) {
+      if (this.doubtful[row] === MARK_CODES[mark]) this.values[row] = Math.round(this.values[row] * 1000);
+    }
+  }
+}
