@@ -74,6 +74,13 @@ export class ConstraintRows {
     for (let k = this.starts[row], end = this.starts[row + 1]; k < end; k++) out[columns[k]] += factor * values[k];
   }
 
+  /** Moves each inequality that is not a bound outwards by at most `slack`, as the user wrote it and as it is stored. */
+  loosen(slack: number): void {
+    for (let row = this.equalities; row < this.count; row++) {
+      if (!this.isBound(row)) this.bounds[row] += slack / Math.max(this.scales[row], 1);
+    }
+  }
+
   /** Whether the row has a single coefficient. */
   isBound(row: number): boolean {
     return this.starts[row + 1] === this.starts[row] + 1;

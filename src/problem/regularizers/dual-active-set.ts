@@ -119,6 +119,11 @@ export class DualActiveSet {
     return CONTRADICTION / Math.max(this.#rows.scales[row], 1);
   }
 
+  /** The largest violation that a dependent row may be left with. */
+  #acceptable(row: number, x: Float64Array): number {
+    return Math.max(this.#leeway(row), DRIFT * largestMagnitude(x));
+  }
+
   #tolerance(row: number, x: Float64Array): number {
     return ROUNDING * (this.#rows.magnitude(row, x) + this.#leastMagnitude);
   }
@@ -175,7 +180,8 @@ export class DualActiveSet {
       let negligible = 0;
       if (squaredLength === 0) {
         if (!this.#refine(x)) return 'stuck';
-        if (multiplier === 0 && sign * rows.residual(row, x) <= this.#inheritedTolerance(row, x)) {
+        const tolerance = Math.min(this.#inheritedTolerance(row, x), this.#acceptable(row, x));
+        if (multiplier === 0 && sign * rows.residual(row, x) <= tolerance) {
           this.#implied[row] = 1;
           return 'done';
         }
@@ -213,22 +219,23 @@ export class DualActiveSet {
     }
   }
 
-  /** How far the rounding in the active rows can throw off a row that depends on them, within what can be accepted. */
+  /** How far the rounding in the active rows can throw off a row that depends on them. */
   #inheritedTolerance(row: number, x: Float64Array): number {
     const { shares, indices, size } = this.active;
     let tolerance = this.#tolerance(row, x);
     for (let i = 0; i < size; i++) {
       if (shares[i] !== 0) tolerance += Math.abs(shares[i]) * this.#tolerance(indices[i], x);
     }
-    return Math.min(tolerance, Math.max(this.#leeway(row), DRIFT * largestMagnitude(x)));
+    return tolerance;
   }
 
   /** The row is a combination of active rows that cannot give way, which is Farkas's proof that the set is empty. */
   #judgeContradiction(row: number, x: Float64Array, violation: number, negligible: number): Outcome {
-    if (violation <= Math.max(this.#leeway(row), DRIFT * largestMagnitude(x))) {
+    if (violation <= this.#acceptable(row, x)) {
       this.#implied[row] = 1;
       return 'done';
     }
+    if (violation <= this.#inheritedTolerance(row, x)) return 'stuck';
     const { shares, indices, size } = this.active;
     const others = indices.subarray(0, size).filter((_, i) => Math.abs(shares[i]) > negligible);
     this.conflict = [row, ...others].sort((a, b) => a - b);

@@ -25,6 +25,9 @@ const REMOVALS_PER_FACTORIZATION = 10_000;
 /** Beyond this, a squared distance overflows. */
 const OVERFLOW = 1e150;
 
+/** A set with no interior can be empty by rounding alone. It is given this much room before it is refused. */
+const SLACK = 2e-10;
+
 const MAX_ROWS_NAMED = 12;
 
 class Polyhedron implements Regularizer {
@@ -42,7 +45,13 @@ class Polyhedron implements Regularizer {
     this.#method = new DualActiveSet(rows);
     this.#projection = new Float64Array(rows.variables);
     this.#metric = new Float64Array(rows.variables);
-    const outcome = this.#attempt(new Float64Array(rows.variables), 1, 0, true);
+    const origin = new Float64Array(rows.variables);
+    let outcome = this.#attempt(origin, 1, 0, true);
+    if (outcome !== 'done') {
+      rows.loosen(SLACK);
+      this.#method.active.clear();
+      outcome = this.#attempt(origin, 1, 0, true);
+    }
     if (outcome === 'conflict') throw this.#emptySet();
     if (outcome === 'stuck') throw illConditioned();
     this.#anchor = this.#projection.slice();
