@@ -3,6 +3,7 @@ import { execSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { common, forNode } from './bundle.mjs';
+import './build-kernels.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 await build({

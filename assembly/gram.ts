@@ -1,0 +1,196 @@
+// gram += Σ weights[t] · x xᵀ over listed rows, where x is the row's `count` chosen columns followed by a 1.
+// `gram` is float64, row-major with `stride` values a row, a multiple of 8. Only its lower triangle is of use.
+import { rowAddress } from './dense';
+import { addFloat, addPair, entry, floatAt, indexAt, type Matrix, rowAt, setFloat } from './memory';
+import { selectRow } from './select';
+
+function sparseGramOf<T>(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  weights: usize,
+  slots: usize,
+  count: usize,
+  scratch: usize,
+  gram: usize,
+  stride: usize,
+): void {
+  const values = scratch;
+  const indices = scratch + (stride << 3);
+  for (let t = from; t < to; t++) {
+    const length = selectRow<T, f64>(X, rowAt(list, t), slots, indices, values, 0, count) + 1;
+    store<u32>(indices + ((length - 1) << 2), count);
+    setFloat(values, length - 1, 1);
+    const weight = floatAt(weights, t);
+    let a: usize = length & 1;
+    if (a) addFloat(gram, indexAt(indices, 0) * (stride + 1), weight * floatAt(values, 0) * floatAt(values, 0));
+    for (; a < length; a += 2) {
+      const upper = gram + ((indexAt(indices, a) * stride) << 3);
+      const lower = gram + ((indexAt(indices, a + 1) * stride) << 3);
+      const upperFactor = weight * floatAt(values, a);
+      const lowerFactor = weight * floatAt(values, a + 1);
+      for (let b: usize = 0; b <= a; b++) {
+        const col = indexAt(indices, b);
+        const x = floatAt(values, b);
+        addFloat(upper, col, upperFactor * x);
+        addFloat(lower, col, lowerFactor * x);
+      }
+      addFloat(lower, indexAt(indices, a + 1), lowerFactor * floatAt(values, a + 1));
+    }
+  }
+}
+
+/** `scratch` holds 12 · stride bytes. */
+export function sparseGram(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  weights: usize,
+  slots: usize,
+  count: usize,
+  scratch: usize,
+  gram: usize,
+  stride: usize,
+): void {
+  if (X.isFloat32) sparseGramOf<f32>(X, list, from, to, weights, slots, count, scratch, gram, stride);
+  else sparseGramOf<f64>(X, list, from, to, weights, slots, count, scratch, gram, stride);
+}
+
+// Dense rows are packed into a panel of type P: strips two vectors wide, each PANEL_ROWS rows of 32 bytes. A spare row
+// keeps the strips from falling on the same cache sets.
+const PANEL_ROWS: usize = 128;
+const STRIP_BYTES: usize = (PANEL_ROWS + 2) * 32;
+
+function panelColumn<P>(panel: usize, col: usize): usize {
+  const offset = col << alignof<P>();
+  return panel + (offset >>> 5) * STRIP_BYTES + (offset & 31);
+}
+
+// @inline
+function addProduct<P>(sum: v128, a: v128, b: v128): v128 {
+  return v128.add<P>(sum, v128.mul<P>(a, b));
+}
+
+// @inline
+function addTileRow<P>(address: usize, left: v128, right: v128): void {
+  if (sizeof<P>() === 8) {
+    addPair(address, left);
+    addPair(address + 16, right);
+  } else {
+    addPair(address, f64x2.promote_low_f32x4(left));
+    addPair(address + 16, f64x2.promote_low_f32x4(i64x2.shuffle(left, left, 1, 1)));
+    addPair(address + 32, f64x2.promote_low_f32x4(right));
+    addPair(address + 48, f64x2.promote_low_f32x4(i64x2.shuffle(right, right, 1, 1)));
+  }
+}
+
+/** Four panel columns times one strip, kept in eight registers. */
+function addTile<P>(columns: usize, strip: usize, rows: usize, target: usize, strideBytes: usize): void {
+  let left0 = f64x2.splat(0);
+  let left1 = left0;
+  let left2 = left0;
+  let left3 = left0;
+  let right0 = left0;
+  let right1 = left0;
+  let right2 = left0;
+  let right3 = left0;
+  for (const end = strip + (rows << 5); strip < end; strip += 32, columns += 32) {
+    const left = v128.load(strip);
+    const right = v128.load(strip, 16);
+    const x0 = v128.load_splat<P>(columns);
+    left0 = addProduct<P>(left0, x0, left);
+    right0 = addProduct<P>(right0, x0, right);
+    const x1 = v128.load_splat<P>(columns, sizeof<P>());
+    left1 = addProduct<P>(left1, x1, left);
+    right1 = addProduct<P>(right1, x1, right);
+    const x2 = v128.load_splat<P>(columns, 2 * sizeof<P>());
+    left2 = addProduct<P>(left2, x2, left);
+    right2 = addProduct<P>(right2, x2, right);
+    const x3 = v128.load_splat<P>(columns, 3 * sizeof<P>());
+    left3 = addProduct<P>(left3, x3, left);
+    right3 = addProduct<P>(right3, x3, right);
+  }
+  addTileRow<P>(target, left0, right0);
+  addTileRow<P>(target + strideBytes, left1, right1);
+  addTileRow<P>(target + 2 * strideBytes, left2, right2);
+  addTileRow<P>(target + 3 * strideBytes, left3, right3);
+}
+
+function packRow<T, P>(
+  row: usize,
+  root: f64,
+  features: usize,
+  count: usize,
+  shifts: usize,
+  scales: usize,
+  target: usize,
+): void {
+  for (let slot: usize = 0; slot < count; slot++) {
+    const x = (entry<T>(row, indexAt(features, slot)) - floatAt(shifts, slot)) * floatAt(scales, slot);
+    store<P>(panelColumn<P>(target, slot), (x * root) as P);
+  }
+  store<P>(panelColumn<P>(target, count), root as P);
+}
+
+function denseGramOf<P>(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  weights: usize,
+  features: usize,
+  count: usize,
+  shifts: usize,
+  scales: usize,
+  panel: usize,
+  gram: usize,
+  stride: usize,
+): void {
+  for (; from < to; from += PANEL_ROWS) {
+    const rows = min(PANEL_ROWS, to - from);
+    for (let r: usize = 0; r < rows; r++) {
+      const row = rowAt(list, from + r);
+      const root = sqrt(floatAt(weights, from + r));
+      if (X.isFloat32)
+        packRow<f32, P>(rowAddress<f32>(X, row), root, features, count, shifts, scales, panel + (r << 5));
+      else packRow<f64, P>(rowAddress<f64>(X, row), root, features, count, shifts, scales, panel + (r << 5));
+    }
+    for (let a: usize = 0; a <= count; a += 4) {
+      for (let b: usize = 0; b < a + 4; b += 32 / sizeof<P>()) {
+        addTile<P>(
+          panelColumn<P>(panel, a),
+          panelColumn<P>(panel, b),
+          rows,
+          gram + ((a * stride + b) << 3),
+          stride << 3,
+        );
+      }
+    }
+  }
+}
+
+export function panelBytes(stride: usize): usize {
+  return (stride >>> 2) * STRIP_BYTES;
+}
+
+/** Of (x − shifts) · scales. `panel` holds `panelBytes` and starts as zeros. Products are float32 unless `precise`. */
+export function denseGram(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  weights: usize,
+  features: usize,
+  count: usize,
+  shifts: usize,
+  scales: usize,
+  precise: bool,
+  panel: usize,
+  gram: usize,
+  stride: usize,
+): void {
+  if (precise) denseGramOf<f64>(X, list, from, to, weights, features, count, shifts, scales, panel, gram, stride);
+  else denseGramOf<f32>(X, list, from, to, weights, features, count, shifts, scales, panel, gram, stride);
+}

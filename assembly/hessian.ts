@@ -1,0 +1,104 @@
+// Products with a Hessian H, a variable at a time. A vector v is held as its `image`, which is linear in v: `push`
+// adds to one entry of v, and `read` gives one entry of Hv.
+import { addFloat, addScaled, floatAt, indexAt, setFloat } from './memory';
+
+/**
+ * Field for field what src/backends/cpu/hessian.ts writes.
+ *
+ * With `starts` 0, `entries` is H itself, float64 and `length` values a row, and the image is Hv.
+ *
+ * Otherwise H = AᵀA for each output. Column `slot` of A is `entries` starts[slot] to starts[slot + 1], as written by
+ * `transposeSelected`, divided by its scale (`units` holds the inverse), and the image is Av: `length` values an
+ * output. With `probabilities`, laid out likewise, each row couples the outputs by diag(π) − ππᵀ, and the image ends
+ * with the row's mean π·Av.
+ */
+@unmanaged
+export class Hessian {
+  length!: usize;
+  outputs!: usize;
+  entries!: usize;
+  starts!: usize;
+  units!: usize;
+  probabilities!: usize;
+}
+
+function entryValue(address: usize): f64 {
+  return f64(load<f32>(address, 4));
+}
+
+export function push(H: Hessian, image: usize, variable: usize, change: f64): void {
+  if (!H.starts) {
+    addScaled(image, H.entries + ((variable * H.length) << 3), change, H.length);
+    return;
+  }
+  const slot = H.outputs === 1 ? variable : variable / H.outputs;
+  const offset = ((variable - slot * H.outputs) * H.length) << 3;
+  const start = H.entries + (indexAt(H.starts, slot) << 3);
+  const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
+  const factor = change * floatAt(H.units, slot);
+  const own = image + offset;
+  for (let at = start; at < end; at += 8) addFloat(own, load<u32>(at), factor * entryValue(at));
+  if (!H.probabilities) return;
+  const means = image + ((H.outputs * H.length) << 3);
+  const probabilities = H.probabilities + offset;
+  for (let at = start; at < end; at += 8) {
+    const t = load<u32>(at);
+    addFloat(means, t, factor * entryValue(at) * floatAt(probabilities, t));
+  }
+}
+
+export function read(H: Hessian, image: usize, variable: usize): f64 {
+  if (!H.starts) return floatAt(image, variable);
+  const slot = H.outputs === 1 ? variable : variable / H.outputs;
+  const offset = ((variable - slot * H.outputs) * H.length) << 3;
+  const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
+  const own = image + offset;
+  let at = H.entries + (indexAt(H.starts, slot) << 3);
+  let even: f64 = 0;
+  let odd: f64 = 0;
+  if (H.probabilities) {
+    const means = image + ((H.outputs * H.length) << 3);
+    const probabilities = H.probabilities + offset;
+    for (; at < end; at += 8) {
+      const t = load<u32>(at);
+      even += entryValue(at) * floatAt(probabilities, t) * (floatAt(own, t) - floatAt(means, t));
+    }
+  } else {
+    for (; at + 8 < end; at += 16) {
+      even += entryValue(at) * floatAt(own, load<u32>(at));
+      odd += entryValue(at + 8) * floatAt(own, load<u32>(at, 8));
+    }
+    if (at < end) even += entryValue(at) * floatAt(own, load<u32>(at));
+  }
+  return (even + odd) * floatAt(H.units, slot);
+}
+
+/** Pushes changes[k] for the k-th variable of the list, from ≤ k < to. */
+export function pushAll(H: Hessian, image: usize, list: usize, from: usize, to: usize, changes: usize): void {
+  for (let k = from; k < to; k++) {
+    if (floatAt(changes, k) !== 0) push(H, image, indexAt(list, k), floatAt(changes, k));
+  }
+}
+
+export function readAll(H: Hessian, image: usize, list: usize, from: usize, to: usize, out: usize): void {
+  for (let k = from; k < to; k++) setFloat(out, k, read(H, image, indexAt(list, k)));
+}
+
+/** The diagonal of a Hessian held by columns, for the slots from ≤ slot < to. */
+export function columnDiagonal(H: Hessian, from: usize, to: usize, out: usize): void {
+  for (let slot = from; slot < to; slot++) {
+    const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
+    for (let c: usize = 0; c < H.outputs; c++) {
+      let sum: f64 = 0;
+      for (let at = H.entries + (indexAt(H.starts, slot) << 3); at < end; at += 8) {
+        let square = entryValue(at) * entryValue(at);
+        if (H.probabilities) {
+          const probability = floatAt(H.probabilities, c * H.length + load<u32>(at));
+          square *= probability * (1 - probability);
+        }
+        sum += square;
+      }
+      setFloat(out, slot * H.outputs + c, sum * floatAt(H.units, slot) * floatAt(H.units, slot));
+    }
+  }
+}

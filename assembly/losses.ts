@@ -1,0 +1,108 @@
+// Each kernel overwrites the margins z of the rows from ≤ t < to with the loss's derivatives, and returns
+// Σ shares[t] · loss. z and the targets y hold `outputs` values a row.
+import { expNegative, log1pUnit } from './elementary';
+import { floatAt, setFloat, sumLanes } from './memory';
+
+/** The numbers by which a `Loss` in src/problem/losses names its kernel. */
+enum Kernel {
+  Squared = 1,
+  Logistic = 2,
+  SquaredHinge = 3,
+  Softmax = 4,
+}
+
+function squared(from: usize, to: usize, outputs: usize, z: usize, y: usize, shares: usize): f64 {
+  let total: f64 = 0;
+  for (let t = from; t < to; t++) {
+    for (let at = t * outputs; at < (t + 1) * outputs; at++) {
+      const residual = floatAt(z, at) - floatAt(y, at);
+      setFloat(z, at, residual);
+      total += floatAt(shares, t) * residual * residual;
+    }
+  }
+  return total / 2;
+}
+
+function logistic(from: usize, to: usize, z: usize, y: usize, shares: usize): f64 {
+  const zero = f64x2.splat(0);
+  const one = f64x2.splat(1);
+  let total = zero;
+  for (let t = from; t < to; t += 2) {
+    const at = t << 3;
+    const both = t + 1 < to;
+    const label = both ? v128.load(y + at) : v128.load64_zero(y + at);
+    const share = both ? v128.load(shares + at) : v128.load64_zero(shares + at);
+    const margin = f64x2.mul(label, both ? v128.load(z + at) : v128.load64_zero(z + at));
+    const against = f64x2.sub(zero, margin);
+    const decay = expNegative(f64x2.pmin(margin, against));
+    total = f64x2.add(total, f64x2.mul(share, f64x2.add(log1pUnit(decay), f64x2.pmax(against, zero))));
+    const error = f64x2.div(v128.bitselect(decay, one, f64x2.gt(margin, zero)), f64x2.add(one, decay));
+    const derivative = f64x2.sub(zero, f64x2.mul(label, error));
+    if (both) v128.store(z + at, derivative);
+    else v128.store64_lane(z + at, derivative, 0);
+  }
+  return sumLanes(total);
+}
+
+function squaredHinge(from: usize, to: usize, z: usize, y: usize, shares: usize): f64 {
+  let total: f64 = 0;
+  for (let t = from; t < to; t++) {
+    const slack = 1 - floatAt(y, t) * floatAt(z, t);
+    const shortfall = (slack + abs(slack)) / 2;
+    setFloat(z, t, -2 * floatAt(y, t) * shortfall);
+    total += floatAt(shares, t) * shortfall * shortfall;
+  }
+  return total;
+}
+
+function softmax(from: usize, to: usize, outputs: usize, z: usize, y: usize, shares: usize): f64 {
+  let total: f64 = 0;
+  for (let t = from; t < to; t++) {
+    const scores = z + ((t * outputs) << 3);
+    const labels = y + ((t * outputs) << 3);
+    let largest = floatAt(scores, 0);
+    let labelled: f64 = 0;
+    for (let c: usize = 0; c < outputs; c++) {
+      if (floatAt(scores, c) > largest) largest = floatAt(scores, c);
+      labelled += floatAt(labels, c) * floatAt(scores, c);
+    }
+    let sum: f64 = 0;
+    for (let c: usize = 0; c < outputs; c += 2) {
+      const address = scores + (c << 3);
+      const both = c + 1 < outputs;
+      const powers = expNegative(
+        f64x2.sub(both ? v128.load(address) : v128.load64_splat(address), f64x2.splat(largest)),
+      );
+      if (both) v128.store(address, powers);
+      else v128.store64_lane(address, powers, 0);
+      sum += both ? sumLanes(powers) : f64x2.extract_lane(powers, 0);
+    }
+    const inverse = 1 / sum;
+    for (let c: usize = 0; c < outputs; c++) setFloat(scores, c, floatAt(scores, c) * inverse - floatAt(labels, c));
+    total += floatAt(shares, t) * (largest - labelled + Math.log(sum));
+  }
+  return total;
+}
+
+export function evaluateLoss(
+  kernel: Kernel,
+  from: usize,
+  to: usize,
+  outputs: usize,
+  z: usize,
+  y: usize,
+  shares: usize,
+): f64 {
+  switch (kernel) {
+    case Kernel.Squared:
+      return squared(from, to, outputs, z, y, shares);
+    case Kernel.Logistic:
+      return logistic(from, to, z, y, shares);
+    case Kernel.SquaredHinge:
+      return squaredHinge(from, to, z, y, shares);
+    case Kernel.Softmax:
+      return softmax(from, to, outputs, z, y, shares);
+    default:
+      return unreachable();
+  }
+}

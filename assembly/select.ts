@@ -1,0 +1,135 @@
+// Copies of chosen columns. `features` lists them, ascending; `slots` gives each column's place in that list, or −1.
+import { rowAddress } from './dense';
+import { floatAt, indexAt, type Matrix, rowAt } from './memory';
+import { columnAt, rowStart, storedValue } from './products';
+
+export function slotOf(slots: usize, col: usize): i32 {
+  return load<i32>(slots + (col << 2));
+}
+
+/** counts[i + 1] = how many entries of sparse row i are in chosen columns. */
+export function countSelected(X: Matrix, from: usize, to: usize, slots: usize, counts: usize): void {
+  const indices = X.indices;
+  for (let i = from; i < to; i++) {
+    const end = indexAt(X.indptr, i + 1);
+    let count: u32 = 0;
+    for (let at = indexAt(X.indptr, i); at < end; at++) count += u32(slotOf(slots, indexAt(indices, at)) >= 0);
+    store<u32>(counts + (i << 2), count, 4);
+  }
+}
+
+/**
+ * Appends the chosen entries of a sparse row to `indices` and `values` from place `next` on, and returns the place
+ * after them. It does not branch on an entry, so it may also write to that place, unless that is `limit`.
+ */
+// @inline
+export function selectRow<T, Out>(
+  X: Matrix,
+  row: usize,
+  slots: usize,
+  indices: usize,
+  values: usize,
+  next: usize,
+  limit: usize,
+): usize {
+  const sourceIndices = X.indices;
+  const sourceValues = X.values;
+  const end = indexAt(X.indptr, row + 1);
+  for (let at = indexAt(X.indptr, row); at < end && next < limit; at++) {
+    const slot = slotOf(slots, indexAt(sourceIndices, at));
+    store<i32>(indices + (next << 2), slot);
+    store<Out>(values + (next << alignof<Out>()), load<T>(sourceValues + (at << alignof<T>())) as Out);
+    next += u32(~slot) >>> 31;
+  }
+  return next;
+}
+
+function copySparse<T>(X: Matrix, from: usize, to: usize, slots: usize, copy: Matrix, limit: usize): void {
+  let next = indexAt(copy.indptr, from);
+  for (let i = from; i < to; i++) {
+    next = selectRow<T, T>(X, i, slots, copy.indices, copy.values, next, limit);
+    store<u32>(copy.indptr + (i << 2), next, 4);
+  }
+}
+
+function copyDense<T>(X: Matrix, from: usize, to: usize, features: usize, copy: Matrix): void {
+  const cols = copy.cols;
+  for (let i = from; i < to; i++) {
+    const source = rowAddress<T>(X, i);
+    const target = rowAddress<T>(copy, i);
+    for (let slot: usize = 0; slot < cols; slot++) {
+      store<T>(target + (slot << alignof<T>()), load<T>(source + (indexAt(features, slot) << alignof<T>())));
+    }
+  }
+}
+
+/** Fills rows from ≤ i < to of `copy`. If sparse, they start at its indptr[from] and end by place `limit`. */
+export function copySelected(
+  X: Matrix,
+  from: usize,
+  to: usize,
+  features: usize,
+  slots: usize,
+  copy: Matrix,
+  limit: usize,
+): void {
+  if (X.indptr) {
+    if (X.isFloat32) copySparse<f32>(X, from, to, slots, copy, limit);
+    else copySparse<f64>(X, from, to, slots, copy, limit);
+  } else if (X.isFloat32) copyDense<f32>(X, from, to, features, copy);
+  else copyDense<f64>(X, from, to, features, copy);
+}
+
+function addCount(counts: usize, slot: i32, more: u32): void {
+  const counter = counts + (slot << 2);
+  store<u32>(counter, load<u32>(counter) + more);
+}
+
+/** counts[slot] += the entries that each chosen column has in the listed rows. counts[−1] is waste. */
+export function countByColumn(X: Matrix, list: usize, from: usize, to: usize, slots: usize, counts: usize): void {
+  const indices = X.indices;
+  if (!X.indptr) {
+    for (let col: usize = 0; col < X.cols; col++) addCount(counts, slotOf(slots, col), u32(to - from));
+    return;
+  }
+  for (let t = from; t < to; t++) {
+    const row = rowAt(list, t);
+    const end = indexAt(X.indptr, row + 1);
+    for (let at = indexAt(X.indptr, row); at < end; at++) addCount(counts, slotOf(slots, indexAt(indices, at)), 1);
+  }
+}
+
+/**
+ * Transposes the chosen columns of the listed rows. An entry is 8 bytes: its position t in the list, and the float32
+ * (x − shifts[slot]) · scales[slot] · roots[t]. It goes to place cursors[slot], which moves on.
+ */
+export function transposeSelected(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  slots: usize,
+  shifts: usize,
+  scales: usize,
+  roots: usize,
+  cursors: usize,
+  entries: usize,
+): void {
+  for (let t = from; t < to; t++) {
+    const start = rowStart(X, rowAt(list, t));
+    const end = rowStart(X, rowAt(list, t) + 1);
+    const root = floatAt(roots, t);
+    for (let at = start; at < end; at++) {
+      const slot = slotOf(slots, columnAt(X, at, start));
+      if (slot < 0) continue;
+      const place = indexAt(cursors, slot);
+      store<u32>(cursors + (slot << 2), place + 1);
+      store<u32>(entries + (place << 3), t);
+      store<f32>(
+        entries + (place << 3),
+        f32((storedValue(X, at) - floatAt(shifts, slot)) * floatAt(scales, slot) * root),
+        4,
+      );
+    }
+  }
+}

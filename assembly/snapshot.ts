@@ -1,0 +1,64 @@
+// The full gradient, a block of rows at a time so that the matrix is read from memory once.
+import { evaluateLoss } from './losses';
+import { addFloat, type Matrix } from './memory';
+import { accumulate, margins, moments, rowStart } from './products';
+import { checkIndices } from './sparse';
+
+/** Entries in a block: it stays in the first-level cache between its two uses. */
+const BLOCK_ENTRIES: usize = 2048;
+
+function blockEnd(X: Matrix, from: usize, to: usize): usize {
+  const limit = rowStart(X, from) + BLOCK_ENTRIES;
+  let end = from + 4;
+  while (end + 4 <= to && rowStart(X, end + 4) <= limit) end += 4;
+  return min(end, to);
+}
+
+/**
+ * For the rows from ≤ i < to: writes the loss's derivatives at `point`, and adds the gradient, and after it the loss,
+ * to `sum`.
+ */
+export function snapshot(
+  X: Matrix,
+  from: usize,
+  to: usize,
+  outputs: usize,
+  kernel: i32,
+  point: usize,
+  targets: usize,
+  shares: usize,
+  derivatives: usize,
+  sum: usize,
+): void {
+  let loss: f64 = 0;
+  for (let end = from; from < to; from = end) {
+    end = blockEnd(X, from, to);
+    margins(X, 0, from, end, outputs, point, derivatives);
+    loss += evaluateLoss(kernel, from, end, outputs, derivatives, targets, shares);
+    accumulate(X, 0, from, end, outputs, derivatives, shares, sum);
+  }
+  addFloat(sum, (X.cols + 1) * outputs, loss);
+}
+
+/**
+ * Adds to `sum` the gradient for the given derivatives and, after it, the column moments. Unless the column
+ * indices are out of order or range: then it sets the word at `flag`.
+ */
+export function survey(
+  X: Matrix,
+  from: usize,
+  to: usize,
+  outputs: usize,
+  shares: usize,
+  derivatives: usize,
+  flag: usize,
+  sum: usize,
+): void {
+  if (X.indptr) checkIndices(X, from, to, flag);
+  if (load<u32>(flag)) return;
+  for (let end = from; from < to; from = end) {
+    end = blockEnd(X, from, to);
+    moments(X, 0, from, end, shares, sum + (((X.cols + 1) * outputs) << 3));
+    accumulate(X, 0, from, end, outputs, derivatives, shares, sum);
+  }
+}
