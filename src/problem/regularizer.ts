@@ -17,6 +17,9 @@ export interface Regularizer {
   /** Replaces w by argmin r(x) + ½ Σ metricⱼ (xⱼ − wⱼ)². Zeros and bounds come out exact. */
   prox(w: Float64Array, metric: Metric): void;
 
+  /** Set if `prox` needs the same metric for every variable. */
+  readonly isotropic?: boolean;
+
   /** Present where a dual point is cheap. Without it the gap is null, unless an l2 penalty provides one. */
   readonly dual?: DualSupport;
 
@@ -68,5 +71,11 @@ export interface Budget {
 }
 
 export function valueAt(values: PerVariable, variable: number): number {
-  return typeof values === 'number' ? values : values[variable];
+  // Without the unary plus, V8 boxes every number that this reads from an array.
+  return typeof values === 'number' ? +values : values[variable];
+}
+
+/** Raises a metric, in place, to one that the regularizer's prox takes. */
+export function fitMetric({ isotropic }: Regularizer, metric: Float64Array): Float64Array {
+  return isotropic ? metric.fill(metric.reduce((largest, value) => Math.max(largest, value), 0)) : metric;
 }

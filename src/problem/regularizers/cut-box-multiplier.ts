@@ -1,5 +1,4 @@
-import type { PerVariable } from '../regularizer.js';
-import { entryAt } from './per-variable.js';
+import { type PerVariable, valueAt } from '../regularizer.js';
 import { scatteredIndex } from './threshold.js';
 
 /** lower ≤ w ≤ upper, all finite, with Σ costⱼ wⱼ = total. The hyperplane must meet the box. */
@@ -27,13 +26,13 @@ export function cutBoxMultiplier(
   let room = total;
   let capacity = 0;
   for (let j = 0; j < u.length; j++) {
-    const atLower = entryAt(cost, j) * entryAt(lower, j);
-    const atUpper = entryAt(cost, j) * entryAt(upper, j);
+    const atLower = valueAt(cost, j) * valueAt(lower, j);
+    const atUpper = valueAt(cost, j) * valueAt(upper, j);
     room -= Math.min(atLower, atUpper);
     if (atLower === atUpper) continue;
     if (Number.isNaN(u[j])) return Number.NaN;
     capacity += Math.abs(atUpper - atLower);
-    scratch[2 * count] = u[j] / entryAt(cost, j);
+    scratch[2 * count] = u[j] / valueAt(cost, j);
     scratch[2 * count++ + 1] = Math.abs(atUpper - atLower);
   }
   const rounding = count * Number.EPSILON * capacity;

@@ -1,6 +1,13 @@
-import type { CoordinateForm, DualSupport, Metric, Regularizer, WorkingSetSupport } from '../regularizer.js';
+import {
+  type CoordinateForm,
+  type DualSupport,
+  type Metric,
+  type Regularizer,
+  valueAt,
+  type WorkingSetSupport,
+} from '../regularizer.js';
 import { type CutBoxTerms, cutBoxMultiplier } from './cut-box-multiplier.js';
-import { clamp, entryAt, pick, sumOverHeld } from './per-variable.js';
+import { clamp, pick, sumOverHeld } from './per-variable.js';
 import { scatteredIndex } from './threshold.js';
 
 export { type CutBoxTerms, cutBoxMultiplier };
@@ -44,7 +51,7 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
     const { lower, upper } = this.#terms;
     this.#reserve(w.length);
     for (let shifts = 0; shifts < MAX_SHIFTS; shifts++) if (this.#shift(w, metric, this.#search(w, metric))) break;
-    for (let j = 0; j < w.length; j++) w[j] = clamp(w[j], entryAt(lower, j), entryAt(upper, j));
+    for (let j = 0; j < w.length; j++) w[j] = clamp(w[j], valueAt(lower, j), valueAt(upper, j));
   }
 
   gauge(): number {
@@ -57,8 +64,8 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
     const multiplier = cutBoxMultiplier(this.#terms, u, this.#knots);
     let sum = multiplier * total;
     for (let j = 0; j < u.length; j++) {
-      const reduced = u[j] - multiplier * entryAt(cost, j);
-      sum += reduced * (reduced > 0 ? entryAt(upper, j) : entryAt(lower, j));
+      const reduced = u[j] - multiplier * valueAt(cost, j);
+      sum += reduced * (reduced > 0 ? valueAt(upper, j) : valueAt(lower, j));
     }
     return sum;
   }
@@ -70,16 +77,16 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
     let squares = 0;
     for (let j = 0; j < w.length; j++) {
       out[j] = -gradient[j];
-      if (w[j] <= entryAt(lower, j) || w[j] >= entryAt(upper, j)) continue;
-      moment += entryAt(cost, j) * out[j];
-      squares += entryAt(cost, j) * entryAt(cost, j);
+      if (w[j] <= valueAt(lower, j) || w[j] >= valueAt(upper, j)) continue;
+      moment += valueAt(cost, j) * out[j];
+      squares += valueAt(cost, j) * valueAt(cost, j);
     }
     this.#reserve(w.length);
     const multiplier = squares > 0 ? moment / squares : cutBoxMultiplier(this.#terms, out, this.#knots);
     for (let j = 0; j < w.length; j++) {
-      const up = out[j] - multiplier * entryAt(cost, j);
-      const canFall = w[j] > entryAt(lower, j);
-      if (w[j] < entryAt(upper, j)) out[j] = canFall ? Infinity : up;
+      const up = out[j] - multiplier * valueAt(cost, j);
+      const canFall = w[j] > valueAt(lower, j);
+      if (w[j] < valueAt(upper, j)) out[j] = canFall ? Infinity : up;
       else out[j] = canFall ? -up : -Infinity;
     }
   }
@@ -90,7 +97,7 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
       lower: pick(lower, variables),
       upper: pick(upper, variables),
       cost: pick(cost, variables),
-      total: total - sumOverHeld(variables, w.length, (j) => entryAt(cost, j) * w[j]),
+      total: total - sumOverHeld(variables, w.length, (j) => valueAt(cost, j) * w[j]),
     });
   }
 
@@ -107,10 +114,10 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
     let sum = 0;
     let magnitude = Math.abs(total);
     for (let j = 0; j < w.length; j++) {
-      const cost = entryAt(costs, j);
-      const low = entryAt(lower, j);
-      const high = entryAt(upper, j);
-      const move = theta * (cost / entryAt(metric, j));
+      const cost = valueAt(costs, j);
+      const low = valueAt(lower, j);
+      const high = valueAt(upper, j);
+      const move = theta * (cost / valueAt(metric, j));
       const rounding = 2 * Number.EPSILON * Math.abs(move);
       let moved = w[j] - move;
       if (Math.abs(moved - low) <= rounding) moved = low;
@@ -143,9 +150,9 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
       let magnitude = placedMagnitude;
       for (let k = 0; k < count; k++) {
         const j = open[k];
-        const cost = entryAt(costs, j);
-        const rate = cost / entryAt(metric, j);
-        const term = cost * clamp(w[j] - theta * rate, entryAt(lower, j), entryAt(upper, j));
+        const cost = valueAt(costs, j);
+        const rate = cost / valueAt(metric, j);
+        const term = cost * clamp(w[j] - theta * rate, valueAt(lower, j), valueAt(upper, j));
         excess += term;
         magnitude += Math.abs(term);
         if (knots[2 * k] <= theta && theta <= knots[2 * k + 1]) slope += cost * rate;
@@ -165,16 +172,16 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
         const j = open[k];
         const first = knots[2 * k];
         const last = knots[2 * k + 1];
-        const cost = entryAt(costs, j);
+        const cost = valueAt(costs, j);
         if ((left < first && first < right) || (left < last && last < right)) {
           open[kept] = j;
           knots[2 * kept] = first;
           knots[2 * kept++ + 1] = last;
         } else if (first <= left && last >= right) {
           placedSum += cost * w[j];
-          placedSlope += cost * (cost / entryAt(metric, j));
+          placedSlope += cost * (cost / valueAt(metric, j));
         } else {
-          const term = cost * (last <= left === cost > 0 ? entryAt(lower, j) : entryAt(upper, j));
+          const term = cost * (last <= left === cost > 0 ? valueAt(lower, j) : valueAt(upper, j));
           placedSum += term;
           placedMagnitude += Math.abs(term);
         }
@@ -195,10 +202,10 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
     const knots = this.#knots;
     let count = 0;
     for (let j = 0; j < w.length; j++) {
-      if (entryAt(cost, j) === 0) continue;
-      const stiffness = entryAt(metric, j) / entryAt(cost, j);
-      const atLower = (w[j] - entryAt(lower, j)) * stiffness;
-      const atUpper = (w[j] - entryAt(upper, j)) * stiffness;
+      if (valueAt(cost, j) === 0) continue;
+      const stiffness = valueAt(metric, j) / valueAt(cost, j);
+      const atLower = (w[j] - valueAt(lower, j)) * stiffness;
+      const atUpper = (w[j] - valueAt(upper, j)) * stiffness;
       knots[2 * count] = Math.min(atLower, atUpper);
       knots[2 * count + 1] = Math.max(atLower, atUpper);
       open[count++] = j;

@@ -1,5 +1,5 @@
-import type { Metric, PerVariable, WorkingSetSupport } from '../regularizer.js';
-import { clamp, entryAt, pick } from './per-variable.js';
+import { type Metric, type PerVariable, valueAt, type WorkingSetSupport } from '../regularizer.js';
+import { clamp, pick } from './per-variable.js';
 import { ThresholdSearch } from './threshold.js';
 
 /**
@@ -55,7 +55,7 @@ export class Groups {
   norm(w: Float64Array): number {
     const maxima = this.maxima(w);
     let norm = 0;
-    for (let g = 0; g < this.count; g++) norm += entryAt(this.factors, g) * maxima[g];
+    for (let g = 0; g < this.count; g++) norm += valueAt(this.factors, g) * maxima[g];
     return norm;
   }
 
@@ -71,7 +71,7 @@ export class Groups {
     let resistance = 0;
     for (let k = starts[g]; k < starts[g + 1]; k++) {
       knots[count] = Math.abs(w[members[k]]);
-      slopes[count] = entryAt(metric, members[k]);
+      slopes[count] = valueAt(metric, members[k]);
       resistance += knots[count] * slopes[count++];
     }
     if (resistance <= force) return undefined;

@@ -1,12 +1,13 @@
-import type {
-  CoordinateForm,
-  DualSupport,
-  Metric,
-  PerVariable,
-  Regularizer,
-  WorkingSetSupport,
+import {
+  type CoordinateForm,
+  type DualSupport,
+  type Metric,
+  type PerVariable,
+  type Regularizer,
+  valueAt,
+  type WorkingSetSupport,
 } from '../regularizer.js';
-import { entryAt, pick } from './per-variable.js';
+import { pick } from './per-variable.js';
 import { ThresholdSearch } from './threshold.js';
 
 /** Σ costⱼ |wⱼ| ≤ radius. A variable that costs nothing is unconstrained. */
@@ -50,9 +51,9 @@ export class L1Ball implements Regularizer, DualSupport, WorkingSetSupport {
     let norm = 0;
     for (let j = 0; j < w.length; j++) {
       const size = Math.abs(w[j]);
-      const cost = entryAt(costs, j);
+      const cost = valueAt(costs, j);
       if (size === 0 || cost === 0) continue;
-      const rate = cost / entryAt(metric, j);
+      const rate = cost / valueAt(metric, j);
       norm += cost * size;
       knots[count] = size / rate;
       slopes[count++] = cost * rate;
@@ -65,9 +66,9 @@ export class L1Ball implements Regularizer, DualSupport, WorkingSetSupport {
     this.multiplier = pivot - offset;
     for (let j = 0; j < w.length; j++) {
       const size = Math.abs(w[j]);
-      const cost = entryAt(costs, j);
+      const cost = valueAt(costs, j);
       if (size === 0 || cost === 0) continue;
-      const rate = cost / entryAt(metric, j);
+      const rate = cost / valueAt(metric, j);
       const knot = size / rate;
       w[j] = knot < pivot ? 0 : Math.sign(w[j]) * rate * (knot - pivot + offset);
     }
@@ -76,7 +77,7 @@ export class L1Ball implements Regularizer, DualSupport, WorkingSetSupport {
   gauge(u: Float64Array): number {
     const costs = this.#cost;
     if (typeof costs === 'number' && costs > 0) return 0;
-    for (let j = 0; j < u.length; j++) if (entryAt(costs, j) === 0 && u[j] !== 0) return Infinity;
+    for (let j = 0; j < u.length; j++) if (valueAt(costs, j) === 0 && u[j] !== 0) return Infinity;
     return 0;
   }
 
@@ -94,14 +95,14 @@ export class L1Ball implements Regularizer, DualSupport, WorkingSetSupport {
     let norm = 0;
     let descent = 0;
     for (let j = 0; j < w.length; j++) {
-      if (w[j] === 0 || entryAt(costs, j) === 0) continue;
-      norm += entryAt(costs, j) * Math.abs(w[j]);
+      if (w[j] === 0 || valueAt(costs, j) === 0) continue;
+      norm += valueAt(costs, j) * Math.abs(w[j]);
       descent -= gradient[j] * w[j];
     }
     const inside = norm < SURFACE * this.#radius;
     const multiplier = norm > 0 ? Math.max(descent / norm, 0) : this.#dualNorm(gradient) * (inside ? 0.5 : 2);
     for (let j = 0; j < w.length; j++) {
-      const cost = entryAt(costs, j);
+      const cost = valueAt(costs, j);
       const size = Math.abs(gradient[j]);
       const excess = size - multiplier * cost;
       if (w[j] !== 0 || cost === 0) out[j] = Infinity;
@@ -118,7 +119,7 @@ export class L1Ball implements Regularizer, DualSupport, WorkingSetSupport {
     const costs = this.#cost;
     let largest = 0;
     for (let j = 0; j < u.length; j++) {
-      const cost = entryAt(costs, j);
+      const cost = valueAt(costs, j);
       const size = Math.abs(u[j]);
       if (size > largest * cost && cost > 0) largest = size / cost;
     }

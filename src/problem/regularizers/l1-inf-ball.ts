@@ -1,7 +1,13 @@
-import type { DualSupport, Metric, PerVariable, Regularizer, WorkingSetSupport } from '../regularizer.js';
+import {
+  type DualSupport,
+  type Metric,
+  type PerVariable,
+  type Regularizer,
+  valueAt,
+  type WorkingSetSupport,
+} from '../regularizer.js';
 import { Groups } from './groups.js';
 import { L1Ball } from './l1-ball.js';
-import { entryAt } from './per-variable.js';
 
 /** Σ factor_g ‖w_g‖∞ ≤ radius. `groups` gives each variable an id from 0 to G − 1. */
 export function l1InfBall(radius: number, groups: Int32Array, factors: PerVariable = 1): Regularizer {
@@ -60,7 +66,7 @@ class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
         grown = true;
       }
     }
-    for (let g = 0; g < groups.count; g++) if (entryAt(groups.factors, g) === 0) this.#caps[g] = Infinity;
+    for (let g = 0; g < groups.count; g++) if (valueAt(groups.factors, g) === 0) this.#caps[g] = Infinity;
     groups.clip(w, this.#caps);
   }
 
@@ -87,7 +93,7 @@ class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
 
   /** Clips the members that the latest multiplier calls for, and in any case those of at least `size`. */
   #clipAtMultiplier(g: number, w: Float64Array, metric: Metric, size: number): void {
-    const force = this.#ball.multiplier * entryAt(this.#groups.factors, g);
+    const force = this.#ball.multiplier * valueAt(this.#groups.factors, g);
     const cap = this.#groups.findCap(g, w, metric, Math.max(force, 0));
     this.#clipFrom(g, w, metric, cap ? Math.min(cap.pivot, size) : 0);
   }
@@ -103,8 +109,8 @@ class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
       const magnitude = Math.abs(w[j]);
       if (magnitude < size) runnerUp = Math.max(runnerUp, magnitude);
       else if (magnitude > 0) {
-        mass += entryAt(metric, j);
-        moment += entryAt(metric, j) * magnitude;
+        mass += valueAt(metric, j);
+        moment += valueAt(metric, j) * magnitude;
       }
     }
     this.#masses[g] = mass;

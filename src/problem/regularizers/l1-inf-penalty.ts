@@ -1,6 +1,12 @@
-import type { DualSupport, Metric, PerVariable, Regularizer, WorkingSetSupport } from '../regularizer.js';
+import {
+  type DualSupport,
+  type Metric,
+  type PerVariable,
+  type Regularizer,
+  valueAt,
+  type WorkingSetSupport,
+} from '../regularizer.js';
 import { Groups } from './groups.js';
-import { entryAt } from './per-variable.js';
 import { separable } from './separable.js';
 
 /** λ Σ factor_g ‖w_g‖∞. `groups` gives each variable an id from 0 to G − 1. */
@@ -37,7 +43,7 @@ class L1InfPenalty implements Regularizer {
   prox(w: Float64Array, metric: Metric): void {
     const groups = this.#groups;
     for (let g = 0; g < groups.count; g++) {
-      const cap = groups.findCap(g, w, metric, this.#lambda * entryAt(groups.factors, g));
+      const cap = groups.findCap(g, w, metric, this.#lambda * valueAt(groups.factors, g));
       this.#caps[g] = cap ? Math.max(cap.pivot - cap.offset, 0) : 0;
     }
     groups.clip(w, this.#caps);

@@ -1,10 +1,5 @@
 import type { PerVariable } from '../regularizer.js';
 
-/** `valueAt` for hot loops. Without the unary plus, V8 boxes every number it reads from the array on the heap. */
-export function entryAt(values: PerVariable, variable: number): number {
-  return typeof values === 'number' ? +values : values[variable];
-}
-
 /** The values of the chosen variables. One number for all stays one number. */
 export function pick(values: PerVariable, variables: Int32Array): PerVariable {
   if (typeof values === 'number') return values;

@@ -1,8 +1,7 @@
 import { SvrgError } from '../../errors.js';
-import type { Metric, Regularizer } from '../regularizer.js';
+import { type Metric, type Regularizer, valueAt } from '../regularizer.js';
 import { ConstraintRows } from './constraint-rows.js';
 import { DualActiveSet, largestMagnitude, type Outcome } from './dual-active-set.js';
-import { entryAt } from './per-variable.js';
 
 /**
  * Cw ≤ b and Aeq·w = beq, from the user's `{ C, b, Aeq, beq }`, of which either pair may be absent.
@@ -80,10 +79,10 @@ class Polyhedron implements Regularizer {
     const { active } = this.#method;
     const known = this.#metric;
     let largest = 0;
-    for (let j = 0; j < w.length; j++) largest = Math.max(largest, entryAt(metric, j));
+    for (let j = 0; j < w.length; j++) largest = Math.max(largest, valueAt(metric, j));
     let isStale = active.removals > REMOVALS_PER_FACTORIZATION;
     for (let j = 0; j < w.length; j++) {
-      const entry = Math.max(entryAt(metric, j) / largest, floor);
+      const entry = Math.max(valueAt(metric, j) / largest, floor);
       if (Math.abs(entry - known[j]) <= 8 * Number.EPSILON * entry) continue;
       known[j] = entry;
       active.stretch[j] = 1 / Math.sqrt(entry);

@@ -1,5 +1,12 @@
-import type { DualSupport, Metric, PerVariable, Regularizer, WorkingSetSupport } from '../regularizer.js';
-import { clamp, entryAt, pick, some, sumOverHeld } from './per-variable.js';
+import {
+  type DualSupport,
+  type Metric,
+  type PerVariable,
+  type Regularizer,
+  valueAt,
+  type WorkingSetSupport,
+} from '../regularizer.js';
+import { clamp, pick, some, sumOverHeld } from './per-variable.js';
 
 export interface SeparableTerms {
   readonly l1: PerVariable;
@@ -102,14 +109,14 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
   value(w: Float64Array): number {
     const { l1 } = this.coordinates;
     let sum = this.#heldPenalty;
-    for (let j = 0; j < w.length; j++) sum += entryAt(l1, j) * Math.abs(w[j]);
+    for (let j = 0; j < w.length; j++) sum += valueAt(l1, j) * Math.abs(w[j]);
     return sum;
   }
 
   prox(w: Float64Array, metric: Metric): void {
     const { l1, lower, upper } = this.coordinates;
     for (let j = 0; j < w.length; j++) {
-      w[j] = clamp(softThreshold(w[j], entryAt(l1, j) / entryAt(metric, j)), entryAt(lower, j), entryAt(upper, j));
+      w[j] = clamp(softThreshold(w[j], valueAt(l1, j) / valueAt(metric, j)), valueAt(lower, j), valueAt(upper, j));
     }
   }
 
@@ -117,8 +124,8 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
     const { l1, lower, upper } = this.coordinates;
     let largest = 0;
     for (let j = 0; j < u.length; j++) {
-      const unbounded = u[j] > 0 ? entryAt(upper, j) === Infinity : u[j] < 0 && entryAt(lower, j) === -Infinity;
-      if (unbounded) largest = Math.max(largest, Math.abs(u[j] / entryAt(l1, j)));
+      const unbounded = u[j] > 0 ? valueAt(upper, j) === Infinity : u[j] < 0 && valueAt(lower, j) === -Infinity;
+      if (unbounded) largest = Math.max(largest, Math.abs(u[j] / valueAt(l1, j)));
     }
     return largest;
   }
@@ -127,9 +134,9 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
     const { l1, lower, upper } = this.coordinates;
     let sum = -this.#heldPenalty;
     for (let j = 0; j < u.length; j++) {
-      const penalty = entryAt(l1, j);
-      const low = entryAt(lower, j);
-      const high = entryAt(upper, j);
+      const penalty = valueAt(l1, j);
+      const low = valueAt(lower, j);
+      const high = valueAt(upper, j);
       // Towards an infinite bound, u exceeds the penalty only by rounding.
       let best = clamp(0, low, high);
       if (u[j] > penalty && high < Infinity) best = high;
@@ -142,9 +149,9 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
   pull(w: Float64Array, gradient: Float64Array, out: Float64Array): void {
     const { l1, lower, upper } = this.coordinates;
     for (let j = 0; j < w.length; j++) {
-      const penalty = entryAt(l1, j);
-      const canRise = w[j] < entryAt(upper, j);
-      const canFall = w[j] > entryAt(lower, j);
+      const penalty = valueAt(l1, j);
+      const canRise = w[j] < valueAt(upper, j);
+      const canFall = w[j] > valueAt(lower, j);
       if (canRise && canFall && (w[j] !== 0 || penalty === 0)) {
         out[j] = Infinity;
         continue;
@@ -157,7 +164,7 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
 
   restrict(variables: Int32Array, w: Float64Array): Regularizer {
     const { l1, lower, upper } = this.coordinates;
-    const held = sumOverHeld(variables, w.length, (j) => entryAt(l1, j) * Math.abs(w[j]));
+    const held = sumOverHeld(variables, w.length, (j) => valueAt(l1, j) * Math.abs(w[j]));
     const terms = { l1: pick(l1, variables), lower: pick(lower, variables), upper: pick(upper, variables) };
     return new PenalizedBox(terms, this.#heldPenalty + held, this);
   }

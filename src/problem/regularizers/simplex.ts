@@ -1,5 +1,11 @@
-import type { CoordinateForm, DualSupport, Metric, Regularizer, WorkingSetSupport } from '../regularizer.js';
-import { entryAt } from './per-variable.js';
+import {
+  type CoordinateForm,
+  type DualSupport,
+  type Metric,
+  type Regularizer,
+  valueAt,
+  type WorkingSetSupport,
+} from '../regularizer.js';
 import { ThresholdSearch } from './threshold.js';
 
 /** w ≥ 0 with Σ wⱼ = sum. */
@@ -30,14 +36,14 @@ class Simplex implements Regularizer, DualSupport, WorkingSetSupport {
     search.reserve(w.length);
     const { knots, slopes } = search;
     for (let j = 0; j < w.length; j++) {
-      knots[j] = w[j] * entryAt(metric, j);
-      slopes[j] = 1 / entryAt(metric, j);
+      knots[j] = w[j] * valueAt(metric, j);
+      slopes[j] = 1 / valueAt(metric, j);
     }
     search.solve(w.length, this.#sum);
     const { pivot, offset } = search;
     for (let j = 0; j < w.length; j++) {
-      const knot = w[j] * entryAt(metric, j);
-      w[j] = knot < pivot ? 0 : (knot - pivot + offset) / entryAt(metric, j);
+      const knot = w[j] * valueAt(metric, j);
+      w[j] = knot < pivot ? 0 : (knot - pivot + offset) / valueAt(metric, j);
     }
   }
 

@@ -1,0 +1,82 @@
+// Weak duality. For any u, one value a margin, whose weighted sum is zero if there is an intercept, and with
+// g = Xᵀ(shares ∘ u):      F* ≥ −Σ sharesᵢ loss*(uᵢ) − P*(−g).
+// The loss's derivatives at the optimum make this an equality. Those near it must be scaled to keep P* finite.
+import { dot } from '../data/vector.js';
+import type { Loss } from './loss.js';
+import type { Penalty } from './penalty.js';
+
+/** A fraction of a dual point, and P*(−scale · g). */
+export interface DualScaling {
+  scale: number;
+  conjugate: number;
+}
+
+function dualArgument({ linear }: Penalty, gradient: Float64Array, scale: number): Float64Array {
+  const u = new Float64Array(gradient.length);
+  for (let j = 0; j < u.length; j++) u[j] = -scale * gradient[j];
+  if (linear) for (let j = 0; j < u.length; j++) u[j] -= linear[j];
+  return u;
+}
+
+/** With l2 the conjugate is finite everywhere, and one prox finds its maximizer. */
+function scalingWithL2(penalty: Penalty, gradient: Float64Array): DualScaling {
+  const x = dualArgument(penalty, gradient, 1);
+  for (let j = 0; j < x.length; j++) x[j] /= penalty.l2;
+  penalty.regularizer.prox(x, penalty.l2);
+  return { scale: 1, conjugate: -dot(gradient, x) - penalty.value(x) };
+}
+
+/** Leaves out l2, which can only lower the conjugate. */
+function scalingIntoDomain(penalty: Penalty, gradient: Float64Array): DualScaling | undefined {
+  const { dual } = penalty.regularizer;
+  if (!dual) return undefined;
+  const u = dualArgument(penalty, gradient, 1);
+  const outer = dual.gauge(u);
+  if (outer <= 1) return { scale: 1, conjugate: dual.conjugate(u) };
+  const inner = penalty.linear ? dual.gauge(dualArgument(penalty, gradient, 0)) : 0;
+  if (!(inner < 1 && outer < Infinity)) return undefined;
+  // The gauge is convex, so it is at most 1 where the chord from `inner` to `outer` is.
+  const scale = (1 - inner) / (outer - inner);
+  if (penalty.linear) return { scale, conjugate: dual.conjugate(dualArgument(penalty, gradient, scale)) };
+  for (let j = 0; j < u.length; j++) u[j] *= scale;
+  return { scale, conjugate: dual.conjugate(u) };
+}
+
+/**
+ * The scaling that promises the least gap at w, if there is any, and the gap that it promises. That takes no pass over
+ * the rows: the penalty's share is exact, and the loss's, of second order in 1 − scale, is estimated from its value.
+ */
+export function bestScaling(
+  penalty: Penalty,
+  w: Float64Array,
+  gradient: Float64Array,
+  loss: number,
+): (DualScaling & { estimate: number }) | undefined {
+  if (!penalty.hasDual) return undefined;
+  const value = penalty.value(w);
+  const pairing = dot(gradient, w);
+  return [scalingIntoDomain(penalty, gradient), penalty.l2 > 0 ? scalingWithL2(penalty, gradient) : undefined]
+    .filter((scaling) => scaling !== undefined)
+    .map(({ scale, conjugate }) => {
+      const estimate = Math.max(value + conjugate + scale * pairing, 0) + (1 - scale) ** 2 * loss;
+      return { scale, conjugate, estimate };
+    })
+    .filter(({ estimate }) => estimate < Infinity)
+    .sort((a, b) => a.estimate - b.estimate)[0];
+}
+
+/** Σ sharesᵢ loss*(scale · uᵢ) over the rows from ≤ i < to. */
+export function lossConjugate(
+  { loss, targets, shares, outputs }: { loss: Loss; targets: Float64Array; shares: Float64Array; outputs: number },
+  derivatives: Float64Array,
+  scale: number,
+  from: number,
+  to: number,
+): number {
+  let sum = 0;
+  for (let i = from; i < to; i++) {
+    for (let at = i * outputs; at < (i + 1) * outputs; at++)
+      sum += shares[i] * loss.conjugate(scale * derivatives[at], targets[at]);
+  }
+  return sum;
+}

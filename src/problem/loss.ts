@@ -1,0 +1,55 @@
+/**
+ * A smooth convex loss of a row's margins z and targets y, which hold one value an output. Binary targets are ±1, and
+ * those of a multiclass loss are one-hot.
+ */
+export interface Loss {
+  readonly name: string;
+  readonly target: 'real' | 'binary' | 'multiclass';
+
+  /** A bound on the second derivative, so that Lᵢ = smoothness · ‖xᵢ‖². */
+  readonly smoothness: number;
+
+  /** Set if the second derivative is always `smoothness`. */
+  readonly quadratic?: boolean;
+
+  /** Set if the loss only tends to its infimum, so that separable classes need a penalty. */
+  readonly neverZero?: boolean;
+
+  /** Its number in assembly/losses.ts, if it has a kernel there. */
+  readonly kernel?: number;
+
+  /** Returns the loss of the row that starts at `at`, and overwrites its margins with the derivatives. */
+  evaluate(z: Float64Array, y: Float64Array, at: number, outputs: number): number;
+
+  /**
+   * c for one output, at the margin that has this derivative. A row's Hessian is diag(c), or diag(c) − ccᵀ for a
+   * multiclass loss.
+   */
+  curvature(derivative: number, y: number): number;
+
+  /** One output's term of the convex conjugate, at a derivative that the loss can take, or a fraction of one. */
+  conjugate(derivative: number, y: number): number;
+
+  /** The margin that is best for all rows at once, given the mean of one output's targets. */
+  bestConstant(meanTarget: number): number;
+}
+
+/** The `evaluate` of a loss that adds over the outputs. */
+export function sumOverOutputs(
+  value: (z: number, y: number) => number,
+  derivative: (z: number, y: number) => number,
+): Loss['evaluate'] {
+  return (z, y, at, outputs) => {
+    let total = 0;
+    for (let k = at; k < at + outputs; k++) {
+      total += value(z[k], y[k]);
+      z[k] = derivative(z[k], y[k]);
+    }
+    return total;
+  };
+}
+
+/** p log p, continued to 0. */
+export function negativeEntropy(p: number): number {
+  return p > 0 ? p * Math.log(p) : 0;
+}

@@ -1,0 +1,17 @@
+import { type Loss, negativeEntropy, sumOverOutputs } from '../loss.js';
+
+/** log(1 + e^(−yz)). The derivative is −y times the probability given to the wrong class. */
+export const logistic: Loss = {
+  name: 'logistic',
+  target: 'binary',
+  smoothness: 1 / 4,
+  neverZero: true,
+  kernel: 2,
+  evaluate: sumOverOutputs(
+    (z, y) => Math.max(-y * z, 0) + Math.log1p(Math.exp(-Math.abs(z))),
+    (z, y) => -y / (1 + Math.exp(y * z)),
+  ),
+  curvature: (u) => Math.abs(u) * (1 - Math.abs(u)),
+  conjugate: (u) => negativeEntropy(Math.abs(u)) + negativeEntropy(1 - Math.abs(u)),
+  bestConstant: (mean) => Math.log((1 + mean) / (1 - mean)),
+};

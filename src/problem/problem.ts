@@ -1,0 +1,58 @@
+import type { Matrix } from '../data/matrix.js';
+import type { Loss } from './loss.js';
+
+/**
+ * The smooth part of the objective, Σ sharesᵢ · loss(targetsᵢ, xᵢ·w + b).
+ *
+ * A *point* holds `outputs` weights for each feature and then `outputs` intercepts, as if the intercept were one more
+ * feature. Without an intercept those stay zero. A gradient is laid out likewise.
+ */
+export interface Problem {
+  X: Matrix;
+  loss: Loss;
+  outputs: number;
+  /** `outputs` values a row. */
+  targets: Float64Array;
+  /** The row weights, of any positive sum. By default all are equal. */
+  weights?: Float64Array;
+  intercept: boolean;
+  /** Scale each row to unit length. */
+  normalizeRows?: boolean;
+  /** Then scale each column to unit variance. */
+  standardize?: boolean;
+}
+
+/** The part of a point or gradient that leaves out the intercepts. It shares their memory. */
+export function weightsOf(point: Float64Array, outputs: number): Float64Array {
+  return point.subarray(0, point.length - outputs);
+}
+
+/** The features and then the intercept: where a working set's values lie in a point over `cols` features. */
+export function withIntercept(features: Int32Array, cols: number): Int32Array {
+  const places = new Int32Array(features.length + 1);
+  places.set(features);
+  places[features.length] = cols;
+  return places;
+}
+
+// Centring the columns on μ while the intercept becomes b + μ·w is a change of variables that leaves every margin as it
+// is, and takes the intercept's pull out of the weights.
+
+/** Turns a gradient into that in the centred variables, in place. */
+export function centreGradient(gradient: Float64Array, centre: Float64Array, outputs: number): Float64Array {
+  for (let c = 0; c < outputs; c++) {
+    const pull = gradient[centre.length * outputs + c];
+    for (let j = 0; j < centre.length; j++) gradient[j * outputs + c] -= centre[j] * pull;
+  }
+  return gradient;
+}
+
+/** Adds sign · μ·w to the intercepts, in place: +1 takes a point into the centred variables, and −1 back. */
+export function moveIntercepts(point: Float64Array, centre: Float64Array, outputs: number, sign: 1 | -1): Float64Array {
+  for (let c = 0; c < outputs; c++) {
+    let sum = 0;
+    for (let j = 0; j < centre.length; j++) sum += centre[j] * point[j * outputs + c];
+    point[centre.length * outputs + c] += sign * sum;
+  }
+  return point;
+}
