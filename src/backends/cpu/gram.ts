@@ -1,0 +1,153 @@
+import type { Scope } from './arena.js';
+import type { CpuBackend } from './backend.js';
+import { type CurvatureSample, Hessian } from './hessian.js';
+import { address } from './kernels.js';
+import { laneCount, sumRows } from './pass.js';
+import { probeRows, slotsOf } from './selection.js';
+
+/** What a row costs a Gram matrix, in the time that a pass spends on one entry of the same matrix. */
+export function gramRowCost(host: CpuBackend, features: Int32Array, precise: boolean): number {
+  const { matrix, rows } = host;
+  const { entries, squaredEntries } = probeRows(host, features);
+  const products = (squaredEntries + 3 * entries + 2) / 2;
+  const reading = matrix.work / rows.count;
+  return matrix.sparse ? reading / 2 + products / 2 : reading + 2 * entries + products / (precise ? 4 : 8);
+}
+
+/** Gives the function that sums weights · (x − centre, 1)(x − centre, 1)ᵀ into a lower triangle. */
+function gramPass(
+  host: CpuBackend,
+  scope: Scope,
+  features: Int32Array,
+  list: Int32Array,
+  stride: number,
+  precise: boolean,
+) {
+  const { machine, matrix } = host;
+  const count = features.length;
+  const { centre, spread } = host.columnsOf(features);
+  const effort = (gramRowCost(host, features, precise) * host.rows.count) / matrix.work;
+  const pass = { matrix, list, effort };
+  const scratchBytes = matrix.sparse ? 12 * stride : machine.kernels.panelBytes(stride);
+  const scratch = Array.from({ length: laneCount(pass, stride * stride) }, () =>
+    address(scope.zeros(Int32Array, scratchBytes / 4)),
+  );
+
+  if (matrix.sparse) {
+    const slots = address(slotsOf(scope, features, host.cols));
+    return async (into: Scope, weights: Float64Array) => {
+      const gram = await sumRows(machine, into, pass, stride * stride, (from, to, sum, lane) => [
+        'sparseGram',
+        matrix.address,
+        address(list),
+        from,
+        to,
+        address(weights),
+        slots,
+        count,
+        scratch[lane],
+        sum,
+        stride,
+      ]);
+      if (host.rows.intercept) centreGram(gram, stride, centre);
+      return gram;
+    };
+  }
+  // Columns of about unit size keep float32 products in range.
+  const units = spread.map(Math.sqrt);
+  const [columns, shifts, scales] = [
+    scope.ints(features),
+    scope.floats(centre),
+    scope.floats(units.map((unit) => 1 / unit)),
+  ].map(address);
+  return async (into: Scope, weights: Float64Array) => {
+    const gram = await sumRows(machine, into, pass, stride * stride, (from, to, sum, lane) => [
+      'denseGram',
+      matrix.address,
+      address(list),
+      from,
+      to,
+      address(weights),
+      columns,
+      count,
+      shifts,
+      scales,
+      Number(precise),
+      scratch[lane],
+      sum,
+      stride,
+    ]);
+    for (let a = 0; a <= count; a++) {
+      const unit = a < count ? units[a] : 1;
+      for (let b = 0; b <= a && b < count; b++) gram[a * stride + b] *= unit * units[b];
+    }
+    return gram;
+  };
+}
+
+function centreGram(gram: Float64Array, stride: number, centre: Float64Array): void {
+  const sums = gram.subarray(centre.length * stride);
+  const total = sums[centre.length];
+  for (let a = 0; a < centre.length; a++) {
+    const centredSum = sums[a] - total * centre[a];
+    for (let b = 0; b <= a; b++) gram[a * stride + b] -= centre[a] * sums[b] + centredSum * centre[b];
+  }
+  for (let a = 0; a < centre.length; a++) sums[a] -= total * centre[a];
+}
+
+/** How many Gram matrices make up the Hessian: one for each pair of outputs that differs from the others. */
+export function gramCount({ rows: { loss, outputs } }: CpuBackend): number {
+  if (loss.target === 'multiclass') return (outputs * (outputs + 1)) / 2;
+  return loss.quadratic ? 1 : outputs;
+}
+
+/** The Hessian as a matrix. With `precise` off, dense rows are multiplied in float32. */
+export async function gramHessian(
+  host: CpuBackend,
+  scope: Scope,
+  features: Int32Array,
+  sample: CurvatureSample,
+  precise: boolean,
+): Promise<Hessian> {
+  const { machine, rows } = host;
+  const { outputs, loss } = rows;
+  const { list, curvatures } = sample;
+  const slots = features.length + (rows.intercept ? 1 : 0);
+  const size = slots * outputs;
+  const length = Math.ceil(size / 4) * 4;
+  const entries = scope.zeros(Float64Array, size * length);
+  const stride = Math.ceil((features.length + 1) / 8) * 8;
+  const coupled = loss.target === 'multiclass';
+
+  const place = (gram: Float64Array, c: number, e: number, sign: number) => {
+    for (let a = 0; a < slots; a++) {
+      for (let b = 0; b <= a; b++) {
+        const value = sign * gram[a * stride + b];
+        entries[(a * outputs + c) * length + b * outputs + e] = value;
+        entries[(b * outputs + e) * length + a * outputs + c] = value;
+      }
+    }
+  };
+
+  await machine.scoped(async (temporary) => {
+    const sumGram = gramPass(host, temporary, features, list, stride, precise);
+    const weights = temporary.raw(Float64Array, list.length);
+    for (let c = 0; c < (loss.quadratic ? 1 : outputs); c++) {
+      for (let e = coupled ? 0 : c; e <= c; e++) {
+        for (let t = 0; t < list.length; t++) {
+          const other = curvatures[t * outputs + e];
+          weights[t] = sample.weights[t] * curvatures[t * outputs + c] * (coupled ? (c === e ? 1 - other : other) : 1);
+        }
+        await machine.scoped(async (block) => {
+          const gram = await sumGram(block, weights);
+          place(gram, c, e, c === e ? 1 : -1);
+          if (c !== e) place(gram, e, c, -1);
+          if (loss.quadratic) for (let same = 1; same < outputs; same++) place(gram, same, same, 1);
+        });
+      }
+    }
+  });
+  const hessian = new Hessian(machine, scope, size, { length, outputs, entries }, size / 4);
+  for (let v = 0; v < size; v++) hessian.diagonal[v] = Math.max(entries[v * length + v], 0);
+  return hessian;
+}

@@ -1,0 +1,104 @@
+import { wasmBase64 } from './wasm.generated.js';
+
+type Address = number;
+type RowRange = [X: Address, from: number, to: number];
+type ListRange = [X: Address, list: Address, from: number, to: number];
+type VariableRange = [H: Address, image: Address, list: Address, from: number, to: number];
+
+/** The exports of assembly/index.ts, where each is described. */
+export interface Kernels {
+  clear(address: Address, bytes: number): void;
+  addScaled(y: Address, x: Address, factor: number, count: number): void;
+  evaluateLoss(
+    kernel: number,
+    from: number,
+    to: number,
+    outputs: number,
+    z: Address,
+    y: Address,
+    shares: Address,
+  ): number;
+  margins(...args: [...ListRange, outputs: number, point: Address, out: Address]): void;
+  accumulate(...args: [...ListRange, outputs: number, factors: Address, weights: Address, sum: Address]): void;
+  moments(...args: [...ListRange, weights: Address, sums: Address]): void;
+  rowQuadratics(...args: [...ListRange, terms: Address, out: Address]): void;
+  snapshot(
+    ...args: [
+      ...RowRange,
+      outputs: number,
+      kernel: number,
+      point: Address,
+      targets: Address,
+      shares: Address,
+      derivatives: Address,
+      sum: Address,
+    ]
+  ): void;
+  survey(
+    ...args: [...RowRange, outputs: number, shares: Address, derivatives: Address, flag: Address, sum: Address]
+  ): void;
+  countSelected(...args: [...RowRange, slots: Address, counts: Address]): void;
+  copySelected(...args: [...RowRange, features: Address, slots: Address, copy: Address, limit: number]): void;
+  countByColumn(...args: [...ListRange, slots: Address, counts: Address]): void;
+  transposeSelected(
+    ...args: [
+      ...ListRange,
+      slots: Address,
+      shifts: Address,
+      scales: Address,
+      roots: Address,
+      cursors: Address,
+      entries: Address,
+    ]
+  ): void;
+  sparseGram(
+    ...args: [
+      ...ListRange,
+      weights: Address,
+      slots: Address,
+      count: number,
+      scratch: Address,
+      gram: Address,
+      stride: number,
+    ]
+  ): void;
+  panelBytes(stride: number): number;
+  denseGram(
+    ...args: [
+      ...ListRange,
+      weights: Address,
+      features: Address,
+      count: number,
+      shifts: Address,
+      scales: Address,
+      precise: number,
+      panel: Address,
+      gram: Address,
+      stride: number,
+    ]
+  ): void;
+  columnDiagonal(H: Address, from: number, to: number, out: Address): void;
+  pushAll(...args: [...VariableRange, changes: Address]): void;
+  readAll(...args: [...VariableRange, out: Address]): void;
+  sweep(H: Address, image: Address, program: Address, list: Address, from: number, to: number): number;
+}
+
+/** A kernel's name and its arguments, which can be sent to another thread. */
+export type Call = { [Name in keyof Kernels]: [Name, ...Parameters<Kernels[Name]>] }[keyof Kernels];
+
+/** The address of an array in the arena. An absent one is at 0. */
+export function address(array: ArrayBufferView | undefined): Address {
+  return array ? array.byteOffset : 0;
+}
+
+let compiled: Promise<WebAssembly.Module> | undefined;
+
+export function compileKernels(): Promise<WebAssembly.Module> {
+  if (!compiled) {
+    const text = atob(wasmBase64);
+    const bytes = new Uint8Array(text.length);
+    for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
+    compiled = WebAssembly.compile(bytes);
+  }
+  return compiled;
+}

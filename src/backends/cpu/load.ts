@@ -1,0 +1,164 @@
+import { checkEntries, LARGEST_VALUE, sortIndices } from '../../data/entries.js';
+import { isSparse, type Matrix } from '../../data/matrix.js';
+import { examineOffsetColumn, normalizeRows, shiftAndScale } from '../../data/scaling.js';
+import type { ColumnMapping } from '../../problem/column-mapping.js';
+import type { Problem } from '../../problem/problem.js';
+import { MEMORY_LIMIT, Scope, tooLarge } from './arena.js';
+import { type ColumnMoments, CpuBackend, type ExactSnapshot, exactSnapshot } from './backend.js';
+import { address } from './kernels.js';
+import type { Machine } from './machine.js';
+import { StoredMatrix } from './matrix.js';
+import { sumRows } from './pass.js';
+import { Rows } from './rows.js';
+
+/** Entries copied at a time, so that the survey finds them in the second-level cache. */
+const COPY_WORK = 2 ** 15;
+/** A column whose variance is below this fraction of its mean square is examined on its own. */
+const OFFSET_RATIO = 1e-6;
+
+export interface Loaded {
+  host: CpuBackend;
+  /** At weights of zero and the best intercepts for them. Its derivatives last until the host's next snapshot. */
+  origin: ExactSnapshot;
+  mapping?: ColumnMapping;
+}
+
+interface Survey {
+  gradient: Float64Array;
+  means: Float64Array;
+  squares: Float64Array;
+}
+
+function shapeOf({ X, normalizeRows, standardize }: Problem) {
+  const sparse = isSparse(X);
+  // Scaled values would be rounded in float32, and the problem solved would not be the one given.
+  const float32 = X.values.BYTES_PER_ELEMENT === 4 && !normalizeRows && !standardize;
+  return { rows: X.rows, cols: X.cols, entries: sparse ? X.indptr[X.rows] : X.rows * X.cols, sparse, float32 };
+}
+
+/** Refuses a problem whose matrix and vectors cannot fit, before anything is allocated. */
+export function checkSize(problem: Problem): void {
+  const { rows, cols, entries, sparse, float32 } = shapeOf(problem);
+  const bytes =
+    entries * ((float32 ? 4 : 8) + (sparse ? 4 : 0)) +
+    8 * (rows * (4 * problem.outputs + 3) + cols * (3 * problem.outputs + 4));
+  if (bytes > MEMORY_LIMIT) throw tooLarge(bytes);
+}
+
+/** One pass for the gradient and the column moments, just behind `prepare`. Undefined if the indices are amiss. */
+function survey(
+  matrix: StoredMatrix,
+  rows: Rows,
+  derivatives: Float64Array,
+  prepare: (from: number, to: number) => void,
+): Promise<Survey | undefined> {
+  const { machine, outputs, shares } = rows;
+  const { cols } = matrix.view;
+  const length = (cols + 1) * outputs;
+  return machine.scoped(async (scope) => {
+    const flag = scope.ints([0]);
+    const pass = { matrix, effort: outputs, callWork: COPY_WORK * outputs, before: prepare };
+    const sum = await sumRows(machine, scope, pass, length + 2 * cols, (from, to, out) => [
+      'survey',
+      matrix.address,
+      from,
+      to,
+      outputs,
+      address(shares),
+      address(derivatives),
+      address(flag),
+      out,
+    ]);
+    if (flag[0]) return undefined;
+    const means = new Float64Array(cols);
+    const squares = new Float64Array(cols);
+    for (let j = 0; j < cols; j++) {
+      means[j] = sum[length + 2 * j];
+      squares[j] = sum[length + 2 * j + 1];
+    }
+    return { gradient: sum.slice(0, length), means, squares };
+  });
+}
+
+function copyAndSurvey(
+  problem: Problem,
+  X: Matrix,
+  matrix: StoredMatrix,
+  rows: Rows,
+  derivatives: Float64Array,
+): Promise<Survey | undefined> {
+  const { view } = matrix;
+  if (isSparse(view) && isSparse(X)) view.indptr.set(X.indptr);
+  return survey(matrix, rows, derivatives, (from, to) => {
+    const [start, end] = [matrix.rowStart(from), matrix.rowStart(to)];
+    view.values.set(X.values.subarray(start, end), start);
+    if (isSparse(view) && isSparse(X)) view.indices.set(X.indices.subarray(start, end), start);
+    if (problem.normalizeRows) normalizeRows(view, from, to);
+  });
+}
+
+function inRange({ squares }: Survey): boolean {
+  for (let j = 0; j < squares.length; j++) if (!(squares[j] <= LARGEST_VALUE ** 2)) return false;
+  return true;
+}
+
+async function chooseMapping(
+  { intercept, standardize }: Problem,
+  X: Matrix,
+  rows: Rows,
+  { means, squares }: Survey,
+): Promise<ColumnMapping | undefined> {
+  if (!intercept && !standardize) return undefined;
+  let mapping: ColumnMapping | undefined;
+  for (let j = 0; j < X.cols; j++) {
+    const variance = squares[j] - means[j] ** 2;
+    const offset = variance < OFFSET_RATIO * squares[j];
+    if (!offset && !standardize) continue;
+    const column = offset ? examineOffsetColumn(X, j, rows.shares) : { shift: 0, variance };
+    mapping ??= { shift: new Float64Array(X.cols), scale: new Float64Array(X.cols).fill(1) };
+    if (intercept) mapping.shift[j] = column.shift;
+    if (standardize && column.variance > 0) mapping.scale[j] = 1 / Math.sqrt(column.variance);
+    if (offset && rows.machine.pacer.due) await rows.machine.pacer.pause();
+  }
+  return mapping;
+}
+
+/** Reuses the survey's arrays. */
+function columnMoments({ means, squares }: Survey, intercept: boolean): ColumnMoments {
+  if (!intercept) means.fill(0);
+  for (let j = 0; j < means.length; j++) {
+    const spread = Math.max(squares[j] - means[j] ** 2, 1e-14 * squares[j]);
+    squares[j] = spread > 1e-280 ? spread : 1;
+  }
+  return { centre: means, spread: squares };
+}
+
+/** Copies a problem into the machine, checks and scales its entries, and takes the first snapshot, mostly in one pass. */
+export async function load(machine: Machine, problem: Problem): Promise<Loaded> {
+  const { X, outputs } = problem;
+  const scope = new Scope(machine.arena);
+  const matrix = StoredMatrix.allocate(scope, shapeOf(problem));
+  const rows = new Rows(machine, problem);
+
+  const constants = rows.bestConstants();
+  const point = new Float64Array((X.cols + 1) * outputs);
+  point.set(constants, X.cols * outputs);
+  const derivatives = rows.spareDerivatives();
+  for (let c = 0; c < outputs; c++)
+    for (let at = c; at < derivatives.length; at += outputs) derivatives[at] = constants[c];
+  const loss = await rows.evaluateAll(derivatives);
+
+  let found = await copyAndSurvey(problem, X, matrix, rows, derivatives);
+  if (!found || !inRange(found)) checkEntries(X);
+  if (!found) {
+    scope.close();
+    return load(machine, { ...problem, X: isSparse(X) ? sortIndices(X) : X });
+  }
+  const mapping = await chooseMapping(problem, matrix.view, rows, found);
+  if (mapping) {
+    const remap = (from: number, to: number) => shiftAndScale(matrix.view, from, to, mapping.shift, mapping.scale);
+    found = (await survey(matrix, rows, derivatives, remap)) ?? found;
+  }
+  const host = new CpuBackend(scope, matrix, rows, columnMoments(found, problem.intercept));
+  return { host, origin: exactSnapshot(point, loss, found.gradient, derivatives), mapping };
+}

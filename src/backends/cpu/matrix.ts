@@ -1,0 +1,72 @@
+import { isSparse, type Matrix } from '../../data/matrix.js';
+import type { Scope } from './arena.js';
+import { address } from './kernels.js';
+
+/** What a row costs beside its entries, in entries. */
+const ROW_WORK = 8;
+
+/** A matrix in the arena. */
+export class StoredMatrix {
+  /** Of its description for the kernels: `Matrix` in assembly/memory.ts. */
+  readonly address: number;
+
+  /** `view` must lie in the arena. */
+  constructor(
+    scope: Scope,
+    readonly view: Matrix,
+  ) {
+    const layout = isSparse(view) ? [address(view.indptr), address(view.indices)] : [0, 0];
+    const isFloat32 = Number(view.values.BYTES_PER_ELEMENT === 4);
+    this.address = address(scope.ints([view.cols, isFloat32, address(view.values), ...layout]));
+  }
+
+  /** Room for a matrix with `entries` stored values. A sparse one has only its first row pointer set. */
+  static allocate(
+    scope: Scope,
+    shape: { rows: number; cols: number; entries: number; sparse: boolean; float32: boolean },
+  ): StoredMatrix {
+    const { rows, cols, entries } = shape;
+    const values = shape.float32 ? scope.raw(Float32Array, entries) : scope.raw(Float64Array, entries);
+    if (!shape.sparse) return new StoredMatrix(scope, { rows, cols, values });
+    const indptr = scope.raw(Int32Array, rows + 1);
+    indptr[0] = 0;
+    return new StoredMatrix(scope, { rows, cols, values, indptr, indices: scope.raw(Int32Array, entries) });
+  }
+
+  get sparse(): boolean {
+    return isSparse(this.view);
+  }
+
+  get entries(): number {
+    return this.rowStart(this.view.rows);
+  }
+
+  get bytes(): number {
+    return this.entries * (this.view.values.BYTES_PER_ELEMENT + (this.sparse ? 4 : 0));
+  }
+
+  /** The cost of a pass, in entries. */
+  get work(): number {
+    return this.#workBefore(this.view.rows);
+  }
+
+  rowStart(row: number): number {
+    return isSparse(this.view) ? this.view.indptr[row] : row * this.view.cols;
+  }
+
+  #workBefore(row: number): number {
+    return this.rowStart(row) + ROW_WORK * row;
+  }
+
+  /** The row before which this fraction of a pass's work lies. */
+  rowAtFraction(fraction: number): number {
+    const target = fraction * this.work;
+    let low = 0;
+    for (let high = this.view.rows; low < high; ) {
+      const middle = Math.floor((low + high) / 2);
+      if (this.#workBefore(middle) < target) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

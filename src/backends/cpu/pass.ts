@@ -1,0 +1,87 @@
+// Splits a pass over rows into lanes for the threads. The split depends on the problem alone, and the lanes' sums are
+// added in a fixed order, so the result does not depend on the number of threads.
+import type { Scope } from './arena.js';
+import { address, type Call } from './kernels.js';
+import type { Machine, Task } from './machine.js';
+import type { StoredMatrix } from './matrix.js';
+
+/** In entries. A lane must be worth a message to a worker, and a call short enough to notice an abort. */
+const LANE_WORK = 2 ** 18;
+const CALL_WORK = 2 ** 21;
+const MOST_LANES = 32;
+/** A lane reads at least this many entries for each value of the sum that it has to clear and hand in. */
+const WORK_PER_SUM = 10;
+
+export interface Pass {
+  matrix: StoredMatrix;
+  /** The rows, in the arena; by default all. Ranges are positions in this list. */
+  list?: Int32Array;
+  /** The work, in plain passes over these rows. */
+  effort?: number;
+  callWork?: number;
+  /** Set if a call needs those before it, so that there can be only one lane. */
+  inOrder?: boolean;
+  before?: (from: number, to: number) => void;
+}
+
+function workOf({ matrix, list, effort = 1 }: Pass): number {
+  return matrix.work * effort * (list ? list.length / matrix.view.rows : 1);
+}
+
+export function laneCount(pass: Pass, sumLength = 0): number {
+  const work = workOf(pass);
+  // The lanes' sums must be small beside the matrix, in memory, and beside the work, in time.
+  const affordable = Math.max(
+    Math.min(work, pass.matrix.work) / (WORK_PER_SUM * sumLength),
+    Math.min(2, work / (2 * sumLength)),
+  );
+  const most = Math.min(MOST_LANES, work / LANE_WORK, affordable);
+  return most >= 2 && !pass.inOrder ? 2 ** Math.floor(Math.log2(most)) : 1;
+}
+
+export function splitPass(pass: Pass, lanes: number, call: (from: number, to: number, lane: number) => Call): Task[][] {
+  const { matrix, list, before, callWork = CALL_WORK } = pass;
+  const calls = Math.max(1, Math.ceil(workOf(pass) / lanes / callWork));
+  const edge = (k: number) =>
+    list ? Math.round((list.length * k) / (lanes * calls)) : matrix.rowAtFraction(k / (lanes * calls));
+  return Array.from({ length: lanes }, (_, lane) =>
+    Array.from({ length: calls }, (_, k) => {
+      const from = edge(lane * calls + k);
+      const to = edge(lane * calls + k + 1);
+      return { call: call(from, to, lane), before: before && (() => before(from, to)) };
+    }),
+  );
+}
+
+/** A pass whose calls write to their own rows. */
+export function mapRows(machine: Machine, pass: Pass, call: (from: number, to: number) => Call): Promise<void> {
+  return machine.run(splitPass(pass, laneCount(pass), call));
+}
+
+/** A pass whose calls add to a sum of `length` values. The result lies in `scope`. */
+export async function sumRows(
+  machine: Machine,
+  scope: Scope,
+  pass: Pass,
+  length: number,
+  call: (from: number, to: number, sum: number, lane: number) => Call,
+): Promise<Float64Array> {
+  const total = scope.raw(Float64Array, length);
+  await machine.scoped(async (partial) => {
+    const count = laneCount(pass, length);
+    const sums = Array.from({ length: count }, (_, lane) =>
+      address(lane === 0 ? total : partial.raw(Float64Array, length)),
+    );
+    const lanes = splitPass(pass, count, (from, to, lane) => call(from, to, sums[lane], lane));
+    await machine.run(lanes.map((tasks, lane) => [{ call: ['clear', sums[lane], length * 8] }, ...tasks]));
+    if (count === 1) return;
+    const slices = Math.min(count, Math.ceil((count * length) / CALL_WORK));
+    const edge = (slice: number) => Math.round((length * slice) / slices);
+    const addSlice = (slice: number): Task[] =>
+      sums.slice(1).map((sum) => ({
+        call: ['addScaled', sums[0] + 8 * edge(slice), sum + 8 * edge(slice), 1, edge(slice + 1) - edge(slice)],
+      }));
+    await machine.run(Array.from({ length: slices }, (_, slice) => addSlice(slice)));
+  });
+  return total;
+}

@@ -1,0 +1,34 @@
+import { platform } from '#threads';
+import { CONTROL, type Job, jobHandler, type Thread } from './worker.js';
+
+/** Idle workers end after this long, and so let go of the memory they last used. */
+const IDLE_MS = 5000;
+
+const workers: Thread[] = [];
+let running = 0;
+let idle: ReturnType<typeof setTimeout> | undefined;
+
+/**
+ * Offers a job to `count` workers while `work` runs on this thread. Nothing waits for a worker to start: one that comes
+ * late finds the lanes taken.
+ */
+export async function withWorkers(count: number, job: Job, work: () => Promise<void>): Promise<void> {
+  clearTimeout(idle);
+  running++;
+  try {
+    while (workers.length < count) workers.push(platform.spawn(`(${jobHandler})(${JSON.stringify(CONTROL)})`));
+  } catch {
+    // A content security policy or a permission model forbids workers. This thread can do it all.
+  }
+  try {
+    for (const worker of workers.slice(0, count)) worker.postMessage(job);
+    await work();
+  } finally {
+    if (--running === 0) {
+      idle = setTimeout(() => {
+        for (const worker of workers.splice(0)) worker.terminate();
+      }, IDLE_MS);
+      idle.unref?.();
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import type { Loss } from '../../problem/loss.js';
+import type { Problem } from '../../problem/problem.js';
+import type { Snapshot } from '../backend.js';
+import { address } from './kernels.js';
+import type { Machine } from './machine.js';
+
+/** All that a problem has for each row but its features. A matrix and its compact copies share one. */
+export class Rows {
+  readonly count: number;
+  readonly outputs: number;
+  readonly loss: Loss;
+  readonly intercept: boolean;
+  readonly targets: Float64Array;
+  /** The row weights, scaled to sum to 1. */
+  readonly shares: Float64Array;
+  readonly #derivatives: Float64Array[];
+
+  constructor(
+    readonly machine: Machine,
+    { X, loss, outputs, targets, weights, intercept }: Problem,
+  ) {
+    const { scope } = machine;
+    this.count = X.rows;
+    this.outputs = outputs;
+    this.loss = loss;
+    this.intercept = intercept;
+    this.targets = scope.floats(targets);
+    this.shares = scope.raw(Float64Array, X.rows);
+    let total = 0;
+    if (weights) for (let i = 0; i < X.rows; i++) total += weights[i];
+    for (let i = 0; i < X.rows; i++) this.shares[i] = weights ? weights[i] / total : 1 / X.rows;
+    this.#derivatives = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)];
+  }
+
+  /** Room for a new snapshot's derivatives that spares those of `keep`. */
+  spareDerivatives(keep?: Snapshot): Float64Array {
+    return this.#derivatives[keep?.derivatives === this.#derivatives[0] ? 1 : 0];
+  }
+
+  /** Overwrites the margins z of `count` rows with derivatives, and returns Σ shares · loss. All lie in the arena. */
+  evaluate(z: Float64Array, targets: Float64Array, shares: Float64Array, count: number, from = 0): number {
+    const { loss, outputs } = this;
+    if (loss.kernel) {
+      return this.machine.kernels.evaluateLoss(
+        loss.kernel,
+        from,
+        count,
+        outputs,
+        address(z),
+        address(targets),
+        address(shares),
+      );
+    }
+    let total = 0;
+    for (let t = from; t < count; t++) total += shares[t] * loss.evaluate(z, targets, t * outputs, outputs);
+    return total;
+  }
+
+  /** `evaluate` for all rows, in blocks that keep the sum accurate and the event loop turning. */
+  async evaluateAll(z: Float64Array): Promise<number> {
+    const { pacer } = this.machine;
+    let total = 0;
+    for (let from = 0; from < this.count; from += 4096) {
+      total += this.evaluate(z, this.targets, this.shares, Math.min(from + 4096, this.count), from);
+      if (pacer.due) await pacer.pause();
+    }
+    return total;
+  }
+
+  /** The best intercepts for weights of zero. */
+  bestConstants(): Float64Array {
+    const { outputs, targets, shares } = this;
+    const constants = new Float64Array(outputs);
+    for (let c = 0; this.intercept && c < outputs; c++) {
+      // Summing differences from one target keeps the mean of equal targets exact.
+      let offset = 0;
+      for (let i = 0; i < this.count; i++) offset += shares[i] * (targets[i * outputs + c] - targets[c]);
+      const constant = this.loss.bestConstant(targets[c] + offset);
+      constants[c] = Number.isFinite(constant) ? constant : 0;
+    }
+    return constants;
+  }
+}
