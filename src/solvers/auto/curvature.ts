@@ -1,0 +1,96 @@
+import type { Snapshot } from '../../backends/backend.js';
+import type { Scope } from '../../backends/cpu/arena.js';
+import type { CpuBackend } from '../../backends/cpu/backend.js';
+import type { CurvatureSample } from '../../backends/cpu/hessian.js';
+import type { Random } from '../../data/random.js';
+import { gather } from '../../data/vector.js';
+
+/** The loss's curvature at a snapshot on `size` rows, one drawn from each of as many equal stretches. */
+export async function evenSample(
+  host: CpuBackend,
+  scope: Scope,
+  snapshot: Snapshot,
+  size: number,
+  random: Random,
+): Promise<CurvatureSample> {
+  const { count, outputs, loss, targets, shares } = host.rows;
+  const length = Math.min(Math.ceil(size), count);
+  const list = scope.raw(Int32Array, length);
+  const [boosts, weights] = [scope.raw(Float64Array, length), scope.raw(Float64Array, length)];
+  for (let t = 0, start = 0; t < length; t++) {
+    const end = length === count ? t + 1 : Math.floor(((t + 1) * count) / length);
+    list[t] = length === count ? t : start + random.below(end - start);
+    boosts[t] = end - start;
+    weights[t] = shares[list[t]] * boosts[t];
+    start = end;
+  }
+  const curvatures = scope.raw(Float64Array, length * outputs);
+  if (snapshot.derivatives) {
+    gather(snapshot.derivatives, list, outputs, curvatures);
+  } else if (!loss.quadratic) {
+    await host.margins(snapshot.point, list, curvatures);
+    await host.machine.scoped((temporary) =>
+      host.rows.evaluate(
+        curvatures,
+        gather(targets, list, outputs, temporary.raw(Float64Array, curvatures.length)),
+        weights,
+        length,
+      ),
+    );
+  }
+  for (let c = 0; c < outputs; c++) {
+    for (let t = 0; t < length; t++)
+      curvatures[t * outputs + c] = loss.curvature(curvatures[t * outputs + c], targets[list[t] * outputs + c]);
+  }
+  return { list, boosts, weights, curvatures };
+}
+
+/** Each sampled row's weight times the largest eigenvalue of its loss's Hessian, or a bound on that. */
+export function rowCurvatures(
+  { rows: { outputs, loss } }: CpuBackend,
+  { weights, curvatures }: CurvatureSample,
+  out: Float64Array,
+): Float64Array {
+  const coupled = loss.target === 'multiclass';
+  for (let t = 0; t < out.length; t++) {
+    let largest = 0;
+    for (let at = t * outputs; at < (t + 1) * outputs; at++) {
+      const curvature = coupled ? 2 * curvatures[at] * (1 - curvatures[at]) : curvatures[at];
+      if (curvature > largest) largest = curvature;
+    }
+    out[t] = weights[t] * largest;
+  }
+  return out;
+}
+
+/** Keeps about `size` rows of a sample, each with a chance in proportion to its score. Overwrites the sample. */
+export function thinSample(
+  sample: CurvatureSample,
+  scores: Float64Array,
+  size: number,
+  random: Random,
+): CurvatureSample {
+  const { list, boosts, weights, curvatures } = sample;
+  const outputs = curvatures.length / list.length;
+  let total = 0;
+  for (let t = 0; t < scores.length; t++) total += scores[t];
+  if (!(total > 0)) return sample;
+  // A floor on the chance keeps one row of little curvature from standing for thousands.
+  const floor = (0.1 * size) / scores.length;
+  let kept = 0;
+  for (let t = 0; t < scores.length; t++) {
+    const chance = Math.min(1, floor + (0.9 * size * scores[t]) / total);
+    if (random.uniform() >= chance) continue;
+    list[kept] = list[t];
+    boosts[kept] = boosts[t] / chance;
+    weights[kept] = weights[t] / chance;
+    for (let c = 0; c < outputs; c++) curvatures[kept * outputs + c] = curvatures[t * outputs + c];
+    kept++;
+  }
+  return {
+    list: list.subarray(0, kept),
+    boosts: boosts.subarray(0, kept),
+    weights: weights.subarray(0, kept),
+    curvatures: curvatures.subarray(0, kept * outputs),
+  };
+}

@@ -1,0 +1,153 @@
+// An epoch of Algorithm 1 on a working set, with its metric, sampling and step taken from the curvature at the snapshot.
+import type { Draws, Snapshot } from '../../backends/backend.js';
+import type { CpuBackend } from '../../backends/cpu/backend.js';
+import type { CurvatureSample } from '../../backends/cpu/hessian.js';
+import type { Random } from '../../data/random.js';
+import { dot, gather, scatter } from '../../data/vector.js';
+import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
+import { fitMetric } from '../../problem/regularizer.js';
+import { innerSteps } from '../inner-steps.js';
+import type { Instance, Run } from '../run.js';
+import { Sampler } from '../sampling.js';
+import { evenSample, rowCurvatures } from './curvature.js';
+
+/** Curvature changes within an epoch, so each row is given this fraction of the mean on top of its own. */
+const HEDGE = 0.1;
+/** What a step's prox costs for each variable, in entries of the matrix. */
+const PROX_WORK = 12;
+const POWER_ROWS = 1024;
+const POWER_ITERATIONS = 4;
+
+/** The diagonal metric on a working set, and what each row of a sample weighs in it. */
+interface Geometry {
+  features: Int32Array;
+  centre: Float64Array;
+  metric: Float64Array;
+  interceptMetric: number;
+  /** For each row: its weight times its curvature, and that times its squared length, which is its Lᵢ/n. */
+  curvatures: Float64Array;
+  smoothness: Float64Array;
+}
+
+function measure({ host, penalty }: Instance, sample: CurvatureSample, features: Int32Array): Promise<Geometry> {
+  return host.machine.scoped(async (scope) => {
+    const { list, weights } = sample;
+    const curvatures = rowCurvatures(host, sample, scope.raw(Float64Array, list.length));
+    const own = curvatures.reduce((sum, value) => sum + value, 0);
+    const hedge = HEDGE * Math.max(own, 1e-9 * host.rows.loss.smoothness);
+    for (let t = 0; t < list.length; t++) curvatures[t] += hedge * weights[t];
+    const total = own + hedge;
+
+    const sums = await host.moments(list, curvatures);
+    const { centre, spread } = host.columnsOf(features);
+    const metric = centre.map((mean, k) => {
+      const [first, second] = [sums[2 * features[k]], sums[2 * features[k] + 1]];
+      return Math.max(second - mean * (2 * first - mean * total), hedge * spread[k]);
+    });
+    fitMetric(penalty.regularizer, metric);
+    const interceptMetric = host.rows.intercept ? total : Infinity;
+    const lengths = scope.raw(Float64Array, list.length);
+    await host.rowLengths(list, { features, centre, metric }, lengths);
+    const smoothness = lengths.map((length, t) => curvatures[t] * (length + 1 / total));
+    return { features, centre, metric, interceptMetric, curvatures: curvatures.slice(), smoothness };
+  });
+}
+
+/** The largest eigenvalue, in the metric, of the Hessian of some drawn rows: a few rounds of the power method. */
+function largestCurvature(
+  host: CpuBackend,
+  { list }: CurvatureSample,
+  geometry: Geometry,
+  { units, scales }: Draws,
+  random: Random,
+): Promise<number> {
+  const { features, centre, metric, interceptMetric, curvatures } = geometry;
+  const { outputs } = host.rows;
+  const places = withIntercept(features, host.cols);
+  const root = (v: number) =>
+    Math.sqrt(v < metric.length * outputs ? metric[Math.floor(v / outputs)] : interceptMetric);
+  return host.machine.scoped(async (scope) => {
+    const rows = scope.ints(units.map((t) => list[t]));
+    const weights = scope.floats(scales.map((scale, k) => scale * curvatures[units[k]]));
+    const margins = scope.raw(Float64Array, rows.length * outputs);
+    const whole = new Float64Array((host.cols + 1) * outputs);
+    let vector: Float64Array = new Float64Array(places.length * outputs).map(() => random.uniform() + random.normal());
+    for (let round = 0; round < POWER_ITERATIONS; round++) {
+      const length = Math.sqrt(dot(vector, vector)) || 1;
+      const direction = moveIntercepts(
+        vector.map((value, v) => value / length / root(v)),
+        centre,
+        outputs,
+        -1,
+      );
+      await host.margins(scatter(direction, places, outputs, whole), rows, margins);
+      const product = centreGradient(
+        gather(await host.accumulate(rows, margins, weights), places, outputs),
+        centre,
+        outputs,
+      );
+      vector = product.map((value, v) => value / root(v));
+    }
+    return Math.sqrt(dot(vector, vector));
+  });
+}
+
+export class Epochs {
+  /** The step, as a fraction of what the curvature allows. */
+  #boldness = 1;
+
+  /** `share` is the size of the instance's matrix relative to the whole one. */
+  constructor(
+    private readonly instance: Instance,
+    private readonly run: Run,
+    private readonly share: number,
+  ) {}
+
+  /** The point at the end of an epoch of about `length` rows. With `averaged`, the mean of its second half. */
+  async step(snapshot: Snapshot, features: Int32Array, length: number, averaged: boolean): Promise<Float64Array> {
+    const { backend, host } = this.instance;
+    const { outputs, count, intercept } = host.rows;
+    const { random } = this.run;
+    const plan = await host.machine.scoped(async (scope) => {
+      const sample = await evenSample(host, scope, snapshot, length, random);
+      const geometry = await measure(this.instance, sample, features);
+      const sampler = new Sampler(geometry.smoothness);
+      const balanced = (PROX_WORK * features.length * count) / host.matrix.work;
+      const batch = Math.ceil(
+        Math.max(Math.min(Math.max(balanced, backend.name === 'cpu' ? 16 : 256), length / 16), 1),
+      );
+      const probes = sampler.draw(1, Math.min(Math.max(batch, POWER_ROWS), count), random);
+      // A minibatch's expected smoothness: the whole loss's, plus a row's mean over the batch size.
+      const inverseStep =
+        ((await largestCurvature(host, sample, geometry, probes, random)) + sampler.total / batch) / this.#boldness;
+
+      const steps = Math.ceil(length / batch);
+      const { units, scales } = sampler.draw(steps, batch, random);
+      for (let k = 0; k < units.length; k++) {
+        scales[k] *= sample.boosts[units[k]];
+        units[k] = sample.list[units[k]];
+      }
+      this.run.passes += (this.share * (units.length + sample.list.length)) / count;
+      return {
+        snapshot,
+        features,
+        penalty: this.instance.penalty.restrict(features, outputs, weightsOf(snapshot.point, outputs)),
+        metric: new Float64Array(features.length * outputs).map(
+          (_, v) => inverseStep * geometry.metric[Math.floor(v / outputs)],
+        ),
+        interceptMetric: inverseStep * geometry.interceptMetric,
+        centre: intercept ? geometry.centre : undefined,
+        draws: { units, scales, tiled: false },
+        batch,
+        averageFrom: averaged ? steps >> 1 : steps - 1,
+      };
+    });
+    this.run.epochs++;
+    return innerSteps(backend, host, plan);
+  }
+
+  /** The safeguard: an epoch that did not lower the objective halves the step. */
+  review(lowered: boolean): void {
+    this.#boldness = lowered ? Math.min(1.1 * this.#boldness, 1) : this.#boldness / 2;
+  }
+}

@@ -1,0 +1,60 @@
+import type { Snapshot } from '../../backends/backend.js';
+import { isExact } from '../../backends/cpu/backend.js';
+import { certify } from '../certificate.js';
+import { checkSeparation } from '../no-solution.js';
+import type { Instance, Outcome, Run } from '../run.js';
+import { solveOnCopy, worthCopying } from './compact.js';
+import { IDLE, Idleness, Position } from './position.js';
+import { Stepper } from './stepper.js';
+
+/** Certifies a position if that may end the run, records it, and says why the run ends there, if it does. */
+async function judge(instance: Instance, run: Run, position: Position, idle: number): Promise<Outcome | undefined> {
+  const { snapshot, objective, gapEstimate, sharp, settled } = position;
+  const ending = run.exhausted || idle >= IDLE.stop;
+  run.offer(position);
+  checkSeparation(instance, snapshot);
+  let shown: number | undefined;
+  if (isExact(snapshot) && !run.certifies(objective)) {
+    const wanted = mayEnd(run, position, idle) || idle > 0 || run.onCertificate;
+    if (wanted) run.prove(await certify(instance, snapshot, gapEstimate === undefined || idle > 0));
+    else if (run.watched) shown = (await certify(instance, snapshot))?.bound;
+  }
+  run.record(position, shown);
+  if (isExact(snapshot) && run.certifies(objective) && (sharp || ending)) return 'duality-gap';
+  // Where a gap is promised, the steps go on until the gradient is small enough to give one.
+  if (settled && (!instance.penalty.hasDual || ending)) return 'newton-decrement';
+  if (ending) return run.exhausted ? 'max-passes' : 'stalled';
+  return undefined;
+}
+
+function mayEnd(run: Run, { objective, gapEstimate, sharp, settled }: Position, idle: number): boolean {
+  const promising = (gapEstimate ?? Infinity) <= run.target(objective) || settled || run.certifies(objective);
+  return (sharp && promising) || run.exhausted || idle >= IDLE.stop;
+}
+
+/** Each round takes a snapshot, picks a working set from its gradient, and lowers the objective on that. */
+export async function solveAuto(instance: Instance, run: Run, start: Snapshot): Promise<Outcome> {
+  const stepper = new Stepper(instance, run);
+  const idleness = new Idleness();
+  let position = new Position(instance, start, true);
+  let copying = true;
+  for (;;) {
+    const idle = idleness.note(position);
+    if (!isExact(position.snapshot) && mayEnd(run, position, idle)) {
+      const exact = await instance.backend.snapshot(position.point, { exact: true });
+      position = new Position(instance, exact, position.sharp, position.settled);
+      run.passes++;
+    }
+    const outcome = await judge(instance, run, position, idle);
+    if (outcome) {
+      run.accept(position);
+      return outcome;
+    }
+    if (idle > 0 && idle % IDLE.care === 0) stepper.takeMoreCare();
+    copying &&= idle === 0;
+    const features = copying ? worthCopying(instance, position) : undefined;
+    position = await (features
+      ? solveOnCopy(instance, run, position, features)
+      : stepper.step(position, run.target(position.objective)));
+  }
+}

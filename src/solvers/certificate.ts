@@ -1,0 +1,111 @@
+// Lower bounds on the optimum, from a snapshot's derivatives. src/problem/duality.ts has the mathematics.
+import type { Snapshot } from '../backends/backend.js';
+import type { ExactSnapshot } from '../backends/cpu/backend.js';
+import { dot } from '../data/vector.js';
+import { bestScaling, type DualScaling, lossConjugate } from '../problem/duality.js';
+import { centreGradient, weightsOf } from '../problem/problem.js';
+import { fitMetric } from '../problem/regularizer.js';
+import { balanceDualPoint, type DualPoint } from './dual-point.js';
+import type { Certificate, Instance } from './run.js';
+
+/** A gradient this small, relative to its columns and derivatives, is taken for rounding. */
+const ROUNDING = 1e-12;
+
+/** The weights' gradient once the intercepts' is taken out of it, as if they had been brought to their optimum. */
+export function centredGradient({ host }: Pick<Instance, 'host'>, gradient: Float64Array): Float64Array {
+  const { outputs, intercept } = host.rows;
+  return weightsOf(intercept ? centreGradient(gradient.slice(), host.columns.centre, outputs) : gradient, outputs);
+}
+
+/** About the gap that `certify` would prove, at no pass over the rows. Undefined if no scaling gives a dual point. */
+export function estimateGap(
+  instance: Instance,
+  { point, gradient, loss }: Snapshot,
+  centred = centredGradient(instance, gradient),
+): number | undefined {
+  const { host, penalty } = instance;
+  const { outputs, intercept } = host.rows;
+  const scaling = bestScaling(penalty, weightsOf(point, outputs), centred, loss);
+  if (!scaling) return undefined;
+  const imbalance = gradient.subarray(centred.length);
+  // Balancing the dual point moves the gradient, and so the gap, in proportion to the imbalance.
+  return (
+    scaling.estimate + (intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / host.rows.loss.smoothness) : 0)
+  );
+}
+
+/** A prox-gradient step x from w, and the squared length of that step in its metric, which is zero at the optimum. */
+export function proxResidual(
+  { host, penalty }: Instance,
+  w: Float64Array,
+  gradient: Float64Array,
+): { x: Float64Array; metric: Float64Array; residual: number } {
+  const { outputs, loss } = host.rows;
+  const curvature = (v: number) => loss.smoothness * host.columns.spread[Math.floor(v / outputs)];
+  const metric = w.map((_, v) => curvature(v));
+  fitMetric(penalty.regularizer, metric);
+  const x = w.map((value, v) => value - gradient[v] / metric[v]);
+  penalty.prox(x, metric);
+  let residual = 0;
+  for (let v = 0; v < w.length; v++) residual += (metric[v] * (x[v] - w[v])) ** 2 / curvature(v);
+  return { x, metric, residual };
+}
+
+/**
+ * A weight that is neither penalized nor bounded needs a gradient of exactly zero, which no scaling gives. Once the
+ * gradient is within rounding of a subgradient u of the penalty, that stands in for it, and P*(u) = u·x − P(x).
+ */
+function scalingByRounding(
+  instance: Instance,
+  w: Float64Array,
+  gradient: Float64Array,
+  loss: number,
+): DualScaling | undefined {
+  const { x, metric, residual } = proxResidual(instance, w, gradient);
+  if (!(residual <= ROUNDING ** 2 * w.length * loss)) return undefined;
+  const subgradient = w.map((value, v) => metric[v] * (value - x[v]) - gradient[v]);
+  return { scale: 1, conjugate: dot(subgradient, x) - instance.penalty.value(x) };
+}
+
+/** The bound from a balanced dual point, if it can be made feasible. */
+export async function boundFrom(
+  instance: Instance,
+  snapshot: Snapshot,
+  { derivatives, gradient }: DualPoint,
+  allowRounding = false,
+): Promise<Certificate | undefined> {
+  const { host, penalty } = instance;
+  const { rows, machine } = host;
+  const w = weightsOf(snapshot.point, rows.outputs);
+  const centred = centredGradient(instance, gradient);
+  const scaling =
+    (allowRounding ? scalingByRounding(instance, w, centred, snapshot.loss) : undefined) ??
+    bestScaling(penalty, w, centred, snapshot.loss);
+  if (!scaling) return undefined;
+  let bound = -scaling.conjugate;
+  for (let from = 0; from < rows.count; from += 4096) {
+    bound -= lossConjugate(rows, derivatives, scaling.scale, from, Math.min(from + 4096, rows.count));
+    if (machine.pacer.due) await machine.pacer.pause();
+  }
+  // What rounding leaves of the imbalance acts on the intercepts, which may be huge.
+  if (rows.intercept) bound += scaling.scale * (dot(gradient, snapshot.point) - dot(centred, w));
+  return Number.isFinite(bound) ? { bound, derivatives, gradient } : undefined;
+}
+
+/** The bound from a snapshot's own derivatives. */
+export async function certify(
+  instance: Instance,
+  snapshot: ExactSnapshot,
+  allowRounding = false,
+): Promise<Certificate | undefined> {
+  if (!instance.penalty.hasDual) return undefined;
+  const dualPoint = instance.host.rows.intercept ? await balanceDualPoint(instance.host, snapshot) : snapshot;
+  return dualPoint && boundFrom(instance, snapshot, dualPoint, allowRounding);
+}
+
+/** The bound from the dual point zero: the least value of the penalty, since no loss is negative. */
+export function trivialBound({ host, penalty }: Instance, point: Float64Array): number {
+  const w = weightsOf(point, host.rows.outputs);
+  if (!penalty.hasDual) return -Infinity;
+  return penalty.linear ? -(bestScaling(penalty, w, new Float64Array(w.length), 0)?.conjugate ?? Infinity) : 0;
+}

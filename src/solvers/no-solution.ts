@@ -1,0 +1,48 @@
+// Proofs that the objective has no minimum, found along the way that a solver is going.
+import type { Snapshot } from '../backends/backend.js';
+import { between, dot } from '../data/vector.js';
+import { SvrgError } from '../errors.js';
+import { weightsOf } from '../problem/problem.js';
+import { type Instance, objectiveAt } from './run.js';
+
+/** Whether nothing but the loss stands in the way of scaling w up for ever. */
+function growsFreely({ penalty }: Instance, w: Float64Array): boolean {
+  const far = w.map((value) => 1e30 * value);
+  const projected = far.slice();
+  penalty.regularizer.prox(projected, 1e200);
+  const miss = far.map((value, v) => value - projected[v]);
+  return dot(miss, miss) <= 1e-18 * dot(far, far) && penalty.value(far) <= 0;
+}
+
+/** Throws if an exact snapshot puts every row on its own side, and may be scaled up freely. */
+export function checkSeparation(instance: Instance, { point, derivatives, loss }: Snapshot): void {
+  const { rows } = instance.host;
+  if (!rows.loss.neverZero || instance.penalty.l2 > 0 || !derivatives || loss > Math.LN2) return;
+  for (let at = 0; at < derivatives.length; at++) {
+    if (Math.abs(derivatives[at]) > 0.49 && rows.shares[Math.floor(at / rows.outputs)] > 0) return;
+  }
+  if (!growsFreely(instance, weightsOf(point, rows.outputs))) return;
+  throw new SvrgError(
+    'no-solution',
+    `the classes are separable, so the ${rows.loss.name} loss has no minimum: it falls for ever as the weights grow. Add a penalty such as \`l2\` or \`l1\`, or a bound such as \`l1Ball\``,
+  );
+}
+
+/** The objective must go on falling at half its rate for this many times the last step. */
+const FAR = 1e6;
+
+/** Throws if the objective falls without end along a step. It takes a snapshot, and keeps `to`. */
+export async function checkRay(instance: Instance, from: Snapshot, to: Snapshot): Promise<void> {
+  const { backend, host, penalty } = instance;
+  const objective = objectiveAt(instance, from);
+  const fall = objective - objectiveAt(instance, to);
+  if (!(fall > 1e-6 * Math.abs(objective))) return;
+  const far = between(from.point, to.point, FAR);
+  penalty.regularizer.prox(weightsOf(far, host.rows.outputs), 1e200);
+  if (objective - objectiveAt(instance, await backend.snapshot(far, { keep: to, exact: true })) >= (FAR / 2) * fall) {
+    throw new SvrgError(
+      'no-solution',
+      'the problem is unbounded: the `linear` term falls without end in a direction that the loss and the constraints allow. Add `l2`, or bound the weights',
+    );
+  }
+}

@@ -1,0 +1,54 @@
+// What a solver is told, and what it tells.
+
+export const METHODS = ['auto', 'vrpsg', 'vrpsg2', 'prox-svrg', 'sgd', 'afg'] as const;
+export type Method = (typeof METHODS)[number];
+
+export interface TracePoint {
+  /** Row gradients computed so far, in units of the whole matrix. */
+  passes: number;
+  objective: number;
+  /** `objective` − the optimum is at most this. Null where there is no dual point. */
+  gap: number | null;
+  seconds: number;
+}
+
+export interface Progress extends TracePoint {
+  nonzeros: number;
+}
+
+export interface Settings {
+  method: Method;
+  tol: number;
+  maxPasses: number;
+  seed: number;
+  trace: boolean;
+  onProgress?: (progress: Progress) => void;
+  /** The paper's η (η₀ for `sgd`), m, minibatch size and pᵢ. `auto` chooses its own. */
+  step?: number;
+  inner?: number;
+  batch?: number;
+  sampling?: 'lipschitz' | 'uniform';
+}
+
+export interface Report {
+  /** Whether the objective is within `tol` of the optimum, by the test that `stoppedBy` names. */
+  converged: boolean;
+  stoppedBy: 'duality-gap' | 'newton-decrement' | 'max-passes' | 'stalled' | 'aborted';
+  objective: number;
+  /** `objective` − the optimum is at most this. Null where there is no cheap dual point. */
+  gap: number | null;
+  tol: number;
+  method: Method;
+  backend: 'cpu' | 'webgpu';
+  backendReason: string;
+  /** Without the reading of files. */
+  seconds: number;
+  passes: number;
+  /** What ran: stochastic epochs (iterations, for `afg`), and Newton steps on a working set. */
+  epochs: number;
+  newtonSteps: number;
+  /** The factor by which an epoch or a step cut the error, as a geometric mean. Null if there were too few to tell. */
+  contraction: number | null;
+  warnings: string[];
+  trace?: TracePoint[];
+}

@@ -1,0 +1,135 @@
+import type { Backend, Snapshot } from '../backends/backend.js';
+import type { CpuBackend } from '../backends/cpu/backend.js';
+import { Random } from '../data/random.js';
+import { countNonzeros } from '../data/vector.js';
+import type { Penalty } from '../problem/penalty.js';
+import { weightsOf } from '../problem/problem.js';
+import type { ModelCache } from './auto/model.js';
+import type { Progress, Report, Settings, TracePoint } from './report.js';
+
+/** A problem as a solver sees it. */
+export interface Instance {
+  /** Computes the gradients. */
+  readonly backend: Backend;
+  /** Certifies them. On the CPU the two are one. */
+  readonly host: CpuBackend;
+  readonly penalty: Penalty;
+  /** The host's last quadratic model, which no penalty enters. */
+  readonly models: ModelCache;
+}
+
+export function objectiveAt(
+  { host, penalty }: Instance,
+  { point, loss }: { point: Float64Array; loss: number },
+): number {
+  return loss + penalty.value(weightsOf(point, host.rows.outputs));
+}
+
+export interface Iterate {
+  readonly point: Float64Array;
+  readonly objective: number;
+  /** The backend's snapshot there. Only a point given to `Run.accept` keeps it, so that must be one still held. */
+  readonly snapshot?: Snapshot;
+}
+
+/** A dual point, and the lower bound on the optimum that it proves. */
+export interface Certificate {
+  readonly bound: number;
+  /** Its value at each margin. May lie in memory that the next snapshot reuses. */
+  readonly derivatives: Float64Array;
+  readonly gradient: Float64Array;
+}
+
+/** Why a solver returned. It has handed its result to `Run.accept` by then. */
+export type Outcome = Report['stoppedBy'];
+
+/** What every solver keeps track of: its budget, its best point and bound, and its trace. */
+export class Run {
+  readonly random: Random;
+  readonly trace: TracePoint[] = [];
+  /** Row gradients computed, in units of the whole matrix. */
+  passes = 0;
+  epochs = 0;
+  newtonSteps = 0;
+  best: Iterate = { point: new Float64Array(0), objective: Infinity };
+  readonly warnings: string[] = [];
+  /** The greatest lower bound on the optimum that has been proved. */
+  bound = -Infinity;
+  /** Called with each certificate that raises the bound. If set, it wants one from every snapshot. */
+  onCertificate?: (certificate: Certificate) => void;
+
+  readonly #history: { steps: number; objective: number }[] = [];
+
+  /** `floor` is the absolute accuracy that suffices for an optimum of zero. `started` is from `performance.now()`. */
+  constructor(
+    readonly settings: Settings,
+    private readonly outputs: number,
+    private readonly floor: number,
+    private readonly started: number,
+  ) {
+    this.random = new Random(settings.seed);
+  }
+
+  /** Whether someone reads the gap at every snapshot, rather than only at the end. */
+  get watched(): boolean {
+    return this.settings.trace || this.settings.onProgress !== undefined;
+  }
+
+  get exhausted(): boolean {
+    return this.passes >= this.settings.maxPasses;
+  }
+
+  get seconds(): number {
+    return (performance.now() - this.started) / 1000;
+  }
+
+  /** Measured against the last objective, up to the last snapshot that is clearly above it. */
+  get contraction(): number | null {
+    const { objective } = this.best;
+    const [first] = this.#history;
+    const last = this.#history.findLast((entry) => entry.objective - objective > 1e-12 * Math.abs(objective));
+    if (!last || last.steps === first.steps || first.objective <= objective) return null;
+    return ((last.objective - objective) / (first.objective - objective)) ** (1 / (last.steps - first.steps));
+  }
+
+  /** The error that counts as converged at this objective. */
+  target(objective: number): number {
+    return Math.max(this.settings.tol * Math.abs(objective), this.floor);
+  }
+
+  /** Keeps a point if it is the best so far. */
+  offer({ point, objective }: Iterate): void {
+    if (objective <= this.best.objective) this.best = { point, objective };
+  }
+
+  /** Makes a point the result, whatever came before. */
+  accept(iterate: Iterate): void {
+    this.best = iterate;
+  }
+
+  prove(certificate: Certificate | undefined): void {
+    if (!certificate || !(certificate.bound > this.bound)) return;
+    this.bound = certificate.bound;
+    this.onCertificate?.(certificate);
+  }
+
+  gapAt(objective: number, bound = this.bound): number | null {
+    return bound > -Infinity ? Math.max(objective - bound, 0) : null;
+  }
+
+  /** Whether the bound proves this objective good enough. */
+  certifies(objective: number): boolean {
+    return objective - this.bound <= this.target(objective);
+  }
+
+  /** Adds a snapshot to the trace and reports it. `shownBound` is only shown: it has no say in when to stop. */
+  record({ point, objective }: Iterate, shownBound = -Infinity): void {
+    this.#history.push({ steps: this.epochs + this.newtonSteps, objective });
+    if (!this.watched) return;
+    const gap = this.gapAt(objective, Math.max(this.bound, shownBound));
+    const entry = { passes: this.passes, objective, gap, seconds: this.seconds };
+    if (this.settings.trace) this.trace.push(entry);
+    const progress: Progress = { ...entry, nonzeros: countNonzeros(weightsOf(point, this.outputs)) };
+    this.settings.onProgress?.(progress);
+  }
+}

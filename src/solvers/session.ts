@@ -1,0 +1,31 @@
+import type { MachineOptions } from '../backends/cpu/machine.js';
+import type { BackendOptions } from '../backends/select.js';
+import type { Penalty } from '../problem/penalty.js';
+import type { Report, Settings } from './report.js';
+
+export interface SessionOptions extends MachineOptions, BackendOptions {}
+
+export interface Start {
+  /** For the columns as they were given: `standardize` is folded in. */
+  point: Float64Array;
+  /** Of an SVM: the rows whose dual variable is not zero, and yᵢαᵢ for each, so that l2 · w = Σ yᵢαᵢxᵢ − linear. */
+  supportVectors?: { indices: number[]; values: number[] };
+}
+
+export interface Solution extends Start {
+  report: Report;
+}
+
+/**
+ * A problem loaded onto a backend, to be solved under one penalty or several, one after the other.
+ * An abort rejects with the signal's reason until there is a point to return; after that the report says `aborted`.
+ */
+export interface Session {
+  /** The weights' gradient at weights of zero and the best intercepts. Its dual norm is λmax. */
+  readonly nullGradient: Float64Array;
+  /** What `standardize` multiplied each column by. The penalty sees each weight divided by this. */
+  readonly columnScales?: Float64Array;
+  /** The last solution itself is the cheapest start. */
+  solve(penalty: Penalty, settings: Settings, from?: Start): Promise<Solution>;
+  close(): void;
+}

@@ -1,0 +1,159 @@
+import type { Snapshot } from '../backends/backend.js';
+import { checkSize, type Loaded, load } from '../backends/cpu/load.js';
+import { Machine } from '../backends/cpu/machine.js';
+import { Interrupted } from '../backends/pacer.js';
+import { type Choice, chooseBackend } from '../backends/select.js';
+import { dot } from '../data/vector.js';
+import { SvrgError } from '../errors.js';
+import { toGivenUnits, toSolverUnits } from '../problem/column-mapping.js';
+import type { Penalty } from '../problem/penalty.js';
+import { type Problem, weightsOf } from '../problem/problem.js';
+import { ModelCache } from './auto/model.js';
+import { centredGradient, trivialBound } from './certificate.js';
+import { solvers } from './methods.js';
+import type { Report, Settings } from './report.js';
+import { type Certificate, type Instance, type Outcome, objectiveAt, Run } from './run.js';
+import type { Session, SessionOptions, Solution, Start } from './session.js';
+
+/** An optimum counts as zero below this fraction of the loss at weights of zero. */
+const ZERO_OPTIMUM = 1e-14;
+
+/** Loads a problem and hands it to `use`, which then owns its machine, unless it throws. */
+export async function withLoaded<T>(
+  problem: Problem,
+  options: SessionOptions,
+  use: (loaded: Loaded) => Promise<T>,
+): Promise<T> {
+  options.signal?.throwIfAborted();
+  checkSize(problem);
+  const machine = await Machine.open(options);
+  try {
+    return await use(await load(machine, problem));
+  } catch (error) {
+    machine.close();
+    throw error instanceof Interrupted ? options.signal?.reason : error;
+  }
+}
+
+/** A session for a smooth loss. */
+export class SmoothSession implements Session {
+  readonly #models = new ModelCache();
+  /** When the work that the next report covers began. The first covers the loading. */
+  #started?: number;
+  /** The snapshot whose derivatives the host still holds, if it is known. */
+  #held?: Snapshot;
+  #solution?: Solution;
+
+  private constructor(
+    private readonly loaded: Loaded,
+    private readonly choice: Choice,
+    started: number,
+  ) {
+    this.#started = started;
+    this.#held = loaded.origin;
+  }
+
+  static open(problem: Problem, options: SessionOptions = {}): Promise<SmoothSession> {
+    const started = performance.now();
+    return withLoaded(
+      problem,
+      options,
+      async (loaded) => new SmoothSession(loaded, await chooseBackend(loaded.host, loaded.origin, options), started),
+    );
+  }
+
+  get nullGradient(): Float64Array {
+    return centredGradient(this.loaded, this.loaded.origin.gradient);
+  }
+
+  get columnScales(): Float64Array | undefined {
+    return this.loaded.mapping?.scale;
+  }
+
+  async solve(
+    penalty: Penalty,
+    settings: Settings,
+    from?: Start,
+    onCertificate?: (certificate: Certificate) => void,
+  ): Promise<Solution> {
+    const { host, origin } = this.loaded;
+    const { outputs } = host.rows;
+    const solver = solvers[settings.method];
+    if (!solver) throw new SvrgError('usage', `\`method\` ${settings.method} is not available`);
+    const instance = { backend: this.choice.backend, host, penalty, models: this.#models };
+    const constants = origin.point.subarray(host.cols * outputs);
+    // Targets far from zero leave rounding in the margins that no solver can remove.
+    const floor = ZERO_OPTIMUM * (origin.loss + ZERO_OPTIMUM * dot(constants, constants));
+    const run = new Run(settings, outputs, floor, this.#started ?? performance.now());
+    run.onCertificate = onCertificate;
+    run.passes = this.#started === undefined || settings.method !== 'auto' ? 0 : 1;
+    this.#started = undefined;
+
+    let outcome: Outcome;
+    try {
+      const start = await this.#start(instance, run, from);
+      run.offer({ point: start.point, objective: objectiveAt(instance, start) });
+      run.bound = trivialBound(instance, start.point);
+      outcome = await solver(instance, run, start);
+    } catch (error) {
+      if (!(error instanceof Interrupted)) throw error;
+      if (!(run.best.objective < Infinity)) throw host.machine.pacer.signal?.reason;
+      outcome = 'aborted';
+    }
+    this.#held = run.best.snapshot;
+    this.#solution = {
+      point: toGivenUnits(run.best.point, outputs, this.loaded.mapping),
+      report: this.#report(run, outcome),
+    };
+    return this.#solution;
+  }
+
+  close(): void {
+    this.choice.backend.dispose();
+    this.loaded.host.machine.close();
+  }
+
+  /** A snapshot at the nearest feasible point. */
+  async #start({ backend, host, penalty }: Instance, run: Run, from?: Start): Promise<Snapshot> {
+    const held = this.#held;
+    this.#held = undefined;
+    const resumed = held && from && from === this.#solution;
+    const point = resumed
+      ? held.point.slice()
+      : from
+        ? toSolverUnits(from.point, host.rows.outputs, this.loaded.mapping)
+        : this.loaded.origin.point.slice();
+    const { outputs, intercept } = host.rows;
+    const w = weightsOf(point, outputs);
+    if (!intercept) point.fill(0, w.length);
+    // In a metric this stiff, a prox only projects.
+    const stiff = w.slice();
+    penalty.regularizer.prox(stiff, 1e200);
+    if (stiff.some((value, v) => Math.abs(value - w[v]) > 1e-14 * Math.abs(w[v]))) w.set(stiff);
+    if (held?.point.every((value, v) => value === point[v])) return held;
+    if (run.settings.method === 'auto') run.passes++;
+    return backend.snapshot(point);
+  }
+
+  #report(run: Run, stoppedBy: Outcome): Report {
+    const { objective } = run.best;
+    const { tol, method, trace } = run.settings;
+    return {
+      converged: stoppedBy === 'duality-gap' || stoppedBy === 'newton-decrement',
+      stoppedBy,
+      objective,
+      gap: stoppedBy === 'newton-decrement' ? null : run.gapAt(objective),
+      tol,
+      method,
+      backend: this.choice.backend.name,
+      backendReason: this.choice.reason,
+      seconds: run.seconds,
+      passes: Math.round(run.passes * 100) / 100,
+      epochs: run.epochs,
+      newtonSteps: run.newtonSteps,
+      contraction: run.contraction,
+      warnings: [...this.choice.warnings, ...run.warnings],
+      ...(trace && { trace: run.trace }),
+    };
+  }
+}

@@ -1,0 +1,152 @@
+// The linear SVM, through its dual. With β = y ∘ α and w = (Xᵀβ − q)/λ, that is
+//
+//     minimize  ‖Xᵀβ − q‖² / 2λ − y·β    over  0 ≤ yᵢβᵢ ≤ shareᵢ,  and Σβ = 0 if there is an intercept.
+//
+// Times λ/d, this is least squares on the transposed matrix with a linear term, so every method and backend solves it;
+// `auto` does so by dual coordinate ascent on a working set of rows. That problem's certificate is the primal point.
+import type { Loaded } from '../backends/cpu/load.js';
+import type { Matrix } from '../data/matrix.js';
+import { transpose } from '../data/transpose.js';
+import { dot } from '../data/vector.js';
+import { SvrgError } from '../errors.js';
+import { type ColumnMapping, toGivenUnits } from '../problem/column-mapping.js';
+import { squared } from '../problem/losses/squared.js';
+import { squaredHinge } from '../problem/losses/squared-hinge.js';
+import { Penalty } from '../problem/penalty.js';
+import type { Problem } from '../problem/problem.js';
+import { cutBox, cutBoxMultiplier } from '../problem/regularizers/cut-box.js';
+import { separable } from '../problem/regularizers/separable.js';
+import { centredGradient } from './certificate.js';
+import type { Settings, TracePoint } from './report.js';
+import type { Session, SessionOptions, Solution, Start } from './session.js';
+import { SmoothSession, withLoaded } from './smooth-session.js';
+
+/** What is kept of the primal problem once it has been checked, scaled and transposed. */
+interface Primal {
+  transposed: Matrix;
+  box: { lower: Float64Array; upper: Float64Array; cost: 1; total: 0 };
+  /** Taken out of dense columns. An intercept makes that free, and the dual is far better conditioned for it. */
+  centre?: Float64Array;
+  mapping?: ColumnMapping;
+  nullGradient: Float64Array;
+}
+
+async function preparePrimal({ host, origin, mapping }: Loaded): Promise<Primal> {
+  const { targets, shares, intercept } = host.rows;
+  const { pacer } = host.machine;
+  const centre = intercept && !host.matrix.sparse ? host.columns.centre : undefined;
+  const lower = shares.map((share, i) => Math.min(targets[i] * share, 0));
+  const upper = shares.map((share, i) => Math.max(targets[i] * share, 0));
+  const nullGradient = centredGradient({ host }, origin.gradient);
+  for (const steps = transpose(host.matrix.view, centre); ; ) {
+    const { done, value } = steps.next();
+    if (done) return { transposed: value, box: { lower, upper, cost: 1, total: 0 }, centre, mapping, nullGradient };
+    if (pacer.due) await pacer.pause();
+  }
+}
+
+export class SvmSession implements Session {
+  /** Opened at the first solve, whose linear term gives it its targets. */
+  #dual?: { session: SmoothSession; linear?: Float64Array };
+  #last?: { solution: Solution; dual: Start };
+
+  private constructor(
+    private readonly problem: Omit<Problem, 'loss'>,
+    private readonly primal: Primal,
+    private readonly options: SessionOptions,
+    private started: number | undefined,
+  ) {}
+
+  static async open(problem: Omit<Problem, 'loss'>, options: SessionOptions = {}): Promise<SvmSession> {
+    const started = performance.now();
+    const primal = await withLoaded({ ...problem, loss: squaredHinge }, options, async (loaded) => {
+      const prepared = await preparePrimal(loaded);
+      loaded.host.machine.close();
+      return prepared;
+    });
+    return new SvmSession(problem, primal, options, started);
+  }
+
+  /** That of the squared hinge, which sets the scale of a path. */
+  get nullGradient(): Float64Array {
+    return this.primal.nullGradient;
+  }
+
+  get columnScales(): Float64Array | undefined {
+    return this.primal.mapping?.scale;
+  }
+
+  /** Of the penalty, only `l2` and `linear` count. A start counts only by its support vectors. */
+  async solve({ l2, linear }: Penalty, settings: Settings, from?: Start): Promise<Solution> {
+    if (!(l2 > 0))
+      throw new SvrgError('usage', 'the hinge loss needs `l2` above 0, since it is solved through its dual');
+    const { targets, intercept } = this.problem;
+    const { box, transposed, centre, mapping } = this.primal;
+    const waited = (performance.now() - (this.started ?? performance.now())) / 1000;
+    this.started = undefined;
+    const session = await this.#dualSession(linear);
+    const factor = l2 / transposed.rows;
+    const labels = targets.map((y) => -factor * y);
+    const penalty = new Penalty(intercept ? cutBox(box) : separable({ ...box, l1: 0 }), 0, labels);
+
+    const asPrimal = <Entry extends TracePoint>(entry: Entry): Entry => {
+      const gap = entry.gap ?? 0;
+      return {
+        ...entry,
+        objective: (gap - entry.objective) / factor,
+        gap: gap / factor,
+        seconds: entry.seconds + waited,
+      };
+    };
+    const { onProgress, tol } = settings;
+    const dualSettings: Settings = {
+      ...settings,
+      tol: tol / (1 + tol),
+      onProgress: onProgress && ((progress) => onProgress(asPrimal(progress))),
+    };
+    const point = new Float64Array(transposed.rows + 1);
+    const margins = new Float64Array(transposed.cols);
+    const dual = await session.solve(penalty, dualSettings, this.#dualStart(from), ({ derivatives, gradient }) => {
+      for (let j = 0; j < transposed.rows; j++) point[j] = derivatives[j] / l2;
+      for (let i = 0; i < margins.length; i++) margins[i] = gradient[i] / factor;
+    });
+    if (intercept) {
+      const shortfalls = targets.map((y, i) => y - margins[i]);
+      point[transposed.rows] = cutBoxMultiplier(box, shortfalls) - (centre ? dot(centre, point) : 0);
+    }
+
+    const indices: number[] = [];
+    for (let i = 0; i < transposed.cols; i++) if (dual.point[i] !== 0) indices.push(i);
+    const { trace } = dual.report;
+    const solution = {
+      point: toGivenUnits(point, 1, mapping),
+      supportVectors: { indices, values: indices.map((i) => dual.point[i]) },
+      report: { ...asPrimal(dual.report), tol, ...(trace && { trace: trace.map(asPrimal) }) },
+    };
+    this.#last = { solution, dual };
+    return solution;
+  }
+
+  close(): void {
+    this.#dual?.session.close();
+    this.#dual = undefined;
+  }
+
+  async #dualSession(linear?: Float64Array): Promise<SmoothSession> {
+    const held = this.#dual?.linear;
+    if (held && linear ? held.some((value, j) => value !== linear[j]) : held !== linear) this.close();
+    const X = this.primal.transposed;
+    const problem = { X, loss: squared, outputs: 1, targets: linear ?? new Float64Array(X.rows), intercept: false };
+    this.#dual ??= { session: await SmoothSession.open(problem, this.options), linear };
+    return this.#dual.session;
+  }
+
+  #dualStart(from?: Start): Start | undefined {
+    if (from && from === this.#last?.solution) return this.#last.dual;
+    if (!from?.supportVectors) return undefined;
+    const { indices, values } = from.supportVectors;
+    const point = new Float64Array(this.primal.transposed.cols + 1);
+    for (const [k, row] of indices.entries()) if (row < point.length - 1) point[row] = values[k];
+    return { point };
+  }
+}
