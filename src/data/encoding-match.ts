@@ -51,7 +51,14 @@ function byPosition({ columns }: Encoding, table: Table): number[] {
     const isPresent = columns.map((column) => !absent.includes(column.role));
     if (isPresent.filter(Boolean).length === table.columns.length) {
       let next = 0;
-      return isPresent.map((present) => (present ? next++ : -1));
+      const places = isPresent.map((present) => (present ? next++ : -1));
+      const isShifted = columns.some((column, k) => isFeature(column) && places[k] !== k);
+      if (!isShifted || !table.blankTail) return places;
+      throw new SvrgError(
+        'input',
+        'every line ends with a delimiter, so it is unclear whether the last column is blank or an earlier one is ' +
+          'absent; give the file a header, or all the columns of the training file',
+      );
     }
     if (role) absent.push(role);
   }

@@ -47,6 +47,8 @@ export interface Table {
   columns: Column[];
   /** False where the file names no columns. They are then called `column1`, `column2` and so on. */
   header: boolean;
+  /** How many nameless, empty columns after the last were dropped, as a delimiter at the end of each line makes. */
+  blankTail?: number;
   /** The line of the file on which each row starts. Absent for a binary format. */
   lines?: Int32Array;
 }

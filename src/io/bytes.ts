@@ -55,13 +55,17 @@ export function inputOfRanges({ size, slice }: Seekable): Input {
 }
 
 /** Safari cannot iterate over a stream. */
-export async function* chunksOfStream(stream: ReadableStream<Uint8Array>): Chunks {
+export function chunksOfStream(stream: ReadableStream<Uint8Array>): Chunks {
   const reader = stream.getReader();
-  try {
-    for (let step = await reader.read(); !step.done; step = await reader.read()) yield step.value;
-  } finally {
-    reader.cancel().catch(() => {});
-  }
+  // Not a generator, whose return() would wait behind a read that may never end.
+  const iterator: AsyncIterator<Uint8Array> = {
+    next: () => reader.read(),
+    async return() {
+      reader.cancel().catch(() => {});
+      return { done: true, value: undefined };
+    },
+  };
+  return { [Symbol.asyncIterator]: () => iterator };
 }
 
 /** Passes the source on in pieces of bounded size, reporting progress and watching for cancellation. */

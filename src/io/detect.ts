@@ -1,6 +1,6 @@
 import { startsWith } from './bytes.js';
 import { badInput } from './limits.js';
-import { LINE_END } from './text.js';
+import { LINE_END, lineEndsBefore } from './text.js';
 import type { Format } from './types.js';
 
 /** How much of a file decides its format. */
@@ -40,7 +40,10 @@ export function binaryFormat(head: Uint8Array): Format | undefined {
 
 export function textFormat(head: Uint8Array): Format {
   const text = ascii(head);
-  if (text.includes('\0')) throw badInput('the file is neither text nor in a binary format that can be read');
+  if (text.includes('\0')) {
+    const line = 1 + lineEndsBefore(text, '\0');
+    throw badInput(`line ${line} has a zero byte, so the file is damaged text or in an unknown binary format`);
+  }
   if (/^\s*%%?MatrixMarket/i.test(text)) return 'matrix-market';
   if (/^\s*(\[\s*[[{]|\{\s*")/.test(text)) throw badInput(`the file is JSON; ${EXPORT}`);
   if (/^\s*<(!doctype|html|\?xml)/i.test(text)) throw badInput(`the file is a web page or XML; ${EXPORT}`);

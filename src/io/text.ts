@@ -84,6 +84,8 @@ export async function* lineBlocks(chunks: Chunks, nextLine: () => number): Chunk
 
 export const LINE_END = /\r\n|\n|\r/;
 
+export const lineEndsBefore = (text: string, mark: string): number => text.split(mark, 1)[0].split(LINE_END).length - 1;
+
 /** The lines of a text, a block at a time. It is UTF-8, unless its first bytes beyond ASCII say Windows-1252. */
 export async function* textLines(chunks: Chunks, job: Job): AsyncIterable<string[]> {
   const utf8 = decoderFor('utf-8');
@@ -99,9 +101,11 @@ export async function* textLines(chunks: Chunks, job: Job): AsyncIterable<string
       isUtf8 ||= text.length < block.length;
       return text;
     } catch {
-      const [valid] = new TextDecoder().decode(block).split('\ufffd', 1);
-      const place = `line ${line + valid.split(LINE_END).length - 1}`;
-      if (isUtf8 || /[^\0-\x7f]/.test(valid)) {
+      const lossy = new TextDecoder().decode(block);
+      const place = `line ${line + lineEndsBefore(lossy, '\ufffd')}`;
+      const beyondAscii = lossy.replace(/[^\u0080-\uffff]+/g, '');
+      const isMostlyValid = 2 * beyondAscii.replaceAll('\ufffd', '').length >= beyondAscii.length;
+      if (isUtf8 || isMostlyValid) {
         throw badInput(`${place} is not valid UTF-8; mend it, or give the file's \`encoding\``);
       }
       job.notes.push(`${place} is not UTF-8, so the file was read as Windows-1252; \`encoding\` names another`);

@@ -103,6 +103,8 @@ async function ofLines(
     job.notes.push(`line ${lines[0]} (${quote(first)}) was taken as a header`);
     cells.shift();
     lines.shift();
+  } else if (isOnly && !isOverNumbers && cells.length > 10 * new Set(cells).size) {
+    job.notes.push(`line ${lines[0]} (${quote(first)}) was taken as a value, though no other line has it`);
   }
   if (kind === 'ids') return cells.map((cell) => cell.normalize());
 

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { forEachInRow } from '../../src/data/matrix.js';
 import { cellText } from '../../src/data/table.js';
@@ -43,3 +44,6 @@ export async function refusal(reading, code = 'input') {
   expect(error.code).toBe(code);
   return error.message;
 }
+
+/** The bytes of one of the samples that test/fixtures/formats/make.py writes. */
+export const sample = (name) => readFileSync(new URL(`../fixtures/formats/${name}`, import.meta.url));

@@ -169,6 +169,6 @@ class RowReader {
     const isEmpty = (column: Column) => column.kind === 'number' && column.values.every(Number.isNaN);
     while (columns.length > 1 && !layout.header?.[columns.length - 1] && isEmpty(columns[columns.length - 1]))
       columns.pop();
-    return { rows, columns, header: layout.header !== undefined, lines };
+    return { rows, columns, header: layout.header !== undefined, blankTail: layout.width - columns.length, lines };
   }
 }

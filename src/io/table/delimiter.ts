@@ -4,6 +4,8 @@ import { type CsvRecord, isBlank, NONE, RecordSplitter, SPACES } from './records
 /** In order of preference, since a comma or a space also turns up inside cells. */
 const CANDIDATES = ['\t', ';', '|', ',', SPACES];
 
+export const isComment = (line: string): boolean => line.startsWith('# ');
+
 /** The records of the first lines of a file. A bad quote ends them: the full read will report it. */
 export function sampleRecords(lines: string[], firstLine: number, delimiter: string): CsvRecord[] {
   const splitter = new RecordSplitter(delimiter);
@@ -17,30 +19,25 @@ export function sampleRecords(lines: string[], firstLine: number, delimiter: str
   return records;
 }
 
-/** The commonest number of cells. Of two that are as common, the first, unless that is a title's single cell. */
+/** The commonest number of cells. Of two that are as common, the first. */
 export function usualWidth(records: CsvRecord[]): number {
   const counts = new Map<number, number>();
   for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   let [usual, most] = [1, 0];
-  for (const [width, times] of counts)
-    if (times > most || (times === most && usual === 1)) [usual, most] = [width, times];
+  for (const [width, times] of counts) if (times > most) [usual, most] = [width, times];
   return usual;
 }
 
 /** The delimiter that gives the most even rows and the cleanest cells. */
 export function detectDelimiter(sample: string[]): string {
-  const lines = sample.filter((line) => line.trim() !== '' && !/^#\s/.test(line));
+  const lines = sample.filter((line) => line.trim() !== '' && !isComment(line));
   let [best, bestScore] = [NONE, 0];
   for (const delimiter of CANDIDATES) {
     const records = sampleRecords(lines, 1, delimiter).filter((record) => !isBlank(record));
     const split = records.filter(({ cells }) => cells.length > 1);
-    // Titles are single cells, and in a short file they may outnumber the rows.
-    if (
-      split.length < records.length / 2 &&
-      !(split.length > 1 && split.at(-1) === records.at(-1) && delimiter !== SPACES)
-    )
-      continue;
-    if (split.length === 0) continue;
+    // Titles are single cells, and in a short file they may outnumber the rows. Spaces also part the words of a label.
+    const endsTheSample = split.length > 1 && split.at(-1) === records.at(-1) && delimiter !== SPACES;
+    if (split.length === 0 || (split.length < records.length / 2 && !endsTheSample)) continue;
     const width = usualWidth(split);
     const even = split.filter(({ cells }) => cells.length === width);
     const cells = even.slice(-50).flatMap((record) => record.cells.slice(0, 50));

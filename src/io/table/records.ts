@@ -4,8 +4,9 @@ import { badInput, LIMITS } from '../limits.js';
 export interface CsvRecord {
   /** Trimmed, and without their quotes. */
   cells: string[];
-  /** The line on which the record starts. */
+  /** The lines on which the record starts and ends. */
   line: number;
+  lastLine: number;
 }
 
 /** The delimiter that stands for any run of spaces and tabs. */
@@ -29,7 +30,7 @@ export class RecordSplitter {
     if (this.open || text.includes('"')) return this.pushQuoted(text, line);
     const cells = this.delimiter === SPACES ? text.trim().split(/[ \t]+/) : text.split(this.delimiter);
     for (let at = 0; at < cells.length; at++) cells[at] = cells[at].trim();
-    return { cells, line };
+    return { cells, line, lastLine: line };
   }
 
   get isOpen(): boolean {
@@ -42,7 +43,7 @@ export class RecordSplitter {
 
   private pushQuoted(text: string, line: number): CsvRecord | undefined {
     let continued = this.open !== undefined;
-    const record = this.open ?? { cells: [], line };
+    const record = { cells: [], line, ...this.open, lastLine: line };
     this.open = undefined;
     for (let at = 0; ; continued = false) {
       if (!continued) at = this.skipPadding(text, at);
