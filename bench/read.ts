@@ -6,8 +6,6 @@ import { join } from 'node:path';
 import { isSparse } from '../src/data/matrix.js';
 import { readDataFile } from '../src/io/read-file.js';
 
-const REPEATS = 3;
-
 /** How each kind of file spells a value, given a number between 0 and 1. */
 const CASES: Record<string, (uniform: number) => string> = {
   counts: (uniform) => String(Math.ceil(uniform ** 4 * 20)),
@@ -70,9 +68,12 @@ async function readAndReport(path: string): Promise<void> {
 }
 
 function compare(megabytes: number, names: string[]): void {
+  const repeats = megabytes < 500 ? 3 : 1;
   const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
   const mega = (bytes: number) => `${Math.round(bytes / 1e6)} MB`;
-  console.log(`${cpus()[0].model}, Node ${process.versions.node}; median of ${REPEATS}, file in the page cache\n`);
+  console.log(
+    `${cpus()[0].model}, Node ${process.versions.node}; ${repeats > 1 ? `median of ${repeats}` : 'one run'}, file in the page cache\n`,
+  );
   console.log(
     '| values | file | svrg | liblinear-train | ratio | arrays | peak memory |\n|---|---|---|---|---|---|---|',
   );
@@ -82,7 +83,7 @@ function compare(megabytes: number, names: string[]): void {
       if (!CASES[name]) throw new Error(`the cases are ${Object.keys(CASES).join(', ')}`);
       const path = join(folder, 'data.svm');
       writeFile(path, megabytes * 1e6, CASES[name]);
-      const runs = Array.from({ length: REPEATS }, () => ({ ...runOurs(path), peer: runLiblinear(path) }));
+      const runs = Array.from({ length: repeats }, () => ({ ...runOurs(path), peer: runLiblinear(path) }));
       const [ours, peer, peak] = (['seconds', 'peer', 'peak'] as const).map((key) =>
         median(runs.map((run) => run[key])),
       );

@@ -5,8 +5,8 @@ import { type Chunks, peek, startsWith } from './bytes.js';
 import type { Job } from './job.js';
 import { badInput, LIMITS } from './limits.js';
 
-export const LF = 10;
-export const CR = 13;
+const LF = 10;
+const CR = 13;
 
 /** Text with ASCII as single bytes and no byte-order mark: UTF-16 and a stated `encoding` become UTF-8. */
 export async function* narrowed(chunks: Chunks, job: Job): Chunks {
@@ -69,7 +69,10 @@ export async function* lineBlocks(chunks: Chunks, nextLine: () => number): Chunk
   for await (const chunk of chunks) {
     const end = chunk.lastIndexOf(LF) + 1 || chunk.subarray(0, -1).lastIndexOf(CR) + 1;
     if (end > 0) {
-      yield concatenate([...held, chunk.subarray(0, end)]);
+      // Only the line that spans chunks is copied.
+      const joint = held.length > 0 ? chunk.indexOf(LF) + 1 || end : 0;
+      if (joint > 0) yield concatenate([...held, chunk.subarray(0, joint)]);
+      if (joint < end) yield chunk.subarray(joint, end);
       held = [];
       heldBytes = 0;
     }

@@ -5,10 +5,8 @@ import type { Chunks } from '../bytes.js';
 import type { Job } from '../job.js';
 import { badInput, checkShape } from '../limits.js';
 import type { MatrixData } from '../types.js';
-import { Scanner } from './scanner.js';
+import { Byte, Scanner } from './scanner.js';
 import { SparseRows } from './sparse.js';
-
-const PERCENT = 37;
 
 /** Reads CLUTO: `rows columns nonzeros` and then `column value ...` a row, or `rows columns` and then all values. */
 export async function readCluto(chunks: Chunks, job: Job): Promise<MatrixData> {
@@ -43,7 +41,7 @@ export async function readCluto(chunks: Chunks, job: Job): Promise<MatrixData> {
   function readLine(): void {
     // A blank line is a row of zeros, where a sparse row is due.
     if (!scanner.nextField() && (dense || rowsRead === rows)) return;
-    if (scanner.bytes[scanner.at] === PERCENT) return;
+    if (scanner.bytes[scanner.at] === Byte.Percent) return;
     if (rows === 0) readSizes();
     else if (rowsRead === rows)
       throw scanner.error(`there are more than the ${count(rows)} rows that the first line declares`);

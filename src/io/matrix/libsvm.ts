@@ -4,10 +4,8 @@ import type { Chunks } from '../bytes.js';
 import type { Job } from '../job.js';
 import { badInput, LIMITS } from '../limits.js';
 import type { MatrixData } from '../types.js';
-import { Scanner } from './scanner.js';
+import { Byte, Scanner } from './scanner.js';
 import { SparseRows } from './sparse.js';
-
-const COLON = 58;
 
 type LabelKind = 'a number for its label' | 'a word for its label' | 'no label';
 
@@ -70,7 +68,7 @@ class LibsvmParser {
     while (scanner.nextField()) {
       const start = scanner.at;
       const index = scanner.digits();
-      if (index <= 0 || index > LIMITS.features || scanner.bytes[scanner.at] !== COLON) {
+      if (index <= 0 || index > LIMITS.features || scanner.bytes[scanner.at] !== Byte.Colon) {
         if (!this.isRareIndex(index, start)) continue;
       }
       const valueStart = ++scanner.at;
@@ -90,7 +88,7 @@ class LibsvmParser {
   /** Deals with a field that does not start with an ordinary index: true for index 0, false for a query id. */
   private isRareIndex(index: number, start: number): boolean {
     const { scanner } = this;
-    if (index === 0 && scanner.bytes[scanner.at] === COLON) {
+    if (index === 0 && scanner.bytes[scanner.at] === Byte.Colon) {
       if (this.indexBase === 1) throw scanner.error('there is an index 0, but `indexBase` is 1');
       this.zeroLine ||= scanner.line;
       return true;

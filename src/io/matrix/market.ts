@@ -5,10 +5,8 @@ import type { Chunks } from '../bytes.js';
 import type { Job } from '../job.js';
 import { badInput, checkShape } from '../limits.js';
 import type { MatrixData } from '../types.js';
-import { Scanner } from './scanner.js';
+import { Byte, Scanner } from './scanner.js';
 import { csrOfTriplets } from './sparse.js';
-
-const PERCENT = 37;
 
 /** The factor between an entry and its mirror image, which the file leaves out. */
 const MIRRORS = new Map([
@@ -38,7 +36,7 @@ export async function readMatrixMarket(chunks: Chunks, job: Job): Promise<Matrix
   let body: Body | undefined;
   let entries = 0;
   await scanner.scan(chunks, () => {
-    if (!scanner.nextField() || (banner && scanner.bytes[scanner.at] === PERCENT)) return;
+    if (!scanner.nextField() || (banner && scanner.bytes[scanner.at] === Byte.Percent)) return;
     if (!banner) banner = readBanner(scanner);
     else if (!body) body = readSizes(scanner, banner, job);
     else if (entries++ < body.expected) body.readEntry();

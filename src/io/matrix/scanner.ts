@@ -2,9 +2,23 @@ import { quote } from '../../data/wording.js';
 import type { SvrgError } from '../../errors.js';
 import type { Chunks } from '../bytes.js';
 import { badInput } from '../limits.js';
-import { CR, LF, lineBlocks } from '../text.js';
+import { lineBlocks } from '../text.js';
 
-const [TAB, SPACE, HASH, PLUS, MINUS, POINT, ZERO, LOWER_E] = [9, 32, 35, 43, 45, 46, 48, 101];
+/** An enum, because the bundler writes its members in place, whereas a constant becomes a variable to be loaded. */
+export enum Byte {
+  Tab = 9,
+  LineFeed = 10,
+  Return = 13,
+  Space = 32,
+  Hash = 35,
+  Percent = 37,
+  Plus = 43,
+  Minus = 45,
+  Point = 46,
+  Zero = 48,
+  Colon = 58,
+  LowerE = 101,
+}
 
 /** 10²² is the last power of ten that a double holds exactly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
@@ -31,8 +45,8 @@ export class Scanner {
     for (this.at = 0; this.at < bytes.length; this.line++) {
       readLine();
       let { at } = this;
-      while (bytes[at] !== LF && bytes[at] !== CR) at++;
-      this.at = at + (bytes[at] === CR && at + 1 < bytes.length && bytes[at + 1] === LF ? 2 : 1);
+      while (bytes[at] !== Byte.LineFeed && bytes[at] !== Byte.Return) at++;
+      this.at = at + (bytes[at] === Byte.Return && at + 1 < bytes.length && bytes[at + 1] === Byte.LineFeed ? 2 : 1);
     }
   }
 
@@ -41,9 +55,9 @@ export class Scanner {
     const { bytes } = this;
     let { at } = this;
     let byte = bytes[at];
-    while (byte === SPACE || byte === TAB) byte = bytes[++at];
+    while (byte === Byte.Space || byte === Byte.Tab) byte = bytes[++at];
     this.at = at;
-    return byte !== LF && byte !== CR && byte !== HASH;
+    return byte !== Byte.LineFeed && byte !== Byte.Return && byte !== Byte.Hash;
   }
 
   /** Takes the rest of the field as text. */
@@ -58,7 +72,8 @@ export class Scanner {
     const { bytes, at: start } = this;
     let at = start;
     let value = 0;
-    for (let digit = bytes[at] - ZERO; digit >>> 0 < 10; digit = bytes[++at] - ZERO) value = value * 10 + digit;
+    for (let digit = bytes[at] - Byte.Zero; digit >>> 0 < 10; digit = bytes[++at] - Byte.Zero)
+      value = value * 10 + digit;
     this.at = at;
     return at > start ? value : -1;
   }
@@ -67,8 +82,8 @@ export class Scanner {
   number(): number {
     const { bytes } = this;
     let { at } = this;
-    const sign = bytes[at] === MINUS ? -1 : 1;
-    if (sign < 0 || bytes[at] === PLUS) at++;
+    const sign = bytes[at] === Byte.Minus ? -1 : 1;
+    if (sign < 0 || bytes[at] === Byte.Plus) at++;
     const start = at;
 
     // The first 15 significant digits go to `head`, where they are exact, and the others to `tail`.
@@ -77,25 +92,25 @@ export class Scanner {
     let tailDigits = 0;
     let point = -1;
     for (; ; at++) {
-      const digit = bytes[at] - ZERO;
+      const digit = bytes[at] - Byte.Zero;
       if (digit >>> 0 < 10) {
         if (head < 1e14) head = head * 10 + digit;
         else {
           tail = tail * 10 + digit;
           tailDigits++;
         }
-      } else if (digit === POINT - ZERO && point < 0) point = at;
+      } else if (digit === Byte.Point - Byte.Zero && point < 0) point = at;
       else break;
     }
     if (at - start === (point < 0 ? 0 : 1)) return Number.NaN;
     let exponent = point < 0 ? 0 : point + 1 - at;
 
-    if ((bytes[at] | 32) === LOWER_E) {
-      const exponentSign = bytes[++at] === MINUS ? -1 : 1;
-      if (exponentSign < 0 || bytes[at] === PLUS) at++;
+    if ((bytes[at] | 32) === Byte.LowerE) {
+      const exponentSign = bytes[++at] === Byte.Minus ? -1 : 1;
+      if (exponentSign < 0 || bytes[at] === Byte.Plus) at++;
       const first = at;
       let power = 0;
-      for (; (bytes[at] - ZERO) >>> 0 < 10; at++) power = power * 10 + bytes[at] - ZERO;
+      for (; (bytes[at] - Byte.Zero) >>> 0 < 10; at++) power = power * 10 + bytes[at] - Byte.Zero;
       if (at === first) return Number.NaN;
       exponent += exponentSign * power;
     }
@@ -153,7 +168,9 @@ export class Scanner {
 }
 
 function endsField(byte: number): boolean {
-  return byte === SPACE || byte === LF || byte === CR || byte === TAB || byte === HASH;
+  return (
+    byte === Byte.Space || byte === Byte.LineFeed || byte === Byte.Return || byte === Byte.Tab || byte === Byte.Hash
+  );
 }
 
 /**

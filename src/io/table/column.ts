@@ -31,7 +31,7 @@ export class TextCells {
 
   coded(): Coded {
     const codes = trimmed(this.codes, this.rows);
-    return { codes: this.levels.length < 2 ** 15 ? Int16Array.from(codes) : codes, levels: this.levels };
+    return { codes: this.levels.length < 2 ** 15 ? new Int16Array(codes) : codes, levels: this.levels };
   }
 
   /** The same cells as numbers, with room for as many more as this has. Each level is parsed once. */

@@ -11,6 +11,25 @@ export const detached = (text: string): string => ` ${text}`.slice(1);
 
 const MARK_CODES = { '.': 1, ',': 2 };
 
+/** Number(), but several times as fast on a plain decimal of up to 15 digits, where one division rounds correctly. */
+function parseShort(cell: string): number {
+  if (cell.length > 15) return Number(cell);
+  const isNegative = cell.charCodeAt(0) === 45;
+  let digits = 0;
+  let mantissa = 0;
+  let scale = 0;
+  for (let at = isNegative ? 1 : 0; at < cell.length; at++) {
+    const digit = cell.charCodeAt(at) - 48;
+    if (digit >>> 0 < 10) {
+      mantissa = mantissa * 10 + digit;
+      scale *= 10;
+      digits++;
+    } else if (cell[at] === '.' && scale === 0) scale = 1;
+    else return Number(cell);
+  }
+  return digits === 0 ? Number.NaN : (isNegative ? -mantissa : mantissa) / (scale || 1);
+}
+
 /** A column's cells read as numbers, with what is needed to settle its decimal mark and whether it is numeric at all. */
 export class NumberCells {
   values = new Float64Array(0);
@@ -30,9 +49,9 @@ export class NumberCells {
   }
 
   add(cell: string): void {
-    const value = Number(cell);
-    // Number() also takes '', 0x1f and 0b11. A point needs no second look once the column has proved it decimal.
-    const isPlain = Number.isFinite(value) && cell !== '' && !(cell[0] === '0' && cell[1] > '9');
+    const value = parseShort(cell);
+    // Number() also takes 0x1f and 0b11. A point needs no second look once the column has proved it decimal.
+    const isPlain = Number.isFinite(value) && !(cell[0] === '0' && cell[1] > '9');
     if (isPlain && (this.proof['.'] || !cell.includes('.'))) {
       this.values[this.rows++] = value;
       this.numbers++;

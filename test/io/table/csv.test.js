@@ -168,6 +168,13 @@ test.each([
   expect(await refusal(read(content))).toMatch(message);
 });
 
+test('a long column of numbers is rounded as Number() rounds', async () => {
+  const spelling = fc.stringMatching(/^-?[0-9]{1,9}(\.[0-9]{0,9})?(e-?[0-9])?$/);
+  const cells = ['0.5', ...fc.sample(spelling, 12_000), '-0', '-.5', '+1'];
+  const { a } = await columns(`a,b\n${cells.map((cell) => `${cell},1`).join('\n')}`);
+  expect(cells.filter((cell, row) => !Object.is(a[row], Number(cell)))).toEqual([]);
+});
+
 test('each row knows its line', async () => {
   expect([...(await read('\n"a\nb",c\n"x\n\ny",1\n\nz,2')).table.lines]).toEqual([4, 8]);
 });
