@@ -1,0 +1,90 @@
+// From a solution to a model, which must survive JSON unchanged.
+import { isList, isRecord } from '../data/input.js';
+import { count } from '../data/wording.js';
+import { SvrgError } from '../errors.js';
+import type { Report } from '../solvers/report.js';
+import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelOptions, type SparseVector } from './model.js';
+import type { ProblemOptions } from './options.js';
+import type { Solved } from './solver.js';
+import type { Training } from './training.js';
+
+/** A copy as JSON would give it back: plain arrays, null for what is not finite, no −0, and nothing undefined. */
+export function plain<T>(value: T): T {
+  if (typeof value === 'number') return (Number.isFinite(value) ? value + 0 : null) as T;
+  if (typeof value === 'bigint') return Number(value) as T;
+  if (isList(value)) {
+    const copy = new Array(value.length);
+    for (let k = 0; k < copy.length; k++) copy[k] = plain(value[k]);
+    return copy as T;
+  }
+  if (!isRecord(value)) return value;
+  const copy: Record<string, unknown> = {};
+  for (const key in value) if (value[key] !== undefined) copy[key] = plain(value[key]);
+  return copy as T;
+}
+
+function objectiveOptions(options: ProblemOptions): ModelOptions {
+  const { intercept, normalizeRows, standardize, classWeight, l1, l2, l1Inf, l1Ball, l1InfBall, simplex } = options;
+  const { lower, upper, linear, penaltyFactors, groups, polyhedron } = options;
+  const scalars = { intercept, normalizeRows, standardize, classWeight, l1, l2, l1Inf, l1Ball, l1InfBall, simplex };
+  const kept = { ...scalars, lower, upper, linear, penaltyFactors, groups, polyhedron };
+  return plain(kept satisfies Record<keyof ModelOptions, unknown>) as ModelOptions;
+}
+
+/** All of a model that does not depend on the solution. The models of a path share one. */
+export type Description = Omit<Model, 'format' | 'version' | 'weights' | 'intercepts' | 'supportVectors' | 'report'>;
+
+export function describe(training: Training, options: ProblemOptions, columnScales?: Float64Array): Description {
+  const { X, loss, targets, origin, notes } = training;
+  const { classes, positive } = targets;
+  return {
+    loss,
+    features: X.cols,
+    ...plain({ classes, positive }),
+    ...(options.standardize && columnScales && { scales: Array.from(columnScales) }),
+    ...origin,
+    options: objectiveOptions(options),
+    notes: options.prox ? [...notes, 'it was fitted with a `prox`, which a model cannot hold'] : notes,
+  };
+}
+
+function nonzerosOf(point: Float64Array, output: number, outputs: number): SparseVector {
+  const indices: number[] = [];
+  const values: number[] = [];
+  for (let j = 0, v = output; v < point.length - outputs; j++, v += outputs) {
+    if (point[v] === 0) continue;
+    indices.push(j);
+    values.push(point[v]);
+  }
+  return { indices, values };
+}
+
+function adviceOn({ stoppedBy, passes, method, gap, objective, tol }: Report): string[] {
+  const reached = gap && objective ? `, at a relative gap of ${(gap / Math.abs(objective)).toPrecision(2)}` : '';
+  if (stoppedBy === 'aborted') return [`not converged: interrupted${reached}`];
+  if (stoppedBy === 'max-passes') {
+    const advice = `raise \`maxPasses\` or \`tol\`${method === 'auto' ? '' : ', or use `method` auto'}`;
+    return [`not converged after ${count(passes)} passes${reached}; ${advice}`];
+  }
+  if (stoppedBy !== 'stalled') return [];
+  return [`not converged: progress stopped short of \`tol\` ${tol}${reached}; raise it, or add a little \`l2\``];
+}
+
+export function buildModel({ loss, features, ...rest }: Description, { point, supportVectors, report }: Solved): Model {
+  const outputs = point.length / (features + 1);
+  const intercepts = Array.from(point.subarray(features * outputs), (value) => value + 0);
+  const weights = intercepts.map((_, output) => nonzerosOf(point, output, outputs));
+  if (![[report.objective], intercepts, ...weights.map((it) => it.values)].every((it) => it.every(Number.isFinite)))
+    throw new SvrgError('no-solution', 'the weights or the objective overflowed; rescale the data, or add a penalty');
+  return {
+    format: MODEL_FORMAT,
+    version: MODEL_VERSION,
+    loss,
+    features,
+    weights,
+    intercepts,
+    ...rest,
+    ...(supportVectors && { supportVectors }),
+    report: plain({ ...report, warnings: [...report.warnings, ...adviceOn(report)] }),
+  };
+}

@@ -1,0 +1,79 @@
+import { isEncoding, isFeature } from '../data/encoding.js';
+import { invalid, isRecord, show } from '../data/input.js';
+import { LOSSES, MODEL_FORMAT, MODEL_VERSION, type Model } from './model.js';
+
+function need(holds: boolean, field: string, wanted: string): asserts holds {
+  if (!holds) throw invalid(`the model is damaged: ${field} must be ${wanted}`);
+}
+
+function isArrayOf(value: unknown, holds: (entry: unknown) => boolean, length?: number): value is unknown[] {
+  if (!Array.isArray(value) || value.length !== (length ?? value.length)) return false;
+  for (const entry of value) if (!holds(entry)) return false;
+  return true;
+}
+
+const isText = (value: unknown) => typeof value === 'string';
+const isLabel = (value: unknown) => isText(value) || typeof value === 'boolean' || Number.isFinite(value);
+
+function checkVectors(vectors: unknown, field: string, size: number, outputs?: number): number {
+  need(isArrayOf(vectors, isRecord, outputs) && vectors.length > 0, field, 'an array with an object for each output');
+  for (const [c, { indices, values }] of (vectors as Record<string, unknown>[]).entries()) {
+    let last = -1;
+    const ascends = (index: unknown) => {
+      const before = last;
+      last = index as number;
+      return Number.isInteger(last) && last > before && last < size;
+    };
+    need(isArrayOf(indices, ascends), `${field}[${c}].indices`, `ascending whole numbers from 0 to ${size - 1}`);
+    need(isArrayOf(values, Number.isFinite, indices.length), `${field}[${c}].values`, 'a number for each index');
+  }
+  return vectors.length;
+}
+
+function checkClasses({ loss, classes, positive }: Record<string, unknown>, outputs: number): void {
+  if (loss === 'squared') {
+    need(classes === undefined, 'classes', 'absent for the squared loss');
+    return;
+  }
+  need(isArrayOf(classes, isLabel) && new Set(classes).size === classes.length, 'classes', 'distinct labels');
+  const fits = (classes.length === outputs && outputs > 1) || (classes.length === 2 && loss !== 'softmax');
+  need(fits, 'classes', 'a label for each output, or two for a binary loss');
+  need(positive === undefined || (isArrayOf(positive, isLabel) && classes.length === 2), 'positive', 'labels');
+}
+
+function checkOrigin(model: Record<string, unknown>, features: number): void {
+  const { featureNames, targetNames, scales, indexBase, encoding } = model;
+  need(featureNames === undefined || isArrayOf(featureNames, isText, features), 'featureNames', 'a name a feature');
+  need(targetNames === undefined || isArrayOf(targetNames, isText), 'targetNames', 'an array of names');
+  need(scales === undefined || isArrayOf(scales, Number.isFinite, features), 'scales', 'a number a feature');
+  need(indexBase === undefined || indexBase === 0 || indexBase === 1, 'indexBase', '0 or 1');
+  if (encoding === undefined) return;
+  need(isEncoding(encoding), 'encoding', 'a description of the columns of a table');
+  const widths = encoding.columns.filter(isFeature).map((it) => (it.role === 'number' ? 1 : it.categories.length));
+  need(widths.reduce((sum, width) => sum + width, 0) === features, 'encoding', `one of ${features} features`);
+}
+
+/** Throws unless a value is a model that this version can use. Fields that it does not know are let be. */
+export function checkModel(model: unknown): asserts model is Model {
+  if (!isRecord(model) || model.format !== MODEL_FORMAT) {
+    const found =
+      isRecord(model) && !('then' in model) ? `it lacks "format": "${MODEL_FORMAT}"` : `it is ${show(model)}`;
+    throw invalid(`this is not an svrg model: ${found}`);
+  }
+  const { version, loss, features, options, report } = model;
+  need(typeof version === 'number' && Number.isInteger(version) && version >= 1, 'version', 'a whole number from 1');
+  if (version > MODEL_VERSION) {
+    throw invalid(`the model has version ${version}, from a newer svrg; this one reads ${MODEL_VERSION}. Upgrade svrg`);
+  }
+  need(LOSSES.includes(loss as never), 'loss', `one of ${LOSSES.join(', ')}`);
+  need(typeof features === 'number' && features === (features | 0) && features > 0, 'features', 'a count');
+  const outputs = checkVectors(model.weights, 'weights', features);
+  need(isArrayOf(model.intercepts, Number.isFinite, outputs), 'intercepts', 'a number for each output');
+  if (model.supportVectors !== undefined) checkVectors(model.supportVectors, 'supportVectors', 2 ** 31, outputs);
+  checkClasses(model, outputs);
+  checkOrigin(model, features);
+  need(isRecord(options), 'options', 'an object');
+  need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');
+  need(isArrayOf(model.notes, isText), 'notes', 'an array of strings');
+  need(isRecord(report) && typeof report.converged === 'boolean', 'report', 'an object that says if it converged');
+}

@@ -1,0 +1,44 @@
+import { invalid } from '../data/input.js';
+import { plural } from '../data/wording.js';
+import { asAbortError, unlessAborted } from './abort.js';
+import { buildModel, describe } from './build-model.js';
+import { checkModel } from './check-model.js';
+import { checkCombination, checkOptions, settingsOf } from './check-options.js';
+import type { Dataset } from './dataset.js';
+import { featureTerms } from './feature-options.js';
+import type { Model } from './model.js';
+import type { FitOptions } from './options.js';
+import { penaltyOf } from './penalty.js';
+import { pointOf } from './scores.js';
+import { type Estimate, withSolver } from './solver.js';
+import { prepareTraining, type Training } from './training.js';
+
+function startFrom(model: Model, { X, targets }: Training): Estimate {
+  checkModel(model);
+  const shape = (features: number, outputs: number) =>
+    `${plural(features, 'feature')} and ${plural(outputs, 'output')}`;
+  const [given, needed] = [shape(model.features, model.weights.length), shape(X.cols, targets.outputs)];
+  if (given !== needed) throw invalid(`\`warmStart\` has ${given}, but this problem has ${needed}`);
+  return { point: pointOf(model), supportVectors: model.supportVectors };
+}
+
+/**
+ * Fits a linear model. It resolves even if the fit did not converge, which `model.report` then says.
+ * The caller's arrays are only read, and must not change until it settles.
+ */
+export async function fit(data: Dataset, options: FitOptions = {}): Promise<Model> {
+  checkOptions('fit', options);
+  checkCombination(options);
+  const { signal, warmStart, onProgress } = options;
+  const training = prepareTraining(data, options);
+  const penalty = penaltyOf(options, featureTerms(options, training), training.X.cols * training.targets.outputs);
+  const start = warmStart && startFrom(warmStart, training);
+  try {
+    return await withSolver(training, options, async (solver) => {
+      const solved = await solver.solve(penalty, { ...settingsOf(options), onProgress }, start);
+      return unlessAborted(buildModel(describe(training, options, solver.columnScales), solved), signal);
+    });
+  } catch (error) {
+    throw asAbortError(error, signal);
+  }
+}

@@ -1,0 +1,107 @@
+// The model, which is plain JSON data. docs/model-file.md describes each field.
+import type { Encoding } from '../data/encoding.js';
+import type { Label } from '../data/labels.js';
+import type { Report } from '../solvers/report.js';
+
+export const MODEL_FORMAT = 'svrg-model';
+export const MODEL_VERSION = 1;
+
+export const LOSSES = ['squared', 'logistic', 'hinge', 'squared-hinge', 'softmax'] as const;
+export type LossName = (typeof LOSSES)[number];
+
+/** Ascending indices from 0, and no zeros. */
+export interface SparseVector {
+  indices: number[];
+  values: number[];
+}
+
+/** The options that, with the loss, define the objective. Those left at their defaults are absent. */
+export interface ModelOptions {
+  intercept?: boolean;
+  normalizeRows?: boolean;
+  standardize?: boolean;
+  classWeight?: 'balanced';
+  l1?: number;
+  l2?: number;
+  l1Inf?: number;
+  l1Ball?: number;
+  l1InfBall?: number;
+  simplex?: number;
+  /** Null stands for no bound. */
+  lower?: number | null | (number | null)[];
+  upper?: number | null | (number | null)[];
+  linear?: number[];
+  penaltyFactors?: number[];
+  groups?: (number | string)[];
+  polyhedron?: { C?: number[][]; b?: number[]; Aeq?: number[][]; beq?: number[] };
+}
+
+export interface Model {
+  format: typeof MODEL_FORMAT;
+  version: typeof MODEL_VERSION;
+  loss: LossName;
+  /** How many features there are: the columns of X, after a table's categories are spread out. */
+  features: number;
+  /** One an output, in the units of the data as it was given. */
+  weights: SparseVector[];
+  intercepts: number[];
+  /** Of a classifier: the negative and the positive label, or the label of each output. */
+  classes?: Label[];
+  /** Where several labels were merged into one class: those that count as 1. All others count as −1. */
+  positive?: Label[];
+  /** The name of each target column of a table. */
+  targetNames?: string[];
+  featureNames?: string[];
+  /** How a table becomes features. */
+  encoding?: Encoding;
+  /** The index that the LIBSVM training file gave its first feature. */
+  indexBase?: 0 | 1;
+  /** What `standardize` multiplied each feature by. Penalties and constraints saw each weight divided by this. */
+  scales?: number[];
+  /** Of an SVM, one an output: the training rows with a dual variable αᵢ above zero, and yᵢαᵢ for each. */
+  supportVectors?: SparseVector[];
+  options: ModelOptions;
+  /** What was inferred, imputed or noticed on the way from the data to the problem. */
+  notes: string[];
+  report: Report;
+  /** How `cv` chose this model. */
+  cv?: CrossValidation;
+}
+
+export const PATH_OPTIONS = ['l1', 'l2', 'l1Inf', 'l1Ball', 'l1InfBall'] as const;
+export type PathOption = (typeof PATH_OPTIONS)[number];
+
+/** The models along one option's values, from the most constrained to the least. */
+export interface Path {
+  over: PathOption;
+  values: number[];
+  models: Model[];
+}
+
+/** A measure is absent where it does not apply to the loss, or the rows leave it undefined. */
+export interface Metrics {
+  accuracy?: number;
+  auc?: number;
+  logLoss?: number;
+  rmse?: number;
+  r2?: number;
+}
+
+export const CV_METRICS = ['logLoss', 'accuracy', 'auc', 'rmse'] as const;
+
+export interface CrossValidation {
+  over: PathOption;
+  metric: (typeof CV_METRICS)[number];
+  folds: number;
+  /** The values tried. For each: the held-out metric's mean and standard error, and the mean count of nonzeros. */
+  values: number[];
+  means: number[];
+  standardErrors: number[];
+  nonzeros: number[];
+  /** Places in `values`: the best mean, the most constrained within a standard error of it, and this model's. */
+  best: number;
+  oneStandardError: number;
+  selected: number;
+  /** Means over the folds, at the selected value. */
+  heldOut: Metrics;
+}
