@@ -36,7 +36,10 @@ export interface Frame {
   readonly features: Int32Array;
 }
 
-/** The inner loop of Algorithm 1, with all that is random drawn already. src/solvers/inner-steps.ts defines it. */
+/** An iterate this large has blown up. The steps may then end early, with a result of NaN. */
+export const BLOWN_UP = 1e140;
+
+/** The inner loop of Algorithm 1, with all that is random drawn already. src/solvers/algorithm1.ts defines it. */
 export interface EpochPlan extends Frame {
   /** On the local weights. */
   readonly penalty: Penalty;

@@ -83,13 +83,27 @@ export class Run {
     return (performance.now() - this.started) / 1000;
   }
 
-  /** Measured against the last objective, up to the last snapshot that is clearly above it. */
-  get contraction(): number | null {
+  /**
+   * (error at step k / error at the start)^(1/k), which is what Theorem 1's ρ bounds. The optimum is taken as low as it
+   * may be, so this errs upwards, and k is the last step at which that leaves the error known within a factor of two.
+   */
+  contraction(converged: boolean): number | null {
     const { objective } = this.best;
-    const [first] = this.#history;
-    const last = this.#history.findLast((entry) => entry.objective - objective > 1e-12 * Math.abs(objective));
-    if (!last || last.steps === first.steps || first.objective <= objective) return null;
-    return ((last.objective - objective) / (first.objective - objective)) ** (1 / (last.steps - first.steps));
+    const [first, ...later] = this.#history;
+    const uncertain = Math.min(objective - this.bound, converged ? this.target(objective) : Infinity);
+    const doubt = Math.max(uncertain, 1e-14 * Math.abs(objective));
+    const last = later.findLast((entry) => entry.objective - objective >= doubt) ?? later.at(-1);
+    if (!last || last.steps === first.steps) return null;
+    const ratio = (last.objective - objective + doubt) / (first.objective - objective + doubt);
+    return ratio >= 0 && ratio < Infinity ? ratio ** (1 / (last.steps - first.steps)) : null;
+  }
+
+  /** An unwatched run of `auto` on the same problem, with a budget and random numbers of its own. */
+  aside(tol: number): Run {
+    const { maxPasses, seed } = this.settings;
+    const run = new Run({ method: 'auto', tol, maxPasses, seed, trace: false }, this.outputs, this.floor, this.started);
+    run.bound = this.bound;
+    return run;
   }
 
   /** The error that counts as converged at this objective. */

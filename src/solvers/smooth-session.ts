@@ -4,7 +4,6 @@ import { Machine } from '../backends/cpu/machine.js';
 import { Interrupted } from '../backends/pacer.js';
 import { type Choice, chooseBackend } from '../backends/select.js';
 import { dot } from '../data/vector.js';
-import { SvrgError } from '../errors.js';
 import { toGivenUnits, toSolverUnits } from '../problem/column-mapping.js';
 import type { Penalty } from '../problem/penalty.js';
 import { type Problem, weightsOf } from '../problem/problem.js';
@@ -78,8 +77,6 @@ export class SmoothSession implements Session {
   ): Promise<Solution> {
     const { host, origin } = this.loaded;
     const { outputs } = host.rows;
-    const solver = solvers[settings.method];
-    if (!solver) throw new SvrgError('usage', `\`method\` ${settings.method} is not available`);
     const instance = { backend: this.choice.backend, host, penalty, models: this.#models };
     const constants = origin.point.subarray(host.cols * outputs);
     // Targets far from zero leave rounding in the margins that no solver can remove.
@@ -94,7 +91,7 @@ export class SmoothSession implements Session {
       const start = await this.#start(instance, run, from);
       run.offer({ point: start.point, objective: objectiveAt(instance, start) });
       run.bound = trivialBound(instance, start.point);
-      outcome = await solver(instance, run, start);
+      outcome = await solvers[settings.method](instance, run, start);
     } catch (error) {
       if (!(error instanceof Interrupted)) throw error;
       if (!(run.best.objective < Infinity)) throw host.machine.pacer.signal?.reason;
@@ -138,8 +135,9 @@ export class SmoothSession implements Session {
   #report(run: Run, stoppedBy: Outcome): Report {
     const { objective } = run.best;
     const { tol, method, trace } = run.settings;
+    const converged = stoppedBy === 'duality-gap' || stoppedBy === 'newton-decrement';
     return {
-      converged: stoppedBy === 'duality-gap' || stoppedBy === 'newton-decrement',
+      converged,
       stoppedBy,
       objective,
       gap: stoppedBy === 'newton-decrement' ? null : run.gapAt(objective),
@@ -151,7 +149,7 @@ export class SmoothSession implements Session {
       passes: Math.round(run.passes * 100) / 100,
       epochs: run.epochs,
       newtonSteps: run.newtonSteps,
-      contraction: run.contraction,
+      contraction: run.contraction(converged),
       warnings: [...this.choice.warnings, ...run.warnings],
       ...(trace && { trace: run.trace }),
     };

@@ -1,5 +1,5 @@
 import { gather } from '../../data/vector.js';
-import type { Backend, Draws, Frame, Snapshot, SnapshotOptions } from '../backend.js';
+import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions } from '../backend.js';
 import type { Scope } from './arena.js';
 import { address, type Call } from './kernels.js';
 import type { Machine } from './machine.js';
@@ -7,6 +7,7 @@ import type { StoredMatrix } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
 import { mapRows, type Pass, sumRows } from './pass.js';
 import type { Rows } from './rows.js';
+import { sparseSteps } from './sparse-steps/steps.js';
 
 export interface ExactSnapshot extends Snapshot {
   readonly derivatives: Float64Array;
@@ -84,6 +85,10 @@ export class CpuBackend implements Backend {
 
   minibatchGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): void {
     this.#minibatch.compute(frame, local, draws, out);
+  }
+
+  innerSteps(plan: EpochPlan): Promise<Float64Array | undefined> {
+    return sparseSteps(this.matrix, this.rows, plan);
   }
 
   /** Writes X·w + b for the listed rows, or for all. */

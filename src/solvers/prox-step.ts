@@ -1,0 +1,40 @@
+import { BLOWN_UP, type EpochPlan } from '../backends/backend.js';
+import { range } from '../data/vector.js';
+import { centreGradient, moveIntercepts } from '../problem/problem.js';
+import { valueAt } from '../problem/regularizer.js';
+import type { Instance } from './run.js';
+
+type StepRule = Pick<EpochPlan, 'features' | 'penalty' | 'metric' | 'interceptMetric' | 'centre'>;
+
+/** The part of a plan that gives every variable the one step size η. */
+export function frameFor({ host, penalty }: Instance, step: number): StepRule & { metric: number } {
+  const metric = 1 / step;
+  return { features: range(host.cols), penalty, metric, interceptMetric: host.rows.intercept ? metric : Infinity };
+}
+
+/**
+ * point ← prox(point − η · gradient), where the prox leaves the intercepts alone. It may overwrite the gradient.
+ * If the step blows up it returns false, with a point of NaN: no prox is ever given such values.
+ */
+export function proxStep(rule: StepRule, point: Float64Array, gradient: Float64Array): boolean {
+  const { features, penalty, metric, interceptMetric, centre } = rule;
+  const outputs = point.length / (features.length + 1);
+  const weights = point.length - outputs;
+  if (centre) {
+    centreGradient(gradient, centre, outputs);
+    moveIntercepts(point, centre, outputs, 1);
+  }
+  let size = 0;
+  for (let j = 0; j < weights; j++) {
+    point[j] -= gradient[j] / valueAt(metric, j);
+    size += Math.abs(point[j]);
+  }
+  for (let j = weights; j < point.length; j++) point[j] -= gradient[j] / interceptMetric;
+  if (!(size < BLOWN_UP)) {
+    point.fill(Number.NaN);
+    return false;
+  }
+  penalty.prox(point.subarray(0, weights), metric);
+  if (centre) moveIntercepts(point, centre, outputs, -1);
+  return true;
+}
