@@ -3,12 +3,14 @@ import { foldLabel } from './names.js';
 import { type NumberColumn, placeOf, type Table, type TextColumn } from './table.js';
 import { count, quote } from './wording.js';
 
-const MONTH = '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?';
-const DATE = new RegExp(
-  `^(\\d{4}[-/.]\\d\\d?([-/.]\\d\\d?)?|\\d\\d?[-/.]\\d\\d?[-/.]\\d{2,4}|\\d\\d?[- ]${MONTH}[- ,]+\\d{2,4}` +
-    `|${MONTH} \\d\\d?,? \\d{4}|\\d\\d?:\\d\\d(:\\d\\d)?)($|[T ,])`,
-  'i',
-);
+/** 2024-01-31, 31/1/24, 31 Jan 2024, January 31, 2024 and 12:30. */
+const DATES = [
+  /^\d{4}[-/.]\d\d?([-/.]\d\d?)?($|[T ])/,
+  /^\d\d?[-/.]\d\d?[-/.]\d{2,4}($|[ ,])/,
+  /^\d\d?[- ][a-z]{3,9}\.?[- ,]+\d{2,4}($|[ ,])/i,
+  /^[a-z]{3,9}\.? \d\d?,? \d{4}($|[ ,])/i,
+  /^\d\d?:\d\d(:\d\d)?($| )/,
+];
 const ID_NAME = /(^|[\s_.-])(id|ID|Id|uuid|guid|index|key)$|[a-z](Id|ID)$|^id[\s_]|^Unnamed: 0$/;
 const TIME_NAME = /date|time|epoch|created|updated/i;
 const QUANTITY = /^[-+]?(\p{Sc}\s?[-+]?\d[\d.,\s]*|\d[\d.,\s]*(\p{Sc}|[%°\p{L}][\p{L}/²³]{0,7}))$/u;
@@ -30,18 +32,17 @@ export function adviceOn(column: NumberColumn | TextColumn, table: Table): strin
   const { levels, codes } = column;
   const sample = levels.slice(0, 200);
   const mostly = (holds: (level: string, at: number) => boolean) => sample.filter(holds).length >= 0.9 * sample.length;
-  if (mostly((level) => DATE.test(level)))
+  if (mostly((level) => DATES.some((date) => date.test(level))))
     return looksLike(`a date, and each of its ${count(levels.length)} values is a category`);
 
   const isMany = levels.length > Math.min(20, table.rows / 2);
   const unitOf = (level: string) => level.replace(/[-+\d.,\s]/g, '');
-  const hasUnit = (level: string) => QUANTITY.test(level) && unitOf(level) === unitOf(sample[0]);
-  if (!column.declared && levels.length > 2 && isMany && mostly(hasUnit)) {
-    throw new SvrgError(
-      'input',
-      `${placeOf(table, codes.indexOf(0))}: ${name} has numbers with a unit, such as ${quote(levels[0])}; ` +
-        'remove the unit, or list the column in `categorical` or `ignore`',
-    );
+  if (!column.declared && mostly((level) => QUANTITY.test(level))) {
+    const fault = `${placeOf(table, codes.indexOf(0))}: ${name} has numbers with a unit, such as ${quote(levels[0])}`;
+    if (levels.length > 2 && isMany && mostly((level) => unitOf(level) === unitOf(sample[0]))) {
+      throw new SvrgError('input', `${fault}; remove the unit, or list the column in \`categorical\` or \`ignore\``);
+    }
+    return [`${fault}, which are taken as categories`];
   }
   if (table.rows >= 10 && levels.length >= 0.9 * table.rows)
     return looksLike('an id: nearly every row has its own value');

@@ -38,23 +38,29 @@ export function binaryFormat(head: Uint8Array): Format | undefined {
   return undefined;
 }
 
-export function textFormat(head: Uint8Array): Format {
+export const isMatrixMarket = (head: Uint8Array): boolean => /^\s*%%?MatrixMarket/i.test(ascii(head));
+
+/** Refuses what would otherwise be read as a table of nonsense. */
+export function refuseForeignText(head: Uint8Array): void {
   const text = ascii(head);
   if (text.includes('\0')) {
     const line = 1 + lineEndsBefore(text, '\0');
     throw badInput(`line ${line} has a zero byte, so the file is damaged text or in an unknown binary format`);
   }
-  if (/^\s*%%?MatrixMarket/i.test(text)) return 'matrix-market';
   if (/^\s*(\[\s*[[{]|\{\s*")/.test(text)) throw badInput(`the file is JSON; ${EXPORT}`);
   if (/^\s*<(!doctype|html|\?xml)/i.test(text)) throw badInput(`the file is a web page or XML; ${EXPORT}`);
   if (/^@relation\s/im.test(text)) throw badInput(`the file is in ARFF; ${EXPORT}`);
   if (text.startsWith('version https://git-lfs')) throw badInput('the file is a Git LFS pointer; run "git lfs pull"');
+}
 
-  const lines = text
+export function textFormat(head: Uint8Array): Format {
+  refuseForeignText(head);
+  if (isMatrixMarket(head)) return 'matrix-market';
+  const lines = ascii(head)
     .split(LINE_END)
     .map((line) => line.trim())
-    .filter((line) => line !== '' && !/^[#%]/.test(line));
-  if (isLibsvm(lines)) return 'libsvm';
+    .filter((line) => line !== '' && !line.startsWith('%'));
+  if (isLibsvm(lines.filter((line) => !line.startsWith('#')))) return 'libsvm';
   return isCluto(lines, head.length < HEAD_BYTES) ? 'cluto' : 'csv';
 }
 
@@ -78,5 +84,9 @@ function isCluto([first = '', ...rest]: string[], isWholeFile: boolean): boolean
   const [rows, cols, nonzeros] = first.split(/\s+/).map(Number);
   const widths = (isWholeFile ? rest : rest.slice(0, -1)).map((line) => line.split(/\s+/).length);
   if (nonzeros !== undefined) return widths.every((width) => width % 2 === 0);
-  return widths.every((width) => width === cols) && (cols !== 2 || (isWholeFile && widths.length === rows));
+  if (!widths.every((width) => width === cols)) return false;
+  if (cols === 2 && isWholeFile && widths.length === rows) {
+    throw badInput('the first line could be CLUTO sizes or a row of a table; set `format` to cluto or csv');
+  }
+  return cols !== 2;
 }

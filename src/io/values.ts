@@ -1,7 +1,7 @@
 import { cellText, numbersOf, placeOf, readable, type Table, type Target } from '../data/table.js';
 import { count, plural, quote } from '../data/wording.js';
 import type { Chunks } from './bytes.js';
-import { binaryFormat, textFormat } from './detect.js';
+import { binaryFormat, isMatrixMarket, refuseForeignText } from './detect.js';
 import type { Job } from './job.js';
 import { badInput, checkLimit, LIMITS } from './limits.js';
 import { readMatrixMarket } from './matrix/market.js';
@@ -24,9 +24,10 @@ export async function readValueContent<Kind extends ValueKind>(
   const binary = binaryFormat(content.head);
   if (binary && binary !== 'npy') throw badInput('the file must be text with one value a line, or a NumPy .npy file');
   const { head, chunks } = binary ? content : await contentOf(narrowed(content.chunks, job));
+  if (!binary) refuseForeignText(head);
   let values: Target;
   if (binary) values = await ofArray(await readNdArray(chunks, job), kind, expected, job);
-  else if (textFormat(head) === 'matrix-market') {
+  else if (isMatrixMarket(head)) {
     const { X } = await readMatrixMarket(chunks, job);
     if ('indptr' in X) throw badInput('values in Matrix Market must be an array, not coordinates');
     values = await ofArray({ shape: [X.rows, X.cols], values: X.values }, kind, expected, job);

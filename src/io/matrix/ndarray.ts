@@ -105,7 +105,9 @@ function placeByColumn(part: ArrayLike<number>, first: number, values: Floats, r
 }
 
 function textOf(units: Uint8Array | Uint32Array): string {
-  const used = units.subarray(0, units.findLastIndex((unit) => unit !== 0) + 1);
+  let length = units.length;
+  while (length > 0 && units[length - 1] === 0) length--;
+  const used = units.subarray(0, length);
   if (used instanceof Uint8Array) return new TextDecoder().decode(used);
   return String.fromCodePoint(...used.map((point) => (point > 0x10ffff ? 0xfffd : point)));
 }

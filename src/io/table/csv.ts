@@ -10,7 +10,7 @@ import { textLines } from '../text.js';
 import type { TableData } from '../types.js';
 import { isWord } from './cells.js';
 import { ColumnBuilder } from './column.js';
-import { detectDelimiter } from './delimiter.js';
+import { detectDelimiter, isComment } from './delimiter.js';
 import { findLayout, type Layout } from './layout.js';
 import { distinctNames } from './naming.js';
 import { type CsvRecord, hasWidth, isBlank, RecordSplitter } from './records.js';
@@ -19,7 +19,7 @@ import { settleColumns } from './settle.js';
 /** The layout is judged from this many lines, or from fewer if they are long. */
 const SAMPLE = { lines: 300, fewestLines: 12, characters: 2 ** 19 };
 
-const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|totale?|合計|合计):?$/i;
+const TOTAL = /^((grand |sub)?totals?|sum|mean|average|summe|gesamt|totale?|合計|合计):?$/i;
 
 /** Reads delimited text as people and spreadsheets save it. */
 export async function readCsv(chunks: Chunks, job: Job): Promise<TableData> {
@@ -68,7 +68,7 @@ class RowReader {
   /** A row of totals, or lines of words, which are no data if they prove to end the file. */
   private footer: CsvRecord[] = [];
   private totalIsCategory = false;
-  private repeatedHeaders = 0;
+  private readonly skipped = new Map<string, { times: number; firstLine: number }>();
 
   constructor(
     private readonly layout: Layout,
@@ -91,10 +91,12 @@ class RowReader {
     const records: CsvRecord[] = [];
     for (const text of lines) {
       const line = this.nextLine++;
-      const record =
-        line < this.layout.dataLine || (text === '' && !this.splitter.isOpen)
-          ? undefined
-          : this.splitter.push(text, line);
+      if (line < this.layout.dataLine) continue;
+      if (!this.splitter.isOpen && isComment(text)) {
+        this.skip('comment', line);
+        continue;
+      }
+      const record = this.splitter.push(text, line);
       if (record && !isBlank(record)) this.sort(record, records);
     }
     this.store(records);
@@ -105,9 +107,12 @@ class RowReader {
     const { cells } = record;
     const { header, width } = this.layout;
     const fits = hasWidth(record, width);
-    if (!fits && cells[0].startsWith('#')) return;
+    if (!fits && cells.length === 1 && cells[0].startsWith('#')) {
+      this.skip('comment', record.line);
+      return;
+    }
     if (header?.every((name, at) => name === cells[at]) && width > 1 && header.some(isWord)) {
-      this.repeatedHeaders++;
+      this.skip('repeated header', record.line);
       return;
     }
     if (!fits && cells.length === 1 && width > 2 && isWord(cells[0]) && this.footer.length < 20) {
@@ -124,6 +129,11 @@ class RowReader {
       return;
     }
     data.push(this.checked(record));
+  }
+
+  private skip(what: string, line: number): void {
+    const { times = 0, firstLine = line } = this.skipped.get(what) ?? {};
+    this.skipped.set(what, { times: times + 1, firstLine });
   }
 
   private checked(record: CsvRecord): CsvRecord {
@@ -161,7 +171,9 @@ class RowReader {
         `skipped ${plural(footer.length, 'line')} below the table, from line ${line} (${quote(cells[0] || cells[1])}) on`,
       );
     }
-    if (this.repeatedHeaders > 0) job.notes.push(`skipped ${plural(this.repeatedHeaders, 'repeat')} of the header`);
+    for (const [what, { times, firstLine }] of this.skipped) {
+      job.notes.push(`skipped ${plural(times, what)} among the rows, from line ${firstLine} on`);
+    }
 
     const lines = trimmed(this.lines, rows);
     const columns = await settleColumns(this.names, this.builders, { lines, delimiter: this.delimiter }, job);
@@ -169,6 +181,23 @@ class RowReader {
     const isEmpty = (column: Column) => column.kind === 'number' && column.values.every(Number.isNaN);
     while (columns.length > 1 && !layout.header?.[columns.length - 1] && isEmpty(columns[columns.length - 1]))
       columns.pop();
+    if (endsWithSums(columns)) {
+      job.notes.push(`line ${lines[rows - 1]} holds the sums of the rows above; if it is a row of totals, delete it`);
+    }
     return { rows, columns, header: layout.header !== undefined, blankTail: layout.width - columns.length, lines };
   }
+}
+
+/** Whether the last row is, in two columns or more, the sum of the others, and has no other number. */
+function endsWithSums(columns: Column[]): boolean {
+  let sums = 0;
+  for (const column of columns) {
+    if (column.kind !== 'number' || column.values.length < 4) continue;
+    const last = column.values[column.values.length - 1];
+    if (Number.isNaN(last)) continue;
+    const sum = column.values.subarray(0, -1).reduce((total, value) => total + (value || 0), 0);
+    if (!(Math.abs(sum - last) <= 1e-6 * Math.abs(sum))) return false;
+    if (sum !== 0) sums++;
+  }
+  return sums > 1;
 }

@@ -47,8 +47,9 @@ export function findLayout(lines: string[], firstLine: number, delimiter: string
     if (stated === undefined) job.notes.push(`line ${first.line} reads as data, so the file has no \`header\``);
     return { width, dataLine: first.line };
   }
-  if (stated === undefined && profile.numeric.size === 0) {
-    job.notes.push(`no column holds numbers, so line ${first.line} was taken as the \`header\` on trust`);
+  if (stated === undefined && !profile.hasOnlyWordsOverNumbers(first)) {
+    const doubt = profile.numeric.size === 0 ? 'no column holds numbers' : 'it has no word over some of the numbers';
+    job.notes.push(`line ${first.line} was taken as the \`header\`, though ${doubt}`);
   }
 
   const header = headerCells(first, width, profile);

@@ -31,6 +31,7 @@ test.each([
   [market('coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1'), /line 4: .*one triangle/],
   [market('coordinate real general\n4000000000 2 1\n1 1 1'), /4,000,000,000 rows, and the limit/],
   [market('array real general\n100000 100000\n1'), /values, and the limit/],
+  ['2 2\n1 2\n3 4', /set `format` to cluto or csv/],
   ['2 4 2\n1 1\n5 1\n', /line 3: the column is 5/],
   ['3 4 2\n1 1\n2 1\n', /declares 3 rows, but there are 2/],
   ['2 4 5\n1 1\n2 1\n', /declares 5 nonzeros, but there are 2/],

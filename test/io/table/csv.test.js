@@ -57,6 +57,15 @@ test('whatever is skipped or guessed is noted, and a clean file has no notes', a
   );
 });
 
+test.each([
+  ['a,b\n1,2\n# one, two\n3,4', 2, 'skipped 1 comment among the rows, from line 3'],
+  ['a,b\n1,2\n4,5\n1,1\n6,8', 4, 'line 5 holds the sums'],
+  ['x,2,3\n4,5,6\n7,8,9', 2, 'line 1 was taken as the `header`'],
+  ['# two rows only\n1 2\n3 4', 2, 'line 2 reads as data'],
+])('%j has %i rows and a note', async (text, rows, note) => {
+  expect(await read(text)).toMatchObject({ table: { rows }, notes: [expect.stringContaining(note)] });
+});
+
 test('a file without a header has numbered columns and loses no row', async () => {
   expect(await columns('1,2,3\n4,5,6')).toEqual({ column1: [1, 4], column2: [2, 5], column3: [3, 6] });
   expect(await columns('1,5;2,5\n3,5;4,5')).toEqual({ column1: [1.5, 3.5], column2: [2.5, 4.5] });
@@ -160,6 +169,7 @@ test.each([
   ['1,2\n3,4,5\n6,7,8', /^line 1 has 2 cells/],
   ['a,b\n1,2\n"3,4\n5,6', /^line 3: a quote opens and is never closed/],
   ['a,b\n1,2\n"x,4\n"y",6', /^line 3: a quote opens, and closes in the middle of a cell on line 4/],
+  ['a,b,c\n#1,2,3\n#2,3\n#3,4,5', /^line 3 has 2 cells/],
   ['a,b\n', /header but no rows/],
   ['# only a comment\n', /no rows/],
   ['\n\n', /no rows/],
