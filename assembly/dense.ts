@@ -1,4 +1,5 @@
 // Products with a row-major matrix of T, summed in float64. Four rows go together, to share the loads of the vector.
+// They come from the four quarters of the range: the prefetcher follows four long streams twice as fast as short ones.
 import {
   addFloat,
   addPair,
@@ -16,37 +17,58 @@ export function rowAddress<T>(X: Matrix, row: usize): usize {
   return X.values + ((row * X.cols) << alignof<T>());
 }
 
+function quarter(from: usize, to: usize): usize {
+  return (to - from + 3) >>> 2;
+}
+
 /** The address of row t of the list, or of its last row for a t past the end: that pads a group of four. */
 function paddedRow<T>(X: Matrix, list: usize, t: usize, to: usize): usize {
   return rowAddress<T>(X, rowAt(list, t < to ? t : to - 1));
+}
+
+/** The products of a row's next four entries with `low` and `high`, added in pairs. */
+// @inline
+function dotFour<T>(address: usize, low: v128, high: v128): v128 {
+  return f64x2.add(f64x2.mul(low, entryPair<T>(address)), f64x2.mul(high, entryPair<T>(address + 2 * sizeof<T>())));
 }
 
 /** out[t] = x · w + b for the rows from ≤ t < to of the list, where `point` is w followed by b. */
 export function denseMargins<T>(X: Matrix, list: usize, from: usize, to: usize, point: usize, out: usize): void {
   const cols = X.cols;
   const intercept = floatAt(point, cols);
-  const pairBytes = (cols & ~1) << alignof<T>();
-  for (let t = from; t < to; t += 4) {
+  const quadBytes = (cols & ~3) << alignof<T>();
+  const gap = quarter(from, to);
+  for (let t = from; t < from + gap; t++) {
     const row0 = paddedRow<T>(X, list, t, to);
-    const row1 = paddedRow<T>(X, list, t + 1, to);
-    const row2 = paddedRow<T>(X, list, t + 2, to);
-    const row3 = paddedRow<T>(X, list, t + 3, to);
+    const row1 = paddedRow<T>(X, list, t + gap, to);
+    const row2 = paddedRow<T>(X, list, t + 2 * gap, to);
+    const row3 = paddedRow<T>(X, list, t + 3 * gap, to);
     let sum0 = f64x2.splat(0);
     let sum1 = sum0;
     let sum2 = sum0;
     let sum3 = sum0;
-    for (let at: usize = 0, w = point; at < pairBytes; at += 2 * sizeof<T>(), w += 16) {
-      const weights = v128.load(w);
-      sum0 = f64x2.add(sum0, f64x2.mul(weights, entryPair<T>(row0 + at)));
-      sum1 = f64x2.add(sum1, f64x2.mul(weights, entryPair<T>(row1 + at)));
-      sum2 = f64x2.add(sum2, f64x2.mul(weights, entryPair<T>(row2 + at)));
-      sum3 = f64x2.add(sum3, f64x2.mul(weights, entryPair<T>(row3 + at)));
+    for (let at: usize = 0, w = point; at < quadBytes; at += 4 * sizeof<T>(), w += 32) {
+      const low = v128.load(w);
+      const high = v128.load(w, 16);
+      sum0 = f64x2.add(sum0, dotFour<T>(row0 + at, low, high));
+      sum1 = f64x2.add(sum1, dotFour<T>(row1 + at, low, high));
+      sum2 = f64x2.add(sum2, dotFour<T>(row2 + at, low, high));
+      sum3 = f64x2.add(sum3, dotFour<T>(row3 + at, low, high));
     }
-    const odd = cols & 1 ? floatAt(point, cols - 1) : 0;
-    setFloat(out, t, sumLanes(sum0) + odd * entry<T>(row0, cols - 1) + intercept);
-    if (t + 1 < to) setFloat(out, t + 1, sumLanes(sum1) + odd * entry<T>(row1, cols - 1) + intercept);
-    if (t + 2 < to) setFloat(out, t + 2, sumLanes(sum2) + odd * entry<T>(row2, cols - 1) + intercept);
-    if (t + 3 < to) setFloat(out, t + 3, sumLanes(sum3) + odd * entry<T>(row3, cols - 1) + intercept);
+    let z0 = sumLanes(sum0);
+    let z1 = sumLanes(sum1);
+    let z2 = sumLanes(sum2);
+    let z3 = sumLanes(sum3);
+    for (let j = cols & ~3; j < cols; j++) {
+      z0 += floatAt(point, j) * entry<T>(row0, j);
+      z1 += floatAt(point, j) * entry<T>(row1, j);
+      z2 += floatAt(point, j) * entry<T>(row2, j);
+      z3 += floatAt(point, j) * entry<T>(row3, j);
+    }
+    setFloat(out, t, z0 + intercept);
+    if (t + gap < to) setFloat(out, t + gap, z1 + intercept);
+    if (t + 2 * gap < to) setFloat(out, t + 2 * gap, z2 + intercept);
+    if (t + 3 * gap < to) setFloat(out, t + 3 * gap, z3 + intercept);
   }
 }
 
@@ -70,20 +92,20 @@ export function denseAccumulate<T>(
   sum: usize,
 ): void {
   const cols = X.cols;
-  const pairBytes = (cols & ~1) << alignof<T>();
+  const quadBytes = (cols & ~3) << alignof<T>();
   let total: f64 = 0;
-  for (let t = from; t < to; t += 4) {
+  const gap = quarter(from, to);
+  for (let t = from; t < from + gap; t++) {
     const row0 = paddedRow<T>(X, list, t, to);
-    const row1 = paddedRow<T>(X, list, t + 1, to);
-    const row2 = paddedRow<T>(X, list, t + 2, to);
-    const row3 = paddedRow<T>(X, list, t + 3, to);
+    const row1 = paddedRow<T>(X, list, t + gap, to);
+    const row2 = paddedRow<T>(X, list, t + 2 * gap, to);
+    const row3 = paddedRow<T>(X, list, t + 3 * gap, to);
     const c0 = paddedFactor(factors, weights, t, to);
-    const c1 = paddedFactor(factors, weights, t + 1, to);
-    const c2 = paddedFactor(factors, weights, t + 2, to);
-    const c3 = paddedFactor(factors, weights, t + 3, to);
+    const c1 = paddedFactor(factors, weights, t + gap, to);
+    const c2 = paddedFactor(factors, weights, t + 2 * gap, to);
+    const c3 = paddedFactor(factors, weights, t + 3 * gap, to);
     total += c0 + c1 + (c2 + c3);
-    if (cols & 1) {
-      const j = cols - 1;
+    for (let j = cols & ~3; j < cols; j++) {
       addFloat(
         sum,
         j,
@@ -94,8 +116,17 @@ export function denseAccumulate<T>(
     const v1 = f64x2.splat(c1);
     const v2 = f64x2.splat(c2);
     const v3 = f64x2.splat(c3);
-    for (let at: usize = 0, to = sum; at < pairBytes; at += 2 * sizeof<T>(), to += 16) {
-      addPair(to, f64x2.add(weighPairs<T>(row0 + at, v0, row1 + at, v1), weighPairs<T>(row2 + at, v2, row3 + at, v3)));
+    for (let at: usize = 0, to = sum; at < quadBytes; at += 4 * sizeof<T>(), to += 32) {
+      const x0 = row0 + at;
+      const x1 = row1 + at;
+      const x2 = row2 + at;
+      const x3 = row3 + at;
+      const half = 2 * sizeof<T>();
+      addPair(to, f64x2.add(weighPairs<T>(x0, v0, x1, v1), weighPairs<T>(x2, v2, x3, v3)));
+      addPair(
+        to + 16,
+        f64x2.add(weighPairs<T>(x0 + half, v0, x1 + half, v1), weighPairs<T>(x2 + half, v2, x3 + half, v3)),
+      );
     }
   }
   addFloat(sum, cols, total);
@@ -105,15 +136,16 @@ export function denseAccumulate<T>(
 export function denseMoments<T>(X: Matrix, list: usize, from: usize, to: usize, weights: usize, moments: usize): void {
   const cols = X.cols;
   const pairBytes = (cols & ~1) << alignof<T>();
-  for (let i = from; i < to; i += 4) {
+  const gap = quarter(from, to);
+  for (let i = from; i < from + gap; i++) {
     const row0 = paddedRow<T>(X, list, i, to);
-    const row1 = paddedRow<T>(X, list, i + 1, to);
-    const row2 = paddedRow<T>(X, list, i + 2, to);
-    const row3 = paddedRow<T>(X, list, i + 3, to);
+    const row1 = paddedRow<T>(X, list, i + gap, to);
+    const row2 = paddedRow<T>(X, list, i + 2 * gap, to);
+    const row3 = paddedRow<T>(X, list, i + 3 * gap, to);
     const v0 = f64x2.splat(paddedFactor(weights, 0, i, to));
-    const v1 = f64x2.splat(paddedFactor(weights, 0, i + 1, to));
-    const v2 = f64x2.splat(paddedFactor(weights, 0, i + 2, to));
-    const v3 = f64x2.splat(paddedFactor(weights, 0, i + 3, to));
+    const v1 = f64x2.splat(paddedFactor(weights, 0, i + gap, to));
+    const v2 = f64x2.splat(paddedFactor(weights, 0, i + 2 * gap, to));
+    const v3 = f64x2.splat(paddedFactor(weights, 0, i + 3 * gap, to));
     for (let at: usize = 0, to = moments; at < pairBytes; at += 2 * sizeof<T>(), to += 32) {
       const x0 = entryPair<T>(row0 + at);
       const x1 = entryPair<T>(row1 + at);

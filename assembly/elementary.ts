@@ -89,3 +89,15 @@ export function log1pUnit(x: v128): v128 {
   const series = multiplyAdd(high, s8, cubic(TWO_OVER_ODDS, 0, s2, s4));
   return multiplyAdd(series, s, v128.and(halved, constant(NUMBERS, 4)));
 }
+
+// The bits of a float64's fraction, and 2⁵², in whose fraction a small integer can be read as a float.
+const MASKS = memory.data<u64>([0xfffffffffffff, 0x4330000000000000, 0x43300000000003ff]);
+
+/** log x for x > 0, from its exponent and its fraction. At 0 it is finite. */
+// @inline
+export function logPositive(x: v128): v128 {
+  const exponent = f64x2.sub(v128.or(i64x2.shr_u(x, 52), constant(MASKS, 1)), constant(MASKS, 2));
+  const one = constant(NUMBERS, 7);
+  const fraction = f64x2.sub(v128.or(v128.and(x, constant(MASKS, 0)), one), one);
+  return multiplyAdd(exponent, constant(NUMBERS, 4), log1pUnit(fraction));
+}

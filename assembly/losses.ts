@@ -1,6 +1,7 @@
 // Each kernel overwrites the margins z of the rows from ≤ t < to with the loss's derivatives, and returns
 // Σ shares[t] · loss. z and the targets y hold `outputs` values a row.
-import { expNegative, log1pUnit } from './elementary';
+import { expNegative } from './elementary';
+import { logistic } from './logistic';
 import { floatAt, setFloat, sumLanes } from './memory';
 
 /** The numbers by which a `Loss` in src/problem/losses names its kernel. */
@@ -21,27 +22,6 @@ function squared(from: usize, to: usize, outputs: usize, z: usize, y: usize, sha
     }
   }
   return total / 2;
-}
-
-function logistic(from: usize, to: usize, z: usize, y: usize, shares: usize): f64 {
-  const zero = f64x2.splat(0);
-  const one = f64x2.splat(1);
-  let total = zero;
-  for (let t = from; t < to; t += 2) {
-    const at = t << 3;
-    const both = t + 1 < to;
-    const label = both ? v128.load(y + at) : v128.load64_zero(y + at);
-    const share = both ? v128.load(shares + at) : v128.load64_zero(shares + at);
-    const margin = f64x2.mul(label, both ? v128.load(z + at) : v128.load64_zero(z + at));
-    const against = f64x2.sub(zero, margin);
-    const decay = expNegative(f64x2.pmin(margin, against));
-    total = f64x2.add(total, f64x2.mul(share, f64x2.add(log1pUnit(decay), f64x2.pmax(against, zero))));
-    const error = f64x2.div(v128.bitselect(decay, one, f64x2.gt(margin, zero)), f64x2.add(one, decay));
-    const derivative = f64x2.sub(zero, f64x2.mul(label, error));
-    if (both) v128.store(z + at, derivative);
-    else v128.store64_lane(z + at, derivative, 0);
-  }
-  return sumLanes(total);
 }
 
 function squaredHinge(from: usize, to: usize, z: usize, y: usize, shares: usize): f64 {

@@ -23,6 +23,7 @@ export function addFloat(array: usize, index: usize, value: f64): void {
   store<f64>(address, load<f64>(address) + value);
 }
 
+// @inline
 export function addPair(address: usize, pair: v128): void {
   v128.store(address, f64x2.add(v128.load(address), pair));
 }

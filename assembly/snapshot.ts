@@ -4,13 +4,14 @@ import { addFloat, type Matrix } from './memory';
 import { accumulate, margins, moments, rowStart } from './products';
 import { checkIndices } from './sparse';
 
-/** Entries in a block: it stays in the first-level cache between its two uses. */
-const BLOCK_ENTRIES: usize = 2048;
+/** Entries in a block: it stays in the second-level cache between its two uses. */
+const BLOCK_ENTRIES: usize = 32768;
 
 function blockEnd(X: Matrix, from: usize, to: usize): usize {
+  if (!X.indptr) return min(from + 4 + ((BLOCK_ENTRIES / X.cols) & ~3), to);
   const limit = rowStart(X, from) + BLOCK_ENTRIES;
-  let end = from + 4;
-  while (end + 4 <= to && rowStart(X, end + 4) <= limit) end += 4;
+  let end = from + 16;
+  while (end + 16 <= to && rowStart(X, end + 16) <= limit) end += 16;
   return min(end, to);
 }
 

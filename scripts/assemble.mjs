@@ -3,7 +3,8 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import asc from 'assemblyscript/asc';
 
-const FLAGS = '-O3 --noAssert --runtime stub --use abort= --enable simd,threads --importMemory --noExportMemory';
+const FLAGS =
+  '-O3 --noAssert --lowMemoryUnused --runtime stub --use abort= --enable simd,threads --importMemory --noExportMemory';
 const MEMORY = '--sharedMemory --initialMemory 1 --maximumMemory 65536';
 
 /**
