@@ -90,8 +90,9 @@ export function log1pUnit(x: v128): v128 {
   return multiplyAdd(series, s, v128.and(halved, constant(NUMBERS, 4)));
 }
 
-// The bits of a float64's fraction, and 2⁵², in whose fraction a small integer can be read as a float.
-const MASKS = memory.data<u64>([0xfffffffffffff, 0x4330000000000000, 0x43300000000003ff]);
+// The largest subnormal, whose bits mask a fraction; 2⁵², in whose fraction a small integer reads as a float; and that
+// plus the exponent's bias.
+const MASKS = memory.data<f64>([2.225073858507201e-308, 4503599627370496, 4503599627371519]);
 
 /** log x for x > 0, from its exponent and its fraction. At 0 it is finite. */
 // @inline

@@ -1,8 +1,8 @@
 // Weak duality. For any u, one value a margin, whose weighted sum is zero if there is an intercept, and with
 // g = Xᵀ(shares ∘ u):      F* ≥ −Σ sharesᵢ loss*(uᵢ) − P*(−g).
 // The loss's derivatives at the optimum make this an equality. Those near it must be scaled to keep P* finite.
+import { scratch } from '../data/scratch.js';
 import { dot } from '../data/vector.js';
-import type { Loss } from './loss.js';
 import type { Penalty } from './penalty.js';
 
 /** A fraction of a dual point, and P*(−scale · g). */
@@ -12,7 +12,7 @@ export interface DualScaling {
 }
 
 function dualArgument({ linear }: Penalty, gradient: Float64Array, scale: number): Float64Array {
-  const u = new Float64Array(gradient.length);
+  const u = scratch(gradient.length);
   for (let j = 0; j < u.length; j++) u[j] = -scale * gradient[j];
   if (linear) for (let j = 0; j < u.length; j++) u[j] -= linear[j];
   return u;
@@ -63,20 +63,4 @@ export function bestScaling(
     })
     .filter(({ estimate }) => estimate < Infinity)
     .sort((a, b) => a.estimate - b.estimate)[0];
-}
-
-/** Σ sharesᵢ loss*(scale · uᵢ) over the rows from ≤ i < to. */
-export function lossConjugate(
-  { loss, targets, shares, outputs }: { loss: Loss; targets: Float64Array; shares: Float64Array; outputs: number },
-  derivatives: Float64Array,
-  scale: number,
-  from: number,
-  to: number,
-): number {
-  let sum = 0;
-  for (let i = from; i < to; i++) {
-    for (let at = i * outputs; at < (i + 1) * outputs; at++)
-      sum += shares[i] * loss.conjugate(scale * derivatives[at], targets[at]);
-  }
-  return sum;
 }

@@ -1,3 +1,4 @@
+import { scratch } from '../data/scratch.js';
 import { dot, gather } from '../data/vector.js';
 import { type Metric, type Regularizer, valueAt } from './regularizer.js';
 
@@ -36,6 +37,16 @@ export class Penalty {
     if (this.#stiffened.length !== metric.length) this.#stiffened = new Float64Array(metric.length);
     for (let j = 0; j < metric.length; j++) this.#stiffened[j] = metric[j] + this.l2;
     return this.#stiffened;
+  }
+
+  /** The feasible point nearest to w, or undefined if that is w but for rounding. */
+  project(w: Float64Array): Float64Array | undefined {
+    const nearest = scratch(w.length);
+    nearest.set(w);
+    // In a metric this stiff, a prox only projects.
+    this.regularizer.prox(nearest, 1e200);
+    for (let j = 0; j < w.length; j++) if (Math.abs(nearest[j] - w[j]) > 1e-14 * Math.abs(w[j])) return nearest.slice();
+    return undefined;
   }
 
   /** Adds the gradient of the two smooth terms at w, in place. */

@@ -2,7 +2,7 @@
 import type { Snapshot } from '../backends/backend.js';
 import type { ExactSnapshot } from '../backends/cpu/backend.js';
 import { dot } from '../data/vector.js';
-import { bestScaling, type DualScaling, lossConjugate } from '../problem/duality.js';
+import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
 import { fitMetric } from '../problem/regularizer.js';
 import { balanceDualPoint, type DualPoint } from './dual-point.js';
@@ -75,18 +75,14 @@ export async function boundFrom(
   allowRounding = false,
 ): Promise<Certificate | undefined> {
   const { host, penalty } = instance;
-  const { rows, machine } = host;
+  const { rows } = host;
   const w = weightsOf(snapshot.point, rows.outputs);
   const centred = centredGradient(instance, gradient);
   const scaling =
     (allowRounding ? scalingByRounding(instance, w, centred, snapshot.loss) : undefined) ??
     bestScaling(penalty, w, centred, snapshot.loss);
   if (!scaling) return undefined;
-  let bound = -scaling.conjugate;
-  for (let from = 0; from < rows.count; from += 4096) {
-    bound -= lossConjugate(rows, derivatives, scaling.scale, from, Math.min(from + 4096, rows.count));
-    if (machine.pacer.due) await machine.pacer.pause();
-  }
+  let bound = -scaling.conjugate - (await rows.conjugate(derivatives, scaling.scale));
   // What rounding leaves of the imbalance acts on the intercepts, which may be huge.
   if (rows.intercept) bound += scaling.scale * (dot(gradient, snapshot.point) - dot(centred, w));
   return Number.isFinite(bound) ? { bound, derivatives, gradient } : undefined;
@@ -99,8 +95,11 @@ export async function certify(
   allowRounding = false,
 ): Promise<Certificate | undefined> {
   if (!instance.penalty.hasDual) return undefined;
-  const dualPoint = instance.host.rows.intercept ? await balanceDualPoint(instance.host, snapshot) : snapshot;
-  return dualPoint && boundFrom(instance, snapshot, dualPoint, allowRounding);
+  const { host } = instance;
+  return host.machine.scoped(async (scope) => {
+    const dualPoint = host.rows.intercept ? await balanceDualPoint(host, scope, snapshot) : snapshot;
+    return dualPoint && boundFrom(instance, snapshot, dualPoint, allowRounding);
+  });
 }
 
 /** The bound from the dual point zero: the least value of the penalty, since no loss is negative. */

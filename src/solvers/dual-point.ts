@@ -1,11 +1,13 @@
 // Dual points that are better than a snapshot's own derivatives. Moving the margins of a few rows, and taking the
 // loss's derivatives there, always gives a point in the dual's domain, and costs a pass over those rows alone.
+import type { Scope } from '../backends/cpu/arena.js';
 import type { CpuBackend, ExactSnapshot } from '../backends/cpu/backend.js';
 import type { CurvatureSample } from '../backends/cpu/hessian.js';
 import { solveSmallSystem } from '../data/small-system.js';
 import { gather, scatter } from '../data/vector.js';
 
 export interface DualPoint {
+  /** In the arena. */
   readonly derivatives: Float64Array;
   readonly gradient: Float64Array;
 }
@@ -76,6 +78,7 @@ async function balance(host: CpuBackend, subset: Subset, imbalance: Float64Array
  */
 export function moveDualPoint(
   host: CpuBackend,
+  into: Scope,
   snapshot: ExactSnapshot,
   { list, boosts }: Sample,
   direction?: Float64Array,
@@ -107,18 +110,22 @@ export function moveDualPoint(
     for (let at = 0; at < changes.length; at++) changes[at] = moved[at] - changes[at];
     const gradient = await host.accumulate(list, changes, subset.shares);
     for (let v = 0; v < gradient.length; v++) gradient[v] += snapshot.gradient[v];
-    return { derivatives: scatter(moved, list, outputs, snapshot.derivatives.slice()), gradient };
+    return { derivatives: scatter(moved, list, outputs, into.floats(snapshot.derivatives)), gradient };
   });
 }
 
 /** A dual point next to a snapshot's whose sum is zero, as an intercept demands. It tries a few rows before all. */
-export async function balanceDualPoint(host: CpuBackend, snapshot: ExactSnapshot): Promise<DualPoint | undefined> {
+export async function balanceDualPoint(
+  host: CpuBackend,
+  into: Scope,
+  snapshot: ExactSnapshot,
+): Promise<DualPoint | undefined> {
   const { count } = host.rows;
   for (const size of new Set([Math.min(count, Math.max(1024, count >> 4)), count])) {
     const balanced = await host.machine.scoped((scope) => {
       const list = scope.raw(Int32Array, size);
       for (let t = 0; t < size; t++) list[t] = Math.floor((t * count) / size);
-      return moveDualPoint(host, snapshot, { list, boosts: new Float64Array(size).fill(1) });
+      return moveDualPoint(host, into, snapshot, { list, boosts: new Float64Array(size).fill(1) });
     });
     if (balanced) return balanced;
   }

@@ -8,8 +8,7 @@ import { type Instance, objectiveAt } from './run.js';
 /** Whether nothing but the loss stands in the way of scaling w up for ever. */
 function growsFreely({ penalty }: Instance, w: Float64Array): boolean {
   const far = w.map((value) => 1e30 * value);
-  const projected = far.slice();
-  penalty.regularizer.prox(projected, 1e200);
+  const projected = penalty.project(far) ?? far;
   const miss = far.map((value, v) => value - projected[v]);
   return dot(miss, miss) <= 1e-18 * dot(far, far) && penalty.value(far) <= 0;
 }
@@ -38,7 +37,7 @@ export async function checkRay(instance: Instance, from: Snapshot, to: Snapshot)
   const fall = objective - objectiveAt(instance, to);
   if (!(fall > 1e-6 * Math.abs(objective))) return;
   const far = between(from.point, to.point, FAR);
-  penalty.regularizer.prox(weightsOf(far, host.rows.outputs), 1e200);
+  far.set(penalty.project(weightsOf(far, host.rows.outputs)) ?? []);
   if (objective - objectiveAt(instance, await backend.snapshot(far, { keep: to, exact: true })) >= (FAR / 2) * fall) {
     throw new SvrgError(
       'no-solution',

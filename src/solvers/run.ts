@@ -35,7 +35,7 @@ export interface Iterate {
 /** A dual point, and the lower bound on the optimum that it proves. */
 export interface Certificate {
   readonly bound: number;
-  /** Its value at each margin. May lie in memory that the next snapshot reuses. */
+  /** Its value at each margin. It lies in memory that is soon reused, so it must be read at once. */
   readonly derivatives: Float64Array;
   readonly gradient: Float64Array;
 }
@@ -51,6 +51,8 @@ export class Run {
   passes = 0;
   epochs = 0;
   newtonSteps = 0;
+  /** How far the last Newton step moved the margins, in root mean square. A warm start begins at zero. */
+  stride = Infinity;
   best: Iterate = { point: new Float64Array(0), objective: Infinity };
   readonly warnings: string[] = [];
   /** The greatest lower bound on the optimum that has been proved. */

@@ -83,6 +83,7 @@ export class SmoothSession implements Session {
     const floor = ZERO_OPTIMUM * (origin.loss + ZERO_OPTIMUM * dot(constants, constants));
     const run = new Run(settings, outputs, floor, this.#started ?? performance.now());
     run.onCertificate = onCertificate;
+    if (from) run.stride = 0;
     run.passes = this.#started === undefined || settings.method !== 'auto' ? 0 : 1;
     this.#started = undefined;
 
@@ -112,22 +113,19 @@ export class SmoothSession implements Session {
 
   /** A snapshot at the nearest feasible point. */
   async #start({ backend, host, penalty }: Instance, run: Run, from?: Start): Promise<Snapshot> {
+    const { origin, mapping } = this.loaded;
+    const { outputs, intercept } = host.rows;
     const held = this.#held;
     this.#held = undefined;
-    const resumed = held && from && from === this.#solution;
-    const point = resumed
-      ? held.point.slice()
-      : from
-        ? toSolverUnits(from.point, host.rows.outputs, this.loaded.mapping)
-        : this.loaded.origin.point.slice();
-    const { outputs, intercept } = host.rows;
-    const w = weightsOf(point, outputs);
-    if (!intercept) point.fill(0, w.length);
-    // In a metric this stiff, a prox only projects.
-    const stiff = w.slice();
-    penalty.regularizer.prox(stiff, 1e200);
-    if (stiff.some((value, v) => Math.abs(value - w[v]) > 1e-14 * Math.abs(w[v]))) w.set(stiff);
-    if (held?.point.every((value, v) => value === point[v])) return held;
+    let point = origin.point;
+    if (from) point = held && from === this.#solution ? held.point : toSolverUnits(from.point, outputs, mapping);
+    if (!intercept) point.fill(0, host.cols * outputs);
+    const projected = penalty.project(weightsOf(point, outputs));
+    if (projected) {
+      point = point.slice();
+      point.set(projected);
+    }
+    if (point === held?.point) return held;
     if (run.settings.method === 'auto') run.passes++;
     return backend.snapshot(point);
   }

@@ -3,12 +3,11 @@ import type { CpuBackend } from './backend.js';
 import { type CurvatureSample, Hessian } from './hessian.js';
 import { address } from './kernels.js';
 import { laneCount, sumRows } from './pass.js';
-import { probeRows, slotsOf } from './selection.js';
+import { probeRows, type RowProbe, slotsOf } from './selection.js';
 
 /** What a row costs a Gram matrix, in the time that a pass spends on one entry of the same matrix. */
-export function gramRowCost(host: CpuBackend, features: Int32Array, precise: boolean): number {
+export function gramRowCost(host: CpuBackend, { entries, squaredEntries }: RowProbe, precise: boolean): number {
   const { matrix, rows } = host;
-  const { entries, squaredEntries } = probeRows(host, features);
   const products = (squaredEntries + 3 * entries + 2) / 2;
   const reading = matrix.work / rows.count;
   return matrix.sparse ? reading / 2 + products / 2 : reading + 2 * entries + products / (precise ? 4 : 8);
@@ -26,7 +25,7 @@ function gramPass(
   const { machine, matrix } = host;
   const count = features.length;
   const { centre, spread } = host.columnsOf(features);
-  const effort = (gramRowCost(host, features, precise) * host.rows.count) / matrix.work;
+  const effort = (gramRowCost(host, probeRows(host, features), precise) * host.rows.count) / matrix.work;
   const pass = { matrix, list, effort };
   const scratchBytes = matrix.sparse ? 12 * stride : machine.kernels.panelBytes(stride);
   const scratch = Array.from({ length: laneCount(pass, stride * stride) }, () =>

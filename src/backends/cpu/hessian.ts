@@ -1,4 +1,5 @@
-import type { Scope } from './arena.js';
+import { range } from '../../data/vector.js';
+import { Scope } from './arena.js';
 import { address } from './kernels.js';
 import type { Machine } from './machine.js';
 
@@ -17,7 +18,7 @@ export interface CurvatureSample {
 export interface HessianLayout {
   length: number;
   outputs: number;
-  entries: ArrayBufferView;
+  entries: Float32Array | Float64Array;
   starts?: Int32Array;
   units?: Float64Array;
   probabilities?: Float64Array;
@@ -81,6 +82,36 @@ export class Hessian {
     return this.inSlices(list, (from, to) =>
       kernels.readAll(this.address, address(image), address(list), from, to, address(out)),
     );
+  }
+
+  /** Hv, for a whole vector. */
+  times(vector: Float64Array): Promise<Float64Array> {
+    return this.machine.scoped(async (scope) => {
+      const [all, image, product] = [scope.ints(range(this.size)), this.image(scope), scope.floats(vector)];
+      await this.push(image, all, product);
+      await this.read(image, all, product);
+      return product.slice();
+    });
+  }
+
+  /** Only of a Hessian held as a matrix. */
+  copy(scope: Scope): Hessian {
+    const layout = { ...this.layout, entries: scope.floats(this.layout.entries) };
+    const copy = new Hessian(this.machine, scope, this.size, layout, this.entriesPerVariable);
+    copy.diagonal.set(this.diagonal);
+    return copy;
+  }
+
+  /** H += weight · vvᵀ. Only for a Hessian held as a matrix. */
+  addOuterProduct(vector: Float64Array, weight: number): void {
+    const { entries, length } = this.layout;
+    const scope = new Scope(this.machine.arena);
+    const source = address(scope.floats(vector));
+    for (let v = 0; v < this.size; v++) {
+      this.machine.kernels.addScaled(address(entries) + 8 * v * length, source, weight * vector[v], this.size);
+      this.diagonal[v] = Math.max(entries[v * length + v], 0);
+    }
+    scope.close();
   }
 
   /** Covers a list of variables in calls short enough to keep the event loop turning. */

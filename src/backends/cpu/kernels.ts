@@ -18,6 +18,7 @@ export interface Kernels {
     y: Address,
     shares: Address,
   ): number;
+  logisticConjugate(from: number, to: number, derivatives: Address, shares: Address, scale: number): number;
   margins(...args: [...ListRange, outputs: number, point: Address, out: Address]): void;
   accumulate(...args: [...ListRange, outputs: number, factors: Address, weights: Address, sum: Address]): void;
   moments(...args: [...ListRange, weights: Address, sums: Address]): void;

@@ -134,11 +134,11 @@ function columnMoments({ means, squares }: Survey, intercept: boolean): ColumnMo
 }
 
 /** Copies a problem into the machine, checks and scales its entries, and takes the first snapshot, mostly in one pass. */
-export async function load(machine: Machine, problem: Problem): Promise<Loaded> {
+export async function load(machine: Machine, problem: Problem, { keepColumns = false } = {}): Promise<Loaded> {
   const { X, outputs } = problem;
   const scope = new Scope(machine.arena);
   const matrix = StoredMatrix.allocate(scope, shapeOf(problem));
-  const rows = new Rows(machine, problem);
+  const rows = new Rows(machine, scope, problem);
 
   const constants = rows.bestConstants();
   const point = new Float64Array((X.cols + 1) * outputs);
@@ -154,7 +154,7 @@ export async function load(machine: Machine, problem: Problem): Promise<Loaded> 
     scope.close();
     return load(machine, { ...problem, X: isSparse(X) ? sortIndices(X) : X });
   }
-  const mapping = await chooseMapping(problem, matrix.view, rows, found);
+  const mapping = keepColumns ? undefined : await chooseMapping(problem, matrix.view, rows, found);
   if (mapping) {
     const remap = (from: number, to: number) => shiftAndScale(matrix.view, from, to, mapping.shift, mapping.scale);
     found = (await survey(matrix, rows, derivatives, remap)) ?? found;

@@ -1,6 +1,8 @@
 import type { Loss } from '../../problem/loss.js';
+import { logistic } from '../../problem/losses/logistic.js';
 import type { Problem } from '../../problem/problem.js';
 import type { Snapshot } from '../backend.js';
+import type { Scope } from './arena.js';
 import { address } from './kernels.js';
 import type { Machine } from './machine.js';
 
@@ -17,9 +19,9 @@ export class Rows {
 
   constructor(
     readonly machine: Machine,
+    scope: Scope,
     { X, loss, outputs, targets, weights, intercept }: Problem,
   ) {
-    const { scope } = machine;
     this.count = X.rows;
     this.outputs = outputs;
     this.loss = loss;
@@ -56,12 +58,32 @@ export class Rows {
     return total;
   }
 
-  /** `evaluate` for all rows, in blocks that keep the sum accurate and the event loop turning. */
-  async evaluateAll(z: Float64Array): Promise<number> {
+  /** `evaluate` for all rows. */
+  evaluateAll(z: Float64Array): Promise<number> {
+    return this.#sumInBlocks((from, to) => this.evaluate(z, this.targets, this.shares, to, from));
+  }
+
+  /** Σ shares · loss*(scale · derivatives), for derivatives in the arena. */
+  conjugate(derivatives: Float64Array, scale: number): Promise<number> {
+    const { loss, outputs, shares, targets, machine } = this;
+    return this.#sumInBlocks((from, to) => {
+      if (loss === logistic)
+        return machine.kernels.logisticConjugate(from, to, address(derivatives), address(shares), scale);
+      let sum = 0;
+      for (let i = from; i < to; i++) {
+        for (let at = i * outputs; at < (i + 1) * outputs; at++)
+          sum += shares[i] * loss.conjugate(scale * derivatives[at], targets[at]);
+      }
+      return sum;
+    });
+  }
+
+  /** Blocks keep the sum accurate and the event loop turning. */
+  async #sumInBlocks(sumOf: (from: number, to: number) => number): Promise<number> {
     const { pacer } = this.machine;
     let total = 0;
     for (let from = 0; from < this.count; from += 4096) {
-      total += this.evaluate(z, this.targets, this.shares, Math.min(from + 4096, this.count), from);
+      total += sumOf(from, Math.min(from + 4096, this.count));
       if (pacer.due) await pacer.pause();
     }
     return total;

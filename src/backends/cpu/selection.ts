@@ -1,4 +1,4 @@
-import { isSparse } from '../../data/matrix.js';
+import { isSparse, type Matrix } from '../../data/matrix.js';
 import { Scope } from './arena.js';
 import { CpuBackend } from './backend.js';
 import { address } from './kernels.js';
@@ -15,13 +15,19 @@ export function slotsOf(scope: Scope, features: Int32Array, cols: number): Int32
   return slots;
 }
 
-/** Estimates the mean, and the mean square, of the number of entries that a row has in some columns. */
-export function probeRows({ matrix }: CpuBackend, features: Int32Array): { entries: number; squaredEntries: number } {
+/** The mean, and the mean square, of the number of entries that a row has in some columns. */
+export interface RowProbe {
+  entries: number;
+  squaredEntries: number;
+}
+
+/** Estimated from a few rows. */
+export function probeRows({ matrix }: CpuBackend, features: Int32Array): RowProbe {
   const X = matrix.view;
   if (!isSparse(X)) return { entries: features.length, squaredEntries: features.length ** 2 };
   const chosen = new Uint8Array(X.cols);
   for (let k = 0; k < features.length; k++) chosen[features[k]] = 1;
-  const probes = Math.min(PROBED_ROWS, Math.ceil(X.rows / 16));
+  const probes = Math.min(PROBED_ROWS, Math.ceil(X.rows / 64) + 8);
   let entries = 0;
   let squaredEntries = 0;
   for (let probe = 0; probe < probes; probe++) {
@@ -98,4 +104,28 @@ export async function compactCopy(host: CpuBackend, features: Int32Array): Promi
     return target;
   });
   return new CpuBackend(scope, copy, host.rows, host.columnsOf(features));
+}
+
+/** A copy of the listed rows. */
+export function copyRows({ matrix }: CpuBackend, scope: Scope, list: Int32Array): Matrix {
+  const X = matrix.view;
+  const entries = list.reduce((sum, row) => sum + matrix.rowStart(row + 1) - matrix.rowStart(row), 0);
+  const shape = {
+    rows: list.length,
+    cols: X.cols,
+    entries,
+    sparse: matrix.sparse,
+    float32: X.values.BYTES_PER_ELEMENT === 4,
+  };
+  const copy = StoredMatrix.allocate(scope, shape).view;
+  for (let t = 0, next = 0; t < list.length; t++) {
+    const [start, end] = [matrix.rowStart(list[t]), matrix.rowStart(list[t] + 1)];
+    copy.values.set(X.values.subarray(start, end), next);
+    if (isSparse(copy) && isSparse(X)) {
+      for (let at = start; at < end; at++) copy.indices[next + at - start] = X.indices[at];
+      copy.indptr[t + 1] = next + end - start;
+    }
+    next += end - start;
+  }
+  return copy;
 }

@@ -70,19 +70,28 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
     return sum;
   }
 
-  /** The multiplier is the one that best cancels the free variables' gradient, or at a vertex the linear model's. */
+  /**
+   * The multiplier is the one that best cancels the free variables' gradient. At a vertex it lies midway between the
+   * variables most eager to add to the sum and to take from it, since neither can move without the other.
+   */
   pull(w: Float64Array, gradient: Float64Array, out: Float64Array): void {
     const { lower, upper, cost } = this.#terms;
-    let moment = 0;
-    let squares = 0;
+    let [moment, squares, adding, taking] = [0, 0, -Infinity, Infinity];
     for (let j = 0; j < w.length; j++) {
+      const price = valueAt(cost, j);
+      const canRise = w[j] < valueAt(upper, j);
+      const canFall = w[j] > valueAt(lower, j);
       out[j] = -gradient[j];
-      if (w[j] <= valueAt(lower, j) || w[j] >= valueAt(upper, j)) continue;
-      moment += valueAt(cost, j) * out[j];
-      squares += valueAt(cost, j) * valueAt(cost, j);
+      if (canRise && canFall) {
+        moment += price * out[j];
+        squares += price * price;
+      } else if (price !== 0 && canRise !== canFall) {
+        if (canRise === price > 0) adding = Math.max(adding, out[j] / price);
+        else taking = Math.min(taking, out[j] / price);
+      }
     }
-    this.#reserve(w.length);
-    const multiplier = squares > 0 ? moment / squares : cutBoxMultiplier(this.#terms, out, this.#knots);
+    const ends = [adding, taking].filter(Number.isFinite);
+    const multiplier = squares > 0 ? moment / squares : ends.reduce((sum, end) => sum + end / ends.length, 0);
     for (let j = 0; j < w.length; j++) {
       const up = out[j] - multiplier * valueAt(cost, j);
       const canFall = w[j] > valueAt(lower, j);

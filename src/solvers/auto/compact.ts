@@ -21,8 +21,8 @@ export function worthCopying({ backend, host, penalty }: Instance, position: Pos
     matrix.work < 2 ** 15
   )
     return undefined;
-  const { moving, violating, nonzeros } = position.ranking;
-  const features = position.ranking.top(Math.max(Math.min(moving + violating, 4 * moving + 1000) * 1.5, 100));
+  const { nonzeros, depth } = position.ranking;
+  const features = position.ranking.top(depth);
   const kept = (probeRows(host, features).entries + OVERHEAD) * rows.count + OVERHEAD * features.length;
   // For a large matrix the limit is the memory.
   const limit = matrix.bytes > 2 ** 26 ? 0.25 : 0.6;
@@ -35,10 +35,10 @@ export function worthCopying({ backend, host, penalty }: Instance, position: Pos
 export async function solveOnCopy(whole: Instance, run: Run, from: Position, features: Int32Array): Promise<Position> {
   const { outputs, shares } = whole.host.rows;
   const { moving, violating } = from.ranking;
-  const goal = Math.max(
-    0.5 * run.target(from.objective),
-    from.distance * (violating === 0 ? 0 : violating < 0.2 * moving ? 1e-4 : 0.01),
-  );
+  // While many features wait to enter, or have just been let in, the next whole snapshot will change the set again.
+  const target = 0.7 * run.target(from.objective);
+  const goal = violating > 0.2 * moving ? Math.max(target, 0.05 * from.distance) : target;
+  const isPartial = moving + violating > features.length;
   whole.models.clear();
   const host = await compactCopy(whole.host, features);
   const instance = {
@@ -58,8 +58,12 @@ export async function solveOnCopy(whole: Instance, run: Run, from: Position, fea
     from.sharp,
   );
   try {
-    do position = await stepper.step(position, goal);
-    while (position.distance > goal && idleness.note(position) < IDLE.care && !run.exhausted);
+    for (let done = false; !done; ) {
+      const before = position.objective;
+      position = await stepper.step(position, goal);
+      const waning = isPartial && before - position.objective < 0.1 * (from.objective - before);
+      done = waning || position.distance <= goal || idleness.note(position) >= IDLE.care || run.exhausted;
+    }
   } finally {
     instance.models.clear();
     host.dispose();

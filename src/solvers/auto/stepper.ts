@@ -1,17 +1,18 @@
-import { isExact } from '../../backends/cpu/backend.js';
-import { checkRay } from '../no-solution.js';
+import { type ExactSnapshot, isExact } from '../../backends/cpu/backend.js';
 import type { Instance, Run } from '../run.js';
 import { Epochs } from './epoch.js';
+import { headStartRows, withSampledRows } from './head-start.js';
 import { descend } from './line-search.js';
-import { Newton, type NewtonStep } from './newton.js';
+import { LONG_STEP, Newton, type WorkingSet } from './newton.js';
 import { Position } from './position.js';
 
-/** Violators that a working set takes in at once: at least this many, or as many as it has moving features. */
-const LEAST_GROWTH = 100;
+/** Violators that a working set takes in at once: at least this many, or as many as there are features in use. */
+const LEAST_GROWTH = 150;
 /** A Newton model may take this fraction of the matrix's memory, or this many bytes, before epochs are preferred. */
 const MODEL_MEMORY = { share: 0.3, bytes: 2 ** 26 };
 /** Epochs give way to Newton steps once this many in a row have failed to halve the distance. */
 const PATIENCE = 3;
+const HEAD_START_STEPS = 8;
 
 /** Lowers the objective of an instance, a step at a time: by an epoch or a Newton step, whichever pays. */
 export class Stepper {
@@ -31,18 +32,19 @@ export class Stepper {
   }
 
   /** The next position: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
-  async step(position: Position, goal: number): Promise<Position> {
-    const { moving, violating, nonzeros } = position.ranking;
-    const { host } = this.instance;
-    const isNarrow = !host.matrix.sparse && host.cols ** 2 < 8 * host.rows.count;
-    const admitted = isNarrow
-      ? violating
-      : Math.min(violating, Math.max(LEAST_GROWTH, moving, nonzeros / host.rows.outputs));
-    const features = position.ranking.top(moving + admitted + (admitted === violating ? 4 + moving / 16 : 0));
-    if (this.#wantsWarmUp(features)) return this.#epoch(position, features, host.rows.count / 16, true);
-    if (this.#wantsEpoch(position, features, goal)) return this.#epoch(position, features, host.rows.count, false);
-    await this.#newton.prepare(position.snapshot, features, position.ranking.top(moving + admitted));
-    return this.#newtonStep(position, goal, admitted === violating);
+  step(position: Position, goal: number): Promise<Position> {
+    const workingSet = this.#workingSet(position);
+    if (this.#wantsEpoch(position, workingSet, goal)) {
+      return this.#epoch(position, workingSet.features, this.instance.host.rows.count, false);
+    }
+    const { snapshot } = position;
+    const rows =
+      this.run.epochs + this.run.newtonSteps === 0 && this.run.stride > LONG_STEP
+        ? headStartRows(this.instance)
+        : undefined;
+    return rows && isExact(snapshot)
+      ? this.#headStart(position, snapshot, rows)
+      : this.#newton.step(position, workingSet, goal);
   }
 
   /** For when progress has stopped. */
@@ -51,25 +53,27 @@ export class Stepper {
     this.#newton.takeMoreCare();
   }
 
-  #wantsWarmUp(features: Int32Array): boolean {
-    const { host } = this.instance;
-    return (
-      this.run.epochs + this.run.newtonSteps === 0 &&
-      !host.matrix.sparse &&
-      !host.rows.loss.quadratic &&
-      host.rows.count > 500 * features.length &&
-      host.rows.count > 20000
-    );
+  #workingSet({ ranking }: Position): WorkingSet {
+    const { moving, violating, nonzeros } = ranking;
+    const { matrix, cols, rows } = this.instance.host;
+    // A pass over a tall dense matrix costs the same for any working set, and more than a model of all its columns.
+    const isNarrow = !matrix.sparse && cols ** 2 < 8 * rows.count;
+    const room = isNarrow || ranking.crowded ? ranking.depth - moving : Math.max(LEAST_GROWTH, moving, nonzeros);
+    const complete = violating <= room;
+    const needed = ranking.top(moving + Math.min(violating, room));
+    // Features that nearly violate let a model outlast the next few steps.
+    return { features: complete ? ranking.top(8 + 1.1 * needed.length) : needed, needed, complete };
   }
 
-  #wantsEpoch(position: Position, features: Int32Array, goal: number): boolean {
+  #wantsEpoch(position: Position, workingSet: WorkingSet, goal: number): boolean {
     const { backend, host, penalty } = this.instance;
     // Without a gap, only a Newton step can tell that the end has come.
     const mayBeDone =
       position.gapEstimate === undefined && position.distance ** 2 < 1e-2 * goal * position.snapshot.loss;
     if (this.#slowEpochs >= PATIENCE || mayBeDone) return false;
     if (backend !== host) return true;
-    const { form, bytes } = this.#newton.plan(features);
+    if (workingSet.features.length * host.rows.outputs < 500) return false;
+    const { form, bytes } = this.#newton.plan(workingSet);
     const affordable = bytes <= Math.max(MODEL_MEMORY.bytes, (MODEL_MEMORY.share * host.matrix.bytes) / this.share);
     return !affordable || (form === 'columns' && !penalty.regularizer.coordinates);
   }
@@ -85,42 +89,23 @@ export class Stepper {
     return next;
   }
 
-  /** `complete`: the working set holds every violator. */
-  async #newtonStep(position: Position, goal: number, complete: boolean): Promise<Position> {
+  async #headStart(position: Position, snapshot: ExactSnapshot, rows: number): Promise<Position> {
     const { instance, run } = this;
-    const newton = this.#newton;
-    const { snapshot, objective, distance, gapEstimate } = position;
-    const enough = gapEstimate === undefined ? 1e-5 : Math.min((0.1 * goal) / distance, 0.1);
-    const nearness = Math.min(distance / Math.abs(objective), 1);
-    const useful = complete ? Math.max(0.1 * nearness, 0.3 * Math.sqrt(newton.noise), 0.01) : 0.1;
-    let step = await newton.step(
-      snapshot,
-      gapEstimate === undefined && nearness < 1e-2 ? enough : Math.max(enough, useful),
-    );
-    run.newtonSteps++;
-
-    if (complete && position.sharp && this.share === 1 && isExact(snapshot)) {
-      if (gapEstimate !== undefined && newton.noise > 0 && newton.promisedGap(step) < 0.8 * goal) {
-        step = await newton.step(snapshot, enough);
-        if (await newton.certify(snapshot, step, enough)) return position;
+    const share = (this.share * rows) / instance.host.rows.count;
+    const proposal = await withSampledRows(instance, snapshot, rows, run.random, async (sampled) => {
+      const stepper = new Stepper(sampled, run, share);
+      let reached = new Position(sampled, await sampled.host.snapshot(position.point), true);
+      for (let steps = 0; steps < HEAD_START_STEPS; steps++) {
+        const before = reached.objective;
+        reached = await stepper.step(reached, 0);
+        // What is left to gain is then about what the sample is wrong by.
+        if (before - reached.objective < ((2 * reached.ranking.moving) / rows) * Math.abs(before)) break;
       }
-    }
-    const isLast = gapEstimate === undefined && complete && this.#settles(step, goal);
-    const descent = await descend(instance, snapshot, step.point, 12);
+      return reached.point;
+    });
+    run.newtonSteps = Math.max(run.newtonSteps, 1);
+    const descent = await descend(instance, snapshot, proposal, 3);
     run.passes += this.share * descent.trials;
-    const measurable =
-      step.decrement > 10 * (snapshot.lossError + descent.snapshot.lossError + 1e-14 * Math.abs(objective));
-    newton.review(step, descent.length, measurable ? descent.fall : step.decrement);
-    const next =
-      descent.length === 0
-        ? position
-        : new Position(instance, descent.snapshot, descent.length === 1, isLast && descent.length === 1);
-    if (instance.penalty.linear && next.gapEstimate === undefined) await checkRay(instance, snapshot, next.snapshot);
-    return next;
-  }
-
-  /** The decrement is the error only as far as the model is the objective, hence the wide margin. */
-  #settles({ solved, decrement }: NewtonStep, goal: number): boolean {
-    return solved && this.#newton.undamped && decrement <= 1e-3 * goal;
+    return descent.length > 0 ? new Position(instance, descent.snapshot, false) : position;
   }
 }

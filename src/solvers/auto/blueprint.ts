@@ -1,0 +1,97 @@
+// How the quadratic model behind a Newton step is to be built. Costs are in entries: the time that a snapshot spends on
+// one entry of the same matrix. They are counted, never timed, so that a seed fixes the result.
+import type { CpuBackend } from '../../backends/cpu/backend.js';
+import { gramCount, gramRowCost } from '../../backends/cpu/gram.js';
+import { probeRows } from '../../backends/cpu/selection.js';
+
+/** The most variables of a Gram matrix: 32 MB. */
+const LARGEST_GRAM = 2048;
+/** A model this cheap is built from all rows, in float64. */
+const TRIFLE = 2 ** 18;
+
+/**
+ * A sample of m rows leaves about k/m of the error in k features after a step. Far from the optimum a model serves for
+ * one rough step; near it, for several exact ones. `passes` is what building it may cost, and `sweeps` what solving will.
+ */
+const PURPOSES = {
+  rough: { passes: 0.3, leastRows: 10, mostRows: 40, sweeps: 8 },
+  lasting: { passes: 1, leastRows: 10, mostRows: 300, sweeps: 80 },
+};
+
+export interface Demands {
+  readonly purpose: keyof typeof PURPOSES;
+  /** How often a model has let the solver down. Each time makes the next one larger and more exact. */
+  readonly care: number;
+  /** Demands float64 products. */
+  readonly precise: boolean;
+}
+
+export interface Blueprint extends Demands {
+  readonly form: 'gram' | 'columns';
+  /** How many rows to sample: all of them, if this is their number. */
+  readonly rows: number;
+  /** Whether rows are drawn by their lengths as well as by their curvature, which takes a pass. */
+  readonly byLength: boolean;
+  /** Of building it, in passes over the host's matrix. */
+  readonly cost: number;
+  readonly bytes: number;
+}
+
+export function planModel(host: CpuBackend, features: Int32Array, demands: Demands): Blueprint {
+  const { matrix, rows, machine } = host;
+  const { care } = demands;
+  const purpose = PURPOSES[demands.purpose];
+  const k = features.length + 1;
+  const size = k * rows.outputs;
+  const pass = matrix.work * rows.outputs;
+  const probe = probeRows(host, features);
+  // A rare column lives in few rows, which an even sample would miss.
+  const byLength = matrix.sparse || care > 0;
+  const drawing = byLength ? matrix.work / 2 + 8 * rows.count : 0;
+  /** The rows to take at this cost a row, and the cost in all. */
+  const sampleAt = (rowCost: number) => {
+    const affordable = (purpose.passes * (pass + drawing)) / rowCost;
+    const wanted = Math.min(Math.max(affordable, purpose.leastRows * k), purpose.mostRows * k);
+    const count = Math.max(wanted, TRIFLE / rowCost, 1000) * 4 ** care;
+    const [part, whole] = [count * rowCost + drawing, rows.count * rowCost];
+    return part < whole / (demands.purpose === 'rough' ? 1.3 : 2)
+      ? { count, cost: part }
+      : { count: rows.count, cost: whole };
+  };
+
+  const entries = probe.entries + 1;
+  const rowBytes = 8 * entries + 24 * rows.outputs + 40;
+  const sweeping = purpose.sweeps * entries * rows.outputs * (matrix.sparse ? 0.7 : 2);
+  const columns = sampleAt(matrix.work / rows.count + 3 * entries);
+  const columnRows = Math.min(columns.count, (0.8 * machine.arena.room) / rowBytes);
+
+  if (size <= LARGEST_GRAM) {
+    const costAt = (precise: boolean) => gramRowCost(host, probe, precise) * gramCount(host);
+    const precise = demands.precise || care > 1 || costAt(false) * rows.count < TRIFLE;
+    const gram = sampleAt(costAt(precise));
+    const building = gram.cost + (matrix.sparse ? 2 : 6) * size ** 2;
+    if (
+      precise ||
+      building + (purpose.sweeps * size ** 2) / (matrix.sparse ? 8 : 3) < columns.cost + columnRows * sweeping
+    ) {
+      return {
+        ...demands,
+        form: 'gram',
+        rows: gram.count,
+        precise: precise || matrix.sparse,
+        byLength,
+        cost: building / pass,
+        bytes: 8 * size ** 2,
+      };
+    }
+  }
+  return {
+    ...demands,
+    form: 'columns',
+    rows: columnRows,
+    precise: false,
+    byLength,
+    cost: columns.cost / pass,
+    bytes: columnRows * rowBytes,
+  };
+}

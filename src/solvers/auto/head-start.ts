@@ -1,0 +1,76 @@
+// Far from the optimum a small sample of a tall matrix points the way as well as all of it. The first, long steps are
+// taken on such a sample alone.
+import type { ExactSnapshot } from '../../backends/cpu/backend.js';
+import { load } from '../../backends/cpu/load.js';
+import { copyRows } from '../../backends/cpu/selection.js';
+import type { Random } from '../../data/random.js';
+import { gather } from '../../data/vector.js';
+import type { Instance } from '../run.js';
+import { ModelCache } from './model.js';
+
+const LEAST_ROWS = 3000;
+const FRACTION = 1 / 16;
+const ROWS_A_FEATURE = 10;
+
+/** How many rows a head start would take, if the matrix is tall enough for one. */
+export function headStartRows({ host: { rows, cols, matrix } }: Instance): number | undefined {
+  const size = Math.max(FRACTION * rows.count, LEAST_ROWS, (matrix.sparse ? 1 : ROWS_A_FEATURE) * cols);
+  return !rows.loss.quadratic && size <= rows.count / 6 ? size : undefined;
+}
+
+/** Rows that the snapshot fits badly are likelier to be drawn, so that a rare class is not lost. */
+function drawRows(
+  { host }: Instance,
+  { derivatives }: ExactSnapshot,
+  size: number,
+  random: Random,
+): { list: Int32Array; weights: Float64Array } {
+  const { count, outputs, shares } = host.rows;
+  const misfit = (i: number) => {
+    let sum = 0;
+    for (let at = i * outputs; at < (i + 1) * outputs; at++) sum += Math.abs(derivatives[at]);
+    return shares[i] * sum;
+  };
+  let total = 0;
+  for (let i = 0; i < count; i++) total += misfit(i);
+  const [list, weights] = [new Int32Array(Math.ceil(size) + 2), new Float64Array(Math.ceil(size) + 2)];
+  let kept = 0;
+  // One row from each unit of summed chance.
+  for (let i = 0, summed = 0, next = random.uniform(); i < count && total > 0; i++) {
+    const chance = Math.min((size * misfit(i)) / total, 1);
+    summed += chance;
+    if (summed <= next || chance === 0) continue;
+    list[kept] = i;
+    weights[kept++] = shares[i] / chance;
+    next = kept + random.uniform();
+  }
+  return { list: list.subarray(0, kept), weights: weights.subarray(0, kept) };
+}
+
+/** Hands `solve` the same problem on about `size` of the rows. */
+export function withSampledRows<T>(
+  whole: Instance,
+  snapshot: ExactSnapshot,
+  size: number,
+  random: Random,
+  solve: (sampled: Instance) => Promise<T>,
+): Promise<T> {
+  const { machine, rows } = whole.host;
+  const { loss, outputs, intercept } = rows;
+  const { list, weights } = drawRows(whole, snapshot, size, random);
+  return machine.scoped(async (scope) => {
+    const X = copyRows(whole.host, scope, list);
+    const { host } = await load(
+      machine,
+      { X, loss, outputs, intercept, weights, targets: gather(rows.targets, list, outputs) },
+      { keepColumns: true },
+    );
+    const models = new ModelCache();
+    try {
+      return await solve({ backend: host, host, penalty: whole.penalty, models });
+    } finally {
+      models.clear();
+      host.dispose();
+    }
+  });
+}

@@ -1,0 +1,119 @@
+// A Newton step on a working set. The Hessian comes from a sample of rows and the gradient from the snapshot, so this is
+// a variance-reduced minibatch model that is minimized outright instead of step by step.
+import type { Snapshot } from '../../backends/backend.js';
+import type { CpuBackend } from '../../backends/cpu/backend.js';
+import type { Hessian } from '../../backends/cpu/hessian.js';
+import { dot, gather, scatter } from '../../data/vector.js';
+import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
+import { solveByAcceleration } from '../quadratic/accelerated.js';
+import { solveByCoordinates } from '../quadratic/coordinates.js';
+import type { QuadraticProgram } from '../quadratic/program.js';
+import type { Instance, Run } from '../run.js';
+import type { Model } from './model.js';
+
+export interface StepRequest {
+  readonly model: Model;
+  readonly hessian: Hessian;
+  /** Added to the Hessian, relative to its diagonal. */
+  readonly damping: number;
+  /** See `Effort`. */
+  readonly accuracy: number;
+  /** The size of the instance's matrix relative to the whole one. */
+  readonly share: number;
+  /** Added to the gradient, in the model's variables. */
+  readonly correction?: Float64Array;
+}
+
+export interface NewtonStep {
+  readonly point: Float64Array;
+  /** By how much the model falls. Near the optimum this is the error itself. */
+  readonly decrement: number;
+  /** Whether the model was minimized as accurately as asked. */
+  readonly solved: boolean;
+  /** The step in the model's variables, and the Hessian times that. */
+  readonly change: Float64Array;
+  readonly bend: Float64Array;
+}
+
+/** In entries: the least that a program may take, so that small ill-conditioned ones are solved outright. */
+const LEAST_WORK = 2 ** 26;
+const SWEEPS = { least: 200, most: 20_000 };
+
+/** A whole gradient in a model's variables. */
+export function localGradient(
+  { cols, rows }: CpuBackend,
+  { features, centre, hessian }: Model,
+  gradient: Float64Array,
+): Float64Array {
+  return centreGradient(gather(gradient, withIntercept(features, cols), rows.outputs), centre, rows.outputs).subarray(
+    0,
+    hessian.size,
+  );
+}
+
+function poseProgram(
+  { host, penalty: whole }: Instance,
+  snapshot: Snapshot,
+  { model, hessian, damping, correction }: StepRequest,
+): QuadraticProgram {
+  const { outputs, loss } = host.rows;
+  const { features } = model;
+  const weights = features.length * outputs;
+  const penalty = whole.restrict(features, outputs, weightsOf(snapshot.point, outputs));
+  const origin = gather(snapshot.point, features, outputs, new Float64Array(hessian.size));
+  const gradient = penalty.addSmoothGradient(
+    origin.subarray(0, weights),
+    localGradient(host, model, snapshot.gradient),
+  );
+  if (correction) for (let v = 0; v < gradient.length; v++) gradient[v] += correction[v];
+  // A column that the sample has missed is damped by the curvature that it should have had.
+  const typical = Math.max(model.meanCurvature, 1e-12 * loss.smoothness);
+  const ridge = new Float64Array(hessian.size);
+  for (let v = 0; v < ridge.length; v++) {
+    const expected = typical * (v < weights ? host.columns.spread[features[Math.floor(v / outputs)]] : 1);
+    ridge[v] = damping * Math.max(hessian.diagonal[v], expected) + (v < weights ? penalty.l2 : 0);
+  }
+  return { hessian, origin, gradient, ridge, regularizer: penalty.regularizer, weights };
+}
+
+export async function newtonStep(
+  instance: Instance,
+  run: Run,
+  snapshot: Snapshot,
+  request: StepRequest,
+): Promise<NewtonStep> {
+  const { host } = instance;
+  const { outputs } = host.rows;
+  const { model, hessian, accuracy, share } = request;
+  const program = poseProgram(instance, snapshot, request);
+  const { origin, gradient, ridge, regularizer, weights } = program;
+
+  // Sweeps over columns read the data, so they count as passes. Those over a Gram matrix do not.
+  const before = hessian.work;
+  const passWork = hessian.byColumns ? (host.matrix.work * outputs) / share : Infinity;
+  const sweepWork = hessian.size * hessian.entriesPerVariable;
+  const wanted = Math.max(Math.min(LEAST_WORK, SWEEPS.most * sweepWork), SWEEPS.least * sweepWork);
+  const effort = {
+    accuracy,
+    workLimit: before + Math.min(wanted, Math.max(run.settings.maxPasses - run.passes, 1) * passWork),
+  };
+  const { coordinates } = regularizer;
+  const { x, solved } = await (coordinates
+    ? solveByCoordinates(program, coordinates, effort, run.random)
+    : solveByAcceleration(program, effort));
+  const change = new Float64Array(x.length);
+  for (let v = 0; v < x.length; v++) change[v] = x[v] - origin[v];
+  const bend = await hessian.times(change);
+  run.passes += (hessian.work - before) / passWork;
+  let decrement =
+    regularizer.value(origin.subarray(0, weights)) - regularizer.value(x.subarray(0, weights)) - dot(gradient, change);
+  for (let v = 0; v < x.length; v++) decrement -= (change[v] * (bend[v] + ridge[v] * change[v])) / 2;
+
+  const local = new Float64Array(weights + outputs);
+  local.set(change);
+  moveIntercepts(local, model.centre, outputs, -1);
+  for (let c = 0; c < outputs; c++) local[weights + c] += snapshot.point[host.cols * outputs + c];
+  local.set(x.subarray(0, weights));
+  const point = scatter(local, withIntercept(model.features, host.cols), outputs, snapshot.point.slice());
+  return { point, decrement, solved, change, bend };
+}
