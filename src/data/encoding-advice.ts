@@ -25,7 +25,8 @@ export function adviceOn(column: NumberColumn | TextColumn, table: Table): strin
     if (values.length >= 10 && values.every((value, row) => value === values[0] + row))
       return looksLike('a row number');
     if (ID_NAME.test(column.name) && mostlyDistinct(values)) return looksLike('an id');
-    const isStamp = (value: number) => Number.isNaN(value) || value >= 19_000_101;
+    // 20240131, seconds since 1970, or a spreadsheet's days since 1900.
+    const isStamp = (value: number) => Number.isNaN(value) || value >= 19_000_101 || (value > 25_000 && value < 55_000);
     return TIME_NAME.test(column.name) && values.every(isStamp) ? looksLike('a date') : [];
   }
 

@@ -162,3 +162,8 @@ test('numbers with a unit do not become categories unasked', async () => {
   await expect(trained(text, { target: 'y' })).rejects.toThrow(/line 2: column "mass" has numbers with a unit/);
   expect(featureNames(await trained(text, { target: 'y' }, { categorical: 'mass' }))).toHaveLength(3);
 });
+
+test('dates written as numbers are pointed out', async () => {
+  const table = await tableOf('date,created,time,y\n45301,1700000000,12,0\n45290,1700000900,30,1');
+  expect(assignRoles(table, { target: 'y' }).notes.join('\n')).toMatch(/^.*"date".*a date.*\n.*"created".*a date.*$/);
+});
