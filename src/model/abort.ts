@@ -5,23 +5,27 @@ import type { Model, Path } from './model.js';
 export class AbortError extends Error {
   override readonly name = 'AbortError';
   /** The best model so far, marked as not converged, if there is one. */
-  model?: Model;
+  readonly model?: Model;
   /** From `path`: the points that were finished. */
-  path?: Path;
+  readonly path?: Path;
 
-  constructor(signal: AbortSignal | undefined, model?: Model) {
+  constructor(signal: AbortSignal | undefined, { model, path }: { model?: Model; path?: Path } = {}) {
     super('the fit was aborted', { cause: signal?.reason });
     this.model = model;
+    this.path = path;
   }
 }
 
-/** Passes on a model, unless an abort cut it short. */
-export function unlessAborted(model: Model, signal?: AbortSignal): Model {
-  if (model.report.stoppedBy === 'aborted') throw new AbortError(signal, model);
-  return model;
-}
-
-/** The layers below tell of an abort in their own ways. Other errors pass through. */
-export function asAbortError(error: unknown, signal?: AbortSignal): unknown {
-  return signal?.aborted && (error === signal.reason || error instanceof Interrupted) ? new AbortError(signal) : error;
+/** The layers below tell of an abort in their own ways. `salvage` gives what the work had reached by then. */
+export async function abortable<T>(
+  signal: AbortSignal | undefined,
+  work: () => Promise<T>,
+  salvage?: () => { model?: Model; path?: Path },
+): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    const isAbort = signal?.aborted && (error === signal.reason || error instanceof Interrupted);
+    throw isAbort ? new AbortError(signal, salvage?.()) : error;
+  }
 }

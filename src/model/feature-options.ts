@@ -9,6 +9,8 @@ import type { Bound, ProblemOptions } from './options.js';
 import type { Training } from './training.js';
 
 export interface FeatureTerms {
+  /** Features times outputs. */
+  variables: number;
   lower: PerVariable;
   upper: PerVariable;
   factors: PerVariable;
@@ -102,5 +104,5 @@ export function featureTerms(options: ProblemOptions, training: Training): Featu
   const linear = options.linear && numbers(options.linear, 'linear', training);
   const isGrouped = options.l1Inf !== undefined || options.l1InfBall !== undefined;
   const groups = isGrouped ? groupsOf(options.groups, factors, training) : undefined;
-  return { lower, upper, factors, linear, groups };
+  return { variables: training.X.cols * training.targets.outputs, lower, upper, factors, linear, groups };
 }

@@ -1,6 +1,6 @@
 import { invalid } from '../data/input.js';
 import { plural } from '../data/wording.js';
-import { asAbortError, unlessAborted } from './abort.js';
+import { AbortError, abortable } from './abort.js';
 import { buildModel, describe } from './build-model.js';
 import { checkModel } from './check-model.js';
 import { checkCombination, checkOptions, settingsOf } from './check-options.js';
@@ -29,16 +29,19 @@ function startFrom(model: Model, { X, targets }: Training): Estimate {
 export async function fit(data: Dataset, options: FitOptions = {}): Promise<Model> {
   checkOptions('fit', options);
   checkCombination(options);
-  const { signal, warmStart, onProgress } = options;
   const training = prepareTraining(data, options);
-  const penalty = penaltyOf(options, featureTerms(options, training), training.X.cols * training.targets.outputs);
+  return abortable(options.signal, () => fitTraining(training, options));
+}
+
+/** `fit`, once its arguments are checked. */
+export function fitTraining(training: Training, options: FitOptions): Promise<Model> {
+  const { signal, warmStart, onProgress } = options;
+  const penalty = penaltyOf(options, featureTerms(options, training));
   const start = warmStart && startFrom(warmStart, training);
-  try {
-    return await withSolver(training, options, async (solver) => {
-      const solved = await solver.solve(penalty, { ...settingsOf(options), onProgress }, start);
-      return unlessAborted(buildModel(describe(training, options, solver.columnScales), solved), signal);
-    });
-  } catch (error) {
-    throw asAbortError(error, signal);
-  }
+  return withSolver(training, options, async (solver) => {
+    const solved = await solver.solve(penalty, { ...settingsOf(options), onProgress }, start);
+    const model = buildModel(describe(training, options, solver.columnScales), solved);
+    if (solved.report.stoppedBy === 'aborted') throw new AbortError(signal, { model });
+    return model;
+  });
 }

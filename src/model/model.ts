@@ -54,6 +54,8 @@ export interface Model {
   featureNames?: string[];
   /** How a table becomes features. */
   encoding?: Encoding;
+  /** The missing cells that were filled in, for each column of the training table that had any. */
+  imputed?: { column: string; cells: number }[];
   /** The index that the LIBSVM training file gave its first feature. */
   indexBase?: 0 | 1;
   /** What `standardize` multiplied each feature by. Penalties and constraints saw each weight divided by this. */

@@ -72,6 +72,7 @@ export function solverOptions(): Table<SolverOptions> {
     seed: [whole(0), 'n', 'the seed of all that is random (default: 0)'],
     trace: [onOff(), undefined, "keep each snapshot's objective and gap in the report"],
     signal: [{ wanted: 'an AbortSignal', allows: (value) => isRecord(value) && 'throwIfAborted' in value }],
+    onNote: [callback()],
   };
 }
 

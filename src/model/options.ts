@@ -75,6 +75,8 @@ export interface SolverOptions {
   /** Keep each snapshot's objective and gap in the report. On by default for the paper's methods. */
   trace?: boolean;
   signal?: AbortSignal;
+  /** Hears each of the model's notes before the solving starts. */
+  onNote?: (note: string) => void;
 }
 
 export interface FitOptions extends ProblemOptions, SolverOptions {
@@ -91,13 +93,13 @@ export interface PathProgress {
   /** Counted from 0. Absent on all rows. */
   fold?: number;
   value: number;
-  model: Model;
+  nonzeros: number;
 }
 
 export interface PathOptions extends ProblemOptions, SolverOptions {
   /** The option that varies. If it is also given a value, the path ends there. */
   over?: PathOption;
-  /** How many values: 100 for a path and 50 for cross-validation. */
+  /** How many values: 100 for a path, and 50 for cross-validation (20 over `l2`). */
   points?: number;
   /** The last penalty as a fraction of the first. */
   minRatio?: number;

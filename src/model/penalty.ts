@@ -10,8 +10,8 @@ import { userProx } from '../problem/regularizers/user-prox.js';
 import type { FeatureTerms } from './feature-options.js';
 import type { ProblemOptions } from './options.js';
 
-function regularizerOf(options: ProblemOptions, terms: FeatureTerms, variables: number): Regularizer {
-  const { lower, upper, factors, groups } = terms;
+function regularizerOf(options: ProblemOptions, terms: FeatureTerms): Regularizer {
+  const { variables, lower, upper, factors, groups } = terms;
   const { l1 = 0 } = options;
   if (options.prox) return userProx(options.prox, options.proxValue);
   if (options.polyhedron) return polyhedron(options.polyhedron, variables);
@@ -23,6 +23,6 @@ function regularizerOf(options: ProblemOptions, terms: FeatureTerms, variables: 
 }
 
 /** The penalty that checked options describe. */
-export function penaltyOf(options: ProblemOptions, terms: FeatureTerms, variables: number): Penalty {
-  return new Penalty(regularizerOf(options, terms, variables), options.l2, terms.linear);
+export function penaltyOf(options: ProblemOptions, terms: FeatureTerms): Penalty {
+  return new Penalty(regularizerOf(options, terms), options.l2, terms.linear);
 }

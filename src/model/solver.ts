@@ -44,7 +44,7 @@ export function sessionOptionsOf({ backend, device, threads, signal }: SolverOpt
   return { backend, device: device as GPUDevice | undefined, threads, signal };
 }
 
-export async function openSolver(training: Training, options: ProblemOptions & SolverOptions): Promise<Solver> {
+async function openSolver(training: Training, options: ProblemOptions & SolverOptions): Promise<Solver> {
   const problem = problemOf(training, options);
   const where = sessionOptionsOf(options);
   if (training.loss !== 'hinge') return asSolver(await SmoothSession.open(problem, where));

@@ -12,7 +12,7 @@ import { type ArrayData, type Dataset, isTableData, type TableDataset } from './
 import { inferLoss } from './infer-loss.js';
 import type { LossName, Model } from './model.js';
 import { usage } from './option-kinds.js';
-import type { ProblemOptions } from './options.js';
+import type { ProblemOptions, SolverOptions } from './options.js';
 import { encodeTargets, type Targets } from './targets.js';
 
 export interface Training {
@@ -22,7 +22,7 @@ export interface Training {
   /** As the user gave them, before any class weights. */
   weights?: Float64Array;
   /** What the model keeps about where its features came from. */
-  origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'indexBase'>;
+  origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'imputed' | 'indexBase'>;
   notes: string[];
   /** The table behind X, if there is one. */
   source?: { table: Table; roles: Roles };
@@ -30,7 +30,7 @@ export interface Training {
 
 type Unlabelled = Omit<Training, 'loss' | 'targets'> & { y: unknown; spelt?: string[] };
 
-export function prepareTraining(data: Dataset, options: ProblemOptions): Training {
+export function prepareTraining(data: Dataset, options: ProblemOptions & Pick<SolverOptions, 'onNote'>): Training {
   if (!isRecord(data) || !('X' in data || isTableData(data)))
     throw invalid(`the data must be { X, y } or the result of reading a file, not ${show(data)}`);
   const { y: given, spelt, ...found } = isTableData(data) ? fromTable(data, options) : fromArrays(data, options);
@@ -44,6 +44,7 @@ export function prepareTraining(data: Dataset, options: ProblemOptions): Trainin
   const isPadded = loss !== 'squared' && spelt?.some((text) => /^0\d/.test(text));
   const labels = isPadded ? checkLabels(spelt, X.rows) : y;
   const targets = encodeTargets(labels, { loss, positive: options.positive, weights, notes, checkOutputs });
+  for (const note of notes) options.onNote?.(note);
   return { ...found, loss, targets, notes };
 }
 
@@ -76,7 +77,7 @@ function fromTable({ table, weights: given }: TableDataset, { target, ignore }: 
   const weights = listed === undefined ? undefined : checkWeights(listed, table.rows);
   const { names, y, written } = targetOf(table, roles.targets);
   const encoding = learnEncoding(table, roles);
-  const { X, notes } = applyEncoding(encoding, table);
-  const origin = { targetNames: names, featureNames: featureNames(encoding), encoding };
+  const { X, imputed, notes } = applyEncoding(encoding, table);
+  const origin = { targetNames: names, featureNames: featureNames(encoding), encoding, imputed };
   return { X, y, spelt: written, weights, origin, notes: [...roles.notes, ...notes], source: { table, roles } };
 }

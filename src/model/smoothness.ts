@@ -1,0 +1,18 @@
+import { type Smoothness, smoothnessOf } from '../solvers/theory.js';
+import { abortable } from './abort.js';
+import { checkCombination, checkOptions } from './check-options.js';
+import type { Dataset } from './dataset.js';
+import { usage } from './option-kinds.js';
+import type { FitOptions } from './options.js';
+import { problemOf } from './solver.js';
+import { prepareTraining } from './training.js';
+
+/** The paper's L_avg, L_max and L_P for the problem that `fit` would solve with these options. */
+export async function smoothness(data: Dataset, options: FitOptions = {}): Promise<Smoothness> {
+  checkOptions('fit', options);
+  if (options.loss === 'hinge') throw usage('the hinge loss is not smooth, so it has no such constants');
+  checkCombination({ ...options, method: 'vrpsg' });
+  const { sampling, threads, signal } = options;
+  const problem = problemOf(prepareTraining(data, options), options);
+  return abortable(signal, () => smoothnessOf(problem, { sampling, threads, signal }));
+}
