@@ -1,1 +1,3 @@
-export {};
+export { loadModel, saveModel } from './io/model-file.js';
+export { savePlot } from './io/plot-file.js';
+export { readDataFile as loadData } from './io/read-file.js';

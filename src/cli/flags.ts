@@ -7,10 +7,10 @@ export type Flags = Record<string, unknown>;
 
 const kebab = (name: string) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
-export const flagOf = (name: string): string => (name === 'intercept' ? '--no-intercept' : `--${kebab(name)}`);
+const flagOf = (name: string): string => (name === 'intercept' ? '--no-intercept' : `--${kebab(name)}`);
 
 /** Stricter than `Number`, which reads an empty string as 0. */
-export function numberIn(text: string): number | undefined {
+function numberIn(text: string): number | undefined {
   if (/^[-+]?inf(inity)?$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
   return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text) : undefined;
 }

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { cv } from '../model/cv.js';
+import { cvOptions, pathOptions } from '../model/option-table.js';
+import type { CvOptions } from '../model/options.js';
+import { checkSweep } from '../model/sweep.js';
+import { sweepingLine } from './progress.js';
+import { cvSummary, modelSummary } from './summary.js';
+import { withProgress } from './terminal.js';
+import { addTrainingCommand, bestOf, deliver } from './training.js';
+
+export function addCvCommand(program: Command): void {
+  addTrainingCommand<CvOptions>(program, {
+    name: 'cv',
+    description: 'choose a penalty or a radius by cross-validation, and fit it',
+    writes: 'the model',
+    draws: 'the cross-validation curve',
+    own: { ...cvOptions(), ...pathOptions() },
+    check: checkSweep,
+    async run({ data, rows, options, flags }) {
+      const model = await bestOf(withProgress(sweepingLine, (onProgress) => cv(data, { ...options, onProgress })));
+      const choice = model.cv ? cvSummary(model.cv, options.select ?? 'best') : [];
+      await deliver(model, flags, () => [...choice, ...modelSummary(model, rows)]);
+    },
+  });
+}

@@ -1,0 +1,15 @@
+export const EXIT = { done: 0, failure: 1, usage: 2, notConverged: 3, interrupted: 130 } as const;
+
+/** npm and npx pass on the Ctrl-C that their child has already had from the terminal. That echo comes within this. */
+const ECHO_MS = 200;
+
+/** Aborts at the first Ctrl-C. The second is left to the system, which ends the process even in a busy loop. */
+export function interruptSignal(): AbortSignal {
+  const controller = new AbortController();
+  const interrupt = () => {
+    controller.abort();
+    setTimeout(() => process.off('SIGINT', interrupt), ECHO_MS).unref();
+  };
+  process.on('SIGINT', interrupt);
+  return controller.signal;
+}

@@ -1,0 +1,80 @@
+// The files that a command reads: the data, and those that flags name.
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { nameFinder } from '../data/names.js';
+import { parseJson } from '../io/json.js';
+import { readDataFile, readValuesFile } from '../io/read-file.js';
+import { withTextFile } from '../io/text-file.js';
+import { type Data, FORMATS, type ReadOptions, type ValueKind } from '../io/types.js';
+import type { Dataset } from '../model/dataset.js';
+import { choice, type Kind, type OptionTable, whole } from '../model/option-kinds.js';
+import { addFlags, type Flags, givenOptions } from './flags.js';
+import { readingLine } from './progress.js';
+import { note, withProgress } from './terminal.js';
+
+/** The readers check these themselves. */
+const free = (from: Kind['from']): Kind => ({ from, wanted: 'text', allows: () => true });
+
+const READ_FLAGS = {
+  labels: [free('text'), 'file', 'the labels, one a row, for a matrix that has none'],
+  categorical: [free('text'), 'columns', 'columns of a table to read as text'],
+  format: [choice(FORMATS), 'name', FORMATS.join(', ')],
+  indexBase: [whole(0, 1), '0|1', 'the index of the first LIBSVM feature'],
+  delimiter: [free('text'), 'char', 'one character, or comma, semicolon, tab or space'],
+  decimal: [free('text'), 'mark', 'the decimal mark: . or ,'],
+  encoding: [free('text'), 'name', 'the text encoding, such as windows-1251'],
+  header: [free('switch'), undefined, 'the first row names the columns (--no-header: it does not)'],
+  skipLines: [whole(0), 'n', 'the lines above the table'],
+} satisfies Record<Exclude<keyof ReadOptions, 'ignore' | 'signal' | 'onProgress'>, OptionTable[string]>;
+
+export function addReadFlags(command: Command): void {
+  addFlags(command, 'Reading (told from the content by default):', READ_FLAGS);
+}
+
+export function readWithFlags(path: string, command: Command, defaults: ReadOptions<string>): Promise<Data> {
+  const options = { ...defaults, ...givenOptions(command, READ_FLAGS) };
+  return withProgress(readingLine, (onProgress) => readDataFile(path, { ...options, onProgress }));
+}
+
+export const rowsOf = (data: Data): number => (data.kind === 'table' ? data.table.rows : data.X.rows);
+
+async function readList<Kind extends ValueKind>(path: string, kind: Kind, count?: number, signal?: AbortSignal) {
+  const { values, notes } = await readValuesFile(path, kind, { count, signal });
+  for (const text of notes) note(`${path}: ${text}`);
+  return values;
+}
+
+/** The options whose flags named files. */
+export function fileOptions(options: Flags, table: OptionTable): [name: string, path: string][] {
+  return Object.entries(options).flatMap(([name, value]) =>
+    typeof value === 'string' && table[name][0].from?.endsWith('-file') ? [[name, value] as [string, string]] : [],
+  );
+}
+
+/** The options, with each file's content in place of its path. */
+export async function readOptionFiles(
+  options: Flags,
+  table: OptionTable,
+  data: Data,
+  signal: AbortSignal,
+): Promise<Flags> {
+  const features = data.kind === 'matrix' ? data.X.cols : undefined;
+  const read = { ...options };
+  for (const [name, path] of fileOptions(options, table)) {
+    const kind = table[name][0].from?.replace('-file', '');
+    read[name] = await (kind === 'json'
+      ? withTextFile(path, (text) => parseJson(text, `a ${name}`))
+      : readList(path, kind as ValueKind, features, signal));
+  }
+  return read;
+}
+
+/** `weights` is a column if the table has one of that name, or if it is no file and does not look like one. */
+export async function withWeights(data: Data, weights: string | undefined, signal?: AbortSignal): Promise<Dataset> {
+  if (weights === undefined) return data;
+  if (data.kind === 'table') {
+    const isColumn = nameFinder(data.table.columns.map(({ name }) => name))(weights).length > 0;
+    if (isColumn || !(existsSync(weights) || /[./\\]|^-$/.test(weights))) return { ...data, weights };
+  }
+  return { ...data, weights: await readList(weights, 'weights', rowsOf(data), signal) };
+}

@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { plural } from '../data/wording.js';
+import { AbortError } from '../model/abort.js';
+import { pathOptions } from '../model/option-table.js';
+import type { PathOptions } from '../model/options.js';
+import { path } from '../model/path.js';
+import { checkSweep } from '../model/sweep.js';
+import { EXIT } from './exit.js';
+import { sweepingLine } from './progress.js';
+import { pathSummary } from './summary.js';
+import { tell, withProgress } from './terminal.js';
+import { addTrainingCommand, deliver } from './training.js';
+
+export function addPathCommand(program: Command): void {
+  addTrainingCommand<PathOptions>(program, {
+    name: 'path',
+    description: 'fit a model at each value of a penalty or a radius',
+    writes: 'the path',
+    draws: 'the weights along the path',
+    own: pathOptions(),
+    check: checkSweep,
+    async run({ data, rows, options, flags }) {
+      const following = withProgress(sweepingLine, (onProgress) => path(data, { ...options, onProgress }));
+      const result = await following.catch((error) => {
+        if (!(error instanceof AbortError && error.path)) throw error;
+        tell('warning', `interrupted after ${plural(error.path.values.length, 'point')}`);
+        process.exitCode = EXIT.notConverged;
+        return error.path;
+      });
+      await deliver(result, flags, () => pathSummary(result, rows));
+    },
+  });
+}

@@ -1,0 +1,71 @@
+import type { Command } from 'commander';
+import { plural } from '../data/wording.js';
+import { SvrgError } from '../errors.js';
+import { loadModel } from '../io/model-file.js';
+import { csvPieces } from '../io/prediction-csv.js';
+import { writeAtomically } from '../io/write-file.js';
+import { type Evaluation, judge } from '../model/evaluate.js';
+import { featuresFor } from '../model/new-data.js';
+import type { PredictOptions } from '../model/options.js';
+import { checkType, predictionsFrom, predictOptions } from '../model/predict.js';
+import { scoresOf } from '../model/scores.js';
+import { addFlags } from './flags.js';
+import { addReadFlags, readWithFlags } from './inputs.js';
+import { columns } from './layout.js';
+import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
+import { metricRows } from './summary.js';
+import { note, tell } from './terminal.js';
+
+/** A file to predict on may hold placeholders for its labels, which are no reason to withhold the predictions. */
+function metricsIfAny(measure: () => Evaluation | undefined): Omit<Evaluation, 'notes'> | undefined {
+  try {
+    const evaluation = measure();
+    if (!evaluation) return undefined;
+    const { notes, ...metrics } = evaluation;
+    for (const text of notes) note(text);
+    return metrics;
+  } catch (error) {
+    if (!(error instanceof SvrgError)) throw error;
+    tell('warning', `no metrics: ${error.message}`);
+    return undefined;
+  }
+}
+
+type PredictFlags = OutputFlags & Pick<PredictOptions, 'type'> & { labels?: string };
+
+async function run(modelPath: string, dataPath: string, flags: PredictFlags, command: Command): Promise<void> {
+  await checkOutputs(flags, [modelPath, dataPath, flags.labels]);
+  const model = await loadModel(modelPath);
+  checkType(model, flags.type);
+  const read = await readWithFlags(dataPath, command, { indexBase: model.indexBase });
+  // The file was read with the model's index base, or with the one that the user insists on.
+  const data = read.kind === 'matrix' ? { X: read.X, y: read.y } : read;
+  const features = featuresFor(model, data);
+  for (const text of [...read.notes, ...features.notes]) note(text);
+  const scores = scoresOf(model, features.X);
+  const predictions = predictionsFrom(model, scores, flags.type);
+  const metrics = metricsIfAny(() => judge(model, data, features, scores));
+
+  const file = outputFile(flags);
+  const csv = csvPieces(model, predictions, flags.type);
+  if (file !== undefined) await writeAtomically(file, csv);
+  if (flags.json) return print(`${JSON.stringify({ predictions, classes: model.classes, metrics })}\n`);
+  if (file === undefined) await print(csv);
+  if (!metrics) return;
+  const lines = [`Measured on ${plural(metrics.rows, 'row')}`, ...columns(metricRows(metrics))];
+  if (file === undefined) process.stderr.write(`${lines.join('\n')}\n`);
+  else await printLines(lines);
+}
+
+export function addPredictCommand(program: Command): void {
+  const command = program
+    .command('predict')
+    .description('write predictions as CSV, and metrics if the data has the target')
+    .argument('<model>', 'a model file')
+    .argument('<data>', 'a data file, or - for standard input')
+    .option('-o, --output <file>', 'write the predictions here, and print the metrics')
+    .option('--json', 'print { predictions, classes, metrics } as JSON')
+    .action(run);
+  addFlags(command, 'Options:', predictOptions());
+  addReadFlags(command);
+}

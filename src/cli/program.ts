@@ -1,0 +1,49 @@
+import { Command, CommanderError } from 'commander';
+import manifest from '../../package.json' with { type: 'json' };
+import { SvrgError } from '../errors.js';
+import { addCvCommand } from './cv.js';
+import { addDemoCommand } from './demo.js';
+import { EXIT } from './exit.js';
+import { addFitCommand } from './fit.js';
+import { addPathCommand } from './path.js';
+import { addPredictCommand } from './predict.js';
+import { tell } from './terminal.js';
+
+const COMMANDS = [addFitCommand, addPredictCommand, addPathCommand, addCvCommand, addDemoCommand];
+
+export function createProgram(): Command {
+  const program = new Command('svrg')
+    .description('Sparse and constrained linear models, with a certificate of accuracy.')
+    .version(manifest.version)
+    .configureOutput({ outputError: (message, write) => write(message.replace(/^error:/, 'svrg:')) })
+    .addHelpText('after', '\nExit codes: 0 done, 1 bad input or failure, 2 bad usage, 3 not converged.')
+    .exitOverride();
+  for (const add of COMMANDS) add(program);
+  return program;
+}
+
+/** Runs the process's arguments, and turns whatever is thrown into a message and an exit code. */
+export async function run(program: Command): Promise<void> {
+  try {
+    await program.parseAsync();
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}
+
+function report(error: unknown): number {
+  // Commander has printed its own message, or the help.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  if (error instanceof SvrgError) {
+    tell('svrg', error.message);
+    return error.code === 'usage' ? EXIT.usage : EXIT.failure;
+  }
+  const { name, message = String(error), stack = message } = Object(error) as Partial<Error>;
+  if (name === 'AbortError') {
+    tell('svrg', 'interrupted before there was a result; nothing was written');
+    return EXIT.interrupted;
+  }
+  if (process.env.SVRG_DEBUG) process.stderr.write(`${stack}\n`);
+  else tell('svrg', `unexpected failure: ${message} (SVRG_DEBUG=1 shows where)`);
+  return EXIT.failure;
+}

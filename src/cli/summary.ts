@@ -1,0 +1,142 @@
+// What a person is shown of a result, as lines.
+import { count, plural } from '../data/wording.js';
+import { METRIC_NAMES, OPTION_NAMES } from '../io/terms.js';
+import { type CrossValidation, type Metrics, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
+import { countWeights, namedWeights } from '../model/named-weights.js';
+import type { Report } from '../solvers/report.js';
+import { columns, duration, figure } from './layout.js';
+
+const SHOWN_WEIGHTS = 10;
+const SHOWN_CLASSES = 8;
+
+const ENDINGS: Record<Report['stoppedBy'], string> = {
+  'duality-gap': 'Converged',
+  'newton-decrement': 'Converged',
+  'max-passes': 'Not converged: out of passes',
+  stalled: 'Not converged: stalled',
+  aborted: 'Not converged: interrupted',
+};
+
+/** Leaves out the rows that have nothing to say. */
+function facts(rows: Record<string, string | false | undefined>): string[] {
+  return columns(Object.entries(rows).flatMap(([name, text]) => (text ? [[name, text]] : [])));
+}
+
+function problemLine({ loss, options }: Model, varying?: string): string {
+  const sized = PATH_OPTIONS.filter((name) => name !== varying && options[name] !== undefined);
+  return [
+    `${loss} loss`,
+    ...sized.map((name) => `${OPTION_NAMES[name]} ${figure(options[name] ?? 0, 6)}`),
+    options.simplex !== undefined && `simplex ${figure(options.simplex)}`,
+    (options.lower ?? options.upper) !== undefined && 'bounds',
+    options.polyhedron && 'polyhedron',
+    options.linear && 'linear term',
+    options.penaltyFactors && 'penalty factors',
+    options.classWeight && 'balanced classes',
+    options.normalizeRows && 'unit rows',
+    options.standardize && 'standardized',
+    options.intercept === false && 'no intercept',
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+function dataLine({ features, imputed = [] }: Model, rows: number): string {
+  const cells = imputed.reduce((sum, column) => sum + column.cells, 0);
+  return `${plural(rows, 'row')}, ${plural(features, 'feature')}${cells ? `, ${plural(cells, 'cell')} imputed` : ''}`;
+}
+
+function classesLine({ classes, positive, loss }: Model): string | undefined {
+  if (!classes) return undefined;
+  if (positive) return `${positive.join(', ')} (predicted as 1) against the rest (-1)`;
+  if (classes.length === 2 && loss !== 'softmax') return `${classes[1]} (positive) against ${classes[0]}`;
+  const rest = classes.length > SHOWN_CLASSES ? ` and ${classes.length - SHOWN_CLASSES} more` : '';
+  return `${classes.slice(0, SHOWN_CLASSES).join(', ')}${rest}`;
+}
+
+function gapLine({ gap, objective, converged, stoppedBy }: Report): string {
+  if (gap === null) return converged ? `none; stopped by the ${stoppedBy} test` : 'none';
+  const relative = objective === 0 ? '' : ` (${(gap / Math.abs(objective)).toExponential(1)} of the objective)`;
+  return `${gap.toExponential(1)}${relative}`;
+}
+
+function largestWeights(model: Model): string[] {
+  const largest = namedWeights(model).slice(0, SHOWN_WEIGHTS);
+  if (largest.length === 0) return [];
+  const rows = largest.map(({ feature, output, weight }) => [
+    figure(weight),
+    `${model.featureNames ? '' : 'feature '}${feature}${output === undefined ? '' : ` → ${output}`}`,
+  ]);
+  const order = model.scales ? ", ranked by the effect of a standard deviation, in the data's units" : '';
+  return ['', `Largest weights${order}`, ...columns(rows, 'r')];
+}
+
+export function modelSummary(model: Model, rows: number): string[] {
+  const { report, intercepts, supportVectors, options } = model;
+  const support = supportVectors && new Set(supportVectors.flatMap(({ indices }) => indices)).size;
+  return [
+    ENDINGS[report.stoppedBy],
+    ...facts({
+      problem: problemLine(model),
+      data: dataLine(model, rows),
+      classes: classesLine(model),
+      objective: figure(report.objective, 9),
+      gap: gapLine(report),
+      nonzeros: `${count(countWeights(model))} of ${plural(model.features * intercepts.length, 'weight')}`,
+      support: support !== undefined && plural(support, 'vector'),
+      intercept: options.intercept !== false && intercepts.length === 1 && figure(intercepts[0]),
+      backend: `${report.backend} (${report.backendReason})`,
+      time: `${duration(report.seconds)}, ${figure(report.passes)} passes of ${report.method}`,
+    }),
+    ...largestWeights(model),
+  ];
+}
+
+export function pathSummary({ over, values, models }: Path, rows: number): string[] {
+  const [first] = models;
+  const seconds = models.reduce((sum, { report }) => sum + report.seconds, 0);
+  const points = models.map((model, k) => {
+    const { objective, gap, converged } = model.report;
+    const certified = [figure(objective, 7), gap?.toExponential(1) ?? 'none', converged ? '' : 'not converged'];
+    return [figure(values[k]), count(countWeights(model)), ...certified];
+  });
+  return [
+    `Path of ${plural(values.length, 'point')}`,
+    ...facts({
+      problem: problemLine(first, over),
+      data: dataLine(first, rows),
+      classes: classesLine(first),
+      time: `${duration(seconds)} on ${first.report.backend}`,
+    }),
+    '',
+    ...columns([[OPTION_NAMES[over], 'nonzeros', 'objective', 'gap', ''], ...points], 'lrll'),
+  ];
+}
+
+export function metricRows(metrics: Metrics): string[][] {
+  return Object.entries(METRIC_NAMES).flatMap(([key, name]) => {
+    const value = metrics[key as keyof Metrics];
+    return value === undefined ? [] : [[name, figure(value, 5)]];
+  });
+}
+
+export function cvSummary(cv: CrossValidation, selectedRule: string): string[] {
+  const choice = (name: string, rule: string, k: number) => [
+    name,
+    figure(cv.values[k]),
+    `${figure(cv.means[k], 5)} ± ${figure(cv.standardErrors[k], 2)}`,
+    count(Math.round(cv.nonzeros[k])),
+    rule === selectedRule ? '← fitted below' : '',
+  ];
+  const heldOut = metricRows(cv.heldOut).map((row) => row.join(' '));
+  return [
+    `Cross-validation: ${cv.folds} folds, ${plural(cv.values.length, 'value')}`,
+    ...columns([
+      ['', OPTION_NAMES[cv.over], METRIC_NAMES[cv.metric], 'nonzeros', ''],
+      choice('best', 'best', cv.best),
+      choice('one standard error', '1se', cv.oneStandardError),
+    ]),
+    `  held out: ${heldOut.join(', ')}`,
+    '',
+  ];
+}

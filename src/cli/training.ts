@@ -1,0 +1,97 @@
+// What `fit`, `path` and `cv` share: their flags, the reading of their files, and the delivery of a result.
+import type { Command } from 'commander';
+import { savePlot } from '../io/plot-file.js';
+import { writeAtomically } from '../io/write-file.js';
+import { AbortError } from '../model/abort.js';
+import type { Dataset } from '../model/dataset.js';
+import type { Model, Path } from '../model/model.js';
+import { checkAgainst, type OptionTable } from '../model/option-kinds.js';
+import { problemOptions, solverOptions } from '../model/option-table.js';
+import type { ProblemOptions, SolverOptions } from '../model/options.js';
+import { EXIT, interruptSignal } from './exit.js';
+import { addFlags, givenOptions } from './flags.js';
+import { addReadFlags, fileOptions, readOptionFiles, readWithFlags, rowsOf, withWeights } from './inputs.js';
+import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
+import { note, tell } from './terminal.js';
+
+export interface Job<Options> {
+  data: Dataset;
+  rows: number;
+  options: Options;
+  flags: OutputFlags;
+}
+
+interface TrainingCommand<Options> {
+  name: string;
+  description: string;
+  /** For the help: what `-o` writes and what `--plot` draws. */
+  writes: string;
+  draws: string;
+  /** The options that the command has beyond those of the problem and the solver. */
+  own?: OptionTable;
+  /** Refuses options that cannot go together. It runs before any file is read. */
+  check(options: Options): void;
+  run(job: Job<Options>): Promise<void>;
+}
+
+export function addTrainingCommand<Options extends ProblemOptions & SolverOptions>(
+  program: Command,
+  { name, description, writes, draws, own = {}, check, run }: TrainingCommand<Options>,
+): void {
+  const command = program
+    .command(name)
+    .description(description)
+    .argument('<data>', 'a LIBSVM, CSV, Parquet, NumPy or Matrix Market file, or - for standard input')
+    .option('-o, --output <file>', `write ${writes} as JSON`)
+    .option('--json', `print ${writes} as JSON, in place of the summary`)
+    .option('--plot <file.svg>', `draw ${draws}`)
+    .option('--weights <file|column>', 'the weight of each row');
+  const groups = { 'Search:': own, 'Problem:': problemOptions(), 'Solver:': solverOptions() };
+  for (const [heading, table] of Object.entries(groups)) addFlags(command, heading, table);
+  addReadFlags(command);
+  const table: OptionTable = Object.assign({}, ...Object.values(groups));
+
+  command.action(async (path: string, flags: OutputFlags & { weights?: string; labels?: string }) => {
+    const given = givenOptions(command, table);
+    const files = fileOptions(given, table);
+    checkAgainst(table, { ...given, ...Object.fromEntries(files.map(([option]) => [option, undefined])) });
+    check(given as Options);
+    await checkOutputs(flags, [path, flags.weights, flags.labels, ...files.map(([, file]) => file)]);
+    const signal = interruptSignal();
+    const read = await readWithFlags(path, command, { ignore: given.ignore as string | undefined, signal });
+    const data = await withWeights(read, flags.weights, signal);
+    const options = { ...(await readOptionFiles(given, table, read, signal)), signal, onNote: note } as Options;
+    await run({ data, rows: rowsOf(read), options, flags });
+  });
+}
+
+/** The model, or the best one so far if Ctrl-C came first. */
+export function bestOf(work: Promise<Model>): Promise<Model> {
+  return work.catch((error) => (error instanceof AbortError && error.model) || Promise.reject(error));
+}
+
+/** A path's JSON may be longer than a string can be. */
+function* jsonOf(result: Model | Path): Generator<string> {
+  if ('models' in result) {
+    const { models, ...rest } = result;
+    yield `${JSON.stringify(rest).slice(0, -1)},"models":[`;
+    for (const [k, model] of models.entries()) yield `${k > 0 ? ',' : ''}${JSON.stringify(model)}`;
+    yield ']}\n';
+  } else yield `${JSON.stringify(result)}\n`;
+}
+
+export async function deliver(result: Model | Path, flags: OutputFlags, summary: () => string[]): Promise<void> {
+  const reports = ('models' in result ? result.models : [result]).map(({ report }) => report);
+  const warnings = [...new Set(reports.flatMap((report) => report.warnings))];
+  for (const warning of warnings.slice(0, 5)) tell('warning', warning);
+  if (warnings.length > 5) tell('warning', `and ${warnings.length - 5} more, which the JSON holds`);
+  if (reports.some((report) => !report.converged)) process.exitCode = EXIT.notConverged;
+  const file = outputFile(flags);
+  try {
+    if (file !== undefined) await writeAtomically(file, jsonOf(result));
+  } finally {
+    // Even if the disk has filled up meanwhile, the result is shown.
+    await (flags.json || flags.output === '-' ? print(jsonOf(result)) : printLines(summary()));
+  }
+  if (flags.plot !== undefined) await savePlot(flags.plot, result);
+}

@@ -1,0 +1,14 @@
+import { plot } from '@observablehq/plot';
+import { parseHTML } from 'linkedom';
+import type { Model, Path } from '../model/model.js';
+import { chartOf } from './charts.js';
+
+/** A chart as the text of an SVG file, black on white in any viewer. */
+export function chartSvg(result: Model | Path): string {
+  const { document } = parseHTML('<!doctype html><html><body></body></html>');
+  const svg = plot({ ...chartOf(result), document });
+  svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
+  svg.setAttribute('style', 'background: white; color: #222');
+  svg.setAttribute('font-size', '12');
+  return `${svg.outerHTML}\n`;
+}

@@ -1,0 +1,32 @@
+import { isRecord } from '../data/input.js';
+import { SvrgError } from '../errors.js';
+import { checkModel } from '../model/check-model.js';
+import type { Model, Path } from '../model/model.js';
+import { checkWritable, writeAtomically } from './write-file.js';
+
+/** The plotting packages are optional, and slow to load. */
+async function loadPlotter(path: string) {
+  if (!/\.svg$/i.test(path)) throw new SvrgError('usage', `a plot is drawn as SVG, so ${path} must end in .svg`);
+  try {
+    return await import('./chart-svg.js');
+  } catch (cause) {
+    if (Object(cause).code !== 'ERR_MODULE_NOT_FOUND') throw cause;
+    throw new SvrgError('backend', 'plots need two optional packages: npm install @observablehq/plot linkedom', {
+      cause,
+    });
+  }
+}
+
+/** Throws now what `savePlot` would throw after a long fit. */
+export async function checkPlotFile(path: string): Promise<void> {
+  await loadPlotter(path);
+  await checkWritable(path);
+}
+
+/** Draws a path, the curve of a model from `cv`, or the convergence of a model fitted with `trace`, as an SVG file. */
+export async function savePlot(path: string, result: Model | Path): Promise<void> {
+  const models = isRecord(result) && Array.isArray(result.models) ? result.models : [result];
+  checkModel(models[0]);
+  const { chartSvg } = await loadPlotter(path);
+  await writeAtomically(path, chartSvg(result));
+}
