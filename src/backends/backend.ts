@@ -8,6 +8,8 @@ export interface Snapshot {
   readonly gradient: Float64Array;
   /** How far rounding may have moved `loss`. */
   readonly lossError: number;
+  /** If it came from float32: how far rounding may have moved the gradient, for a column of unit spread. */
+  readonly gradientError?: number;
   /** The loss's derivative at each margin. Present if all was computed in float64, as a certificate needs. */
   readonly derivatives?: Float64Array;
 }
@@ -56,12 +58,22 @@ export interface EpochPlan extends Frame {
   readonly averageFrom: number;
 }
 
+/** The fixed groups in which a device reads rows best, and what it knows that a step size for them needs. */
+export interface Tiles {
+  readonly size: number;
+  /** Tile k is `rows[k · size]` and on, padded with −1. The order is random. */
+  readonly rows: Int32Array;
+  /** For each feature, the most that one row adds to its spread. */
+  readonly peaks: Float64Array;
+  /** For each feature, the loss's second derivative at a recent snapshot, averaged with the weights share · x². */
+  curvatures?: Float64Array;
+}
+
 /** Holds the matrix and computes with it. Epochs, sampling and stopping belong to the solvers. */
 export interface Backend {
   readonly name: 'cpu' | 'webgpu';
 
-  /** Present if the backend reads rows best in fixed groups: tile k is `rows[k · size]` and on, padded with −1. */
-  readonly tiles?: { readonly size: number; readonly rows: Int32Array };
+  readonly tiles?: Tiles;
 
   snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot>;
 

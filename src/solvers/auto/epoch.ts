@@ -113,9 +113,7 @@ export class Epochs {
       const geometry = await measure(this.instance, sample, features);
       const sampler = new Sampler(geometry.smoothness);
       const balanced = (PROX_WORK * features.length * count) / host.matrix.work;
-      const batch = Math.ceil(
-        Math.max(Math.min(Math.max(balanced, backend.name === 'cpu' ? 16 : 256), length / 16), 1),
-      );
+      const batch = Math.ceil(Math.max(Math.min(Math.max(balanced, 16), length / 16), 1));
       const probes = sampler.draw(1, Math.min(Math.max(batch, POWER_ROWS), count), random);
       // A minibatch's expected smoothness: the whole loss's, plus a row's mean over the batch size.
       const inverseStep =

@@ -4,6 +4,7 @@ import { certify } from '../certificate.js';
 import { checkSeparation } from '../no-solution.js';
 import type { Instance, Outcome, Run } from '../run.js';
 import { solveOnCopy, worthCopying } from './compact.js';
+import { DeviceStepper } from './epoch-stepper.js';
 import { IDLE, Idleness, Position } from './position.js';
 import { Stepper } from './stepper.js';
 
@@ -34,14 +35,20 @@ function mayEnd(run: Run, { objective, gapEstimate, sharp, settled }: Position, 
 
 /** Each round takes a snapshot, picks a working set from its gradient, and lowers the objective on that. */
 export async function solveAuto(instance: Instance, run: Run, start: Snapshot): Promise<Outcome> {
-  const stepper = new Stepper(instance, run);
+  const { backend, host } = instance;
+  const stepper = backend.tiles ? new DeviceStepper(instance, run, backend.tiles) : new Stepper(instance, run);
   const idleness = new Idleness();
   let position = new Position(instance, start, true);
   let copying = true;
   for (;;) {
+    if (backend !== host && backend.name === 'cpu') {
+      // The device has failed.
+      run.passes++;
+      return solveAuto({ ...instance, backend: host }, run, await host.snapshot(position.point));
+    }
     const idle = idleness.note(position);
     if (!isExact(position.snapshot) && mayEnd(run, position, idle)) {
-      const exact = await instance.backend.snapshot(position.point, { exact: true });
+      const exact = await backend.snapshot(position.point, { exact: true });
       position = new Position(instance, exact, position.sharp, position.settled);
       run.passes++;
     }

@@ -71,7 +71,7 @@ export class Stepper {
     const mayBeDone =
       position.gapEstimate === undefined && position.distance ** 2 < 1e-2 * goal * position.snapshot.loss;
     if (this.#slowEpochs >= PATIENCE || mayBeDone) return false;
-    if (backend !== host) return true;
+    if (backend !== host) return false;
     if (workingSet.features.length * host.rows.outputs < 500) return false;
     const { form, bytes } = this.#newton.plan(workingSet);
     const affordable = bytes <= Math.max(MODEL_MEMORY.bytes, (MODEL_MEMORY.share * host.matrix.bytes) / this.share);

@@ -1,0 +1,174 @@
+// A dense matrix on the device: a grid of chunks, each [tile][column][lane]. The grid has one *panel* of columns unless
+// the rows are so long that a tile would not fit in a buffer.
+import type { Floats } from '../../data/matrix.js';
+import type { CpuBackend } from '../cpu/backend.js';
+import {
+  type Block,
+  CHUNK_BYTES,
+  type Columns,
+  type DeviceMatrix,
+  lowerBound,
+  powerOfTwo,
+  shuffledRows,
+  TILE,
+  UPLOAD_BYTES,
+} from './matrix.js';
+import type { Queue } from './queue.js';
+
+/** The least features that a thread of the product takes. Longer rows take their square root, as their sum does. */
+const LEAST_SEGMENT = 32;
+const SUMS_BYTES = 2 ** 24;
+
+interface Panel {
+  firstColumn: number;
+  width: number;
+  chunks: GPUBuffer[];
+}
+
+export class DenseMatrix implements DeviceMatrix {
+  readonly order: Int32Array;
+  readonly centre: Float64Array;
+  readonly scale: Float64Array;
+  readonly peaks: Float64Array;
+  readonly #panels: Panel[] = [];
+  readonly #chunkTiles: number;
+
+  constructor(
+    private readonly queue: Queue,
+    private readonly host: CpuBackend,
+  ) {
+    const { cols, columns, rows } = host;
+    this.order = shuffledRows(host);
+    this.centre = Float64Array.from({ length: cols + 1 }, (_, j) => columns.centre[j] ?? 0);
+    this.scale = this.centre.map((_, j) => powerOfTwo(Math.sqrt(columns.spread[j] ?? 1)));
+    this.peaks = new Float64Array(cols);
+    const bytes = Math.min(queue.memory.limit, CHUNK_BYTES);
+    // A column takes 4 bytes a row of a tile, and its partial sums 32 an output.
+    const widest = Math.max(Math.floor(bytes / Math.max(4 * TILE, 32 * rows.outputs)), 1);
+    const width = Math.ceil((cols + 1) / Math.ceil((cols + 1) / widest));
+    this.#chunkTiles = Math.floor(bytes / (4 * TILE * width));
+    for (let firstColumn = 0; firstColumn <= cols; firstColumn += width)
+      this.#panels.push({ firstColumn, width: Math.min(width, cols + 1 - firstColumn), chunks: [] });
+  }
+
+  async upload(): Promise<this> {
+    const { queue } = this;
+    const tiles = this.order.length / TILE;
+    const inverse = this.scale.map((scale) => 1 / scale);
+    const staging = new Float32Array(Math.min(UPLOAD_BYTES / 4, this.order.length * inverse.length));
+    const room = staging.length / TILE;
+    for (const { firstColumn, width, chunks } of this.#panels) {
+      for (let firstTile = 0; firstTile < tiles; firstTile += this.#chunkTiles) {
+        // A line is one column of one tile.
+        const lines = Math.min(this.#chunkTiles, tiles - firstTile) * width;
+        const chunk = queue.memory.allocate('matrix', 4 * TILE * lines);
+        chunks.push(chunk);
+        for (let first = 0; first < lines; first += room) {
+          const end = Math.min(first + room, lines);
+          for (let line = first, count = 0; line < end; line += count) {
+            count = Math.min(width - (line % width), end - line, 256);
+            const out = staging.subarray((line - first) * TILE, (line - first + count) * TILE);
+            this.#pack(firstTile + Math.floor(line / width), firstColumn + (line % width), inverse, out);
+          }
+          queue.write(chunk, staging.subarray(0, (end - first) * TILE), 4 * TILE * first);
+          await queue.pace();
+        }
+        await queue.finish();
+      }
+    }
+    return this;
+  }
+
+  select(name: string, places: Int32Array): Columns {
+    const { queue } = this;
+    const { outputs } = this.host.rows;
+    const features = queue.reserve(`${name} features`, this.centre.length);
+    queue.write(features, Int32Array.from(places));
+    const segmentLength = Math.max(LEAST_SEGMENT, Math.ceil(Math.sqrt(places.length)));
+    let segments = 0;
+    const parts = this.#panels.flatMap(({ firstColumn, width, chunks }) => {
+      const [firstFeature, endFeature] = [lowerBound(places, firstColumn), lowerBound(places, firstColumn + width)];
+      const count = endFeature - firstFeature;
+      const own = Math.ceil(count / segmentLength);
+      const params = {
+        firstColumn,
+        width,
+        firstFeature,
+        endFeature,
+        firstSegment: segments,
+        segments: own,
+        segmentLength: Math.ceil(count / own),
+      };
+      segments += own;
+      return count > 0 ? [{ chunks, count, params }] : [];
+    });
+
+    /** The block's draws in each chunk that has any. */
+    const visits = ({ tiles, list }: Block) => {
+      const found = [];
+      for (let firstDraw = 0, endDraw = 0; firstDraw < tiles.length; firstDraw = endDraw) {
+        const index = Math.floor(tiles[firstDraw] / this.#chunkTiles);
+        const firstTile = index * this.#chunkTiles;
+        endDraw = lowerBound(tiles, firstTile + this.#chunkTiles);
+        for (const { chunks, count, params } of parts) {
+          found.push({
+            draws: endDraw - firstDraw,
+            count,
+            work: (endDraw - firstDraw) * TILE * count * outputs,
+            params: { ...params, list, firstDraw, endDraw, firstTile },
+            bind: { chunk: chunks[index], features },
+          });
+        }
+      }
+      return found;
+    };
+
+    return {
+      segments,
+      slicesOf: () => segments,
+      workOf: () => TILE * places.length,
+      multiply(block) {
+        for (const { draws, work, params, bind } of visits(block))
+          queue.dispatch('denseProduct', { threads: draws * params.segments * outputs * 8, work, params, bind });
+      },
+      accumulate(block, squaresAt = 0) {
+        for (const { draws, count, work, params, bind } of visits(block)) {
+          const variables = count * outputs;
+          const mostRuns = Math.max(Math.floor(Math.min(SUMS_BYTES, queue.memory.limit) / (32 * variables)), 1);
+          // The square root keeps both this kernel's loop and the fold's short.
+          const runLength = Math.ceil(Math.max(Math.sqrt(draws), 4, draws / mostRuns));
+          const runs = Math.ceil(draws / runLength);
+          queue.reserve('sums', 8 * runs * variables);
+          const threads = runs * Math.ceil(count / 4) * outputs * 8;
+          const kernel = squaresAt ? 'denseSquares' : 'denseAccumulate';
+          queue.dispatch(kernel, { threads, work, params: { ...params, runLength }, bind });
+          const adding = Number(block.adding || params.firstDraw > 0);
+          queue.dispatch('denseFold', {
+            threads: variables,
+            work: 8 * runs * variables,
+            params: { variables, parts: 8 * runs, offset: squaresAt + params.firstFeature * outputs, adding },
+          });
+        }
+      },
+    };
+  }
+
+  /** Fills `out` with a tile's columns from `first` on. A row without weight is stored as zeros, whatever it holds. */
+  #pack(tile: number, first: number, inverse: Float64Array, out: Float32Array): void {
+    const { order, centre, peaks } = this;
+    const { cols, matrix, rows } = this.host;
+    const values: Floats = matrix.view.values;
+    const end = Math.min(first + out.length / TILE, cols);
+    for (let lane = 0; lane < TILE; lane++) {
+      const row = order[tile * TILE + lane];
+      const share = row < 0 ? 0 : rows.shares[row];
+      let at = lane;
+      for (let j = first, start = row * cols; share > 0 && j < end; j++, at += TILE) {
+        const value = values[start + j] - centre[j];
+        out[at] = value * inverse[j];
+        if (share * value * value > peaks[j]) peaks[j] = share * value * value;
+      }
+      for (; at < out.length; at += TILE) out[at] = share > 0 ? 1 : 0;
+    }
+  }
+}

@@ -1,0 +1,91 @@
+import { SvrgError } from '../../errors.js';
+import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
+import { type CpuBackend, isExact } from '../cpu/backend.js';
+import { DeviceFailure } from './memory.js';
+
+/** The error for a caller who asked for WebGPU and cannot have it. */
+export function refusal(cause: string, advice = 'Set `backend` to cpu, or to auto, which falls back to it'): SvrgError {
+  return new SvrgError('backend', `${cause}. ${advice}`);
+}
+
+/** A device's backend that hands over to the host when the device fails, in mid-epoch if need be. */
+export class Failover implements Backend {
+  readonly tiles: Tiles;
+  #failed = false;
+  /** A frame of the device's, and the same with a snapshot that the host can work from. */
+  #adopted?: { frame: Frame; own: Frame };
+
+  /** Without `warnings` to add to, a failure is an error. `release` gives up the device. */
+  constructor(
+    private readonly device: Required<Backend>,
+    private readonly host: CpuBackend,
+    private readonly release: () => void,
+    private readonly warnings?: string[],
+  ) {
+    this.tiles = device.tiles;
+  }
+
+  get name(): Backend['name'] {
+    return this.#failed ? 'cpu' : 'webgpu';
+  }
+
+  snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot> {
+    return this.#either(
+      () => this.device.snapshot(point, options),
+      () => this.host.snapshot(point, options),
+    );
+  }
+
+  minibatchGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): Promise<void> {
+    return this.#either(
+      async () => this.device.minibatchGradient(frame, local, draws, out),
+      async () => this.host.minibatchGradient(await this.#adopt(frame), local, this.#asRows(draws), out),
+    );
+  }
+
+  innerSteps(plan: EpochPlan): Promise<Float64Array | undefined> {
+    return this.#either(
+      () => this.device.innerSteps(plan),
+      async () => undefined,
+    );
+  }
+
+  dispose(): void {
+    this.device.dispose();
+    this.release();
+  }
+
+  async #either<T>(onDevice: () => Promise<T>, onHost: () => Promise<T>): Promise<T> {
+    if (this.#failed) return onHost();
+    try {
+      return await onDevice();
+    } catch (error) {
+      if (!(error instanceof DeviceFailure)) throw error;
+      if (!this.warnings) throw refusal(error.message);
+      this.warnings.push(`${error.message}, so the fit went on from its last snapshot on the CPU`);
+      this.#failed = true;
+      this.dispose();
+      return onHost();
+    }
+  }
+
+  async #adopt(frame: Frame): Promise<Frame> {
+    if (isExact(frame.snapshot)) return frame;
+    if (this.#adopted?.frame !== frame)
+      this.#adopted = { frame, own: { ...frame, snapshot: await this.host.snapshot(frame.snapshot.point) } };
+    return this.#adopted.own;
+  }
+
+  #asRows(draws: Draws): Draws {
+    if (!draws.tiled) return draws;
+    const { size, rows } = this.tiles;
+    const [units, scales]: number[][] = [[], []];
+    for (const [k, tile] of draws.units.entries()) {
+      for (let at = tile * size; at < (tile + 1) * size && rows[at] >= 0; at++) {
+        units.push(rows[at]);
+        scales.push(draws.scales[k]);
+      }
+    }
+    return { units: Int32Array.from(units), scales: Float64Array.from(scales), tiled: false };
+  }
+}

@@ -1,0 +1,110 @@
+import centre from '../../../shaders/centre.wgsl';
+import fixedPoint from '../../../shaders/common/fixed-point.wgsl';
+import groupSum from '../../../shaders/common/group-sum.wgsl';
+import prelude from '../../../shaders/common/prelude.wgsl';
+import rule from '../../../shaders/common/rule.wgsl';
+import series from '../../../shaders/common/series.wgsl';
+import settle from '../../../shaders/common/settle.wgsl';
+import denseAccumulate from '../../../shaders/dense-accumulate.wgsl';
+import denseFold from '../../../shaders/dense-fold.wgsl';
+import denseProduct from '../../../shaders/dense-product.wgsl';
+import derive from '../../../shaders/derive.wgsl';
+import logistic from '../../../shaders/losses/logistic.wgsl';
+import softmax from '../../../shaders/losses/softmax.wgsl';
+import squared from '../../../shaders/losses/squared.wgsl';
+import squaredHinge from '../../../shaders/losses/squared-hinge.wgsl';
+import project from '../../../shaders/project.wgsl';
+import sparseAccumulate from '../../../shaders/sparse-accumulate.wgsl';
+import sparseFold from '../../../shaders/sparse-fold.wgsl';
+import sparseProduct from '../../../shaders/sparse-product.wgsl';
+import step from '../../../shaders/step.wgsl';
+import total from '../../../shaders/total.wgsl';
+
+/** By the loss's name. */
+export const LOSS_SHADERS: Partial<Record<string, string>> = {
+  squared,
+  logistic,
+  'squared-hinge': squaredHinge,
+  softmax,
+};
+
+const [PLAIN, SQUARED] = ['const SQUARED = false;', 'const SQUARED = true;'];
+
+const SOURCES = {
+  denseProduct,
+  denseAccumulate: PLAIN + denseAccumulate,
+  denseSquares: SQUARED + denseAccumulate,
+  denseFold,
+  sparseProduct,
+  sparseAccumulate: PLAIN + fixedPoint + sparseAccumulate,
+  sparseSquares: SQUARED + fixedPoint + sparseAccumulate,
+  sparseFold: fixedPoint + sparseFold,
+  derive: series + derive,
+  total,
+  step: rule + settle + step,
+  project: rule + settle + groupSum + project,
+  centre: rule + groupSum + centre,
+};
+
+export type KernelName = keyof typeof SOURCES;
+
+/** `GROUP` in shaders/common/group-sum.wgsl. The kernels without it have workgroups of 64. */
+export const GROUP = 128;
+/** Room for any kernel's `Params`. */
+export const PARAMS_BYTES = 64;
+const COMPUTE_STAGE = 4;
+
+export interface Kernel {
+  readonly pipeline: GPUComputePipeline;
+  readonly layout: GPUBindGroupLayout;
+  readonly groupSize: number;
+  /** The names of its storage buffers and of its `Params`, in order, as its source declares them. */
+  readonly buffers: string[];
+  readonly params: string[];
+}
+
+/** The kernels of one device, compiled at first use and shared by all fits on it. */
+export class Kernels {
+  readonly paramsLayout: GPUBindGroupLayout;
+  readonly #compiled = new Map<string, Kernel>();
+
+  constructor(private readonly device: GPUDevice) {
+    this.paramsLayout = this.#layout([{ type: 'uniform', hasDynamicOffset: true }]);
+  }
+
+  get(name: KernelName, outputs: number, loss: string): Kernel {
+    const label = `${name} ${outputs} ${name === 'derive' ? loss : ''}`;
+    let kernel = this.#compiled.get(label);
+    if (!kernel) {
+      const source = SOURCES[name] + (name === 'derive' ? LOSS_SHADERS[loss] : '');
+      kernel = this.#compile(label, `const OUTPUTS = ${outputs}u;\n${prelude}${source}`.replace(/\/\/.*/g, ''));
+      this.#compiled.set(label, kernel);
+    }
+    return kernel;
+  }
+
+  #layout(buffers: GPUBufferBindingLayout[]): GPUBindGroupLayout {
+    const entries = buffers.map((buffer, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer }));
+    return this.device.createBindGroupLayout({ entries });
+  }
+
+  #compile(label: string, code: string): Kernel {
+    const { device } = this;
+    const declared = [...code.matchAll(/var<storage, (\w+)> (\w+)/g)];
+    const layout = this.#layout(
+      declared.map(([, access]) => ({ type: access === 'read' ? 'read-only-storage' : 'storage' })),
+    );
+    const pipeline = device.createComputePipeline({
+      label,
+      layout: device.createPipelineLayout({ bindGroupLayouts: [layout, this.paramsLayout] }),
+      compute: { module: device.createShaderModule({ label, code }), entryPoint: 'main' },
+    });
+    return {
+      pipeline,
+      layout,
+      groupSize: code.includes('@workgroup_size(GROUP)') ? GROUP : 64,
+      buffers: declared.map(([, , name]) => name),
+      params: code.match(/struct Params {[^}]*/)?.[0].match(/\w+(?=:)/g) ?? [],
+    };
+  }
+}

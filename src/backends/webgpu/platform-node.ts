@@ -1,0 +1,37 @@
+import { execFile } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import type { GpuPlatform } from './platform.js';
+
+const PROBE = `const gpu = (await import(process.argv[1])).create([]);
+process.exit((await gpu.requestAdapter({ powerPreference: 'high-performance' })) ? 0 : 1);`;
+
+let probed: Promise<boolean> | undefined;
+
+/** Dawn writes straight to the terminal when it finds no driver, so a child process looks first. */
+function hasAdapter(url: string): Promise<boolean> {
+  probed ??= new Promise((resolve) => {
+    const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1', NODE_OPTIONS: '' };
+    const options = { env, timeout: 20_000, windowsHide: true };
+    execFile(process.execPath, ['--input-type=module', '-e', PROBE, url], options, (error) => resolve(!error));
+  });
+  return probed;
+}
+
+export const platform: GpuPlatform = {
+  async load(quietly) {
+    try {
+      const url = pathToFileURL(createRequire(import.meta.url).resolve('webgpu')).href;
+      const { create } = (await import(/* @vite-ignore */ url)) as { create(flags: string[]): GPU };
+      return quietly && !(await hasAdapter(url)) ? platform.noAdapter : create([]);
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      const fault = code === 'MODULE_NOT_FOUND' ? 'is not installed' : `does not load (${message.split('\n')[0]})`;
+      return { cause: `the optional package webgpu ${fault}`, advice: 'Run "npm install webgpu"' };
+    }
+  },
+  noAdapter: {
+    cause: 'no WebGPU adapter was found',
+    advice: "Install the GPU's driver (on Linux, its Vulkan driver; VK_ICD_FILENAMES can name one)",
+  },
+};

@@ -1,0 +1,11 @@
+/** Why there is no adapter to be had, and what the user can do about it. */
+export interface Absence {
+  cause: string;
+  advice: string;
+}
+
+export interface GpuPlatform {
+  /** WebGPU's entry point. With `quietly`, a machine that has no driver must print nothing. */
+  load(quietly: boolean): Promise<GPU | Absence>;
+  readonly noAdapter: Absence;
+}

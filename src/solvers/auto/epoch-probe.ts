@@ -1,0 +1,125 @@
+// How smooth a device's minibatches are, from its own measure of the columns and a small sample of rows on the host.
+import type { Snapshot, Tiles } from '../../backends/backend.js';
+import { dot, gather, range, scatter } from '../../data/vector.js';
+import { centreGradient, moveIntercepts, withIntercept } from '../../problem/problem.js';
+import { fitMetric } from '../../problem/regularizer.js';
+import type { Instance, Run } from '../run.js';
+import { evenSample, rowCurvatures } from './curvature.js';
+
+/** Curvature changes within an epoch, so each row and column is given this fraction of the mean on top of its own. */
+const HEDGE = 0.1;
+/** Each round of the power method has rows of its own, so that it cannot lock onto one long row. */
+const ROUNDS = 4;
+/** A sample has a row for each feature, within these bounds. */
+const SAMPLE = { least: 2048, share: 1 / 64 };
+
+/** In the metric of the Hessian's diagonal. */
+export interface Smoothness {
+  /** The Hessian's largest eigenvalue, and that of a typical row's part in it. */
+  whole: number;
+  row: number;
+  /** The loss's second derivative, averaged over the rows. */
+  mean: number;
+}
+
+export class SmoothnessProbe {
+  /** The last estimate of the leading eigenvector, for all features. */
+  readonly #leading: Float64Array;
+  #whole = 1;
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly run: Run,
+    private readonly tiles: Tiles,
+  ) {
+    this.#leading = new Float64Array((instance.host.cols + 1) * instance.host.rows.outputs);
+  }
+
+  /** The inverse steps for minibatches that each hold one of so many `parts` of the rows. */
+  metric(features: Int32Array, { whole, row, mean }: Smoothness, parts: number) {
+    const factor = whole + (parts - 1) * row;
+    const metric = this.#diagonal(features, mean, (parts - 1) / factor).map((value) => factor * value);
+    return { metric, interceptMetric: factor * mean };
+  }
+
+  measure(snapshot: Snapshot, features: Int32Array, parts: number): Promise<Smoothness> {
+    const { host } = this.instance;
+    const { count, loss } = host.rows;
+    const { random } = this.run;
+    return host.machine.scoped(async (scope) => {
+      const size = Math.max(SAMPLE.least, Math.min(features.length, SAMPLE.share * count));
+      const sample = await evenSample(host, scope, snapshot, size, random);
+      const { list, weights, boosts } = sample;
+      const curvatures = rowCurvatures(host, sample, scope.raw(Float64Array, list.length));
+      const own = curvatures.reduce((sum, value) => sum + value, 0);
+      const hedge = HEDGE * Math.max(own, 1e-9 * loss.smoothness);
+      for (let t = 0; t < list.length; t++) curvatures[t] += hedge * weights[t];
+      const mean = own + hedge;
+
+      const { centre } = host.columnsOf(features);
+      const metric = this.#diagonal(features, mean, Math.min(parts, count / this.tiles.size) / this.#whole / 2);
+      const lengths = scope.raw(Float64Array, list.length);
+      await host.rowLengths(list, { features, centre, metric }, lengths);
+      // Long rows do the harm, so the typical one is drawn by its length.
+      let [trace, squares] = [0, 0];
+      for (let t = 0; t < list.length; t++) {
+        const part = curvatures[t] * (lengths[t] + 1 / mean);
+        trace += part;
+        squares += part ** 2 / boosts[t];
+      }
+      const roots = Float64Array.from([...this.#diagonal(features, mean, 0), mean], Math.sqrt);
+      this.#whole = Math.max(await this.#largestEigenvalue(list, curvatures, features, roots), 1);
+      this.run.passes += ((list.length === count ? 1 + ROUNDS : 2) * list.length) / count;
+      return { whole: this.#whole, row: trace > 0 ? squares / trace : 1, mean };
+    });
+  }
+
+  /**
+   * The Hessian's diagonal, plus `caution` times the most that one row gives it. The row that holds most of a rare
+   * feature counts many times over in its minibatch, and this slows that feature rather than all of them.
+   */
+  #diagonal(features: Int32Array, mean: number, caution: number): Float64Array {
+    const { host, penalty } = this.instance;
+    const { curvatures, peaks } = this.tiles;
+    const diagonal = Float64Array.from(features, (j) => {
+      const curvature = curvatures ? curvatures[j] + HEDGE * mean : mean;
+      return curvature * (host.columns.spread[j] + caution * Math.min(peaks[j], host.columns.spread[j]));
+    });
+    return fitMetric(penalty.regularizer, diagonal);
+  }
+
+  /** `roots` are those of the diagonal, the intercept's last. */
+  async #largestEigenvalue(list: Int32Array, curvatures: Float64Array, features: Int32Array, roots: Float64Array) {
+    const { host } = this.instance;
+    const { outputs, count, intercept } = host.rows;
+    const { random } = this.run;
+    const places = withIntercept(features, host.cols);
+    const { centre } = host.columnsOf(features);
+    const moving = (intercept ? places : features).length * outputs;
+    const unscaled = (vector: Float64Array) =>
+      vector.map((value, v) => (v < moving ? value / roots[Math.floor(v / outputs)] : 0));
+    const order = random.shuffle(range(list.length));
+    const stretch = list.length === count ? count : Math.floor(list.length / ROUNDS);
+    const whole = new Float64Array(this.#leading.length);
+    const jitter = 0.3 / Math.sqrt(places.length * outputs);
+    let vector = gather(this.#leading, places, outputs).map((v) => v + jitter * (random.uniform() + random.normal()));
+    let estimate = 0;
+    for (let round = 0; round < ROUNDS; round++) {
+      const length = Math.sqrt(dot(vector, vector)) || 1;
+      const unit = vector.map((value) => value / length);
+      const picks = stretch === count ? order : order.subarray(round * stretch, (round + 1) * stretch);
+      const product = await host.machine.scoped(async (scope) => {
+        const rows = scope.ints(picks.map((t) => list[t]));
+        const weights = scope.floats(gather(curvatures, picks).map((value) => (value * list.length) / stretch));
+        const margins = scope.raw(Float64Array, rows.length * outputs);
+        const direction = moveIntercepts(unscaled(unit), centre, outputs, -1);
+        await host.margins(scatter(direction, places, outputs, whole), rows, margins);
+        return host.accumulate(rows, margins, weights);
+      });
+      vector = unscaled(centreGradient(gather(product, places, outputs), centre, outputs));
+      estimate = Math.max(estimate, dot(unit, vector));
+      scatter(unit, places, outputs, this.#leading);
+    }
+    return estimate;
+  }
+}
