@@ -1,0 +1,57 @@
+# glmnet, on a matrix stored by columns. ../driver.ts describes the protocol.
+suppressMessages(library(glmnet))
+
+arguments <- commandArgs(trailingOnly = TRUE)
+folder <- arguments[1]
+shape <- as.integer(arguments[2:3])
+output <- arguments[4]
+
+read_array <- function(name, type, bytes) {
+  path <- file.path(folder, paste0(name, ".bin"))
+  readBin(path, type, file.size(path) / bytes, bytes)
+}
+
+# A matrix stored by rows is its transpose stored by columns.
+read_matrix <- function() {
+  values <- read_array("values", "double", 8)
+  if (!file.exists(file.path(folder, "indptr.bin"))) {
+    return(matrix(values, shape[1], shape[2], byrow = TRUE))
+  }
+  indptr <- read_array("indptr", "integer", 4)
+  t(new("dgCMatrix", x = values, p = indptr, i = read_array("indices", "integer", 4), Dim = rev(shape)))
+}
+
+x <- read_matrix()
+y <- read_array("y", "double", 8)
+# Given as counts, the classes need not be made into a factor on the clock.
+classes <- cbind(y < 0, y > 0) + 0
+
+solve <- function(variant, tolerance, lambdas) {
+  run <- function(...) {
+    glmnet(x, ..., lambda = lambdas, thresh = tolerance, standardize = FALSE, intercept = FALSE, maxit = 1e8)
+  }
+  switch(variant,
+    "naive" = ,
+    "covariance" = run(y, family = "gaussian", type.gaussian = variant),
+    "Newton" = ,
+    "modified.Newton" = run(classes, family = "binomial", type.logistic = variant)
+  )
+}
+
+# R loads code when it is first used, which is no part of a fit.
+tiny <- Matrix(diag(1, 20, 2), sparse = TRUE)
+invisible(as.matrix(glmnet(tiny, rep(0:1, 10), family = "binomial", lambda = 0.01)$beta))
+
+# A path must not end early.
+glmnet.control(fdev = 0, devmax = 1)
+requests <- file("stdin", "r")
+cat("ready\n")
+while (length(line <- readLines(requests, 1)) > 0) {
+  words <- strsplit(line, " ")[[1]]
+  numbers <- as.numeric(words[-1])
+  start <- Sys.time()
+  fit <- solve(words[1], numbers[1], numbers[-1])
+  seconds <- as.numeric(Sys.time() - start, units = "secs")
+  writeBin(as.vector(as.matrix(fit$beta)), output)
+  cat(seconds, "\n")
+}

@@ -1,0 +1,71 @@
+// Threads in a cross-origin isolated page of Chromium, served from this process on the loopback address.
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { delimiter, join } from 'node:path';
+import { build } from 'esbuild';
+import { chromium } from 'playwright-core';
+import { common } from '../../scripts/bundle.mjs';
+import { refuse } from '../support/choose.js';
+import { pairedMedians } from '../support/timing.js';
+import { compareThreads, type Race } from './threads.js';
+import type { Shrink } from './workload.js';
+
+declare const bench: typeof import('./workload.js') & { current: ReturnType<typeof import('./workload.js').workload> };
+
+const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
+/** The import map gives the workload the package's browser build. */
+const PAGE = `<!doctype html><title>svrg</title>
+<script type="importmap">{ "imports": { "svrg": "/index.js" } }</script>
+<script type="module">import * as workload from '/workload.js'; globalThis.bench = { ...workload };</script>`;
+
+function findChromium(): string {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const paths = ['chromium', 'chromium-browser'].flatMap((name) => folders.map((folder) => join(folder, name)));
+  return paths.find(existsSync) ?? refuse('This part needs Chromium on the PATH: apt-get install chromium');
+}
+
+async function serve() {
+  const { outputFiles } = await build({ ...common, entryPoints: ['bench/scale/workload.ts'], write: false });
+  const files = new Map([
+    ['/', PAGE],
+    ['/workload.js', outputFiles[0].text],
+  ]);
+  for (const name of readdirSync('dist/browser')) files.set(`/${name}`, readFileSync(`dist/browser/${name}`, 'utf8'));
+  const server = createServer(({ url = '' }, response) => {
+    const type = url === '/' ? 'text/html' : 'text/javascript';
+    response.writeHead(files.has(url) ? 200 : 404, { ...ISOLATION, 'Content-Type': `${type}; charset=utf-8` });
+    response.end(files.get(url));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return server;
+}
+
+export async function threadsInPage(shrink: Shrink): Promise<void> {
+  const browser = await chromium.launch({ executablePath: findChromium() });
+  const server = await serve();
+  const race: Race = async (recipe) => {
+    const page = await browser.newPage();
+    await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+    await page.waitForFunction(() => crossOriginIsolated && 'bench' in globalThis);
+    await page.evaluate((recipe) => {
+      bench.current = bench.workload(recipe);
+    }, recipe);
+    const on = (threads: number) => () =>
+      page.evaluate(async (threads) => {
+        const start = performance.now();
+        await bench.solve(bench.current.data, { ...bench.current.options, threads });
+        return (performance.now() - start) / 1000;
+      }, threads);
+    const seconds = await pairedMedians(on(1), on(2));
+    await page.close();
+    return seconds;
+  };
+  try {
+    await compareThreads(`Threads in an isolated page of Chromium ${browser.version()}`, race, shrink);
+  } finally {
+    await browser.close();
+    server.close();
+  }
+}

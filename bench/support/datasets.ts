@@ -1,0 +1,78 @@
+// Public and generated data, kept as raw little-endian arrays that C++, R and Python read as quickly as Node does.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { isSparse, type Matrix } from '../../src/data/matrix.js';
+import { normalizeRows } from '../../src/data/scaling.js';
+import { readDataFile } from '../../src/io/read-file.js';
+import { cachePath, fingerprint, remembered } from './cache.js';
+import { refuse } from './choose.js';
+import { generate, type Recipe } from './generate.js';
+import type { Dataset } from './score.js';
+
+export interface PublicSource {
+  file: string;
+  /** The labels that become +1, while the others become −1. Without it the labels stay as they are. */
+  positive?: number[];
+  unitRows?: boolean;
+}
+
+export type Source = PublicSource | Recipe;
+
+/** `folder` holds y.bin and values.bin (float64, by rows), and for a sparse matrix indptr.bin and indices.bin (int32). */
+export interface Stored {
+  folder: string;
+  rows: number;
+  cols: number;
+  /** Of the contents. */
+  fingerprint: string;
+}
+
+export function publicFile(name: string): string {
+  const folder = process.env.SVRG_DATA ?? refuse(`${name} is public data: set SVRG_DATA to the folder that holds it`);
+  const path = join(folder, name);
+  return existsSync(path) ? path : refuse(`${path} is missing: check SVRG_DATA`);
+}
+
+/** As a user would hold it: dense if most entries are set. */
+function inNaturalLayout(X: Matrix): Matrix {
+  const { rows, cols } = X;
+  if (!isSparse(X) || X.indptr[rows] < (rows * cols) / 2) return X;
+  const values = new Float64Array(rows * cols);
+  for (let i = 0; i < rows; i++)
+    for (let at = X.indptr[i]; at < X.indptr[i + 1]; at++) values[i * cols + X.indices[at]] = X.values[at];
+  return { rows, cols, values };
+}
+
+async function readPublic({ file, positive, unitRows }: PublicSource): Promise<Dataset> {
+  const data = await readDataFile(publicFile(file));
+  if (data.kind !== 'matrix' || !(data.y instanceof Float64Array)) throw new Error(`${file} is not LIBSVM data`);
+  const X = inNaturalLayout({ ...data.X, values: new Float64Array(data.X.values) });
+  if (unitRows) normalizeRows(X, 0, X.rows);
+  return { X, y: positive ? data.y.map((label) => (positive.includes(label) ? 1 : -1)) : data.y };
+}
+
+export function store(source: Source): Promise<Stored> {
+  return remembered('data', source, async () => {
+    const { X, y } = 'file' in source ? await readPublic(source) : generate(source);
+    const arrays = { y, values: X.values, ...(isSparse(X) && { indptr: X.indptr, indices: X.indices }) };
+    const contents = fingerprint(...Object.values(arrays));
+    const folder = cachePath('data', contents);
+    mkdirSync(folder, { recursive: true });
+    for (const [name, array] of Object.entries(arrays)) writeFileSync(join(folder, `${name}.bin`), array);
+    return { folder, rows: X.rows, cols: X.cols, fingerprint: contents };
+  });
+}
+
+/** A file's bytes in a buffer of their own: Node pools those of small files. */
+export function readBuffer(path: string): ArrayBuffer {
+  const { buffer, byteOffset, length } = readFileSync(path);
+  return buffer.byteLength === length ? buffer : buffer.slice(byteOffset, byteOffset + length);
+}
+
+export function retrieve({ folder, rows, cols }: Stored): Dataset {
+  const read = (name: string) => readBuffer(join(folder, `${name}.bin`));
+  const dense = { rows, cols, values: new Float64Array(read('values')) };
+  const y = new Float64Array(read('y'));
+  if (!existsSync(join(folder, 'indptr.bin'))) return { X: dense, y };
+  return { X: { ...dense, indptr: new Int32Array(read('indptr')), indices: new Int32Array(read('indices')) }, y };
+}

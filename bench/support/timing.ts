@@ -1,0 +1,48 @@
+/** Makes one call, and gives the seconds it took. */
+export type Timed = () => Promise<number>;
+
+const WARM_UP = { seconds: 0.3, calls: 10 };
+const MEASURE = { seconds: 0.5, calls: 25 };
+/** A call this long gains nothing from a warm-up, so the first one counts. */
+const LONG_SECONDS = 1;
+
+export function timed(work: () => unknown): Timed {
+  return async () => {
+    const start = performance.now();
+    await work();
+    return (performance.now() - start) / 1000;
+  };
+}
+
+const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export function geometricMean(values: number[]): number {
+  return Math.exp(sum(values.map(Math.log)) / values.length);
+}
+
+/** The median of at least `least` warm calls, and of more while they are short. */
+export async function warmMedian(call: Timed, least = 3): Promise<number> {
+  const warmUp = [await call()];
+  while (sum(warmUp) < WARM_UP.seconds && warmUp.length < WARM_UP.calls) warmUp.push(await call());
+  const times = warmUp[0] > LONG_SECONDS ? warmUp : [];
+  while (times.length < least || (sum(times) < MEASURE.seconds && times.length < MEASURE.calls))
+    times.push(await call());
+  return median(times);
+}
+
+/** The medians of two calls made in turn, so that a drift in the machine's speed reaches both. */
+export async function pairedMedians(first: Timed, second: Timed): Promise<[number, number]> {
+  const [firsts, seconds]: number[][] = [[], []];
+  const spent = () => (sum(firsts) + sum(seconds)) / 2;
+  while (firsts.length < 4 || (spent() < WARM_UP.seconds + MEASURE.seconds && firsts.length < 2 * MEASURE.calls)) {
+    firsts.push(await first());
+    seconds.push(await second());
+  }
+  const warm = Math.floor(firsts.length / 3);
+  return [median(firsts.slice(warm)), median(seconds.slice(warm))];
+}
