@@ -1,7 +1,7 @@
 import { denseWeights, type FitOptions, type Model, svrg } from '../support/built.js';
 import { inFreshProcess } from '../support/child.js';
 import { retrieve } from '../support/datasets.js';
-import { timed, warmMedian } from '../support/timing.js';
+import { pairedMedians, timed, VERY_LONG_SECONDS, warmMedian } from '../support/timing.js';
 import type { Task } from './cases.js';
 import { type Optimum, type Solver, worstError } from './optimum.js';
 
@@ -36,27 +36,36 @@ export function exactSvrg(task: Task): Solver[] {
   return [1e-10, 1e-13].map((tol) => async () => weightsOf(task, await solve(task, { tol, maxPasses: 500 })));
 }
 
-/** Scores the models of the last call. */
-export async function measureSvrg(task: Task, optima: Optimum[], options: Tuning, statistic = warmMedian) {
+/** A call to time, and what its last run gave. */
+function contestant(task: Task, optima: Optimum[], options: Tuning) {
   let models: Model[] = [];
-  const seconds = await statistic(
-    timed(async () => {
+  return {
+    call: timed(async () => {
       models = await solve(task, options);
     }),
-  );
-  return { seconds, error: worstError(task, optima, weightsOf(task, models)), models };
+    result: (seconds: number) => ({
+      seconds,
+      error: worstError(task, optima, weightsOf(task, models)),
+      converged: models.every((model) => model.report.converged),
+      nonzeros: Math.max(...models.map((model) => model.weights[0].indices.length)),
+    }),
+  };
+}
+
+export async function measureSvrg(task: Task, optima: Optimum[], options: Tuning): Promise<Measurement> {
+  const { call, result } = contestant(task, optima, options);
+  return result(await warmMedian(call, 1));
 }
 
 export const timeSvrg = inFreshProcess(
   'svrg',
   async ({ optima, runs, ...rest }: Omit<Task, 'data'> & { optima: Optimum[]; runs?: number }): Promise<OurResult> => {
     const task = { ...rest, data: retrieve(rest.stored) };
-    const cold = await measureSvrg(task, optima, {}, (call) => call());
-    const warm = (options: Tuning) => measureSvrg(task, optima, options, (call) => warmMedian(call, runs));
-    const allThreads = await warm({});
-    const oneThread = await warm({ threads: 1 });
-    const converged = [cold, allThreads, oneThread].every(({ models }) => models.every((m) => m.report.converged));
-    const nonzeros = Math.max(...cold.models.map((model) => model.weights[0].indices.length));
-    return { cold, allThreads, oneThread, converged, nonzeros };
+    const [first, all, one] = [{}, {}, { threads: 1 }].map((options) => contestant(task, optima, options));
+    const coldSeconds = await first.call();
+    const seconds = await pairedMedians(all.call, one.call, runs ?? (coldSeconds > VERY_LONG_SECONDS ? 1 : 3));
+    const [cold, allThreads, oneThread] = [first.result(coldSeconds), all.result(seconds[0]), one.result(seconds[1])];
+    const converged = cold.converged && allThreads.converged && oneThread.converged;
+    return { cold, allThreads, oneThread, converged, nonzeros: cold.nonzeros };
   },
 );

@@ -87,7 +87,7 @@ export function printMethod(): void {
   printSection(
     'Method',
     `Time to a relative objective error of ${TARGET_ERROR.toExponential()}, with an l1 penalty, no intercept, and the data
-in memory as float64. Times are medians of warm calls; a peer that is far behind, or takes many seconds, is timed
+in memory as float64. Times are medians of warm calls; a peer that is far behind, and any call of many seconds, is timed
 once unless --runs is given. Each peer has its own layout and the loosest tolerance that reaches the error, and
 scikit-learn's BLAS has all threads. "> t" means that the peer's fits were stopped after t without reaching it. svrg
 runs on its defaults, with its copying and its certificate; "cold" is its first call in a new process. The speed-up is

@@ -1,4 +1,4 @@
-import { warmMedian } from '../support/timing.js';
+import { VERY_LONG_SECONDS, warmMedian } from '../support/timing.js';
 import type { Task } from './cases.js';
 import { Driver } from './driver.js';
 import { type Optimum, worstError } from './optimum.js';
@@ -15,8 +15,6 @@ export interface PeerResult {
 
 /** A peer that took this many times the best in the search is no contender, and one warm call is enough. */
 const FAR_BEHIND = 2;
-/** Nor is a call this long repeated, unless the command line asks. */
-const VERY_LONG_SECONDS = 4;
 
 /** One measurement for each tolerance. */
 export async function measurePeer(

@@ -5,6 +5,8 @@ const WARM_UP = { seconds: 0.3, calls: 10 };
 const MEASURE = { seconds: 0.5, calls: 25 };
 /** A call this long gains nothing from a warm-up, so the first one counts. */
 const LONG_SECONDS = 1;
+/** A call this long is timed once, unless the command line asks for more. */
+export const VERY_LONG_SECONDS = 4;
 
 export function timed(work: () => unknown): Timed {
   return async () => {
@@ -35,14 +37,17 @@ export async function warmMedian(call: Timed, least = 3): Promise<number> {
   return median(times);
 }
 
-/** The medians of two calls made in turn, so that a drift in the machine's speed reaches both. */
-export async function pairedMedians(first: Timed, second: Timed): Promise<[number, number]> {
+/** The medians of two calls made in turn, so that a drift in the machine's speed reaches both. The first third warms up. */
+export async function pairedMedians(first: Timed, second: Timed, least = 3): Promise<[number, number]> {
   const [firsts, seconds]: number[][] = [[], []];
+  const warmUp = () => Math.floor(firsts.length / 3);
   const spent = () => (sum(firsts) + sum(seconds)) / 2;
-  while (firsts.length < 4 || (spent() < WARM_UP.seconds + MEASURE.seconds && firsts.length < 2 * MEASURE.calls)) {
+  while (
+    firsts.length - warmUp() < least ||
+    (spent() < WARM_UP.seconds + MEASURE.seconds && firsts.length < 2 * MEASURE.calls)
+  ) {
     firsts.push(await first());
     seconds.push(await second());
   }
-  const warm = Math.floor(firsts.length / 3);
-  return [median(firsts.slice(warm)), median(seconds.slice(warm))];
+  return [median(firsts.slice(warmUp())), median(seconds.slice(warmUp()))];
 }
