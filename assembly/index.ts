@@ -1,3 +1,4 @@
+export { countAbove, driftWeights, shrinkWeights } from './ball';
 export { denseGram, panelBytes, sparseGram } from './gram';
 export { columnDiagonal, pushAll, readAll } from './hessian';
 export { logisticConjugate } from './logistic';

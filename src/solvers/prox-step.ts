@@ -7,7 +7,10 @@ import type { Instance } from './run.js';
 type StepRule = Pick<EpochPlan, 'features' | 'penalty' | 'metric' | 'interceptMetric' | 'centre'>;
 
 /** The part of a plan that gives every variable the one step size η. */
-export function frameFor({ host, penalty }: Instance, step: number): StepRule & { metric: number } {
+export function frameFor(
+  { host, penalty }: Pick<Instance, 'host' | 'penalty'>,
+  step: number,
+): StepRule & { metric: number } {
   const metric = 1 / step;
   return { features: range(host.cols), penalty, metric, interceptMetric: host.rows.intercept ? metric : Infinity };
 }

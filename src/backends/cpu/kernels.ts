@@ -9,6 +9,9 @@ type VariableRange = [H: Address, image: Address, list: Address, from: number, t
 export interface Kernels {
   clear(address: Address, bytes: number): void;
   addScaled(y: Address, x: Address, factor: number, count: number): void;
+  driftWeights(w: Address, drift: Address, count: number, shrink: number, reach: number): void;
+  countAbove(w: Address, count: number, threshold: number, mass: Address): number;
+  shrinkWeights(w: Address, sums: Address, count: number, threshold: number): void;
   evaluateLoss(
     kernel: number,
     from: number,

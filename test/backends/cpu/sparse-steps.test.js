@@ -62,7 +62,7 @@ function sameIterates(regularizerFor, slowdown) {
 }
 
 test.each([
-  ['an l1 ball of radius zero', () => l1Ball(0)],
+  ['an l1 ball far smaller than a step', () => l1Ball(1e-9)],
   ['a small l1 ball', () => l1Ball(0.3)],
   ['an l1 ball that the iterates enter and leave', () => l1Ball(8, 2)],
   ['an l1 ball too wide to matter', () => l1Ball(1e6)],
@@ -95,6 +95,7 @@ test('a plan that they do not cover is left to the plain steps', () =>
       { centre: new Float64Array(COLS) },
       { features: Int32Array.of(0, 1) },
       { penalty: new Penalty(simplex(1)) },
+      { penalty: new Penalty(l1Ball(0)) },
       { penalty: box({ l1: 0.1 }), slowdown: () => 2 },
     ])
       expect(await host.innerSteps({ ...plan, ...change })).toBeUndefined();

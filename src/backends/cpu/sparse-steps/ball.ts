@@ -1,174 +1,174 @@
 // Steps in the l1 ball. The projection takes a threshold θ off every |uⱼ|, and a weight outside the support and the
 // sampled rows has uⱼ = −η · driftⱼ. So a step need only look at those two sets, and at the largest drifts down to θ/η.
-import type { CsrMatrix } from '../../../data/matrix.js';
-import { ThresholdSearch } from '../../../problem/regularizers/threshold.js';
+// The variables that it looks at are packed into *slots*, for the kernels of assembly/ball.ts.
 import { BLOWN_UP } from '../../backend.js';
-import type { ScheduledPlan, SparseWeights } from './plan.js';
+import type { Scope } from '../arena.js';
+import { address, type Kernels } from '../kernels.js';
+import { sortByDrift } from './drift-order.js';
+import type { EpochStart, SparseWeights } from './plan.js';
 
-/** Sizes are sorted by their exponent and this many more bits, down to this many halvings below the largest. */
-const FINE_BITS = 4;
-const OCTAVES = 64;
-
-/**
- * The variables that drift, by falling size to within 1/16, from a counting sort. `ceilings[k]` is the largest size
- * from place k on.
- */
-function sortByDrift(drift: Float64Array): { order: Int32Array; ceilings: Float64Array } {
-  const sizes = new Float32Array(drift.length);
-  const bits = new Int32Array(sizes.buffer);
-  let top = 0;
-  for (let v = 0; v < drift.length; v++) {
-    sizes[v] = Math.abs(drift[v]);
-    top = Math.max(top, bits[v]);
-  }
-  const last = OCTAVES << FINE_BITS;
-  const starts = new Int32Array(last + 2);
-  for (let v = 0; v < drift.length; v++) {
-    bits[v] = Math.min((top - bits[v]) >> (23 - FINE_BITS), last);
-    if (drift[v] !== 0) starts[bits[v] + 1]++;
-  }
-  for (let bucket = 0; bucket <= last; bucket++) starts[bucket + 1] += starts[bucket];
-  const order = new Int32Array(starts[last + 1]);
-  for (let v = 0; v < drift.length; v++) if (drift[v] !== 0) order[starts[bits[v]]++] = v;
-  const ceilings = new Float64Array(order.length);
-  for (let k = order.length - 1, ceiling = 0; k >= 0; k--) {
-    ceiling = Math.max(ceiling, Math.abs(drift[order[k]]));
-    ceilings[k] = ceiling;
-  }
-  return { order, ceilings };
-}
+/** Slots whose weight is zero do no harm, and are freed once they are this share of all. */
+const MOST_WASTE = 0.4;
 
 export class BallWeights implements SparseWeights {
-  /** The support, and after it the other variables that this step has pushed. All the rest of w is zero. */
-  readonly #list: Int32Array;
-  #listed = 0;
-  /** For each variable, the last step in which it was on the list. */
-  readonly #listedAt: Int32Array;
+  /** By slot. Slot 0, and those from `#used` on, hold zeros. */
+  readonly #w: Float64Array;
+  readonly #drift: Float64Array;
   readonly #sums: Float64Array;
+  readonly #variables: Int32Array;
+  #used = 1;
+  /** By variable: its slot or 0, and its sum from the slots that it has left. */
+  readonly #slots: Int32Array;
+  readonly #totals: Float64Array;
+
   readonly #order: Int32Array;
   readonly #ceilings: Float64Array;
-  readonly #search = new ThresholdSearch();
+  readonly #kernels: Kernels;
+  /** θ, and the number and the sum of the sizes above it. */
+  #threshold = 0;
+  #count = 0;
+  readonly #mass: Float64Array;
 
   constructor(
-    private readonly X: CsrMatrix,
-    private readonly outputs: number,
-    private readonly plan: ScheduledPlan,
-    readonly w: Float64Array,
-    private readonly drift: Float64Array,
+    private readonly start: EpochStart,
+    scope: Scope,
     private readonly radius: number,
   ) {
-    this.#list = new Int32Array(w.length);
-    this.#listedAt = new Int32Array(w.length).fill(-1);
-    this.#sums = new Float64Array(w.length);
+    const { w, drift } = start;
+    [this.#w, this.#drift, this.#sums] = [0, 1, 2].map(() => scope.zeros(Float64Array, w.length + 4));
+    this.#variables = new Int32Array(w.length + 1);
+    this.#slots = new Int32Array(w.length);
+    this.#totals = new Float64Array(w.length);
     ({ order: this.#order, ceilings: this.#ceilings } = sortByDrift(drift));
-    this.#search.reserve(w.length);
-    for (let v = 0; v < w.length; v++) {
-      if (w[v] === 0) continue;
-      this.#list[this.#listed++] = v;
-      this.#listedAt[v] = 0;
-    }
+    this.#kernels = scope.arena.kernels;
+    this.#mass = scope.raw(Float64Array, 1);
+    for (let v = 0; v < w.length; v++) if (w[v] !== 0) this.#w[this.#admit(v)] = w[v];
   }
 
-  refresh(): void {}
+  margin(row: number, output: number): number {
+    const { X, outputs } = this.start;
+    const { indptr, indices, values } = X;
+    const w = this.#w;
+    const slots = this.#slots;
+    let sum = 0;
+    for (let at = indptr[row], end = indptr[row + 1]; at < end; at++)
+      sum += values[at] * w[slots[indices[at] * outputs + output]];
+    return sum;
+  }
 
-  push(row: number, output: number, amount: number, t: number): void {
-    const { w, outputs } = this;
-    const { indptr, indices, values } = this.X;
-    const list = this.#list;
-    const listedAt = this.#listedAt;
-    let listed = this.#listed;
+  push(row: number, output: number, amount: number): void {
+    const { X, outputs } = this.start;
+    const { indptr, indices, values } = X;
+    const w = this.#w;
+    const slots = this.#slots;
     for (let at = indptr[row], end = indptr[row + 1]; at < end; at++) {
       const v = indices[at] * outputs + output;
-      w[v] += amount * values[at];
-      if (listedAt[v] === t) continue;
-      listedAt[v] = t;
-      list[listed++] = v;
+      w[slots[v] || this.#admit(v)] += amount * values[at];
     }
-    this.#listed = listed;
   }
 
   complete(t: number, step: number): number {
-    const touched = this.#listed;
-    const norm = this.#gatherCandidates(t, step);
-    if (!(norm < BLOWN_UP)) return Number.NaN;
-    const work = touched + this.#listed;
-    this.#project(t, norm);
-    return work;
+    const { penalty, averageFrom } = this.start.plan;
+    const kernels = this.#kernels;
+    const w = address(this.#w);
+    const shrink = 1 / (1 + step * penalty.l2);
+    kernels.driftWeights(w, address(this.#drift), this.#used, shrink, shrink * step);
+    this.#findThreshold();
+    if (this.#admitDrifters(shrink * step)) this.#findThreshold();
+    if (!(this.#threshold < BLOWN_UP)) return Number.NaN;
+    // The rounding of a large θ would spoil the norm. Thresholds add up, so most of it can be taken off first.
+    while (this.#threshold > this.radius) {
+      kernels.shrinkWeights(w, 0, this.#used, this.#threshold * (1 - 2 ** -20));
+      this.#threshold = 0;
+      this.#findThreshold();
+    }
+    const used = this.#used;
+    kernels.shrinkWeights(w, t >= averageFrom ? address(this.#sums) : 0, used, this.#threshold);
+    if (used - this.#count > MOST_WASTE * used) this.#freeSlots();
+    return used;
   }
 
   total(): Float64Array {
-    return this.#sums;
+    this.#w.fill(0);
+    this.#freeSlots();
+    return this.#totals;
+  }
+
+  #admit(v: number): number {
+    const slot = this.#used++;
+    this.#slots[v] = slot;
+    this.#variables[slot] = v;
+    this.#drift[slot] = this.start.drift[v];
+    return slot;
   }
 
   /**
-   * Takes the gradient step, keeps on the list only the variables that may outlast the projection, and returns their
-   * norm. Any k sizes that sum to s show that θ ≥ (s − radius)/k, so a size with size · k ≤ s − radius is dropped.
+   * θ for the slots alone, by Newton's method on the norm from the last θ (Michelot's iteration). Any k sizes that sum
+   * to s show that θ ≥ (s − radius)/k, so from the second round on it rises and the count falls.
    */
-  #gatherCandidates(t: number, step: number): number {
-    const { w, drift, radius } = this;
-    const list = this.#list;
-    const { knots } = this.#search;
-    const shrink = 1 / (1 + step * this.plan.penalty.l2);
-    let kept = 0;
-    let norm = 0;
-    for (let k = 0, listed = this.#listed; k < listed; k++) {
-      const v = list[k];
-      const u = shrink * (w[v] - step * drift[v]);
-      const size = Math.abs(u);
-      if (size * kept < norm - radius || size === 0) {
-        w[v] = 0;
-        continue;
-      }
-      w[v] = u;
-      norm += size;
-      knots[kept] = size;
-      list[kept++] = v;
+  #findThreshold(): void {
+    const kernels = this.#kernels;
+    const mass = this.#mass;
+    const w = address(this.#w);
+    let count = kernels.countAbove(w, this.#used, this.#threshold, address(mass));
+    for (let first = true; ; first = false) {
+      const previous = count;
+      const threshold = count > 0 ? Math.max((mass[0] - this.radius) / count, 0) : 0;
+      if (threshold === this.#threshold) break;
+      this.#threshold = threshold;
+      count = kernels.countAbove(w, this.#used, threshold, address(mass));
+      if (count === previous || count === 0 || (count > previous && !first)) break;
     }
-
-    const order = this.#order;
-    const ceilings = this.#ceilings;
-    const listedAt = this.#listedAt;
-    const reach = shrink * step;
-    for (let k = 0; k < order.length && reach * ceilings[k] * kept >= norm - radius; k++) {
-      const v = order[k];
-      if (listedAt[v] === t) continue;
-      w[v] = -reach * drift[v];
-      knots[kept] = Math.abs(w[v]);
-      norm += knots[kept];
-      list[kept++] = v;
-    }
-    this.#listed = kept;
-    return norm;
+    this.#count = count;
   }
 
-  /** Projects the listed variables, leaves the new support on the list, and adds the iterate to the sum. */
-  #project(t: number, norm: number): void {
-    const { w } = this;
-    const list = this.#list;
-    const listedAt = this.#listedAt;
+  /** Gives a slot to each variable whose drift alone may carry it past θ, and says whether there was one. */
+  #admitDrifters(reach: number): boolean {
+    const { drift } = this.start;
+    const order = this.#order;
+    const ceilings = this.#ceilings;
+    const slots = this.#slots;
+    const used = this.#used;
+    let threshold = this.#threshold;
+    let count = this.#count;
+    let mass = this.#mass[0];
+    for (let k = 0; k < order.length && reach * ceilings[k] > threshold; k++) {
+      const v = order[k];
+      if (slots[v] !== 0) continue;
+      const weight = -reach * drift[v];
+      this.#w[this.#admit(v)] = weight;
+      mass += Math.abs(weight);
+      threshold = Math.max(threshold, (mass - this.radius) / ++count);
+    }
+    this.#threshold = threshold;
+    return this.#used > used;
+  }
+
+  /** Fills each slot whose weight is zero from the end. */
+  #freeSlots(): void {
+    const w = this.#w;
+    const drift = this.#drift;
     const sums = this.#sums;
-    const search = this.#search;
-    const listed = this.#listed;
-    let [pivot, offset] = [0, 0];
-    if (norm > this.radius) {
-      search.slopes.fill(1, 0, listed);
-      search.solve(listed, this.radius);
-      ({ pivot, offset } = search);
-    }
-    const counts = t >= this.plan.averageFrom;
-    let kept = 0;
-    for (let k = 0; k < listed; k++) {
-      const v = list[k];
-      const excess = Math.abs(w[v]) - pivot;
-      if (excess < 0) {
-        w[v] = 0;
-        continue;
+    const variables = this.#variables;
+    const slots = this.#slots;
+    const totals = this.#totals;
+    let last = this.#used - 1;
+    for (let slot = last; slot > 0; slot--) {
+      if (w[slot] !== 0) continue;
+      const v = variables[slot];
+      if (sums[slot] !== 0) totals[v] += sums[slot];
+      if (slot < last) {
+        w[slot] = w[last];
+        drift[slot] = drift[last];
+        sums[slot] = sums[last];
+        variables[slot] = variables[last];
+        slots[variables[slot]] = slot;
       }
-      w[v] = Math.sign(w[v]) * (excess + offset);
-      if (counts) sums[v] += w[v];
-      listedAt[v] = t + 1;
-      list[kept++] = v;
+      slots[v] = 0;
+      w[last] = 0;
+      drift[last] = 0;
+      sums[last--] = 0;
     }
-    this.#listed = kept;
+    this.#used = last + 1;
   }
 }

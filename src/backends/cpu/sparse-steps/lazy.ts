@@ -4,13 +4,12 @@
 //
 // so it is left alone until a row needs it. The map is monotone, and affine between zero and the bounds. There, if the
 // next step changes x by δ, then k steps change it by δ (1 + a + … + aᵏ⁻¹), and a few such jumps cover any stretch.
-import type { CsrMatrix } from '../../../data/matrix.js';
 import { type CoordinateForm, valueAt } from '../../../problem/regularizer.js';
 import { clamp } from '../../../problem/regularizers/per-variable.js';
-import type { ScheduledPlan, SparseWeights } from './plan.js';
+import type { EpochStart, SparseWeights } from './plan.js';
 
 export class LazyWeights implements SparseWeights {
-  /** For each feature, the steps that its weights have taken. */
+  /** For each variable, the steps that it has taken. */
   readonly #taken: Int32Array;
   readonly #sums: Float64Array;
   /** a, and a η. */
@@ -21,15 +20,12 @@ export class LazyWeights implements SparseWeights {
   readonly #travelSums: Float64Array;
 
   constructor(
-    private readonly X: CsrMatrix,
-    private readonly outputs: number,
-    private readonly plan: ScheduledPlan,
-    readonly w: Float64Array,
-    private readonly drift: Float64Array,
+    private readonly start: EpochStart,
     private readonly form: CoordinateForm,
   ) {
+    const { plan, w } = start;
     const steps = plan.draws.units.length / plan.batch;
-    this.#taken = new Int32Array(X.cols);
+    this.#taken = new Int32Array(w.length);
     this.#sums = new Float64Array(w.length);
     this.#reach = 1 / (plan.metric + plan.penalty.l2);
     this.#shrink = plan.metric / (plan.metric + plan.penalty.l2);
@@ -41,46 +37,47 @@ export class LazyWeights implements SparseWeights {
     }
   }
 
-  refresh(row: number, t: number): void {
-    const { indptr, indices } = this.X;
-    for (let at = indptr[row], end = indptr[row + 1]; at < end; at++) this.#catchUp(indices[at], t);
+  margin(row: number, output: number, t: number): number {
+    const { X, outputs, w } = this.start;
+    const { indptr, indices, values } = X;
+    let sum = 0;
+    for (let at = indptr[row], end = indptr[row + 1]; at < end; at++) {
+      const v = indices[at] * outputs + output;
+      this.#catchUp(v, t);
+      sum += values[at] * w[v];
+    }
+    return sum;
   }
 
   /** The step that this belongs to is the first that the next catching up takes. */
   push(row: number, output: number, amount: number): void {
-    const { w, outputs } = this;
-    const { indptr, indices, values } = this.X;
+    const { X, outputs, w } = this.start;
+    const { indptr, indices, values } = X;
     for (let at = indptr[row], end = indptr[row + 1]; at < end; at++)
       w[indices[at] * outputs + output] += amount * values[at];
   }
 
   complete(t: number): number {
-    if (t + 1 === this.plan.averageFrom) this.total(t + 1).fill(0);
+    if (t + 1 === this.start.plan.averageFrom) this.total(t + 1).fill(0);
     return 0;
   }
 
   total(steps: number): Float64Array {
-    for (let feature = 0; feature < this.X.cols; feature++) this.#catchUp(feature, steps);
+    for (let v = 0; v < this.#sums.length; v++) this.#catchUp(v, steps);
     return this.#sums;
   }
 
-  #catchUp(feature: number, steps: number): void {
-    const behind = steps - this.#taken[feature];
-    if (behind === 0) return;
-    this.#taken[feature] = steps;
-    for (let c = 0; c < this.outputs; c++) this.#follow(feature * this.outputs + c, behind);
-  }
-
-  /** Applies the map `count` times to one variable, and adds each value to its sum. */
-  #follow(v: number, count: number): void {
+  /** Applies the map to one variable until it has taken this many steps, and adds each value to its sum. */
+  #catchUp(v: number, steps: number): void {
+    const { plan, w, drift } = this.start;
     const reach = this.#reach;
-    const pull = reach * this.drift[v];
+    const pull = reach * drift[v];
     const threshold = reach * valueAt(this.form.l1, v);
     const lower = valueAt(this.form.lower, v);
     const upper = valueAt(this.form.upper, v);
-    let x = this.w[v];
+    let x = w[v];
     let sum = 0;
-    for (let left = count; left > 0; ) {
+    for (let left = steps - this.#taken[v]; left > 0; ) {
       const u = this.#shrink * x - pull;
       const next = clamp(u - clamp(u, -threshold, threshold), lower, upper);
       if (next === x || !Number.isFinite(next)) {
@@ -91,7 +88,7 @@ export class LazyWeights implements SparseWeights {
       sum += x;
       if (--left === 0 || x === 0) continue;
 
-      const change = -(pull + (x > 0 ? threshold : -threshold) + reach * this.plan.penalty.l2 * x);
+      const change = -(pull + (x > 0 ? threshold : -threshold) + reach * plan.penalty.l2 * x);
       const bound = change > 0 ? upper : lower;
       const edge = change > 0 !== x > 0 && bound * x < 0 ? 0 : bound;
       const jump = this.#stepsWithin(Math.abs((edge - x) / change), left);
@@ -99,7 +96,8 @@ export class LazyWeights implements SparseWeights {
       x += change * this.#travel[jump];
       left -= jump;
     }
-    this.w[v] = x;
+    w[v] = x;
+    this.#taken[v] = steps;
     this.#sums[v] += sum;
   }
 

@@ -3,6 +3,7 @@
 import { type CsrMatrix, isSparse } from '../../../data/matrix.js';
 import { weightsOf } from '../../../problem/problem.js';
 import type { EpochPlan } from '../../backend.js';
+import type { Scope } from '../arena.js';
 import type { StoredMatrix } from '../matrix.js';
 import type { Rows } from '../rows.js';
 import { BallWeights } from './ball.js';
@@ -16,18 +17,19 @@ function isScheduled(plan: EpochPlan, cols: number): plan is ScheduledPlan {
   return typeof plan.metric === 'number' && !plan.centre && plan.features.length === cols && !plan.draws.tiled;
 }
 
-function weightsFor(X: CsrMatrix, outputs: number, plan: ScheduledPlan): SparseWeights | undefined {
+function weightsFor(X: CsrMatrix, outputs: number, plan: ScheduledPlan, scope: Scope): SparseWeights | undefined {
   const { penalty, snapshot } = plan;
   const form = penalty.regularizer.coordinates;
   if (!form) return undefined;
   const w = weightsOf(snapshot.point, outputs).slice();
   const drift = weightsOf(snapshot.gradient, outputs).slice();
   if (penalty.linear) for (let v = 0; v < drift.length; v++) drift[v] += penalty.linear[v];
+  const start = { X, outputs, plan, w, drift };
   const { budget, l1, lower, upper } = form;
-  if (!budget) return plan.slowdown ? undefined : new LazyWeights(X, outputs, plan, w, drift, form);
+  if (!budget) return plan.slowdown ? undefined : new LazyWeights(start, form);
   const isBall = budget.kind === 'norm' && l1 === 0 && lower === -Infinity && upper === Infinity;
-  if (!isBall || typeof budget.cost !== 'number' || !(budget.cost > 0)) return undefined;
-  return new BallWeights(X, outputs, plan, w, drift, budget.total / budget.cost);
+  if (!isBall || typeof budget.cost !== 'number' || !(budget.cost > 0 && budget.total > 0)) return undefined;
+  return new BallWeights(start, scope, budget.total / budget.cost);
 }
 
 class SparseEpoch {
@@ -82,10 +84,10 @@ class SparseEpoch {
     let work = 0;
     for (let k = 0; k < batch; k++) work += this.#differentiate(t, k);
     for (let c = 0; c < outputs; c++) {
-      let pull = snapshot.gradient[weights.w.length + c];
+      let pull = snapshot.gradient[this.X.cols * outputs + c];
       for (let k = 0; k < batch; k++) {
         const factor = this.#factors[k * outputs + c];
-        if (factor !== 0) weights.push(draws.units[t * batch + k], c, -step * factor, t);
+        if (factor !== 0) weights.push(draws.units[t * batch + k], c, -step * factor);
         pull += factor;
       }
       if (!Number.isFinite(pull)) return Number.NaN;
@@ -97,25 +99,20 @@ class SparseEpoch {
 
   /** Finds the factors of the k-th row of step t, and returns the work that took. */
   #differentiate(t: number, k: number): number {
-    const { indptr, indices, values } = this.X;
+    const { indptr } = this.X;
     const { outputs, loss, targets, shares } = this.rows;
     const { draws, batch } = this.plan;
-    const { w } = this.weights;
     const margins = this.#margins;
     const row = draws.units[t * batch + k];
-    const [start, end] = [indptr[row], indptr[row + 1]];
-    this.weights.refresh(row, t);
     for (let c = 0; c < outputs; c++) {
-      let margin = 0;
-      for (let at = start; at < end; at++) margin += values[at] * w[indices[at] * outputs + c];
-      margins[c] = margin + this.#intercepts[c];
+      margins[c] = this.weights.margin(row, c, t) + this.#intercepts[c];
       this.#targets[c] = targets[row * outputs + c];
     }
     loss.evaluate(margins, this.#targets, 0, outputs);
     const weight = draws.scales[t * batch + k] * shares[row];
     for (let c = 0; c < outputs; c++)
       this.#factors[k * outputs + c] = weight * (margins[c] - this.derivatives[row * outputs + c]);
-    return (end - start + 8) * outputs;
+    return (indptr[row + 1] - indptr[row] + 8) * outputs;
   }
 }
 
@@ -130,15 +127,16 @@ export async function sparseSteps(
   if (!isSparse(X) || !derivatives || !isScheduled(plan, X.cols)) return undefined;
   // A minibatch that touches most of the weights anyway is quicker in the SIMD kernels.
   if (2 * plan.batch * matrix.entries > X.rows * X.cols) return undefined;
-  const weights = weightsFor(X, rows.outputs, plan);
-  if (!weights) return undefined;
-
-  const { pacer } = rows.machine;
-  const epoch = new SparseEpoch(X, rows, plan, derivatives, weights);
-  for (let t = 0; t < epoch.steps; ) {
-    t = epoch.advance(t);
-    if (Number.isNaN(t)) return point.map(() => Number.NaN);
-    if (pacer.due) await pacer.pause();
-  }
-  return epoch.average();
+  const { machine } = rows;
+  return machine.scoped(async (scope) => {
+    const weights = weightsFor(X, rows.outputs, plan, scope);
+    if (!weights) return undefined;
+    const epoch = new SparseEpoch(X, rows, plan, derivatives, weights);
+    for (let t = 0; t < epoch.steps; ) {
+      t = epoch.advance(t);
+      if (Number.isNaN(t)) return point.map(() => Number.NaN);
+      if (machine.pacer.due) await machine.pacer.pause();
+    }
+    return epoch.average();
+  });
 }
