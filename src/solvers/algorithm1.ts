@@ -35,7 +35,7 @@ export async function plainInnerSteps(backend: Backend, host: CpuBackend, plan: 
     // 9: v = (∇fᵢ(w) − ∇fᵢ(w̃)) / (n pᵢ) + ξ̃
     const pending = backend.minibatchGradient(plan, w, minibatchAt(draws, t, batch), v);
     if (pending) await pending;
-    if (!proxStep(plan, w, v)) return w; // 10: w = prox(w − η v)
+    if (!proxStep(plan, w, v, t)) return w; // 10: w = prox(w − η v)
     if (t >= averageFrom) for (let j = 0; j < w.length; j++) sum[j] += w[j];
     if (pacer.due) await pacer.pause();
   }

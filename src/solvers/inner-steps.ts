@@ -4,8 +4,6 @@ import { scatter } from '../data/vector.js';
 import { withIntercept } from '../problem/problem.js';
 import { plainInnerSteps } from './algorithm1.js';
 
-export { plainInnerSteps };
-
 /** Runs a plan on a working set, in the backend's kernel if it has one, and gives the whole point that it leads to. */
 export async function innerSteps(backend: Backend, host: CpuBackend, plan: EpochPlan): Promise<Float64Array> {
   const local = (await backend.innerSteps?.(plan)) ?? (await plainInnerSteps(backend, host, plan));

@@ -1,10 +1,12 @@
 import { BLOWN_UP, type EpochPlan } from '../backends/backend.js';
+import type { ScheduledPlan } from '../backends/cpu/sparse-steps/plan.js';
 import { range } from '../data/vector.js';
 import { centreGradient, moveIntercepts } from '../problem/problem.js';
 import { valueAt } from '../problem/regularizer.js';
 import type { Instance } from './run.js';
 
-type StepRule = Pick<EpochPlan, 'features' | 'penalty' | 'metric' | 'interceptMetric' | 'centre'>;
+type StepRule = Pick<EpochPlan, 'features' | 'penalty' | 'metric' | 'interceptMetric' | 'centre'> &
+  Pick<ScheduledPlan, 'slowdown'>;
 
 /** The part of a plan that gives every variable the one step size η. */
 export function frameFor(
@@ -16,11 +18,14 @@ export function frameFor(
 }
 
 /**
- * point ← prox(point − η · gradient), where the prox leaves the intercepts alone. It may overwrite the gradient.
+ * Step t: point ← prox(point − η · gradient), where the prox leaves the intercepts alone. It may overwrite the gradient.
  * If the step blows up it returns false, with a point of NaN: no prox is ever given such values.
  */
-export function proxStep(rule: StepRule, point: Float64Array, gradient: Float64Array): boolean {
-  const { features, penalty, metric, interceptMetric, centre } = rule;
+export function proxStep(rule: StepRule, point: Float64Array, gradient: Float64Array, t = 0): boolean {
+  const { features, penalty, centre } = rule;
+  const slowdown = rule.slowdown?.(t) ?? 1;
+  const metric = typeof rule.metric === 'number' ? slowdown * rule.metric : rule.metric;
+  const interceptMetric = slowdown * rule.interceptMetric;
   const outputs = point.length / (features.length + 1);
   const weights = point.length - outputs;
   if (centre) {

@@ -18,6 +18,8 @@ const table = Array.from({ length: 80 }, (_, i) => {
 const y = Float64Array.from(table, (x) => Math.sign(x[0] - x[1] + x[2] + random.normal()));
 const problem = { X: sparse(table), loss: losses.logistic, outputs: 1, targets: y, intercept: false };
 
+const gradient = (i, w) => table[i].map((value) => (-y[i] * value) / (1 + Math.exp(y[i] * dot(table[i], w))));
+const meanLoss = (w) => table.reduce((sum, x, i) => sum + Math.log1p(Math.exp(-y[i] * dot(x, w))), 0) / table.length;
 const soft = (w, threshold) => w.map((value) => Math.sign(value) * Math.max(Math.abs(value) - threshold, 0));
 
 function projectBySorting(w, radius) {
@@ -33,7 +35,6 @@ function projectBySorting(w, radius) {
 /** The paper's pseudocode on plain arrays. It shares only the random numbers with the solver. */
 function asPrinted({ sampling, prox, epochs }) {
   const n = table.length;
-  const gradient = (i, w) => table[i].map((value) => (-y[i] * value) / (1 + Math.exp(y[i] * dot(table[i], w))));
   const mean = (vectors) => vectors[0].map((_, j) => vectors.reduce((sum, v) => sum + v[j], 0) / vectors.length);
   const L = table.map((x) => dot(x, x) / 4);
   const p = L.map((Li) => (sampling === 'uniform' ? 1 / n : Li / L.reduce((a, b) => a + b)));
@@ -63,13 +64,25 @@ test.each([
   ['vrpsg', 'uniform', 0, new Penalty(l1Ball(2)), (w) => projectBySorting(w, 2)],
   ['prox-svrg', 'lipschitz', 0.02, box({ l1: 0.02 }), (w, eta) => soft(w, 0.02 * eta)],
 ])('%s with %s sampling is Algorithm 1 as printed', async (method, sampling, l1, penalty, prox) => {
-  const objective = (w) =>
-    table.reduce((sum, x, i) => sum + Math.log1p(Math.exp(-y[i] * dot(x, w))), 0) / table.length +
-    l1 * dot(w, w.map(Math.sign));
+  const objective = (w) => meanLoss(w) + l1 * dot(w, w.map(Math.sign));
   const expected = asPrinted({ sampling, prox, epochs: 4 }).map((w) => expect.closeTo(objective(w), 13));
   for (const X of [sparse(table), dense(table)]) {
     const { report } = await solve({ ...problem, X }, penalty, { method, sampling, maxPasses: 12, trace: true });
     expect(report.trace.map((entry) => entry.objective)).toEqual(expected);
+  }
+});
+
+test('sgd takes projected steps of η₀/√k on uniform rows', async () => {
+  const { units } = new Sampler(new Float64Array(table.length).fill(1)).draw(3 * table.length, 1, new Random(0));
+  let w = table[0].map(() => 0);
+  for (const [k, i] of units.entries()) {
+    const moved = gradient(i, w).map((slope, j) => w[j] - (0.7 * slope) / Math.sqrt(k + 1));
+    w = projectBySorting(moved, 2);
+  }
+  for (const X of [sparse(table), dense(table)]) {
+    const settings = { method: 'sgd', step: 0.7, maxPasses: 3, trace: true };
+    const { report } = await solve({ ...problem, X }, new Penalty(l1Ball(2)), settings);
+    expect(report.trace.at(-1).objective).toBeCloseTo(meanLoss(w), 12);
   }
 });
 

@@ -26,8 +26,8 @@ export async function chooseParameters(host: CpuBackend, { settings, random }: R
   const { count } = host.rows;
   const { batch = 1, inner = Math.ceil(count / batch) } = settings;
   const { sampling = settings.method === 'sgd' ? 'uniform' : 'lipschitz' } = settings;
-  if (inner * batch > Math.max(MOST_DRAWS, 2 * count)) {
-    const most = Math.max(MOST_DRAWS, 2 * count);
+  const most = Math.max(MOST_DRAWS, 2 * count);
+  if (inner * batch > most) {
     throw new SvrgError('usage', `\`inner\` × \`batch\` is ${inner * batch} rows an epoch, and may be at most ${most}`);
   }
 

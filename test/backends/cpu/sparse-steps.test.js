@@ -6,7 +6,6 @@ import { Penalty } from '../../../src/problem/penalty.js';
 import { l1Ball } from '../../../src/problem/regularizers/l1-ball.js';
 import { simplex } from '../../../src/problem/regularizers/simplex.js';
 import { plainInnerSteps } from '../../../src/solvers/algorithm1.js';
-import { plainScheduledSteps } from '../../../src/solvers/paper/sgd.js';
 import { frameFor } from '../../../src/solvers/prox-step.js';
 import { Sampler } from '../../../src/solvers/sampling.js';
 import { rowSmoothness, summarize } from '../../../src/solvers/smoothness.js';
@@ -52,7 +51,7 @@ function sameIterates(regularizerFor, slowdown) {
   const property = fc.asyncProperty(cases, (terms) =>
     withHost(problemFor(terms), async ({ host }) => {
       const plan = { ...(await planOn(host, regularizerFor, terms)), slowdown };
-      const plain = await (slowdown ? plainScheduledSteps(host, plan) : plainInnerSteps(host, host, plan));
+      const plain = await plainInnerSteps(host, host, plan);
       const fast = await host.innerSteps(plan);
       expect(distance(fast, plain)).toBeLessThan(1e-11);
       expect(fast.map((value) => value === 0)).toEqual(plain.map((value) => value === 0));
