@@ -20,13 +20,14 @@ const MOST_OVER_READ = 1.5;
 /** The gradient in the weights, and then the loss. */
 function plainPass({ X: { rows, cols, values }, y }: Dataset, loss: LossName, w: Float64Array): Float64Array {
   const sums = new Float64Array(cols + 1);
-  for (let i = 0; i < rows; i++) {
+  const logistic = loss === 'logistic';
+  for (let i = 0, start = 0; i < rows; i++, start += cols) {
     let margin = 0;
-    for (let j = 0; j < cols; j++) margin += values[i * cols + j] * w[j];
-    const odds = loss === 'logistic' ? Math.exp(-y[i] * margin) : 0;
-    const slope = loss === 'logistic' ? (-y[i] * odds) / (1 + odds) : margin - y[i];
-    sums[cols] += loss === 'logistic' ? Math.log1p(odds) : (slope * slope) / 2;
-    for (let j = 0; j < cols; j++) sums[j] += slope * values[i * cols + j];
+    for (let j = 0; j < cols; j++) margin += values[start + j] * w[j];
+    const odds = logistic ? Math.exp(-y[i] * margin) : 0;
+    const slope = logistic ? (-y[i] * odds) / (1 + odds) : margin - y[i];
+    sums[cols] += logistic ? Math.log1p(odds) : (slope * slope) / 2;
+    for (let j = 0; j < cols; j++) sums[j] += slope * values[start + j];
   }
   return sums.map((sum) => sum / rows);
 }

@@ -24,15 +24,15 @@ const LogisticRegression: new (steps: Steps) => Classifier = require('ml-logisti
 const matrices: typeof import('ml-matrix') = require('ml-matrix');
 const { version } = require('ml-logistic-regression/package.json');
 
-const RECIPE: Recipe = { rows: 5000, cols: 20, loss: 'logistic' };
+const RECIPE: Recipe = { rows: 2000, cols: 20, loss: 'logistic' };
 /** Times the number of rows, since it sums the gradient. */
 const STEP_SIZES = [8, 4, 2, 1];
 const MOST_STEPS = 1024;
 
 /** The least count up to `most` that is `enough`. */
 function fewest(most: number, enough: (count: number) => boolean): number | undefined {
-  if (!enough(most)) return undefined;
-  let [low, high] = [0, most];
+  let [low, high] = [0, 1];
+  for (; !enough(high); [low, high] = [high, Math.min(2 * high, most)]) if (high === most) return undefined;
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (enough(middle)) high = middle;

@@ -14,6 +14,7 @@ export interface Optimum {
 export type Solver = () => Promise<Float64Array[]>;
 
 const MOST_DOUBT = TARGET_ERROR / 100;
+const MOST_POLISHES = 4;
 
 /** All that an optimum, or a tolerance that reaches it, depends on. */
 export const keyOf = ({ stored, loss, lambdas }: Task) => [stored.fingerprint, loss, lambdas];
@@ -35,9 +36,11 @@ export function findOptima(task: Task, solvers: Solver[]): Promise<Optimum[]> {
       if (bound > lower[k]) lower[k] = bound;
     };
     for (const solve of solvers) {
-      for (const [k, w] of (await solve()).entries()) {
-        if (doubt(k) > MOST_DOUBT) consider(k, w);
-        if (doubt(k) > MOST_DOUBT) consider(k, polish(data, loss, lambdas[k], w));
+      for (let [k, w] of (await solve()).entries()) {
+        for (let polishes = 0; polishes <= MOST_POLISHES && doubt(k) > MOST_DOUBT; polishes++) {
+          if (polishes > 0) w = polish(data, loss, lambdas[k], w);
+          consider(k, w);
+        }
       }
       if (lambdas.every((_, k) => doubt(k) <= MOST_DOUBT)) return upper.map((value, k) => ({ value, doubt: doubt(k) }));
     }

@@ -10,7 +10,7 @@ import type { Outcome } from './report.js';
 import { measurePeer } from './theirs.js';
 
 const OUR_RUNS = { 'svrg, all threads': {}, 'svrg, 1 thread': { threads: 1 } };
-const OUR_TOLERANCES = [1, 0.1, 0.01, 1e-3, 1e-4, 1e-6];
+const OUR_TOLERANCES = [0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-6];
 /** Smaller errors are drawn here, since the optimum is proved to no more. */
 const LEAST_ERROR = 1e-8;
 const PANELS_ACROSS = 3;

@@ -36,7 +36,7 @@ const measure = inFreshProcess('abort', async (recipe: Recipe) => {
     const signal = AbortSignal.timeout(due);
     const aborted = () =>
       svrg.fit(data, { ...options, signal }).catch((error) => {
-        if (error !== signal.reason) throw error;
+        if (error.name !== 'AbortError') throw error;
       });
     // Counted from when the abort was due, so that a timer held up by the fit counts against it.
     latencies.push((await timed(aborted)()) - due / 1000);

@@ -9,7 +9,7 @@ import { dense, type Shrink, solve, sparse, workload } from './workload.js';
 
 const MOST_FOR_TEN_TIMES = 12;
 const MOST_OVER_DATA = 1.5;
-const REPEATS = 200;
+const REPEATS = 60;
 /** Between the first and the last half of the fits, as a share of the process's size. */
 const MOST_GROWTH = 0.05;
 

@@ -2,6 +2,8 @@
 export type Timed = () => Promise<number>;
 
 const WARM_UP = { seconds: 0.3, calls: 10 };
+/** V8 goes on optimizing JavaScript for dozens of short calls. */
+const COMPILER_WARM_UP = { seconds: 1, calls: 50 };
 const MEASURE = { seconds: 0.5, calls: 25 };
 /** A call this long gains nothing from a warm-up, so the first one counts. */
 const LONG_SECONDS = 1;
@@ -37,17 +39,18 @@ export async function warmMedian(call: Timed, least = 3): Promise<number> {
   return median(times);
 }
 
-/** The medians of two calls made in turn, so that a drift in the machine's speed reaches both. The first third warms up. */
+/** The medians of two calls made in turn, so that a drift in the machine's speed reaches both. */
 export async function pairedMedians(first: Timed, second: Timed, least = 3): Promise<[number, number]> {
-  const [firsts, seconds]: number[][] = [[], []];
-  const warmUp = () => Math.floor(firsts.length / 3);
-  const spent = () => (sum(firsts) + sum(seconds)) / 2;
-  while (
-    firsts.length - warmUp() < least ||
-    (spent() < WARM_UP.seconds + MEASURE.seconds && firsts.length < 2 * MEASURE.calls)
-  ) {
-    firsts.push(await first());
-    seconds.push(await second());
-  }
-  return [median(firsts.slice(warmUp())), median(seconds.slice(warmUp()))];
+  const repeat = async (fewest: number, most: typeof MEASURE) => {
+    const [firsts, seconds]: number[][] = [[], []];
+    while (firsts.length < fewest || (sum(firsts) < most.seconds && firsts.length < most.calls)) {
+      firsts.push(await first());
+      seconds.push(await second());
+    }
+    return [firsts, seconds];
+  };
+  const warmUp = await repeat(1, COMPILER_WARM_UP);
+  const long = warmUp[0][0] > VERY_LONG_SECONDS;
+  const [firsts, seconds] = long && least === 1 ? warmUp : await repeat(least, MEASURE);
+  return [median(firsts), median(seconds)];
 }
