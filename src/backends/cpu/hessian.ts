@@ -59,6 +59,10 @@ export class Hessian {
     return this.#starts !== undefined;
   }
 
+  get rankBound(): number {
+    return this.#imageLength;
+  }
+
   /** The image of zero. */
   image(scope: Scope): Float64Array {
     return scope.zeros(Float64Array, this.#imageLength);

@@ -116,7 +116,8 @@ export class Newton {
     const old = models.model;
     const secant = this.#secant;
     this.#secant = undefined;
-    if (old && isSubset(workingSet.needed, old.features)) {
+    const bloated = old?.hessian.byColumns && old.features.length > 2 * workingSet.features.length;
+    if (old && !bloated && isSubset(workingSet.needed, old.features)) {
       const { cost, purpose } = old.blueprint;
       const outgrown = purpose === 'rough' && old.noise > 0 && this.plan(workingSet).rows > 2 * old.blueprint.rows;
       if (!outgrown && models.drift <= Math.max(Math.sqrt(old.noise), 0.05 * Math.min(1 + cost, 4))) {

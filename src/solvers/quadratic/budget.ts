@@ -9,6 +9,7 @@ export class BudgetKeeper {
   multiplier = 0;
   stiffness = 0;
   readonly isNorm: boolean;
+  #excess = 0;
 
   constructor(
     private readonly sweeper: Sweeper,
@@ -65,14 +66,20 @@ export class BudgetKeeper {
     return free > 0 ? Math.max(1, Math.sqrt(free) / 2) / freeGive : Math.sqrt(cost.length) / (give || 1);
   }
 
+  /** Must be called before the first sweep, and whenever anything but a sweep has moved the variables. */
+  refresh(): void {
+    this.stiffness = this.#chooseStiffness();
+    this.#excess = this.excess();
+  }
+
   /** One sweep and the multiplier's move. Returns how far both went, in the units of `Sweeper.sweep`. */
   async sweep(list: Int32Array): Promise<number> {
-    const { sweeper, multiplier } = this;
-    this.stiffness = this.#chooseStiffness();
-    sweeper.budget[0] = multiplier + this.stiffness * this.excess();
-    sweeper.budget[1] = this.stiffness;
+    const { sweeper, multiplier, stiffness } = this;
+    sweeper.budget[0] = multiplier + stiffness * this.#excess;
+    sweeper.budget[1] = stiffness;
     const moved = await sweeper.sweep(list);
+    this.#excess = (sweeper.budget[0] - multiplier) / stiffness;
     this.setMultiplier(sweeper.budget[0]);
-    return moved + (this.multiplier - multiplier) ** 2 / this.stiffness;
+    return moved + (this.multiplier - multiplier) ** 2 / stiffness;
   }
 }

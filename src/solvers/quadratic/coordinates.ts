@@ -33,27 +33,36 @@ export function solveByCoordinates(
     const all = scope.ints(range(hessian.size));
     const room = scope.raw(Int32Array, hessian.size);
     const sweep = (list: Int32Array) => (keeper ?? sweeper).sweep(random.shuffle(list));
-    const listFree = () => {
+    const sweepAll = () => {
+      keeper?.refresh();
+      return sweep(all);
+    };
+    const freeAmong = (list: Int32Array) => {
       let count = 0;
-      for (let v = 0; v < hessian.size; v++) if (sweeper.isFree(v, keeper?.isNorm ?? false)) room[count++] = v;
+      for (let k = 0; k < list.length; k++) if (sweeper.isFree(list[k], keeper?.isNorm ?? false)) room[count++] = list[k];
       return room.subarray(0, count);
     };
 
-    let moved = await sweep(all);
+    let moved = await sweepAll();
     let size = 0;
     for (let v = 0; v < hessian.size; v++) size += sweeper.diagonal[v] * sweeper.x[v] ** 2;
     const tolerance = Math.max(moved * accuracy ** 2, 1e-30 * size);
-    for (let iterations = 8; moved > tolerance && hessian.work < workLimit; moved = await sweep(all)) {
+    for (let iterations = 8; moved > tolerance && hessian.work < workLimit; moved = await sweepAll()) {
+      let free = freeAmong(all);
       let rate = 0;
+      // A face with far more variables than the Hessian has rank is flat, and has no minimum to aim at.
+      const isFlat = () => free.length > 1.5 * hessian.rankBound;
       for (let count = 0; count < FREE_SWEEPS && moved > tolerance; count++) {
         const last = moved;
-        moved = await sweep(listFree());
+        moved = await sweep(free);
+        free = freeAmong(free);
         rate = moved / last;
-        if (count > 0 && rate > CRAWL) break;
+        if (count > 0 && rate > CRAWL && !isFlat()) break;
       }
-      if (moved <= tolerance || rate <= CRAWL) continue;
+      if (moved <= tolerance || rate <= CRAWL || isFlat()) continue;
       for (let blocks = 0; blocks < iterations / 8 && hessian.work < workLimit; blocks++) {
-        if ((await minimizeOnFace(sweeper, listFree(), keeper, iterations, tolerance / 4)) !== 'blocked') break;
+        if ((await minimizeOnFace(sweeper, free, keeper, iterations, tolerance / 4)) !== 'blocked') break;
+        free = freeAmong(free);
       }
       iterations = Math.min(Math.ceil(1.5 * iterations), 4 * hessian.size + 8, 400);
     }
