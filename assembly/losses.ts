@@ -2,7 +2,7 @@
 // Σ shares[t] · loss. z and the targets y hold `outputs` values a row.
 import { expNegative } from './elementary';
 import { logistic } from './logistic';
-import { floatAt, setFloat, sumLanes } from './memory';
+import { floatAt, setFloat } from './memory';
 
 /** The numbers by which a `Loss` in src/problem/losses names its kernel. */
 enum Kernel {
@@ -41,12 +41,12 @@ function softmax(from: usize, to: usize, outputs: usize, z: usize, y: usize, sha
     const scores = z + ((t * outputs) << 3);
     const labels = y + ((t * outputs) << 3);
     let largest = floatAt(scores, 0);
-    let labelled: f64 = 0;
+    let label: usize = 0;
     for (let c: usize = 0; c < outputs; c++) {
       if (floatAt(scores, c) > largest) largest = floatAt(scores, c);
-      labelled += floatAt(labels, c) * floatAt(scores, c);
+      if (floatAt(labels, c) > 0) label = c;
     }
-    let sum: f64 = 0;
+    const labelled = floatAt(scores, label);
     for (let c: usize = 0; c < outputs; c += 2) {
       const address = scores + (c << 3);
       const both = c + 1 < outputs;
@@ -55,11 +55,15 @@ function softmax(from: usize, to: usize, outputs: usize, z: usize, y: usize, sha
       );
       if (both) v128.store(address, powers);
       else v128.store64_lane(address, powers, 0);
-      sum += both ? sumLanes(powers) : f64x2.extract_lane(powers, 0);
     }
-    const inverse = 1 / sum;
-    for (let c: usize = 0; c < outputs; c++) setFloat(scores, c, floatAt(scores, c) * inverse - floatAt(labels, c));
-    total += floatAt(shares, t) * (largest - labelled + Math.log(sum));
+    // Summing the wrong classes on their own keeps a tiny loss, and its derivative, accurate.
+    let wrong: f64 = 0;
+    for (let c: usize = 0; c < outputs; c++) if (c !== label) wrong += floatAt(scores, c);
+    const right = floatAt(scores, label);
+    const inverse = 1 / (right + wrong);
+    setFloat(scores, label, -wrong);
+    for (let c: usize = 0; c < outputs; c++) setFloat(scores, c, floatAt(scores, c) * inverse);
+    total += floatAt(shares, t) * (largest - labelled + Math.log1p(right - 1 + wrong));
   }
   return total;
 }

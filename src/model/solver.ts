@@ -4,7 +4,7 @@ import type { Problem } from '../problem/problem.js';
 import type { Report, Settings } from '../solvers/report.js';
 import type { Session, SessionOptions, Solution } from '../solvers/session.js';
 import { SmoothSession } from '../solvers/smooth-session.js';
-import { SvmSession } from '../solvers/svm-session.js';
+import { openSvm } from '../solvers/svm/session.js';
 import type { SparseVector } from './model.js';
 import type { ProblemOptions, SolverOptions } from './options.js';
 import { SvmOutputs } from './svm-outputs.js';
@@ -40,15 +40,15 @@ export function problemOf({ X, loss, targets, weights }: Training, options: Prob
   };
 }
 
-export function sessionOptionsOf({ backend, device, threads, signal }: SolverOptions): SessionOptions {
-  return { backend, device: device as GPUDevice | undefined, threads, signal };
+export function sessionOptionsOf({ backend, device, threads, signal, method }: SolverOptions): SessionOptions {
+  return { backend, device: device as GPUDevice | undefined, threads, signal, method };
 }
 
 async function openSolver(training: Training, options: ProblemOptions & SolverOptions): Promise<Solver> {
   const problem = problemOf(training, options);
   const where = sessionOptionsOf(options);
   if (training.loss !== 'hinge') return asSolver(await SmoothSession.open(problem, where));
-  return problem.outputs === 1 ? asSolver(await SvmSession.open(problem, where)) : SvmOutputs.open(problem, where);
+  return problem.outputs === 1 ? asSolver(await openSvm(problem, where)) : SvmOutputs.open(problem, where);
 }
 
 function asSolver(session: Session): Solver {

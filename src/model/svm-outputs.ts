@@ -5,7 +5,7 @@ import type { Problem } from '../problem/problem.js';
 import type { Report, Settings, TracePoint } from '../solvers/report.js';
 import type { SessionOptions, Solution } from '../solvers/session.js';
 import { SmoothSession } from '../solvers/smooth-session.js';
-import { SvmSession } from '../solvers/svm-session.js';
+import { openSvm } from '../solvers/svm/session.js';
 import type { Estimate, Solved, Solver } from './solver.js';
 
 function outputOf(values: Float64Array, output: number, outputs: number): Float64Array {
@@ -93,7 +93,7 @@ export class SvmOutputs implements Solver {
   async #solveOutput(c: number, { regularizer, l2, linear }: Penalty, settings: Settings, from?: Estimate) {
     const { outputs, targets } = this.problem;
     const problem = { ...this.problem, outputs: 1, targets: outputOf(targets, c, outputs) };
-    const session = await SvmSession.open(problem, this.options);
+    const session = await openSvm(problem, this.options);
     try {
       const start = from && { point: outputOf(from.point, c, outputs), supportVectors: from.supportVectors?.[c] };
       return await session.solve(new Penalty(regularizer, l2, linear && outputOf(linear, c, outputs)), settings, start);

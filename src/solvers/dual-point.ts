@@ -3,7 +3,7 @@
 import type { Scope } from '../backends/cpu/arena.js';
 import type { CpuBackend, ExactSnapshot } from '../backends/cpu/backend.js';
 import type { CurvatureSample } from '../backends/cpu/hessian.js';
-import { solveSmallSystem } from '../data/small-system.js';
+import { Cholesky } from '../data/cholesky.js';
 import { gather, scatter } from '../data/vector.js';
 
 export interface DualPoint {
@@ -63,7 +63,7 @@ async function balance(host: CpuBackend, subset: Subset, imbalance: Float64Array
     // Large margins, as from targets far from zero, leave coarser rounding than that.
     if (!(worst < previous)) return worst <= 1e-9 * size;
     previous = worst;
-    const shift = solveSmallSystem(jacobian, excess);
+    const shift = new Cholesky(jacobian, outputs, 1e-10).solve(excess);
     for (let c = 0; c < outputs; c++)
       for (let t = 0; t < boosts.length; t++) margins[t * outputs + c] -= boosts[t] * shift[c];
     if (machine.pacer.due) await machine.pacer.pause();

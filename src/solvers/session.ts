@@ -1,14 +1,17 @@
 import type { MachineOptions } from '../backends/cpu/machine.js';
 import type { BackendOptions } from '../backends/select.js';
 import type { Penalty } from '../problem/penalty.js';
-import type { Report, Settings } from './report.js';
+import type { Method, Report, Settings } from './report.js';
 
-export interface SessionOptions extends MachineOptions, BackendOptions {}
+export interface SessionOptions extends MachineOptions, BackendOptions {
+  /** The one that will be asked for, where that decides how the problem is loaded. */
+  method?: Method;
+}
 
 export interface Start {
   /** For the columns as they were given: `standardize` is folded in. */
   point: Float64Array;
-  /** Of an SVM: the rows whose dual variable is not zero, and yᵢαᵢ for each, so that l2 · w = Σ yᵢαᵢxᵢ − linear. */
+  /** Of an SVM: the rows whose dual variable is not zero, and yᵢαᵢ for each, so that l2 · w = Σ yᵢαᵢxᵢ − linear, to within the gap. */
   supportVectors?: { indices: number[]; values: number[] };
 }
 

@@ -9,13 +9,13 @@ import type { Penalty } from '../problem/penalty.js';
 import { type Problem, weightsOf } from '../problem/problem.js';
 import { ModelCache } from './auto/model.js';
 import { centredGradient, trivialBound } from './certificate.js';
-import { solvers } from './methods.js';
+import { type Solver, solvers } from './methods.js';
 import type { Report, Settings } from './report.js';
 import { type Certificate, type Instance, type Outcome, objectiveAt, Run } from './run.js';
 import type { Session, SessionOptions, Solution, Start } from './session.js';
 
-/** An optimum counts as zero below this fraction of the loss at weights of zero. */
-const ZERO_OPTIMUM = 1e-14;
+/** An objective below this fraction of the loss at weights of zero is held to the accuracy of one that is not. */
+const ZERO_OPTIMUM = 1e-7;
 
 /** Loads a problem and hands it to `use`, which then owns its machine, unless it throws. */
 export async function withLoaded<T>(
@@ -47,17 +47,20 @@ export class SmoothSession implements Session {
     private readonly loaded: Loaded,
     private readonly choice: Choice,
     started: number,
+    private readonly solver?: Solver,
   ) {
     this.#started = started;
     this.#held = loaded.origin;
   }
 
-  static open(problem: Problem, options: SessionOptions = {}): Promise<SmoothSession> {
+  /** A `solver` runs in place of the one that the settings name. */
+  static open(problem: Problem, options: SessionOptions = {}, solver?: Solver): Promise<SmoothSession> {
     const started = performance.now();
     return withLoaded(
       problem,
       options,
-      async (loaded) => new SmoothSession(loaded, await chooseBackend(loaded.host, loaded.origin, options), started),
+      async (loaded) =>
+        new SmoothSession(loaded, await chooseBackend(loaded.host, loaded.origin, options), started, solver),
     );
   }
 
@@ -80,7 +83,7 @@ export class SmoothSession implements Session {
     const instance = { backend: this.choice.backend, host, penalty, models: this.#models };
     const constants = origin.point.subarray(host.cols * outputs);
     // Targets far from zero leave rounding in the margins that no solver can remove.
-    const floor = ZERO_OPTIMUM * (origin.loss + ZERO_OPTIMUM * dot(constants, constants));
+    const floor = settings.tol * ZERO_OPTIMUM * origin.loss + 1e-28 * dot(constants, constants);
     const run = new Run(settings, outputs, floor, this.#started ?? performance.now());
     run.onCertificate = onCertificate;
     if (from) run.stride = 0;
@@ -92,7 +95,7 @@ export class SmoothSession implements Session {
       const start = await this.#start(instance, run, from);
       run.offer({ point: start.point, objective: objectiveAt(instance, start) });
       run.bound = trivialBound(instance, start.point);
-      outcome = await solvers[settings.method](instance, run, start);
+      outcome = await (this.solver ?? solvers[settings.method])(instance, run, start);
     } catch (error) {
       if (!(error instanceof Interrupted)) throw error;
       if (!(run.best.objective < Infinity)) throw host.machine.pacer.signal?.reason;

@@ -98,6 +98,16 @@ export class Hessian {
     });
   }
 
+  /** The lower triangle of some variables' rows and columns. Only of a Hessian held as a matrix. */
+  submatrix(variables: Int32Array): Float64Array {
+    const { entries, length } = this.layout;
+    const size = variables.length;
+    const result = new Float64Array(size * size);
+    for (let a = 0; a < size; a++)
+      for (let b = 0; b <= a; b++) result[a * size + b] = entries[variables[a] * length + variables[b]];
+    return result;
+  }
+
   /** Only of a Hessian held as a matrix. */
   copy(scope: Scope): Hessian {
     const layout = { ...this.layout, entries: scope.floats(this.layout.entries) };

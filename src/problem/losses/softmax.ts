@@ -24,6 +24,6 @@ export const softmax: Loss = {
     return largest - labelled + Math.log(sum);
   },
   curvature: (u, y) => u + y,
-  conjugate: (u, y) => negativeEntropy(u + y),
+  conjugate: (u, y) => (y > 0 && u > -0.5 ? (1 + u) * Math.log1p(u) : negativeEntropy(u + y)),
   bestConstant: (share) => Math.log(share),
 };

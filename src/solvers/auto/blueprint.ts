@@ -22,6 +22,8 @@ export interface Demands {
   readonly purpose: keyof typeof PURPOSES;
   /** How often a model has let the solver down. Each time makes the next one larger and more exact. */
   readonly care: number;
+  /** The sweeps that the last program took. */
+  readonly sweeps: number;
   /** Demands float64 products. */
   readonly precise: boolean;
 }
@@ -35,12 +37,15 @@ export interface Blueprint extends Demands {
   /** Of building it, in passes over the host's matrix. */
   readonly cost: number;
   readonly bytes: number;
+  /** Whether it costs so little that it is never worth reusing once it is out of date. */
+  readonly trifling: boolean;
 }
 
 export function planModel(host: CpuBackend, features: Int32Array, demands: Demands): Blueprint {
   const { matrix, rows, machine } = host;
   const { care } = demands;
   const purpose = PURPOSES[demands.purpose];
+  const sweeps = Math.max(purpose.sweeps, demands.sweeps);
   const k = features.length + 1;
   const size = k * rows.outputs;
   const pass = matrix.work * rows.outputs;
@@ -61,7 +66,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
 
   const entries = probe.entries + 1;
   const rowBytes = 8 * entries + 24 * rows.outputs + 40;
-  const sweeping = purpose.sweeps * entries * rows.outputs * (matrix.sparse ? 0.7 : 2);
+  const sweeping = sweeps * entries * rows.outputs * (matrix.sparse ? 0.7 : 2);
   const columns = sampleAt(matrix.work / rows.count + 3 * entries);
   const columnRows = Math.min(columns.count, (0.8 * machine.arena.room) / rowBytes);
 
@@ -70,10 +75,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
     const precise = demands.precise || care > 1 || costAt(false) * rows.count < TRIFLE;
     const gram = sampleAt(costAt(precise));
     const building = gram.cost + (matrix.sparse ? 2 : 6) * size ** 2;
-    if (
-      precise ||
-      building + (purpose.sweeps * size ** 2) / (matrix.sparse ? 8 : 3) < columns.cost + columnRows * sweeping
-    ) {
+    if (precise || building + (sweeps * size ** 2) / (matrix.sparse ? 8 : 3) < columns.cost + columnRows * sweeping) {
       return {
         ...demands,
         form: 'gram',
@@ -82,6 +84,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
         byLength,
         cost: building / pass,
         bytes: 8 * size ** 2,
+        trifling: building < TRIFLE / 2,
       };
     }
   }
@@ -93,5 +96,6 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
     byLength,
     cost: columns.cost / pass,
     bytes: columnRows * rowBytes,
+    trifling: columns.cost < TRIFLE / 2,
   };
 }

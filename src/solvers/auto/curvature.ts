@@ -63,24 +63,14 @@ export function rowCurvatures(
   return out;
 }
 
-/** Keeps about `size` rows of a sample, each with a chance in proportion to its score. Overwrites the sample. */
-export function thinSample(
-  sample: CurvatureSample,
-  scores: Float64Array,
-  size: number,
-  random: Random,
-): CurvatureSample {
+/** Keeps the rows to which `chanceOf` gives a chance above 0, and weighs them by its inverse. Overwrites the sample. */
+function sift(sample: CurvatureSample, chanceOf: (t: number) => number): CurvatureSample {
   const { list, boosts, weights, curvatures } = sample;
   const outputs = curvatures.length / list.length;
-  let total = 0;
-  for (let t = 0; t < scores.length; t++) total += scores[t];
-  if (!(total > 0)) return sample;
-  // A floor on the chance keeps one row of little curvature from standing for thousands.
-  const floor = (0.1 * size) / scores.length;
   let kept = 0;
-  for (let t = 0; t < scores.length; t++) {
-    const chance = Math.min(1, floor + (0.9 * size * scores[t]) / total);
-    if (random.uniform() >= chance) continue;
+  for (let t = 0; t < list.length; t++) {
+    const chance = chanceOf(t);
+    if (chance === 0) continue;
     list[kept] = list[t];
     boosts[kept] = boosts[t] / chance;
     weights[kept] = weights[t] / chance;
@@ -93,4 +83,31 @@ export function thinSample(
     weights: weights.subarray(0, kept),
     curvatures: curvatures.subarray(0, kept * outputs),
   };
+}
+
+/** Leaves out the rows that have no weight or no curvature. Overwrites the sample. */
+export function dropFlatRows(sample: CurvatureSample): CurvatureSample {
+  const { list, weights, curvatures } = sample;
+  const single = curvatures.length === list.length;
+  if (!weights.includes(0) && !(single && curvatures.includes(0))) return sample;
+  return sift(sample, (t) => (weights[t] === 0 || (single && curvatures[t] === 0) ? 0 : 1));
+}
+
+/** Keeps about `size` rows of a sample, each with a chance in proportion to its score. Overwrites the sample. */
+export function thinSample(
+  sample: CurvatureSample,
+  scores: Float64Array,
+  size: number,
+  random: Random,
+): CurvatureSample {
+  let total = 0;
+  for (let t = 0; t < scores.length; t++) total += scores[t];
+  if (!(total > 0)) return sample;
+  // A floor on the chance keeps one row of little curvature from standing for thousands.
+  const floor = (0.1 * size) / scores.length;
+  const rate = (0.9 * size) / total;
+  return sift(sample, (t) => {
+    const chance = floor + rate * scores[t];
+    return chance >= 1 ? 1 : random.uniform() < chance ? chance : 0;
+  });
 }

@@ -1,4 +1,5 @@
 import type { Snapshot } from '../../backends/backend.js';
+import { address } from '../../backends/cpu/kernels.js';
 import { between } from '../../data/vector.js';
 import { weightsOf } from '../../problem/problem.js';
 import { type Instance, objectiveAt } from '../run.js';
@@ -8,8 +9,60 @@ export interface Descent {
   /** The fraction of the way that was gone: 0 if no point on it was lower. */
   readonly length: number;
   readonly fall: number;
+  /** How much of `fall` may be rounding. */
+  readonly rounding: number;
   /** Snapshots taken. */
   readonly trials: number;
+}
+
+/** What the loss inherits from margins that are small differences of large terms. */
+function marginRounding({ host }: Instance, { point, loss }: Snapshot): number {
+  const { outputs } = host.rows;
+  const { centre, spread } = host.columns;
+  let terms = 0;
+  for (let v = 0; v < point.length; v++) {
+    const j = Math.floor(v / outputs);
+    if (point[v] !== 0) terms += Math.abs(point[v]) * (j < host.cols ? Math.sqrt(spread[j] + centre[j] ** 2) : 1);
+  }
+  return Number.EPSILON * terms * Math.sqrt(2 * host.rows.loss.smoothness * loss);
+}
+
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+/**
+ * About the best fraction of the way between two points. Margins are linear in it, so a trial takes no pass over the
+ * matrix. The search is over its logarithm, since a model that has missed some curvature can be wrong by any factor.
+ */
+function bestLength({ host, penalty }: Instance, from: Float64Array, to: Float64Array): Promise<number> {
+  const { rows, machine } = host;
+  return machine.scoped(async (scope) => {
+    const [start, change, trial] = [0, 1, 2].map(() => scope.raw(Float64Array, rows.targets.length));
+    await host.margins(from, undefined, start);
+    await host.margins(
+      to.map((value, v) => value - from[v]),
+      undefined,
+      change,
+    );
+    const objectiveAtLog = async (log: number) => {
+      trial.set(start);
+      machine.kernels.addScaled(address(trial), address(change), 2 ** log, trial.length);
+      return (await rows.evaluateAll(trial)) + penalty.value(weightsOf(between(from, to, 2 ** log), rows.outputs));
+    };
+    let [best, value] = [-1, await objectiveAtLog(-1)];
+    let [low, high] = [-3, 0];
+    for (let lower = await objectiveAtLog(low); !(lower >= value) && low > -60; lower = await objectiveAtLog(low)) {
+      [high, best, value] = [best, low, lower];
+      low -= 3;
+    }
+    while (high - low > 0.2) {
+      const probe = high - best > best - low ? high - GOLDEN * (high - best) : low + GOLDEN * (best - low);
+      const probed = await objectiveAtLog(probe);
+      if (probed < value)
+        [low, high, best, value] = probe > best ? [best, high, probe, probed] : [low, best, probe, probed];
+      else [low, high] = probe > best ? [low, probe] : [probe, high];
+    }
+    return 2 ** best;
+  });
 }
 
 /** Goes from a snapshot to a proposed point, or as far towards it as lowers the objective. */
@@ -22,7 +75,7 @@ export async function descend(
   const { backend, host, penalty } = instance;
   const { outputs } = host.rows;
   const objective = objectiveAt(instance, from);
-  const rounding = from.lossError + 1e-14 * Math.abs(objective - from.loss);
+  let rounding = from.lossError + 1e-14 * Math.abs(objective - from.loss);
   // By convexity the objective falls at least this steeply at the start.
   let slope = penalty.value(weightsOf(proposal, outputs)) - (objective - from.loss);
   for (let v = 0; v < proposal.length; v++) slope += from.gradient[v] * (proposal[v] - from.point[v]);
@@ -34,12 +87,19 @@ export async function descend(
     });
     trials++;
     const fall = objective - objectiveAt(instance, snapshot);
-    if (fall + rounding + snapshot.lossError >= -0.01 * length * Math.min(slope, 0))
-      return { snapshot, length, fall, trials };
+    const wanted = -0.01 * length * Math.min(slope, 0);
+    if (trials === 1)
+      rounding += Math.min(snapshot.lossError, 1e-3 * from.loss) + (fall < wanted ? marginRounding(instance, from) : 0);
+    if (fall + rounding >= wanted) return { snapshot, length, fall, rounding, trials };
     if (slope >= 0) break;
+    if (backend === host && trials === 1 && mostTrials > 1) {
+      length = await bestLength(instance, from.point, proposal);
+      trials++;
+      continue;
+    }
     // The least of the parabola through what is known, within reason.
     const least = (slope * length) / (2 * (fall + slope * length));
     length *= least > 0.05 ? Math.min(least, 0.5) : 0.05;
   }
-  return { snapshot: from, length: 0, fall: 0, trials };
+  return { snapshot: from, length: 0, fall: 0, rounding, trials };
 }

@@ -8,7 +8,7 @@ import type { CurvatureSample, Hessian } from '../../backends/cpu/hessian.js';
 import type { Random } from '../../data/random.js';
 import { dot } from '../../data/vector.js';
 import type { Blueprint } from './blueprint.js';
-import { evenSample, rowCurvatures, thinSample } from './curvature.js';
+import { dropFlatRows, evenSample, rowCurvatures, thinSample } from './curvature.js';
 
 export interface Model {
   readonly blueprint: Blueprint;
@@ -20,7 +20,7 @@ export interface Model {
   readonly centre: Float64Array;
   /** The loss's second derivative, averaged over the rows. */
   readonly meanCurvature: number;
-  /** The sampled fraction of the rows. */
+  /** The sampled fraction of the rows that have any curvature. */
   readonly coverage: number;
   /** About the fraction of the error that the sampling alone leaves after a step. */
   readonly noise: number;
@@ -40,13 +40,15 @@ async function drawSample(
   features: Int32Array,
   { rows, byLength }: Blueprint,
   random: Random,
-): Promise<CurvatureSample> {
+): Promise<{ sample: CurvatureSample; coverage: number }> {
   const pooled =
     byLength && (snapshot.derivatives || host.matrix.sparse)
       ? Infinity
       : rows * (host.rows.loss.quadratic && !byLength ? 1 : 4);
-  const pool = await evenSample(host, scope, snapshot, pooled, random);
-  if (pool.list.length <= Math.ceil(rows)) return pool;
+  const even = await evenSample(host, scope, snapshot, pooled, random);
+  const pooledShare = even.list.length / host.rows.count;
+  const pool = dropFlatRows(even);
+  if (pool.list.length <= Math.ceil(rows)) return { sample: pool, coverage: pooledShare };
   return host.machine.scoped(async (temporary) => {
     const scores = rowCurvatures(host, pool, temporary.raw(Float64Array, pool.list.length));
     if (byLength) {
@@ -55,7 +57,8 @@ async function drawSample(
       await host.rowLengths(pool.list, { features, centre, metric: spread }, lengths);
       for (let t = 0; t < scores.length; t++) scores[t] *= lengths[t] + 1;
     }
-    return thinSample(pool, scores, rows, random);
+    const sample = thinSample(pool, scores, rows, random);
+    return { sample, coverage: (pooledShare * Math.max(sample.list.length, 1)) / scores.length };
   });
 }
 
@@ -83,19 +86,23 @@ export class ModelCache {
     this.clear();
     const scope = new Scope(host.machine.arena);
     this.#scope = scope;
-    const sample = await drawSample(host, scope, snapshot, features, blueprint, random);
+    const { sample, coverage } = await drawSample(host, scope, snapshot, features, blueprint, random);
     const { weights, curvatures } = sample;
-    const { outputs, count } = host.rows;
+    const { outputs } = host.rows;
+    const coupled = host.rows.loss.target === 'multiclass';
     let total = 0;
-    for (let c = 0; c < outputs; c++)
-      for (let t = 0; t < weights.length; t++) total += weights[t] * curvatures[t * outputs + c];
+    for (let c = 0; c < outputs; c++) {
+      for (let t = 0; t < weights.length; t++) {
+        const curvature = curvatures[t * outputs + c];
+        total += weights[t] * curvature * (coupled ? 1 - curvature : 1);
+      }
+    }
     const isGram = blueprint.form === 'gram';
     const hessian = await (isGram
       ? gramHessian(host, scope, features, sample, blueprint.precise)
       : columnHessian(host, scope, features, sample));
     const centre = isGram ? host.columnsOf(features).centre : columnCentres(host, features);
-    const coverage = Math.max(weights.length, 1) / count;
-    const noise = (features.length / (coverage * count)) * (1 - coverage);
+    const noise = (features.length / Math.max(weights.length, 1)) * (1 - coverage);
     this.model = { blueprint, features, sample, hessian, centre, meanCurvature: total / outputs, coverage, noise };
     return this.model;
   }

@@ -30,6 +30,7 @@ export interface NewtonStep {
   readonly decrement: number;
   /** Whether the model was minimized as accurately as asked. */
   readonly solved: boolean;
+  readonly sweeps: number;
   /** The step in the model's variables, and the Hessian times that. */
   readonly change: Float64Array;
   readonly bend: Float64Array;
@@ -66,12 +67,17 @@ function poseProgram(
     localGradient(host, model, snapshot.gradient),
   );
   if (correction) for (let v = 0; v < gradient.length; v++) gradient[v] += correction[v];
-  // A column that the sample has missed is damped by the curvature that it should have had.
+  // A column with next to no curvature is damped by what it would typically have, and more if a blind sample may have missed it.
+  const missed = model.noise > 0 && !model.blueprint.byLength ? 0.1 : 0;
   const typical = Math.max(model.meanCurvature, 1e-12 * loss.smoothness);
   const ridge = new Float64Array(hessian.size);
   for (let v = 0; v < ridge.length; v++) {
     const expected = typical * (v < weights ? host.columns.spread[features[Math.floor(v / outputs)]] : 1);
-    ridge[v] = damping * Math.max(hessian.diagonal[v], expected) + (v < weights ? penalty.l2 : 0);
+    ridge[v] = Math.max(
+      damping * Math.max(hessian.diagonal[v], expected),
+      missed * expected - 10 * hessian.diagonal[v],
+    );
+    if (v < weights) ridge[v] += penalty.l2;
   }
   return { hessian, origin, gradient, ridge, regularizer: penalty.regularizer, weights };
 }
@@ -115,5 +121,5 @@ export async function newtonStep(
   for (let c = 0; c < outputs; c++) local[weights + c] += snapshot.point[host.cols * outputs + c];
   local.set(x.subarray(0, weights));
   const point = scatter(local, withIntercept(model.features, host.cols), outputs, snapshot.point.slice());
-  return { point, decrement, solved, change, bend };
+  return { point, decrement, solved, sweeps: (hessian.work - before) / sweepWork, change, bend };
 }

@@ -37,6 +37,7 @@ export class Newton {
   #care = 0;
   #damping = DAMPING.first;
   #secant?: Secant;
+  #last = { sweeps: 0, decrement: Infinity };
 
   /** `share` is the size of the instance's matrix relative to the whole one, which alone can be certified. */
   constructor(
@@ -52,6 +53,7 @@ export class Newton {
     return planModel(host, features, {
       purpose: lasting ? 'lasting' : 'rough',
       care: this.#care,
+      sweeps: this.#last.sweeps,
       precise: !penalty.hasDual,
     });
   }
@@ -96,7 +98,7 @@ export class Newton {
     }
     const descent = await descend(instance, snapshot, step.point, 12);
     run.passes += share * descent.trials;
-    this.#review(position, model, step, descent);
+    this.#review(position, model, workingSet.complete, step, descent);
     if (descent.length === 0) return position;
     const sharp = descent.length === 1;
     const trusted = gapEstimate === undefined && workingSet.complete && step.solved && damping === leastDamping;
@@ -118,15 +120,18 @@ export class Newton {
     this.#secant = undefined;
     const bloated = old?.hessian.byColumns && old.features.length > 2 * workingSet.features.length;
     if (old && !bloated && isSubset(workingSet.needed, old.features)) {
-      const { cost, purpose } = old.blueprint;
-      const outgrown = purpose === 'rough' && old.noise > 0 && this.plan(workingSet).rows > 2 * old.blueprint.rows;
-      if (!outgrown && models.drift <= Math.max(Math.sqrt(old.noise), 0.05 * Math.min(1 + cost, 4))) {
+      const { cost, purpose, trifling } = old.blueprint;
+      const tolerated = trifling ? 1e-4 : Math.max(Math.sqrt(old.noise), 0.05 * Math.min(1 + cost, 4));
+      const doubtful = (purpose === 'rough' && old.noise > 0) || (old.hessian.byColumns && this.#last.sweeps > 40);
+      const plan = doubtful ? this.plan(workingSet) : old.blueprint;
+      const outgrown = plan.rows > 2 * old.blueprint.rows || plan.form !== old.blueprint.form;
+      if (!outgrown && models.drift <= tolerated) {
         if (secant) models.learn(secant);
         return old;
       }
     }
     const model = await models.build(host, snapshot, workingSet.features, this.plan(workingSet), this.run.random);
-    this.run.passes += this.share * model.coverage;
+    this.run.passes += (this.share * model.sample.list.length) / host.rows.count;
     return model;
   }
 
@@ -140,10 +145,11 @@ export class Newton {
   }
 
   #review(
-    { snapshot, objective }: Position,
+    { snapshot }: Position,
     model: Model,
+    complete: boolean,
     step: NewtonStep,
-    { snapshot: reached, length, fall }: Descent,
+    { snapshot: reached, length, fall, rounding }: Descent,
   ): void {
     const { host, models } = this.instance;
     const { decrement, change, bend } = step;
@@ -151,7 +157,7 @@ export class Newton {
     const moved = Math.sqrt(Math.max(dot(change, bend), 0) / Math.max(model.meanCurvature, 1e-300));
     this.run.stride = moved;
     if (!host.rows.loss.quadratic) models.drift += moved;
-    const measurable = decrement > 10 * (snapshot.lossError + reached.lossError + 1e-14 * Math.abs(objective));
+    const measurable = decrement > 10 * rounding;
     if (length === 1 && measurable && (model.noise > 0 || !wasFresh)) {
       const before = localGradient(host, model, snapshot.gradient);
       const observed = localGradient(host, model, reached.gradient).map((value, v) => value - before[v]);
@@ -161,9 +167,13 @@ export class Newton {
       length === 1
         ? this.#damping / 30
         : Math.min(Math.max(this.#damping, DAMPING.first) * (length < 0.3 ? 900 : 30), 1);
-    if (length === 1 && !(measurable && fall < 0.4 * decrement)) return;
-    // A short step that fails shows that the sample, or its rounding, is at fault.
-    if (wasFresh && (moved < LONG_STEP || host.rows.loss.quadratic)) this.#care++;
-    if (!wasFresh || model.noise > 0 || !model.blueprint.precise) models.drift = Infinity;
+    const isShort = moved < LONG_STEP || host.rows.loss.quadratic;
+    const crawls = isShort && complete && decrement > 0.5 * this.#last.decrement;
+    this.#last = { sweeps: step.sweeps, decrement: complete ? decrement : Infinity };
+    if (length === 1 && !(measurable && (fall < 0.4 * decrement || crawls))) return;
+    // What a new model gets wrong is the fault of its sample or its rounding, unless the step was long.
+    const isFaithful = model.noise === 0 && model.blueprint.precise;
+    if (wasFresh && !isFaithful && (isShort || (model.noise > 0 && length < 0.5))) this.#care++;
+    if (!wasFresh || !isFaithful) models.drift = Infinity;
   }
 }

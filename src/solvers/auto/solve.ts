@@ -24,6 +24,9 @@ async function judge(instance: Instance, run: Run, position: Position, idle: num
   if (isExact(snapshot) && run.certifies(objective) && (sharp || ending)) return 'duality-gap';
   // Where a gap is promised, the steps go on until the gradient is small enough to give one.
   if (settled && (!instance.penalty.hasDual || ending)) return 'newton-decrement';
+  // No loss is negative, so at a loss of zero a model that promises nothing more needs no Newton step to show it.
+  const isZero = Math.max(snapshot.loss, position.distance) <= run.target(0) && isExact(snapshot) && sharp;
+  if (isZero && !instance.penalty.hasDual) return 'newton-decrement';
   if (ending) return run.exhausted ? 'max-passes' : 'stalled';
   return undefined;
 }

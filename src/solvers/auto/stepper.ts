@@ -62,7 +62,11 @@ export class Stepper {
     const complete = violating <= room;
     const needed = ranking.top(moving + Math.min(violating, room));
     // Features that nearly violate let a model outlast the next few steps.
-    return { features: complete ? ranking.top(ranking.crowded ? ranking.depth : 8 + 1.1 * needed.length) : needed, needed, complete };
+    return {
+      features: complete ? ranking.top(ranking.crowded ? ranking.depth : 8 + 1.1 * needed.length) : needed,
+      needed,
+      complete,
+    };
   }
 
   #wantsEpoch(position: Position, workingSet: WorkingSet, goal: number): boolean {

@@ -3,12 +3,12 @@ import type { Random } from '../../data/random.js';
 import { range } from '../../data/vector.js';
 import type { CoordinateForm } from '../../problem/regularizer.js';
 import { BudgetKeeper } from './budget.js';
-import { minimizeOnFace } from './face.js';
+import { directCost, iterateOnFace, solveOnFace } from './face-solvers.js';
 import type { Effort, QuadraticProgram, QuadraticSolution } from './program.js';
 
 /** Sweeps of the free variables between two sweeps of all. */
 const FREE_SWEEPS = 6;
-/** If a sweep moves more than this fraction of what the one before did, conjugate gradients do better. */
+/** If a sweep moves more than this fraction of what the one before did, the face is better solved as a whole. */
 const CRAWL = 0.6;
 
 /** The multipliers meet a budget only nearly. A short prox-gradient step meets it exactly, and keeps the zeros. */
@@ -19,7 +19,7 @@ function meetBudget({ regularizer, weights }: QuadraticProgram, { x, slope, diag
   x.set(w);
 }
 
-/** Coordinate descent in random order, helped over ill-conditioned faces by conjugate gradients. */
+/** Coordinate descent in random order, helped over ill-conditioned faces by conjugate gradients or a factorization. */
 export function solveByCoordinates(
   program: QuadraticProgram,
   form: CoordinateForm,
@@ -39,10 +39,12 @@ export function solveByCoordinates(
     };
     const freeAmong = (list: Int32Array) => {
       let count = 0;
-      for (let k = 0; k < list.length; k++) if (sweeper.isFree(list[k], keeper?.isNorm ?? false)) room[count++] = list[k];
+      for (let k = 0; k < list.length; k++)
+        if (sweeper.isFree(list[k], keeper?.isNorm ?? false)) room[count++] = list[k];
       return room.subarray(0, count);
     };
 
+    const started = hessian.work;
     let moved = await sweepAll();
     let size = 0;
     for (let v = 0; v < hessian.size; v++) size += sweeper.diagonal[v] * sweeper.x[v] ** 2;
@@ -60,10 +62,10 @@ export function solveByCoordinates(
         if (count > 0 && rate > CRAWL && !isFlat()) break;
       }
       if (moved <= tolerance || rate <= CRAWL || isFlat()) continue;
-      for (let blocks = 0; blocks < iterations / 8 && hessian.work < workLimit; blocks++) {
-        if ((await minimizeOnFace(sweeper, free, keeper, iterations, tolerance / 4)) !== 'blocked') break;
-        free = freeAmong(free);
-      }
+      // Once iterating has cost as much as factoring would have, factor.
+      if (!hessian.byColumns && hessian.work - started > directCost(free.length))
+        await solveOnFace(sweeper, free, keeper);
+      else await iterateOnFace(sweeper, free, keeper, iterations, tolerance / 4);
       iterations = Math.min(Math.ceil(1.5 * iterations), 4 * hessian.size + 8, 400);
     }
     if (keeper) meetBudget(program, sweeper);

@@ -1,4 +1,4 @@
-// Where coordinate descent crawls, conjugate gradients minimize over the face on which it stands: the free variables
+// The face on which coordinate descent stands, where the objective is a plain quadratic: the free variables
 // keep their signs, the others stay put, and a budget that binds holds as an equality.
 import type { Scope } from '../../backends/cpu/arena.js';
 import type { Sweeper } from '../../backends/cpu/sweep.js';
@@ -8,7 +8,14 @@ import type { BudgetKeeper } from './budget.js';
 /** `reached`: the face's minimum; `advanced`: lower, perhaps on another face; `blocked`: only up to the first kink. */
 export type FaceOutcome = 'reached' | 'advanced' | 'blocked' | 'failed';
 
-class Face {
+/** The way to a face's minimum, and the budget's multiplier there. */
+export interface FaceDirection {
+  direction: Float64Array;
+  multiplier: number;
+  converged: boolean;
+}
+
+export class Face {
   /** The derivative of the objective in each free variable, without the budget's. */
   readonly slope: Float64Array;
   readonly normal: Float64Array;
@@ -94,69 +101,27 @@ class Face {
     for (let at = 0; at < this.#image.length; at++) sweeper.image[at] += this.#image[at];
     return true;
   }
-}
 
-/** Conjugate gradients, preconditioned by the diagonal and projected onto the budget's hyperplane if that binds. */
-async function newtonDirection(face: Face, iterations: number, tolerance: number) {
-  const { free, normal, keeper, sweeper } = face;
-  const inverse = normal.map((_, k) => 1 / sweeper.diagonal[free[k]]);
-  const give = normal.map((value, k) => value * inverse[k]);
-  const totalGive = keeper && (!keeper.isNorm || keeper.multiplier > 0) ? dot(normal, give) : 0;
-  const direction = new Float64Array(free.length);
-  const residual = face.slope.slice();
-  const advance = async (search: Float64Array, stepFor: (curvature: number) => number) => {
-    const product = await face.multiply(search);
-    const step = stepFor(dot(search, product));
-    for (let k = 0; k < free.length; k++) {
-      direction[k] += step * search[k];
-      residual[k] += step * product[k];
-    }
-  };
-  if (keeper && totalGive > 0) await advance(give, () => -keeper.excess() / totalGive);
-
-  const search = new Float64Array(free.length);
-  let multiplier = 0;
-  for (let iteration = 0, previous = Infinity; ; iteration++) {
-    const more = totalGive > 0 ? -dot(give, residual) / totalGive : 0;
-    multiplier += more;
-    let size = 0;
-    for (let k = 0; k < free.length; k++) {
-      residual[k] += more * normal[k];
-      size += residual[k] ** 2 * inverse[k];
-    }
-    if (!(size > tolerance) || iteration === iterations) return { direction, multiplier, converged: size <= tolerance };
-    for (let k = 0; k < free.length; k++) search[k] = (size / previous) * search[k] - residual[k] * inverse[k];
-    previous = size;
-    await advance(search, (curvature) => (curvature > 0 ? size / curvature : 0));
+  /** Whether the budget is held as an equality. */
+  get binds(): boolean {
+    return this.keeper !== undefined && (!this.keeper.isNorm || this.keeper.multiplier > 0);
   }
-}
 
-/** `free` must lie in the arena. `tolerance` is in the units of `Sweeper.sweep`. */
-export function minimizeOnFace(
-  sweeper: Sweeper,
-  free: Int32Array,
-  keeper: BudgetKeeper | undefined,
-  iterations: number,
-  tolerance: number,
-): Promise<FaceOutcome> {
-  return sweeper.hessian.machine.scoped(async (scope) => {
-    const face = new Face(scope, sweeper, free, keeper);
-    await face.readSlope();
-    const { direction, multiplier, converged } = await newtonDirection(face, iterations, tolerance);
-    let reach = face.reach(direction);
-    const spending = dot(face.normal, direction);
-    if (keeper?.isNorm && keeper.multiplier === 0 && spending > 0)
-      reach = Math.min(reach, Math.max(-keeper.excess(), 0) / spending);
+  /** Goes along a direction as far as lowers the objective: all the way, bent at the kinks, or up to the first one. */
+  async follow({ direction, multiplier, converged }: FaceDirection, bend: boolean): Promise<FaceOutcome> {
+    const { keeper } = this;
+    let reach = this.reach(direction);
+    const spending = dot(this.normal, direction);
+    if (keeper && !this.binds && spending > 0) reach = Math.min(reach, Math.max(-keeper.excess(), 0) / spending);
     const before = keeper?.multiplier ?? 0;
     const tryStep = (t: number) => {
       keeper?.setMultiplier(before + t * (multiplier - before));
-      return face.moveIfLower(face.clipped(direction, t));
+      return this.moveIfLower(this.clipped(direction, t));
     };
-    for (const t of [1, 0.3]) {
-      if ((t === 1 || t > reach) && (await tryStep(t))) return reach >= 1 && converged ? 'reached' : 'advanced';
-    }
+    if (reach >= 1 && (await tryStep(1))) return converged ? 'reached' : 'advanced';
+    for (const t of bend ? [1, 0.3] : []) if (t > reach && (await tryStep(t))) return 'advanced';
     if (reach < 1 && (await tryStep(reach))) return 'blocked';
     keeper?.setMultiplier(before);
     return 'failed';
-  });
+  }
 }

@@ -10,7 +10,7 @@ import { simplex } from '../../../src/problem/regularizers/simplex.js';
 import { ModelCache } from '../../../src/solvers/auto/model.js';
 import { solvers } from '../../../src/solvers/methods.js';
 import { Run } from '../../../src/solvers/run.js';
-import { SvmSession } from '../../../src/solvers/svm-session.js';
+import { DualSvm } from '../../../src/solvers/svm/dual.js';
 import { box, dense, distance, randomProblem, settingsFor, solve, sparse, withHost } from './support.js';
 
 const LINEAR_RATE = ['vrpsg', 'vrpsg2', 'afg'];
@@ -108,9 +108,9 @@ test('afg keeps to its 1/k² bound, and lengthens a step that is too short', asy
 
 test.each([true, false])('the SVM dual gives the primal optimum, with intercept %s', async (intercept) => {
   const problem = randomProblem({ loss: 'logistic', rows: 60, density: 0.2, intercept });
-  const best = await solve(problem, box({}, 0.1), { method: 'auto', tol: 1e-10 }, SvmSession);
+  const best = await solve(problem, box({}, 0.1), { method: 'auto', tol: 1e-10 }, DualSvm);
   for (const method of LINEAR_RATE) {
-    const { point, report } = await solve(problem, box({}, 0.1), { method, maxPasses: 1e5 }, SvmSession);
+    const { point, report } = await solve(problem, box({}, 0.1), { method, maxPasses: 1e5 }, DualSvm);
     expect(report).toMatchObject({ converged: true, stoppedBy: 'duality-gap' });
     expect(report.objective / best.report.objective).toBeCloseTo(1, 5);
     expect(distance(point.subarray(0, -1), best.point)).toBeLessThan(1e-2);

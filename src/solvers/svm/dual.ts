@@ -4,22 +4,21 @@
 //
 // Times λ/d, this is least squares on the transposed matrix with a linear term, so every method and backend solves it;
 // `auto` does so by dual coordinate ascent on a working set of rows. That problem's certificate is the primal point.
-import type { Loaded } from '../backends/cpu/load.js';
-import type { Matrix } from '../data/matrix.js';
-import { transpose } from '../data/transpose.js';
-import { dot } from '../data/vector.js';
-import { SvrgError } from '../errors.js';
-import { type ColumnMapping, toGivenUnits } from '../problem/column-mapping.js';
-import { squared } from '../problem/losses/squared.js';
-import { squaredHinge } from '../problem/losses/squared-hinge.js';
-import { Penalty } from '../problem/penalty.js';
-import type { Problem } from '../problem/problem.js';
-import { cutBox, cutBoxMultiplier } from '../problem/regularizers/cut-box.js';
-import { separable } from '../problem/regularizers/separable.js';
-import { centredGradient } from './certificate.js';
-import type { Settings, TracePoint } from './report.js';
-import type { Session, SessionOptions, Solution, Start } from './session.js';
-import { SmoothSession, withLoaded } from './smooth-session.js';
+import type { Loaded } from '../../backends/cpu/load.js';
+import type { Matrix } from '../../data/matrix.js';
+import { transpose } from '../../data/transpose.js';
+import { dot } from '../../data/vector.js';
+import { type ColumnMapping, toGivenUnits } from '../../problem/column-mapping.js';
+import { squared } from '../../problem/losses/squared.js';
+import { squaredHinge } from '../../problem/losses/squared-hinge.js';
+import { Penalty } from '../../problem/penalty.js';
+import type { Problem } from '../../problem/problem.js';
+import { cutBox, cutBoxMultiplier } from '../../problem/regularizers/cut-box.js';
+import { separable } from '../../problem/regularizers/separable.js';
+import { centredGradient } from '../certificate.js';
+import type { Settings, TracePoint } from '../report.js';
+import type { Session, SessionOptions, Solution, Start } from '../session.js';
+import { SmoothSession, withLoaded } from '../smooth-session.js';
 
 /** What is kept of the primal problem once it has been checked, scaled and transposed. */
 interface Primal {
@@ -45,7 +44,7 @@ async function preparePrimal({ host, origin, mapping }: Loaded): Promise<Primal>
   }
 }
 
-export class SvmSession implements Session {
+export class DualSvm implements Session {
   /** Opened at the first solve, whose linear term gives it its targets. */
   #dual?: { session: SmoothSession; linear?: Float64Array };
   #last?: { solution: Solution; dual: Start };
@@ -57,17 +56,16 @@ export class SvmSession implements Session {
     private started: number | undefined,
   ) {}
 
-  static async open(problem: Omit<Problem, 'loss'>, options: SessionOptions = {}): Promise<SvmSession> {
+  static async open(problem: Omit<Problem, 'loss'>, options: SessionOptions = {}): Promise<DualSvm> {
     const started = performance.now();
     const primal = await withLoaded({ ...problem, loss: squaredHinge }, options, async (loaded) => {
       const prepared = await preparePrimal(loaded);
       loaded.host.machine.close();
       return prepared;
     });
-    return new SvmSession(problem, primal, options, started);
+    return new DualSvm(problem, primal, options, started);
   }
 
-  /** That of the squared hinge, which sets the scale of a path. */
   get nullGradient(): Float64Array {
     return this.primal.nullGradient;
   }
@@ -76,10 +74,8 @@ export class SvmSession implements Session {
     return this.primal.mapping?.scale;
   }
 
-  /** Of the penalty, only `l2` and `linear` count. A start counts only by its support vectors. */
+  /** A start counts only by its support vectors. */
   async solve({ l2, linear }: Penalty, settings: Settings, from?: Start): Promise<Solution> {
-    if (!(l2 > 0))
-      throw new SvrgError('usage', 'the hinge loss needs `l2` above 0, since it is solved through its dual');
     const { targets, intercept } = this.problem;
     const { box, transposed, centre, mapping } = this.primal;
     const waited = (performance.now() - (this.started ?? performance.now())) / 1000;

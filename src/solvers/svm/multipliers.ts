@@ -1,0 +1,101 @@
+// An SVM with many rows and few features. Its dual is then nearly flat, and coordinate ascent crawls, the more so on
+// unscaled columns. The proximal point method on that dual (the method of multipliers) is instead a short series of
+// smooth primal problems, which Newton steps solve at any scaling: each row's hinge is rounded over a width μ, and
+// moved out by μ times the row's last dual variable.
+import type { Snapshot } from '../../backends/backend.js';
+import type { ExactSnapshot } from '../../backends/cpu/backend.js';
+import { dot } from '../../data/vector.js';
+import { bestScaling } from '../../problem/duality.js';
+import { weightsOf } from '../../problem/problem.js';
+import { IDLE, Idleness, Position } from '../auto/position.js';
+import { Stepper } from '../auto/stepper.js';
+import { centredGradient } from '../certificate.js';
+import { balanceDualPoint } from '../dual-point.js';
+import type { Instance, Outcome, Run } from '../run.js';
+import type { SmoothedHinge } from './smoothed-hinge.js';
+
+/** A narrower corner moves the multipliers faster, and takes more Newton steps. */
+const WIDTH = { first: 2, warm: 0.05, shrink: 4, least: 1e-7 };
+const MOST_STEPS = 50;
+const PATIENCE = 10;
+
+function hingeObjective({ host, penalty }: Instance, point: Float64Array): Promise<number> {
+  const { count, targets, shares } = host.rows;
+  return host.machine.scoped(async (scope) => {
+    const margins = scope.raw(Float64Array, count);
+    await host.margins(point, undefined, margins);
+    let loss = 0;
+    for (let i = 0; i < count; i++) loss += shares[i] * Math.max(0, 1 - (targets[i] > 0 ? margins[i] : -margins[i]));
+    return loss + penalty.value(weightsOf(point, 1));
+  });
+}
+
+/** Proves the bound Σ shareᵢ αᵢ − P*(−g) of the snapshot's dual variables. */
+function proveBound(instance: Instance, run: Run, snapshot: ExactSnapshot): Promise<void> {
+  const { host, penalty } = instance;
+  const { shares, intercept } = host.rows;
+  return host.machine.scoped(async (scope) => {
+    const dualPoint = intercept ? await balanceDualPoint(host, scope, snapshot) : snapshot;
+    if (!dualPoint) return;
+    const w = weightsOf(snapshot.point, 1);
+    const centred = centredGradient(instance, dualPoint.gradient);
+    let bound =
+      dot(dualPoint.gradient, snapshot.point) -
+      dot(centred, w) -
+      (bestScaling(penalty, w, centred, 0)?.conjugate ?? Infinity);
+    for (let i = 0; i < shares.length; i++) bound += shares[i] * Math.abs(dualPoint.derivatives[i]);
+    run.prove({ ...dualPoint, bound });
+  });
+}
+
+async function solveSmoothed(instance: Instance, run: Run, point: Float64Array, goal: number): Promise<ExactSnapshot> {
+  const stepper = new Stepper(instance, run);
+  const idleness = new Idleness();
+  // Few rows lie in the corner, and they change with every step, so a model is cheap and must be exact and new.
+  stepper.takeMoreCare();
+  stepper.takeMoreCare();
+  let position = new Position(instance, await instance.host.snapshot(point), true);
+  run.passes++;
+  for (
+    let steps = 0;
+    steps < MOST_STEPS && position.distance > goal && !run.exhausted && idleness.note(position) < IDLE.care;
+    steps++
+  ) {
+    instance.models.clear();
+    position = await stepper.step(position, goal);
+  }
+  return position.snapshot as ExactSnapshot;
+}
+
+/** The host's loss must be `loss`. Its targets carry the dual variables from one call to the next. */
+export async function solveByMultipliers(
+  loss: SmoothedHinge,
+  instance: Instance,
+  run: Run,
+  start: Snapshot,
+): Promise<Outcome> {
+  const { targets } = instance.host.rows;
+  const recentre = (width: number, dualVariable: (row: number) => number) => {
+    for (let i = 0; i < targets.length; i++) targets[i] = Math.sign(targets[i]) * (1 + width * dualVariable(i));
+    loss.width = width;
+  };
+  if (loss.width < WIDTH.first) recentre(WIDTH.warm, (i) => (Math.abs(targets[i]) - 1) / loss.width);
+  let { point } = start;
+  // What the run holds so far is the smoothed objective.
+  run.accept({ point, objective: Infinity });
+  run.accept({ point, objective: await hingeObjective(instance, point) });
+  for (let idle = 0, gap = run.best.objective - run.bound; ; ) {
+    const snapshot = await solveSmoothed(instance, run, point, 0.02 * gap);
+    point = snapshot.point;
+    run.offer({ point, objective: await hingeObjective(instance, point) });
+    run.passes++;
+    await proveBound(instance, run, snapshot);
+    run.record(run.best);
+    const { objective } = run.best;
+    idle = objective - run.bound < 0.9 * gap ? 0 : idle + 1;
+    gap = objective - run.bound;
+    recentre(Math.max(loss.width / WIDTH.shrink, WIDTH.least), (i) => Math.abs(snapshot.derivatives[i]));
+    if (run.certifies(objective)) return 'duality-gap';
+    if (run.exhausted || idle >= PATIENCE) return run.exhausted ? 'max-passes' : 'stalled';
+  }
+}
