@@ -101,7 +101,7 @@ export function pathChart(path: Path): Plot.PlotOptions {
   const beside = { textAnchor: 'start', dx: 8, lineWidth: 15, textOverflow: 'ellipsis-middle' } as const;
   return {
     ...FRAME,
-    marginRight: 200,
+    marginRight: 216,
     x: valueAxis(over, values),
     y: { label: models[0].scales ? 'weight, for one standard deviation' : 'weight', labelArrow: 'none', grid: true },
     color: { type: 'categorical' },
@@ -122,13 +122,13 @@ export function cvChart(cv: CrossValidation): Plot.PlotOptions {
     y1: means[k] - standardErrors[k],
     y2: means[k] + standardErrors[k],
   }));
-  const choice = (k: number, name: string, dy: number) => [
+  const choice = (k: number, name: string, dy: number, toLeft: boolean) => [
     Plot.ruleX([values[k]], { strokeDasharray: '3 3', strokeOpacity: 0.6 }),
     Plot.text([`${name}: ${Math.round(cv.nonzeros[k])} nonzeros`], {
       x: () => values[k],
       frameAnchor: signOf(metric) > 0 ? 'top' : 'bottom',
       dy: signOf(metric) * dy,
-      ...(k > values.length / 2 ? { textAnchor: 'end', dx: -6 } : { textAnchor: 'start', dx: 6 }),
+      ...(toLeft ? { textAnchor: 'end', dx: -6 } : { textAnchor: 'start', dx: 6 }),
     }),
   ];
   return {
@@ -139,8 +139,8 @@ export function cvChart(cv: CrossValidation): Plot.PlotOptions {
       Plot.areaY(points, { x: 'x', y1: 'y1', y2: 'y2', fill: BLUE, fillOpacity: 0.2 }),
       Plot.line(points, { x: 'x', y: 'y', stroke: BLUE }),
       Plot.dot(points, { x: 'x', y: 'y', fill: BLUE, r: 2 }),
-      ...choice(best, 'best', 4),
-      ...choice(oneStandardError, 'one standard error', 22),
+      ...choice(best, 'best', 4, best > 0.75 * values.length),
+      ...choice(oneStandardError, 'one standard error', 22, oneStandardError > 0.4 * values.length),
     ],
   };
 }

@@ -4,8 +4,8 @@ import type { Dataset } from '../model/dataset.js';
 import type { Model } from '../model/model.js';
 import { outputName } from '../model/named-weights.js';
 import type { PredictOptions } from '../model/options.js';
-import { isMulticlass } from '../model/outputs.js';
-import { headOf, type Predictions, predict } from '../model/predict.js';
+import { headOf, isMulticlass } from '../model/outputs.js';
+import { type Predictions, predict } from '../model/predict.js';
 
 const ROWS_A_PIECE = 8192;
 

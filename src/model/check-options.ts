@@ -39,6 +39,10 @@ export function termsOf(options: ProblemOptions): (typeof TERMS)[number][] {
   return TERMS.filter((name) => (options[name] ?? idle[name]) !== idle[name]);
 }
 
+export function isSignConstraint(options: ProblemOptions, term: string): boolean {
+  return (term === 'lower' || term === 'upper') && options[term] === 0;
+}
+
 /** Refuses, by name, the options that cannot go together. It needs no data, so it can run before a file is read. */
 export function checkCombination(options: Options): void {
   const given = (...names: (keyof Options)[]) => names.find((name) => options[name] !== undefined);

@@ -1,9 +1,8 @@
 import { AbortError, abortable } from './abort.js';
-import { checkOptions, termsOf } from './check-options.js';
+import { checkOptions, isSignConstraint, termsOf } from './check-options.js';
 import { type Curve, curveOf, meanMetrics, signOf } from './cv-curve.js';
 import { FoldPaths } from './cv-folds.js';
 import { type Dataset, isTableData } from './dataset.js';
-import { featureTerms } from './feature-options.js';
 import { fitTraining } from './fit.js';
 import { assignFolds } from './folds.js';
 import { chooseValues } from './grid.js';
@@ -12,7 +11,7 @@ import { usage } from './option-kinds.js';
 import type { CvOptions } from './options.js';
 import { hasProbabilities } from './outputs.js';
 import { withSolver } from './solver.js';
-import { checkSweep, isRadius, withSomeValue } from './sweep.js';
+import { checkSweep, isRadius, sweepOf } from './sweep.js';
 import { prepareTraining, type Training } from './training.js';
 
 type Metric = CrossValidation['metric'];
@@ -31,9 +30,9 @@ function metricFor(loss: LossName, wanted?: Metric): Metric {
 
 /** A table's columns come in any units. They are standardized unless some option is given in those units. */
 function standardizesByDefault(data: Dataset, options: CvOptions): boolean {
-  const isSign = (term: string) => (term === 'lower' || term === 'upper') && options[term] === 0;
   const { standardize, normalizeRows, values, l2, linear } = options;
-  const hasUnits = normalizeRows || values || l2 || linear || !termsOf(options).every(isSign);
+  const hasUnits =
+    normalizeRows || values || l2 || linear || !termsOf(options).every((term) => isSignConstraint(options, term));
   return isTableData(data) && standardize === undefined && !hasUnits;
 }
 
@@ -64,11 +63,11 @@ async function validate(
   options: CvOptions,
 ): Promise<Model & { cv: CrossValidation }> {
   const metric = metricFor(training.loss, options.metric);
-  const sweep = { over, options, terms: featureTerms(withSomeValue(options, over), training) };
+  const sweep = sweepOf(over, options, training);
   const folds = assignFolds(training, options.folds, options.seed ?? 0);
   for (const note of folds.notes) options.onNote?.(note);
   const points = options.points ?? (over === 'l2' ? 20 : 50);
-  const grid = await withSolver(training, options, (solver) => chooseValues(solver, training, sweep, points));
+  const grid = await withSolver(training, sweep.options, (solver) => chooseValues(solver, training, sweep, points));
   grid.sort((a, b) => (isRadius(over) ? a - b : b - a));
 
   const paths = new FoldPaths(training, folds, sweep, metric === 'auc');

@@ -10,8 +10,7 @@ import { type Dataset, isTableData } from './dataset.js';
 import { measure, type Outcomes } from './metrics.js';
 import type { Metrics, Model } from './model.js';
 import { featuresFor, type NewData } from './new-data.js';
-import { isMulticlass } from './outputs.js';
-import { headOf } from './predict.js';
+import { headOf, isMulticlass } from './outputs.js';
 import { scoresOf } from './scores.js';
 
 export interface Evaluation extends Metrics {

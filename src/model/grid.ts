@@ -1,7 +1,8 @@
 // The values that a path goes through.
 
 import { Interrupted } from '../backends/pacer.js';
-import { checkRange, toFloats } from '../data/input.js';
+import { LARGEST_VALUE } from '../data/entries.js';
+import { toFloats } from '../data/input.js';
 import { dot } from '../data/vector.js';
 import { settingsOf } from './check-options.js';
 import { lambdaMax, scaledWeights } from './lambda-max.js';
@@ -18,7 +19,8 @@ const geometric = (first: number, last: number, points: number) =>
 function checkValues({ over, options }: Sweep): number[] {
   const values = toFloats(options.values, '`values`');
   if (values.length === 0) throw usage('`values` is empty');
-  checkRange(values, (k) => `\`values\`[${k}]`, 0);
+  const bad = values.findIndex((value) => !(value >= 0 && value <= LARGEST_VALUE));
+  if (bad >= 0) throw usage(`\`values\`[${bad}] is ${values[bad]}; each must be a finite number, 0 or more`);
   if (over === 'l2' && options.loss === 'hinge' && values.includes(0))
     throw usage('the hinge loss needs `l2` above 0, but `values` has a 0');
   return Array.from(values, (value) => value + 0);
@@ -28,7 +30,7 @@ function checkValues({ over, options }: Sweep): number[] {
  * No l2 penalty gives zeros. A large one lowers the loss at zero by about ‖gradient‖² / 2λ, and the path starts where
  * that is a twentieth of it. A classifier's loss at zero is near 1 for each output.
  */
-function largeL2({ nullGradient }: Solver, { loss, targets, weights }: Training, intercept = true): number {
+function largeL2(nullGradient: Float64Array, { loss, targets, weights }: Training, intercept = true): number {
   const { outputs, values } = targets;
   const squares = dot(nullGradient, nullGradient);
   if (loss !== 'squared') return (10 * squares) / outputs;
@@ -58,22 +60,25 @@ export async function chooseValues(
   sweep: Sweep,
   points: number,
 ): Promise<number[]> {
-  const { over, options } = sweep;
+  const { over, options, end } = sweep;
   if (options.values) return checkValues(sweep);
   const { X, targets } = training;
   // With more features than rows, a small penalty only comes near to interpolating, and slowly.
   const ratio = options.minRatio ?? (X.rows > X.cols || over === 'l2' ? 1e-4 : 1e-2);
   const largest = async () => {
-    const top = over === 'l2' ? largeL2(solver, training, options.intercept) : await lambdaMax(solver, training, sweep);
+    const top =
+      over === 'l2'
+        ? largeL2(await solver.nullGradient(), training, options.intercept)
+        : await lambdaMax(solver, training, sweep);
     // With no gradient every penalty gives zeros, and any scale will do.
     return top > 0 && top < Infinity ? top : 1;
   };
   if (isRadius(over)) {
-    const last = options[over] ?? ((await radiusAt(solver, targets.outputs, sweep, await largest(), ratio)) || 1);
+    const last = end ?? ((await radiusAt(solver, targets.outputs, sweep, await largest(), ratio)) || 1);
     return Array.from({ length: points }, (_, k) => last * (k / (points - 1)));
   }
   const first = await largest();
-  const last = options[over] ?? first * ratio;
+  const last = end ?? first * ratio;
   if (last < first) return geometric(first, last, points);
   return over === 'l2' ? geometric(last / ratio, last, points) : [last];
 }

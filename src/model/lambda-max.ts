@@ -75,6 +75,6 @@ export async function lambdaMax(solver: Solver, training: Training, sweep: Sweep
   if (!some(factors, (factor) => factor > 0)) throw usage('`penaltyFactors` are all zero, so nothing varies');
   if (some(factors, (it) => it === 0) || some(lower, (it) => it > 0) || some(upper, (it) => it < 0))
     return (1 + 1e-5) * strongestPull(await gradientAtRest(solver, training, sweep), terms);
-  const { nullGradient } = solver;
+  const nullGradient = await solver.nullGradient();
   return (1 + 1e-12) * strongestPull(linear ? nullGradient.map((slope, v) => slope + linear[v]) : nullGradient, terms);
 }

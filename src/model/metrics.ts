@@ -2,7 +2,15 @@
 // targets of zero: it counts as wrong, and the other measures leave it out.
 import { range } from '../data/vector.js';
 import type { Metrics } from './model.js';
-import { type Head, hasProbabilities, isMulticlass, logProbabilities, logSigmoid, winner } from './outputs.js';
+import {
+  type Head,
+  hasProbabilities,
+  isMulticlass,
+  logProbabilities,
+  logSigmoid,
+  outputOf,
+  winner,
+} from './outputs.js';
 
 export interface Outcomes {
   margins: Float64Array;
@@ -59,10 +67,6 @@ function areaUnderCurve(scores: Float64Array, sign: (row: number) => number, wei
     positives += tiedPositives;
   }
   return area / positives / negatives;
-}
-
-function outputOf(values: Float64Array, c: number, outputs: number): Float64Array {
-  return new Float64Array(values.length / outputs).map((_, row) => values[row * outputs + c]);
 }
 
 function binary({ loss, outputs }: Head, { margins, targets, weights }: Outcomes, withAuc: boolean): Metrics {

@@ -1,7 +1,6 @@
 import { checkModel } from './check-model.js';
 import type { Model } from './model.js';
-import { isMulticlass } from './outputs.js';
-import { headOf } from './predict.js';
+import { headOf, isMulticlass } from './outputs.js';
 
 export interface NamedWeight {
   /** The feature's name, or else its index as the training data counts. */

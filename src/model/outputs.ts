@@ -1,12 +1,15 @@
 // What a row's margins mean: its class, and the probability of each class.
 import type { Label } from '../data/labels.js';
-import type { LossName } from './model.js';
+import type { LossName, Model } from './model.js';
 
+/** What a model predicts. */
 export interface Head {
   loss: LossName;
   outputs: number;
   classes?: Label[];
 }
+
+export const headOf = ({ loss, classes, weights }: Model): Head => ({ loss, classes, outputs: weights.length });
 
 /** Whether the outputs stand for rival classes, rather than each for a target of its own. */
 export function isMulticlass({ loss, classes }: Head): boolean {
@@ -14,6 +17,13 @@ export function isMulticlass({ loss, classes }: Head): boolean {
 }
 
 export const hasProbabilities = (loss: LossName): boolean => loss === 'logistic' || loss === 'softmax';
+
+/** One output's values, from values that hold all outputs side by side. */
+export function outputOf(values: Float64Array, output: number, outputs: number): Float64Array {
+  const picked = new Float64Array(values.length / outputs);
+  for (let k = 0; k < picked.length; k++) picked[k] = values[k * outputs + output];
+  return picked;
+}
 
 /** The output with the greatest value in a row. A tie goes to the first. */
 export function winner(values: Float64Array, row: number, outputs: number): number {

@@ -1,14 +1,13 @@
 import { abortable } from './abort.js';
-import { buildModel, describe } from './build-model.js';
+import { buildModel, type Description, describe } from './build-model.js';
 import { checkOptions } from './check-options.js';
 import type { Dataset } from './dataset.js';
-import { featureTerms } from './feature-options.js';
 import { chooseValues } from './grid.js';
 import type { Model, Path } from './model.js';
 import { countWeights } from './named-weights.js';
 import type { PathOptions } from './options.js';
 import { type Solver, withSolver } from './solver.js';
-import { checkSweep, solveAlong, withSomeValue } from './sweep.js';
+import { checkSweep, solveAlong, sweepOf } from './sweep.js';
 import { prepareTraining } from './training.js';
 
 /** Fits a model at each value of one penalty or radius, from the value that gives all zeros, on one loaded matrix. */
@@ -16,14 +15,15 @@ export async function path(data: Dataset, options: PathOptions = {}): Promise<Pa
   checkOptions('path', options);
   const over = checkSweep(options);
   const training = prepareTraining(data, options);
-  const sweep = { over, options, terms: featureTerms(withSomeValue(options, over), training) };
+  const sweep = sweepOf(over, options, training);
   const result: Path = { over, values: [], models: [] };
   let latest: Model | undefined;
 
   const follow = async (solver: Solver) => {
     const values = await chooseValues(solver, training, sweep, options.points ?? 100);
-    const description = describe(training, options, solver.columnScales);
+    let description: Description | undefined;
     for await (const solved of solveAlong(solver, sweep, values)) {
+      description ??= describe(training, options, solver.columnScales);
       const value = values[result.values.length];
       latest = buildModel({ ...description, options: { ...description.options, [over]: value } }, solved);
       if (solved.report.stoppedBy === 'aborted') continue;
@@ -37,5 +37,5 @@ export async function path(data: Dataset, options: PathOptions = {}): Promise<Pa
     model: latest?.report.stoppedBy === 'aborted' ? latest : undefined,
     path: result.values.length > 0 ? result : undefined,
   });
-  return abortable(options.signal, () => withSolver(training, options, follow), salvage);
+  return abortable(options.signal, () => withSolver(training, sweep.options, follow), salvage);
 }

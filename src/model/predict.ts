@@ -6,7 +6,7 @@ import type { Model } from './model.js';
 import { featuresFor } from './new-data.js';
 import { callback, checkAgainst, choice, type OptionSpec, usage } from './option-kinds.js';
 import type { PredictOptions } from './options.js';
-import { type Head, hasProbabilities, isMulticlass, logProbabilities, logSigmoid, winner } from './outputs.js';
+import { hasProbabilities, headOf, isMulticlass, logProbabilities, logSigmoid, winner } from './outputs.js';
 import { scoresOf } from './scores.js';
 
 /** One entry a row, which is an array where there are several values to a row. */
@@ -18,8 +18,6 @@ export function predictOptions(): Record<keyof PredictOptions, OptionSpec> {
     onNote: [callback()],
   };
 }
-
-export const headOf = ({ loss, classes, weights }: Model): Head => ({ loss, classes, outputs: weights.length });
 
 function byRow<Value>(rows: number, width: number, value: (at: number) => Value): Value[] | Value[][] {
   if (width === 1) return Array.from({ length: rows }, (_, row) => value(row));

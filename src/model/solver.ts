@@ -2,12 +2,13 @@ import { losses } from '../problem/losses/index.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Problem } from '../problem/problem.js';
 import type { Report, Settings } from '../solvers/report.js';
-import type { Session, SessionOptions, Solution } from '../solvers/session.js';
+import type { Session, Solution } from '../solvers/session.js';
 import { SmoothSession } from '../solvers/smooth-session.js';
 import { openSvm } from '../solvers/svm/session.js';
+import { isSignConstraint, termsOf } from './check-options.js';
 import type { SparseVector } from './model.js';
 import type { ProblemOptions, SolverOptions } from './options.js';
-import { SvmOutputs } from './svm-outputs.js';
+import { OutputByOutput } from './output-by-output.js';
 import { balance } from './targets.js';
 import type { Training } from './training.js';
 
@@ -22,7 +23,12 @@ export interface Solved extends Estimate {
 }
 
 /** Training data loaded for any loss. Each solve starts from the last, unless it is given a start. */
-export interface Solver extends Omit<Session, 'solve'> {
+export interface Solver {
+  /** As a session's. */
+  nullGradient(): Promise<Float64Array>;
+  /** As a session's, once something has been solved. */
+  readonly columnScales?: Float64Array;
+  close(): void;
   solve(penalty: Penalty, settings: Settings, from?: Estimate): Promise<Solved>;
 }
 
@@ -40,23 +46,22 @@ export function problemOf({ X, loss, targets, weights }: Training, options: Prob
   };
 }
 
-export function sessionOptionsOf({ backend, device, threads, signal, method }: SolverOptions): SessionOptions {
-  return { backend, device: device as GPUDevice | undefined, threads, signal, method };
-}
-
 async function openSolver(training: Training, options: ProblemOptions & SolverOptions): Promise<Solver> {
+  const { backend, device, threads, signal, method } = options;
+  const where = { backend, device: device as GPUDevice | undefined, threads, signal, method };
+  const open = (problem: Problem) =>
+    training.loss === 'hinge' ? openSvm(problem, where) : SmoothSession.open(problem, where);
   const problem = problemOf(training, options);
-  const where = sessionOptionsOf(options);
-  if (training.loss !== 'hinge') return asSolver(await SmoothSession.open(problem, where));
-  return problem.outputs === 1 ? asSolver(await openSvm(problem, where)) : SvmOutputs.open(problem, where);
+  const untied = termsOf(options).every((term) => term === 'l1' || isSignConstraint(options, term));
+  if (problem.outputs > 1 && problem.loss.target === 'binary' && untied)
+    return new OutputByOutput(problem, open, signal);
+  return asSolver(await open(problem));
 }
 
 function asSolver(session: Session): Solver {
   let last: Solution | undefined;
   return {
-    get nullGradient() {
-      return session.nullGradient;
-    },
+    nullGradient: async () => session.nullGradient,
     columnScales: session.columnScales,
     async solve(penalty, settings, from) {
       const start = from ? { point: from.point, supportVectors: from.supportVectors?.[0] } : last;
@@ -67,7 +72,7 @@ function asSolver(session: Session): Solver {
   };
 }
 
-/** Loads the data for the length of `use`. */
+/** Loads the data for the length of `use`. The options must name every kind of term that will be solved under. */
 export async function withSolver<T>(
   training: Training,
   options: ProblemOptions & SolverOptions,

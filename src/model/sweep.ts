@@ -2,19 +2,15 @@
 import { Interrupted, Pacer } from '../backends/pacer.js';
 import { Penalty } from '../problem/penalty.js';
 import { checkCombination, settingsOf, termsOf } from './check-options.js';
-import type { FeatureTerms } from './feature-options.js';
+import { type FeatureTerms, featureTerms } from './feature-options.js';
 import { PATH_OPTIONS, type PathOption } from './model.js';
 import { usage } from './option-kinds.js';
-import type { PathOptions, ProblemOptions } from './options.js';
+import type { PathOptions } from './options.js';
 import { penaltyOf } from './penalty.js';
 import type { Estimate, Solved, Solver } from './solver.js';
+import type { Training } from './training.js';
 
 export const isRadius = (over: PathOption): boolean => over === 'l1Ball' || over === 'l1InfBall';
-
-/** Some value of the option, so that the problem can be checked before the values are known. */
-export function withSomeValue<Options extends ProblemOptions>(options: Options, over: PathOption): Options {
-  return { ...options, [over]: 1 };
-}
 
 /** The option that varies. Refuses what cannot go with it. */
 export function checkSweep(options: PathOptions): PathOption {
@@ -23,7 +19,7 @@ export function checkSweep(options: PathOptions): PathOption {
   const lacksL1 =
     options.loss === 'hinge' || options.l1 === 0 || terms.some((term) => term !== 'lower' && term !== 'upper');
   const over = options.over ?? sparsity ?? (options.groups ? 'l1Inf' : lacksL1 ? 'l2' : 'l1');
-  checkCombination(withSomeValue(options, over));
+  checkCombination({ ...options, [over]: 1 });
   const ends = (['values', 'minRatio', over] as const).filter((name) => options[name] !== undefined);
   if (ends.length > 1) throw usage(`\`${ends[0]}\` and \`${ends[1]}\` both say where the path ends; give one`);
   if (options.values && options.points) throw usage('`points` cannot be combined with `values`');
@@ -33,8 +29,16 @@ export function checkSweep(options: PathOptions): PathOption {
 
 export interface Sweep {
   over: PathOption;
+  /** The option that varies has some value here, so that the kind of problem is known before the values are. */
   options: PathOptions;
+  /** The value that the user gave it, at which the path ends. */
+  end?: number;
   terms: FeatureTerms;
+}
+
+export function sweepOf(over: PathOption, given: PathOptions, training: Training): Sweep {
+  const options = { ...given, [over]: 1 };
+  return { over, options, end: given[over], terms: featureTerms(options, training) };
 }
 
 /** Solves at each value, starting from the solution before. A point that an abort cuts short is the last one given. */

@@ -33,6 +33,9 @@ type Unlabelled = Omit<Training, 'loss' | 'targets'> & { y: unknown; spelt?: str
 export function prepareTraining(data: Dataset, options: ProblemOptions & Pick<SolverOptions, 'onNote'>): Training {
   if (!isRecord(data) || !('X' in data || isTableData(data)))
     throw invalid(`the data must be { X, y } or the result of reading a file, not ${show(data)}`);
+  // Other fields are let be, but weights under another name would be dropped in silence.
+  const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));
+  if (misnamed) throw invalid(`the data has a field ${misnamed}; row weights go in \`weights\``);
   const { y: given, spelt, ...found } = isTableData(data) ? fromTable(data, options) : fromArrays(data, options);
   const { X, weights } = found;
   const y = checkLabels(given, X.rows);
