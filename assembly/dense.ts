@@ -77,8 +77,13 @@ function paddedFactor(factors: usize, weights: usize, t: usize, to: usize): f64 
 }
 
 // @inline
+function weigh(a: v128, aFactor: v128, b: v128, bFactor: v128): v128 {
+  return f64x2.add(f64x2.mul(aFactor, a), f64x2.mul(bFactor, b));
+}
+
+// @inline
 function weighPairs<T>(a: usize, aFactor: v128, b: usize, bFactor: v128): v128 {
-  return f64x2.add(f64x2.mul(aFactor, entryPair<T>(a)), f64x2.mul(bFactor, entryPair<T>(b)));
+  return weigh(entryPair<T>(a), aFactor, entryPair<T>(b), bFactor);
 }
 
 /** sum += Σ factors[t] · weights[t] · (x, 1) over the rows from ≤ t < to of the list. */
@@ -132,8 +137,16 @@ export function denseAccumulate<T>(
   addFloat(sum, cols, total);
 }
 
-/** moments[2j] += Σ weights[i] · xᵢⱼ and moments[2j + 1] += Σ weights[i] · xᵢⱼ², over the listed rows. */
-export function denseMoments<T>(X: Matrix, list: usize, from: usize, to: usize, weights: usize, moments: usize): void {
+/** moments[2j] += Σ weights[i] · factors[i] · xᵢⱼ and moments[2j + 1] += Σ weights[i] · xᵢⱼ², over the listed rows. */
+export function denseMoments<T>(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  factors: usize,
+  weights: usize,
+  moments: usize,
+): void {
   const cols = X.cols;
   const pairBytes = (cols & ~1) << alignof<T>();
   const gap = quarter(from, to);
@@ -146,27 +159,26 @@ export function denseMoments<T>(X: Matrix, list: usize, from: usize, to: usize, 
     const v1 = f64x2.splat(paddedFactor(weights, 0, i + gap, to));
     const v2 = f64x2.splat(paddedFactor(weights, 0, i + 2 * gap, to));
     const v3 = f64x2.splat(paddedFactor(weights, 0, i + 3 * gap, to));
+    const u0 = f64x2.splat(paddedFactor(weights, factors, i, to));
+    const u1 = f64x2.splat(paddedFactor(weights, factors, i + gap, to));
+    const u2 = f64x2.splat(paddedFactor(weights, factors, i + 2 * gap, to));
+    const u3 = f64x2.splat(paddedFactor(weights, factors, i + 3 * gap, to));
     for (let at: usize = 0, to = moments; at < pairBytes; at += 2 * sizeof<T>(), to += 32) {
       const x0 = entryPair<T>(row0 + at);
       const x1 = entryPair<T>(row1 + at);
+      let sums = weigh(x0, u0, x1, u1);
+      let squares = weigh(f64x2.mul(x0, x0), v0, f64x2.mul(x1, x1), v1);
       const x2 = entryPair<T>(row2 + at);
       const x3 = entryPair<T>(row3 + at);
-      const y0 = f64x2.mul(v0, x0);
-      const y1 = f64x2.mul(v1, x1);
-      const y2 = f64x2.mul(v2, x2);
-      const y3 = f64x2.mul(v3, x3);
-      const sums = f64x2.add(f64x2.add(y0, y1), f64x2.add(y2, y3));
-      const squares = f64x2.add(
-        f64x2.add(f64x2.mul(y0, x0), f64x2.mul(y1, x1)),
-        f64x2.add(f64x2.mul(y2, x2), f64x2.mul(y3, x3)),
-      );
+      sums = f64x2.add(sums, weigh(x2, u2, x3, u3));
+      squares = f64x2.add(squares, weigh(f64x2.mul(x2, x2), v2, f64x2.mul(x3, x3), v3));
       addPair(to, f64x2.shuffle(sums, squares, 0, 2));
       addPair(to + 16, f64x2.shuffle(sums, squares, 1, 3));
     }
   }
   for (let i = from; cols & 1 && i < to; i++) {
     const x = entry<T>(rowAddress<T>(X, rowAt(list, i)), cols - 1);
-    addFloat(moments, 2 * cols - 2, floatAt(weights, i) * x);
+    addFloat(moments, 2 * cols - 2, floatAt(weights, i) * weightAt(factors, i) * x);
     addFloat(moments, 2 * cols - 1, floatAt(weights, i) * x * x);
   }
 }

@@ -78,12 +78,20 @@ export function accumulate(
   else denseAccumulate<f64>(X, list, from, to, factors, weights, sum);
 }
 
-export function moments(X: Matrix, list: usize, from: usize, to: usize, weights: usize, sums: usize): void {
+export function moments(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  factors: usize,
+  weights: usize,
+  sums: usize,
+): void {
   if (X.indptr) {
-    if (X.isFloat32) sparseMoments<f32>(X, list, from, to, weights, sums);
-    else sparseMoments<f64>(X, list, from, to, weights, sums);
-  } else if (X.isFloat32) denseMoments<f32>(X, list, from, to, weights, sums);
-  else denseMoments<f64>(X, list, from, to, weights, sums);
+    if (X.isFloat32) sparseMoments<f32>(X, list, from, to, factors, weights, sums);
+    else sparseMoments<f64>(X, list, from, to, factors, weights, sums);
+  } else if (X.isFloat32) denseMoments<f32>(X, list, from, to, factors, weights, sums);
+  else denseMoments<f64>(X, list, from, to, factors, weights, sums);
 }
 
 /** out[i] = Σ xᵢⱼ · (terms[2j] · xᵢⱼ + terms[2j + 1]): a row's squared length in a diagonal metric, about any centre. */

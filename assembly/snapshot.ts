@@ -42,8 +42,9 @@ export function snapshot(
 }
 
 /**
- * Adds to `sum` the gradient for the given derivatives and, after it, the column moments. Unless the column
- * indices are out of order or range: then it sets the word at `flag`.
+ * Adds to `sum` two moments for each column and, after them, the gradient for the given derivatives. With `outputs` 0,
+ * which stands for one, the gradient takes the place of the means, and a pass is saved. If the column indices are out of
+ * order or range, it only sets the word at `flag`.
  */
 export function survey(
   X: Matrix,
@@ -59,7 +60,7 @@ export function survey(
   if (load<u32>(flag)) return;
   for (let end = from; from < to; from = end) {
     end = blockEnd(X, from, to);
-    moments(X, 0, from, end, shares, sum + (((X.cols + 1) * outputs) << 3));
-    accumulate(X, 0, from, end, outputs, derivatives, shares, sum);
+    moments(X, 0, from, end, outputs ? 0 : derivatives, shares, sum);
+    if (outputs) accumulate(X, 0, from, end, outputs, derivatives, shares, sum + (X.cols << 4));
   }
 }

@@ -46,18 +46,26 @@ export function sparseAccumulate<T>(
   addFloat(sum, X.cols, total);
 }
 
-export function sparseMoments<T>(X: Matrix, list: usize, from: usize, to: usize, weights: usize, moments: usize): void {
+export function sparseMoments<T>(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  factors: usize,
+  weights: usize,
+  moments: usize,
+): void {
   const indptr = X.indptr;
   const indices = X.indices;
   const values = X.values;
   for (let i = from; i < to; i++) {
     const weight = floatAt(weights, i);
+    const first = weight * weightAt(factors, i);
     const row = rowAt(list, i);
     const end = indexAt(indptr, row + 1);
     for (let at = indexAt(indptr, row); at < end; at++) {
       const x = entry<T>(values, at);
-      const weighted = weight * x;
-      addPair(moments + (indexAt(indices, at) << 4), f64x2.replace_lane(f64x2.splat(weighted), 1, weighted * x));
+      addPair(moments + (indexAt(indices, at) << 4), f64x2.replace_lane(f64x2.splat(first * x), 1, weight * x * x));
     }
   }
 }

@@ -1,3 +1,6 @@
+// A long loop belongs in a small function of its own, as here. V8 compiles a running loop before it has seen the code
+// after it, and then bails out of that code on every call.
+
 export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
@@ -43,4 +46,25 @@ export function countNonzeros(values: Float64Array): number {
   let count = 0;
   for (let k = 0; k < values.length; k++) if (values[k] !== 0) count++;
   return count;
+}
+
+/** Of two ascending lists. */
+export function isSubset(some: Int32Array, all: Int32Array): boolean {
+  for (let k = 0, at = 0; k < some.length; k++) {
+    while (at < all.length && all[at] < some[k]) at++;
+    if (all[at] !== some[k]) return false;
+  }
+  return true;
+}
+
+/** Writes factor · source. */
+export function scaleInto(out: Float64Array, source: Float64Array, factor: number): Float64Array {
+  for (let k = 0; k < source.length; k++) out[k] = factor * source[k];
+  return out;
+}
+
+/** y += factor · x, in place, over the length of x. */
+export function addScaled(y: Float64Array, x: Float64Array, factor: number): Float64Array {
+  for (let k = 0; k < x.length; k++) y[k] += factor * x[k];
+  return y;
 }

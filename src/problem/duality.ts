@@ -2,7 +2,7 @@
 // g = Xᵀ(shares ∘ u):      F* ≥ −Σ sharesᵢ loss*(uᵢ) − P*(−g).
 // The loss's derivatives at the optimum make this an equality. Those near it must be scaled to keep P* finite.
 import { scratch } from '../data/scratch.js';
-import { dot } from '../data/vector.js';
+import { addScaled, dot, scaleInto } from '../data/vector.js';
 import type { Penalty } from './penalty.js';
 
 /** A fraction of a dual point, and P*(−scale · g). */
@@ -12,16 +12,14 @@ export interface DualScaling {
 }
 
 function dualArgument({ linear }: Penalty, gradient: Float64Array, scale: number): Float64Array {
-  const u = scratch(gradient.length);
-  for (let j = 0; j < u.length; j++) u[j] = -scale * gradient[j];
-  if (linear) for (let j = 0; j < u.length; j++) u[j] -= linear[j];
-  return u;
+  const u = scaleInto(scratch(gradient.length), gradient, -scale);
+  return linear ? addScaled(u, linear, -1) : u;
 }
 
 /** With l2 the conjugate is finite everywhere, and one prox finds its maximizer. */
 function scalingWithL2(penalty: Penalty, gradient: Float64Array): DualScaling {
   const x = dualArgument(penalty, gradient, 1);
-  for (let j = 0; j < x.length; j++) x[j] /= penalty.l2;
+  scaleInto(x, x, 1 / penalty.l2);
   penalty.regularizer.prox(x, penalty.l2);
   return { scale: 1, conjugate: -dot(gradient, x) - penalty.value(x) };
 }
@@ -37,9 +35,7 @@ function scalingIntoDomain(penalty: Penalty, gradient: Float64Array): DualScalin
   if (!(inner < 1 && outer < Infinity)) return undefined;
   // The gauge is convex, so it is at most 1 where the chord from `inner` to `outer` is.
   const scale = (1 - inner) / (outer - inner);
-  if (penalty.linear) return { scale, conjugate: dual.conjugate(dualArgument(penalty, gradient, scale)) };
-  for (let j = 0; j < u.length; j++) u[j] *= scale;
-  return { scale, conjugate: dual.conjugate(u) };
+  return { scale, conjugate: dual.conjugate(dualArgument(penalty, gradient, scale)) };
 }
 
 /**

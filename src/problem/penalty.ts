@@ -1,5 +1,5 @@
 import { scratch } from '../data/scratch.js';
-import { dot, gather } from '../data/vector.js';
+import { addScaled, dot, gather } from '../data/vector.js';
 import { type Metric, type Regularizer, valueAt } from './regularizer.js';
 
 /** All of the objective but the loss: P(w) = r(w) + l2/2 ‖w‖² + linear·w. */
@@ -52,9 +52,8 @@ export class Penalty {
   /** Adds the gradient of the two smooth terms at w, in place. */
   addSmoothGradient(w: Float64Array, gradient: Float64Array): Float64Array {
     const { l2, linear } = this;
-    if (l2 > 0) for (let j = 0; j < w.length; j++) gradient[j] += l2 * w[j];
-    if (linear) for (let j = 0; j < w.length; j++) gradient[j] += linear[j];
-    return gradient;
+    if (l2 > 0) addScaled(gradient, w, l2);
+    return linear ? addScaled(gradient, linear, 1) : gradient;
   }
 
   /** The penalty on the weights of some features, the others held as they are in w. */

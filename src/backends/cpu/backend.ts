@@ -136,6 +136,7 @@ export class CpuBackend implements Backend {
       address(list),
       from,
       to,
+      0,
       address(weights),
       sum,
     ]);

@@ -1,6 +1,6 @@
 import type { Scope } from './arena.js';
 import type { CpuBackend } from './backend.js';
-import { type CurvatureSample, Hessian } from './hessian.js';
+import { type CurvatureSample, Hessian, type HessianLayout } from './hessian.js';
 import { address } from './kernels.js';
 import { laneCount, sumRows } from './pass.js';
 import { probeRows, type RowProbe, slotsOf } from './selection.js';
@@ -76,12 +76,16 @@ function gramPass(
       sum,
       stride,
     ]);
-    for (let a = 0; a <= count; a++) {
-      const unit = a < count ? units[a] : 1;
-      for (let b = 0; b <= a && b < count; b++) gram[a * stride + b] *= unit * units[b];
-    }
+    unscaleGram(gram, stride, units);
     return gram;
   };
+}
+
+function unscaleGram(gram: Float64Array, stride: number, units: Float64Array): void {
+  for (let a = 0; a <= units.length; a++) {
+    const unit = a < units.length ? units[a] : 1;
+    for (let b = 0; b <= a && b < units.length; b++) gram[a * stride + b] *= unit * units[b];
+  }
 }
 
 function centreGram(gram: Float64Array, stride: number, centre: Float64Array): void {
@@ -100,6 +104,43 @@ export function gramCount({ rows: { loss, outputs } }: CpuBackend): number {
   return loss.quadratic ? 1 : outputs;
 }
 
+/** Each row's weight in the block of outputs c and e, which is negated if they differ. */
+function blockWeights(
+  { rows: { outputs, loss } }: CpuBackend,
+  { weights, curvatures }: CurvatureSample,
+  c: number,
+  e: number,
+  out: Float64Array,
+): Float64Array {
+  const coupled = loss.target === 'multiclass';
+  for (let t = 0; t < out.length; t++) {
+    const other = curvatures[t * outputs + e];
+    out[t] = weights[t] * curvatures[t * outputs + c] * (coupled ? (c === e ? 1 - other : other) : 1);
+  }
+  return out;
+}
+
+/** Spreads a lower triangle over the symmetric block of outputs c and e. With one output it may do so in place. */
+function placeBlock(
+  { entries, length, outputs }: HessianLayout,
+  gram: Float64Array,
+  stride: number,
+  slots: number,
+  c: number,
+  e: number,
+): void {
+  const sign = c === e ? 1 : -1;
+  for (let a = 0; a < slots; a++) {
+    const across = (a * outputs + c) * length + e;
+    const down = e * length + a * outputs + c;
+    for (let b = 0; b <= a; b++) {
+      const value = sign * gram[a * stride + b];
+      entries[across + b * outputs] = value;
+      entries[down + b * outputs * length] = value;
+    }
+  }
+}
+
 /** The Hessian as a matrix. With `precise` off, dense rows are multiplied in float32. */
 export async function gramHessian(
   host: CpuBackend,
@@ -110,43 +151,38 @@ export async function gramHessian(
 ): Promise<Hessian> {
   const { machine, rows } = host;
   const { outputs, loss } = rows;
-  const { list, curvatures } = sample;
   const slots = features.length + (rows.intercept ? 1 : 0);
   const size = slots * outputs;
-  const length = Math.ceil(size / 4) * 4;
-  const entries = scope.zeros(Float64Array, size * length);
-  const stride = Math.ceil((features.length + 1) / 8) * 8;
-  const coupled = loss.target === 'multiclass';
+  // An odd number of cache lines, so that a column does not fall on few cache sets.
+  const stride = (Math.ceil((features.length + 1) / 8) | 1) * 8;
 
-  const place = (gram: Float64Array, c: number, e: number, sign: number) => {
-    for (let a = 0; a < slots; a++) {
-      for (let b = 0; b <= a; b++) {
-        const value = sign * gram[a * stride + b];
-        entries[(a * outputs + c) * length + b * outputs + e] = value;
-        entries[(b * outputs + e) * length + a * outputs + c] = value;
-      }
+  const layout = await machine.scoped(async (temporary) => {
+    const sumGram = gramPass(host, temporary, features, sample.list, stride, precise);
+    const weights = temporary.raw(Float64Array, sample.list.length);
+    if (outputs === 1) {
+      const single = {
+        length: stride,
+        outputs,
+        entries: await sumGram(scope, blockWeights(host, sample, 0, 0, weights)),
+      };
+      placeBlock(single, single.entries, stride, slots, 0, 0);
+      return single;
     }
-  };
-
-  await machine.scoped(async (temporary) => {
-    const sumGram = gramPass(host, temporary, features, list, stride, precise);
-    const weights = temporary.raw(Float64Array, list.length);
+    const whole = { length: size, outputs, entries: scope.zeros(Float64Array, size * size) };
     for (let c = 0; c < (loss.quadratic ? 1 : outputs); c++) {
-      for (let e = coupled ? 0 : c; e <= c; e++) {
-        for (let t = 0; t < list.length; t++) {
-          const other = curvatures[t * outputs + e];
-          weights[t] = sample.weights[t] * curvatures[t * outputs + c] * (coupled ? (c === e ? 1 - other : other) : 1);
-        }
+      for (let e = loss.target === 'multiclass' ? 0 : c; e <= c; e++) {
         await machine.scoped(async (block) => {
-          const gram = await sumGram(block, weights);
-          place(gram, c, e, c === e ? 1 : -1);
-          if (c !== e) place(gram, e, c, -1);
-          if (loss.quadratic) for (let same = 1; same < outputs; same++) place(gram, same, same, 1);
+          const gram = await sumGram(block, blockWeights(host, sample, c, e, weights));
+          placeBlock(whole, gram, stride, slots, c, e);
+          if (c !== e) placeBlock(whole, gram, stride, slots, e, c);
+          if (loss.quadratic)
+            for (let same = 1; same < outputs; same++) placeBlock(whole, gram, stride, slots, same, same);
         });
       }
     }
+    return whole;
   });
-  const hessian = new Hessian(machine, scope, size, { length, outputs, entries }, size / 4);
-  for (let v = 0; v < size; v++) hessian.diagonal[v] = Math.max(entries[v * length + v], 0);
+  const hessian = new Hessian(machine, scope, size, layout, size / 4);
+  for (let v = 0; v < size; v++) hessian.diagonal[v] = Math.max(layout.entries[v * (layout.length + 1)], 0);
   return hessian;
 }

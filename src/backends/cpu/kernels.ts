@@ -24,7 +24,7 @@ export interface Kernels {
   logisticConjugate(from: number, to: number, derivatives: Address, shares: Address, scale: number): number;
   margins(...args: [...ListRange, outputs: number, point: Address, out: Address]): void;
   accumulate(...args: [...ListRange, outputs: number, factors: Address, weights: Address, sum: Address]): void;
-  moments(...args: [...ListRange, weights: Address, sums: Address]): void;
+  moments(...args: [...ListRange, factors: Address, weights: Address, sums: Address]): void;
   rowQuadratics(...args: [...ListRange, terms: Address, out: Address]): void;
   snapshot(
     ...args: [

@@ -50,34 +50,41 @@ function survey(
   matrix: StoredMatrix,
   rows: Rows,
   derivatives: Float64Array,
+  wantsMeans: boolean,
   prepare: (from: number, to: number) => void,
 ): Promise<Survey | undefined> {
   const { machine, outputs, shares } = rows;
   const { cols } = matrix.view;
   const length = (cols + 1) * outputs;
+  const apart = wantsMeans || outputs > 1;
   return machine.scoped(async (scope) => {
     const flag = scope.ints([0]);
     const pass = { matrix, effort: outputs, callWork: COPY_WORK * outputs, before: prepare };
-    const sum = await sumRows(machine, scope, pass, length + 2 * cols, (from, to, out) => [
+    const sum = await sumRows(machine, scope, pass, 2 * cols + (apart ? length : 0), (from, to, out) => [
       'survey',
       matrix.address,
       from,
       to,
-      outputs,
+      apart ? outputs : 0,
       address(shares),
       address(derivatives),
       address(flag),
       out,
     ]);
     if (flag[0]) return undefined;
-    const means = new Float64Array(cols);
-    const squares = new Float64Array(cols);
-    for (let j = 0; j < cols; j++) {
-      means[j] = sum[length + 2 * j];
-      squares[j] = sum[length + 2 * j + 1];
-    }
-    return { gradient: sum.slice(0, length), means, squares };
+    const [firsts, squares] = [new Float64Array(cols + 1), new Float64Array(cols)];
+    splitPairs(sum, firsts, squares);
+    return apart
+      ? { gradient: sum.slice(2 * cols), means: firsts.subarray(0, cols), squares }
+      : { gradient: firsts, means: new Float64Array(cols), squares };
   });
+}
+
+function splitPairs(pairs: Float64Array, firsts: Float64Array, seconds: Float64Array): void {
+  for (let j = 0; j < seconds.length; j++) {
+    firsts[j] = pairs[2 * j];
+    seconds[j] = pairs[2 * j + 1];
+  }
 }
 
 function copyAndSurvey(
@@ -89,7 +96,7 @@ function copyAndSurvey(
 ): Promise<Survey | undefined> {
   const { view } = matrix;
   if (isSparse(view) && isSparse(X)) view.indptr.set(X.indptr);
-  return survey(matrix, rows, derivatives, (from, to) => {
+  return survey(matrix, rows, derivatives, problem.intercept || problem.standardize === true, (from, to) => {
     const [start, end] = [matrix.rowStart(from), matrix.rowStart(to)];
     view.values.set(X.values.subarray(start, end), start);
     if (isSparse(view) && isSparse(X)) view.indices.set(X.indices.subarray(start, end), start);
@@ -125,12 +132,15 @@ async function chooseMapping(
 
 /** Reuses the survey's arrays. */
 function columnMoments({ means, squares }: Survey, intercept: boolean): ColumnMoments {
-  if (!intercept) means.fill(0);
-  for (let j = 0; j < means.length; j++) {
-    const spread = Math.max(squares[j] - means[j] ** 2, 1e-14 * squares[j]);
+  toSpreads(squares, intercept ? means : means.fill(0));
+  return { centre: means, spread: squares };
+}
+
+function toSpreads(squares: Float64Array, centre: Float64Array): void {
+  for (let j = 0; j < squares.length; j++) {
+    const spread = Math.max(squares[j] - centre[j] * centre[j], 1e-14 * squares[j]);
     squares[j] = spread > 1e-280 ? spread : 1;
   }
-  return { centre: means, spread: squares };
 }
 
 /** Copies a problem into the machine, checks and scales its entries, and takes the first snapshot, mostly in one pass. */
@@ -157,7 +167,7 @@ export async function load(machine: Machine, problem: Problem, { keepColumns = f
   const mapping = keepColumns ? undefined : await chooseMapping(problem, matrix.view, rows, found);
   if (mapping) {
     const remap = (from: number, to: number) => shiftAndScale(matrix.view, from, to, mapping.shift, mapping.scale);
-    found = (await survey(matrix, rows, derivatives, remap)) ?? found;
+    found = (await survey(matrix, rows, derivatives, true, remap)) ?? found;
   }
   const host = new CpuBackend(scope, matrix, rows, columnMoments(found, problem.intercept));
   return { host, origin: exactSnapshot(point, loss, found.gradient, derivatives), mapping };

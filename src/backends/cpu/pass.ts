@@ -33,7 +33,7 @@ export function laneCount(pass: Pass, sumLength = 0): number {
   // The lanes' sums must be small beside the matrix, in memory, and beside the work, in time.
   const affordable = Math.max(
     Math.min(work, pass.matrix.work) / (WORK_PER_SUM * sumLength),
-    Math.min(2, work / (2 * sumLength)),
+    Math.min(2, work / (4 * sumLength)),
   );
   const most = Math.min(MOST_LANES, work / LANE_WORK, affordable);
   return most >= 2 && !pass.inOrder ? 2 ** Math.floor(Math.log2(most)) : 1;

@@ -1,4 +1,5 @@
 import { isSparse, type Matrix } from '../../data/matrix.js';
+import { scratch } from '../../data/scratch.js';
 import { Scope } from './arena.js';
 import { CpuBackend } from './backend.js';
 import { address } from './kernels.js';
@@ -9,8 +10,7 @@ const PROBED_ROWS = 256;
 
 /** Each column's place among the features, or −1. */
 export function slotsOf(scope: Scope, features: Int32Array, cols: number): Int32Array {
-  const slots = scope.raw(Int32Array, cols);
-  for (let j = 0; j < cols; j++) slots[j] = -1;
+  const slots = scope.raw(Int32Array, cols).fill(-1);
   for (let k = 0; k < features.length; k++) slots[features[k]] = k;
   return slots;
 }
@@ -25,7 +25,7 @@ export interface RowProbe {
 export function probeRows({ matrix }: CpuBackend, features: Int32Array): RowProbe {
   const X = matrix.view;
   if (!isSparse(X)) return { entries: features.length, squaredEntries: features.length ** 2 };
-  const chosen = new Uint8Array(X.cols);
+  const chosen = new Uint8Array(scratch(Math.ceil(X.cols / 8)).fill(0).buffer);
   for (let k = 0; k < features.length; k++) chosen[features[k]] = 1;
   const probes = Math.min(PROBED_ROWS, Math.ceil(X.rows / 64) + 8);
   let entries = 0;

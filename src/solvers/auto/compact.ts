@@ -1,52 +1,77 @@
 // When the working set holds a small part of the matrix, several steps on a copy of it cost less than one on the whole.
-import { type ExactSnapshot, exactSnapshot } from '../../backends/cpu/backend.js';
+import { type CpuBackend, type ExactSnapshot, exactSnapshot } from '../../backends/cpu/backend.js';
 import { compactCopy, probeRows } from '../../backends/cpu/selection.js';
-import { countNonzeros, gather, scatter } from '../../data/vector.js';
+import { countNonzeros, gather, isSubset, scatter } from '../../data/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Instance, Run } from '../run.js';
-import { ModelCache } from './model.js';
+import { type Copy, ModelCache } from './model.js';
 import { IDLE, Idleness, Position } from './position.js';
 import { Stepper } from './stepper.js';
 
 /** What a row or a column costs a step beside its entries, in entries. */
-const OVERHEAD = 8;
+const OVERHEAD = { row: 8, column: 12 };
+/** The most that a step on a copy may cost, relative to one on the whole. */
+const MOST_WORK = 0.65;
+/** A copy may take this fraction of the matrix's memory, or this many bytes. */
+const MOST_MEMORY = { share: 0.33, bytes: 2 ** 26 };
 
-/** The features of a compact copy, if passes over one would save more than it costs. */
-export function worthCopying({ backend, host, penalty }: Instance, position: Position): Int32Array | undefined {
+function stepWork({ matrix, cols }: CpuBackend): number {
+  return matrix.work + OVERHEAD.column * cols;
+}
+
+function pays(host: CpuBackend, features: Int32Array): boolean {
   const { matrix, rows } = host;
-  if (
-    backend !== host ||
-    !penalty.regularizer.workingSets ||
-    position.gapEstimate === undefined ||
-    matrix.work < 2 ** 15
-  )
-    return undefined;
-  const { nonzeros, depth } = position.ranking;
-  const features = position.ranking.top(depth);
-  const kept = (probeRows(host, features).entries + OVERHEAD) * rows.count + OVERHEAD * features.length;
-  // For a large matrix the limit is the memory.
-  const limit = matrix.bytes > 2 ** 26 ? 0.25 : 0.6;
-  if (kept > limit * (matrix.work + OVERHEAD * host.cols) || matrix.bytes > host.machine.arena.room) return undefined;
+  const entries = probeRows(host, features).entries * rows.count;
+  const work = entries + OVERHEAD.row * rows.count + OVERHEAD.column * features.length;
+  const bytes = (matrix.bytes * entries) / matrix.entries;
+  return work <= MOST_WORK * stepWork(host) && bytes <= Math.max(MOST_MEMORY.share * matrix.bytes, MOST_MEMORY.bytes);
+}
+
+/** The last copy if it will still do, a new one if that pays, or none. */
+export async function chooseCopy(
+  { backend, host, penalty, models }: Instance,
+  position: Position,
+): Promise<Copy | undefined> {
+  const isOpen = backend === host && penalty.regularizer.workingSets && position.gapEstimate !== undefined;
+  if (!isOpen || host.matrix.work < 2 ** 15) return undefined;
+  const { ranking, weights } = position;
+  const { moving, violating, nonzeros, depth } = ranking;
   // A copy leaves out the other columns, so their weights must be zero rather than at some bound.
-  return countNonzeros(gather(position.weights, features, rows.outputs)) === nonzeros ? features : undefined;
+  const holdsAll = (features: Int32Array) => countNonzeros(gather(weights, features, host.rows.outputs)) === nonzeros;
+  const old = models.copy;
+  if (
+    old &&
+    moving + violating <= depth &&
+    isSubset(ranking.top(moving + violating), old.features) &&
+    holdsAll(old.features)
+  )
+    return old;
+  models.dropCopy();
+  // Failing all that might matter soon, what matters now.
+  const sizes = [depth, Math.min(1.1 * (moving + violating) + 8, 2 * moving + 150)];
+  const features = sizes.map((size) => ranking.top(size)).find((candidates) => pays(host, candidates));
+  if (!features || host.matrix.bytes > host.machine.arena.room || !holdsAll(features)) return undefined;
+  models.clear();
+  models.copy = { features, host: await compactCopy(host, features), models: new ModelCache() };
+  return models.copy;
 }
 
 /** Solves the problem on a copy of some columns, as far as is useful, and takes a whole snapshot there. */
-export async function solveOnCopy(whole: Instance, run: Run, from: Position, features: Int32Array): Promise<Position> {
-  const { outputs, shares } = whole.host.rows;
+export async function solveOnCopy(
+  whole: Instance,
+  run: Run,
+  from: Position,
+  { features, host, models }: Copy,
+): Promise<Position> {
+  const { outputs, shares } = host.rows;
   const { moving, violating } = from.ranking;
-  // While many features wait to enter, or have just been let in, the next whole snapshot will change the set again.
-  const target = 0.7 * run.target(from.objective);
-  const goal = violating > 0.2 * moving ? Math.max(target, 0.05 * from.distance) : target;
   const isPartial = moving + violating > features.length;
-  whole.models.clear();
-  const host = await compactCopy(whole.host, features);
-  const instance = {
-    backend: host,
-    host,
-    models: new ModelCache(),
-    penalty: whole.penalty.restrict(features, outputs, from.weights),
-  };
+  // After many features have entered, a whole snapshot may well change the set again. If that costs less than the
+  // last digits would, it comes first.
+  const looksFirst =
+    isPartial ||
+    (violating > 0.2 * moving && 3 * stepWork(host) > stepWork(whole.host) + 2 * OVERHEAD.column * whole.host.cols);
+  const instance = { backend: host, host, models, penalty: whole.penalty.restrict(features, outputs, from.weights) };
   const places = withIntercept(features, whole.host.cols);
   const narrow = (vector: Float64Array) => gather(vector, places, outputs);
   const widen = (local: Float64Array) => scatter(local, places, outputs, new Float64Array(from.point.length));
@@ -60,18 +85,21 @@ export async function solveOnCopy(whole: Instance, run: Run, from: Position, fea
   try {
     for (let done = false; !done; ) {
       const before = position.objective;
-      position = await stepper.step(position, goal);
+      const target = 0.7 * run.target(before);
+      position = await stepper.step(position, target);
       const waning = isPartial && before - position.objective < 0.1 * (from.objective - before);
-      done = waning || position.distance <= goal || idleness.note(position) >= IDLE.care || run.exhausted;
+      const reached = position.distance <= Math.max(target, looksFirst ? 0.05 * from.distance : 0);
+      done = waning || reached || idleness.note(position) >= IDLE.care || run.exhausted;
     }
-  } finally {
-    instance.models.clear();
-    host.dispose();
+  } catch (error) {
     run.offer({ point: widen(position.point), objective: position.objective });
+    throw error;
   }
+  const point = widen(position.point);
+  run.offer({ point, objective: position.objective });
   // The margins are the same on the whole matrix, so only the transposed product is left to do.
   const { loss, derivatives } = position.snapshot as ExactSnapshot;
   const gradient = await whole.host.accumulate(undefined, derivatives, shares);
   run.passes++;
-  return new Position(whole, exactSnapshot(widen(position.point), loss, gradient, derivatives), position.sharp);
+  return new Position(whole, exactSnapshot(point, loss, gradient, derivatives), position.sharp);
 }

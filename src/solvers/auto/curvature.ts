@@ -3,7 +3,51 @@ import type { Scope } from '../../backends/cpu/arena.js';
 import type { CpuBackend } from '../../backends/cpu/backend.js';
 import type { CurvatureSample } from '../../backends/cpu/hessian.js';
 import type { Random } from '../../data/random.js';
-import { gather } from '../../data/vector.js';
+import { countNonzeros, gather } from '../../data/vector.js';
+
+function drawEvenly(
+  shares: Float64Array,
+  random: Random,
+  { list, boosts, weights }: Omit<CurvatureSample, 'curvatures'>,
+): void {
+  const isAll = list.length === shares.length;
+  for (let t = 0, start = 0; t < list.length; t++) {
+    const end = isAll ? t + 1 : Math.floor(((t + 1) * shares.length) / list.length);
+    const row = isAll ? t : start + random.below(end - start);
+    list[t] = row;
+    boosts[t] = end - start;
+    weights[t] = shares[row] * (end - start);
+    start = end;
+  }
+}
+
+/** Overwrites the listed rows' derivatives. */
+function toCurvatures(
+  { rows: { outputs, loss, targets } }: CpuBackend,
+  list: Int32Array,
+  derivatives: Float64Array,
+): void {
+  for (let c = 0; c < outputs; c++) {
+    for (let t = 0; t < list.length; t++)
+      derivatives[t * outputs + c] = loss.curvature(derivatives[t * outputs + c], targets[list[t] * outputs + c]);
+  }
+}
+
+/** The loss's second derivative, averaged over the rows and the outputs. */
+export function meanCurvature(
+  { rows: { outputs, loss } }: CpuBackend,
+  { weights, curvatures }: CurvatureSample,
+): number {
+  const coupling = loss.target === 'multiclass' ? 1 : 0;
+  let total = 0;
+  for (let c = 0; c < outputs; c++) {
+    for (let t = 0; t < weights.length; t++) {
+      const curvature = curvatures[t * outputs + c];
+      total += weights[t] * curvature * (1 - coupling * curvature);
+    }
+  }
+  return total / outputs;
+}
 
 /** The loss's curvature at a snapshot on `size` rows, one drawn from each of as many equal stretches. */
 export async function evenSample(
@@ -17,13 +61,7 @@ export async function evenSample(
   const length = Math.min(Math.ceil(size), count);
   const list = scope.raw(Int32Array, length);
   const [boosts, weights] = [scope.raw(Float64Array, length), scope.raw(Float64Array, length)];
-  for (let t = 0, start = 0; t < length; t++) {
-    const end = length === count ? t + 1 : Math.floor(((t + 1) * count) / length);
-    list[t] = length === count ? t : start + random.below(end - start);
-    boosts[t] = end - start;
-    weights[t] = shares[list[t]] * boosts[t];
-    start = end;
-  }
+  drawEvenly(shares, random, { list, boosts, weights });
   const curvatures = scope.raw(Float64Array, length * outputs);
   if (snapshot.derivatives) {
     gather(snapshot.derivatives, list, outputs, curvatures);
@@ -38,10 +76,7 @@ export async function evenSample(
       ),
     );
   }
-  for (let c = 0; c < outputs; c++) {
-    for (let t = 0; t < length; t++)
-      curvatures[t * outputs + c] = loss.curvature(curvatures[t * outputs + c], targets[list[t] * outputs + c]);
-  }
+  toCurvatures(host, list, curvatures);
   return { list, boosts, weights, curvatures };
 }
 
@@ -89,7 +124,7 @@ function sift(sample: CurvatureSample, chanceOf: (t: number) => number): Curvatu
 export function dropFlatRows(sample: CurvatureSample): CurvatureSample {
   const { list, weights, curvatures } = sample;
   const single = curvatures.length === list.length;
-  if (!weights.includes(0) && !(single && curvatures.includes(0))) return sample;
+  if (countNonzeros(weights) === list.length && (!single || countNonzeros(curvatures) === list.length)) return sample;
   return sift(sample, (t) => (weights[t] === 0 || (single && curvatures[t] === 0) ? 0 : 1));
 }
 

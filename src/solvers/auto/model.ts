@@ -8,7 +8,7 @@ import type { CurvatureSample, Hessian } from '../../backends/cpu/hessian.js';
 import type { Random } from '../../data/random.js';
 import { dot } from '../../data/vector.js';
 import type { Blueprint } from './blueprint.js';
-import { dropFlatRows, evenSample, rowCurvatures, thinSample } from './curvature.js';
+import { dropFlatRows, evenSample, meanCurvature, rowCurvatures, thinSample } from './curvature.js';
 
 export interface Model {
   readonly blueprint: Blueprint;
@@ -62,9 +62,17 @@ async function drawSample(
   });
 }
 
-/** Holds a host's last model, so that later steps and later fits on the same matrix can use it again. */
+/** A backend on some of a host's columns, with its own models. */
+export interface Copy {
+  readonly features: Int32Array;
+  readonly host: CpuBackend;
+  readonly models: ModelCache;
+}
+
+/** Holds a host's last model or compact copy, so that later steps and later fits on the same matrix can use it again. */
 export class ModelCache {
   model?: Model;
+  copy?: Copy;
   /** How far the margins have moved, in root mean square, since the model was built. */
   drift = 0;
   #scope?: Scope;
@@ -87,23 +95,22 @@ export class ModelCache {
     const scope = new Scope(host.machine.arena);
     this.#scope = scope;
     const { sample, coverage } = await drawSample(host, scope, snapshot, features, blueprint, random);
-    const { weights, curvatures } = sample;
-    const { outputs } = host.rows;
-    const coupled = host.rows.loss.target === 'multiclass';
-    let total = 0;
-    for (let c = 0; c < outputs; c++) {
-      for (let t = 0; t < weights.length; t++) {
-        const curvature = curvatures[t * outputs + c];
-        total += weights[t] * curvature * (coupled ? 1 - curvature : 1);
-      }
-    }
     const isGram = blueprint.form === 'gram';
     const hessian = await (isGram
       ? gramHessian(host, scope, features, sample, blueprint.precise)
       : columnHessian(host, scope, features, sample));
     const centre = isGram ? host.columnsOf(features).centre : columnCentres(host, features);
-    const noise = (features.length / Math.max(weights.length, 1)) * (1 - coverage);
-    this.model = { blueprint, features, sample, hessian, centre, meanCurvature: total / outputs, coverage, noise };
+    const noise = (features.length / Math.max(sample.list.length, 1)) * (1 - coverage);
+    this.model = {
+      blueprint,
+      features,
+      sample,
+      hessian,
+      centre,
+      meanCurvature: meanCurvature(host, sample),
+      coverage,
+      noise,
+    };
     return this.model;
   }
 
@@ -120,6 +127,12 @@ export class ModelCache {
     this.#learnt ??= this.model.hessian.copy(this.#scope);
     this.#learnt.addOuterProduct(observed, 1 / found);
     this.#learnt.addOuterProduct(expected, -1 / promised);
+  }
+
+  dropCopy(): void {
+    this.copy?.models.clear();
+    this.copy?.host.dispose();
+    this.copy = undefined;
   }
 
   clear(): void {

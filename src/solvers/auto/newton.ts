@@ -1,6 +1,6 @@
 // Newton steps with their safeguards: when to build a model, how exactly to solve it, and how much to damp it.
 import { isExact } from '../../backends/cpu/backend.js';
-import { dot } from '../../data/vector.js';
+import { dot, isSubset } from '../../data/vector.js';
 import { checkRay } from '../no-solution.js';
 import type { Instance, Run } from '../run.js';
 import { type Blueprint, planModel } from './blueprint.js';
@@ -23,14 +23,6 @@ export interface WorkingSet {
   readonly needed: Int32Array;
   /** Whether every violator is among them. */
   readonly complete: boolean;
-}
-
-function isSubset(some: Int32Array, all: Int32Array): boolean {
-  let at = 0;
-  return some.every((feature) => {
-    while (at < all.length && all[at] < feature) at++;
-    return all[at] === feature;
-  });
 }
 
 export class Newton {

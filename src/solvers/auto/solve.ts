@@ -3,7 +3,7 @@ import { isExact } from '../../backends/cpu/backend.js';
 import { certify } from '../certificate.js';
 import { checkSeparation } from '../no-solution.js';
 import type { Instance, Outcome, Run } from '../run.js';
-import { solveOnCopy, worthCopying } from './compact.js';
+import { chooseCopy, solveOnCopy } from './compact.js';
 import { DeviceStepper } from './epoch-stepper.js';
 import { IDLE, Idleness, Position } from './position.js';
 import { Stepper } from './stepper.js';
@@ -62,9 +62,10 @@ export async function solveAuto(instance: Instance, run: Run, start: Snapshot): 
     }
     if (idle > 0 && idle % IDLE.care === 0) stepper.takeMoreCare();
     copying &&= idle === 0;
-    const features = copying ? worthCopying(instance, position) : undefined;
-    position = await (features
-      ? solveOnCopy(instance, run, position, features)
+    const copy = copying ? await chooseCopy(instance, position) : undefined;
+    if (!copy) instance.models.dropCopy();
+    position = await (copy
+      ? solveOnCopy(instance, run, position, copy)
       : stepper.step(position, run.target(position.objective)));
   }
 }

@@ -58,7 +58,8 @@ export class Stepper {
     const { matrix, cols, rows } = this.instance.host;
     // A pass over a tall dense matrix costs the same for any working set, and more than a model of all its columns.
     const isNarrow = !matrix.sparse && cols ** 2 < 8 * rows.count;
-    const room = isNarrow || ranking.crowded ? ranking.depth - moving : Math.max(LEAST_GROWTH, moving, nonzeros);
+    const room =
+      isNarrow || ranking.crowded ? ranking.depth - moving : Math.max(LEAST_GROWTH, moving, nonzeros / rows.outputs);
     const complete = violating <= room;
     const needed = ranking.top(moving + Math.min(violating, room));
     // Features that nearly violate let a model outlast the next few steps.

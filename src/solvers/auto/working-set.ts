@@ -1,5 +1,5 @@
 import { scratch } from '../../data/scratch.js';
-import { range } from '../../data/vector.js';
+import { countNonzeros, gather, range } from '../../data/vector.js';
 import { type Regularizer, valueAt } from '../../problem/regularizer.js';
 import type { Instance } from '../run.js';
 
@@ -30,10 +30,55 @@ function shortlist(scores: Float64Array, count: number): Int32Array {
   const rank = Math.ceil((1.3 * count * PROBES) / scores.length) + 4;
   if (rank > PROBES / 2) return range(scores.length);
   const probes = new Float64Array(PROBES).map((_, k) => scores[Math.floor((k * scores.length) / PROBES)]);
-  const cutoff = kthLargest(probes, rank);
-  const places: number[] = [];
-  for (let j = 0; j < scores.length; j++) if (scores[j] >= cutoff) places.push(j);
-  return places.length >= count ? Int32Array.from(places) : shortlist(scores, 2 * count);
+  const places = placesAtLeast(scores, kthLargest(probes, rank));
+  return places.length >= count ? places : shortlist(scores, 2 * count);
+}
+
+function countAtLeast(scores: Float64Array, cutoff: number): number {
+  let count = 0;
+  for (let k = 0; k < scores.length; k++) count += +(scores[k] >= cutoff);
+  return count;
+}
+
+function placesAtLeast(scores: Float64Array, cutoff: number): Int32Array {
+  const places = new Int32Array(countAtLeast(scores, cutoff));
+  for (let k = 0, next = 0; next < places.length; k++) {
+    places[next] = k;
+    next += +(scores[k] >= cutoff);
+  }
+  return places;
+}
+
+/** Folds the pulls of each feature's outputs into the first places. */
+function foldOutputs(pulls: Float64Array, outputs: number): void {
+  for (let j = 0; j < pulls.length / outputs; j++) {
+    let pull = -Infinity;
+    for (let c = 0; c < outputs; c++) pull = Math.max(pull, pulls[j * outputs + c]);
+    pulls[j] = pull;
+  }
+}
+
+/** Puts each pull in its column's own scale. The signed square ranks alike, and needs no root. */
+function toScores(pulls: Float64Array, spread: Float64Array): void {
+  for (let j = 0; j < spread.length; j++) pulls[j] = (pulls[j] * Math.abs(pulls[j])) / spread[j];
+}
+
+/** The features with the `size` largest scores. Ties are taken evenly from the whole range, since data is often sorted. */
+function takeLargest(features: Int32Array, scores: Float64Array, cutoff: number, size: number): Int32Array {
+  let tied = 0;
+  for (let k = 0; k < scores.length; k++) tied += +(scores[k] === cutoff);
+  const wanted = size - countAtLeast(scores, cutoff) + tied;
+  const taken = new Int32Array(size);
+  for (let k = 0, next = 0, credit = 0; next < size && k < scores.length; k++) {
+    taken[next] = features[k];
+    next += +(scores[k] > cutoff);
+    if (scores[k] !== cutoff) continue;
+    credit += wanted;
+    if (credit < tied) continue;
+    credit -= tied;
+    next++;
+  }
+  return taken;
 }
 
 function isBox({ coordinates }: Regularizer): boolean {
@@ -46,7 +91,7 @@ export class Ranking {
   readonly moving: number;
   /** Resting features that break the optimality conditions. */
   readonly violating: number;
-  /** Features with a weight that is not zero, whether it moves or rests on a bound. */
+  /** Weights that are not zero, whether they move or rest on a bound. */
   readonly nonzeros: number;
   /** Whether many features may end on a bound, as the rows of an SVM do, so that none is worth holding back. */
   readonly crowded: boolean;
@@ -65,28 +110,22 @@ export class Ranking {
     const pulls = scratch(w.length);
     if (penalty.regularizer.workingSets) penalty.regularizer.workingSets.pull(w, smooth, pulls);
     else pulls.fill(Infinity);
-    let [moving, violating, nonzeros] = [0, 0, 0];
-    for (let j = 0; j < cols; j++) {
-      let pull = pulls[j * outputs];
-      let used = w[j * outputs] !== 0;
-      for (let c = 1; c < outputs; c++) {
-        pull = Math.max(pull, pulls[j * outputs + c]);
-        used ||= w[j * outputs + c] !== 0;
-      }
-      if (pull === Infinity) moving++;
-      else if (pull > 0) violating++;
-      if (used) nonzeros++;
-      pulls[j] = (pull * Math.abs(pull)) / spread[j];
-    }
+    if (outputs > 1) foldOutputs(pulls, outputs);
+    const scores = pulls.subarray(0, cols);
+    toScores(scores, spread);
+    const moving = countAtLeast(scores, Infinity);
+    const violating = countAtLeast(scores, Number.MIN_VALUE) - moving;
     this.moving = moving;
     this.violating = violating;
-    this.nonzeros = nonzeros;
+    this.nonzeros = countNonzeros(w);
     this.crowded = isBox(penalty.regularizer);
-    const wanted = Math.min(moving + violating, this.crowded ? Infinity : 4 * Math.max(moving, nonzeros) + 1000);
+    const wanted = Math.min(
+      moving + violating,
+      this.crowded ? Infinity : 4 * Math.max(moving, this.nonzeros / outputs) + 1000,
+    );
     this.depth = Math.min(cols, Math.ceil(1.5 * wanted) + 200);
-    this.#features = shortlist(pulls.subarray(0, cols), this.depth);
-    this.#scores = new Float64Array(this.#features.length);
-    for (let k = 0; k < this.#scores.length; k++) this.#scores[k] = pulls[this.#features[k]];
+    this.#features = shortlist(scores, this.depth);
+    this.#scores = gather(scores, this.#features);
   }
 
   /** The first `count` features, and at least those that move, in ascending order. */
@@ -95,19 +134,6 @@ export class Ranking {
     const size = Math.min(Math.max(Math.ceil(count), this.moving, 1), this.depth);
     if (size === scores.length) return this.#features;
     const cutoff = size === this.moving ? Infinity : kthLargest(scores.slice(), size);
-    let [above, tied] = [0, 0];
-    for (let k = 0; k < scores.length; k++) {
-      if (scores[k] > cutoff) above++;
-      else if (scores[k] === cutoff) tied++;
-    }
-    // Ties are taken evenly from the whole range, since data is often sorted.
-    const features = new Int32Array(size);
-    for (let k = 0, next = 0, credit = 0; k < scores.length; k++) {
-      if (scores[k] === cutoff) credit += size - above;
-      if (scores[k] < cutoff || (scores[k] === cutoff && credit < tied)) continue;
-      if (scores[k] === cutoff) credit -= tied;
-      features[next++] = this.#features[k];
-    }
-    return features;
+    return takeLargest(this.#features, scores, cutoff, size);
   }
 }
