@@ -22,6 +22,8 @@ export interface Demands {
   readonly purpose: keyof typeof PURPOSES;
   /** How often a model has let the solver down. Each time makes the next one larger and more exact. */
   readonly care: number;
+  /** Multiplies the curvature. */
+  readonly softening: number;
   /** The sweeps that the last program took. */
   readonly sweeps: number;
   /** Demands float64 products. */

@@ -6,7 +6,7 @@ import { columnCentres, columnHessian } from '../../backends/cpu/columns.js';
 import { gramHessian } from '../../backends/cpu/gram.js';
 import type { CurvatureSample, Hessian } from '../../backends/cpu/hessian.js';
 import type { Random } from '../../data/random.js';
-import { dot } from '../../data/vector.js';
+import { dot, scaleInto } from '../../data/vector.js';
 import type { Blueprint } from './blueprint.js';
 import { dropFlatRows, evenSample, meanCurvature, rowCurvatures, thinSample } from './curvature.js';
 
@@ -95,6 +95,7 @@ export class ModelCache {
     const scope = new Scope(host.machine.arena);
     this.#scope = scope;
     const { sample, coverage } = await drawSample(host, scope, snapshot, features, blueprint, random);
+    if (blueprint.softening < 1) scaleInto(sample.weights, sample.weights, blueprint.softening);
     const isGram = blueprint.form === 'gram';
     const hessian = await (isGram
       ? gramHessian(host, scope, features, sample, blueprint.precise)

@@ -14,6 +14,8 @@ import { certifyByStep, promisedGap } from './step-certificate.js';
 const DAMPING = { first: 1e-6, float32: 1e-7, float64: 1e-14 };
 /** A step that moves the margins by more than this, in root mean square, outruns any quadratic model. */
 export const LONG_STEP = 0.3;
+/** The curvature of a loss with an exponential tail fades along a long step, which would otherwise fall short. */
+const SOFTENING = 0.7;
 /** Without a gap, the decrement stands for the error. It does only as far as the model is true, hence the margin. */
 const DECREMENT_MARGIN = 1e-3;
 
@@ -45,6 +47,7 @@ export class Newton {
     return planModel(host, features, {
       purpose: lasting ? 'lasting' : 'rough',
       care: this.#care,
+      softening: host.rows.loss.neverZero && this.run.stride > 2 * LONG_STEP && this.#damping <= DAMPING.first ? SOFTENING : 1,
       sweeps: this.#last.sweeps,
       precise: !penalty.hasDual,
     });
@@ -148,7 +151,7 @@ export class Newton {
     const wasFresh = models.drift === 0;
     const moved = Math.sqrt(Math.max(dot(change, bend), 0) / Math.max(model.meanCurvature, 1e-300));
     this.run.stride = moved;
-    if (!host.rows.loss.quadratic) models.drift += moved;
+    if (!host.rows.loss.quadratic) models.drift += model.blueprint.softening < 1 ? Infinity : moved;
     const measurable = decrement > 10 * rounding;
     if (length === 1 && measurable && (model.noise > 0 || !wasFresh)) {
       const before = localGradient(host, model, snapshot.gradient);
