@@ -17,6 +17,13 @@ export function tell(kind: 'svrg' | 'note' | 'warning', message: string): void {
 
 export const note = (message: string): void => tell('note', message);
 
+/** A terminal that does not know its size, as in a container, says 0 by 0, and then nothing would be drawn. */
+function screen(): NodeJS.WriteStream {
+  const { stderr } = process;
+  if (stderr.columns > 0 && stderr.rows > 0) return stderr;
+  return { write: (text: string) => stderr.write(text) } as NodeJS.WriteStream;
+}
+
 /**
  * Runs `work` under a live line, which `show` keeps up to date. Away from a terminal there is no `show`, so that
  * nobody computes progress in vain.
@@ -27,7 +34,7 @@ export async function withProgress<Update, T>(
   delay = DELAY_MS,
 ): Promise<T> {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work();
-  draw ??= (await import('log-update')).createLogUpdate(process.stderr, { showCursor: true });
+  draw ??= (await import('log-update')).createLogUpdate(screen(), { showCursor: true });
   let due = performance.now() + delay;
   try {
     return await work((update) => {

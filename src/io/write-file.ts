@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { access, constants, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { SvrgError } from '../errors.js';
@@ -33,7 +32,7 @@ async function withDestination(path: string, use: (destination: Destination) => 
     if (status) await access(path, constants.W_OK);
     if (status && !status.isFile()) return await use({ target: path });
     const target = status ? await realpath(path) : path;
-    temporary = join(dirname(target), `.svrg-${randomBytes(6).toString('hex')}.tmp`);
+    temporary = join(dirname(target), `.svrg-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
     await use({ target, temporary, mode: status?.mode });
   } catch (cause) {
     const { syscall, code = '', message } = Object(cause) as NodeJS.ErrnoException;

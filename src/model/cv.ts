@@ -1,3 +1,4 @@
+import { checkEntries } from '../data/entries.js';
 import { AbortError, abortable } from './abort.js';
 import { checkOptions, isSignConstraint, termsOf } from './check-options.js';
 import { type Curve, curveOf, meanMetrics, signOf } from './cv-curve.js';
@@ -66,6 +67,8 @@ async function validate(
   const sweep = sweepOf(over, options, training);
   const folds = assignFolds(training, options.folds, options.seed ?? 0);
   for (const note of folds.notes) options.onNote?.(note);
+  // Given values need no load of all rows, and a fault found in a fold would be placed by that fold's row numbers.
+  if (options.values) checkEntries(training.X);
   const points = options.points ?? (over === 'l2' ? 20 : 50);
   const grid = await withSolver(training, sweep.options, (solver) => chooseValues(solver, training, sweep, points));
   grid.sort((a, b) => (isRadius(over) ? a - b : b - a));

@@ -33,6 +33,8 @@ export function encodeTargets(y: Labels, request: TargetRequest): Targets {
     if (isNumeric(y.values)) return { outputs: y.columns, values: y.values };
     throw invalid(`the squared loss needs numbers, but the target has ${show(y.values[0])}`);
   }
+  if (loss !== 'softmax' && positive === undefined && !weights && isNumeric(y.values) && areSigns(y.values))
+    return { outputs: y.columns, values: y.values, classes: [-1, 1] };
   const coding = codeLabels(y, MOST_CLASSES, weights);
   if (!coding || (positive === undefined && looksContinuous(coding))) {
     const distinct = coding ? count(coding.seen.length) : `over ${count(MOST_CLASSES)}`;
@@ -54,6 +56,16 @@ export function encodeTargets(y: Labels, request: TargetRequest): Targets {
   request.checkOutputs(classes.length);
   if (loss !== 'softmax') notes.push(`each of the ${classes.length} classes is fitted against the rest`);
   return oneForEach(coding, classes, loss === 'softmax' ? 0 : -1);
+}
+
+/** Whether the labels are −1 and 1 already, and so need neither coding nor a copy. */
+function areSigns(values: Float64Array): boolean {
+  let sum = 0;
+  for (let at = 0; at < values.length; at++) {
+    if (Math.abs(values[at]) !== 1) return false;
+    sum += values[at];
+  }
+  return Math.abs(sum) < values.length;
 }
 
 function looksContinuous({ seen, codes }: Coding): boolean {

@@ -64,6 +64,14 @@ test('with any field replaced, a model is refused or still predicts finite score
   fc.assert(property, { numRuns: 500 });
 });
 
+test('a file in UTF-16 opens, and one in a legacy code page is refused', async () => {
+  const at = scratch();
+  writeFileSync(at('wide.json'), `\uFEFF${text}`, 'utf16le');
+  writeFileSync(at('legacy.json'), edited({ classes: ['non', 'payé'] }), 'latin1');
+  expect(await loadModel(at('wide.json'))).toEqual(saved);
+  await expectRefusal(() => loadModel(at('legacy.json')), 'input', /legacy.json: .*not UTF-8/);
+});
+
 test('saving goes through a link, keeps the permissions, and reads back the same', async () => {
   const at = scratch();
   writeFileSync(at('real.json'), 'old');

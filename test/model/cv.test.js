@@ -84,6 +84,11 @@ test('a table is standardized, unless that is turned off or an option is in its 
   expect(await standardized({ upper: 0.5 })).toBeUndefined();
 });
 
+test('a bad entry is placed among all rows, not those of a fold', () => {
+  const data = { X: X.with(77, X[77].with(1, Number.NaN)), y: names };
+  return expectRefusal(() => cv(data, { loss: 'logistic', values: [0.1] }), 'input', /NaN in row 77, column 1/);
+});
+
 test('an abort in the folds rejects with no model', async () => {
   const controller = new AbortController();
   const onProgress = ({ fold }) => fold === 1 && controller.abort('why');

@@ -41,6 +41,7 @@ test.each([
   [{ X, y: X.with(1, [0, Number.NaN]) }, /y\[1\]\[1\] is NaN/],
   [{ X, y: ['a', 'a', 'a', 'a'] }, /only one class, "a"/],
   [{ X, y: ['a', 'b', 'b', 'a'], weights: [1, 0, 0, 1] }, /only one class among the rows of positive weight/],
+  [{ X, y: ['a', 'a', 'b', 'b'], weights: [1, 1, 1, Number.NaN] }, /`weights`\[3\] is NaN/],
   [{ X, y, weights: [1, -1, 1, 1] }, /`weights`\[1\] is -1; it cannot be negative/],
   [{ X, y, weights: [0, 0, 0, 0] }, /all zero/],
   [{ X, y, weights: [1] }, /`weights` has length 1/],
@@ -105,6 +106,9 @@ test.each([
 ])('a search that cannot be made is refused: %#', (search, options, message) =>
   expectRefusal(() => search({ X, y }, options), 'usage', message),
 );
+
+test('labels that are all 1 are one class', () =>
+  expectRefusal(() => fit({ X, y: [1, 1, 1, 1] }, { loss: 'logistic' }), 'input', /only one class, 1/));
 
 test('any small problem gives plain JSON or an SvrgError', async () => {
   const entry = fc.constantFrom(0, 0, 1, -1, 0.5, 1000);
