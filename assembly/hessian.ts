@@ -1,6 +1,6 @@
 // Products with a Hessian H, a variable at a time. A vector v is held as its `image`, which is linear in v: `push`
 // adds to one entry of v, and `read` gives one entry of Hv.
-import { addFloat, addScaled, floatAt, indexAt, setFloat } from './memory';
+import { addFloat, addPair, addScaled, entry, entryPair, floatAt, indexAt, setFloat, sumLanes } from './memory';
 
 /**
  * Field for field what src/backends/cpu/hessian.ts writes.
@@ -10,7 +10,7 @@ import { addFloat, addScaled, floatAt, indexAt, setFloat } from './memory';
  * Otherwise H = AᵀA for each output. Column `slot` of A is `entries` starts[slot] to starts[slot + 1], as written by
  * `transposeSelected`, divided by its scale (`units` holds the inverse), and the image is Av: `length` values an
  * output. With `probabilities`, laid out likewise, each row couples the outputs by diag(π) − ππᵀ, and the image ends
- * with the row's mean π·Av.
+ * with the row's mean π·Av. With `packed`, every column is full, and its entries are bare float32 values.
  */
 @unmanaged
 export class Hessian {
@@ -20,10 +20,36 @@ export class Hessian {
   starts!: usize;
   units!: usize;
   probabilities!: usize;
+  packed!: u32;
 }
 
 function entryValue(address: usize): f64 {
   return f64(load<f32>(address, 4));
+}
+
+function packedColumn(H: Hessian, slot: usize): usize {
+  return H.entries + (indexAt(H.starts, slot) << 2);
+}
+
+function pushPacked(column: usize, length: usize, image: usize, factor: f64): void {
+  const factors = f64x2.splat(factor);
+  for (const end = column + ((length & ~3) << 2); column < end; column += 16, image += 32) {
+    addPair(image, f64x2.mul(factors, entryPair<f32>(column)));
+    addPair(image + 16, f64x2.mul(factors, entryPair<f32>(column + 8)));
+  }
+  for (let t: usize = 0; t < (length & 3); t++) addFloat(image, t, factor * entry<f32>(column, t));
+}
+
+function readPacked(column: usize, length: usize, image: usize): f64 {
+  let low = f64x2.splat(0);
+  let high = low;
+  for (const end = column + ((length & ~3) << 2); column < end; column += 16, image += 32) {
+    low = f64x2.add(low, f64x2.mul(v128.load(image), entryPair<f32>(column)));
+    high = f64x2.add(high, f64x2.mul(v128.load(image, 16), entryPair<f32>(column + 8)));
+  }
+  let sum = sumLanes(f64x2.add(low, high));
+  for (let t: usize = 0; t < (length & 3); t++) sum += floatAt(image, t) * entry<f32>(column, t);
+  return sum;
 }
 
 export function push(H: Hessian, image: usize, variable: usize, change: f64): void {
@@ -37,6 +63,10 @@ export function push(H: Hessian, image: usize, variable: usize, change: f64): vo
   const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
   const factor = change * floatAt(H.units, slot);
   const own = image + offset;
+  if (H.packed) {
+    pushPacked(packedColumn(H, slot), H.length, own, factor);
+    return;
+  }
   for (let at = start; at < end; at += 8) addFloat(own, load<u32>(at), factor * entryValue(at));
   if (!H.probabilities) return;
   const means = image + ((H.outputs * H.length) << 3);
@@ -53,6 +83,7 @@ export function read(H: Hessian, image: usize, variable: usize): f64 {
   const offset = ((variable - slot * H.outputs) * H.length) << 3;
   const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
   const own = image + offset;
+  if (H.packed) return readPacked(packedColumn(H, slot), H.length, own) * floatAt(H.units, slot);
   let at = H.entries + (indexAt(H.starts, slot) << 3);
   let even: f64 = 0;
   let odd: f64 = 0;
@@ -90,7 +121,11 @@ export function columnDiagonal(H: Hessian, from: usize, to: usize, out: usize): 
     const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
     for (let c: usize = 0; c < H.outputs; c++) {
       let sum: f64 = 0;
-      for (let at = H.entries + (indexAt(H.starts, slot) << 3); at < end; at += 8) {
+      for (let t: usize = 0; H.packed && t < H.length; t++) {
+        const x = entry<f32>(packedColumn(H, slot), t);
+        sum += x * x;
+      }
+      for (let at = H.entries + (indexAt(H.starts, slot) << 3); !H.packed && at < end; at += 8) {
         let square = entryValue(at) * entryValue(at);
         if (H.probabilities) {
           const probability = floatAt(H.probabilities, c * H.length + load<u32>(at));

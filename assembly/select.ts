@@ -133,3 +133,33 @@ export function transposeSelected(
     }
   }
 }
+
+/** Rows that are transposed together, to fill a cache line of each column. */
+const PACKED_ROWS: usize = 16;
+
+/** As `transposeSelected`, for a dense matrix, into `count` full columns of `length` bare float32 values. */
+export function packSelected(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  features: usize,
+  count: usize,
+  shifts: usize,
+  scales: usize,
+  roots: usize,
+  length: usize,
+  entries: usize,
+): void {
+  for (; from < to; from += PACKED_ROWS) {
+    const end = min(from + PACKED_ROWS, to);
+    for (let slot: usize = 0; slot < count; slot++) {
+      const col = indexAt(features, slot);
+      const column = entries + ((slot * length) << 2);
+      for (let t = from; t < end; t++) {
+        const x = storedValue(X, rowAt(list, t) * X.cols + col) - floatAt(shifts, slot);
+        store<f32>(column + (t << 2), f32(x * floatAt(scales, slot) * floatAt(roots, t)));
+      }
+    }
+  }
+}

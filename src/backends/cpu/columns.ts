@@ -2,7 +2,7 @@ import type { Scope } from './arena.js';
 import type { CpuBackend } from './backend.js';
 import { type CurvatureSample, Hessian } from './hessian.js';
 import { address } from './kernels.js';
-import { laneCount, splitPass } from './pass.js';
+import { laneCount, mapRows, splitPass } from './pass.js';
 import { slotsOf } from './selection.js';
 
 /** The square root of each row's weight in the Hessian. Coupled outputs keep their curvature apart. */
@@ -44,6 +44,111 @@ export function columnCentres(host: CpuBackend, features: Int32Array): Float64Ar
   return host.matrix.sparse ? centre.map((mean, k) => (mean ** 2 > spread[k] ? mean : 0)) : centre;
 }
 
+/** The chosen columns of the listed rows, and what is done to each entry. All but `centre` lie in the arena. */
+interface Selection {
+  features: Int32Array;
+  list: Int32Array;
+  centre: Float64Array;
+  shifts: Float64Array;
+  scales: Float64Array;
+  roots: Float64Array;
+  /** To be filled in: where each column begins, the intercept's last. */
+  starts: Int32Array;
+}
+
+async function packedColumns(
+  { machine, matrix }: CpuBackend,
+  scope: Scope,
+  selection: Selection,
+): Promise<Float32Array> {
+  const { features, list, shifts, scales, roots, starts } = selection;
+  for (let k = 0; k < starts.length; k++) starts[k] = k * list.length;
+  const entries = scope.raw(Float32Array, (features.length + 1) * list.length);
+  entries.set(roots, features.length * list.length);
+  await mapRows(machine, { matrix, list, effort: 2 }, (from, to) => [
+    'packSelected',
+    matrix.address,
+    address(list),
+    from,
+    to,
+    address(features),
+    features.length,
+    address(shifts),
+    address(scales),
+    address(roots),
+    list.length,
+    address(entries),
+  ]);
+  return entries;
+}
+
+/** Turns each lane's counts by column into its cursors. A column that `isFull` gets room for every row. */
+function layOut(starts: Int32Array, cursors: Int32Array[], rows: number, isFull: (slot: number) => boolean): void {
+  for (let k = 0; k + 1 < starts.length; k++) {
+    let next = starts[k];
+    for (const cursor of cursors) {
+      const stored = cursor[k];
+      cursor[k] = next;
+      next += stored;
+    }
+    starts[k + 1] = isFull(k) ? starts[k] + rows : next;
+  }
+}
+
+async function indexedColumns(
+  { machine, matrix, cols }: CpuBackend,
+  scope: Scope,
+  selection: Selection,
+  temporary: Scope,
+): Promise<Float32Array> {
+  const { features, list, centre, shifts, scales, roots, starts } = selection;
+  const count = features.length;
+  const slots = address(slotsOf(temporary, features, cols));
+  const pass = { matrix, list, effort: 2 };
+  const lanes = laneCount(pass, count);
+  const cursors = Array.from({ length: lanes }, () => temporary.zeros(Int32Array, count + 2).subarray(1));
+  await machine.run(
+    splitPass(pass, lanes, (from, to, lane) => [
+      'countByColumn',
+      matrix.address,
+      address(list),
+      from,
+      to,
+      slots,
+      address(cursors[lane]),
+    ]),
+  );
+  const isFull = (k: number) => k === count || centre[k] !== 0;
+  layOut(starts, cursors, list.length, isFull);
+  const entries = scope.raw(Float32Array, 2 * starts[starts.length - 1]);
+  await machine.run(
+    splitPass(pass, lanes, (from, to, lane) => [
+      'transposeSelected',
+      matrix.address,
+      address(list),
+      from,
+      to,
+      slots,
+      address(shifts),
+      address(scales),
+      address(roots),
+      address(cursors[lane]),
+      address(entries),
+    ]),
+  );
+  for (let k = 0; k + 1 < starts.length; k++) {
+    const stored = cursors[lanes - 1][k] - starts[k];
+    if (isFull(k) && stored < list.length)
+      fillColumn(entries, starts[k], stored, roots, k === count ? 1 : -centre[k] * scales[k]);
+  }
+  return entries;
+}
+
+/** Whether the columns need no row indices. */
+export function packsColumns({ matrix, rows }: CpuBackend): boolean {
+  return !matrix.sparse && rows.loss.target !== 'multiclass';
+}
+
 /** The Hessian as float32 columns of the sampled rows: for working sets too large for a Gram matrix. */
 export async function columnHessian(
   host: CpuBackend,
@@ -51,71 +156,32 @@ export async function columnHessian(
   features: Int32Array,
   sample: CurvatureSample,
 ): Promise<Hessian> {
-  const { machine, matrix, rows } = host;
+  const { machine, rows } = host;
+  const { outputs } = rows;
   const { list } = sample;
-  const count = features.length;
-  const columns = count + (rows.intercept ? 1 : 0);
+  const columns = features.length + (rows.intercept ? 1 : 0);
   const centre = columnCentres(host, features);
-  const units = scope.raw(Float64Array, count + 1);
-  for (let k = 0; k <= count; k++) units[k] = k < count ? Math.sqrt(host.columns.spread[features[k]]) : 1;
+  // Columns of about unit size keep float32 in range.
+  const units = scope.raw(Float64Array, features.length + 1).fill(1);
+  units.set(host.columnsOf(features).spread.map(Math.sqrt));
   const starts = scope.zeros(Int32Array, columns + 1);
-
-  const entries = await machine.scoped(async (temporary) => {
-    const slots = address(slotsOf(temporary, features, host.cols));
-    const pass = { matrix, list, effort: 2 };
-    const lanes = laneCount(pass, count);
-    // Each lane counts its entries by column, and the counts then become its cursors.
-    const cursors = Array.from({ length: lanes }, () => temporary.zeros(Int32Array, count + 2).subarray(1));
-    await machine.run(
-      splitPass(pass, lanes, (from, to, lane) => [
-        'countByColumn',
-        matrix.address,
-        address(list),
-        from,
-        to,
-        slots,
-        address(cursors[lane]),
-      ]),
-    );
-    const isFilled = (k: number) => k === count || centre[k] !== 0;
-    for (let k = 0; k < columns; k++) {
-      let next = starts[k];
-      for (const cursor of cursors) {
-        const stored = cursor[k];
-        cursor[k] = next;
-        next += stored;
-      }
-      starts[k + 1] = isFilled(k) ? starts[k] + list.length : next;
-    }
-    const transposed = scope.raw(Float32Array, 2 * starts[columns]);
-    const roots = rowRoots(host, temporary, sample);
-    const [shifts, scales] = [temporary.floats(centre), temporary.floats(units.map((unit) => 1 / unit))].map(address);
-    await machine.run(
-      splitPass(pass, lanes, (from, to, lane) => [
-        'transposeSelected',
-        matrix.address,
-        address(list),
-        from,
-        to,
-        slots,
-        shifts,
-        scales,
-        address(roots),
-        address(cursors[lane]),
-        address(transposed),
-      ]),
-    );
-    for (let k = 0; k < columns; k++) {
-      const stored = cursors[lanes - 1][k] - starts[k];
-      if (isFilled(k) && stored < list.length)
-        fillColumn(transposed, starts[k], stored, roots, k === count ? 1 : -centre[k] / units[k]);
-    }
-    return transposed;
+  const packed = packsColumns(host);
+  const entries = await machine.scoped((temporary) => {
+    const [shifts, scales] = [temporary.floats(centre), temporary.floats(units.map((unit) => 1 / unit))];
+    const selection = {
+      features: temporary.ints(features),
+      list,
+      centre,
+      shifts,
+      scales,
+      roots: rowRoots(host, temporary, sample),
+      starts,
+    };
+    return packed ? packedColumns(host, scope, selection) : indexedColumns(host, scope, selection, temporary);
   });
 
-  const { outputs } = rows;
   const probabilities = rows.loss.target === 'multiclass' ? probabilitiesByOutput(scope, sample, outputs) : undefined;
-  const layout = { length: list.length, outputs, entries, starts, units, probabilities };
+  const layout = { length: list.length, outputs, entries, starts, units, probabilities, packed };
   const hessian = new Hessian(machine, scope, columns * outputs, layout, starts[columns] / columns + 4);
   const parts = Math.ceil((starts[columns] * outputs) / 2 ** 20);
   const edge = (part: number) => Math.round((columns * part) / parts);

@@ -22,6 +22,7 @@ export interface HessianLayout {
   starts?: Int32Array;
   units?: Float64Array;
   probabilities?: Float64Array;
+  packed?: boolean;
 }
 
 /** Entries that one kernel call may touch. */
@@ -48,7 +49,14 @@ export class Hessian {
     readonly entriesPerVariable: number,
   ) {
     const { length, outputs, entries, starts, units, probabilities } = layout;
-    this.address = address(scope.ints([length, outputs, ...[entries, starts, units, probabilities].map(address)]));
+    this.address = address(
+      scope.ints([
+        length,
+        outputs,
+        ...[entries, starts, units, probabilities].map(address),
+        Number(layout.packed ?? false),
+      ]),
+    );
     this.diagonal = scope.zeros(Float64Array, size);
     this.#imageLength = starts ? length * (outputs + (probabilities ? 1 : 0)) : length;
     this.#starts = starts;

@@ -55,6 +55,18 @@ export interface Kernels {
       entries: Address,
     ]
   ): void;
+  packSelected(
+    ...args: [
+      ...ListRange,
+      features: Address,
+      count: number,
+      shifts: Address,
+      scales: Address,
+      roots: Address,
+      length: number,
+      entries: Address,
+    ]
+  ): void;
   sparseGram(
     ...args: [
       ...ListRange,

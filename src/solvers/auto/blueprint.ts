@@ -1,6 +1,7 @@
 // How the quadratic model behind a Newton step is to be built. Costs are in entries: the time that a snapshot spends on
 // one entry of the same matrix. They are counted, never timed, so that a seed fixes the result.
 import type { CpuBackend } from '../../backends/cpu/backend.js';
+import { packsColumns } from '../../backends/cpu/columns.js';
 import { gramCount, gramRowCost } from '../../backends/cpu/gram.js';
 import { probeRows } from '../../backends/cpu/selection.js';
 
@@ -14,8 +15,8 @@ const TRIFLE = 2 ** 18;
  * one rough step; near it, for several exact ones. `passes` is what building it may cost, and `sweeps` what solving will.
  */
 const PURPOSES = {
-  rough: { passes: 0.3, leastRows: 10, mostRows: 40, sweeps: 8 },
-  lasting: { passes: 1, leastRows: 10, mostRows: 300, sweeps: 80 },
+  rough: { passes: 0.3, leastRows: 10, mostRows: 40, pool: 4, sweeps: 8 },
+  lasting: { passes: 1, leastRows: 10, mostRows: 300, pool: 8, sweeps: 80 },
 };
 
 export interface Demands {
@@ -34,6 +35,8 @@ export interface Blueprint extends Demands {
   readonly form: 'gram' | 'columns';
   /** How many rows to sample: all of them, if this is their number. */
   readonly rows: number;
+  /** How many rows are looked at to choose those. */
+  readonly pool: number;
   /** Whether rows are drawn by their lengths as well as by their curvature, which takes a pass. */
   readonly byLength: boolean;
   /** Of building it, in passes over the host's matrix. */
@@ -54,21 +57,24 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
   const probe = probeRows(host, features);
   // A rare column lives in few rows, which an even sample would miss.
   const byLength = matrix.sparse || care > 0;
-  const drawing = byLength ? matrix.work / 2 + 8 * rows.count : 0;
+  const poolFor = (count: number) =>
+    Math.min(care > 0 ? Infinity : count * (byLength ? purpose.pool : rows.loss.quadratic ? 1 : 4), rows.count);
+  const drawing = byLength ? matrix.work / rows.count / 2 + 8 : 0;
   /** The rows to take at this cost a row, and the cost in all. */
   const sampleAt = (rowCost: number) => {
-    const affordable = (purpose.passes * (pass + drawing)) / rowCost;
+    const affordable = (purpose.passes * (pass + drawing * rows.count)) / rowCost;
     const wanted = Math.min(Math.max(affordable, purpose.leastRows * k), purpose.mostRows * k);
     const count = Math.max(wanted, TRIFLE / rowCost, 1000) * 4 ** care;
-    const [part, whole] = [count * rowCost + drawing, rows.count * rowCost];
+    const [part, whole] = [count * rowCost + drawing * poolFor(count), rows.count * rowCost];
     return part < whole / (demands.purpose === 'rough' ? 1.3 : 2)
       ? { count, cost: part }
       : { count: rows.count, cost: whole };
   };
 
   const entries = probe.entries + 1;
-  const rowBytes = 8 * entries + 24 * rows.outputs + 40;
-  const sweeping = sweeps * entries * rows.outputs * (matrix.sparse ? 0.7 : 2);
+  const packed = packsColumns(host);
+  const rowBytes = (packed ? 4 : 8) * entries + 24 * rows.outputs + 40;
+  const sweeping = sweeps * entries * rows.outputs * (matrix.sparse || packed ? 0.7 : 2);
   const columns = sampleAt(matrix.work / rows.count + 3 * entries);
   const columnRows = Math.min(columns.count, (0.8 * machine.arena.room) / rowBytes);
 
@@ -82,6 +88,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
         ...demands,
         form: 'gram',
         rows: gram.count,
+        pool: poolFor(gram.count),
         precise: precise || matrix.sparse,
         byLength,
         cost: building / pass,
@@ -94,6 +101,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
     ...demands,
     form: 'columns',
     rows: columnRows,
+    pool: poolFor(columnRows),
     precise: false,
     byLength,
     cost: columns.cost / pass,

@@ -48,7 +48,7 @@ export async function chooseCopy(
     return old;
   models.dropCopy();
   // Failing all that might matter soon, what matters now.
-  const sizes = [depth, Math.min(1.1 * (moving + violating) + 8, 2 * moving + 150)];
+  const sizes = [depth, Math.min(1.1 * (moving + violating) + 8, depth < host.cols ? 2 * moving + 150 : Infinity)];
   const features = sizes.map((size) => ranking.top(size)).find((candidates) => pays(host, candidates));
   if (!features || host.matrix.bytes > host.machine.arena.room || !holdsAll(features)) return undefined;
   models.clear();

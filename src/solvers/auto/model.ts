@@ -38,13 +38,9 @@ async function drawSample(
   scope: Scope,
   snapshot: Snapshot,
   features: Int32Array,
-  { rows, byLength }: Blueprint,
+  { rows, pool: pooled, byLength }: Blueprint,
   random: Random,
 ): Promise<{ sample: CurvatureSample; coverage: number }> {
-  const pooled =
-    byLength && (snapshot.derivatives || host.matrix.sparse)
-      ? Infinity
-      : rows * (host.rows.loss.quadratic && !byLength ? 1 : 4);
   const even = await evenSample(host, scope, snapshot, pooled, random);
   const pooledShare = even.list.length / host.rows.count;
   const pool = dropFlatRows(even);

@@ -68,7 +68,7 @@ function poseProgram(
   );
   if (correction) for (let v = 0; v < gradient.length; v++) gradient[v] += correction[v];
   // A column with next to no curvature is damped by what it would typically have, and more if a blind sample may have missed it.
-  const missed = model.noise > 0 && !model.blueprint.byLength ? 0.1 : 0;
+  const missed = model.blueprint.pool < host.rows.count ? 0.1 : 0;
   const typical = Math.max(model.meanCurvature, 1e-12 * loss.smoothness);
   const ridge = new Float64Array(hessian.size);
   for (let v = 0; v < ridge.length; v++) {
