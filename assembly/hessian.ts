@@ -5,7 +5,7 @@ import { addFloat, addPair, addScaled, entry, entryPair, floatAt, indexAt, setFl
 /**
  * Field for field what src/backends/cpu/hessian.ts writes.
  *
- * With `starts` 0, `entries` is H itself, float64 and `length` values a row, and the image is Hv.
+ * With `starts` 0, `entries` is H itself, `length` values a row, float32 if `packed`, and the image is Hv.
  *
  * Otherwise H = AᵀA for each output. Column `slot` of A is `entries` starts[slot] to starts[slot + 1], as written by
  * `transposeSelected`, divided by its scale (`units` holds the inverse), and the image is Av: `length` values an
@@ -54,7 +54,8 @@ function readPacked(column: usize, length: usize, image: usize): f64 {
 
 export function push(H: Hessian, image: usize, variable: usize, change: f64): void {
   if (!H.starts) {
-    addScaled(image, H.entries + ((variable * H.length) << 3), change, H.length);
+    if (H.packed) pushPacked(H.entries + ((variable * H.length) << 2), H.length, image, change);
+    else addScaled(image, H.entries + ((variable * H.length) << 3), change, H.length);
     return;
   }
   const slot = H.outputs === 1 ? variable : variable / H.outputs;
@@ -134,6 +135,21 @@ export function columnDiagonal(H: Hessian, from: usize, to: usize, out: usize): 
         sum += square;
       }
       setFloat(out, slot * H.outputs + c, sum * floatAt(H.units, slot) * floatAt(H.units, slot));
+    }
+  }
+}
+
+/** H += weight · vvᵀ, for a Hessian held as a matrix of `size` rows. `vector` is padded with zeros to a row's length. */
+export function addOuterProduct(H: Hessian, size: usize, vector: usize, weight: f64): void {
+  for (let a: usize = 0; a < size; a++) {
+    const factor = weight * floatAt(vector, a);
+    if (!H.packed) {
+      addScaled(H.entries + ((a * H.length) << 3), vector, factor, size);
+      continue;
+    }
+    for (let b: usize = 0, at = H.entries + ((a * H.length) << 2); b < H.length; b += 2, at += 8) {
+      const sum = f64x2.add(entryPair<f32>(at), f64x2.mul(f64x2.splat(factor), v128.load(vector + (b << 3))));
+      v128.store64_lane(at, f32x4.demote_f64x2_zero(sum), 0);
     }
   }
 }

@@ -1,6 +1,6 @@
 export { countAbove, driftWeights, shrinkWeights } from './ball';
 export { denseGram, panelBytes, sparseGram } from './gram';
-export { columnDiagonal, pushAll, readAll } from './hessian';
+export { addOuterProduct, columnDiagonal, pushAll, readAll } from './hessian';
 export { logisticConjugate } from './logistic';
 export { evaluateLoss } from './losses';
 export { addScaled, clear } from './memory';

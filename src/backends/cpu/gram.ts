@@ -141,7 +141,14 @@ function placeBlock(
   }
 }
 
-/** The Hessian as a matrix. With `precise` off, dense rows are multiplied in float32. */
+/** From here on a float64 matrix outgrows the second-level cache, and a product with it waits on memory. */
+export const PACKED_SIZE = 400;
+
+function fitsFloat32({ columns }: CpuBackend, features: Int32Array): boolean {
+  return features.every((j) => Math.abs(Math.log10(columns.spread[j])) < 20);
+}
+
+/** The Hessian as a matrix. With `precise` off, dense rows are multiplied, and a large matrix is kept, in float32. */
 export async function gramHessian(
   host: CpuBackend,
   scope: Scope,
@@ -153,13 +160,14 @@ export async function gramHessian(
   const { outputs, loss } = rows;
   const slots = features.length + (rows.intercept ? 1 : 0);
   const size = slots * outputs;
+  const packed = !precise && size >= PACKED_SIZE && fitsFloat32(host, features);
   // An odd number of cache lines, so that a column does not fall on few cache sets.
   const stride = (Math.ceil((features.length + 1) / 8) | 1) * 8;
 
   const layout = await machine.scoped(async (temporary) => {
     const sumGram = gramPass(host, temporary, features, sample.list, stride, precise);
     const weights = temporary.raw(Float64Array, sample.list.length);
-    if (outputs === 1) {
+    if (outputs === 1 && !packed) {
       const single = {
         length: stride,
         outputs,
@@ -168,7 +176,13 @@ export async function gramHessian(
       placeBlock(single, single.entries, stride, slots, 0, 0);
       return single;
     }
-    const whole = { length: size, outputs, entries: scope.zeros(Float64Array, size * size) };
+    const length = (Math.ceil(size / 16) | 1) * 16;
+    const whole = {
+      length,
+      outputs,
+      packed,
+      entries: packed ? scope.zeros(Float32Array, size * length) : scope.zeros(Float64Array, size * length),
+    };
     for (let c = 0; c < (loss.quadratic ? 1 : outputs); c++) {
       for (let e = loss.target === 'multiclass' ? 0 : c; e <= c; e++) {
         await machine.scoped(async (block) => {
@@ -182,7 +196,5 @@ export async function gramHessian(
     }
     return whole;
   });
-  const hessian = new Hessian(machine, scope, size, layout, size / 4);
-  for (let v = 0; v < size; v++) hessian.diagonal[v] = Math.max(layout.entries[v * (layout.length + 1)], 0);
-  return hessian;
+  return new Hessian(machine, scope, size, layout, size / (packed ? 6 : 4)).readDiagonal();
 }

@@ -91,6 +91,10 @@ export class Hessian {
   /** Writes entry list[k] of Hv to out[k]. */
   read(image: Float64Array, list: Int32Array, out: Float64Array): Promise<void> {
     const { kernels } = this.machine;
+    if (!this.byColumns)
+      return Promise.resolve(
+        kernels.readAll(this.address, address(image), address(list), 0, list.length, address(out)),
+      );
     return this.inSlices(list, (from, to) =>
       kernels.readAll(this.address, address(image), address(list), from, to, address(out)),
     );
@@ -118,21 +122,33 @@ export class Hessian {
 
   /** Only of a Hessian held as a matrix. */
   copy(scope: Scope): Hessian {
-    const layout = { ...this.layout, entries: scope.floats(this.layout.entries) };
-    const copy = new Hessian(this.machine, scope, this.size, layout, this.entriesPerVariable);
-    copy.diagonal.set(this.diagonal);
-    return copy;
+    const { entries: own, packed } = this.layout;
+    const entries = packed ? scope.raw(Float32Array, own.length) : scope.raw(Float64Array, own.length);
+    entries.set(own);
+    return new Hessian(
+      this.machine,
+      scope,
+      this.size,
+      { ...this.layout, entries },
+      this.entriesPerVariable,
+    ).readDiagonal();
+  }
+
+  /** Only for a Hessian held as a matrix. */
+  readDiagonal(): this {
+    const { entries, length } = this.layout;
+    for (let v = 0; v < this.size; v++) this.diagonal[v] = Math.max(entries[v * (length + 1)], 0);
+    return this;
   }
 
   /** H += weight · vvᵀ. Only for a Hessian held as a matrix. */
   addOuterProduct(vector: Float64Array, weight: number): void {
-    const { entries, length } = this.layout;
+    const { length } = this.layout;
     const scope = new Scope(this.machine.arena);
-    const source = address(scope.floats(vector));
-    for (let v = 0; v < this.size; v++) {
-      this.machine.kernels.addScaled(address(entries) + 8 * v * length, source, weight * vector[v], this.size);
-      this.diagonal[v] = Math.max(entries[v * length + v], 0);
-    }
+    const padded = scope.zeros(Float64Array, length);
+    padded.set(vector);
+    this.machine.kernels.addOuterProduct(this.address, this.size, address(padded), weight);
+    this.readDiagonal();
     scope.close();
   }
 

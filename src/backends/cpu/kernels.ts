@@ -93,6 +93,7 @@ export interface Kernels {
       stride: number,
     ]
   ): void;
+  addOuterProduct(H: Address, size: number, vector: Address, weight: number): void;
   columnDiagonal(H: Address, from: number, to: number, out: Address): void;
   pushAll(...args: [...VariableRange, changes: Address]): void;
   readAll(...args: [...VariableRange, out: Address]): void;

@@ -2,7 +2,7 @@
 // one entry of the same matrix. They are counted, never timed, so that a seed fixes the result.
 import type { CpuBackend } from '../../backends/cpu/backend.js';
 import { packsColumns } from '../../backends/cpu/columns.js';
-import { gramCount, gramRowCost } from '../../backends/cpu/gram.js';
+import { gramCount, gramRowCost, PACKED_SIZE } from '../../backends/cpu/gram.js';
 import { probeRows } from '../../backends/cpu/selection.js';
 
 /** The most variables of a Gram matrix: 32 MB. */
@@ -80,7 +80,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
 
   if (size <= LARGEST_GRAM) {
     const costAt = (precise: boolean) => gramRowCost(host, probe, precise) * gramCount(host);
-    const precise = demands.precise || care > 1 || costAt(false) * rows.count < TRIFLE;
+    const precise = demands.precise || care > 1 || costAt(false) * rows.count + size ** 2 < TRIFLE;
     const gram = sampleAt(costAt(precise));
     const building = gram.cost + (matrix.sparse ? 2 : 6) * size ** 2;
     if (precise || building + (sweeps * size ** 2) / (matrix.sparse ? 8 : 3) < columns.cost + columnRows * sweeping) {
@@ -89,7 +89,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
         form: 'gram',
         rows: gram.count,
         pool: poolFor(gram.count),
-        precise: precise || matrix.sparse,
+        precise: precise || (matrix.sparse && size < PACKED_SIZE),
         byLength,
         cost: building / pass,
         bytes: 8 * size ** 2,

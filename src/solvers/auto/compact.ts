@@ -85,11 +85,10 @@ export async function solveOnCopy(
   try {
     for (let done = false; !done; ) {
       const before = position.objective;
-      const target = 0.7 * run.target(before);
-      position = await stepper.step(position, target);
+      const goal = Math.max(0.7 * run.target(before), looksFirst ? 0.05 * from.distance : 0);
+      position = await stepper.step(position, goal);
       const waning = isPartial && before - position.objective < 0.1 * (from.objective - before);
-      const reached = position.distance <= Math.max(target, looksFirst ? 0.05 * from.distance : 0);
-      done = waning || reached || idleness.note(position) >= IDLE.care || run.exhausted;
+      done = waning || position.distance <= goal || idleness.note(position) >= IDLE.care || run.exhausted;
     }
   } catch (error) {
     run.offer({ point: widen(position.point), objective: position.objective });

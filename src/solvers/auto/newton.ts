@@ -25,6 +25,8 @@ export interface WorkingSet {
   readonly needed: Int32Array;
   /** Whether every violator is among them. */
   readonly complete: boolean;
+  /** Whether they are, besides, to be solved for to many digits. */
+  readonly final: boolean;
 }
 
 export class Newton {
@@ -40,9 +42,9 @@ export class Newton {
     private readonly share: number,
   ) {}
 
-  plan({ features, complete }: WorkingSet): Blueprint {
+  plan({ features, final }: WorkingSet): Blueprint {
     const { host, penalty } = this.instance;
-    const lasting = complete && (host.rows.loss.quadratic || this.run.stride < LONG_STEP);
+    const lasting = final && (host.rows.loss.quadratic || this.run.stride < LONG_STEP);
     // Without a dual point the decrement is all the proof there is, so it must see the flattest directions.
     return planModel(host, features, {
       purpose: lasting ? 'lasting' : 'rough',

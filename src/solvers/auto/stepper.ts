@@ -12,6 +12,8 @@ const LEAST_GROWTH = 150;
 const MODEL_MEMORY = { share: 0.3, bytes: 2 ** 26 };
 /** Epochs give way to Newton steps once this many in a row have failed to halve the distance. */
 const PATIENCE = 3;
+/** A goal above this fraction of the objective is met in a step or two. */
+const ROUGH_GOAL = 1e-3;
 const HEAD_START_STEPS = 8;
 
 /** Lowers the objective of an instance, a step at a time: by an epoch or a Newton step, whichever pays. */
@@ -33,7 +35,7 @@ export class Stepper {
 
   /** The next position: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
   step(position: Position, goal: number): Promise<Position> {
-    const workingSet = this.#workingSet(position);
+    const workingSet = this.#workingSet(position, goal);
     if (this.#wantsEpoch(position, workingSet, goal)) {
       return this.#epoch(position, workingSet.features, this.instance.host.rows.count, false);
     }
@@ -53,7 +55,7 @@ export class Stepper {
     this.#newton.takeMoreCare();
   }
 
-  #workingSet({ ranking }: Position): WorkingSet {
+  #workingSet({ ranking, objective }: Position, goal: number): WorkingSet {
     const { moving, violating, nonzeros } = ranking;
     const { matrix, cols, rows } = this.instance.host;
     // A pass over a tall dense matrix costs the same for any working set, and more than a model of all its columns.
@@ -62,12 +64,12 @@ export class Stepper {
       isNarrow || ranking.crowded ? ranking.depth - moving : Math.max(LEAST_GROWTH, moving, nonzeros / rows.outputs);
     const complete = violating <= room;
     const needed = ranking.top(moving + Math.min(violating, room));
+    const final = complete && goal < ROUGH_GOAL * Math.abs(objective);
     // Features that nearly violate let a model outlast the next few steps.
-    return {
-      features: complete ? ranking.top(ranking.crowded ? ranking.depth : 8 + 1.1 * needed.length) : needed,
-      needed,
-      complete,
-    };
+    const size = ranking.crowded
+      ? ranking.depth
+      : 8 + (final && this.run.stride < LONG_STEP ? 1.25 : 1.1) * needed.length;
+    return { features: complete ? ranking.top(size) : needed, needed, complete, final };
   }
 
   #wantsEpoch(position: Position, workingSet: WorkingSet, goal: number): boolean {
@@ -102,7 +104,7 @@ export class Stepper {
       let reached = new Position(sampled, await sampled.host.snapshot(position.point), true);
       for (let steps = 0; steps < HEAD_START_STEPS; steps++) {
         const before = reached.objective;
-        reached = await stepper.step(reached, 0);
+        reached = await stepper.step(reached, 10 * ROUGH_GOAL * Math.abs(before));
         // What is left to gain is then about what the sample is wrong by.
         if (before - reached.objective < ((2 * reached.ranking.moving) / rows) * Math.abs(before)) break;
       }
