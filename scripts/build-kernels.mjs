@@ -1,6 +1,18 @@
 // Writes the CPU kernels into a TypeScript module, so that no bundler needs to know about WebAssembly.
-import { writeFileSync } from 'node:fs';
-import { assemble } from './assemble.mjs';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const base64 = Buffer.from(await assemble('assembly/index.ts')).toString('base64');
-writeFileSync('src/backends/cpu/wasm.generated.ts', `export const wasmBase64: string = '${base64}';\n`);
+const MODULE = 'src/backends/cpu/wasm.generated.ts';
+
+const sources = readdirSync('assembly', { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.ts'));
+const tools = ['scripts/assemble.mjs', 'scripts/build-kernels.mjs', 'node_modules/assemblyscript/package.json'];
+const hash = createHash('sha256');
+for (const file of [...sources.map((name) => `assembly/${name}`), ...tools]) hash.update(readFileSync(file));
+const header = `// Compiled from sources with the hash ${hash.digest('hex')}\n`;
+
+// Compiling takes most of a build's time.
+if (!existsSync(MODULE) || !readFileSync(MODULE, 'utf8').startsWith(header)) {
+  const { assemble } = await import('./assemble.mjs');
+  const base64 = Buffer.from(await assemble('assembly/index.ts')).toString('base64');
+  writeFileSync(MODULE, `${header}export const wasmBase64: string = '${base64}';\n`);
+}

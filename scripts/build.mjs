@@ -1,8 +1,7 @@
-// Builds dist/: the kernels, one bundle for Node, one for browsers, and the type declarations.
-import { execSync } from 'node:child_process';
+// Builds dist/: the kernels, one bundle for Node, the modules for browsers, and the type declarations.
 import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
-import { common, forNode } from './bundle.mjs';
+import { forNode } from './bundle.mjs';
 import './build-kernels.mjs';
 
 rmSync('dist', { recursive: true, force: true });
@@ -13,5 +12,5 @@ await build({
   splitting: true,
 });
 chmodSync('dist/node/cli.js', 0o755);
-await build({ ...common, entryPoints: ['src/index.ts'], outdir: 'dist/browser', splitting: true, platform: 'browser' });
-execSync('npx tsc -p tsconfig.types.json', { stdio: 'inherit' });
+await import('./build-browser.mjs');
+await import('./build-types.mjs');

@@ -7,17 +7,14 @@ export const common = {
   logLevel: 'warning',
 };
 
-/** @type {import('esbuild').BuildOptions} */
-export const forNode = {
-  ...common,
-  platform: 'node',
-  plugins: [
-    {
-      name: 'leave-packages-out',
-      setup: (build) =>
-        build.onResolve({ filter: /^[\w@][\w@/.-]*$/ }, ({ kind }) =>
-          kind === 'entry-point' ? undefined : { external: true },
-        ),
-    },
-  ],
+/** @type {import('esbuild').Plugin} Unlike esbuild's own `packages: 'external'`, it still follows `#` imports. */
+export const leavePackagesOut = {
+  name: 'leave-packages-out',
+  setup: (build) =>
+    build.onResolve({ filter: /^[\w@][\w@/.-]*$/ }, ({ kind }) =>
+      kind === 'entry-point' ? undefined : { external: true },
+    ),
 };
+
+/** @type {import('esbuild').BuildOptions} */
+export const forNode = { ...common, platform: 'node', plugins: [leavePackagesOut] };

@@ -1,0 +1,65 @@
+// Builds dist/types: the declarations that the two entry points reach, and no others. Whole files would bring in the
+// solver's internals, and WebGPU's types with them. tsc's output is regular enough to prune as text: a statement,
+// or its comment, starts in the first column. test/package/types.test.js compiles the result.
+import { execSync } from 'node:child_process';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+const ALL = '.cache/types';
+const STATEMENT = /^(?:\/\*\*.*?\*\/\n)?\w[^\n]*\n(?:[ \]})][^\n]*\n)*/gms;
+const LIST = /^((?:import|export)(?: type)?) \{ (.*) \} from ['"](\..*)\.js['"];$/m;
+const DECLARED = /^(?:export )?(?:declare )?(?:abstract )?(?:class|const|enum|function|interface|type) (\w+)/m;
+const INLINE_IMPORT = /import\(['"](\..*?)\.js['"]\)\.(\w+)/g;
+
+/** @typedef {{ name: string, text: string, needs: [module: string, name: string][], kept?: boolean }} Declaration */
+
+/**
+ * A list of imports or exports becomes one declaration for each name.
+ * @param {string} module
+ * @param {string} text
+ * @returns {Declaration[]}
+ */
+function declarationsIn(module, text) {
+  const code = text.replace(/\/\*.*?\*\//gs, '');
+  const [, keyword, list, from] = LIST.exec(code) ?? [];
+  if (list) {
+    return list.split(', ').map((item) => {
+      const [theirs, name = theirs] = item.replace(/^type /, '').split(' as ');
+      return { name, text: `${keyword} { ${item} } from '${from}.js';\n`, needs: [[join(module, '..', from), theirs]] };
+    });
+  }
+  const name = DECLARED.exec(code)?.[1];
+  if (!name) return [];
+  /** @type {Declaration['needs']} Every word but the names of fields and parameters. */
+  const needs = [...code.matchAll(/\b\w+\b(?!\??:)/g)].map(([word]) => [module, word]);
+  for (const [, path, theirs] of code.matchAll(INLINE_IMPORT)) needs.push([join(module, '..', path), theirs]);
+  return [{ name, text, needs }];
+}
+
+/** @type {Map<string, Declaration[]>} */
+const modules = new Map();
+
+/**
+ * @param {string} module
+ * @param {string} [name] By default all.
+ */
+function keep(module, name) {
+  const read = () => readFileSync(join(ALL, `${module}.d.ts`), 'utf8').match(STATEMENT) ?? [];
+  const declarations = modules.get(module) ?? read().flatMap((text) => declarationsIn(module, text));
+  modules.set(module, declarations);
+  for (const declaration of declarations) {
+    if (declaration.kept || (name && declaration.name !== name)) continue;
+    declaration.kept = true;
+    for (const need of declaration.needs) keep(...need);
+  }
+}
+
+rmSync(ALL, { recursive: true, force: true });
+execSync(`npx tsc -p tsconfig.types.json --outDir ${ALL}`, { stdio: 'inherit' });
+keep('index');
+keep('node');
+for (const [module, declarations] of modules) {
+  const file = join('dist/types', `${module}.d.ts`);
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, declarations.flatMap(({ kept, text }) => (kept ? text : [])).join(''));
+}
