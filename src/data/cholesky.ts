@@ -26,16 +26,29 @@ export class Cholesky {
   }
 
   solve(b: Float64Array): Float64Array {
+    return this.solveUpper(this.solveLower(b));
+  }
+
+  /** L⁻¹b, where A = LLᵀ. */
+  solveLower(b: Float64Array): Float64Array {
     const { A, size } = this;
     this.factor();
     const x = b.slice();
     for (let i = 0; i < size; i++) {
-      for (let k = 0; k < i; k++) x[i] -= A[i * size + k] * x[k];
-      x[i] /= A[i * size + i];
+      let sum = x[i];
+      for (let k = 0; k < i; k++) sum -= A[i * size + k] * x[k];
+      x[i] = sum / A[i * size + i];
     }
+    return x;
+  }
+
+  /** L⁻ᵀx, in place. */
+  solveUpper(x: Float64Array): Float64Array {
+    const { A, size } = this;
     for (let i = size - 1; i >= 0; i--) {
-      x[i] /= A[i * size + i];
-      for (let k = 0; k < i; k++) x[k] -= A[i * size + k] * x[i];
+      const solved = x[i] / A[i * size + i];
+      x[i] = solved;
+      for (let k = 0; k < i; k++) x[k] -= A[i * size + k] * solved;
     }
     return x;
   }

@@ -1,3 +1,5 @@
+import type { ConstraintRows } from './regularizers/constraint-rows.js';
+
 /** A diagonal metric: a positive number for each variable, or one for all. A step size η is the metric 1/η. */
 export type Metric = Float64Array | number;
 
@@ -28,6 +30,9 @@ export interface Regularizer {
 
   /** Present where r splits by coordinate, but for at most one budget. Kernels run these without calling `prox`. */
   readonly coordinates?: CoordinateForm;
+
+  /** Present where r is a polyhedron given by its rows. */
+  readonly constraints?: ConstraintRows;
 }
 
 export interface DualSupport {

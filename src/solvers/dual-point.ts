@@ -4,7 +4,7 @@ import type { Scope } from '../backends/cpu/arena.js';
 import type { CpuBackend, ExactSnapshot } from '../backends/cpu/backend.js';
 import type { CurvatureSample } from '../backends/cpu/hessian.js';
 import { Cholesky } from '../data/cholesky.js';
-import { gather, scatter } from '../data/vector.js';
+import { dot, gather, scatter } from '../data/vector.js';
 
 export interface DualPoint {
   /** In the arena. */
@@ -61,7 +61,8 @@ async function balance(host: CpuBackend, subset: Subset, imbalance: Float64Array
     const worst = Math.max(...excess.map(Math.abs));
     if (worst <= 1e-13 * size) return true;
     // Large margins, as from targets far from zero, leave coarser rounding than that.
-    if (!(worst < previous)) return worst <= 1e-9 * size;
+    if (!(worst < previous))
+      return worst <= 1e-9 * size + Number.EPSILON * jacobian[0] * Math.sqrt(dot(margins, margins) / boosts.length);
     previous = worst;
     const shift = new Cholesky(jacobian, outputs, 1e-10).solve(excess);
     for (let c = 0; c < outputs; c++)

@@ -56,6 +56,10 @@ class Polyhedron implements Regularizer {
     this.#anchor = this.#projection.slice();
   }
 
+  get constraints(): ConstraintRows {
+    return this.#rows;
+  }
+
   value(): number {
     return 0;
   }

@@ -6,7 +6,7 @@ import { gramCount, gramRowCost, PACKED_SIZE } from '../../backends/cpu/gram.js'
 import { probeRows } from '../../backends/cpu/selection.js';
 
 /** The most variables of a Gram matrix: 32 MB. */
-const LARGEST_GRAM = 2048;
+export const LARGEST_GRAM = 2048;
 /** A model this cheap is built from all rows, in float64. */
 const TRIFLE = 2 ** 18;
 

@@ -9,6 +9,7 @@ import { solveByAcceleration } from '../quadratic/accelerated.js';
 import { solveByCoordinates } from '../quadratic/coordinates.js';
 import type { QuadraticProgram } from '../quadratic/program.js';
 import type { Instance, Run } from '../run.js';
+import { LARGEST_GRAM } from './blueprint.js';
 import type { Model } from './model.js';
 
 export interface StepRequest {
@@ -98,7 +99,9 @@ export async function newtonStep(
   const before = hessian.work;
   const passWork = hessian.byColumns ? (host.matrix.work * outputs) / share : Infinity;
   const sweepWork = hessian.size * hessian.entriesPerVariable;
-  const wanted = Math.max(Math.min(LEAST_WORK, SWEEPS.most * sweepWork), SWEEPS.least * sweepWork);
+  // Columns that need many sweeps make way for a Gram matrix, where one is to be had.
+  const most = hessian.byColumns && hessian.size <= LARGEST_GRAM ? SWEEPS.least : SWEEPS.most;
+  const wanted = Math.max(Math.min(LEAST_WORK, most * sweepWork), SWEEPS.least * sweepWork);
   const effort = {
     accuracy,
     workLimit: before + Math.min(wanted, Math.max(run.settings.maxPasses - run.passes, 1) * passWork),

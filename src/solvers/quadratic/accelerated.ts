@@ -1,15 +1,38 @@
 import { range } from '../../data/vector.js';
 import { fitMetric } from '../../problem/regularizer.js';
 import type { Effort, QuadraticProgram, QuadraticSolution } from './program.js';
+import { solveByWhitening } from './whitened.js';
+
+/** Iterations, beyond one for each variable, after which a factorization is the cheaper way. */
+const PATIENCE = 100;
+
+/** Where the program can be solved outright: that point and the quadratic's derivative there, if it beats x. */
+async function exactGuess(program: QuadraticProgram, x: Float64Array, slope: Float64Array) {
+  const { hessian, origin, gradient, ridge, regularizer, weights } = program;
+  const guess =
+    regularizer.constraints && !hessian.byColumns
+      ? await solveByWhitening(program, regularizer.constraints)
+      : undefined;
+  if (!guess?.every(Number.isFinite)) return undefined;
+  regularizer.prox(
+    guess.subarray(0, weights),
+    ridge.slice(0, weights).map((value, v) => value + hessian.diagonal[v]),
+  );
+  const product = await hessian.times(guess.map((value, v) => value - origin[v]));
+  const slopeThere = product.map((value, v) => value + gradient[v] + ridge[v] * (guess[v] - origin[v]));
+  const rise = guess.reduce((sum, value, v) => sum + (value - x[v]) * (slope[v] + slopeThere[v]), 0);
+  return rise < 0 ? { x: guess, slope: slopeThere } : undefined;
+}
 
 /**
  * Accelerated proximal gradient (Beck and Teboulle) in the Hessian's diagonal metric, with backtracking and the restart
  * of O'Donoghue and Candès. It needs nothing of the regularizer but its prox.
  */
 export function solveByAcceleration(
-  { hessian, origin, gradient, ridge, regularizer, weights }: QuadraticProgram,
+  program: QuadraticProgram,
   { accuracy, workLimit }: Effort,
 ): Promise<QuadraticSolution> {
+  const { hessian, origin, gradient, ridge, regularizer, weights } = program;
   return hessian.machine.scoped(async (scope) => {
     const { size } = hessian;
     const all = scope.ints(range(size));
@@ -25,7 +48,13 @@ export function solveByAcceleration(
     const next = new Float64Array(size);
     let [stiffness, age, tolerance] = [1, 0, Number.NaN];
 
-    for (;;) {
+    for (let iteration = 0; ; iteration++) {
+      const guess = iteration === PATIENCE + size ? await exactGuess(program, x, slope) : undefined;
+      if (guess) {
+        for (const vector of [x, ahead]) vector.set(guess.x);
+        for (const vector of [slope, slopeAhead]) vector.set(guess.slope);
+        age = 0;
+      }
       for (let v = 0; v < size; v++) {
         metric[v] = stiffness * shape[v];
         next[v] = ahead[v] - slopeAhead[v] / metric[v];

@@ -12,7 +12,7 @@ import { type ColumnMapping, toGivenUnits } from '../../problem/column-mapping.j
 import { squared } from '../../problem/losses/squared.js';
 import { squaredHinge } from '../../problem/losses/squared-hinge.js';
 import { Penalty } from '../../problem/penalty.js';
-import type { Problem } from '../../problem/problem.js';
+import { type Problem, weightsOf } from '../../problem/problem.js';
 import { cutBox, cutBoxMultiplier } from '../../problem/regularizers/cut-box.js';
 import { separable } from '../../problem/regularizers/separable.js';
 import { centredGradient } from '../certificate.js';
@@ -75,7 +75,8 @@ export class DualSvm implements Session {
   }
 
   /** A start counts only by its support vectors. */
-  async solve({ l2, linear }: Penalty, settings: Settings, from?: Start): Promise<Solution> {
+  async solve(primalPenalty: Penalty, settings: Settings, from?: Start): Promise<Solution> {
+    const { l2, linear } = primalPenalty;
     const { targets, intercept } = this.problem;
     const { box, transposed, centre, mapping } = this.primal;
     const waited = (performance.now() - (this.started ?? performance.now())) / 1000;
@@ -97,7 +98,7 @@ export class DualSvm implements Session {
     const { onProgress, tol } = settings;
     const dualSettings: Settings = {
       ...settings,
-      tol: tol / (1 + tol),
+      tol: (0.9 * tol) / (1 + tol),
       onProgress: onProgress && ((progress) => onProgress(asPrimal(progress))),
     };
     const point = new Float64Array(transposed.rows + 1);
@@ -106,10 +107,17 @@ export class DualSvm implements Session {
       for (let j = 0; j < transposed.rows; j++) point[j] = derivatives[j] / l2;
       for (let i = 0; i < margins.length; i++) margins[i] = gradient[i] / factor;
     });
-    if (intercept) {
-      const shortfalls = targets.map((y, i) => y - margins[i]);
-      point[transposed.rows] = cutBoxMultiplier(box, shortfalls) - (centre ? dot(centre, point) : 0);
-    }
+    const shortfalls = targets.map((y, i) => y - margins[i]);
+    const shift = intercept ? cutBoxMultiplier(box, shortfalls) : 0;
+    point[transposed.rows] = shift - (centre ? dot(centre, point) : 0);
+    // The dual's own sums give the objective only as a difference, which large columns blur.
+    const hinge = shortfalls.reduce(
+      (sum, shortfall, i) => sum + Math.max(box.lower[i] * (shortfall - shift), box.upper[i] * (shortfall - shift)),
+      0,
+    );
+    const objective = hinge + primalPenalty.value(weightsOf(point, 1));
+    const gap = Math.max(objective + dual.report.objective / factor, 0);
+    const blurred = dual.report.converged && gap > tol * Math.abs(objective);
 
     const indices: number[] = [];
     for (let i = 0; i < transposed.cols; i++) if (dual.point[i] !== 0) indices.push(i);
@@ -117,7 +125,14 @@ export class DualSvm implements Session {
     const solution = {
       point: toGivenUnits(point, 1, mapping),
       supportVectors: { indices, values: indices.map((i) => dual.point[i]) },
-      report: { ...asPrimal(dual.report), tol, ...(trace && { trace: trace.map(asPrimal) }) },
+      report: {
+        ...asPrimal(dual.report),
+        objective,
+        gap,
+        tol,
+        ...(blurred && { converged: false, stoppedBy: 'stalled' as const }),
+        ...(trace && { trace: trace.map(asPrimal) }),
+      },
     };
     this.#last = { solution, dual };
     return solution;
