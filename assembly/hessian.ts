@@ -9,8 +9,9 @@ import { addFloat, addPair, addScaled, entry, entryPair, floatAt, indexAt, setFl
  *
  * Otherwise H = AᵀA for each output. Column `slot` of A is `entries` starts[slot] to starts[slot + 1], as written by
  * `transposeSelected`, divided by its scale (`units` holds the inverse), and the image is Av: `length` values an
- * output. With `probabilities`, laid out likewise, each row couples the outputs by diag(π) − ππᵀ, and the image ends
- * with the row's mean π·Av. With `packed`, every column is full, and its entries are bare float32 values.
+ * output. With `curvatures` π, laid out likewise, each row weighs the outputs by diag(π), less ππᵀ if `coupled`, and
+ * the image ends with the row's mean π·Av, or zero.
+ * With `packed`, every column is full, and its entries are bare float32 values.
  */
 @unmanaged
 export class Hessian {
@@ -19,8 +20,9 @@ export class Hessian {
   entries!: usize;
   starts!: usize;
   units!: usize;
-  probabilities!: usize;
+  curvatures!: usize;
   packed!: u32;
+  coupled!: u32;
 }
 
 function entryValue(address: usize): f64 {
@@ -69,12 +71,12 @@ export function push(H: Hessian, image: usize, variable: usize, change: f64): vo
     return;
   }
   for (let at = start; at < end; at += 8) addFloat(own, load<u32>(at), factor * entryValue(at));
-  if (!H.probabilities) return;
+  if (!H.coupled) return;
   const means = image + ((H.outputs * H.length) << 3);
-  const probabilities = H.probabilities + offset;
+  const curvatures = H.curvatures + offset;
   for (let at = start; at < end; at += 8) {
     const t = load<u32>(at);
-    addFloat(means, t, factor * entryValue(at) * floatAt(probabilities, t));
+    addFloat(means, t, factor * entryValue(at) * floatAt(curvatures, t));
   }
 }
 
@@ -88,12 +90,12 @@ export function read(H: Hessian, image: usize, variable: usize): f64 {
   let at = H.entries + (indexAt(H.starts, slot) << 3);
   let even: f64 = 0;
   let odd: f64 = 0;
-  if (H.probabilities) {
+  if (H.curvatures) {
     const means = image + ((H.outputs * H.length) << 3);
-    const probabilities = H.probabilities + offset;
+    const curvatures = H.curvatures + offset;
     for (; at < end; at += 8) {
       const t = load<u32>(at);
-      even += entryValue(at) * floatAt(probabilities, t) * (floatAt(own, t) - floatAt(means, t));
+      even += entryValue(at) * floatAt(curvatures, t) * (floatAt(own, t) - floatAt(means, t));
     }
   } else {
     for (; at + 8 < end; at += 16) {
@@ -128,9 +130,9 @@ export function columnDiagonal(H: Hessian, from: usize, to: usize, out: usize): 
       }
       for (let at = H.entries + (indexAt(H.starts, slot) << 3); !H.packed && at < end; at += 8) {
         let square = entryValue(at) * entryValue(at);
-        if (H.probabilities) {
-          const probability = floatAt(H.probabilities, c * H.length + load<u32>(at));
-          square *= probability * (1 - probability);
+        if (H.curvatures) {
+          const curvature = floatAt(H.curvatures, c * H.length + load<u32>(at));
+          square *= H.coupled ? curvature * (1 - curvature) : curvature;
         }
         sum += square;
       }

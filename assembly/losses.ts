@@ -77,6 +77,14 @@ export function evaluateLoss(
   y: usize,
   shares: usize,
 ): f64 {
+  // These two kernels take one output a row.
+  if (outputs > 1 && (kernel === Kernel.Logistic || kernel === Kernel.SquaredHinge)) {
+    let total: f64 = 0;
+    for (let at = from * outputs; at < to * outputs; at++) {
+      total += evaluateLoss(kernel, 0, 1, 1, z + (at << 3), y + (at << 3), shares + ((at / outputs) << 3));
+    }
+    return total;
+  }
   switch (kernel) {
     case Kernel.Squared:
       return squared(from, to, outputs, z, y, shares);

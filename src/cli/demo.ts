@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 import type { Command } from 'commander';
 import { plantedProblem } from '../data/planted.js';
 import { plural } from '../data/wording.js';

@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 import type { Command } from 'commander';
 import { checkCombination } from '../model/check-options.js';
 import { fit } from '../model/fit.js';

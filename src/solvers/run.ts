@@ -60,6 +60,7 @@ export class Run {
   /** Called with each certificate that raises the bound. If set, it wants one from every snapshot. */
   onCertificate?: (certificate: Certificate) => void;
 
+  #shownBound = -Infinity;
   readonly #history: { steps: number; objective: number }[] = [];
 
   /** `floor` is the absolute accuracy that suffices for an optimum of zero. `started` is from `performance.now()`. */
@@ -142,7 +143,8 @@ export class Run {
   record({ point, objective }: Iterate, shownBound = -Infinity): void {
     this.#history.push({ steps: this.epochs + this.newtonSteps, objective });
     if (!this.watched) return;
-    const gap = this.gapAt(objective, Math.max(this.bound, shownBound));
+    this.#shownBound = Math.max(this.#shownBound, this.bound, shownBound);
+    const gap = this.gapAt(objective, this.#shownBound);
     const entry = { passes: this.passes, objective, gap, seconds: this.seconds };
     if (this.settings.trace) this.trace.push(entry);
     const progress: Progress = { ...entry, nonzeros: countNonzeros(weightsOf(point, this.outputs)) };

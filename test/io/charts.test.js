@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 import { expect, test } from 'vitest';
 import { cv, fit, path } from '../../src/index.js';
 import { chartSvg } from '../../src/io/chart-svg.js';

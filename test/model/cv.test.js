@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 import { expect, test } from 'vitest';
 import { cv, evaluate, fit } from '../../src/index.js';
 import { assignFolds } from '../../src/model/folds.js';

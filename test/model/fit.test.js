@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 import { describe, expect, test } from 'vitest';
 import { convergenceRate, fit, namedWeights, predict, smoothness } from '../../src/index.js';
 import {
@@ -133,8 +132,7 @@ describe('labels', () => {
     expect(model.report.gap).toBeLessThanOrEqual(1e-9 * model.report.objective);
   });
 
-  // The kernels of these two losses take one output a row, so this holds only once they take several.
-  test.fails.each(['logistic', 'squared-hinge'])('%s adds over classes that share one ball', async (loss) => {
+  test.each(['logistic', 'squared-hinge'])('%s adds over classes that share one ball', async (loss) => {
     const apart = await fit({ X, y: names }, { loss, l2: 0.1, tol });
     const together = await fit({ X, y: names }, { loss, l2: 0.1, l1Ball: 1e3, tol: 1e-10 });
     expect(together.report.converged).toBe(true);

@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { cv, fit, path, SvrgError } from '../../src/index.js';

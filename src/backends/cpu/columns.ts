@@ -5,18 +5,17 @@ import { address } from './kernels.js';
 import { laneCount, mapRows, splitPass } from './pass.js';
 import { slotsOf } from './selection.js';
 
-/** The square root of each row's weight in the Hessian. Coupled outputs keep their curvature apart. */
-function rowRoots(
-  { rows: { outputs, loss } }: CpuBackend,
-  scope: Scope,
-  { weights, curvatures }: CurvatureSample,
-): Float64Array {
+/** Whether the outputs differ in curvature, which must then be kept apart from the entries. */
+function curvesByOutput({ rows }: CpuBackend): boolean {
+  return rows.outputs > 1 && !rows.loss.quadratic;
+}
+
+/** The square root of each row's weight in the Hessian. */
+function rowRoots(host: CpuBackend, scope: Scope, { weights, curvatures }: CurvatureSample): Float64Array {
   const roots = scope.raw(Float64Array, weights.length);
-  for (let t = 0; t < roots.length; t++) {
-    let curvature = loss.target === 'multiclass' ? 1 : 0;
-    for (let c = 0; c < outputs; c++) curvature = Math.max(curvature, curvatures[t * outputs + c]);
-    roots[t] = Math.sqrt(weights[t] * curvature);
-  }
+  const apart = curvesByOutput(host);
+  for (let t = 0; t < roots.length; t++)
+    roots[t] = Math.sqrt(weights[t] * (apart ? 1 : curvatures[t * host.rows.outputs]));
   return roots;
 }
 
@@ -30,12 +29,12 @@ function fillColumn(entries: Float32Array, start: number, stored: number, roots:
   }
 }
 
-function probabilitiesByOutput(scope: Scope, { list, curvatures }: CurvatureSample, outputs: number): Float64Array {
-  const probabilities = scope.raw(Float64Array, curvatures.length);
+function curvaturesByOutput(scope: Scope, { list, curvatures }: CurvatureSample, outputs: number): Float64Array {
+  const byOutput = scope.raw(Float64Array, curvatures.length);
   for (let c = 0; c < outputs; c++) {
-    for (let t = 0; t < list.length; t++) probabilities[c * list.length + t] = curvatures[t * outputs + c];
+    for (let t = 0; t < list.length; t++) byOutput[c * list.length + t] = curvatures[t * outputs + c];
   }
-  return probabilities;
+  return byOutput;
 }
 
 /** The centres of a Hessian held by columns. To centre a sparse column fills it, so only those half full already are. */
@@ -145,8 +144,8 @@ async function indexedColumns(
 }
 
 /** Whether the columns need no row indices. */
-export function packsColumns({ matrix, rows }: CpuBackend): boolean {
-  return !matrix.sparse && rows.loss.target !== 'multiclass';
+export function packsColumns(host: CpuBackend): boolean {
+  return !host.matrix.sparse && !curvesByOutput(host);
 }
 
 /** The Hessian as float32 columns of the sampled rows: for working sets too large for a Gram matrix. */
@@ -180,8 +179,17 @@ export async function columnHessian(
     return packed ? packedColumns(host, scope, selection) : indexedColumns(host, scope, selection, temporary);
   });
 
-  const probabilities = rows.loss.target === 'multiclass' ? probabilitiesByOutput(scope, sample, outputs) : undefined;
-  const layout = { length: list.length, outputs, entries, starts, units, probabilities, packed };
+  const curvatures = curvesByOutput(host) ? curvaturesByOutput(scope, sample, outputs) : undefined;
+  const layout = {
+    length: list.length,
+    outputs,
+    entries,
+    starts,
+    units,
+    curvatures,
+    packed,
+    coupled: rows.loss.target === 'multiclass',
+  };
   const hessian = new Hessian(machine, scope, columns * outputs, layout, starts[columns] / columns + 4);
   const parts = Math.ceil((starts[columns] * outputs) / 2 ** 20);
   const edge = (part: number) => Math.round((columns * part) / parts);

@@ -21,8 +21,9 @@ export interface HessianLayout {
   entries: Float32Array | Float64Array;
   starts?: Int32Array;
   units?: Float64Array;
-  probabilities?: Float64Array;
+  curvatures?: Float64Array;
   packed?: boolean;
+  coupled?: boolean;
 }
 
 /** Entries that one kernel call may touch. */
@@ -48,17 +49,18 @@ export class Hessian {
     private readonly layout: HessianLayout,
     readonly entriesPerVariable: number,
   ) {
-    const { length, outputs, entries, starts, units, probabilities } = layout;
+    const { length, outputs, entries, starts, units, curvatures } = layout;
     this.address = address(
       scope.ints([
         length,
         outputs,
-        ...[entries, starts, units, probabilities].map(address),
+        ...[entries, starts, units, curvatures].map(address),
         Number(layout.packed ?? false),
+        Number(layout.coupled ?? false),
       ]),
     );
     this.diagonal = scope.zeros(Float64Array, size);
-    this.#imageLength = starts ? length * (outputs + (probabilities ? 1 : 0)) : length;
+    this.#imageLength = starts ? length * (outputs + (curvatures ? 1 : 0)) : length;
     this.#starts = starts;
   }
 

@@ -67,7 +67,7 @@ export class Rows {
   conjugate(derivatives: Float64Array, scale: number): Promise<number> {
     const { loss, outputs, shares, targets, machine } = this;
     return this.#sumInBlocks((from, to) => {
-      if (loss === logistic)
+      if (loss === logistic && outputs === 1)
         return machine.kernels.logisticConjugate(from, to, address(derivatives), address(shares), scale);
       let sum = 0;
       for (let i = from; i < to; i++) {

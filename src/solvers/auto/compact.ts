@@ -89,6 +89,7 @@ export async function solveOnCopy(
       position = await stepper.step(position, goal);
       const waning = isPartial && before - position.objective < 0.1 * (from.objective - before);
       done = waning || position.distance <= goal || idleness.note(position) >= IDLE.care || run.exhausted;
+      if (!done) run.record(position);
     }
   } catch (error) {
     run.offer({ point: widen(position.point), objective: position.objective });

@@ -9,7 +9,7 @@ const total = (values) => values.reduce((sum, value) => sum + value, 0);
 /** A problem, its matrix as an array of rows, and a point. Sizes cross every unrolled loop's remainder. */
 export function makeCase({ rows, cols, isSparse, float32, loss, intercept, weighted, seed, several }) {
   const random = new Random(seed);
-  const outputs = loss === 'softmax' || (loss === 'squared' && several) ? 3 : 1;
+  const outputs = loss === 'softmax' || several ? 3 : 1;
   const table = Array.from({ length: rows }, () =>
     Array.from({ length: cols }, (_, j) => (random.uniform() < (j % 3) / 3 ? 0 : Math.fround(random.normal() + 1))),
   );
