@@ -1,7 +1,8 @@
-// npm run bench -- [core | family | multiclass | gradient | polyhedron ...]
+// npm run bench -- [core | family | multiclass | gradient | engines | polyhedron ...]
 import { runProgram } from '../support/child.js';
 import { choose, readArguments } from '../support/choose.js';
 import { printMachine, printSection } from '../support/print.js';
+import { engines } from './engines.js';
 import { gradientPass } from './gradient.js';
 import { polyhedronCases } from './polyhedron.js';
 import { referenceCases } from './reference.js';
@@ -16,6 +17,7 @@ const PARTS = {
   family: reference('family'),
   multiclass: reference('multiclass'),
   gradient: gradientPass,
+  engines,
   polyhedron: polyhedronCases,
 };
 

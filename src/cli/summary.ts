@@ -14,6 +14,7 @@ const ENDINGS: Record<Report['stoppedBy'], string> = {
   'newton-decrement': 'Converged',
   'max-passes': 'Not converged: out of passes',
   stalled: 'Not converged: stalled',
+  diverged: 'Not converged: diverged',
   aborted: 'Not converged: interrupted',
 };
 

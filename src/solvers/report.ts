@@ -28,12 +28,14 @@ export interface Settings {
   inner?: number;
   batch?: number;
   sampling?: 'lipschitz' | 'uniform';
+  /** Holds `auto` on the CPU to its epochs, so that they can be measured and tested on any problem. Not an option. */
+  epochsOnly?: boolean;
 }
 
 export interface Report {
   /** Whether the objective is within `tol` of the optimum, by the test that `stoppedBy` names. */
   converged: boolean;
-  stoppedBy: 'duality-gap' | 'newton-decrement' | 'max-passes' | 'stalled' | 'aborted';
+  stoppedBy: 'duality-gap' | 'newton-decrement' | 'max-passes' | 'stalled' | 'diverged' | 'aborted';
   objective: number;
   /** `objective` − the optimum is at most this. Null where there is no cheap dual point. */
   gap: number | null;

@@ -10,6 +10,8 @@ import { Position } from './position.js';
 const LEAST_GROWTH = 150;
 /** A Newton model may take this fraction of the matrix's memory, or this many bytes, before epochs are preferred. */
 const MODEL_MEMORY = { share: 0.3, bytes: 2 ** 26 };
+/** Up to this many variables a Newton model is always the cheaper way. */
+const SMALL_MODEL = 500;
 /** Epochs give way to Newton steps once this many in a row have failed to halve the distance. */
 const PATIENCE = 3;
 /** A goal above this fraction of the objective is met in a step or two. */
@@ -77,9 +79,10 @@ export class Stepper {
     // Without a gap, only a Newton step can tell that the end has come.
     const mayBeDone =
       position.gapEstimate === undefined && position.distance ** 2 < 1e-2 * goal * position.snapshot.loss;
-    if (this.#slowEpochs >= PATIENCE || mayBeDone) return false;
-    if (backend !== host) return false;
-    if (workingSet.features.length * host.rows.outputs < 500) return false;
+    if (mayBeDone || backend !== host) return false;
+    if (this.run.settings.epochsOnly) return true;
+    if (this.#slowEpochs >= PATIENCE) return false;
+    if (workingSet.features.length * host.rows.outputs < SMALL_MODEL) return false;
     const { form, bytes } = this.#newton.plan(workingSet);
     const affordable = bytes <= Math.max(MODEL_MEMORY.bytes, (MODEL_MEMORY.share * host.matrix.bytes) / this.share);
     return !affordable || (form === 'columns' && !penalty.regularizer.coordinates);

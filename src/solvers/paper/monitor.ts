@@ -13,7 +13,7 @@ import { referenceOptimum } from './reference.js';
 const MOST_IDLE = 50;
 
 export class Monitor {
-  #ending?: 'converged' | 'stalled' | 'blown-up';
+  #ending?: 'converged' | 'stalled' | 'diverged';
   #gradients = 0;
   #idle = 0;
   /** At the start, and at the latest snapshot. */
@@ -63,7 +63,7 @@ export class Monitor {
     run.passes = this.#gradients / instance.host.rows.count;
     run.epochs++;
     if (!next || !(objectiveAt(instance, next) < BLOWN_UP ** 2)) {
-      this.#ending = 'blown-up';
+      this.#ending = 'diverged';
       return;
     }
     this.snapshot = next;
@@ -91,7 +91,7 @@ export class Monitor {
     run.accept({ point: snapshot.point, objective: objectiveAt(instance, snapshot), snapshot });
     const verdict = this.#verdict(snapshot);
     if (!verdict) this.#explain();
-    return verdict ?? (this.#ending ? 'stalled' : 'max-passes');
+    return verdict ?? (this.#ending === 'diverged' ? 'diverged' : this.#ending ? 'stalled' : 'max-passes');
   }
 
   async #review(): Promise<void> {
@@ -150,8 +150,8 @@ export class Monitor {
     const { warnings, settings, epochs } = this.run;
     const { step, usualStep } = this.parameters;
     const { first, latest } = this.#objectives;
-    if (this.#ending === 'blown-up' || latest > first + this.run.target(first)) {
-      const fault = this.#ending === 'blown-up' ? `the iterates blew up in epoch ${epochs}` : 'the objective rose';
+    if (this.#ending === 'diverged' || latest > first + this.run.target(first)) {
+      const fault = this.#ending === 'diverged' ? `the iterates blew up in epoch ${epochs}` : 'the objective rose';
       const [used, usual] = [step, usualStep].map((value) => Number(value.toPrecision(3)));
       const usually = settings.step === undefined ? '' : ` (the default here is ${usual})`;
       warnings.push(

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../../src/data/random.js';
 import { fit } from '../../../src/index.js';
 import { toCsr } from '../../model/support.js';
+import { box, dense, randomProblem, solve } from '../paper/support.js';
 import { converge, expectSameOptimum, planted, targetFor } from './support.js';
 
 const groups = (cols) => Array.from({ length: cols }, (_, j) => j % 4);
@@ -125,3 +126,38 @@ test('a fit that runs out of passes says so, with a true gap', async () => {
   expect(short.objective).toBeGreaterThan(full.objective * 1.001);
   expectSameOptimum(short, full);
 });
+
+test.each(['squared', 'logistic', 'softmax'])(
+  'epochs alone solve %s on unscaled, uncentred columns about as fast as on plain ones',
+  async (loss) => {
+    const outputs = loss === 'softmax' ? 3 : 1;
+    const plain = randomProblem({ loss, outputs, rows: 2000, density: 1, layout: dense });
+    const scale = (j) => 10 ** ((j % 5) - 2);
+    const rough = { ...plain, X: { ...plain.X, values: plain.X.values.map((x, at) => (x + 20) * scale(at % 12)) } };
+    const l1 = (factor) =>
+      box({ l1: Float64Array.from({ length: 12 * outputs }, (_, v) => 0.01 * factor(Math.floor(v / outputs))) });
+    const byEpochs = { method: 'auto', epochsOnly: true };
+    const [easy, hard] = [
+      (
+        await solve(
+          plain,
+          l1(() => 1),
+          byEpochs,
+        )
+      ).report,
+      (await solve(rough, l1(scale), byEpochs)).report,
+    ];
+    expect(hard).toMatchObject({ converged: true, newtonSteps: 0 });
+    expect(hard.epochs).toBeLessThanOrEqual(easy.epochs + 3);
+    expectSameOptimum(
+      hard,
+      (
+        await solve(
+          plain,
+          l1(() => 1),
+          { method: 'auto' },
+        )
+      ).report,
+    );
+  },
+);

@@ -119,7 +119,7 @@ test.each([true, false])('the SVM dual gives the primal optimum, with intercept 
 
 test.each(['vrpsg', 'vrpsg2', 'sgd'])('%s says so when its iterates blow up', async (method) => {
   const { report } = await solve(randomProblem(), box({ l1: 0.01 }), { method, step: 1e4 });
-  expect(report).toMatchObject({ converged: false, stoppedBy: 'stalled' });
+  expect(report).toMatchObject({ converged: false, stoppedBy: 'diverged' });
   expect(report.warnings).toEqual([expect.stringMatching(/blew up in epoch \d.*`step` below 10000 \(the default/)]);
 });
 
