@@ -1,11 +1,12 @@
 // Partial margins X · vector for the drawn tiles of one dense chunk, over the frame's features.
 //
-// `chunk` is [tile][column][lane]. A thread takes four lanes and one segment of the features, so eight neighbours read
-// 128 consecutive bytes, and a long row is shared among many threads. `partials` is [slice][output][lane].
+// `chunk` is [tile][column][lane]. A thread takes four lanes of four draws through one segment of the features, so eight
+// neighbours read 128 consecutive bytes, and a long row is shared among many threads. `partials` is
+// [slice][output][lane].
 
 struct Params {
   first: u32, end: u32,
-  list: u32, firstDraw: u32,
+  list: u32, firstDraw: u32, endDraw: u32,
   // The chunk's corner and its number of columns, and the part of the frame that falls in it.
   firstTile: u32, firstColumn: u32, width: u32, firstFeature: u32, endFeature: u32,
   firstSegment: u32, segments: u32, segmentLength: u32,
@@ -25,15 +26,20 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let c = thread / 8 % OUTPUTS;
   let job = thread / (8 * OUTPUTS);
   let segment = job % params.segments;
-  let draw = params.list + DRAW * (params.firstDraw + job / params.segments);
+  let firstDraw = params.firstDraw + 4 * (job / params.segments);
+  let draws = params.list + DRAW * min(firstDraw + vec4u(0, 1, 2, 3), vec4u(params.endDraw - 1));
+  let tiles = vec4u(lists[draws.x], lists[draws.y], lists[draws.z], lists[draws.w]);
 
   // This may wrap around below zero, which adding a column undoes.
-  let base = ((lists[draw] - params.firstTile) * params.width - params.firstColumn) * 8 + quad;
+  let bases = ((tiles - params.firstTile) * params.width - params.firstColumn) * 8 + quad;
   let start = params.firstFeature + segment * params.segmentLength;
   let end = min(start + params.segmentLength, params.endFeature);
-  var sum = vec4f();
+  var sums = mat4x4f();
   for (var k = start; k < end; k++) {
-    sum += chunk[base + 8 * features[k]] * vector[k * OUTPUTS + c];
+    let at = bases + 8 * features[k];
+    sums += mat4x4f(chunk[at.x], chunk[at.y], chunk[at.z], chunk[at.w]) * vector[k * OUTPUTS + c];
   }
-  partials[((lists[draw + 3] + params.firstSegment + segment) * OUTPUTS + c) * 8 + quad] = sum;
+  for (var e = 0u; e < min(4, params.endDraw - firstDraw); e++) {
+    partials[((lists[draws[e] + 3] + params.firstSegment + segment) * OUTPUTS + c) * 8 + quad] = sums[e];
+  }
 }

@@ -3,7 +3,7 @@
 // The norm after shrinking is convex and piecewise linear in the multiplier, so Newton's method ends at the root once
 // the support stops changing. It starts from the last step's root, and as a rule takes two sweeps.
 
-struct Params { first: u32, end: u32, variables: u32, count: u32 }
+struct Params { first: u32, end: u32, variables: u32, count: u32, momentum: u32 }
 
 struct Ball {
   // The radius less the snapshot's norm; the level at which the multiplier is zero; the last root.
@@ -17,6 +17,7 @@ struct Ball {
 @group(0) @binding(2) var<storage, read_write> iterate: array<f32>;
 @group(0) @binding(3) var<storage, read_write> vector: array<f32>;
 @group(0) @binding(4) var<storage, read_write> mean: array<f32>;
+@group(0) @binding(5) var<storage, read_write> previous: array<f32>;
 
 const MOST_SWEEPS = 64;
 
@@ -48,7 +49,7 @@ fn main(@builtin(local_invocation_index) thread: u32) {
     support = sum.z;
   }
   for (var variable = thread; variable < params.variables; variable += GROUP) {
-    settle(variable, prox(rules[variable], iterate[variable], level), params.count);
+    settle(variable, prox(rules[variable], iterate[variable], level));
   }
   storageBarrier();
   if (thread == 0) { ball.level = level; }

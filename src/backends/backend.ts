@@ -56,6 +56,8 @@ export interface EpochPlan extends Frame {
   readonly batch: number;
   /** The result is the mean of the iterates from this step on, counted from 0. */
   readonly averageFrom: number;
+  /** If given, each step starts beyond the last iterate by this fraction of the last move. See src/solvers/inner-steps.ts. */
+  readonly momentum?: number;
 }
 
 /** The fixed groups in which a device reads rows best, and what it knows that a step size for them needs. */

@@ -88,7 +88,7 @@ export class CpuBackend implements Backend {
   }
 
   innerSteps(plan: EpochPlan): Promise<Float64Array | undefined> {
-    return sparseSteps(this.matrix, this.rows, plan);
+    return plan.momentum ? Promise.resolve(undefined) : sparseSteps(this.matrix, this.rows, plan);
   }
 
   /** Writes X·w + b for the listed rows, or for all. */

@@ -140,17 +140,18 @@ export class GpuBackend implements Backend {
     const source = await this.#marginsAt(plan.snapshot.point);
     const zeros = new Float32Array(variables);
     queue.write('rules', rules.words);
-    for (const name of ['iterate', 'vector', 'gradient']) queue.write(name, zeros);
+    for (const name of ['iterate', 'previous', 'vector', 'gradient']) queue.write(name, zeros);
     if (rules.ball) queue.write('ball', rules.ball);
     queue.reserve('mean', variables);
 
-    const weights = variables - outputs;
+    const [momentum] = new Uint32Array(Float32Array.of(plan.momentum ?? 0).buffer);
+    const fixed = { variables, weights: variables - outputs, momentum, projecting: rules.ball ? 1 : 0 };
     for (let t = 0; t < draws.units.length / batch; t++) {
       const [from, to] = [t * batch, (t + 1) * batch];
       const minibatch = { ...draws, units: draws.units.subarray(from, to), scales: draws.scales.subarray(from, to) };
       // The first step is at the snapshot, where a minibatch has nothing to correct.
       if (t > 0) await this.passes.run({ mode: 'minibatch', columns, source }, minibatch);
-      const params = { variables, weights, count: Math.max(t + 1 - averageFrom, 0), projecting: rules.ball ? 1 : 0 };
+      const params = { ...fixed, count: Math.max(t + 1 - averageFrom, 0) };
       queue.dispatch('step', { threads: variables, work: RULE_WORDS * variables, params });
       if (rules.ball) queue.dispatch('project', { threads: GROUP, work: PROJECTION_WORK * variables, params });
       if (rules.recentres) queue.dispatch('centre', { threads: GROUP * outputs, work: RULE_WORDS * variables, params });

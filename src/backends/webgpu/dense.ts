@@ -129,7 +129,7 @@ export class DenseMatrix implements DeviceMatrix {
       workOf: () => TILE * places.length,
       multiply(block) {
         for (const { draws, work, params, bind } of visits(block))
-          queue.dispatch('denseProduct', { threads: draws * params.segments * outputs * 8, work, params, bind });
+          queue.dispatch('denseProduct', { threads: Math.ceil(draws / 4) * params.segments * outputs * 8, work, params, bind });
       },
       accumulate(block, squaresAt = 0) {
         for (const { draws, count, work, params, bind } of visits(block)) {

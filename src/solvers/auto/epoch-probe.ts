@@ -10,6 +10,8 @@ import { evenSample, rowCurvatures } from './curvature.js';
 const HEDGE = 0.1;
 /** Each round of the power method has rows of its own, so that it cannot lock onto one long row. */
 const ROUNDS = 4;
+/** The power method approaches from below, and momentum forgives less than plain steps do. */
+const MARGIN = 1.1;
 /** A sample has a row for each feature, within these bounds. */
 const SAMPLE = { least: 2048, share: 1 / 64 };
 
@@ -35,14 +37,14 @@ export class SmoothnessProbe {
     this.#leading = new Float64Array((instance.host.cols + 1) * instance.host.rows.outputs);
   }
 
-  /** The inverse steps for minibatches that each hold one of so many `parts` of the rows. */
-  metric(features: Int32Array, { whole, row, mean }: Smoothness, parts: number) {
-    const factor = whole + (parts - 1) * row;
-    const metric = this.#diagonal(features, mean, (parts - 1) / factor).map((value) => factor * value);
+  /** The inverse steps, where sampling and momentum make a drawn row count `gain` times more than it should. */
+  metric(features: Int32Array, { whole, row, mean }: Smoothness, gain: number) {
+    const factor = MARGIN * whole + gain * row;
+    const metric = this.#diagonal(features, mean, gain / factor).map((value) => factor * value);
     return { metric, interceptMetric: factor * mean };
   }
 
-  measure(snapshot: Snapshot, features: Int32Array, parts: number): Promise<Smoothness> {
+  measure(snapshot: Snapshot, features: Int32Array, gain: number): Promise<Smoothness> {
     const { host } = this.instance;
     const { count, loss } = host.rows;
     const { random } = this.run;
@@ -57,7 +59,7 @@ export class SmoothnessProbe {
       const mean = own + hedge;
 
       const { centre } = host.columnsOf(features);
-      const metric = this.#diagonal(features, mean, Math.min(parts, count / this.tiles.size) / this.#whole / 2);
+      const metric = this.#diagonal(features, mean, Math.min(gain, count / this.tiles.size) / this.#whole / 2);
       const lengths = scope.raw(Float64Array, list.length);
       await host.rowLengths(list, { features, centre, metric }, lengths);
       // Long rows do the harm, so the typical one is drawn by its length.

@@ -1,7 +1,6 @@
 // What `auto` does on a device: epochs for as long as they pay, since they leave the host idle, and then Newton steps.
 
 import type { Tiles } from '../../backends/backend.js';
-import { isExact } from '../../backends/cpu/backend.js';
 import type { Instance, Run } from '../run.js';
 import { TiledEpochs } from './epoch-tiled.js';
 import { descend } from './line-search.js';
@@ -11,18 +10,28 @@ import { Stepper } from './stepper.js';
 /** Violators that a working set takes in at once: at least this many, or a multiple of the features that move. */
 const GROWTH = { least: 500, factor: 2 };
 /**
- * Epochs give way to Newton steps once so many in a row have failed to halve the distance. A Newton model costs the
- * host up to a few passes, which is little for a small matrix, and is worth many epochs for a large one.
+ * Epochs give way to Newton steps once so many in a row have failed to cut the distance by this factor. A Newton model
+ * costs the host up to a few passes, which is little for a small matrix, and is worth many epochs for a large one.
  */
-const PATIENCE = { small: 2, large: 12 };
+const PATIENCE = { small: { epochs: 2, factor: 4 }, large: { epochs: 12, factor: 2 } };
 const LARGE = { work: 2 ** 23, tiles: 256 };
 /** The part of `gradientError` that is likely to show in the distance: it is a bound, and errors cancel. */
 const LIKELY = 0.1;
 
+/** The estimate of the gap that a certificate is tried at, as a fraction of the goal. One that fails costs a pass. */
+const MARGIN = 0.8;
+
+function workingSet({ ranking }: Position): Int32Array {
+  const { moving, violating, nonzeros, crowded } = ranking;
+  const admitted = Math.min(violating, crowded ? Infinity : Math.max(GROWTH.least, GROWTH.factor * moving, nonzeros));
+  // Features that nearly violate may come to do so within the epoch.
+  return ranking.top(16 + 1.25 * (moving + admitted));
+}
+
 export class DeviceStepper {
   readonly #epochs: TiledEpochs;
   readonly #newton: Stepper;
-  readonly #patience: number;
+  readonly #patience: typeof PATIENCE.small;
   #slowEpochs = 0;
   #closest = Infinity;
   #doubtful = false;
@@ -43,11 +52,16 @@ export class DeviceStepper {
     const noise = this.#noise(position);
     const doubtful = this.#doubtful;
     this.#doubtful = false;
+    const isClose = (gapEstimate ?? Infinity) <= MARGIN * goal || this.run.certifies(position.objective);
+    if (isClose && !position.sharp)
+      return this.#anchor({ point: await this.#epochs.sharpen(snapshot, workingSet(position)), sharp: true });
     // Progress can no longer be told from rounding, or has stopped, maybe for that reason.
-    if (!isExact(snapshot) && (doubtful || (distance < noise && goal < noise / 4))) return this.#anchor(position);
+    const isBlurred = goal < noise && distance < noise;
+    const mayBeBlurred = doubtful && noise > 0 && (this.#hasGivenUp || distance < 100 * noise);
+    if (isBlurred || mayBeBlurred) return this.#anchor(position);
     // Without a gap, only a Newton step can tell that the end has come.
     const mayBeDone = gapEstimate === undefined && distance ** 2 < 1e-2 * goal * snapshot.loss;
-    if (this.#slowEpochs < this.#patience && !mayBeDone) return this.#epoch(position);
+    if (!this.#hasGivenUp && !mayBeDone) return this.#epoch(position);
     const next = await this.#newton.step(position, goal);
     // A decrement proves nothing if the gradient's rounding, in a flat direction, could hide more than the goal.
     return next.settled && (snapshot.gradientError ?? 0) ** 2 > 1e-12 * goal ? this.#anchor(next) : next;
@@ -55,36 +69,43 @@ export class DeviceStepper {
 
   /** For when progress has stopped. */
   takeMoreCare(): void {
-    if (this.#slowEpochs >= this.#patience) this.#newton.takeMoreCare();
-    this.#slowEpochs = this.#patience;
+    if (this.#hasGivenUp) this.#newton.takeMoreCare();
+    this.#slowEpochs += PATIENCE.large.epochs / 3;
     this.#doubtful = true;
   }
 
-  /** How far the rounding in a snapshot's gradient may have moved its distance. */
-  #noise({ snapshot, weights }: Position): number {
-    const { columns, rows } = this.instance.host;
-    let size = 0;
-    for (let v = 0; v < weights.length; v++)
-      if (weights[v] !== 0) size += Math.abs(weights[v]) * Math.sqrt(columns.spread[Math.floor(v / rows.outputs)]);
-    return LIKELY * (snapshot.gradientError ?? 0) * size;
+  get #hasGivenUp(): boolean {
+    return this.#slowEpochs >= this.#patience.epochs;
   }
 
-  async #anchor({ point, sharp }: Position): Promise<Position> {
+  /** How far rounding may have moved a position's distance: as far as errors of that size, in either direction, do. */
+  #noise({ snapshot, distance }: Position): number {
+    const { columns, rows } = this.instance.host;
+    if (!snapshot.gradientError) return 0;
+    const moves = [1, -1].map((side) => {
+      const gradient = snapshot.gradient.slice();
+      for (let v = 0; v < gradient.length - rows.outputs; v++) {
+        const error = Math.sqrt(columns.spread[Math.floor(v / rows.outputs)]) * LIKELY * (snapshot.gradientError ?? 0);
+        gradient[v] += v % 2 ? side * error : -side * error;
+      }
+      return Math.abs(new Position(this.instance, { ...snapshot, gradient }, false).distance - distance);
+    });
+    return Math.max(...moves);
+  }
+
+  async #anchor({ point, sharp }: Pick<Position, 'point' | 'sharp'>): Promise<Position> {
     this.run.passes++;
     return new Position(this.instance, await this.instance.backend.snapshot(point, { exact: true }), sharp);
   }
 
   async #epoch(position: Position): Promise<Position> {
-    const { ranking, snapshot } = position;
-    const { moving, violating, nonzeros } = ranking;
-    const admitted = Math.min(violating, Math.max(GROWTH.least, GROWTH.factor * moving, nonzeros));
-    // Features that nearly violate may come to do so within the epoch.
-    const proposal = await this.#epochs.step(snapshot, ranking.top(16 + 1.25 * (moving + admitted)));
+    const { snapshot } = position;
+    const proposal = await this.#epochs.step(snapshot, workingSet(position));
     const descent = await descend(this.instance, snapshot, proposal, 1);
     this.run.passes += descent.trials;
-    const next = descent.length === 1 ? new Position(this.instance, descent.snapshot, true) : position;
+    const next = descent.length === 1 ? new Position(this.instance, descent.snapshot, false) : position;
     this.#epochs.review(next !== position, next.distance / position.distance);
-    this.#slowEpochs = next.distance < this.#closest / 2 ? 0 : this.#slowEpochs + 1;
+    this.#slowEpochs = next.distance < this.#closest / this.#patience.factor ? 0 : this.#slowEpochs + 1;
     if (this.#slowEpochs === 0) this.#closest = next.distance;
     return next;
   }

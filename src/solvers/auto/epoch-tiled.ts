@@ -1,13 +1,17 @@
 // An epoch for a device: few steps, on minibatches of whole tiles, planned without a pass over the rows on the host.
 import type { Draws, Snapshot, Tiles } from '../../backends/backend.js';
-import { weightsOf } from '../../problem/problem.js';
+import { gather, scatter } from '../../data/vector.js';
+import { proxStep } from '../prox-step.js';
+import { weightsOf, withIntercept } from '../../problem/problem.js';
 import { innerSteps } from '../inner-steps.js';
 import type { Instance, Run } from '../run.js';
 import { type Smoothness, SmoothnessProbe } from './epoch-probe.js';
 
 /** An epoch has this many steps at first, and twice as many after each that cuts the distance by less than `BRISK`. */
-const STEPS = { least: 8, first: 64, most: 1024 };
-const BRISK = 0.15;
+const STEPS = { least: 8, first: 32, most: 512 };
+const BRISK = 0.2;
+/** The times that the momentum dies away in an epoch. */
+const DAMPING = 6;
 /** The fewest entries in a minibatch: a dispatch costs as much as reading these. */
 const LEAST_BATCH_WORK = 2 ** 14;
 /** The probe is repeated once the loss has changed by this fraction, or the working set has grown by it. */
@@ -28,36 +32,55 @@ export class TiledEpochs {
     this.#probe = new SmoothnessProbe(instance, run, tiles);
   }
 
-  /** The point at the end of an epoch. */
+  /** The mean of the second half of an epoch, which has half the noise of its last iterate. */
   async step(snapshot: Snapshot, features: Int32Array): Promise<Float64Array> {
-    const { backend, host, penalty } = this.instance;
-    const { outputs, intercept } = host.rows;
+    const { backend, host } = this.instance;
     const count = this.tiles.rows.length / this.tiles.size;
     const smoothness = await this.#smoothness(snapshot, features);
 
-    // A minibatch of 1/m of the rows has a smoothness of about whole + m · row. While the first term leads, a larger
-    // batch is no better than a smaller one, so m is as large as is needed, but only until the second takes over.
-    const critical = smoothness.whole / smoothness.row;
-    const parts = Math.min(Math.max(Math.min(this.#steps, critical), STEPS.least), host.matrix.work / LEAST_BATCH_WORK);
-    const batch = Math.min(Math.ceil(count / parts), count);
+    // With m steps to a pass, and momentum that lasts for h = m / DAMPING of them, the step must stay below
+    // 1 / (whole + m·h·row). While the first term leads, an epoch's reach grows as m². After that, smaller batches gain
+    // nothing.
+    const critical = Math.sqrt((DAMPING * smoothness.whole) / smoothness.row);
+    const wanted = Math.min(Math.max(Math.min(this.#steps, critical), STEPS.least), host.matrix.work / LEAST_BATCH_WORK);
+    const batch = Math.min(Math.ceil(count / wanted), count);
     const steps = Math.max(Math.ceil(count / batch), STEPS.least);
-    const { metric, interceptMetric } = this.#probe.metric(features, smoothness, count / batch);
+    const horizon = steps / DAMPING;
 
     this.run.passes += ((steps - 1) * batch) / count;
     this.run.epochs++;
     return innerSteps(backend, host, {
+      ...this.#frame(snapshot, features, smoothness, (count / batch - 1) * horizon),
+      draws: this.#draw(count, batch, steps),
+      batch,
+      averageFrom: steps >> 1,
+      momentum: 1 - 1 / horizon,
+    });
+  }
+
+  /** A step along the snapshot's own gradient, which reads no row. Unlike a mean of iterates, it has exact zeros. */
+  async sharpen(snapshot: Snapshot, features: Int32Array): Promise<Float64Array> {
+    const { cols, rows } = this.instance.host;
+    const frame = this.#frame(snapshot, features, await this.#smoothness(snapshot, features), 0);
+    const places = withIntercept(features, cols);
+    const local = gather(snapshot.point, places, rows.outputs);
+    proxStep(frame, local, gather(snapshot.gradient, places, rows.outputs));
+    return scatter(local, places, rows.outputs, snapshot.point.slice());
+  }
+
+  #frame(snapshot: Snapshot, features: Int32Array, smoothness: Smoothness, gain: number) {
+    const { host, penalty } = this.instance;
+    const { outputs, intercept } = host.rows;
+    const { metric, interceptMetric } = this.#probe.metric(features, smoothness, gain);
+    const boldness = this.#boldness;
+    return {
       snapshot,
       features,
       penalty: penalty.restrict(features, outputs, weightsOf(snapshot.point, outputs)),
-      metric: new Float64Array(features.length * outputs).map(
-        (_, v) => metric[Math.floor(v / outputs)] / this.#boldness,
-      ),
-      interceptMetric: intercept ? interceptMetric / this.#boldness : Infinity,
+      metric: new Float64Array(features.length * outputs).map((_, v) => metric[Math.floor(v / outputs)] / boldness),
+      interceptMetric: intercept ? interceptMetric / boldness : Infinity,
       centre: intercept ? host.columnsOf(features).centre : undefined,
-      draws: this.#draw(count, batch, steps),
-      batch,
-      averageFrom: steps - 1,
-    });
+    };
   }
 
   /** An epoch that did not lower the objective halves the step. `contraction` is what it did to the distance. */
@@ -73,7 +96,7 @@ export class TiledEpochs {
       if (this.instance.host.rows.loss.quadratic || Math.abs(loss - last.loss) <= STALE.loss * loss)
         return last.smoothness;
     }
-    const smoothness = await this.#probe.measure(snapshot, features, this.#steps);
+    const smoothness = await this.#probe.measure(snapshot, features, this.#steps ** 2 / DAMPING);
     this.#probed = { smoothness, loss, features: features.length };
     return smoothness;
   }
