@@ -1,4 +1,5 @@
-// From partial margins to each drawn row's factor: scale · share · (the change in the loss's derivative).
+// From partial margins to each drawn row's factor: scale · share · (the change in the loss's derivative). If SQUARED
+// is set, the factor is for the Hessian's diagonal, and has the loss's curvature in place of that change.
 //
 // The partial margins are *shifts* from margins that the device holds, and a loss is three functions of them:
 //   prepare()     runs once for the row;
@@ -13,12 +14,11 @@
 const MINIBATCH = 0u;
 const SNAPSHOT = 1u;
 const MARGINS = 2u;
-const CURVATURE = 3u;
 
 struct Params {
   first: u32, end: u32,
   mode: u32, list: u32, draws: u32,
-  // A dense row's slices; 0 if the matrix is sparse.
+  // The slices of a dense row.
   segments: u32,
   firstTile: u32, fields: u32,
   // The fields at which the margins to read, and those to write, begin. 0 if there are none.
@@ -41,7 +41,7 @@ fn shift(c: u32) -> f32 { return factors[own + c * TILE]; }
 
 fn sumShifts(firstSlice: u32, lane: u32) {
   var pieces = vec3u(lane, params.segments * TILE, TILE);
-  if (params.segments == 0) {
+  if (SPARSE) {
     pieces = vec3u(select(u32(rows[row + TILE - 1]), 0, lane == 0), u32(rows[row + TILE]), 1);
   }
   for (var c = 0u; c < OUTPUTS; c++) {
@@ -76,8 +76,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var remainders = 0.0;
   var size = 0.0;
   for (var c = 0u; c < OUTPUTS; c++) {
-    var result = change(c);
-    if (params.mode == CURVATURE) { result.x = curvature(c); }
+    var result: vec2f;
+    if (SQUARED) { result.x = curvature(c); } else { result = change(c); }
     result *= weight;
     factors[own + c * TILE] = result.x;
     size = max(size, abs(result.x));
@@ -85,5 +85,5 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
   if (params.mode == SNAPSHOT) { factors[params.draws * OUTPUTS * TILE + thread] = remainders; }
   // Few threads get past the load, so they do not queue up.
-  if (params.segments == 0 && bitcast<u32>(size) > atomicLoad(&largest)) { atomicMax(&largest, bitcast<u32>(size)); }
+  if (SPARSE && bitcast<u32>(size) > atomicLoad(&largest)) { atomicMax(&largest, bitcast<u32>(size)); }
 }

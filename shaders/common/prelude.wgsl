@@ -1,4 +1,4 @@
-// Starts every kernel, after a line that sets OUTPUTS.
+// Starts every kernel, after the constants OUTPUTS, SPARSE and SQUARED (see kernels.ts).
 //
 // A tile is 32 rows, one in each lane. A kernel runs the threads first ≤ t < end of its `Params`, so that the host can
 // cut it into as many dispatches as the device's limits and its watchdog need.

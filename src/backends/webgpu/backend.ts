@@ -68,8 +68,9 @@ export class GpuBackend implements Backend {
     const memory = new Memory(device);
     try {
       const { outputs, loss } = host.rows;
-      const queue = new Queue(memory, host.machine.pacer, submitWork, { outputs, loss: loss.name });
-      const matrix = await new (host.matrix.sparse ? SparseMatrix : DenseMatrix)(queue, host).upload();
+      const { sparse } = host.matrix;
+      const queue = new Queue(memory, host.machine.pacer, submitWork, { outputs, sparse, loss: loss.name });
+      const matrix = await new (sparse ? SparseMatrix : DenseMatrix)(queue, host).upload();
       const backend = new GpuBackend(queue, host, matrix, await new Passes(queue, host, matrix).upload(), origin);
       await queue.finish();
       return backend;

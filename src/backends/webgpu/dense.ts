@@ -129,7 +129,12 @@ export class DenseMatrix implements DeviceMatrix {
       workOf: () => TILE * places.length,
       multiply(block) {
         for (const { draws, work, params, bind } of visits(block))
-          queue.dispatch('denseProduct', { threads: Math.ceil(draws / 4) * params.segments * outputs * 8, work, params, bind });
+          queue.dispatch('denseProduct', {
+            threads: Math.ceil(draws / 4) * params.segments * outputs * 8,
+            work,
+            params,
+            bind,
+          });
       },
       accumulate(block, squaresAt = 0) {
         for (const { draws, count, work, params, bind } of visits(block)) {
@@ -140,8 +145,13 @@ export class DenseMatrix implements DeviceMatrix {
           const runs = Math.ceil(draws / runLength);
           queue.reserve('sums', 8 * runs * variables);
           const threads = runs * Math.ceil(count / 4) * outputs * 8;
-          const kernel = squaresAt ? 'denseSquares' : 'denseAccumulate';
-          queue.dispatch(kernel, { threads, work, params: { ...params, runLength }, bind });
+          queue.dispatch('denseAccumulate', {
+            threads,
+            work,
+            params: { ...params, runLength },
+            bind,
+            squared: squaresAt > 0,
+          });
           const adding = Number(block.adding || params.firstDraw > 0);
           queue.dispatch('denseFold', {
             threads: variables,

@@ -28,16 +28,12 @@ export const LOSS_SHADERS: Partial<Record<string, string>> = {
   softmax,
 };
 
-const [PLAIN, SQUARED] = ['const SQUARED = false;', 'const SQUARED = true;'];
-
 const SOURCES = {
   denseProduct,
-  denseAccumulate: PLAIN + denseAccumulate,
-  denseSquares: SQUARED + denseAccumulate,
+  denseAccumulate,
   denseFold,
   sparseProduct,
-  sparseAccumulate: PLAIN + fixedPoint + sparseAccumulate,
-  sparseSquares: SQUARED + fixedPoint + sparseAccumulate,
+  sparseAccumulate: fixedPoint + sparseAccumulate,
   sparseFold: fixedPoint + sparseFold,
   derive: series + derive,
   total,
@@ -53,6 +49,13 @@ export const GROUP = 128;
 /** Room for any kernel's `Params`. */
 export const PARAMS_BYTES = 64;
 const COMPUTE_STAGE = 4;
+
+/** What a fit's kernels are compiled for. */
+export interface Variant {
+  readonly outputs: number;
+  readonly sparse: boolean;
+  readonly loss: string;
+}
 
 export interface Kernel {
   readonly pipeline: GPUComputePipeline;
@@ -72,12 +75,15 @@ export class Kernels {
     this.paramsLayout = this.#layout([{ type: 'uniform', hasDynamicOffset: true }]);
   }
 
-  get(name: KernelName, outputs: number, loss: string): Kernel {
-    const label = `${name} ${outputs} ${name === 'derive' ? loss : ''}`;
+  /** `squared` gives the form of a kernel that computes the Hessian's diagonal rather than the gradient. */
+  get(name: KernelName, { outputs, sparse, loss }: Variant, squared: boolean): Kernel {
+    const isOwn = name === 'derive';
+    const label = [name, outputs, squared, ...(isOwn ? [sparse, loss] : [])].join(' ');
     let kernel = this.#compiled.get(label);
     if (!kernel) {
-      const source = SOURCES[name] + (name === 'derive' ? LOSS_SHADERS[loss] : '');
-      kernel = this.#compile(label, `const OUTPUTS = ${outputs}u;\n${prelude}${source}`.replace(/\/\/.*/g, ''));
+      const constants = `const OUTPUTS = ${outputs}u; const SPARSE = ${sparse}; const SQUARED = ${squared};`;
+      const source = [constants, prelude, SOURCES[name], isOwn ? LOSS_SHADERS[loss] : ''].join('\n');
+      kernel = this.#compile(label, source.replace(/\/\/.*/g, ''));
       this.#compiled.set(label, kernel);
     }
     return kernel;

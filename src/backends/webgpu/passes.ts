@@ -5,7 +5,7 @@ import { type Block, CHUNK_BYTES, type Columns, type DeviceMatrix, TILE, UPLOAD_
 import type { Queue } from './queue.js';
 
 /** As in shaders/derive.wgsl. */
-const MODES = { minibatch: 0, snapshot: 1, margins: 2, curvature: 3 };
+const MODES = { minibatch: 0, snapshot: 1, margins: 2 };
 const SCRATCH_BYTES = 2 ** 24;
 /** What the loss costs for each margin, in entries of the matrix. */
 const LOSS_WORK = 16;
@@ -39,7 +39,7 @@ export class Passes {
   ) {
     const { outputs, loss } = host.rows;
     const tiles = matrix.order.length / TILE;
-    this.totals = Math.min(tiles, 1024);
+    this.totals = Math.min(tiles, 1024, queue.memory.limit >> 5);
     this.all = { units: new Int32Array(tiles).map((_, k) => k), scales: new Float64Array(tiles).fill(1), tiled: true };
     this.#fields = loss.quadratic ? 2 : 2 + 3 * outputs;
     this.#shelfTiles = Math.max(Math.floor(Math.min(queue.memory.limit, CHUNK_BYTES) / (4 * TILE * this.#fields)), 1);
@@ -110,11 +110,12 @@ export class Passes {
     const draws = block.tiles.length;
     const shelf = Math.floor(block.tiles[0] / this.#shelfTiles);
     const fieldOf = (margins?: number) => (margins === undefined ? 0 : 2 + (1 + margins) * outputs);
-    const derive = (mode: number, source?: number, destination?: number) =>
+    const derive = (mode: number, source?: number, destination?: number, squared = false) =>
       queue.dispatch('derive', {
         threads: TILE * draws,
         work: TILE * outputs * (slices + LOSS_WORK * draws),
         bind: { rows: this.#shelves[shelf] },
+        squared,
         params: {
           mode,
           list: block.list,
@@ -136,7 +137,7 @@ export class Passes {
       queue.dispatch('total', { threads: totals, work: count, params });
     }
     if (squaresAt !== undefined) {
-      derive(MODES.curvature, destination);
+      derive(MODES.minibatch, destination, undefined, true);
       columns.accumulate(block, squaresAt);
     }
   }

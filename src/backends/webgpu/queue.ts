@@ -1,5 +1,5 @@
 import type { Pacer } from '../pacer.js';
-import { type Kernel, type KernelName, PARAMS_BYTES } from './kernels.js';
+import { type Kernel, type KernelName, PARAMS_BYTES, type Variant } from './kernels.js';
 import { DeviceFailure, type Memory, USAGE } from './memory.js';
 
 const DISPATCHES_A_SUBMIT = 512;
@@ -13,6 +13,8 @@ export interface Dispatch {
   params: Record<string, number>;
   /** Buffers beside the queue's named ones. */
   bind?: Record<string, GPUBuffer>;
+  /** See `Kernels.get`. */
+  squared?: boolean;
 }
 
 /** Gathers dispatches into submits of bounded work, and holds the named buffers that kernels pass results through. */
@@ -20,7 +22,7 @@ export class Queue {
   /** The most words in one list. */
   readonly listRoom: number;
   readonly #named: Record<string, GPUBuffer> = {};
-  readonly #kernels: Partial<Record<KernelName, Kernel>> = {};
+  readonly #kernels: Record<string, Kernel> = {};
   readonly #bindGroups = new Map<string, GPUBindGroup>();
   readonly #ids = new WeakMap<GPUBuffer, number>();
   #nextId = 0;
@@ -42,7 +44,7 @@ export class Queue {
     readonly memory: Memory,
     readonly pacer: Pacer,
     readonly submitWork: number,
-    private readonly problem: { outputs: number; loss: string },
+    private readonly variant: Variant,
   ) {
     const { device, limit } = memory;
     this.#stride = Math.max(device.limits.minUniformBufferOffsetAlignment, PARAMS_BYTES);
@@ -95,11 +97,12 @@ export class Queue {
     return { offset, words: this.#lists.subarray(offset, this.#listed) };
   }
 
-  dispatch(name: KernelName, { threads, work = threads, params, bind }: Dispatch): void {
-    const { memory, problem } = this;
-    this.#kernels[name] ??= memory.guard(() => memory.kernels.get(name, problem.outputs, problem.loss));
-    const kernel = this.#kernels[name];
-    const bindGroup = this.#bindGroup(name, kernel, bind);
+  dispatch(name: KernelName, { threads, work = threads, params, bind, squared = false }: Dispatch): void {
+    const { memory, variant } = this;
+    const key = squared ? `${name} squared` : name;
+    this.#kernels[key] ??= memory.guard(() => memory.kernels.get(name, variant, squared));
+    const kernel = this.#kernels[key];
+    const bindGroup = this.#bindGroup(key, kernel, bind);
     const groupWork = (work / threads) * Math.min(kernel.groupSize, threads);
     const most = Math.min(
       memory.device.limits.maxComputeWorkgroupsPerDimension,

@@ -22,6 +22,8 @@ const ENTRIES_A_SLOT = 512;
 /** One (column, value) pair in each lane. */
 const LINE_BYTES = 8 * TILE;
 
+type Visit = Required<Omit<Dispatch, 'squared'>>;
+
 export class SparseMatrix implements DeviceMatrix {
   readonly order: Int32Array;
   readonly centre: Float64Array;
@@ -107,7 +109,7 @@ export class SparseMatrix implements DeviceMatrix {
     queue.reserve('sums', 2 * slotCount * outputs);
 
     const workOf = (tile: number) => TILE * (this.#linesBefore[tile + 1] - this.#linesBefore[tile]);
-    let visits: (Dispatch & { bind: Record<string, GPUBuffer> })[] = [];
+    let visits: Visit[] = [];
     return {
       segments: 0,
       slicesOf: (tile) => this.#firstSlices[tile + 1] - this.#firstSlices[tile],
@@ -117,7 +119,7 @@ export class SparseMatrix implements DeviceMatrix {
         for (const visit of visits) queue.dispatch('sparseProduct', visit);
       },
       accumulate({ adding }, squaresAt = 0) {
-        for (const visit of visits) queue.dispatch(squaresAt ? 'sparseSquares' : 'sparseAccumulate', visit);
+        for (const visit of visits) queue.dispatch('sparseAccumulate', { ...visit, squared: squaresAt > 0 });
         const params = { offset: squaresAt, adding: Number(adding) };
         queue.dispatch('sparseFold', { threads: columns.length * outputs, params, bind: { slots } });
       },
@@ -127,7 +129,7 @@ export class SparseMatrix implements DeviceMatrix {
   /** Lists a block's slices, and gives a dispatch for each run of them that lies in one chunk. */
   #listSlices({ tiles, list, sliceWords }: Block, workOf: (tile: number) => number) {
     const { outputs } = this.host.rows;
-    const visits: Required<Dispatch>[] = [];
+    const visits: Visit[] = [];
     const sliceList = list + 4 * tiles.length;
     for (let draw = 0, listed = 0; draw < tiles.length; draw++) {
       const [first, end] = [this.#firstSlices[tiles[draw]], this.#firstSlices[tiles[draw] + 1]];

@@ -1,9 +1,9 @@
 // An epoch for a device: few steps, on minibatches of whole tiles, planned without a pass over the rows on the host.
 import type { Draws, Snapshot, Tiles } from '../../backends/backend.js';
 import { gather, scatter } from '../../data/vector.js';
-import { proxStep } from '../prox-step.js';
 import { weightsOf, withIntercept } from '../../problem/problem.js';
 import { innerSteps } from '../inner-steps.js';
+import { proxStep } from '../prox-step.js';
 import type { Instance, Run } from '../run.js';
 import { type Smoothness, SmoothnessProbe } from './epoch-probe.js';
 
@@ -42,7 +42,10 @@ export class TiledEpochs {
     // 1 / (whole + m·h·row). While the first term leads, an epoch's reach grows as m². After that, smaller batches gain
     // nothing.
     const critical = Math.sqrt((DAMPING * smoothness.whole) / smoothness.row);
-    const wanted = Math.min(Math.max(Math.min(this.#steps, critical), STEPS.least), host.matrix.work / LEAST_BATCH_WORK);
+    const wanted = Math.min(
+      Math.max(Math.min(this.#steps, critical), STEPS.least),
+      host.matrix.work / LEAST_BATCH_WORK,
+    );
     const batch = Math.min(Math.ceil(count / wanted), count);
     const steps = Math.max(Math.ceil(count / batch), STEPS.least);
     const horizon = steps / DAMPING;
