@@ -12,7 +12,7 @@ const BLOCK = 64;
 function allocate(scope: Scope, cols: number, outputs: number) {
   return {
     point: scope.raw(Float64Array, (cols + 1) * outputs),
-    // Only the frame's part of the sum is ever reset or read.
+    // Only the frame's part of the sum is read, and reset between its steps.
     sum: scope.zeros(Float64Array, (cols + 1) * outputs),
     list: scope.raw(Int32Array, BLOCK),
     margins: scope.raw(Float64Array, BLOCK * outputs),
@@ -44,6 +44,7 @@ export class MinibatchGradient {
       this.#frame = frame;
       this.#places = withIntercept(frame.features, matrix.view.cols);
       point.set(frame.snapshot.point);
+      sum.fill(0);
     }
     const places = this.#places;
     scatter(local, places, outputs, point);
