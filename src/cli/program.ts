@@ -1,15 +1,25 @@
 import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { SvrgError } from '../errors.js';
+import { addBenchCommand } from './bench.js';
 import { addCvCommand } from './cv.js';
 import { addDemoCommand } from './demo.js';
+import { addDevicesCommand } from './devices.js';
 import { EXIT } from './exit.js';
 import { addFitCommand } from './fit.js';
 import { addPathCommand } from './path.js';
 import { addPredictCommand } from './predict.js';
 import { tell } from './terminal.js';
 
-const COMMANDS = [addFitCommand, addPredictCommand, addPathCommand, addCvCommand, addDemoCommand];
+const COMMANDS = [
+  addFitCommand,
+  addPredictCommand,
+  addPathCommand,
+  addCvCommand,
+  addDemoCommand,
+  addDevicesCommand,
+  addBenchCommand,
+];
 
 export function createProgram(): Command {
   const program = new Command('svrg')

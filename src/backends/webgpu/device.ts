@@ -30,7 +30,7 @@ export function adapterName(info?: GPUAdapterInfo): string {
 }
 
 /** A device with the adapter's largest buffers. */
-export function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
+function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
   const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
   return adapter.requestDevice({
     requiredLimits: { maxBufferSize, maxStorageBufferBindingSize },
@@ -38,8 +38,8 @@ export function requestDevice(adapter: GPUAdapter): Promise<GPUDevice> {
   });
 }
 
-async function open(quietly: boolean): Promise<Shared | Absence> {
-  const gpu = await platform.load(quietly);
+async function open(): Promise<Shared | Absence> {
+  const gpu = await platform.load();
   if ('cause' in gpu) return gpu;
   try {
     const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' });
@@ -49,9 +49,9 @@ async function open(quietly: boolean): Promise<Shared | Absence> {
   }
 }
 
-export async function leaseDevice(quietly = false): Promise<Lease | Absence> {
+export async function leaseDevice(): Promise<Lease | Absence> {
   const isFirst = !opening;
-  opening ??= open(quietly);
+  opening ??= open();
   const own = opening;
   const forget = () => {
     if (opening === own) opening = undefined;

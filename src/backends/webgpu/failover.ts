@@ -3,9 +3,10 @@ import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles
 import { type CpuBackend, isExact } from '../cpu/backend.js';
 import { DeviceFailure } from './memory.js';
 
-/** The error for a caller who asked for WebGPU and cannot have it. */
-export function refusal(cause: string, advice = 'Set `backend` to cpu, or to auto, which falls back to it'): SvrgError {
-  return new SvrgError('backend', `${cause}. ${advice}`);
+/** The error for a caller who asked for WebGPU, when the device fails. */
+export function refusal(cause: DeviceFailure): SvrgError {
+  const advice = 'Set `backend` to cpu, or to auto, which falls back to it';
+  return new SvrgError('backend', `${cause.message}. ${advice}`, { cause });
 }
 
 /** A device's backend that hands over to the host when the device fails, in mid-epoch if need be. */
@@ -61,7 +62,7 @@ export class Failover implements Backend {
       return await onDevice();
     } catch (error) {
       if (!(error instanceof DeviceFailure)) throw error;
-      if (!this.warnings) throw refusal(error.message);
+      if (!this.warnings) throw refusal(error);
       this.warnings.push(`${error.message}, so the fit went on from its last snapshot on the CPU`);
       this.#failed = true;
       this.dispose();

@@ -1,4 +1,5 @@
 // The way into the WebGPU side, which is loaded only when a fit may use it.
+import { SvrgError } from '../../errors.js';
 import type { Snapshot } from '../backend.js';
 import type { CpuBackend } from '../cpu/backend.js';
 import type { BackendOptions, Choice } from '../select.js';
@@ -18,12 +19,13 @@ export async function openDevice(host: CpuBackend, origin: Snapshot, options: Ba
   const demanded = options.backend === 'webgpu';
   const warnings: string[] = [];
   const onHost = (reason: string, advice?: string): Choice => {
-    if (demanded) throw refusal(reason, advice && `${advice}, or set \`backend\` to cpu`);
+    if (demanded)
+      throw new SvrgError('backend', `${reason}. ${advice ? `${advice}, or set` : 'Set'} \`backend\` to cpu`);
     return { backend: host, reason, warnings };
   };
   const { name } = host.rows.loss;
   if (!LOSS_SHADERS[name]) return onHost(`the ${name} loss has no WebGPU shader`);
-  const lease = options.device ? { device: options.device, release() {} } : await leaseDevice(!demanded);
+  const lease = options.device ? { device: options.device, release() {} } : await leaseDevice();
   if ('cause' in lease) return onHost(lease.cause, lease.advice);
 
   const { device, release } = lease;
@@ -44,6 +46,7 @@ export async function openDevice(host: CpuBackend, origin: Snapshot, options: Ba
   } catch (error) {
     release();
     if (!(error instanceof DeviceFailure)) throw error;
+    if (demanded) throw refusal(error);
     warnings.push(`${error.message}, so the fit ran on the CPU`);
     return onHost(error.message);
   }

@@ -19,11 +19,11 @@ function hasAdapter(url: string): Promise<boolean> {
 }
 
 export const platform: GpuPlatform = {
-  async load(quietly) {
+  async load() {
     try {
       const url = pathToFileURL(createRequire(import.meta.url).resolve('webgpu')).href;
       const { create } = (await import(/* @vite-ignore */ url)) as { create(flags: string[]): GPU };
-      return quietly && !(await hasAdapter(url)) ? platform.noAdapter : create([]);
+      return (await hasAdapter(url)) ? create([]) : platform.noAdapter;
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
       const fault = code === 'MODULE_NOT_FOUND' ? 'is not installed' : `does not load (${message.split('\n')[0]})`;

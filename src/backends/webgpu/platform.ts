@@ -5,7 +5,7 @@ export interface Absence {
 }
 
 export interface GpuPlatform {
-  /** WebGPU's entry point. With `quietly`, a machine that has no driver must print nothing. */
-  load(quietly: boolean): Promise<GPU | Absence>;
+  /** WebGPU's entry point. A machine that has no driver must print nothing. */
+  load(): Promise<GPU | Absence>;
   readonly noAdapter: Absence;
 }

@@ -1,0 +1,50 @@
+import { availableParallelism } from 'node:os';
+import type { Command } from 'commander';
+import { GPU_FROM } from '../backends/select.js';
+import type { AdapterSummary } from '../backends/webgpu/adapters.js';
+import { plural } from '../data/wording.js';
+import { columns } from './layout.js';
+import { printable } from './terminal.js';
+
+const grouped = (value: number) => value.toLocaleString('en-US');
+
+function describe({ name, vendor, architecture, software, timestamps, limits }: AdapterSummary): string[] {
+  return [
+    printable(`WebGPU: ${name} (${software ? 'a software adapter' : 'hardware'})`),
+    ...columns([
+      ['vendor', `${vendor} ${architecture}`],
+      ['timestamp queries', timestamps ? 'yes' : 'no'],
+      ...Object.entries(limits).map(([limit, value]) => [limit, grouped(value)]),
+    ]),
+  ];
+}
+
+function autoChoice([first]: AdapterSummary[]) {
+  if (!first) return { backend: 'cpu', reason: 'there is no WebGPU adapter' };
+  if (first.software)
+    return { backend: 'cpu', reason: 'the adapter is software, which is slower than the CPU backend' };
+  const size = `${grouped(GPU_FROM.entries)} entries and ${grouped(GPU_FROM.rows)} rows`;
+  return {
+    backend: 'webgpu',
+    reason: `${first.name} takes problems from ${size}, and the CPU the rest`,
+    from: GPU_FROM,
+  };
+}
+
+export function addDevicesCommand(program: Command): void {
+  program
+    .command('devices')
+    .description('list the WebGPU adapters, their limits, and what --backend auto picks')
+    .option('--json', 'print the same as JSON')
+    .action(async ({ json }: { json?: boolean }) => {
+      const found = await (await import('../backends/webgpu/adapters.js')).listAdapters();
+      const [adapters, absence] = 'cause' in found ? [[], found] : [found, undefined];
+      const result = { cpu: { threads: availableParallelism() }, adapters, absence, auto: autoChoice(adapters) };
+      const lines = [
+        `CPU: WebAssembly SIMD, ${plural(result.cpu.threads, 'thread')}`,
+        ...(absence ? [`WebGPU: ${absence.cause}. ${absence.advice}.`] : adapters.flatMap(describe)),
+        printable(`auto picks ${result.auto.backend}: ${result.auto.reason}.`),
+      ];
+      console.log(json ? JSON.stringify(result) : lines.join('\n'));
+    });
+}
