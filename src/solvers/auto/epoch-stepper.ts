@@ -20,6 +20,8 @@ const LIKELY = 0.1;
 
 /** The estimate of the gap that a certificate is tried at, as a fraction of the goal. One that fails costs a pass. */
 const MARGIN = 0.8;
+/** Within this multiple of the goal, a new anchor is put off, since the certificate's may be the only one needed. */
+const NEAR = 10;
 
 function workingSet({ ranking }: Position): Int32Array {
   const { moving, violating, nonzeros, crowded } = ranking;
@@ -34,6 +36,7 @@ export class DeviceStepper {
   readonly #patience: typeof PATIENCE.small;
   #slowEpochs = 0;
   #closest = Infinity;
+  #before = Infinity;
   #doubtful = false;
 
   constructor(
@@ -55,8 +58,9 @@ export class DeviceStepper {
     const isClose = (gapEstimate ?? Infinity) <= MARGIN * goal || this.run.certifies(position.objective);
     if (isClose && !position.sharp)
       return this.#anchor({ point: await this.#epochs.sharpen(snapshot, workingSet(position)), sharp: true });
-    // Progress can no longer be told from rounding, or has stopped, maybe for that reason.
-    const isBlurred = goal < noise && distance < noise;
+    // Progress can no longer be told from rounding. If the goal is near, it may be reached all the same.
+    const isBlurred = distance < noise && (noise > NEAR * goal || distance > this.#before / 2);
+    this.#before = distance;
     const mayBeBlurred = doubtful && noise > 0 && (this.#hasGivenUp || distance < 100 * noise);
     if (isBlurred || mayBeBlurred) return this.#anchor(position);
     // Without a gap, only a Newton step can tell that the end has come.

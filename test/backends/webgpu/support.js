@@ -1,0 +1,13 @@
+// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
+import { Meter } from '../../../src/backends/webgpu/meter.js';
+import { fit } from '../../../src/index.js';
+import { sharedDevice } from '../../support/adapter.js';
+
+/** A fit on WebGPU, with the counts of what it asked of the device. */
+export async function meteredFit(data, options) {
+  const meter = new Meter(await sharedDevice());
+  const model = await fit(data, { backend: 'webgpu', ...options, device: meter.device });
+  return { ...model, counts: meter.counts };
+}
+
+export const fitOn = (backend, data, options) => fit(data, { ...options, backend });
