@@ -52,7 +52,9 @@ function withBackend(shape, options, use) {
     const precision = backend.name === 'cpu' ? 1e-11 : 2e-5;
     /** The error must be small beside how far `expected` is from `base`. `power` of its size makes a value unitless. */
     const agree = (what, actual, expected, base, places, power) => {
-      const size = (v) => (problem.sizes[places[Math.floor(v / problem.outputs)]] ?? 1) ** power;
+      // Without an intercept, nothing reads its place in a gradient.
+      const ofIntercept = Number(problem.intercept || power > 0);
+      const size = (v) => problem.sizes[places[Math.floor(v / problem.outputs)]] ** power || ofIntercept;
       const largest = (other) => Math.max(...expected.map((value, v) => Math.abs(value - other[v]) * size(v)));
       const [error, change] = [largest(actual), largest(base)];
       check(change > 0 && error <= precision * change + 1e-14, `${what} is off by ${error} in a change of ${change}`);

@@ -21,7 +21,7 @@ const LIKELY = 0.1;
 /** The estimate of the gap that a certificate is tried at, as a fraction of the goal. One that fails costs a pass. */
 const MARGIN = 0.8;
 /** Within this multiple of the goal, a new anchor is put off, since the certificate's may be the only one needed. */
-const NEAR = 10;
+const NEAR = 2;
 
 function workingSet({ ranking }: Position): Int32Array {
   const { moving, violating, nonzeros, crowded } = ranking;

@@ -10,6 +10,9 @@ import { type Smoothness, SmoothnessProbe } from './epoch-probe.js';
 /** An epoch has this many steps at first, and twice as many after each that cuts the distance by less than `BRISK`. */
 const STEPS = { least: 8, first: 32, most: 512 };
 const BRISK = 0.2;
+/** An epoch is as short as keeps its sampling noise below this, but at least this part of a pass. */
+const QUIET = 0.03;
+const LEAST_LENGTH = 0.25;
 /** The times that the momentum dies away in an epoch. */
 const DAMPING = 6;
 /** The fewest entries in a minibatch: a dispatch costs as much as reading these. */
@@ -38,16 +41,17 @@ export class TiledEpochs {
     const count = this.tiles.rows.length / this.tiles.size;
     const smoothness = await this.#smoothness(snapshot, features);
 
-    // With m steps to a pass, and momentum that lasts for h = m / DAMPING of them, the step must stay below
-    // 1 / (whole + m·h·row). While the first term leads, an epoch's reach grows as m². After that, smaller batches gain
-    // nothing.
-    const critical = Math.sqrt((DAMPING * smoothness.whole) / smoothness.row);
-    const wanted = Math.min(
-      Math.max(Math.min(this.#steps, critical), STEPS.least),
-      host.matrix.work / LEAST_BATCH_WORK,
-    );
-    const batch = Math.min(Math.ceil(count / wanted), count);
-    const steps = Math.max(Math.ceil(count / batch), STEPS.least);
+    const { whole, row } = smoothness;
+    // Sampling leaves about √(row / length) of the distance, so where rows are plentiful part of a pass will do.
+    const length = this.#steps > STEPS.first ? 1 : Math.min(Math.max(row / QUIET ** 2, LEAST_LENGTH), 1);
+    // With m steps, and momentum that lasts for h = m / DAMPING of them, the step must stay below
+    // 1 / (whole + m·h·row / length). While the first term leads, an epoch's reach grows as m². After that, smaller
+    // batches gain nothing.
+    const critical = Math.sqrt((DAMPING * whole * length) / row);
+    const wanted = Math.max(Math.min(this.#steps, critical), STEPS.least);
+    const share = Math.max(length / wanted, LEAST_BATCH_WORK / host.matrix.work);
+    const batch = Math.min(Math.ceil(share * count), count);
+    const steps = Math.max(Math.ceil((length * count) / batch), STEPS.least);
     const horizon = steps / DAMPING;
 
     this.run.passes += ((steps - 1) * batch) / count;
@@ -89,7 +93,8 @@ export class TiledEpochs {
   /** An epoch that did not lower the objective halves the step. `contraction` is what it did to the distance. */
   review(lowered: boolean, contraction: number): void {
     this.#boldness = lowered ? Math.min(1.1 * this.#boldness, 1) : this.#boldness / 2;
-    if (lowered && contraction > BRISK) this.#steps = Math.min(2 * this.#steps, STEPS.most);
+    // The first epoch is held back by the change in the curvature and the support, not by its reach.
+    if (lowered && contraction > BRISK && this.run.epochs > 1) this.#steps = Math.min(2 * this.#steps, STEPS.most);
   }
 
   async #smoothness(snapshot: Snapshot, features: Int32Array): Promise<Smoothness> {
