@@ -1,5 +1,6 @@
 // Products with a row-major matrix of T, summed in float64. Four rows go together, to share the loads of the vector.
 // They come from the four quarters of the range: the prefetcher follows four long streams twice as fast as short ones.
+// The rows t, t + gap, t + 2 gap and t + 3 gap of the list are taken, as far as they are below `to`, for from ≤ t < stop.
 import {
   addFloat,
   addPair,
@@ -17,7 +18,7 @@ export function rowAddress<T>(X: Matrix, row: usize): usize {
   return X.values + ((row * X.cols) << alignof<T>());
 }
 
-function quarter(from: usize, to: usize): usize {
+export function quarter(from: usize, to: usize): usize {
   return (to - from + 3) >>> 2;
 }
 
@@ -32,13 +33,21 @@ function dotFour<T>(address: usize, low: v128, high: v128): v128 {
   return f64x2.add(f64x2.mul(low, entryPair<T>(address)), f64x2.mul(high, entryPair<T>(address + 2 * sizeof<T>())));
 }
 
-/** out[t] = x · w + b for the rows from ≤ t < to of the list, where `point` is w followed by b. */
-export function denseMargins<T>(X: Matrix, list: usize, from: usize, to: usize, point: usize, out: usize): void {
+/** out[t] = x · w + b for those rows, where `point` is w followed by b. */
+export function denseMargins<T>(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  stop: usize,
+  gap: usize,
+  to: usize,
+  point: usize,
+  out: usize,
+): void {
   const cols = X.cols;
   const intercept = floatAt(point, cols);
   const quadBytes = (cols & ~3) << alignof<T>();
-  const gap = quarter(from, to);
-  for (let t = from; t < from + gap; t++) {
+  for (let t = from; t < stop; t++) {
     const row0 = paddedRow<T>(X, list, t, to);
     const row1 = paddedRow<T>(X, list, t + gap, to);
     const row2 = paddedRow<T>(X, list, t + 2 * gap, to);
@@ -86,11 +95,13 @@ function weighPairs<T>(a: usize, aFactor: v128, b: usize, bFactor: v128): v128 {
   return weigh(entryPair<T>(a), aFactor, entryPair<T>(b), bFactor);
 }
 
-/** sum += Σ factors[t] · weights[t] · (x, 1) over the rows from ≤ t < to of the list. */
+/** sum += Σ factors[t] · weights[t] · (x, 1) over those rows. */
 export function denseAccumulate<T>(
   X: Matrix,
   list: usize,
   from: usize,
+  stop: usize,
+  gap: usize,
   to: usize,
   factors: usize,
   weights: usize,
@@ -99,8 +110,7 @@ export function denseAccumulate<T>(
   const cols = X.cols;
   const quadBytes = (cols & ~3) << alignof<T>();
   let total: f64 = 0;
-  const gap = quarter(from, to);
-  for (let t = from; t < from + gap; t++) {
+  for (let t = from; t < stop; t++) {
     const row0 = paddedRow<T>(X, list, t, to);
     const row1 = paddedRow<T>(X, list, t + gap, to);
     const row2 = paddedRow<T>(X, list, t + 2 * gap, to);

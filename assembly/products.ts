@@ -1,6 +1,6 @@
 // X·w, Xᵀθ and their relatives, for any matrix and any number of outputs. A point or a sum holds `outputs` values for
 // each feature and then for the intercept; per-row arrays hold `outputs` values for each position t of the row list.
-import { denseAccumulate, denseMargins, denseMoments } from './dense';
+import { denseAccumulate, denseMargins, denseMoments, quarter } from './dense';
 import { addFloat, addPair, entry, floatAt, indexAt, type Matrix, rowAt, setFloat, weightAt } from './memory';
 import { sparseAccumulate, sparseMargins, sparseMoments } from './sparse';
 
@@ -46,8 +46,8 @@ export function margins(
   } else if (X.indptr) {
     if (X.isFloat32) sparseMargins<f32>(X, list, from, to, point, out);
     else sparseMargins<f64>(X, list, from, to, point, out);
-  } else if (X.isFloat32) denseMargins<f32>(X, list, from, to, point, out);
-  else denseMargins<f64>(X, list, from, to, point, out);
+  } else if (X.isFloat32) denseMargins<f32>(X, list, from, from + quarter(from, to), quarter(from, to), to, point, out);
+  else denseMargins<f64>(X, list, from, from + quarter(from, to), quarter(from, to), to, point, out);
 }
 
 export function accumulate(
@@ -74,8 +74,9 @@ export function accumulate(
   } else if (X.indptr) {
     if (X.isFloat32) sparseAccumulate<f32>(X, list, from, to, factors, weights, sum);
     else sparseAccumulate<f64>(X, list, from, to, factors, weights, sum);
-  } else if (X.isFloat32) denseAccumulate<f32>(X, list, from, to, factors, weights, sum);
-  else denseAccumulate<f64>(X, list, from, to, factors, weights, sum);
+  } else if (X.isFloat32)
+    denseAccumulate<f32>(X, list, from, from + quarter(from, to), quarter(from, to), to, factors, weights, sum);
+  else denseAccumulate<f64>(X, list, from, from + quarter(from, to), quarter(from, to), to, factors, weights, sum);
 }
 
 export function moments(

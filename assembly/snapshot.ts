@@ -1,4 +1,5 @@
 // The full gradient, a block of rows at a time so that the matrix is read from memory once.
+import { denseAccumulate, denseMargins, quarter } from './dense';
 import { evaluateLoss } from './losses';
 import { addFloat, type Matrix } from './memory';
 import { accumulate, margins, moments, rowStart } from './products';
@@ -13,6 +14,32 @@ function blockEnd(X: Matrix, from: usize, to: usize): usize {
   let end = from + 16;
   while (end + 16 <= to && rowStart(X, end + 16) <= limit) end += 16;
   return min(end, to);
+}
+
+/** A block takes rows from each quarter of the whole range, so that the next one goes on with the same four streams. */
+function denseSnapshot<T>(
+  X: Matrix,
+  from: usize,
+  to: usize,
+  kernel: i32,
+  point: usize,
+  targets: usize,
+  shares: usize,
+  derivatives: usize,
+  sum: usize,
+): f64 {
+  const gap = quarter(from, to);
+  const rows = (BLOCK_ENTRIES / 4 / X.cols + 2) & ~1;
+  let loss: f64 = 0;
+  for (let start = from; start < from + gap; start += rows) {
+    const stop = min(start + rows, from + gap);
+    denseMargins<T>(X, 0, start, stop, gap, to, point, derivatives);
+    for (let offset: usize = 0; offset < 4 * gap; offset += gap) {
+      loss += evaluateLoss(kernel, min(start + offset, to), min(stop + offset, to), 1, derivatives, targets, shares);
+    }
+    denseAccumulate<T>(X, 0, start, stop, gap, to, derivatives, shares, sum);
+  }
+  return loss;
 }
 
 /**
@@ -32,12 +59,15 @@ export function snapshot(
   sum: usize,
 ): void {
   let loss: f64 = 0;
-  for (let end = from; from < to; from = end) {
-    end = blockEnd(X, from, to);
-    margins(X, 0, from, end, outputs, point, derivatives);
-    loss += evaluateLoss(kernel, from, end, outputs, derivatives, targets, shares);
-    accumulate(X, 0, from, end, outputs, derivatives, shares, sum);
-  }
+  if (X.indptr || outputs > 1) {
+    for (let end = from; from < to; from = end) {
+      end = blockEnd(X, from, to);
+      margins(X, 0, from, end, outputs, point, derivatives);
+      loss += evaluateLoss(kernel, from, end, outputs, derivatives, targets, shares);
+      accumulate(X, 0, from, end, outputs, derivatives, shares, sum);
+    }
+  } else if (X.isFloat32) loss = denseSnapshot<f32>(X, from, to, kernel, point, targets, shares, derivatives, sum);
+  else loss = denseSnapshot<f64>(X, from, to, kernel, point, targets, shares, derivatives, sum);
   addFloat(sum, (X.cols + 1) * outputs, loss);
 }
 

@@ -1,4 +1,4 @@
-// Products with a CSR matrix of T, summed in float64. The arguments are those of their twins in dense.ts.
+// Products with a CSR matrix of T, summed in float64. As their twins in dense.ts, on the listed rows from ≤ t < to.
 import { addFloat, addPair, entry, floatAt, indexAt, type Matrix, rowAt, setFloat, weightAt } from './memory';
 
 export function sparseMargins<T>(X: Matrix, list: usize, from: usize, to: usize, point: usize, out: usize): void {
