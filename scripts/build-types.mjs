@@ -7,7 +7,7 @@ import { dirname, join } from 'node:path';
 
 const ALL = '.cache/types';
 const STATEMENT = /^(?:\/\*\*.*?\*\/\n)?\w[^\n]*\n(?:[ \]})][^\n]*\n)*/gms;
-const LIST = /^((?:import|export)(?: type)?) \{ (.*) \} from ['"](\..*)\.js['"];$/m;
+const LIST = /^((?:import|export)(?: type)?) \{ (.*) \}(?: from ['"](\..*)\.js['"])?;$/m;
 const DECLARED = /^(?:export )?(?:declare )?(?:abstract )?(?:class|const|enum|function|interface|type) (\w+)/m;
 const INLINE_IMPORT = /import\(['"](\..*?)\.js['"]\)\.(\w+)/g;
 
@@ -25,7 +25,8 @@ function declarationsIn(module, text) {
   if (list) {
     return list.split(', ').map((item) => {
       const [theirs, name = theirs] = item.replace(/^type /, '').split(' as ');
-      return { name, text: `${keyword} { ${item} } from '${from}.js';\n`, needs: [[join(module, '..', from), theirs]] };
+      const source = from ? join(module, '..', from) : module;
+      return { name, text: `${keyword} { ${item} }${from ? ` from '${from}.js'` : ''};\n`, needs: [[source, theirs]] };
     });
   }
   const name = DECLARED.exec(code)?.[1];
