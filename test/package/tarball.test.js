@@ -1,0 +1,28 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { publint } from 'publint';
+import { expect, inject, test } from 'vitest';
+
+const { files, project } = inject('package');
+const installed = join(project, 'node_modules/svrg');
+const textOf = (file) => readFileSync(join(installed, file), 'utf8');
+
+test('publint has nothing to say', async () => {
+  expect((await publint({ pkgDir: installed, pack: false, strict: true })).messages).toEqual([]);
+});
+
+test('it holds the build, the licence and the README, and nothing else', () => {
+  const needed = /^(package\.json|LICENSE|README\.md|dist\/((node|browser)\/[^/]+\.js|types\/.+\.d\.ts|web\/.+))$/;
+  expect(files.filter((file) => !needed.test(file) || file.endsWith('.map'))).toEqual([]);
+  expect(textOf('LICENSE')).toMatch(/^MIT License\n\nCopyright \(c\) \d{4} The svrg authors\n/);
+});
+
+test('it declares none of the backends', () => {
+  expect(files.filter((file) => file.startsWith('dist/types/backends'))).toEqual([]);
+});
+
+test("the library holds no other package's code, and no file names the folder it was built in", () => {
+  const library = files.filter((file) => /^dist\/(node|browser)\//.test(file));
+  expect(library.filter((file) => /^\/\/ .*node_modules\//m.test(textOf(file)))).toEqual([]);
+  expect(files.filter((file) => textOf(file).includes(`${process.cwd()}/`))).toEqual([]);
+});
