@@ -22,6 +22,8 @@ const LIKELY = 0.1;
 const MARGIN = 0.8;
 /** Within this multiple of the goal, a new anchor is put off, since the certificate's may be the only one needed. */
 const NEAR = 2;
+/** A Newton step's proof is tried from this multiple of the goal, if there are so many rows. */
+const PROVABLE = { gap: 30, rowsAVariable: 1000 };
 
 function workingSet({ ranking }: Position): Int32Array {
   const { moving, violating, nonzeros, crowded } = ranking;
@@ -56,7 +58,8 @@ export class DeviceStepper {
     const doubtful = this.#doubtful;
     this.#doubtful = false;
     const isClose = (gapEstimate ?? Infinity) <= MARGIN * goal || this.run.certifies(position.objective);
-    if (isClose && !position.sharp)
+    const isProvable = this.#isProvable(position, goal);
+    if ((isClose || isProvable) && !position.sharp)
       return this.#anchor({ point: await this.#epochs.sharpen(snapshot, workingSet(position)), sharp: true });
     // Progress can no longer be told from rounding. If the goal is near, it may be reached all the same.
     const isBlurred = distance < noise && (noise > NEAR * goal || distance > this.#before / 2);
@@ -65,7 +68,7 @@ export class DeviceStepper {
     if (isBlurred || mayBeBlurred) return this.#anchor(position);
     // Without a gap, only a Newton step can tell that the end has come.
     const mayBeDone = gapEstimate === undefined && distance ** 2 < 1e-2 * goal * snapshot.loss;
-    if (!this.#hasGivenUp && !mayBeDone) return this.#epoch(position);
+    if (!this.#hasGivenUp && !mayBeDone && !isProvable) return this.#epoch(position);
     const next = await this.#newton.step(position, goal);
     // A decrement proves nothing if the gradient's rounding, in a flat direction, could hide more than the goal.
     return next.settled && (snapshot.gradientError ?? 0) ** 2 > 1e-12 * goal ? this.#anchor(next) : next;
@@ -80,6 +83,16 @@ export class DeviceStepper {
 
   get #hasGivenUp(): boolean {
     return this.#slowEpochs >= this.#patience.epochs;
+  }
+
+  /**
+   * The error is of the order of the gap's square, so it meets the goal long before the gap does. A Newton step can
+   * prove that from a sample of rows, which is small beside a tall dense matrix.
+   */
+  #isProvable({ gapEstimate = Infinity, ranking }: Position, goal: number): boolean {
+    const { matrix, rows } = this.instance.host;
+    if (matrix.sparse || gapEstimate > PROVABLE.gap * goal) return false;
+    return rows.count >= PROVABLE.rowsAVariable * (ranking.moving + 1) * rows.outputs;
   }
 
   /** How far rounding may have moved a position's distance: as far as errors of that size, in either direction, do. */

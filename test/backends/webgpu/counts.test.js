@@ -19,10 +19,10 @@ for (const [loss, penalty] of [
     const cpu = await fitOn('cpu', data, { loss, ...penalty });
     const { result, gradients, sampled } = await countHostPasses(() => meteredFit(data, { loss, ...penalty }));
     const { report, counts } = result;
-    expect(report).toMatchObject({ converged: true, newtonSteps: 0 });
+    expect(report).toMatchObject({ converged: true });
     expect(Math.abs(report.objective - cpu.report.objective)).toBeLessThan(1e-6 * report.objective);
-    expect(gradients).toBeLessThanOrEqual(3);
-    expect(sampled).toBeLessThan(0.5);
+    expect(gradients + sampled).toBeLessThanOrEqual(3);
+    expect(report.newtonSteps).toBeLessThanOrEqual(1);
     expect(counts.readbacks).toBeLessThanOrEqual(2 * report.epochs);
     expect(report.passes).toBeLessThanOrEqual(3 * cpu.report.passes);
   });
