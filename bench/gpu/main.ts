@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
-// npm run bench:gpu [gradient] [counts] [scale]
+// npm run bench:gpu [gradient] [tall] [dense] [sparse]
 import { platform } from '#gpu';
 import { chooseBackend } from '../../src/backends/select.js';
 import { adapterName, isSoftware } from '../../src/backends/webgpu/device.js';
@@ -35,10 +35,10 @@ const TALL: Recipe[] = [
   { rows: 200_000, cols: 100, loss: 'logistic' },
   { rows: 50_000, cols: 500, loss: 'squared' },
 ];
-const LARGE: Recipe[] = [
-  { rows: 2_700_000, cols: 100, loss: 'logistic', float32: true },
-  { rows: 1_000_000, cols: 1_000_000, perRow: 50, loss: 'logistic', float32: true },
-];
+const LARGE: Record<string, Recipe> = {
+  dense: { rows: 2_700_000, cols: 100, loss: 'logistic', float32: true },
+  sparse: { rows: 1_000_000, cols: 1_000_000, perRow: 50, loss: 'logistic', float32: true },
+};
 
 async function compareGradient(gpu: GPU, device: GPUDevice, recipe: Recipe): Promise<string[]> {
   const { X, y } = generate(recipe);
@@ -131,8 +131,10 @@ const SECTIONS = {
         await rowsOf(GRADIENTS, (recipe) => compareGradient(gpu, device, recipe)),
       ),
     ),
-  counts: async () => printSection('Tall dense fits, at λmax/100', await countsOf(TALL)),
-  scale: async () => printSection('Large fits within the default limits, at λmax/100', await countsOf(LARGE)),
+  tall: async () => printSection('Tall dense fits, at λmax/100', await countsOf(TALL)),
+  dense: async () => printSection('1 GB within the default limits, at λmax/100', await countsOf([LARGE.dense])),
+  sparse: async () =>
+    printSection('50 million nonzeros within the default limits, at λmax/100', await countsOf([LARGE.sparse])),
 };
 
 const chosen = choose(Object.entries(SECTIONS), ([name]) => [name], readArguments({}).positionals);

@@ -46,7 +46,9 @@ export function awkwardProblem({ rows, cols, sparse, loss, outputs = 1, decades 
 /** A point whose margins differ from those of `from` by about `distance`. */
 export function pointNear({ sizes, outputs, intercept }, from, distance, random) {
   const step = distance / Math.sqrt(sizes.length);
-  return from.map((value, v) => value + (step * random.normal()) / (sizes[Math.floor(v / outputs)] ?? (intercept ? 1 : Infinity)));
+  return from.map(
+    (value, v) => value + (step * random.normal()) / (sizes[Math.floor(v / outputs)] ?? (intercept ? 1 : Infinity)),
+  );
 }
 
 /** Dense, with neighbouring columns correlated at 0.7 and three weights in ten planted. */

@@ -4,6 +4,7 @@ import { dot, gather, range } from '../../data/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
 import type { CpuBackend } from '../cpu/backend.js';
+import { marginDistance } from '../distance.js';
 import { DenseMatrix } from './dense.js';
 import { GROUP } from './kernels.js';
 import { type Columns, type DeviceMatrix, powerOfTwo, TILE } from './matrix.js';
@@ -86,7 +87,8 @@ export class GpuBackend implements Backend {
       this.#newest = await host.snapshot(point, options);
       return this.#newest;
     }
-    if (this.#newest !== this.#anchor && this.#distance(point, this.#newest.point) <= this.#distance(point))
+    const distanceTo = (other: Float64Array) => marginDistance(host, point, other);
+    if (this.#newest !== this.#anchor && distanceTo(this.#newest.point) <= distanceTo(this.#anchor.point))
       this.#anchor = this.#newest;
     const anchor = this.#anchor;
     const { columns, units } = this.#whole;
@@ -97,7 +99,7 @@ export class GpuBackend implements Backend {
     const destination = source === undefined ? undefined : 1 - source;
     const totalsAt = point.length;
     const end = totalsAt + passes.totals;
-    const measuring = !host.rows.loss.quadratic && this.#distance(point, this.#measuredAt) > STALE_SHIFT;
+    const measuring = !host.rows.loss.quadratic && distanceTo(this.#measuredAt) > STALE_SHIFT;
     const squaresAt = measuring ? end : undefined;
     queue.write('vector', shift);
     if (destination !== undefined) this.#held[destination] = undefined;
@@ -116,7 +118,7 @@ export class GpuBackend implements Backend {
       point,
       loss: Math.max(anchor.loss + dot(anchor.gradient, change) + remainder, 0),
       gradient: units.gradient(sums, anchor.gradient, new Float64Array(point.length)),
-      lossError: anchor.lossError + ROUNDING * (Math.abs(remainder) + 0.1 * swing * this.#distance(point)),
+      lossError: anchor.lossError + ROUNDING * (Math.abs(remainder) + 0.1 * swing * distanceTo(anchor.point)),
       gradientError: ROUNDING * swing,
     };
   }
@@ -176,23 +178,6 @@ export class GpuBackend implements Backend {
         (largest * this.matrix.scale[j] ** 2) / rows.count / (spread + (columns.centre[j] - this.matrix.centre[j]) ** 2)
       );
     });
-  }
-
-  /** How far the margins are apart, in root mean square, if the columns are uncorrelated. */
-  #distance(point: Float64Array, from = this.#anchor.point): number {
-    const { outputs } = this.host.rows;
-    const { spread, centre } = this.host.columns;
-    let sum = 0;
-    for (let c = 0; c < outputs; c++) {
-      let mean = point[spread.length * outputs + c] - from[spread.length * outputs + c];
-      for (let j = 0; j < spread.length; j++) {
-        const change = point[j * outputs + c] - from[j * outputs + c];
-        sum += spread[j] * change * change;
-        mean += centre[j] * change;
-      }
-      sum += mean * mean;
-    }
-    return Math.sqrt(sum);
   }
 
   #select(name: string, places: Int32Array): Selection {

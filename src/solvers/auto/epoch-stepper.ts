@@ -1,6 +1,7 @@
 // What `auto` does on a device: epochs for as long as they pay, since they leave the host idle, and then Newton steps.
 
 import type { Tiles } from '../../backends/backend.js';
+import { marginDistance } from '../../backends/distance.js';
 import type { Instance, Run } from '../run.js';
 import { TiledEpochs } from './epoch-tiled.js';
 import { descend } from './line-search.js';
@@ -121,6 +122,7 @@ export class DeviceStepper {
     const descent = await descend(this.instance, snapshot, proposal, 1);
     this.run.passes += descent.trials;
     const next = descent.length === 1 ? new Position(this.instance, descent.snapshot, false) : position;
+    if (next !== position) this.run.stride = marginDistance(this.instance.host, proposal, snapshot.point);
     this.#epochs.review(next !== position, next.distance / position.distance);
     this.#slowEpochs = next.distance < this.#closest / this.#patience.factor ? 0 : this.#slowEpochs + 1;
     if (this.#slowEpochs === 0) this.#closest = next.distance;
