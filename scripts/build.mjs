@@ -13,4 +13,5 @@ await build({
 });
 chmodSync('dist/node/cli.js', 0o755);
 await import('./build-browser.mjs');
+await import('./build-web.mjs');
 await import('./build-types.mjs');

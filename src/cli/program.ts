@@ -10,6 +10,7 @@ import { addFitCommand } from './fit.js';
 import { addPathCommand } from './path.js';
 import { addPredictCommand } from './predict.js';
 import { tell } from './terminal.js';
+import { addUiCommand } from './ui.js';
 
 const COMMANDS = [
   addFitCommand,
@@ -19,6 +20,7 @@ const COMMANDS = [
   addDemoCommand,
   addDevicesCommand,
   addBenchCommand,
+  addUiCommand,
 ];
 
 export function createProgram(): Command {

@@ -1,0 +1,28 @@
+// What this browser offers the solver, and the telling of it.
+import { platform as threads } from '../../src/backends/cpu/platform-browser.js';
+import { adapterName, isSoftware } from '../../src/backends/webgpu/device.js';
+import { platform } from '../../src/backends/webgpu/platform-browser.js';
+import { plural } from '../../src/data/wording.js';
+import { byId, setText } from './dom.js';
+
+async function findAdapter() {
+  const gpu = await platform.load(true);
+  if ('cause' in gpu) return gpu;
+  const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
+  return adapter ?? platform.noAdapter;
+}
+
+export async function describeMachine(): Promise<void> {
+  setText('threads', `CPU: ${plural(threads.cores(), 'thread')}${crossOriginIsolated ? '' : ' (page not isolated)'}`);
+  const adapter = await findAdapter();
+  if ('cause' in adapter) {
+    setText('adapter', 'No WebGPU: using the CPU');
+    setText('race-adapter', `Everything runs on the CPU, since ${adapter.cause}. ${adapter.advice} to race WebGPU.`);
+    return;
+  }
+  const [name, software] = [adapterName(adapter.info), isSoftware(adapter.info)];
+  const caution = ' It is a software adapter, which runs on the CPU: its times say nothing about a GPU.';
+  setText('adapter', `WebGPU: ${name}${software ? ' (software)' : ''}`);
+  setText('race-adapter', `The WebGPU adapter is ${name}.${software ? caution : ''}`);
+  for (const id of ['backend-webgpu', 'race-backends']) byId<HTMLOptionElement>(id).disabled = false;
+}

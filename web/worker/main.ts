@@ -1,0 +1,33 @@
+// The worker, which does all reading and solving, one job at a time.
+import type { Ending, Jobs, Request } from '../protocol.js';
+import { Context, messageOf } from './context.js';
+import { predictOn } from './predict.js';
+import { previewOf } from './preview.js';
+import { race } from './race.js';
+import { load } from './sources.js';
+import { readModel, summarize } from './summary.js';
+import { train } from './train.js';
+
+const JOBS: { [Name in keyof Jobs]: (input: Jobs[Name]['input'], context: Context) => Promise<Jobs[Name]['output']> } =
+  {
+    open: async (source, context) => previewOf(await load(source, context)),
+    inspect: async (file) => summarize(await readModel(file)),
+    predict: predictOn,
+    train,
+    race,
+  };
+
+let controller = new AbortController();
+
+addEventListener('message', async ({ data: request }: MessageEvent<Request>) => {
+  if (request === 'cancel') return controller.abort();
+  controller = new AbortController();
+  const { signal } = controller;
+  const end = (ending: Ending) => postMessage(ending);
+  try {
+    const context = new Context(signal, (update) => postMessage(update));
+    end({ kind: 'done', output: await JOBS[request.job](request.input as never, context) });
+  } catch (error) {
+    end(signal.aborted ? { kind: 'cancelled' } : { kind: 'failed', message: messageOf(error) });
+  }
+});
