@@ -56,6 +56,7 @@ export interface ModelSummary {
   file: Blob;
   loss: LossName;
   options: ModelOptions;
+  targetNames?: string[];
   classes?: string[];
   /** How many weights there are, and how many are not zero. */
   size: number;

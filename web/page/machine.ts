@@ -6,7 +6,7 @@ import { plural } from '../../src/data/wording.js';
 import { byId, setText } from './dom.js';
 
 async function findAdapter() {
-  const gpu = await platform.load(true);
+  const gpu = await platform.load();
   if ('cause' in gpu) return gpu;
   const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
   return adapter ?? platform.noAdapter;

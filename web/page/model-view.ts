@@ -1,19 +1,17 @@
 // Runs a fit and shows it: the gap as it falls, then the weights, the held-out metrics, the curve and the path.
 import { count, plural } from '../../src/data/wording.js';
-import { convergenceChart, cvChart, pathChart } from '../../src/io/charts.js';
+import { convergenceChart, cvChart } from '../../src/io/charts.js';
 import type { Metrics, Path } from '../../src/model/model.js';
 import type { Report, TracePoint } from '../../src/solvers/report.js';
 import { duration, figure, scientific } from '../format.js';
 import type { ModelSummary, Problem, Source, Update, Validation } from '../protocol.js';
 import { run } from './activity.js';
-import { Chart, SERIES } from './chart.js';
+import { Chart, MARGINS } from './chart.js';
 import { byId, element, setList, setTable, setText, setTiles, show, type Tile, userText } from './dom.js';
 import { download } from './files.js';
+import { fittedPathChart } from './path-chart.js';
 import { reveal } from './tabs.js';
-import { BACKEND_NAMES, describeProblem, metricTiles, sentence, VERDICTS } from './wording.js';
-
-const MARGINS = { marginLeft: 52, marginRight: 16, marginTop: 28, marginBottom: 40 };
-const LETTER_WIDTH = 6.2;
+import { BACKEND_NAMES, describeModel, describeProblem, metricTiles, sentence, VERDICTS } from './wording.js';
 
 const gapTile = ({ gap, objective }: Pick<TracePoint, 'gap' | 'objective'>): Tile => [
   'Duality gap',
@@ -32,21 +30,6 @@ function modelTiles({ report, nonzeros, size }: ModelSummary, heldOut?: { metric
 function verdictOf(report?: Report): string {
   if (!report) return 'No report';
   return report.converged ? 'Converged' : `Not converged: ${(VERDICTS[report.stoppedBy] ?? 'Stopped').toLowerCase()}`;
-}
-
-/** The path's chart, with the names beside it cut to the room that a narrow one has. */
-function fittedPathChart(path: Path, width: number) {
-  const [first, ...rest] = path.models;
-  const marginRight = Math.min(180, 0.4 * width);
-  const most = Math.floor((marginRight - 10) / LETTER_WIDTH);
-  const cut = (name: string) => (name.length > most ? `${name.slice(0, most - 7)}…${name.slice(-6)}` : name);
-  const models = [{ ...first, featureNames: first.featureNames?.map(cut) }, ...rest];
-  return {
-    ...pathChart({ ...path, models }),
-    ...MARGINS,
-    marginRight,
-    color: { type: 'categorical' as const, range: SERIES },
-  };
 }
 
 function showWeights({ largest, nonzeros, options }: ModelSummary): void {
@@ -100,11 +83,9 @@ export class ModelView {
   }
 
   show(model: ModelSummary, name: string): void {
-    const { report, cv, classes } = model;
-    const sides = classes?.length === 2 && model.loss !== 'softmax' ? `${classes[1]} against ${classes[0]}` : undefined;
-    const about = [describeProblem(model.loss, model.options), sides ?? (classes && `${classes.length} classes`)];
+    const { report, cv } = model;
     this.#shown = { model, name };
-    this.#begin(name, verdictOf(report), about.filter(Boolean).join(' · '));
+    this.#begin(name, verdictOf(report), describeModel(model));
     byId('verdict').dataset.tone = report?.converged ? 'good' : 'warn';
     setTiles('figures', modelTiles(model, cv && { metrics: cv.heldOut, folds: cv.folds }));
     setList('model-warnings', report?.warnings.map(sentence) ?? []);

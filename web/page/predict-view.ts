@@ -7,7 +7,7 @@ import { run } from './activity.js';
 import { byId, setColumns, setList, setText, setTiles, show, userText } from './dom.js';
 import { download, onPick } from './files.js';
 import { sourceOf } from './source-view.js';
-import { describeProblem, metricTiles, sentence } from './wording.js';
+import { describeModel, metricTiles, sentence } from './wording.js';
 
 export class PredictView {
   readonly #type = byId<HTMLSelectElement>('prediction-type');
@@ -35,7 +35,7 @@ export class PredictView {
     probability.disabled = !hasProbabilities(model.loss);
     if (probability.disabled && probability.selected) this.#type.value = 'label';
     setText('predictor-name', name);
-    setText('predictor-about', `${describeProblem(model.loss, model.options)} · ${plural(model.nonzeros, 'nonzero')}`);
+    setText('predictor-about', `${describeModel(model)} · ${plural(model.nonzeros, 'nonzero')}`);
     show('predictions', false);
   }
 

@@ -47,9 +47,11 @@ export class ProblemForm {
     this.#opened = opened;
     this.#search = preview.entries < LARGE ? SEARCH.usual : SEARCH.large;
     byId<HTMLFieldSetElement>('problem-fields').disabled = !preview.hasLabels;
-    for (const name of ['loss', 'strength', 'positive']) fields.control(name).value = '';
+    for (const name of ['loss', 'strength', 'positive', 'l2', 'lower', 'upper']) fields.control(name).value = '';
+    fields.control('term').value = 'l1';
     for (const [name, value] of Object.entries(this.#search)) fields.control(name).placeholder = String(value);
-    fields.control('standardize').checked = preview.kind === 'table';
+    // Full columns tend to be measurements, each in its own unit. Sparse ones tend to be counts, whose rarity matters.
+    fields.control('standardize').checked = preview.entries > (preview.rows * preview.width) / 2;
     fields.control('classWeight').checked = false;
     fields.offer('target', roles !== undefined);
     roles?.addEventListener('change', () => this.#listTargets());

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { TracePoint } from '../../src/solvers/report.js';
-import { SERIES } from './chart.js';
+import { MARGINS, SERIES } from './chart.js';
 
 export interface Axes {
   x: 'seconds' | 'passes';
@@ -38,10 +38,8 @@ export function raceChart(runners: { name: string; trace: TracePoint[] }[], axes
   });
   const across = axes.x === 'seconds' ? 'seconds' : 'passes over the data';
   return {
-    marginLeft: 52,
+    ...MARGINS,
     marginRight: 68,
-    marginTop: 28,
-    marginBottom: 40,
     // Runners may differ by a factor of a thousand.
     x: { type: 'log', label: across, labelAnchor: 'center', labelArrow: 'none', tickFormat: '~g', inset: 8 },
     y: { type: 'log', label, labelArrow: 'none', tickFormat: '.0e', ticks: 5, grid: true, inset: 8 },

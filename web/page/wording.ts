@@ -1,9 +1,11 @@
 // The library's terms, in the words of the page.
+import { plural } from '../../src/data/wording.js';
 import { METRIC_NAMES, OPTION_NAMES } from '../../src/io/terms.js';
 import { type LossName, type Metrics, PATH_OPTIONS } from '../../src/model/model.js';
 import type { ProblemOptions } from '../../src/model/options.js';
 import type { Report } from '../../src/solvers/report.js';
 import { figure } from '../format.js';
+import type { ModelSummary } from '../protocol.js';
 import type { Tile } from './dom.js';
 
 /** The controls whose labels are not just the option's name. */
@@ -44,6 +46,7 @@ export const VERDICTS: Record<Report['stoppedBy'], string> = {
   'newton-decrement': 'Converged',
   'max-passes': 'Out of passes',
   stalled: 'Stalled',
+  diverged: 'Diverged',
   aborted: 'Cancelled',
 };
 
@@ -59,6 +62,13 @@ export function describeProblem(loss: LossName | undefined, options: ProblemOpti
     return typeof value === 'number' ? `${name} ${figure(value, 3)}` : [];
   });
   return [loss && `${loss} loss`, ...terms, options.standardize && 'standardized'].filter(Boolean).join(' · ');
+}
+
+export function describeModel({ loss, options, targetNames, classes }: ModelSummary): string {
+  const target = targetNames && (targetNames.length === 1 ? targetNames[0] : plural(targetNames.length, 'target'));
+  const isBinary = classes?.length === 2 && loss !== 'softmax';
+  const sides = classes && (isBinary ? `${classes[1]} against ${classes[0]}` : `${classes.length} classes`);
+  return [[target, sides].filter(Boolean).join(': '), describeProblem(loss, options)].filter(Boolean).join(' · ');
 }
 
 export function metricTiles(metrics: Metrics, detail: string): Tile[] {

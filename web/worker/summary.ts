@@ -34,7 +34,7 @@ function isDocumented({ report, cv }: Model): boolean {
 }
 
 export function summarize(model: Model): ModelSummary {
-  const { loss, options, classes, features, weights, scales, report, cv, notes } = model;
+  const { loss, options, targetNames, classes, features, weights, scales, report, cv, notes } = model;
   const scaleOf = new Map(scales?.map((scale, j) => [featureName(model, j), scale]));
   const largest = namedWeights(model)
     .slice(0, MOST_WEIGHTS)
@@ -45,6 +45,7 @@ export function summarize(model: Model): ModelSummary {
     file,
     loss,
     options,
+    targetNames,
     classes: classes?.map(String),
     ...sizes,
     largest,
