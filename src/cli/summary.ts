@@ -1,8 +1,10 @@
 // What a person is shown of a result, as lines.
+
 import { count, plural } from '../data/wording.js';
 import { METRIC_NAMES, OPTION_NAMES } from '../io/terms.js';
 import { type CrossValidation, type Metrics, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
 import { countWeights, namedWeights } from '../model/named-weights.js';
+import { couplesOutputs } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import { columns, duration, figure } from './layout.js';
 
@@ -50,7 +52,7 @@ function dataLine({ features, imputed = [] }: Model, rows: number): string {
 function classesLine({ classes, positive, loss }: Model): string | undefined {
   if (!classes) return undefined;
   if (positive) return `${positive.join(', ')} (predicted as 1) against the rest (-1)`;
-  if (classes.length === 2 && loss !== 'softmax') return `${classes[1]} (positive) against ${classes[0]}`;
+  if (classes.length === 2 && !couplesOutputs(loss)) return `${classes[1]} (positive) against ${classes[0]}`;
   const rest = classes.length > SHOWN_CLASSES ? ` and ${classes.length - SHOWN_CLASSES} more` : '';
   return `${classes.slice(0, SHOWN_CLASSES).join(', ')}${rest}`;
 }

@@ -1,6 +1,7 @@
 import { isEncoding, isFeature } from '../data/encoding.js';
 import { invalid, isRecord, show } from '../data/input.js';
-import { LOSSES, MODEL_FORMAT, MODEL_VERSION, type Model } from './model.js';
+import { couplesOutputs, isRegression, LOSSES, type LossName } from '../problem/losses/index.js';
+import { MODEL_FORMAT, MODEL_VERSION, type Model } from './model.js';
 
 function need(holds: boolean, field: string, wanted: string): asserts holds {
   if (!holds) throw invalid(`the model is damaged: ${field} must be ${wanted}`);
@@ -30,13 +31,13 @@ function checkVectors(vectors: unknown, field: string, size: number, outputs?: n
   return vectors.length;
 }
 
-function checkClasses({ loss, classes, positive }: Record<string, unknown>, outputs: number): void {
-  if (loss === 'squared') {
-    need(classes === undefined, 'classes', 'absent for the squared loss');
+function checkClasses(loss: LossName, { classes, positive }: Record<string, unknown>, outputs: number): void {
+  if (isRegression(loss)) {
+    need(classes === undefined, 'classes', `absent for the ${loss} loss`);
     return;
   }
   need(isArrayOf(classes, isLabel) && new Set(classes).size === classes.length, 'classes', 'distinct labels');
-  const fits = (classes.length === outputs && outputs > 1) || (classes.length === 2 && loss !== 'softmax');
+  const fits = (classes.length === outputs && outputs > 1) || (classes.length === 2 && !couplesOutputs(loss));
   need(fits, 'classes', 'a label for each output, or two for a binary loss');
   need(positive === undefined || (isArrayOf(positive, isLabel) && classes.length === 2), 'positive', 'labels');
 }
@@ -70,7 +71,7 @@ export function checkModel(model: unknown): asserts model is Model {
   const outputs = checkVectors(model.weights, 'weights', features);
   need(isArrayOf(model.intercepts, Number.isFinite, outputs), 'intercepts', 'a number for each output');
   if (model.supportVectors !== undefined) checkVectors(model.supportVectors, 'supportVectors', 2 ** 31, outputs);
-  checkClasses(model, outputs);
+  checkClasses(loss as LossName, model, outputs);
   checkOrigin(model, features);
   need(isRecord(options), 'options', 'an object');
   need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');

@@ -1,3 +1,4 @@
+import { couplesOutputs, isRegression } from '../problem/losses/index.js';
 import type { Settings } from '../solvers/report.js';
 import { checkAgainst, type OptionTable, usage } from './option-kinds.js';
 import { cvOptions, fitOptions, pathOptions, problemOptions, solverOptions } from './option-table.js';
@@ -62,8 +63,10 @@ export function checkCombination(options: Options): void {
     throw usage('`penaltyFactors` needs `l1`, `l1Inf`, `l1Ball` or `l1InfBall`; it does not act on `l2`');
   if (given('proxValue') && !given('prox')) throw usage('`proxValue` needs `prox`');
   const ofClasses = given('positive', 'classWeight');
-  if (ofClasses && options.loss === 'squared') throw usage(`\`${ofClasses}\` is for classes, not for the squared loss`);
-  if (given('positive') && options.loss === 'softmax') throw usage('`positive` is for a binary loss, not for softmax');
+  const { loss } = options;
+  if (ofClasses && loss && isRegression(loss)) throw usage(`\`${ofClasses}\` is for classes, not for the ${loss} loss`);
+  if (given('positive') && loss && couplesOutputs(loss))
+    throw usage(`\`positive\` is for a binary loss, not for ${loss}`);
   if (given('device') && options.backend === 'cpu') throw usage('`device` cannot be combined with `backend` cpu');
 
   const { method = 'auto' } = options;

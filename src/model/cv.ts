@@ -1,4 +1,5 @@
 import { checkEntries } from '../data/entries.js';
+import { isRegression, type LossName } from '../problem/losses/index.js';
 import { AbortError, abortable } from './abort.js';
 import { checkOptions, isSignConstraint, termsOf } from './check-options.js';
 import { type Curve, curveOf, meanMetrics, signOf } from './cv-curve.js';
@@ -7,7 +8,7 @@ import { type Dataset, isTableData } from './dataset.js';
 import { fitTraining } from './fit.js';
 import { assignFolds } from './folds.js';
 import { chooseValues } from './grid.js';
-import type { CrossValidation, LossName, Model, PathOption } from './model.js';
+import type { CrossValidation, Model, PathOption } from './model.js';
 import { usage } from './option-kinds.js';
 import type { CvOptions } from './options.js';
 import { hasProbabilities } from './outputs.js';
@@ -24,7 +25,7 @@ const WORTHWHILE = 1e-3;
 
 function metricFor(loss: LossName, wanted?: Metric): Metric {
   const classification: Metric[] = hasProbabilities(loss) ? ['logLoss', 'accuracy', 'auc'] : ['accuracy', 'auc'];
-  const fitting: Metric[] = loss === 'squared' ? ['rmse'] : classification;
+  const fitting: Metric[] = isRegression(loss) ? ['rmse'] : classification;
   if (!wanted || fitting.includes(wanted)) return wanted ?? fitting[0];
   throw usage(`\`metric\` ${wanted} does not apply to the ${loss} loss, which takes ${fitting.join(' or ')}`);
 }

@@ -4,6 +4,7 @@ import { Interrupted } from '../backends/pacer.js';
 import { LARGEST_VALUE } from '../data/entries.js';
 import { toFloats } from '../data/input.js';
 import { dot } from '../data/vector.js';
+import { isRegression } from '../problem/losses/index.js';
 import { settingsOf } from './check-options.js';
 import { lambdaMax, scaledWeights } from './lambda-max.js';
 import { measure } from './metrics.js';
@@ -33,7 +34,7 @@ function checkValues({ over, options }: Sweep): number[] {
 function largeL2(nullGradient: Float64Array, { loss, targets, weights }: Training, intercept = true): number {
   const { outputs, values } = targets;
   const squares = dot(nullGradient, nullGradient);
-  if (loss !== 'squared') return (10 * squares) / outputs;
+  if (!isRegression(loss)) return (10 * squares) / outputs;
   const means = new Float64Array(outputs);
   for (let at = 0; intercept && at < values.length; at++) means[at % outputs] += (values[at] * outputs) / values.length;
   const margins = values.map((_, at) => means[at % outputs]);

@@ -1,5 +1,5 @@
 import { codeLabels, isNumeric, type Labels } from '../data/labels.js';
-import type { LossName } from './model.js';
+import type { LossName } from '../problem/losses/index.js';
 import type { ProblemOptions } from './options.js';
 
 /** Numbers are taken for class codes only if they are this few, with this many rows to each on average. */

@@ -1,5 +1,6 @@
 // How well margins fit targets, which are laid out as a loss has them. A row whose label the model does not know has
 // targets of zero: it counts as wrong, and the other measures leave it out.
+
 import { range } from '../data/vector.js';
 import type { Metrics } from './model.js';
 import {

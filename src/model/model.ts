@@ -1,13 +1,13 @@
 // The model, which is plain JSON data. docs/model-file.md describes each field.
 import type { Encoding } from '../data/encoding.js';
 import type { Label } from '../data/labels.js';
+import type { LossName } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
+
+export type { LossName };
 
 export const MODEL_FORMAT = 'svrg-model';
 export const MODEL_VERSION = 1;
-
-export const LOSSES = ['squared', 'logistic', 'hinge', 'squared-hinge', 'softmax'] as const;
-export type LossName = (typeof LOSSES)[number];
 
 /** Ascending indices from 0, and no zeros. */
 export interface SparseVector {

@@ -1,9 +1,11 @@
 // Every option of `fit`, `path` and `cv`. The command line makes its flags and its help from these tables.
+
 import { BACKENDS } from '../backends/select.js';
 import { LARGEST_VALUE } from '../data/entries.js';
 import { isList, isRecord } from '../data/input.js';
+import { LOSSES } from '../problem/losses/index.js';
 import { METHODS } from '../solvers/report.js';
-import { CV_METRICS, LOSSES, PATH_OPTIONS } from './model.js';
+import { CV_METRICS, PATH_OPTIONS } from './model.js';
 import { callback, choice, type Kind, list, number, type OptionSpec, whole } from './option-kinds.js';
 import type { CvOptions, FitOptions, PathOptions, ProblemOptions, SolverOptions } from './options.js';
 

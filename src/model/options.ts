@@ -1,10 +1,12 @@
 // The options as a caller's compiler sees them. option-table.ts holds their rules and flags.
+
 import type { Numbers } from '../data/input.js';
 import type { Label } from '../data/labels.js';
 import type { ColumnList } from '../data/names.js';
+import type { LossName } from '../problem/losses/index.js';
 import type { Prox } from '../problem/regularizers/user-prox.js';
 import type { Method, Progress } from '../solvers/report.js';
-import type { CrossValidation, LossName, Model, PathOption } from './model.js';
+import type { CrossValidation, Model, PathOption } from './model.js';
 
 /** One bound for all features, or one for each. Null, like an infinite bound, is none. */
 export type Bound = number | null | ArrayLike<number | null>;

@@ -1,6 +1,8 @@
 // What a row's margins mean: its class, and the probability of each class.
+
 import type { Label } from '../data/labels.js';
-import type { LossName, Model } from './model.js';
+import { couplesOutputs, type LossName } from '../problem/losses/index.js';
+import type { Model } from './model.js';
 
 /** What a model predicts. */
 export interface Head {
@@ -13,7 +15,7 @@ export const headOf = ({ loss, classes, weights }: Model): Head => ({ loss, clas
 
 /** Whether the outputs stand for rival classes, rather than each for a target of its own. */
 export function isMulticlass({ loss, classes }: Head): boolean {
-  return loss === 'softmax' || (classes !== undefined && classes.length > 2);
+  return couplesOutputs(loss) || (classes !== undefined && classes.length > 2);
 }
 
 export const hasProbabilities = (loss: LossName): boolean => loss === 'logistic' || loss === 'softmax';

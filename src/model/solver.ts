@@ -1,4 +1,4 @@
-import { losses } from '../problem/losses/index.js';
+import { smoothLoss } from '../problem/losses/index.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Problem } from '../problem/problem.js';
 import type { Report, Settings } from '../solvers/report.js';
@@ -35,8 +35,7 @@ export interface Solver {
 export function problemOf({ X, loss, targets, weights }: Training, options: ProblemOptions): Problem {
   return {
     X,
-    // The hinge is not smooth. Its square stands in where only a scale is needed.
-    loss: losses[loss === 'hinge' ? 'squared-hinge' : loss],
+    loss: smoothLoss(loss),
     outputs: targets.outputs,
     targets: targets.values,
     weights: options.classWeight ? balance(loss, targets, weights) : weights,

@@ -1,10 +1,11 @@
 // From labels to what a loss compares its margins with.
+
 import { labelMatcher } from '../data/encoding-match.js';
 import { invalid, show } from '../data/input.js';
 import { type Coding, codeLabels, isNumeric, type Label, type Labels, sortLabels } from '../data/labels.js';
 import { foldLabel } from '../data/names.js';
 import { count, quoteAll } from '../data/wording.js';
-import type { LossName } from './model.js';
+import { couplesOutputs, isRegression, type LossName } from '../problem/losses/index.js';
 import type { ProblemOptions } from './options.js';
 
 const MOST_CLASSES = 10_000;
@@ -29,11 +30,11 @@ export interface TargetRequest extends Pick<ProblemOptions, 'positive'> {
 
 export function encodeTargets(y: Labels, request: TargetRequest): Targets {
   const { loss, weights, positive, notes } = request;
-  if (loss === 'squared') {
+  if (isRegression(loss)) {
     if (isNumeric(y.values)) return { outputs: y.columns, values: y.values };
     throw invalid(`the squared loss needs numbers, but the target has ${show(y.values[0])}`);
   }
-  if (loss !== 'softmax' && positive === undefined && !weights && isNumeric(y.values) && areSigns(y.values))
+  if (!couplesOutputs(loss) && positive === undefined && !weights && isNumeric(y.values) && areSigns(y.values))
     return { outputs: y.columns, values: y.values, classes: [-1, 1] };
   const coding = codeLabels(y, MOST_CLASSES, weights);
   if (!coding || (positive === undefined && looksContinuous(coding))) {
@@ -47,15 +48,15 @@ export function encodeTargets(y: Labels, request: TargetRequest): Targets {
     throw invalid(`the target has only one class${among}, ${show(classes[0])}; a classifier needs two`);
   }
   notes.push(...twinNote(classes));
-  if (loss !== 'softmax' && (positive !== undefined || classes.length === 2))
+  if (!couplesOutputs(loss) && (positive !== undefined || classes.length === 2))
     return twoSided(coding, y.columns, classes, positive === undefined ? [classes[1]] : findLabels(positive, classes));
   if (y.columns > 1) {
-    const need = loss === 'softmax' ? 'softmax takes one target' : 'several targets need two labels, or `positive`';
+    const need = couplesOutputs(loss) ? 'softmax takes one target' : 'several targets need two labels, or `positive`';
     throw invalid(`${need}, but there are ${y.columns} targets with ${classes.length} labels`);
   }
   request.checkOutputs(classes.length);
-  if (loss !== 'softmax') notes.push(`each of the ${classes.length} classes is fitted against the rest`);
-  return oneForEach(coding, classes, loss === 'softmax' ? 0 : -1);
+  if (!couplesOutputs(loss)) notes.push(`each of the ${classes.length} classes is fitted against the rest`);
+  return oneForEach(coding, classes, couplesOutputs(loss) ? 0 : -1);
 }
 
 /** Whether the labels are −1 and 1 already, and so need neither coding nor a copy. */
@@ -117,7 +118,7 @@ function oneForEach({ seen, codes }: Coding, classes: Label[], rest: number): Ta
 
 /** Each row's place in `classes`. Undefined where a row has no one class: in a regression, or with several targets. */
 export function classOfRows(loss: LossName, { outputs, values, classes }: Targets): Int32Array | undefined {
-  if (!classes || (outputs > 1 && classes.length === 2 && loss !== 'softmax')) return undefined;
+  if (!classes || (outputs > 1 && classes.length === 2 && !couplesOutputs(loss))) return undefined;
   const places = new Int32Array(values.length / outputs);
   for (let at = 0; at < values.length; at++) {
     if (values[at] > 0) places[Math.floor(at / outputs)] = outputs === 1 ? 1 : at % outputs;

@@ -1,4 +1,5 @@
 // From a user's data, as arrays or as a table, to checked training data.
+
 import { checkSize } from '../backends/cpu/load.js';
 import { featureNames, learnEncoding } from '../data/encoding.js';
 import { applyEncoding } from '../data/encoding-apply.js';
@@ -7,10 +8,11 @@ import { checkMatrix, checkWeights, invalid, isList, isRecord, show } from '../d
 import { checkLabels } from '../data/labels.js';
 import type { Matrix } from '../data/matrix.js';
 import type { Table } from '../data/table.js';
+import { isRegression, type LossName } from '../problem/losses/index.js';
 import { squared } from '../problem/losses/squared.js';
 import { type ArrayData, type Dataset, isTableData, type TableDataset } from './dataset.js';
 import { inferLoss } from './infer-loss.js';
-import type { LossName, Model } from './model.js';
+import type { Model } from './model.js';
 import { usage } from './option-kinds.js';
 import type { ProblemOptions, SolverOptions } from './options.js';
 import { encodeTargets, type Targets } from './targets.js';
@@ -44,7 +46,7 @@ export function prepareTraining(data: Dataset, options: ProblemOptions & Pick<So
   const checkOutputs = (outputs: number) =>
     checkSize({ X, outputs, loss: squared, targets: new Float64Array(0), intercept: true });
   // A class written as 007 is a code, and must be predicted as 007.
-  const isPadded = loss !== 'squared' && spelt?.some((text) => /^0\d/.test(text));
+  const isPadded = !isRegression(loss) && spelt?.some((text) => /^0\d/.test(text));
   const labels = isPadded ? checkLabels(spelt, X.rows) : y;
   const targets = encodeTargets(labels, { loss, positive: options.positive, weights, notes, checkOutputs });
   for (const note of notes) options.onNote?.(note);
