@@ -1,6 +1,12 @@
 // A long loop belongs in a small function of its own, as here. V8 compiles a running loop before it has seen the code
 // after it, and then bails out of that code on every call.
 
+export function sum(values: Float64Array): number {
+  let total = 0;
+  for (let k = 0; k < values.length; k++) total += values[k];
+  return total;
+}
+
 export function dot(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < a.length; k++) sum += a[k] * b[k];

@@ -148,15 +148,13 @@ export async function load(machine: Machine, problem: Problem, { keepColumns = f
   const { X, outputs } = problem;
   const scope = new Scope(machine.arena);
   const matrix = StoredMatrix.allocate(scope, shapeOf(problem));
-  const rows = new Rows(machine, scope, problem);
+  const rows = await Rows.load(machine, scope, problem);
 
   const constants = rows.bestConstants();
   const point = new Float64Array((X.cols + 1) * outputs);
   point.set(constants, X.cols * outputs);
   const derivatives = rows.spareDerivatives();
-  for (let c = 0; c < outputs; c++)
-    for (let at = c; at < derivatives.length; at += outputs) derivatives[at] = constants[c];
-  const loss = await rows.evaluateAll(derivatives);
+  const loss = await rows.evaluateConstant(constants, derivatives);
 
   let found = await copyAndSurvey(problem, X, matrix, rows, derivatives);
   if (!found || !inRange(found)) checkEntries(X);
@@ -164,6 +162,7 @@ export async function load(machine: Machine, problem: Problem, { keepColumns = f
     scope.close();
     return load(machine, { ...problem, X: isSparse(X) ? sortIndices(X) : X });
   }
+  if (machine.pacer.due) await machine.pacer.pause();
   const mapping = keepColumns ? undefined : await chooseMapping(problem, matrix.view, rows, found);
   if (mapping) {
     const remap = (from: number, to: number) => shiftAndScale(matrix.view, from, to, mapping.shift, mapping.scale);

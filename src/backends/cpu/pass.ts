@@ -8,6 +8,7 @@ import type { StoredMatrix } from './matrix.js';
 /** In entries. A lane must be worth a message to a worker, and a call short enough to notice an abort. */
 const LANE_WORK = 2 ** 18;
 const CALL_WORK = 2 ** 21;
+const CLEAR_BYTES = 2 ** 21;
 const MOST_LANES = 32;
 /** A lane reads at least this many entries for each value of the sum that it has to clear and hand in. */
 const WORK_PER_SUM = 10;
@@ -58,6 +59,13 @@ export function mapRows(machine: Machine, pass: Pass, call: (from: number, to: n
   return machine.run(splitPass(pass, laneCount(pass), call));
 }
 
+/** In several calls, since the first touch of a page is slow. */
+function clearing(start: number, bytes: number): Task[] {
+  return Array.from({ length: Math.ceil(bytes / CLEAR_BYTES) }, (_, k) => ({
+    call: ['clear', start + k * CLEAR_BYTES, Math.min(CLEAR_BYTES, bytes - k * CLEAR_BYTES)],
+  }));
+}
+
 /** A pass whose calls add to a sum of `length` values. The result lies in `scope`. */
 export async function sumRows(
   machine: Machine,
@@ -73,7 +81,7 @@ export async function sumRows(
       address(lane === 0 ? total : partial.raw(Float64Array, length)),
     );
     const lanes = splitPass(pass, count, (from, to, lane) => call(from, to, sums[lane], lane));
-    await machine.run(lanes.map((tasks, lane) => [{ call: ['clear', sums[lane], length * 8] }, ...tasks]));
+    await machine.run(lanes.map((tasks, lane) => [...clearing(sums[lane], 8 * length), ...tasks]));
     if (count === 1) return;
     const slices = Math.min(count, Math.ceil((count * length) / CALL_WORK));
     const edge = (slice: number) => Math.round((length * slice) / slices);

@@ -1,3 +1,4 @@
+import { sum } from '../../data/vector.js';
 import type { Loss } from '../../problem/loss.js';
 import { logistic } from '../../problem/losses/logistic.js';
 import type { Problem } from '../../problem/problem.js';
@@ -17,21 +18,39 @@ export class Rows {
   readonly shares: Float64Array;
   readonly #derivatives: Float64Array[];
 
-  constructor(
+  private constructor(
     readonly machine: Machine,
     scope: Scope,
-    { X, loss, outputs, targets, weights, intercept }: Problem,
+    { X, loss, outputs, targets, intercept }: Problem,
   ) {
     this.count = X.rows;
     this.outputs = outputs;
     this.loss = loss;
     this.intercept = intercept;
-    this.targets = scope.floats(targets);
+    this.targets = scope.raw(Float64Array, targets.length);
     this.shares = scope.raw(Float64Array, X.rows);
-    let total = 0;
-    if (weights) for (let i = 0; i < X.rows; i++) total += weights[i];
-    for (let i = 0; i < X.rows; i++) this.shares[i] = weights ? weights[i] / total : 1 / X.rows;
     this.#derivatives = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)];
+  }
+
+  static async load(machine: Machine, scope: Scope, problem: Problem): Promise<Rows> {
+    const rows = new Rows(machine, scope, problem);
+    const { targets, weights, outputs } = problem;
+    const total = weights ? await rows.#sumInBlocks((from, to) => sum(weights.subarray(from, to))) : rows.count;
+    await rows.#sumInBlocks((from, to) => {
+      rows.targets.set(targets.subarray(from * outputs, to * outputs), from * outputs);
+      for (let i = from; i < to; i++) rows.shares[i] = (weights ? weights[i] : 1) / total;
+      return 0;
+    });
+    return rows;
+  }
+
+  /** Writes the derivatives where every row has the same margins, and returns the loss there. */
+  evaluateConstant(margins: Float64Array, derivatives: Float64Array): Promise<number> {
+    const { outputs } = this;
+    return this.#sumInBlocks((from, to) => {
+      for (let c = 0; c < outputs; c++) for (let i = from; i < to; i++) derivatives[i * outputs + c] = margins[c];
+      return this.evaluate(derivatives, this.targets, this.shares, to, from);
+    });
   }
 
   /** Room for a new snapshot's derivatives that spares those of `keep`. */
@@ -69,12 +88,12 @@ export class Rows {
     return this.#sumInBlocks((from, to) => {
       if (loss === logistic && outputs === 1)
         return machine.kernels.logisticConjugate(from, to, address(derivatives), address(shares), scale);
-      let sum = 0;
+      let total = 0;
       for (let i = from; i < to; i++) {
         for (let at = i * outputs; at < (i + 1) * outputs; at++)
-          sum += shares[i] * loss.conjugate(scale * derivatives[at], targets[at]);
+          total += shares[i] * loss.conjugate(scale * derivatives[at], targets[at]);
       }
-      return sum;
+      return total;
     });
   }
 

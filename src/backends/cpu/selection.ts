@@ -107,7 +107,7 @@ export async function compactCopy(host: CpuBackend, features: Int32Array): Promi
 }
 
 /** A copy of the listed rows. */
-export function copyRows({ matrix }: CpuBackend, scope: Scope, list: Int32Array): Matrix {
+export async function copyRows({ matrix, machine }: CpuBackend, scope: Scope, list: Int32Array): Promise<Matrix> {
   const X = matrix.view;
   const entries = list.reduce((sum, row) => sum + matrix.rowStart(row + 1) - matrix.rowStart(row), 0);
   const shape = {
@@ -126,6 +126,7 @@ export function copyRows({ matrix }: CpuBackend, scope: Scope, list: Int32Array)
       copy.indptr[t + 1] = next + end - start;
     }
     next += end - start;
+    if (t % 256 === 0 && machine.pacer.due) await machine.pacer.pause();
   }
   return copy;
 }

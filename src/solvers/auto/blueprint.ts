@@ -7,6 +7,10 @@ import { probeRows } from '../../backends/cpu/selection.js';
 
 /** The most variables of a Gram matrix: 32 MB. */
 export const LARGEST_GRAM = 2048;
+/** A model should take no more than this fraction of the whole matrix's memory, or this many bytes. */
+const MEMORY = { share: 0.33, bytes: 2 ** 26 };
+/** Sweeps over columns larger than this wait on memory. */
+const CACHE_BYTES = 2 ** 24;
 /** A model this cheap is built from all rows, in float64. */
 const TRIFLE = 2 ** 18;
 
@@ -23,6 +27,8 @@ export interface Demands {
   readonly purpose: keyof typeof PURPOSES;
   /** How often a model has let the solver down. Each time makes the next one larger and more exact. */
   readonly care: number;
+  /** The size of the host's matrix relative to the whole one. */
+  readonly share: number;
   /** Multiplies the curvature. */
   readonly softening: number;
   /** The sweeps that the last program took. */
@@ -41,7 +47,8 @@ export interface Blueprint extends Demands {
   readonly byLength: boolean;
   /** Of building it, in passes over the host's matrix. */
   readonly cost: number;
-  readonly bytes: number;
+  /** Whether it keeps within its share of memory. */
+  readonly fits: boolean;
   /** Whether it costs so little that it is never worth reusing once it is out of date. */
   readonly trifling: boolean;
 }
@@ -74,9 +81,12 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
   const entries = probe.entries + 1;
   const packed = packsColumns(host);
   const rowBytes = (packed ? 4 : 8) * entries + 24 * rows.outputs + 40;
-  const sweeping = sweeps * entries * rows.outputs * (matrix.sparse || packed ? 0.7 : 2);
   const columns = sampleAt(matrix.work / rows.count + 3 * entries);
-  const columnRows = Math.min(columns.count, (0.8 * machine.arena.room) / rowBytes);
+  const fitting = Math.max(MEMORY.bytes, (MEMORY.share * matrix.bytes) / demands.share) / rowBytes;
+  const mayShrink = care === 0 && fitting >= (purpose.leastRows / 2) * k;
+  const columnRows = Math.min(columns.count, mayShrink ? fitting : Infinity, (0.8 * machine.arena.room) / rowBytes);
+  const entryCost = !matrix.sparse && !packed ? 2 : columnRows * rowBytes > CACHE_BYTES ? 1.3 : 0.7;
+  const sweeping = sweeps * entries * rows.outputs * entryCost;
 
   if (size <= LARGEST_GRAM) {
     const costAt = (precise: boolean) => gramRowCost(host, probe, precise) * gramCount(host);
@@ -92,7 +102,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
         precise: precise || (matrix.sparse && size < PACKED_SIZE),
         byLength,
         cost: building / pass,
-        bytes: 8 * size ** 2,
+        fits: true,
         trifling: building < TRIFLE / 2,
       };
     }
@@ -105,7 +115,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
     precise: false,
     byLength,
     cost: columns.cost / pass,
-    bytes: columnRows * rowBytes,
+    fits: columnRows <= fitting,
     trifling: columns.cost < TRIFLE / 2,
   };
 }

@@ -100,6 +100,7 @@ export async function solveOnCopy(
   // The margins are the same on the whole matrix, so only the transposed product is left to do.
   const { loss, derivatives } = position.snapshot as ExactSnapshot;
   const gradient = await whole.host.accumulate(undefined, derivatives, shares);
+  if (host.machine.pacer.due) await host.machine.pacer.pause();
   run.passes++;
   return new Position(whole, exactSnapshot(point, loss, gradient, derivatives), position.sharp);
 }

@@ -59,7 +59,7 @@ export function withSampledRows<T>(
   const { loss, outputs, intercept } = rows;
   const { list, weights } = drawRows(whole, snapshot, size, random);
   return machine.scoped(async (scope) => {
-    const X = copyRows(whole.host, scope, list);
+    const X = await copyRows(whole.host, scope, list);
     const { host } = await load(
       machine,
       { X, loss, outputs, intercept, weights, targets: gather(rows.targets, list, outputs) },

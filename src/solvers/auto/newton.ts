@@ -49,6 +49,7 @@ export class Newton {
     return planModel(host, features, {
       purpose: lasting ? 'lasting' : 'rough',
       care: this.#care,
+      share: this.share,
       softening:
         host.rows.loss.neverZero && this.run.stride > 2 * LONG_STEP && this.#damping <= DAMPING.first ? SOFTENING : 1,
       sweeps: this.#last.sweeps,

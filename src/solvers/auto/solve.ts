@@ -49,6 +49,10 @@ export async function solveAuto(instance: Instance, run: Run, start: Snapshot): 
       run.passes++;
       return solveAuto({ ...instance, backend: host }, run, await host.snapshot(position.point));
     }
+    if (host.machine.pacer.due) {
+      run.offer(position);
+      await host.machine.pacer.pause();
+    }
     const idle = idleness.note(position);
     if (!isExact(position.snapshot) && mayEnd(run, position, idle)) {
       const exact = await backend.snapshot(position.point, { exact: true });

@@ -8,8 +8,6 @@ import { Position } from './position.js';
 
 /** Violators that a working set takes in at once: at least this many, or as many as there are features in use. */
 const LEAST_GROWTH = 150;
-/** A Newton model may take this fraction of the matrix's memory, or this many bytes, before epochs are preferred. */
-const MODEL_MEMORY = { share: 0.3, bytes: 2 ** 26 };
 /** Up to this many variables a Newton model is always the cheaper way. */
 const SMALL_MODEL = 500;
 /** Epochs give way to Newton steps once this many in a row have failed to halve the distance. */
@@ -83,9 +81,8 @@ export class Stepper {
     if (this.run.settings.epochsOnly) return true;
     if (this.#slowEpochs >= PATIENCE) return false;
     if (workingSet.features.length * host.rows.outputs < SMALL_MODEL) return false;
-    const { form, bytes } = this.#newton.plan(workingSet);
-    const affordable = bytes <= Math.max(MODEL_MEMORY.bytes, (MODEL_MEMORY.share * host.matrix.bytes) / this.share);
-    return !affordable || (form === 'columns' && !penalty.regularizer.coordinates);
+    const { form, fits } = this.#newton.plan(workingSet);
+    return !fits || (form === 'columns' && !penalty.regularizer.coordinates);
   }
 
   async #epoch(position: Position, features: Int32Array, length: number, averaged: boolean): Promise<Position> {

@@ -100,7 +100,7 @@ async function expectCopyToAgree({ problem, table, point }, host) {
 test('copies of columns and of rows hold the same entries', () =>
   forAll(async (given, { host }) => {
     await expectCopyToAgree(given, host);
-    const copy = copyRows(host, host.machine.scope, everyOther(given.table.length));
+    const copy = await copyRows(host, host.machine.scope, everyOther(given.table.length));
     const wanted = (host.matrix.sparse ? sparse : dense)(given.table.filter((_, i) => i % 2 === 0));
     for (const field of ['values', 'indices', 'indptr'])
       expect([...(copy[field] ?? [])]).toEqual([...(wanted[field] ?? [])]);
