@@ -1,7 +1,8 @@
+import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { beforeAll, describe, expect, inject, test } from 'vitest';
+import { beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest';
 import { testWithAdapter } from '../support/adapter.js';
 import { attempt, newProject, run } from './support.js';
 
@@ -42,6 +43,15 @@ describe.each([
   test('the command draws a plot', async () => {
     await run(cwd, ...fitCommand('--plot', 'trace.svg'));
     expect(readFileSync(join(cwd, 'trace.svg'), 'utf8')).toMatch(/^<svg/);
+  });
+
+  test('the command serves the workbench', async () => {
+    const server = attempt(cwd, 'node_modules/.bin/svrg', 'ui');
+    onTestFinished(() => server.child.kill());
+    const [greeting] = await Promise.race([once(server.child.stdout, 'data'), server.then(({ stderr }) => [stderr])]);
+    expect(greeting).toContain('http://127.0.0.1');
+    const page = await fetch(greeting.match(/http:\/\/127\.0\.0\.1\S+/)[0]);
+    expect(await page.text()).toBe(readFileSync('dist/web/index.html', 'utf8'));
   });
 });
 

@@ -26,3 +26,10 @@ test("the library holds no other package's code, and no file names the folder it
   expect(library.filter((file) => /^\/\/ .*node_modules\//m.test(textOf(file)))).toEqual([]);
   expect(files.filter((file) => textOf(file).includes(`${process.cwd()}/`))).toEqual([]);
 });
+
+test('the workbench carries the licences of the packages bundled into it', () => {
+  const notices = textOf('dist/web/licenses.txt').split(/^-{80}$/m);
+  const names = notices.map((notice) => notice.trim().split(' ')[0]);
+  expect(names).toEqual(expect.arrayContaining(['@observablehq/plot', '@zip.js/zip.js', 'd3-array', 'hyparquet']));
+  expect(notices.filter((notice) => !/copyright|permission is hereby granted/i.test(notice))).toEqual([]);
+});
