@@ -20,14 +20,15 @@ const TERMS: Record<string, { formula: string; strength?: string; hasBounds?: bo
 
 /** From this many entries on, a first fit searches less finely, so that it ends sooner. */
 const LARGE = 5e6;
-const SEARCH = { usual: { folds: 5, points: 30 }, large: { folds: 3, points: 12 } };
+/** The grid of wide data spans half as many powers of ten, so half the values are as fine. */
+const SEARCH = { tall: { folds: 5, points: 30 }, wide: { folds: 5, points: 15 }, large: { folds: 3, points: 12 } };
 /** A list of more targets is slow to build. The preview reaches every column. */
 const MOST_CHOICES = 2000;
 
 export class ProblemForm {
   readonly fields = new Fields(byId<HTMLFormElement>('problem'));
   #opened?: Opened;
-  #search = SEARCH.usual;
+  #search = SEARCH.tall;
   #term = 'l1';
 
   constructor() {
@@ -45,7 +46,7 @@ export class ProblemForm {
     const { fields } = this;
     const { preview, roles } = opened;
     this.#opened = opened;
-    this.#search = preview.entries < LARGE ? SEARCH.usual : SEARCH.large;
+    this.#search = SEARCH[preview.entries >= LARGE ? 'large' : preview.rows > preview.width ? 'tall' : 'wide'];
     byId<HTMLFieldSetElement>('problem-fields').disabled = !preview.hasLabels;
     for (const name of ['loss', 'strength', 'positive', 'l2', 'lower', 'upper']) fields.control(name).value = '';
     fields.control('term').value = 'l1';
