@@ -1,15 +1,5 @@
-// Numbers and columns, as a person reads them.
+// Columns and bars for a terminal.
 import { printable } from './terminal.js';
-
-/** To some significant digits, with an exponent only for the very small and the very large. */
-export function figure(value: number, digits = 4): string {
-  const size = Math.abs(value);
-  const rounded = Number(value.toPrecision(digits));
-  return size > 0 && (size < 1e-4 || size >= 1e9) ? rounded.toExponential() : String(rounded);
-}
-
-export const duration = (seconds: number): string =>
-  seconds < 0.9995 ? `${figure(seconds * 1000, 3)} ms` : `${figure(seconds, 3)} s`;
 
 /** Indented lines whose cells line up. `align` has an `r` for each column that is flush right. */
 export function columns(rows: string[][], align = ''): string[] {

@@ -1,9 +1,11 @@
 // The text of the live line, for each kind of work.
+
+import { duration, figure } from '../data/figures.js';
 import { count, plural } from '../data/wording.js';
 import type { ReadProgress } from '../io/types.js';
 import type { PathProgress } from '../model/options.js';
 import type { Progress } from '../solvers/report.js';
-import { bar, duration, figure } from './layout.js';
+import { bar } from './layout.js';
 
 export function readingLine({ bytes, total }: ReadProgress): string {
   const read = count(Math.round(bytes / 1e6));

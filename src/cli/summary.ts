@@ -1,12 +1,13 @@
 // What a person is shown of a result, as lines.
 
+import { duration, figure } from '../data/figures.js';
 import { count, plural } from '../data/wording.js';
 import { METRIC_NAMES, OPTION_NAMES } from '../io/terms.js';
 import { type CrossValidation, type Metrics, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
 import { countWeights, namedWeights } from '../model/named-weights.js';
 import { couplesOutputs } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
-import { columns, duration, figure } from './layout.js';
+import { columns } from './layout.js';
 
 const SHOWN_WEIGHTS = 10;
 const SHOWN_CLASSES = 8;

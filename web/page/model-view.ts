@@ -1,9 +1,11 @@
 // Runs a fit and shows it: the gap as it falls, then the weights, the held-out metrics, the curve and the path.
+
+import { duration, figure } from '../../src/data/figures.js';
 import { count, plural } from '../../src/data/wording.js';
 import { convergenceChart, cvChart } from '../../src/io/charts.js';
 import type { Metrics, Path } from '../../src/model/model.js';
 import type { Report, TracePoint } from '../../src/solvers/report.js';
-import { duration, figure, scientific } from '../format.js';
+import { scientific } from '../format.js';
 import type { ModelSummary, Problem, Source, Update, Validation } from '../protocol.js';
 import { run } from './activity.js';
 import { Chart, MARGINS } from './chart.js';

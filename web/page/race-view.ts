@@ -1,5 +1,6 @@
+import { duration, figure } from '../../src/data/figures.js';
 import type { TracePoint } from '../../src/solvers/report.js';
-import { duration, figure, scientific } from '../format.js';
+import { scientific } from '../format.js';
 import type { Problem, Runner, Update } from '../protocol.js';
 import { onSubmit, run } from './activity.js';
 import { Chart, SERIES } from './chart.js';

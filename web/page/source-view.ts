@@ -1,7 +1,9 @@
 // Opens files and examples, and shows what was read.
+
+import { figure } from '../../src/data/figures.js';
 import { count } from '../../src/data/wording.js';
 import { FORMATS, type ReadOptions } from '../../src/io/types.js';
-import { figure, megabytes } from '../format.js';
+import { megabytes } from '../format.js';
 import type { ExampleName, Preview, Source } from '../protocol.js';
 import { onSubmit, run } from './activity.js';
 import { byId, element, setColumns, setList, setText, setTiles, show, type Tile, userText } from './dom.js';

@@ -1,3 +1,4 @@
+import { figure } from '../../src/data/figures.js';
 import type { Label } from '../../src/data/labels.js';
 import { SvrgError } from '../../src/errors.js';
 import { csvPieces } from '../../src/io/prediction-csv.js';
@@ -7,7 +8,6 @@ import { outputName } from '../../src/model/named-weights.js';
 import { featuresFor } from '../../src/model/new-data.js';
 import { checkType, type Predictions, predictionsFrom } from '../../src/model/predict.js';
 import { scoresOf } from '../../src/model/scores.js';
-import { figure } from '../format.js';
 import type { Jobs, Predicted } from '../protocol.js';
 import type { Context } from './context.js';
 import { firstRows } from './preview.js';

@@ -1,11 +1,12 @@
 // Solves one problem with each runner in turn, so that none takes time from another.
+
+import { duration } from '../../src/data/figures.js';
 import { AbortError } from '../../src/model/abort.js';
 import type { Dataset } from '../../src/model/dataset.js';
 import { fit } from '../../src/model/fit.js';
 import type { FitOptions } from '../../src/model/options.js';
 import { path } from '../../src/model/path.js';
 import type { Progress, Report } from '../../src/solvers/report.js';
-import { duration } from '../format.js';
 import type { Jobs, Problem } from '../protocol.js';
 import { type Context, messageOf } from './context.js';
 import { datasetOf } from './sources.js';
