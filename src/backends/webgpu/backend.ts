@@ -7,7 +7,7 @@ import type { CpuBackend } from '../cpu/backend.js';
 import { marginDistance } from '../distance.js';
 import { DenseMatrix } from './dense.js';
 import { GROUP } from './kernels.js';
-import { type Columns, type DeviceMatrix, powerOfTwo, TILE } from './matrix.js';
+import { type Columns, type DeviceMatrix, powerOfTwo, TILE, type Use } from './matrix.js';
 import { Memory } from './memory.js';
 import { Passes } from './passes.js';
 import { Queue } from './queue.js';
@@ -59,7 +59,7 @@ export class GpuBackend implements Backend {
     this.#anchor = this.#newest = origin;
     this.#measuredAt = origin.point;
     this.#unit = host.rows.loss.quadratic ? powerOfTwo(Math.sqrt(origin.loss)) : 1;
-    this.#whole = this.#select('whole', range(host.cols + 1));
+    this.#whole = this.#select('passes', range(host.cols + 1));
     queue.reserve('gradient', (host.rows.loss.quadratic ? 1 : 2) * origin.point.length + passes.totals);
     queue.reserve('vector', origin.point.length);
   }
@@ -180,10 +180,10 @@ export class GpuBackend implements Backend {
     });
   }
 
-  #select(name: string, places: Int32Array): Selection {
+  #select(use: Use, places: Int32Array): Selection {
     const { outputs, count } = this.host.rows;
     const units = new Units(this.matrix, places, outputs, count, this.#unit);
-    return { columns: this.matrix.select(name, places), units };
+    return { columns: this.matrix.select(use, places), units };
   }
 
   #enter(frame: Frame) {
@@ -191,11 +191,11 @@ export class GpuBackend implements Backend {
     const { snapshot, features } = frame;
     const { cols, rows } = this.host;
     const places = withIntercept(features, cols);
-    if (features.length < cols && !isSame(this.#working?.units.places, places))
-      this.#working = this.#select('working', places);
+    if (!this.#working || !isSame(this.#working.units.places, places))
+      this.#working = this.#select('minibatches', places);
     this.#frame = {
       frame,
-      selection: (features.length < cols && this.#working) || this.#whole,
+      selection: this.#working,
       point: gather(snapshot.point, places, rows.outputs),
       gradient: gather(snapshot.gradient, places, rows.outputs),
     };

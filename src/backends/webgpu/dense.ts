@@ -12,11 +12,15 @@ import {
   shuffledRows,
   TILE,
   UPLOAD_BYTES,
+  type Use,
 } from './matrix.js';
 import type { Queue } from './queue.js';
 
-/** The least features that a thread of the product takes. Longer rows take their square root, as their sum does. */
-const LEAST_SEGMENT = 32;
+/**
+ * The features that a thread of the product takes: few, unless there are tiles enough to fill a GPU without that. Very
+ * long rows take their square root, as their sum does.
+ */
+const SEGMENT = { short: 32, long: 128, longFromTiles: 1024 };
 const SUMS_BYTES = 2 ** 24;
 
 interface Panel {
@@ -79,12 +83,13 @@ export class DenseMatrix implements DeviceMatrix {
     return this;
   }
 
-  select(name: string, places: Int32Array): Columns {
+  select(use: Use, places: Int32Array): Columns {
     const { queue } = this;
     const { outputs } = this.host.rows;
-    const features = queue.reserve(`${name} features`, this.centre.length);
+    const features = queue.reserve(`${use} features`, this.centre.length);
     queue.write(features, Int32Array.from(places));
-    const segmentLength = Math.max(LEAST_SEGMENT, Math.ceil(Math.sqrt(places.length)));
+    const isFull = use === 'passes' && this.order.length >= TILE * SEGMENT.longFromTiles;
+    const segmentLength = Math.max(isFull ? SEGMENT.long : SEGMENT.short, Math.ceil(Math.sqrt(places.length)));
     let segments = 0;
     const parts = this.#panels.flatMap(({ firstColumn, width, chunks }) => {
       const [firstFeature, endFeature] = [lowerBound(places, firstColumn), lowerBound(places, firstColumn + width)];

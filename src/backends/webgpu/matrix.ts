@@ -35,6 +35,9 @@ export interface Columns {
   accumulate(block: Block, squaresAt?: number): void;
 }
 
+/** Columns serve either passes over all the tiles, or minibatches. */
+export type Use = 'passes' | 'minibatches';
+
 export interface DeviceMatrix {
   /** The row in each lane of each tile, or −1. */
   readonly order: Int32Array;
@@ -45,8 +48,8 @@ export interface DeviceMatrix {
   readonly peaks: Float64Array;
   /** For a sparse matrix: the number of pieces in its tile up to and including each row's. */
   readonly pieceEnds?: Uint32Array;
-  /** `places` ascend and end with the intercept's. The result lasts until the next call with the same `name`. */
-  select(name: string, places: Int32Array): Columns;
+  /** `places` ascend and end with the intercept's. The result lasts until the next call for the same use. */
+  select(use: Use, places: Int32Array): Columns;
 }
 
 /** Rows in a random order that fills whole tiles, so that any run of tiles is a fair sample even of sorted data. */

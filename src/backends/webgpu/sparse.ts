@@ -10,6 +10,7 @@ import {
   shuffledRows,
   TILE,
   UPLOAD_BYTES,
+  type Use,
 } from './matrix.js';
 import type { Dispatch, Queue } from './queue.js';
 
@@ -91,7 +92,7 @@ export class SparseMatrix implements DeviceMatrix {
     return this;
   }
 
-  select(name: string, columns: Int32Array): Columns {
+  select(use: Use, columns: Int32Array): Columns {
     const { queue } = this;
     const { outputs } = this.host.rows;
     const placeOf = new Int32Array(this.centre.length).fill(-1);
@@ -103,7 +104,7 @@ export class SparseMatrix implements DeviceMatrix {
       slotsOf[k] = 8 * slotCount + doublings;
       slotCount += 1 << doublings;
     }
-    const [places, slots] = ['places', 'slots'].map((role) => queue.reserve(`${name} ${role}`, placeOf.length));
+    const [places, slots] = ['places', 'slots'].map((role) => queue.reserve(`${use} ${role}`, placeOf.length));
     queue.write(places, placeOf);
     queue.write(slots, slotsOf);
     queue.reserve('sums', 2 * slotCount * outputs);
