@@ -44,8 +44,11 @@ export async function solveAuto(instance: Instance, run: Run, start: Snapshot): 
   let position = new Position(instance, start, true);
   let copying = true;
   for (;;) {
-    if (backend !== host && backend.name === 'cpu') {
-      // The device has failed.
+    const idle = idleness.note(position);
+    // The host takes over from a device that has failed, or whose rounding a nearly singular Hessian magnifies.
+    if (backend !== host && !run.exhausted && (backend.name === 'cpu' || idle >= IDLE.stop)) {
+      if (backend.name !== 'cpu')
+        run.warnings.push("progress stopped in the device's float32, so the last steps ran on the CPU");
       run.passes++;
       return solveAuto({ ...instance, backend: host }, run, await host.snapshot(position.point));
     }
@@ -53,7 +56,6 @@ export async function solveAuto(instance: Instance, run: Run, start: Snapshot): 
       run.offer(position);
       await host.machine.pacer.pause();
     }
-    const idle = idleness.note(position);
     if (!isExact(position.snapshot) && mayEnd(run, position, idle)) {
       const exact = await backend.snapshot(position.point, { exact: true });
       position = new Position(instance, exact, position.sharp, position.settled);

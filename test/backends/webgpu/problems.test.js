@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
 import { plantedProblem } from '../../../src/data/planted.js';
 import { testWithAdapter } from '../../support/adapter.js';
-import { tallProblem } from '../problems.js';
+import { awkwardProblem, tallProblem } from '../problems.js';
 import { fitOn, meteredFit } from './support.js';
 
 const dense = tallProblem(400, 10, 'logistic');
@@ -49,6 +49,20 @@ for (const [name, [{ X, y }, options]] of Object.entries(CASES)) {
     expect(gpu.weights.map(({ indices }) => indices)).toEqual(cpu.weights.map(({ indices }) => indices));
   });
 }
+
+testWithAdapter('a problem too nearly singular for float32 still converges', async () => {
+  const { X, targets, weights } = awkwardProblem({
+    rows: 31,
+    cols: 40,
+    sparse: true,
+    loss: 'squared',
+    decades: 3,
+    seed: 62,
+  });
+  const data = { X, y: targets, weights: weights.map((weight) => weight ** 20) };
+  const { report } = await meteredFit(data, { loss: 'squared', l1Ball: 100, tol: 1e-10 });
+  expect(report.converged).toBe(true);
+});
 
 testWithAdapter('WebGPU reports separable classes without a penalty as having no solution', async () => {
   const y = dense.y.map((_, i) => Math.sign(dense.X.values[10 * i]));
