@@ -23,6 +23,8 @@ const LARGEST_SHIFT = 1e12;
 const STALE_SHIFT = 0.25;
 /** The sweeps that a projection is allowed for, in a submit's work. */
 const PROJECTION_WORK = 64;
+/** A projection is one workgroup and cannot be cut up, so more variables than this could rouse a watchdog. */
+const LARGEST_PROJECTION = 2 ** 19;
 
 const isSame = (a: Float64Array | Int32Array | undefined, b: Float64Array | Int32Array) =>
   a === b || (a?.length === b.length && a.every((value, k) => value === b[k]));
@@ -139,6 +141,7 @@ export class GpuBackend implements Backend {
     const { variables, outputs } = units;
     const form = kernelForm(plan);
     if (!form || 4 * RULE_WORDS * variables + 16 > queue.memory.limit) return undefined;
+    if (form.budget && variables > LARGEST_PROJECTION) return undefined;
     const rules = new Rules(plan, form, units);
     const source = await this.#marginsAt(plan.snapshot.point);
     const zeros = new Float32Array(variables);
