@@ -61,7 +61,8 @@ async function runModule(cwd, source) {
 }
 
 async function runCommand(cwd, line) {
-  const command = line.replace(/npx +svrg /, 'svrg ');
+  // The sample's port may be taken.
+  const command = line.replace(/npx +svrg /, 'svrg ').replace(/--port \d+/, '--port 0');
   const isServer = command.startsWith('svrg ui');
   const running = execute(['sh', '-c', isServer ? `exec ${command}` : command], { cwd, env });
   if (isServer) running.child.stdout.on('data', (text) => text.includes('http://') && running.child.kill());

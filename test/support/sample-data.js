@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 
-const DATA_FILE = /(?<!(?:-o|>) )(?<=[ '])\w[\w/-]*\.(csv|svm|npy)(\.gz)?\b/g;
+const DATA_FILE = /(?<!(?:-o|>) )(?<=[ '])\w[\w/-]*\.(csv|svm|npy)(\.gz)?\b|\bDATA\b/g;
 const TARGETS = /(?<=--target |target: ')[\w,-]+/g;
 
 const X = Array.from({ length: 120 }, (_, i) => [1, 2, 3, 5].map((k) => Math.sin(k * i * i + k)));
@@ -26,7 +26,7 @@ function npy(values, shape) {
 
 /** Writes each data file that `sample` reads and the folder lacks. A table gets every target that `page` names. */
 export function writeSampleData(folder, sample, page) {
-  for (const [name, format, gzipped] of sample.matchAll(DATA_FILE)) {
+  for (const [name, format = 'svm', gzipped] of sample.matchAll(DATA_FILE)) {
     const file = join(folder, name);
     if (existsSync(file)) continue;
     const content = {
