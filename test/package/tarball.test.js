@@ -31,5 +31,6 @@ test('the workbench carries the licences of the packages bundled into it', () =>
   const notices = textOf('dist/web/licenses.txt').split(/^-{80}$/m);
   const names = notices.map((notice) => notice.trim().split(' ')[0]);
   expect(names).toEqual(expect.arrayContaining(['@observablehq/plot', '@zip.js/zip.js', 'd3-array', 'hyparquet']));
+  expect(notices[names.indexOf('hyparquet-compressors')]).toContain('Google Inc');
   expect(notices.filter((notice) => !/copyright|permission is hereby granted/i.test(notice))).toEqual([]);
 });
