@@ -1,7 +1,7 @@
 // Copies of chosen columns. `features` lists them, ascending; `slots` gives each column's place in that list, or −1.
 import { rowAddress } from './dense';
-import { floatAt, indexAt, type Matrix, rowAt } from './memory';
-import { columnAt, rowStart, storedValue } from './products';
+import { entry, floatAt, indexAt, type Matrix, rowAt } from './memory';
+import { rowStart, storedValue } from './products';
 
 export function slotOf(slots: usize, col: usize): i32 {
   return load<i32>(slots + (col << 2));
@@ -101,7 +101,8 @@ export function countByColumn(X: Matrix, list: usize, from: usize, to: usize, sl
 
 /**
  * Transposes the chosen columns of the listed rows. An entry is 8 bytes: its position t in the list, and the float32
- * (x − shifts[slot]) · scales[slot] · roots[t]. It goes to place cursors[slot], which moves on.
+ * (x − shifts[slot]) · scales[slot] · roots[t]. It goes to place cursors[slot], which moves on. So as not to branch, the
+ * other columns' entries all go to the waste place cursors[−1].
  */
 export function transposeSelected(
   X: Matrix,
@@ -115,21 +116,20 @@ export function transposeSelected(
   cursors: usize,
   entries: usize,
 ): void {
+  const indices = X.indices;
+  const values = X.values;
+  const isFloat32 = X.isFloat32;
   for (let t = from; t < to; t++) {
     const start = rowStart(X, rowAt(list, t));
     const end = rowStart(X, rowAt(list, t) + 1);
     const root = floatAt(roots, t);
     for (let at = start; at < end; at++) {
-      const slot = slotOf(slots, columnAt(X, at, start));
-      if (slot < 0) continue;
+      const slot = slotOf(slots, indices ? indexAt(indices, at) : at - start);
+      const x = isFloat32 ? entry<f32>(values, at) : entry<f64>(values, at);
       const place = indexAt(cursors, slot);
-      store<u32>(cursors + (slot << 2), place + 1);
+      store<u32>(cursors + (slot << 2), place + (u32(~slot) >>> 31));
       store<u32>(entries + (place << 3), t);
-      store<f32>(
-        entries + (place << 3),
-        f32((storedValue(X, at) - floatAt(shifts, slot)) * floatAt(scales, slot) * root),
-        4,
-      );
+      store<f32>(entries + (place << 3), f32((x - floatAt(shifts, slot)) * floatAt(scales, slot) * root), 4);
     }
   }
 }

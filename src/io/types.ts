@@ -57,6 +57,7 @@ export interface MatrixData {
 export interface TableData {
   kind: 'table';
   format: Format;
+  /** For passing on to `fit`, `predict` and the rest. Its layout is internal, and may change. */
   table: Table;
   notes: string[];
 }

@@ -105,7 +105,8 @@ async function indexedColumns(
   const slots = address(slotsOf(temporary, features, cols));
   const pass = { matrix, list, effort: 2 };
   const lanes = laneCount(pass, count);
-  const cursors = Array.from({ length: lanes }, () => temporary.zeros(Int32Array, count + 2).subarray(1));
+  const tallies = Array.from({ length: lanes }, () => temporary.zeros(Int32Array, count + 2));
+  const cursors = tallies.map((counts) => counts.subarray(1));
   await machine.run(
     splitPass(pass, lanes, (from, to, lane) => [
       'countByColumn',
@@ -119,7 +120,10 @@ async function indexedColumns(
   );
   const isFull = (k: number) => k === count || centre[k] !== 0;
   layOut(starts, cursors, list.length, isFull);
-  const entries = scope.raw(Float32Array, 2 * starts[starts.length - 1]);
+  // Each lane has a cache line of its own to waste, after the columns.
+  const waste = (lane: number) => starts[starts.length - 1] + 8 * lane;
+  for (const [lane, counts] of tallies.entries()) counts[0] = waste(lane);
+  const entries = scope.raw(Float32Array, 2 * waste(lanes));
   await machine.run(
     splitPass(pass, lanes, (from, to, lane) => [
       'transposeSelected',

@@ -15,6 +15,7 @@ import { evenSample, rowCurvatures } from './curvature.js';
 const HEDGE = 0.1;
 /** What a step's prox costs for each variable, in entries of the matrix. */
 const PROX_WORK = 12;
+const LEAST = { rows: 256, batch: 16, steps: 16 };
 const POWER_ROWS = 1024;
 const POWER_ITERATIONS = 4;
 
@@ -103,17 +104,18 @@ export class Epochs {
     private readonly share: number,
   ) {}
 
-  /** The point at the end of an epoch of about `length` rows. With `averaged`, the mean of its second half. */
-  async step(snapshot: Snapshot, features: Int32Array, length: number, averaged: boolean): Promise<Float64Array> {
+  /** The last iterate of an epoch of about one pass. Unlike the mean, it has exact zeros. */
+  async step(snapshot: Snapshot, features: Int32Array): Promise<Float64Array> {
     const { backend, host } = this.instance;
     const { outputs, count, intercept } = host.rows;
     const { random } = this.run;
+    const length = Math.max(count, LEAST.rows);
     const plan = await host.machine.scoped(async (scope) => {
       const sample = await evenSample(host, scope, snapshot, length, random);
       const geometry = await measure(this.instance, sample, features);
       const sampler = new Sampler(geometry.smoothness);
       const balanced = (PROX_WORK * features.length * count) / host.matrix.work;
-      const batch = Math.ceil(Math.max(Math.min(Math.max(balanced, 16), length / 16), 1));
+      const batch = Math.ceil(Math.min(Math.max(balanced, LEAST.batch), length / LEAST.steps));
       const probes = sampler.draw(1, Math.min(Math.max(batch, POWER_ROWS), count), random);
       // A minibatch's expected smoothness: the whole loss's, plus a row's mean over the batch size.
       const inverseStep =
@@ -137,7 +139,7 @@ export class Epochs {
         centre: intercept ? geometry.centre : undefined,
         draws: { units, scales, tiled: false },
         batch,
-        averageFrom: averaged ? steps >> 1 : steps - 1,
+        averageFrom: steps - 1,
       };
     });
     this.run.epochs++;

@@ -19,6 +19,7 @@ export interface StepRequest {
   readonly damping: number;
   /** See `Effort`. */
   readonly accuracy: number;
+  readonly mostSweeps?: number;
   /** The size of the instance's matrix relative to the whole one. */
   readonly share: number;
   /** Added to the gradient, in the model's variables. */
@@ -104,15 +105,20 @@ export async function newtonStep(
   const wanted = Math.max(Math.min(LEAST_WORK, most * sweepWork), SWEEPS.least * sweepWork);
   const effort = {
     accuracy,
-    workLimit: before + Math.min(wanted, Math.max(run.settings.maxPasses - run.passes, 1) * passWork),
+    workLimit:
+      before +
+      Math.min(
+        wanted,
+        (request.mostSweeps ?? Infinity) * sweepWork,
+        Math.max(run.settings.maxPasses - run.passes, 1) * passWork,
+      ),
   };
   const { coordinates } = regularizer;
-  const { x, solved } = await (coordinates
+  const { x, bend, solved } = await (coordinates
     ? solveByCoordinates(program, coordinates, effort, run.random)
     : solveByAcceleration(program, effort));
   const change = new Float64Array(x.length);
   for (let v = 0; v < x.length; v++) change[v] = x[v] - origin[v];
-  const bend = await hessian.times(change);
   run.passes += (hessian.work - before) / passWork;
   let decrement =
     regularizer.value(origin.subarray(0, weights)) - regularizer.value(x.subarray(0, weights)) - dot(gradient, change);

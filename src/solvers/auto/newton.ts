@@ -33,6 +33,8 @@ export class Newton {
   #care = 0;
   #damping = DAMPING.first;
   #secant?: Secant;
+  /** For a working set that is still to change. It grows each time that it falls short. */
+  #passingSweeps = 12;
   #last = { sweeps: 0, decrement: Infinity };
 
   /** `share` is the size of the instance's matrix relative to the whole one, which alone can be certified. */
@@ -72,13 +74,16 @@ export class Newton {
     const damping = Math.max(this.#damping, leastDamping);
     const enough = Math.min((0.1 * goal) / position.distance, 0.1);
     const accuracy = this.#accuracy(position, model, workingSet.complete, enough);
+    const isPassing = !workingSet.final && instance.penalty.regularizer.coordinates !== undefined;
     const step = await newtonStep(instance, run, snapshot, {
       model,
       hessian: instance.models.hessianOf(model),
       damping,
       accuracy,
+      mostSweeps: isPassing ? this.#passingSweeps : undefined,
       share,
     });
+    if (isPassing && !step.solved) this.#passingSweeps *= 1.3;
     run.newtonSteps++;
 
     const mayCertify =

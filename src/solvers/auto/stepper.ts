@@ -36,9 +36,7 @@ export class Stepper {
   /** The next position: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
   step(position: Position, goal: number): Promise<Position> {
     const workingSet = this.#workingSet(position, goal);
-    if (this.#wantsEpoch(position, workingSet, goal)) {
-      return this.#epoch(position, workingSet.features, this.instance.host.rows.count, false);
-    }
+    if (this.#wantsEpoch(position, workingSet, goal)) return this.#epoch(position, workingSet.features);
     const { snapshot } = position;
     const rows =
       this.run.epochs + this.run.newtonSteps === 0 && this.run.stride > LONG_STEP
@@ -85,12 +83,12 @@ export class Stepper {
     return !fits || (form === 'columns' && !penalty.regularizer.coordinates);
   }
 
-  async #epoch(position: Position, features: Int32Array, length: number, averaged: boolean): Promise<Position> {
-    const proposal = await this.#epochs.step(position.snapshot, features, Math.max(length, 256), averaged);
+  async #epoch(position: Position, features: Int32Array): Promise<Position> {
+    const proposal = await this.#epochs.step(position.snapshot, features);
     const { snapshot, length: taken, trials } = await descend(this.instance, position.snapshot, proposal, 1);
     this.run.passes += this.share * trials;
     this.#epochs.review(taken === 1);
-    const next = taken === 1 ? new Position(this.instance, snapshot, !averaged) : position;
+    const next = taken === 1 ? new Position(this.instance, snapshot, true) : position;
     this.#slowEpochs = next.distance < this.#closest / 2 ? 0 : this.#slowEpochs + 1;
     if (this.#slowEpochs === 0) this.#closest = next.distance;
     return next;

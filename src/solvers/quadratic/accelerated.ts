@@ -83,7 +83,7 @@ export function solveByAcceleration(
       }
       if (Number.isNaN(tolerance)) tolerance = residual * accuracy ** 2;
       const solved = atRounding || residual <= tolerance;
-      if (solved || hessian.work >= workLimit) return { x: next, solved };
+      if (solved || hessian.work >= workLimit) return { x: next, bend: await hessian.times(change.slice()), solved };
 
       age = against > 0 ? 0 : age + 1;
       const momentum = age / (age + 3);

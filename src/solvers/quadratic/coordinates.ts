@@ -1,6 +1,6 @@
 import { Sweeper } from '../../backends/cpu/sweep.js';
 import type { Random } from '../../data/random.js';
-import { range } from '../../data/vector.js';
+import { addScaled, range } from '../../data/vector.js';
 import type { CoordinateForm } from '../../problem/regularizer.js';
 import { BudgetKeeper } from './budget.js';
 import { directCost, iterateOnFace, solveOnFace } from './face-solvers.js';
@@ -11,12 +11,16 @@ const FREE_SWEEPS = 6;
 /** If a sweep moves more than this fraction of what the one before did, the face is better solved as a whole. */
 const CRAWL = 0.6;
 
+/** At this accuracy the variables at rest are not worth a last look. */
+const ROUGH = 0.03;
+
 /** The multipliers meet a budget only nearly. A short prox-gradient step meets it exactly, and keeps the zeros. */
-function meetBudget({ regularizer, weights }: QuadraticProgram, { x, slope, diagonal }: Sweeper): void {
+function meetBudget({ regularizer, weights }: QuadraticProgram, { x, slope, diagonal }: Sweeper): Float64Array {
   const metric = diagonal.slice(0, weights).map((curvature) => curvature * weights);
   const w = x.slice(0, weights).map((value, v) => value - slope[v] / metric[v]);
   regularizer.prox(w, metric);
   x.set(w);
+  return x.slice();
 }
 
 /** Coordinate descent in random order, helped over ill-conditioned faces by conjugate gradients or a factorization. */
@@ -61,14 +65,22 @@ export function solveByCoordinates(
         rate = moved / last;
         if (count > 0 && rate > CRAWL && !isFlat()) break;
       }
-      if (moved <= tolerance || rate <= CRAWL || isFlat()) continue;
+      if (moved <= tolerance && accuracy >= ROUGH) break;
+      const faceWork = 2 * iterations * free.length * hessian.entriesPerVariable;
+      if (moved <= tolerance || rate <= CRAWL || isFlat() || hessian.work + faceWork > workLimit) continue;
       // Once iterating has cost as much as factoring would have, factor.
       if (!hessian.byColumns && hessian.work - started > directCost(free.length))
         await solveOnFace(sweeper, free, keeper);
       else await iterateOnFace(sweeper, free, keeper, iterations, tolerance / 4);
       iterations = Math.min(Math.ceil(1.5 * iterations), 4 * hessian.size + 8, 400);
     }
-    if (keeper) meetBudget(program, sweeper);
-    return { x: sweeper.x.slice(), solved: moved <= tolerance };
+    const solved = moved <= tolerance;
+    if (keeper) {
+      const x = meetBudget(program, sweeper);
+      return { x, bend: await hessian.times(addScaled(x.slice(), program.origin, -1)), solved };
+    }
+    all.set(range(hessian.size));
+    await hessian.read(sweeper.image, all, sweeper.slope);
+    return { x: sweeper.x.slice(), bend: sweeper.slope.slice(), solved };
   });
 }

@@ -25,6 +25,8 @@ export interface Effort {
 export interface QuadraticSolution {
   /** Feasible, with exact zeros. */
   readonly x: Float64Array;
+  /** H · (x − origin) */
+  readonly bend: Float64Array;
   /** Whether the accuracy was reached. */
   readonly solved: boolean;
 }
