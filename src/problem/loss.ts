@@ -12,6 +12,9 @@ export interface Loss {
   /** Set if the second derivative is always `smoothness`. */
   readonly quadratic?: boolean;
 
+  /** Set if the second derivative jumps, so that a quadratic model is exact until a row crosses a corner. */
+  readonly piecewise?: boolean;
+
   /** Set if the loss only tends to its infimum, so that separable classes need a penalty. */
   readonly neverZero?: boolean;
 

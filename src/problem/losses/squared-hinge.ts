@@ -5,6 +5,7 @@ export const squaredHinge: Loss = {
   name: 'squared-hinge',
   target: 'binary',
   smoothness: 2,
+  piecewise: true,
   kernel: 3,
   evaluate: sumOverOutputs(
     (z, y) => Math.max(0, 1 - y * z) ** 2,

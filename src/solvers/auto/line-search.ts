@@ -54,7 +54,8 @@ function bestLength({ host, penalty }: Instance, from: Float64Array, to: Float64
       [high, best, value] = [best, low, lower];
       low -= 3;
     }
-    while (high - low > 0.2) {
+    // The minimum of a piecewise loss lies just past a corner, and the next model must know of that row.
+    while (high - low > (rows.loss.piecewise ? 1e-3 : 0.2)) {
       const probe = high - best > best - low ? high - GOLDEN * (high - best) : low + GOLDEN * (best - low);
       const probed = await objectiveAtLog(probe);
       if (probed < value)

@@ -33,6 +33,8 @@ export interface NewtonStep {
   /** Whether the model was minimized as accurately as asked. */
   readonly solved: boolean;
   readonly sweeps: number;
+  /** Σ damping · step²: how much of the step only the damping held back. */
+  readonly damped: number;
   /** The step in the model's variables, and the Hessian times that. */
   readonly change: Float64Array;
   readonly bend: Float64Array;
@@ -124,11 +126,16 @@ export async function newtonStep(
     regularizer.value(origin.subarray(0, weights)) - regularizer.value(x.subarray(0, weights)) - dot(gradient, change);
   for (let v = 0; v < x.length; v++) decrement -= (change[v] * (bend[v] + ridge[v] * change[v])) / 2;
 
+  const damped = change.reduce(
+    (sum, move, v) => sum + (ridge[v] - (v < weights ? instance.penalty.l2 : 0)) * move * move,
+    0,
+  );
+
   const local = new Float64Array(weights + outputs);
   local.set(change);
   moveIntercepts(local, model.centre, outputs, -1);
   for (let c = 0; c < outputs; c++) local[weights + c] += snapshot.point[host.cols * outputs + c];
   local.set(x.subarray(0, weights));
   const point = scatter(local, withIntercept(model.features, host.cols), outputs, snapshot.point.slice());
-  return { point, decrement, solved, sweeps: (hessian.work - before) / sweepWork, change, bend };
+  return { point, decrement, damped, solved, sweeps: (hessian.work - before) / sweepWork, change, bend };
 }

@@ -1,6 +1,6 @@
 // Newton steps with their safeguards: when to build a model, how exactly to solve it, and how much to damp it.
 import { isExact } from '../../backends/cpu/backend.js';
-import { dot, isSubset } from '../../data/vector.js';
+import { dot, gather, isSubset } from '../../data/vector.js';
 import { checkRay } from '../no-solution.js';
 import type { Instance, Run } from '../run.js';
 import { type Blueprint, planModel } from './blueprint.js';
@@ -16,6 +16,12 @@ const DAMPING = { first: 1e-6, float32: 1e-7, float64: 1e-14 };
 export const LONG_STEP = 0.3;
 /** The curvature of a loss with an exponential tail fades along a long step, which would otherwise fall short. */
 const SOFTENING = 0.7;
+/** Up to this many variables, exact steps cost less than the corners that rough ones run into. */
+const SMALL_CORNERED = 320;
+/** Weights whose terms cancel by more than this, in squares, lean on directions that float64 cannot tell from flat. */
+const MOST_CANCELLATION = 1e12;
+/** Relative to the loss, what the damping may hold back for each variable if the gradient there is only rounding. */
+const MOST_DAMPED = 1e-12;
 /** Without a gap, the decrement stands for the error. It does only as far as the model is true, hence the margin. */
 const DECREMENT_MARGIN = 1e-3;
 
@@ -33,6 +39,8 @@ export class Newton {
   #care = 0;
   #damping = DAMPING.first;
   #secant?: Secant;
+  /** Set once rows of a piecewise loss have begun to enter one by one. From then on only exact steps get anywhere. */
+  #cornered = false;
   /** For a working set that is still to change. It grows each time that it falls short. */
   #passingSweeps = 12;
   #last = { sweeps: 0, decrement: Infinity };
@@ -74,7 +82,7 @@ export class Newton {
     const damping = Math.max(this.#damping, leastDamping);
     const enough = Math.min((0.1 * goal) / position.distance, 0.1);
     const accuracy = this.#accuracy(position, model, workingSet.complete, enough);
-    const isPassing = !workingSet.final && instance.penalty.regularizer.coordinates !== undefined;
+    const isPassing = !workingSet.final && !this.#cornered && instance.penalty.regularizer.coordinates !== undefined;
     const step = await newtonStep(instance, run, snapshot, {
       model,
       hessian: instance.models.hessianOf(model),
@@ -106,14 +114,26 @@ export class Newton {
     if (descent.length === 0) return position;
     const sharp = descent.length === 1;
     const trusted = gapEstimate === undefined && workingSet.complete && step.solved && damping === leastDamping;
-    const next = new Position(
-      instance,
-      descent.snapshot,
-      sharp,
-      sharp && trusted && step.decrement <= DECREMENT_MARGIN * goal,
-    );
+    const settled =
+      sharp && trusted && step.decrement <= DECREMENT_MARGIN * goal && (await this.#resolves(position, model, step));
+    const next = new Position(instance, descent.snapshot, sharp, settled);
     if (instance.penalty.linear && next.gapEstimate === undefined) await checkRay(instance, snapshot, next.snapshot);
     return next;
+  }
+
+  /**
+   * Whether the model can see the directions that matter. Along dependent columns the gradient is only rounding. Along
+   * columns too nearly dependent for float64 it is more, and either the damping holds it back or the weights cancel.
+   */
+  async #resolves(
+    { point, snapshot }: Position,
+    { features, hessian }: Model,
+    { damped }: NewtonStep,
+  ): Promise<boolean> {
+    if (damped > MOST_DAMPED * hessian.size * snapshot.loss) return false;
+    const w = gather(point, features, this.instance.host.rows.outputs, new Float64Array(hessian.size));
+    const apart = w.reduce((sum, weight, v) => sum + hessian.diagonal[v] * weight * weight, 0);
+    return apart <= MOST_CANCELLATION * (Math.max(dot(w, await hessian.times(w)), 0) + snapshot.loss);
   }
 
   /** The last model if it will still do, or else a new one. */
@@ -143,7 +163,7 @@ export class Newton {
   #accuracy({ distance, objective, gapEstimate }: Position, model: Model, complete: boolean, enough: number): number {
     const nearness = Math.min(distance / Math.abs(objective), 1);
     if (!complete) return 0.1;
-    if (gapEstimate === undefined && nearness < 1e-2) return 1e-5;
+    if ((gapEstimate === undefined && nearness < 1e-2) || (this.#cornered && !model.hessian.byColumns)) return 1e-5;
     const untruth = 0.1 * Math.max(Math.sqrt(model.noise), this.instance.models.drift);
     return Math.max(enough, 0.1 * nearness, untruth, model.hessian.byColumns ? 1e-2 : 1e-4);
   }
@@ -167,16 +187,21 @@ export class Newton {
       const observed = localGradient(host, model, reached.gradient).map((value, v) => value - before[v]);
       this.#secant = { step: change, expected: bend, observed };
     }
-    this.#damping =
-      length === 1
-        ? this.#damping / 30
-        : Math.min(Math.max(this.#damping, DAMPING.first) * (length < 0.3 ? 900 : 30), 1);
+    const isFaithful = model.noise === 0 && model.blueprint.precise;
+    // A step cut short by a corner says nothing against its direction.
+    this.#cornered ||=
+      length > 0 &&
+      length < 1 &&
+      isFaithful &&
+      host.rows.loss.piecewise === true &&
+      model.hessian.size <= SMALL_CORNERED;
+    if (length === 1 || (this.#cornered && length > 0)) this.#damping /= 30;
+    else this.#damping = Math.min(Math.max(this.#damping, DAMPING.first) * (length < 0.3 ? 900 : 30), 1);
     const isShort = moved < LONG_STEP || host.rows.loss.quadratic;
     const crawls = isShort && complete && decrement > 0.5 * this.#last.decrement;
     this.#last = { sweeps: step.sweeps, decrement: complete ? decrement : Infinity };
     if (length === 1 && !(measurable && (fall < 0.4 * decrement || crawls))) return;
     // What a new model gets wrong is the fault of its sample or its rounding, unless the step was long.
-    const isFaithful = model.noise === 0 && model.blueprint.precise;
     if (wasFresh && !isFaithful && (isShort || (model.noise > 0 && length < 0.5))) this.#care++;
     if (!wasFresh || !isFaithful) models.drift = Infinity;
   }

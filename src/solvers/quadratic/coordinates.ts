@@ -13,6 +13,7 @@ const CRAWL = 0.6;
 
 /** At this accuracy the variables at rest are not worth a last look. */
 const ROUGH = 0.03;
+const EXACT = 1e-5;
 
 /** The multipliers meet a budget only nearly. A short prox-gradient step meets it exactly, and keeps the zeros. */
 function meetBudget({ regularizer, weights }: QuadraticProgram, { x, slope, diagonal }: Sweeper): Float64Array {
@@ -52,7 +53,8 @@ export function solveByCoordinates(
     let moved = await sweepAll();
     let size = 0;
     for (let v = 0; v < hessian.size; v++) size += sweeper.diagonal[v] * sweeper.x[v] ** 2;
-    const tolerance = Math.max(moved * accuracy ** 2, 1e-30 * size);
+    const rounding = 1e-30 * size;
+    const tolerance = Math.max(moved * accuracy ** 2, rounding);
     for (let iterations = 8; moved > tolerance && hessian.work < workLimit; moved = await sweepAll()) {
       let free = freeAmong(all);
       let rate = 0;
@@ -75,6 +77,14 @@ export function solveByCoordinates(
       iterations = Math.min(Math.ceil(1.5 * iterations), 4 * hessian.size + 8, 400);
     }
     const solved = moved <= tolerance;
+    // Sweeps stop at the rounding of x, under which a nearly flat direction can still hide. A factorization sees it.
+    if (
+      accuracy <= EXACT &&
+      tolerance === rounding &&
+      !hessian.byColumns &&
+      directCost(hessian.size) < workLimit - started
+    )
+      await solveOnFace(sweeper, freeAmong(all), keeper);
     if (keeper) {
       const x = meetBudget(program, sweeper);
       return { x, bend: await hessian.times(addScaled(x.slice(), program.origin, -1)), solved };

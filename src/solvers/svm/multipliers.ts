@@ -16,7 +16,9 @@ import type { SmoothedHinge } from './smoothed-hinge.js';
 
 /** A narrower corner moves the multipliers faster, and takes more Newton steps. */
 const WIDTH = { first: 2, warm: 0.05, shrink: 4, least: 1e-7 };
-const MOST_STEPS = 50;
+/** After a problem that took more steps than this, the corner is left as wide as it is. */
+const HARD_STEPS = 25;
+const MOST_STEPS = 200;
 const PATIENCE = 10;
 
 function hingeObjective({ host, penalty }: Instance, point: Float64Array): Promise<number> {
@@ -85,6 +87,7 @@ export async function solveByMultipliers(
   run.accept({ point, objective: Infinity });
   run.accept({ point, objective: await hingeObjective(instance, point) });
   for (let idle = 0, gap = run.best.objective - run.bound; ; ) {
+    const before = run.newtonSteps;
     const snapshot = await solveSmoothed(instance, run, point, 0.02 * gap);
     point = snapshot.point;
     run.offer({ point, objective: await hingeObjective(instance, point) });
@@ -94,7 +97,8 @@ export async function solveByMultipliers(
     const { objective } = run.best;
     idle = objective - run.bound < 0.9 * gap ? 0 : idle + 1;
     gap = objective - run.bound;
-    recentre(Math.max(loss.width / WIDTH.shrink, WIDTH.least), (i) => Math.abs(snapshot.derivatives[i]));
+    const shrink = run.newtonSteps - before > HARD_STEPS ? 1 : WIDTH.shrink;
+    recentre(Math.max(loss.width / shrink, WIDTH.least), (i) => Math.abs(snapshot.derivatives[i]));
     if (run.certifies(objective)) return 'duality-gap';
     if (run.exhausted || idle >= PATIENCE) return run.exhausted ? 'max-passes' : 'stalled';
   }

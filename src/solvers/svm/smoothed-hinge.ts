@@ -7,6 +7,7 @@ import { type Loss, sumOverOutputs } from '../../problem/loss.js';
 export class SmoothedHinge implements Loss {
   readonly name = 'hinge';
   readonly target = 'binary';
+  readonly piecewise = true;
   width = 2;
 
   get smoothness(): number {

@@ -170,3 +170,26 @@ describe('a problem with no solution', () => {
     expect(denseWeights(await converge({ X: twins, y: data.binary }, options))[0]).toBeCloseTo(-1000, 6);
   });
 });
+
+test.each([1e3, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e12])(
+  'columns offset by %d with no intercept are solved, or said not to be',
+  async (offset) => {
+    // Differences from the first column span the same space, and are well conditioned.
+    const { X, binary: y } = planted({ rows: 400, cols: 6 }, (value) => Math.round(value * 64) / 64 + offset);
+    const options = { loss: 'logistic', intercept: false, maxPasses: 300 };
+    const easy = await converge({ X: X.map((x) => x.map((value, j) => (j > 0 ? value - x[0] : value))), y }, options);
+    const { report } = await fit({ X, y }, options);
+    expect(report.converged ? report.objective / easy.report.objective - 1 : 0).toBeLessThan(1e-6);
+    expect(report.converged || offset > 1e5).toBe(true);
+  },
+);
+
+test.each(['squared', 'logistic'])('dependent columns with no penalty are solved under the %s loss', async (loss) => {
+  const data = planted({ rows: 3000, cols: 6 });
+  const y = targetFor(data, loss);
+  const padded = data.X.map((x) => [...x, 0.1 * x[0], x[1] - x[2] / 3, Number(x[5] > 0), Number(x[5] <= 0)]);
+  const [all, fewer] = await Promise.all(
+    [padded, padded.map((x) => [...x.slice(0, 6), x[8]])].map((X) => converge({ X, y }, { loss })),
+  );
+  expectSameOptimum(all.report, fewer.report);
+});

@@ -40,3 +40,10 @@ test('unscaled and uncentred columns do not hold a narrow SVM up', async () => {
   const { report } = await converge({ X, y }, { loss: 'hinge', l2: 0.01 });
   expect(report.passes).toBeLessThan(200);
 });
+
+test('a nearly hard margin on heavy-tailed columns is reached', async () => {
+  const { X } = planted({ rows: 800, cols: 40 }, (value, j, x) => value / (Math.abs(x[(j + 7) % 40]) + 1e-3));
+  const y = X.map((x) => Math.sign(x[0] - x[1] + x[2] - 5));
+  const { report } = await converge({ X, y }, { loss: 'hinge', l2: 0.01 });
+  expect(report.gap).toBeLessThanOrEqual(1e-6 * report.objective);
+});
