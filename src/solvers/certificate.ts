@@ -6,10 +6,12 @@ import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
 import { fitMetric } from '../problem/regularizer.js';
 import { balanceDualPoint, type DualPoint } from './dual-point.js';
-import type { Certificate, Instance } from './run.js';
+import { type Certificate, type Instance, objectiveAt } from './run.js';
 
 /** A gradient this small, relative to its columns and derivatives, is taken for rounding. */
 const ROUNDING = 1e-12;
+/** A bound's own rounding grows with its point's distance from the optimum, and stays below this fraction of the gap. */
+const GAP_MARGIN = 1e-8;
 
 /** The weights' gradient once the intercepts' is taken out of it, as if they had been brought to their optimum. */
 export function centredGradient({ host }: Pick<Instance, 'host'>, gradient: Float64Array): Float64Array {
@@ -53,7 +55,8 @@ export function proxResidual(
 
 /**
  * A weight that is neither penalized nor bounded needs a gradient of exactly zero, which no scaling gives. Once the
- * gradient is within rounding of a subgradient u of the penalty, that stands in for it, and P*(u) = u·x − P(x).
+ * gradient is within rounding of a subgradient u of the penalty, that stands in for it, and P*(u) = u·x − P(x). Their
+ * difference, and any that the rounding of w hides, is charged at the size of the weights.
  */
 function scalingByRounding(
   instance: Instance,
@@ -64,7 +67,15 @@ function scalingByRounding(
   const { x, metric, residual } = proxResidual(instance, w, gradient);
   if (!(residual <= ROUNDING ** 2 * w.length * loss)) return undefined;
   const subgradient = w.map((value, v) => metric[v] * (value - x[v]) - gradient[v]);
-  return { scale: 1, conjugate: dot(subgradient, x) - instance.penalty.value(x) };
+  let charge = 0;
+  for (let v = 0; v < w.length; v++)
+    charge += metric[v] * (Math.abs((w[v] - x[v]) * w[v]) + Number.EPSILON * w[v] * w[v]);
+  return { scale: 1, conjugate: dot(subgradient, x) - instance.penalty.value(x) + charge };
+}
+
+/** Lowers a bound by what rounding may have added at a point with this objective. Near the optimum that is nothing. */
+export function safeBound(bound: number, objective: number): number {
+  return bound - GAP_MARGIN * Math.abs(objective - bound);
 }
 
 /** The bound from a balanced dual point, if it can be made feasible. */
@@ -85,6 +96,7 @@ export async function boundFrom(
   let bound = -scaling.conjugate - (await rows.conjugate(derivatives, scaling.scale));
   // What rounding leaves of the imbalance acts on the intercepts, which may be huge.
   if (rows.intercept) bound += scaling.scale * (dot(gradient, snapshot.point) - dot(centred, w));
+  bound = safeBound(bound, objectiveAt(instance, snapshot));
   return Number.isFinite(bound) ? { bound, derivatives, gradient } : undefined;
 }
 

@@ -4,7 +4,7 @@ import type { Scope } from '../backends/cpu/arena.js';
 import type { CpuBackend, ExactSnapshot } from '../backends/cpu/backend.js';
 import type { CurvatureSample } from '../backends/cpu/hessian.js';
 import { Cholesky } from '../data/cholesky.js';
-import { dot, gather, scatter } from '../data/vector.js';
+import { gather, scatter } from '../data/vector.js';
 
 export interface DualPoint {
   /** In the arena. */
@@ -22,12 +22,16 @@ interface Subset extends Sample {
   derivatives: Float64Array;
 }
 
-/** The sum of the derivatives of a subset, the sum of their sizes, and the first's Jacobian in a shift of the margins. */
+/**
+ * The sum of the derivatives of a subset, its Jacobian in a shift of the margins, and the sum of their sizes. `grain` is
+ * how finely margins that are near their targets can set the sum.
+ */
 function balanceOf({ rows: { loss, outputs } }: CpuBackend, { shares, boosts, targets, derivatives }: Subset) {
   const sums = new Float64Array(outputs);
   const jacobian = new Float64Array(outputs * outputs);
   const curvatures = new Float64Array(outputs);
   let size = 0;
+  let grain = 0;
   for (let t = 0; t < shares.length; t++) {
     const weight = shares[t] * boosts[t];
     for (let c = 0; c < outputs; c++) {
@@ -35,6 +39,7 @@ function balanceOf({ rows: { loss, outputs } }: CpuBackend, { shares, boosts, ta
       sums[c] += shares[t] * derivative;
       size += shares[t] * Math.abs(derivative);
       curvatures[c] = loss.curvature(derivative, targets[t * outputs + c]);
+      grain += Number.EPSILON * weight * curvatures[c] * Math.abs(targets[t * outputs + c]);
       jacobian[c * outputs + c] += weight * curvatures[c];
     }
     if (loss.target !== 'multiclass') continue;
@@ -42,7 +47,7 @@ function balanceOf({ rows: { loss, outputs } }: CpuBackend, { shares, boosts, ta
       for (let e = 0; e <= c; e++) jacobian[c * outputs + e] -= weight * curvatures[c] * curvatures[e];
     }
   }
-  return { sums, size, jacobian };
+  return { sums, jacobian, size, grain };
 }
 
 /** Shifts the subset's margins, by Newton's method, until its derivatives make up for the other rows' imbalance. */
@@ -56,13 +61,11 @@ async function balance(host: CpuBackend, subset: Subset, imbalance: Float64Array
     derivatives.set(margins);
     rows.evaluate(derivatives, subset.targets, subset.shares, boosts.length);
     if (!rows.intercept) return true;
-    const { sums, size, jacobian } = balanceOf(host, subset);
+    const { sums, jacobian, size, grain } = balanceOf(host, subset);
     const excess = sums.map((sum, c) => sum + others[c]);
     const worst = Math.max(...excess.map(Math.abs));
     if (worst <= 1e-13 * size) return true;
-    // Large margins, as from targets far from zero, leave coarser rounding than that.
-    if (!(worst < previous))
-      return worst <= 1e-9 * size + Number.EPSILON * jacobian[0] * Math.sqrt(dot(margins, margins) / boosts.length);
+    if (!(worst < previous)) return worst <= 1e-9 * size + grain;
     previous = worst;
     const shift = new Cholesky(jacobian, outputs, 1e-10).solve(excess);
     for (let c = 0; c < outputs; c++)

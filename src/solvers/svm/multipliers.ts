@@ -9,9 +9,9 @@ import { bestScaling } from '../../problem/duality.js';
 import { weightsOf } from '../../problem/problem.js';
 import { IDLE, Idleness, Position } from '../auto/position.js';
 import { Stepper } from '../auto/stepper.js';
-import { centredGradient } from '../certificate.js';
+import { centredGradient, safeBound } from '../certificate.js';
 import { balanceDualPoint } from '../dual-point.js';
-import type { Instance, Outcome, Run } from '../run.js';
+import { type Instance, type Outcome, objectiveAt, type Run } from '../run.js';
 import type { SmoothedHinge } from './smoothed-hinge.js';
 
 /** A narrower corner moves the multipliers faster, and takes more Newton steps. */
@@ -46,7 +46,7 @@ function proveBound(instance: Instance, run: Run, snapshot: ExactSnapshot): Prom
       dot(centred, w) -
       (bestScaling(penalty, w, centred, 0)?.conjugate ?? Infinity);
     for (let i = 0; i < shares.length; i++) bound += shares[i] * Math.abs(dualPoint.derivatives[i]);
-    run.prove({ ...dualPoint, bound });
+    run.prove({ ...dualPoint, bound: safeBound(bound, objectiveAt(instance, snapshot)) });
   });
 }
 
