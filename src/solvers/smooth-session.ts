@@ -86,13 +86,15 @@ export class SmoothSession implements Session {
     const floor = settings.tol * ZERO_OPTIMUM * origin.loss + 1e-28 * dot(constants, constants);
     const run = new Run(settings, outputs, floor, this.#started ?? performance.now());
     run.onCertificate = onCertificate;
-    if (from) run.stride = 0;
     run.passes = this.#started === undefined || settings.method !== 'auto' ? 0 : 1;
     this.#started = undefined;
 
     let outcome: Outcome;
     try {
-      const start = await this.#start(instance, run, from);
+      let start = await this.#start(instance, run, from);
+      if (from && settings.method === 'auto' && this.#isWorseThanZero(instance, start))
+        start = await this.#start(instance, run);
+      else if (from) run.stride = 0;
       run.offer({ point: start.point, objective: objectiveAt(instance, start) });
       run.bound = trivialBound(instance, start.point);
       outcome = await (this.solver ?? solvers[settings.method])(instance, run, start);
@@ -131,6 +133,12 @@ export class SmoothSession implements Session {
     if (point === held?.point) return held;
     if (run.settings.method === 'auto') run.passes++;
     return backend.snapshot(point);
+  }
+
+  #isWorseThanZero(instance: Instance, start: Snapshot): boolean {
+    const { origin } = this.loaded;
+    const zero = weightsOf(origin.point, instance.host.rows.outputs);
+    return objectiveAt(instance, start) > origin.loss && !instance.penalty.project(zero);
   }
 
   #report(run: Run, stoppedBy: Outcome): Report {

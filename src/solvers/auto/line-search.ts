@@ -15,8 +15,8 @@ export interface Descent {
   readonly trials: number;
 }
 
-/** What the loss inherits from margins that are small differences of large terms. */
-function marginRounding({ host }: Instance, { point, loss }: Snapshot): number {
+/** The rounding of a typical margin, which may be a small difference of large terms. */
+export function marginRounding({ host }: Instance, point: Float64Array): number {
   const { outputs } = host.rows;
   const { centre, spread } = host.columns;
   let terms = 0;
@@ -24,7 +24,7 @@ function marginRounding({ host }: Instance, { point, loss }: Snapshot): number {
     const j = Math.floor(v / outputs);
     if (point[v] !== 0) terms += Math.abs(point[v]) * (j < host.cols ? Math.sqrt(spread[j] + centre[j] ** 2) : 1);
   }
-  return Number.EPSILON * terms * Math.sqrt(2 * host.rows.loss.smoothness * loss);
+  return Number.EPSILON * terms;
 }
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
@@ -89,8 +89,9 @@ export async function descend(
     trials++;
     const fall = objective - objectiveAt(instance, snapshot);
     const wanted = -0.01 * length * Math.min(slope, 0);
-    if (trials === 1)
-      rounding += Math.min(snapshot.lossError, 1e-3 * from.loss) + (fall < wanted ? marginRounding(instance, from) : 0);
+    if (trials === 1) rounding += Math.min(snapshot.lossError, 1e-3 * from.loss);
+    if (trials === 1 && fall < wanted)
+      rounding += marginRounding(instance, from.point) * Math.sqrt(2 * host.rows.loss.smoothness * from.loss);
     if (fall + rounding >= wanted) return { snapshot, length, fall, rounding, trials };
     if (slope >= 0) break;
     if (backend === host && trials === 1 && mostTrials > 1) {

@@ -4,7 +4,7 @@ import { dot, gather, isSubset } from '../../data/vector.js';
 import { checkRay } from '../no-solution.js';
 import type { Instance, Run } from '../run.js';
 import { type Blueprint, planModel } from './blueprint.js';
-import { type Descent, descend } from './line-search.js';
+import { type Descent, descend, marginRounding } from './line-search.js';
 import type { Model, Secant } from './model.js';
 import { localGradient, type NewtonStep, newtonStep } from './newton-step.js';
 import { Position } from './position.js';
@@ -22,6 +22,8 @@ const SMALL_CORNERED = 320;
 const MOST_CANCELLATION = 1e12;
 /** Relative to the loss, what the damping may hold back for each variable if the gradient there is only rounding. */
 const MOST_DAMPED = 1e-12;
+/** A loss that bends on a scale of 1 cannot be modelled on margins rounded more coarsely than this. */
+const COARSEST_MARGIN = 1e-4;
 /** Without a gap, the decrement stands for the error. It does only as far as the model is true, hence the margin. */
 const DECREMENT_MARGIN = 1e-3;
 
@@ -130,8 +132,10 @@ export class Newton {
     { features, hessian }: Model,
     { damped }: NewtonStep,
   ): Promise<boolean> {
+    const { loss, outputs } = this.instance.host.rows;
     if (damped > MOST_DAMPED * hessian.size * snapshot.loss) return false;
-    const w = gather(point, features, this.instance.host.rows.outputs, new Float64Array(hessian.size));
+    if (!loss.quadratic && marginRounding(this.instance, point) > COARSEST_MARGIN) return false;
+    const w = gather(point, features, outputs, new Float64Array(hessian.size));
     const apart = w.reduce((sum, weight, v) => sum + hessian.diagonal[v] * weight * weight, 0);
     return apart <= MOST_CANCELLATION * (Math.max(dot(w, await hessian.times(w)), 0) + snapshot.loss);
   }

@@ -39,6 +39,18 @@ describe.each(['squared', 'logistic', 'squared-hinge', 'softmax'])('under the %s
     },
   );
 
+  test.each([1e12, 1e100])('a warm start of size %d costs auto nothing, and fools no other method', async (size) => {
+    const best = await converge({ X: data.X, y }, { loss });
+    const weights = best.weights.map(({ indices }, c) => ({
+      indices,
+      values: indices.map((j) => size * Math.sin(j + c)),
+    }));
+    const options = { loss, warmStart: { ...best, weights } };
+    expectSameOptimum((await converge({ X: data.X, y }, options)).report, best.report);
+    const { report } = await fit({ X: data.X, y }, { ...options, method: 'vrpsg', maxPasses: 10 });
+    expect(report.converged).toBe(false);
+  });
+
   test('columns far from zero change nothing but the intercept', async () => {
     const near = data.X.map((x) => x.map((value) => Math.round(value * 1024) / 1024));
     const far = near.map((x) => x.map((value, j) => value + 10 ** j));
