@@ -2,9 +2,9 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import asc from 'assemblyscript/asc';
+import { invertLoops } from './invert-loops.mjs';
 
-const FLAGS =
-  '-O3 --noAssert --lowMemoryUnused --runtime stub --use abort= --enable simd,threads --importMemory --noExportMemory';
+const FLAGS = '-O3 --noAssert --runtime stub --use abort= --enable simd,threads --importMemory --noExportMemory';
 const MEMORY = '--sharedMemory --initialMemory 1 --maximumMemory 65536';
 
 /**
@@ -26,6 +26,7 @@ export async function assemble(entry) {
   let binary = new Uint8Array();
   const { error, stderr } = await asc.main([entry, '-o', 'out.wasm', ...`${FLAGS} ${MEMORY}`.split(' ')], {
     readFile: (name, folder) => readFile(join(folder, name), 'utf8').then(toAssemblyScript, () => null),
+    transforms: [invertLoops],
     writeFile: (_name, contents) => {
       if (typeof contents !== 'string') binary = new Uint8Array(contents);
     },

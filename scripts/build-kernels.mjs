@@ -5,7 +5,12 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 const MODULE = 'src/backends/cpu/wasm.generated.ts';
 
 const sources = readdirSync('assembly', { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.ts'));
-const tools = ['scripts/assemble.mjs', 'scripts/build-kernels.mjs', 'node_modules/assemblyscript/package.json'];
+const tools = [
+  'scripts/assemble.mjs',
+  'scripts/invert-loops.mjs',
+  'scripts/build-kernels.mjs',
+  'node_modules/assemblyscript/package.json',
+];
 const hash = createHash('sha256');
 for (const file of [...sources.map((name) => `assembly/${name}`), ...tools]) hash.update(readFileSync(file));
 const header = `// Compiled from sources with the hash ${hash.digest('hex')}\n`;
