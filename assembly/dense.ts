@@ -8,6 +8,7 @@ import {
   entryPair,
   floatAt,
   type Matrix,
+  nextPair,
   rowAt,
   setFloat,
   sumLanes,
@@ -30,7 +31,7 @@ function paddedRow<T>(X: Matrix, list: usize, t: usize, to: usize): usize {
 /** The products of a row's next four entries with `low` and `high`, added in pairs. */
 // @inline
 function dotFour<T>(address: usize, low: v128, high: v128): v128 {
-  return f64x2.add(f64x2.mul(low, entryPair<T>(address)), f64x2.mul(high, entryPair<T>(address + 2 * sizeof<T>())));
+  return f64x2.add(f64x2.mul(low, entryPair<T>(address)), f64x2.mul(high, nextPair<T>(address)));
 }
 
 /** out[t] = x · w + b for those rows, where `point` is w followed by b. */
@@ -90,11 +91,6 @@ function weigh(a: v128, aFactor: v128, b: v128, bFactor: v128): v128 {
   return f64x2.add(f64x2.mul(aFactor, a), f64x2.mul(bFactor, b));
 }
 
-// @inline
-function weighPairs<T>(a: usize, aFactor: v128, b: usize, bFactor: v128): v128 {
-  return weigh(entryPair<T>(a), aFactor, entryPair<T>(b), bFactor);
-}
-
 /** sum += Σ factors[t] · weights[t] · (x, 1) over those rows. */
 export function denseAccumulate<T>(
   X: Matrix,
@@ -136,12 +132,10 @@ export function denseAccumulate<T>(
       const x1 = row1 + at;
       const x2 = row2 + at;
       const x3 = row3 + at;
-      const half = 2 * sizeof<T>();
-      addPair(to, f64x2.add(weighPairs<T>(x0, v0, x1, v1), weighPairs<T>(x2, v2, x3, v3)));
-      addPair(
-        to + 16,
-        f64x2.add(weighPairs<T>(x0 + half, v0, x1 + half, v1), weighPairs<T>(x2 + half, v2, x3 + half, v3)),
-      );
+      const low = weigh(entryPair<T>(x0), v0, entryPair<T>(x1), v1);
+      const high = weigh(nextPair<T>(x0), v0, nextPair<T>(x1), v1);
+      addPair(to, f64x2.add(low, weigh(entryPair<T>(x2), v2, entryPair<T>(x3), v3)));
+      addPair(to + 16, f64x2.add(high, weigh(nextPair<T>(x2), v2, nextPair<T>(x3), v3)));
     }
   }
   addFloat(sum, cols, total);

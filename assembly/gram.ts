@@ -127,11 +127,30 @@ function packRow<T, P>(
   scales: usize,
   target: usize,
 ): void {
-  for (let slot: usize = 0; slot < count; slot++) {
+  const roots = f64x2.splat(root);
+  for (let slot: usize = 0; slot + 1 < count; slot += 2) {
+    const given = f64x2(entry<T>(row, indexAt(features, slot)), entry<T>(row, indexAt(features, slot + 1)));
+    const scaled = f64x2.mul(f64x2.sub(given, v128.load(shifts + (slot << 3))), v128.load(scales + (slot << 3)));
+    const pair = f64x2.mul(scaled, roots);
+    if (sizeof<P>() === 8) v128.store(panelColumn<P>(target, slot), pair);
+    else v128.store64_lane(panelColumn<P>(target, slot), f32x4.demote_f64x2_zero(pair), 0);
+  }
+  for (let slot = count & ~1; slot < count; slot++) {
     const x = (entry<T>(row, indexAt(features, slot)) - floatAt(shifts, slot)) * floatAt(scales, slot);
     store<P>(panelColumn<P>(target, slot), (x * root) as P);
   }
   store<P>(panelColumn<P>(target, count), root as P);
+}
+
+/** WebAssembly has no prefetch. A loop that only reads a word of each cache line keeps many misses in flight at once. */
+function touchRows(X: Matrix, list: usize, from: usize, to: usize): u32 {
+  const bytes = X.cols << (X.isFloat32 ? 2 : 3);
+  let words: u32 = 0;
+  for (let t = from; t < to; t++) {
+    const row = X.values + rowAt(list, t) * bytes;
+    for (let at = row; at < row + bytes; at += 64) words ^= load<u32>(at);
+  }
+  return words;
 }
 
 function denseGramOf<P>(
@@ -150,6 +169,7 @@ function denseGramOf<P>(
 ): void {
   for (; from < to; from += PANEL_ROWS) {
     const rows = min(PANEL_ROWS, to - from);
+    if (count * 8 > X.cols) touchRows(X, list, from, from + rows);
     for (let r: usize = 0; r < rows; r++) {
       const row = rowAt(list, from + r);
       const root = sqrt(floatAt(weights, from + r));

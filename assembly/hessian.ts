@@ -1,11 +1,26 @@
 // Products with a Hessian H, a variable at a time. A vector v is held as its `image`, which is linear in v: `push`
 // adds to one entry of v, and `read` gives one entry of Hv.
-import { addFloat, addPair, addScaled, entry, entryPair, floatAt, indexAt, setFloat, sumLanes } from './memory';
+import { addRow, type Backlog, settle, settledEntry } from './backlog';
+import {
+  addApart,
+  addFloat,
+  addPair,
+  addScaled,
+  entry,
+  entryPair,
+  floatAt,
+  floatPair,
+  indexAt,
+  nextPair,
+  setFloat,
+  sumLanes,
+} from './memory';
 
 /**
  * Field for field what src/backends/cpu/hessian.ts writes.
  *
- * With `starts` 0, `entries` is H itself, `length` values a row, float32 if `packed`, and the image is Hv.
+ * With `starts` 0, `entries` is H itself, `length` values a row, float32 if `packed`, and the image is Hv, less the
+ * `backlog`, which is empty between calls.
  *
  * Otherwise H = AᵀA for each output. Column `slot` of A is `entries` starts[slot] to starts[slot + 1], as written by
  * `transposeSelected`, divided by its scale (`units` holds the inverse), and the image is Av: `length` values an
@@ -21,6 +36,7 @@ export class Hessian {
   starts!: usize;
   units!: usize;
   curvatures!: usize;
+  backlog!: Backlog;
   packed!: u32;
   coupled!: u32;
 }
@@ -37,7 +53,7 @@ function pushPacked(column: usize, length: usize, image: usize, factor: f64): vo
   const factors = f64x2.splat(factor);
   for (const end = column + ((length & ~3) << 2); column < end; column += 16, image += 32) {
     addPair(image, f64x2.mul(factors, entryPair<f32>(column)));
-    addPair(image + 16, f64x2.mul(factors, entryPair<f32>(column + 8)));
+    addPair(image + 16, f64x2.mul(factors, nextPair<f32>(column)));
   }
   for (let t: usize = 0; t < (length & 3); t++) addFloat(image, t, factor * entry<f32>(column, t));
 }
@@ -47,17 +63,46 @@ function readPacked(column: usize, length: usize, image: usize): f64 {
   let high = low;
   for (const end = column + ((length & ~3) << 2); column < end; column += 16, image += 32) {
     low = f64x2.add(low, f64x2.mul(v128.load(image), entryPair<f32>(column)));
-    high = f64x2.add(high, f64x2.mul(v128.load(image, 16), entryPair<f32>(column + 8)));
+    high = f64x2.add(high, f64x2.mul(v128.load(image, 16), nextPair<f32>(column)));
   }
   let sum = sumLanes(f64x2.add(low, high));
   for (let t: usize = 0; t < (length & 3); t++) sum += floatAt(image, t) * entry<f32>(column, t);
   return sum;
 }
 
+/** The values of two entries. */
+// @inline
+function valuePair(address: usize): v128 {
+  const entries = v128.load(address);
+  return f64x2.promote_low_f32x4(f32x4.shuffle(entries, entries, 1, 3, 1, 3));
+}
+
+function pushIndexed(at: usize, end: usize, image: usize, factor: f64): void {
+  const factors = f64x2.splat(factor);
+  for (; at + 24 < end; at += 32) {
+    addApart(image, load<u32>(at), load<u32>(at, 8), f64x2.mul(factors, valuePair(at)));
+    addApart(image, load<u32>(at, 16), load<u32>(at, 24), f64x2.mul(factors, valuePair(at + 16)));
+  }
+  for (; at < end; at += 8) addFloat(image, load<u32>(at), factor * entryValue(at));
+}
+
+function readIndexed(at: usize, end: usize, image: usize): f64 {
+  let low = f64x2.splat(0);
+  let high = low;
+  for (; at + 24 < end; at += 32) {
+    low = f64x2.add(low, f64x2.mul(valuePair(at), floatPair(image, load<u32>(at), load<u32>(at, 8))));
+    high = f64x2.add(high, f64x2.mul(valuePair(at + 16), floatPair(image, load<u32>(at, 16), load<u32>(at, 24))));
+  }
+  let sum = sumLanes(f64x2.add(low, high));
+  for (; at < end; at += 8) sum += entryValue(at) * floatAt(image, load<u32>(at));
+  return sum;
+}
+
+/** The change must not be zero, and a kernel's last push must be followed by `endPushes`. */
 export function push(H: Hessian, image: usize, variable: usize, change: f64): void {
   if (!H.starts) {
-    if (H.packed) pushPacked(H.entries + ((variable * H.length) << 2), H.length, image, change);
-    else addScaled(image, H.entries + ((variable * H.length) << 3), change, H.length);
+    if (H.packed) addRow<f32>(H.backlog, image, H.length, H.entries + ((variable * H.length) << 2), change);
+    else addRow<f64>(H.backlog, image, H.length, H.entries + ((variable * H.length) << 3), change);
     return;
   }
   const slot = H.outputs === 1 ? variable : variable / H.outputs;
@@ -70,7 +115,7 @@ export function push(H: Hessian, image: usize, variable: usize, change: f64): vo
     pushPacked(packedColumn(H, slot), H.length, own, factor);
     return;
   }
-  for (let at = start; at < end; at += 8) addFloat(own, load<u32>(at), factor * entryValue(at));
+  pushIndexed(start, end, own, factor);
   if (!H.coupled) return;
   const means = image + ((H.outputs * H.length) << 3);
   const curvatures = H.curvatures + offset;
@@ -80,31 +125,29 @@ export function push(H: Hessian, image: usize, variable: usize, change: f64): vo
   }
 }
 
+export function endPushes(H: Hessian, image: usize): void {
+  if (H.packed) settle<f32>(H.backlog, image, H.length);
+  else settle<f64>(H.backlog, image, H.length);
+}
+
 export function read(H: Hessian, image: usize, variable: usize): f64 {
-  if (!H.starts) return floatAt(image, variable);
+  if (!H.starts)
+    return H.packed ? settledEntry<f32>(H.backlog, image, variable) : settledEntry<f64>(H.backlog, image, variable);
   const slot = H.outputs === 1 ? variable : variable / H.outputs;
   const offset = ((variable - slot * H.outputs) * H.length) << 3;
   const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
   const own = image + offset;
   if (H.packed) return readPacked(packedColumn(H, slot), H.length, own) * floatAt(H.units, slot);
   let at = H.entries + (indexAt(H.starts, slot) << 3);
-  let even: f64 = 0;
-  let odd: f64 = 0;
-  if (H.curvatures) {
-    const means = image + ((H.outputs * H.length) << 3);
-    const curvatures = H.curvatures + offset;
-    for (; at < end; at += 8) {
-      const t = load<u32>(at);
-      even += entryValue(at) * floatAt(curvatures, t) * (floatAt(own, t) - floatAt(means, t));
-    }
-  } else {
-    for (; at + 8 < end; at += 16) {
-      even += entryValue(at) * floatAt(own, load<u32>(at));
-      odd += entryValue(at + 8) * floatAt(own, load<u32>(at, 8));
-    }
-    if (at < end) even += entryValue(at) * floatAt(own, load<u32>(at));
+  if (!H.curvatures) return readIndexed(at, end, own) * floatAt(H.units, slot);
+  const means = image + ((H.outputs * H.length) << 3);
+  const curvatures = H.curvatures + offset;
+  let sum: f64 = 0;
+  for (; at < end; at += 8) {
+    const t = load<u32>(at);
+    sum += entryValue(at) * floatAt(curvatures, t) * (floatAt(own, t) - floatAt(means, t));
   }
-  return (even + odd) * floatAt(H.units, slot);
+  return sum * floatAt(H.units, slot);
 }
 
 /** Pushes changes[k] for the k-th variable of the list, from ≤ k < to. */
@@ -112,10 +155,23 @@ export function pushAll(H: Hessian, image: usize, list: usize, from: usize, to: 
   for (let k = from; k < to; k++) {
     if (floatAt(changes, k) !== 0) push(H, image, indexAt(list, k), floatAt(changes, k));
   }
+  endPushes(H, image);
 }
 
 export function readAll(H: Hessian, image: usize, list: usize, from: usize, to: usize, out: usize): void {
   for (let k = from; k < to; k++) setFloat(out, k, read(H, image, indexAt(list, k)));
+}
+
+function squaredLength(column: usize, length: usize): f64 {
+  let low = f64x2.splat(0);
+  let high = low;
+  for (const end = column + ((length & ~3) << 2); column < end; column += 16) {
+    low = f64x2.add(low, f64x2.mul(entryPair<f32>(column), entryPair<f32>(column)));
+    high = f64x2.add(high, f64x2.mul(nextPair<f32>(column), nextPair<f32>(column)));
+  }
+  let sum = sumLanes(f64x2.add(low, high));
+  for (let t: usize = 0; t < (length & 3); t++) sum += entry<f32>(column, t) * entry<f32>(column, t);
+  return sum;
 }
 
 /** The diagonal of a Hessian held by columns, for the slots from ≤ slot < to. */
@@ -123,11 +179,7 @@ export function columnDiagonal(H: Hessian, from: usize, to: usize, out: usize): 
   for (let slot = from; slot < to; slot++) {
     const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
     for (let c: usize = 0; c < H.outputs; c++) {
-      let sum: f64 = 0;
-      for (let t: usize = 0; H.packed && t < H.length; t++) {
-        const x = entry<f32>(packedColumn(H, slot), t);
-        sum += x * x;
-      }
+      let sum: f64 = H.packed ? squaredLength(packedColumn(H, slot), H.length) : 0;
       for (let at = H.entries + (indexAt(H.starts, slot) << 3); !H.packed && at < end; at += 8) {
         let square = entryValue(at) * entryValue(at);
         if (H.curvatures) {

@@ -14,6 +14,11 @@ export function floatAt(array: usize, index: usize): f64 {
   return load<f64>(array + (index << 3));
 }
 
+// @inline
+export function floatPair(array: usize, first: usize, second: usize): v128 {
+  return v128.load64_lane(array + (second << 3), v128.load64_zero(array + (first << 3)), 1);
+}
+
 export function setFloat(array: usize, index: usize, value: f64): void {
   store<f64>(array + (index << 3), value);
 }
@@ -26,6 +31,12 @@ export function addFloat(array: usize, index: usize, value: f64): void {
 // @inline
 export function addPair(address: usize, pair: v128): void {
   v128.store(address, f64x2.add(v128.load(address), pair));
+}
+
+// @inline
+export function addApart(array: usize, first: usize, second: usize, pair: v128): void {
+  addFloat(array, first, f64x2.extract_lane(pair, 0));
+  addFloat(array, second, f64x2.extract_lane(pair, 1));
 }
 
 export function indexAt(array: usize, index: usize): usize {
@@ -48,8 +59,15 @@ export function entry<T>(values: usize, index: usize): f64 {
 }
 
 /** Two neighbouring entries of type T, widened. */
+// @inline
 export function entryPair<T>(address: usize): v128 {
   return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(address)) : v128.load(address);
+}
+
+/** The two after those. Only an offset written out like this becomes part of the instruction. */
+// @inline
+export function nextPair<T>(address: usize): v128 {
+  return sizeof<T>() === 4 ? f64x2.promote_low_f32x4(v128.load64_zero(address, 8)) : v128.load(address, 16);
 }
 
 export function sumLanes(pair: v128): f64 {
@@ -61,6 +79,13 @@ export function clear(address: usize, bytes: usize): void {
   const end = address + bytes;
   for (; address + 16 <= end; address += 16) v128.store(address, zero);
   for (; address < end; address += 4) store<u32>(address, 0);
+}
+
+/** `bytes` is a multiple of 4. */
+export function copyBytes(target: usize, source: usize, bytes: usize): void {
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) v128.store(target + at, v128.load(source + at));
+  for (; at < bytes; at += 4) store<u32>(target + at, load<u32>(source + at));
 }
 
 /** y += factor · x, on `count` float64 values. */

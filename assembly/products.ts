@@ -94,18 +94,3 @@ export function moments(
   } else if (X.isFloat32) denseMoments<f32>(X, list, from, to, factors, weights, sums);
   else denseMoments<f64>(X, list, from, to, factors, weights, sums);
 }
-
-/** out[i] = Σ xᵢⱼ · (terms[2j] · xᵢⱼ + terms[2j + 1]): a row's squared length in a diagonal metric, about any centre. */
-export function rowQuadratics(X: Matrix, list: usize, from: usize, to: usize, terms: usize, out: usize): void {
-  for (let i = from; i < to; i++) {
-    const start = rowStart(X, rowAt(list, i));
-    const end = rowStart(X, rowAt(list, i) + 1);
-    let sum: f64 = 0;
-    for (let at = start; at < end; at++) {
-      const x = storedValue(X, at);
-      const term = terms + (columnAt(X, at, start) << 4);
-      sum += x * (load<f64>(term) * x + load<f64>(term, 8));
-    }
-    setFloat(out, i, sum);
-  }
-}

@@ -1,6 +1,6 @@
 // Copies of chosen columns. `features` lists them, ascending; `slots` gives each column's place in that list, or −1.
 import { rowAddress } from './dense';
-import { entry, floatAt, indexAt, type Matrix, rowAt } from './memory';
+import { copyBytes, entry, floatAt, indexAt, type Matrix, rowAt, setFloat } from './memory';
 import { rowStart, storedValue } from './products';
 
 export function slotOf(slots: usize, col: usize): i32 {
@@ -80,6 +80,59 @@ export function copySelected(
   else copyDense<f64>(X, from, to, features, copy);
 }
 
+/** Fills rows from ≤ t < to of `copy` with the listed rows. A sparse copy must have its row pointers already. */
+export function copyListed(X: Matrix, list: usize, from: usize, to: usize, copy: Matrix): void {
+  const shift: usize = X.isFloat32 ? 2 : 3;
+  for (let t = from; t < to; t++) {
+    const source = rowStart(X, rowAt(list, t));
+    const target = rowStart(copy, t);
+    const length = rowStart(copy, t + 1) - target;
+    copyBytes(copy.values + (target << shift), X.values + (source << shift), length << shift);
+    if (X.indptr) copyBytes(copy.indices + (target << 2), X.indices + (source << 2), length << 2);
+  }
+}
+
+function rowQuadraticsOf<T>(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  slots: usize,
+  terms: usize,
+  out: usize,
+): void {
+  const indices = X.indices;
+  const values = X.values;
+  for (let t = from; t < to; t++) {
+    const start = rowStart(X, rowAt(list, t));
+    const end = rowStart(X, rowAt(list, t) + 1);
+    let sum: f64 = 0;
+    for (let at = start; at < end; at++) {
+      const x = entry<T>(values, at);
+      const term = terms + (slotOf(slots, indices ? indexAt(indices, at) : at - start) << 4);
+      sum += x * (load<f64>(term) * x + load<f64>(term, 8));
+    }
+    setFloat(out, t, sum);
+  }
+}
+
+/**
+ * out[t] = Σ x · (terms[2 slot] · x + terms[2 slot + 1]): a row's squared length in a diagonal metric, about any centre.
+ * The two terms before the first must be zeros.
+ */
+export function rowQuadratics(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  slots: usize,
+  terms: usize,
+  out: usize,
+): void {
+  if (X.isFloat32) rowQuadraticsOf<f32>(X, list, from, to, slots, terms, out);
+  else rowQuadraticsOf<f64>(X, list, from, to, slots, terms, out);
+}
+
 function addCount(counts: usize, slot: i32, more: u32): void {
   const counter = counts + (slot << 2);
   store<u32>(counter, load<u32>(counter) + more);
@@ -134,8 +187,35 @@ export function transposeSelected(
   }
 }
 
-/** Rows that are transposed together, to fill a cache line of each column. */
-const PACKED_ROWS: usize = 16;
+/** `packSelected` for the four listed rows from t on. `target` is their place in the first column. */
+function packFour<T>(
+  X: Matrix,
+  list: usize,
+  t: usize,
+  features: usize,
+  count: usize,
+  shifts: usize,
+  scales: usize,
+  roots: usize,
+  length: usize,
+  target: usize,
+): void {
+  const row0 = rowAddress<T>(X, rowAt(list, t));
+  const row1 = rowAddress<T>(X, rowAt(list, t + 1));
+  const row2 = rowAddress<T>(X, rowAt(list, t + 2));
+  const row3 = rowAddress<T>(X, rowAt(list, t + 3));
+  const lowRoots = v128.load(roots + (t << 3));
+  const highRoots = v128.load(roots + (t << 3), 16);
+  for (let slot: usize = 0; slot < count; slot++, target += length << 2) {
+    const col = indexAt(features, slot);
+    const shift = f64x2.splat(floatAt(shifts, slot));
+    const scale = f64x2.splat(floatAt(scales, slot));
+    const low = f64x2.mul(f64x2.sub(f64x2(entry<T>(row0, col), entry<T>(row1, col)), shift), scale);
+    const high = f64x2.mul(f64x2.sub(f64x2(entry<T>(row2, col), entry<T>(row3, col)), shift), scale);
+    const first = f32x4.demote_f64x2_zero(f64x2.mul(low, lowRoots));
+    v128.store(target, i64x2.shuffle(first, f32x4.demote_f64x2_zero(f64x2.mul(high, highRoots)), 0, 2));
+  }
+}
 
 /** As `transposeSelected`, for a dense matrix, into `count` full columns of `length` bare float32 values. */
 export function packSelected(
@@ -151,15 +231,15 @@ export function packSelected(
   length: usize,
   entries: usize,
 ): void {
-  for (; from < to; from += PACKED_ROWS) {
-    const end = min(from + PACKED_ROWS, to);
+  let t = from;
+  for (; t + 4 <= to; t += 4) {
+    if (X.isFloat32) packFour<f32>(X, list, t, features, count, shifts, scales, roots, length, entries + (t << 2));
+    else packFour<f64>(X, list, t, features, count, shifts, scales, roots, length, entries + (t << 2));
+  }
+  for (; t < to; t++) {
     for (let slot: usize = 0; slot < count; slot++) {
-      const col = indexAt(features, slot);
-      const column = entries + ((slot * length) << 2);
-      for (let t = from; t < end; t++) {
-        const x = storedValue(X, rowAt(list, t) * X.cols + col) - floatAt(shifts, slot);
-        store<f32>(column + (t << 2), f32(x * floatAt(scales, slot) * floatAt(roots, t)));
-      }
+      const x = storedValue(X, rowAt(list, t) * X.cols + indexAt(features, slot)) - floatAt(shifts, slot);
+      store<f32>(entries + ((slot * length + t) << 2), f32(x * floatAt(scales, slot) * floatAt(roots, t)));
     }
   }
 }

@@ -1,5 +1,41 @@
 // Products with a CSR matrix of T, summed in float64. As their twins in dense.ts, on the listed rows from ≤ t < to.
-import { addFloat, addPair, entry, floatAt, indexAt, type Matrix, rowAt, setFloat, weightAt } from './memory';
+// A row goes four entries at a time. Its last four run past its end and are masked, since a short row's time is mostly
+// mispredicted branches.
+import {
+  addApart,
+  addFloat,
+  addPair,
+  entry,
+  entryPair,
+  floatAt,
+  floatPair,
+  indexAt,
+  type Matrix,
+  nextPair,
+  rowAt,
+  setFloat,
+  sumLanes,
+  weightAt,
+} from './memory';
+
+const MASKS = memory.data<i64>([-1, -1, -1, -1, 0, 0, 0, 0]);
+
+/** The address of four 8-byte masks, of which the first `count` are set. */
+function firstOfFour(count: usize): usize {
+  return MASKS + 32 - (count << 3);
+}
+
+/** Two entries times the weights of their columns. */
+// @inline
+function weighted(pair: v128, point: usize, first: usize, second: usize): v128 {
+  return f64x2.mul(pair, floatPair(point, first, second));
+}
+
+/** The k-th column from the address `index`, or column 0 if the k-th mask is clear. */
+// @inline
+function maskedColumn(index: usize, masks: usize, k: usize): usize {
+  return load<u32>(index + (k << 2)) & load<u32>(masks + (k << 3));
+}
 
 export function sparseMargins<T>(X: Matrix, list: usize, from: usize, to: usize, point: usize, out: usize): void {
   const indptr = X.indptr;
@@ -8,16 +44,22 @@ export function sparseMargins<T>(X: Matrix, list: usize, from: usize, to: usize,
   const intercept = floatAt(point, X.cols);
   for (let t = from; t < to; t++) {
     const row = rowAt(list, t);
-    const end = indexAt(indptr, row + 1);
-    let at = indexAt(indptr, row);
-    let even: f64 = 0;
-    let odd: f64 = 0;
-    for (; at + 1 < end; at += 2) {
-      even += entry<T>(values, at) * floatAt(point, indexAt(indices, at));
-      odd += entry<T>(values, at + 1) * floatAt(point, indexAt(indices, at + 1));
+    const start = indexAt(indptr, row);
+    let left = indexAt(indptr, row + 1) - start;
+    let index = indices + (start << 2);
+    let value = values + (start << alignof<T>());
+    let low = f64x2.splat(0);
+    let high = low;
+    for (; left > 4; left -= 4, index += 16, value += 4 * sizeof<T>()) {
+      low = f64x2.add(low, weighted(entryPair<T>(value), point, load<u32>(index), load<u32>(index, 4)));
+      high = f64x2.add(high, weighted(nextPair<T>(value), point, load<u32>(index, 8), load<u32>(index, 12)));
     }
-    if (at < end) even += entry<T>(values, at) * floatAt(point, indexAt(indices, at));
-    setFloat(out, t, even + odd + intercept);
+    const masks = firstOfFour(left);
+    const lastLow = weighted(entryPair<T>(value), point, maskedColumn(index, masks, 0), maskedColumn(index, masks, 1));
+    const lastHigh = weighted(nextPair<T>(value), point, maskedColumn(index, masks, 2), maskedColumn(index, masks, 3));
+    low = f64x2.add(low, v128.and(lastLow, v128.load(masks)));
+    high = f64x2.add(high, v128.and(lastHigh, v128.load(masks, 16)));
+    setFloat(out, t, sumLanes(f64x2.add(low, high)) + intercept);
   }
 }
 
@@ -38,10 +80,21 @@ export function sparseAccumulate<T>(
     const factor = floatAt(factors, t) * weightAt(weights, t);
     if (factor === 0) continue;
     total += factor;
+    const both = f64x2.splat(factor);
     const row = rowAt(list, t);
-    const end = indexAt(indptr, row + 1);
-    for (let at = indexAt(indptr, row); at < end; at++)
-      addFloat(sum, indexAt(indices, at), factor * entry<T>(values, at));
+    const start = indexAt(indptr, row);
+    let left = indexAt(indptr, row + 1) - start;
+    let index = indices + (start << 2);
+    let value = values + (start << alignof<T>());
+    for (; left > 4; left -= 4, index += 16, value += 4 * sizeof<T>()) {
+      addApart(sum, load<u32>(index), load<u32>(index, 4), f64x2.mul(both, entryPair<T>(value)));
+      addApart(sum, load<u32>(index, 8), load<u32>(index, 12), f64x2.mul(both, nextPair<T>(value)));
+    }
+    const masks = firstOfFour(left);
+    const low = v128.and(f64x2.mul(both, entryPair<T>(value)), v128.load(masks));
+    const high = v128.and(f64x2.mul(both, nextPair<T>(value)), v128.load(masks, 16));
+    addApart(sum, maskedColumn(index, masks, 0), maskedColumn(index, masks, 1), low);
+    addApart(sum, maskedColumn(index, masks, 2), maskedColumn(index, masks, 3), high);
   }
   addFloat(sum, X.cols, total);
 }

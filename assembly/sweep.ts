@@ -1,6 +1,6 @@
 // Coordinate descent on  g·Δ + ½ Δᵀ(H + diag(ridge))Δ + Σ l1ⱼ|xⱼ|,  Δ = x − origin,  lower ≤ x ≤ upper.
 // A budget enters as an augmented Lagrangian, whose multiplier the caller moves.
-import { type Hessian, push, read } from './hessian';
+import { endPushes, type Hessian, push, read } from './hessian';
 import { floatAt, indexAt, setFloat } from './memory';
 
 /** Field for field what src/backends/cpu/sweep.ts writes. All but the last two are arrays with a value a variable. */
@@ -59,6 +59,7 @@ export function sweep(H: Hessian, image: usize, program: Program, list: usize, f
     setFloat(program.x, j, x);
     push(H, image, j, x - old);
   }
+  endPushes(H, image);
   setFloat(program.budget, 0, price);
   return moved;
 }

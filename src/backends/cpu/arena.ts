@@ -4,6 +4,8 @@ import { compileKernels, type Kernels } from './kernels.js';
 const PAGE = 2 ** 16;
 /** All that 32-bit WebAssembly can address, less a page so that no address overflows. */
 export const MEMORY_LIMIT = 2 ** 32 - PAGE;
+/** The bytes that a kernel may read, and then ignore, past the end of an array. */
+const OVERRUN = 32;
 /** How long an unused arena is kept from the garbage collector. Touching new pages costs more than a pass over them. */
 const KEEP_MS = 5000;
 
@@ -74,7 +76,7 @@ export class Arena {
   }
 
   allocate(bytes: number): Block {
-    const size = Math.ceil((bytes + 1) / 64) * 64;
+    const size = Math.ceil((bytes + OVERRUN) / 64) * 64;
     const blocks = this.#blocks;
     let place = 1;
     while (place < blocks.length && blocks[place].start - blocks[place - 1].end < size) place++;

@@ -3,7 +3,7 @@ import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions } from
 import type { Scope } from './arena.js';
 import { address, type Call } from './kernels.js';
 import type { Machine } from './machine.js';
-import type { StoredMatrix } from './matrix.js';
+import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
 import { mapRows, type Pass, sumRows } from './pass.js';
 import type { Rows } from './rows.js';
@@ -151,10 +151,11 @@ export class CpuBackend implements Backend {
     const { machine, matrix } = this;
     let ofZeros = 0;
     await machine.scoped((scope) => {
-      const terms = scope.zeros(Float64Array, 2 * this.cols);
+      const slots = slotsOf(scope, features, this.cols);
+      const terms = scope.zeros(Float64Array, 2 * features.length + 2).subarray(2);
       for (let k = 0; k < features.length; k++) {
-        terms[2 * features[k]] = 1 / metric[k];
-        terms[2 * features[k] + 1] = (-2 * centre[k]) / metric[k];
+        terms[2 * k] = 1 / metric[k];
+        terms[2 * k + 1] = (-2 * centre[k]) / metric[k];
         ofZeros += centre[k] ** 2 / metric[k];
       }
       return mapRows(machine, { matrix, list }, (from, to) => [
@@ -163,6 +164,7 @@ export class CpuBackend implements Backend {
         address(list),
         from,
         to,
+        address(slots),
         address(terms),
         address(out),
       ]);

@@ -2,8 +2,8 @@ import type { Scope } from './arena.js';
 import type { CpuBackend } from './backend.js';
 import { type CurvatureSample, Hessian } from './hessian.js';
 import { address } from './kernels.js';
+import { slotsOf } from './matrix.js';
 import { laneCount, mapRows, splitPass } from './pass.js';
-import { slotsOf } from './selection.js';
 
 /** Whether the outputs differ in curvature, which must then be kept apart from the entries. */
 function curvesByOutput({ rows }: CpuBackend): boolean {

@@ -2,8 +2,9 @@ import type { Scope } from './arena.js';
 import type { CpuBackend } from './backend.js';
 import { type CurvatureSample, Hessian, type HessianLayout } from './hessian.js';
 import { address } from './kernels.js';
+import { slotsOf } from './matrix.js';
 import { laneCount, sumRows } from './pass.js';
-import { probeRows, type RowProbe, slotsOf } from './selection.js';
+import { probeRows, type RowProbe } from './selection.js';
 
 /** What a row costs a Gram matrix, in the time that a pass spends on one entry of the same matrix. */
 export function gramRowCost(host: CpuBackend, { entries, squaredEntries }: RowProbe, precise: boolean): number {

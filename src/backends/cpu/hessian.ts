@@ -26,6 +26,8 @@ export interface HessianLayout {
   coupled?: boolean;
 }
 
+/** Room for a `Backlog` of assembly/backlog.ts. */
+const BACKLOG_LENGTH = 5;
 /** Entries that one kernel call may touch. */
 const CALL_WORK = 2 ** 22;
 
@@ -54,7 +56,7 @@ export class Hessian {
       scope.ints([
         length,
         outputs,
-        ...[entries, starts, units, curvatures].map(address),
+        ...[entries, starts, units, curvatures, scope.zeros(Float64Array, BACKLOG_LENGTH)].map(address),
         Number(layout.packed ?? false),
         Number(layout.coupled ?? false),
       ]),

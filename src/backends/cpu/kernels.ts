@@ -25,7 +25,8 @@ export interface Kernels {
   margins(...args: [...ListRange, outputs: number, point: Address, out: Address]): void;
   accumulate(...args: [...ListRange, outputs: number, factors: Address, weights: Address, sum: Address]): void;
   moments(...args: [...ListRange, factors: Address, weights: Address, sums: Address]): void;
-  rowQuadratics(...args: [...ListRange, terms: Address, out: Address]): void;
+  rowQuadratics(...args: [...ListRange, slots: Address, terms: Address, out: Address]): void;
+  copyListed(...args: [...ListRange, copy: Address]): void;
   snapshot(
     ...args: [
       ...RowRange,

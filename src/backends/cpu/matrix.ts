@@ -5,6 +5,13 @@ import { address } from './kernels.js';
 /** What a row costs beside its entries, in entries. */
 const ROW_WORK = 8;
 
+/** Each column's place among the features, or −1. */
+export function slotsOf(scope: Scope, features: Int32Array, cols: number): Int32Array {
+  const slots = scope.raw(Int32Array, cols).fill(-1);
+  for (let k = 0; k < features.length; k++) slots[features[k]] = k;
+  return slots;
+}
+
 /** A matrix in the arena. */
 export class StoredMatrix {
   /** Of its description for the kernels: `Matrix` in assembly/memory.ts. */

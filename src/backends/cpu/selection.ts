@@ -3,17 +3,10 @@ import { scratch } from '../../data/scratch.js';
 import { Scope } from './arena.js';
 import { CpuBackend } from './backend.js';
 import { address } from './kernels.js';
-import { StoredMatrix } from './matrix.js';
+import { StoredMatrix, slotsOf } from './matrix.js';
 import { laneCount, mapRows } from './pass.js';
 
 const PROBED_ROWS = 256;
-
-/** Each column's place among the features, or −1. */
-export function slotsOf(scope: Scope, features: Int32Array, cols: number): Int32Array {
-  const slots = scope.raw(Int32Array, cols).fill(-1);
-  for (let k = 0; k < features.length; k++) slots[features[k]] = k;
-  return slots;
-}
 
 /** The mean, and the mean square, of the number of entries that a row has in some columns. */
 export interface RowProbe {
@@ -109,7 +102,8 @@ export async function compactCopy(host: CpuBackend, features: Int32Array): Promi
 /** A copy of the listed rows. */
 export async function copyRows({ matrix, machine }: CpuBackend, scope: Scope, list: Int32Array): Promise<Matrix> {
   const X = matrix.view;
-  const entries = list.reduce((sum, row) => sum + matrix.rowStart(row + 1) - matrix.rowStart(row), 0);
+  const lengthOf = (row: number) => matrix.rowStart(row + 1) - matrix.rowStart(row);
+  const entries = list.reduce((sum, row) => sum + lengthOf(row), 0);
   const shape = {
     rows: list.length,
     cols: X.cols,
@@ -117,16 +111,19 @@ export async function copyRows({ matrix, machine }: CpuBackend, scope: Scope, li
     sparse: matrix.sparse,
     float32: X.values.BYTES_PER_ELEMENT === 4,
   };
-  const copy = StoredMatrix.allocate(scope, shape).view;
-  for (let t = 0, next = 0; t < list.length; t++) {
-    const [start, end] = [matrix.rowStart(list[t]), matrix.rowStart(list[t] + 1)];
-    copy.values.set(X.values.subarray(start, end), next);
-    if (isSparse(copy) && isSparse(X)) {
-      for (let at = start; at < end; at++) copy.indices[next + at - start] = X.indices[at];
-      copy.indptr[t + 1] = next + end - start;
-    }
-    next += end - start;
-    if (t % 256 === 0 && machine.pacer.due) await machine.pacer.pause();
-  }
-  return copy;
+  const copy = StoredMatrix.allocate(scope, shape);
+  const { view } = copy;
+  if (isSparse(view)) for (let t = 0; t < list.length; t++) view.indptr[t + 1] = view.indptr[t] + lengthOf(list[t]);
+  await machine.scoped((temporary) => {
+    const listed = temporary.ints(list);
+    return mapRows(machine, { matrix, list: listed, effort: 2 }, (from, to) => [
+      'copyListed',
+      matrix.address,
+      address(listed),
+      from,
+      to,
+      copy.address,
+    ]);
+  });
+  return view;
 }

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { columnCentres, columnHessian } from '../../../src/backends/cpu/columns.js';
 import { gramHessian, PACKED_SIZE } from '../../../src/backends/cpu/gram.js';
+import { load } from '../../../src/backends/cpu/load.js';
+import { Machine } from '../../../src/backends/cpu/machine.js';
 import { compactCopy, copyRows } from '../../../src/backends/cpu/selection.js';
 import { Random } from '../../../src/data/random.js';
 import { dot, gather, range } from '../../../src/data/vector.js';
@@ -26,6 +28,18 @@ test('a snapshot is the plain one, with a kernel for the loss or without', () =>
     check(await host.snapshot(given.point));
     await withHost(unregistered, async (other) => check(await other.host.snapshot(given.point)));
   }));
+
+test('what lies past the end of a row or of the matrix has no effect', () =>
+  fc.assert(
+    fc.asyncProperty(cases, async (given) => {
+      const machine = await Machine.open();
+      // These bits are NaN as values, and far out of range as indices.
+      await machine.scoped((scope) => scope.raw(Int32Array, 2 ** 16).fill(-2));
+      const { host } = await load(machine, given.problem);
+      expectClose((await host.snapshot(given.point)).gradient, plainSnapshot(given).gradient);
+      machine.close();
+    }),
+  ));
 
 test('loading gives the snapshot at zero with the best intercepts, and the column moments', () =>
   forAll(({ problem, table }, { host, origin }) => {
@@ -129,6 +143,9 @@ async function expectHessian(form, given, host, features) {
   const vector = Float64Array.from({ length: hessian.size }, () => random.normal());
   const product = plainHessianProduct(given, features, centre, vector);
   expectClose(await hessian.times(vector), product, tolerance);
+  const scaled = (values, factor) => values.map((value) => factor * value);
+  for (const size of [1e-200, 1e200])
+    expectClose(scaled(await hessian.times(scaled(vector, size)), 1 / size), product, tolerance);
   const last = vector.map((_, v) => Number(v === hessian.size - 1));
   expectClose([hessian.diagonal.at(-1)], [plainHessianProduct(given, features, centre, last).at(-1)], tolerance);
   if (hessian.byColumns) return;
