@@ -1,20 +1,8 @@
 // Products with a Hessian H, a variable at a time. A vector v is held as its `image`, which is linear in v: `push`
 // adds to one entry of v, and `read` gives one entry of Hv.
 import { addRow, type Backlog, settle, settledEntry } from './backlog';
-import {
-  addApart,
-  addFloat,
-  addPair,
-  addScaled,
-  entry,
-  entryPair,
-  floatAt,
-  floatPair,
-  indexAt,
-  nextPair,
-  setFloat,
-  sumLanes,
-} from './memory';
+import { entryValue, pushIndexed, pushPacked, readIndexed, readPacked, squaredLength } from './column';
+import { addFloat, addScaled, entryPair, floatAt, indexAt, setFloat } from './memory';
 
 /**
  * Field for field what src/backends/cpu/hessian.ts writes.
@@ -41,61 +29,8 @@ export class Hessian {
   coupled!: u32;
 }
 
-function entryValue(address: usize): f64 {
-  return f64(load<f32>(address, 4));
-}
-
 function packedColumn(H: Hessian, slot: usize): usize {
   return H.entries + (indexAt(H.starts, slot) << 2);
-}
-
-function pushPacked(column: usize, length: usize, image: usize, factor: f64): void {
-  const factors = f64x2.splat(factor);
-  for (const end = column + ((length & ~3) << 2); column < end; column += 16, image += 32) {
-    addPair(image, f64x2.mul(factors, entryPair<f32>(column)));
-    addPair(image + 16, f64x2.mul(factors, nextPair<f32>(column)));
-  }
-  for (let t: usize = 0; t < (length & 3); t++) addFloat(image, t, factor * entry<f32>(column, t));
-}
-
-function readPacked(column: usize, length: usize, image: usize): f64 {
-  let low = f64x2.splat(0);
-  let high = low;
-  for (const end = column + ((length & ~3) << 2); column < end; column += 16, image += 32) {
-    low = f64x2.add(low, f64x2.mul(v128.load(image), entryPair<f32>(column)));
-    high = f64x2.add(high, f64x2.mul(v128.load(image, 16), nextPair<f32>(column)));
-  }
-  let sum = sumLanes(f64x2.add(low, high));
-  for (let t: usize = 0; t < (length & 3); t++) sum += floatAt(image, t) * entry<f32>(column, t);
-  return sum;
-}
-
-/** The values of two entries. */
-// @inline
-function valuePair(address: usize): v128 {
-  const entries = v128.load(address);
-  return f64x2.promote_low_f32x4(f32x4.shuffle(entries, entries, 1, 3, 1, 3));
-}
-
-function pushIndexed(at: usize, end: usize, image: usize, factor: f64): void {
-  const factors = f64x2.splat(factor);
-  for (; at + 24 < end; at += 32) {
-    addApart(image, load<u32>(at), load<u32>(at, 8), f64x2.mul(factors, valuePair(at)));
-    addApart(image, load<u32>(at, 16), load<u32>(at, 24), f64x2.mul(factors, valuePair(at + 16)));
-  }
-  for (; at < end; at += 8) addFloat(image, load<u32>(at), factor * entryValue(at));
-}
-
-function readIndexed(at: usize, end: usize, image: usize): f64 {
-  let low = f64x2.splat(0);
-  let high = low;
-  for (; at + 24 < end; at += 32) {
-    low = f64x2.add(low, f64x2.mul(valuePair(at), floatPair(image, load<u32>(at), load<u32>(at, 8))));
-    high = f64x2.add(high, f64x2.mul(valuePair(at + 16), floatPair(image, load<u32>(at, 16), load<u32>(at, 24))));
-  }
-  let sum = sumLanes(f64x2.add(low, high));
-  for (; at < end; at += 8) sum += entryValue(at) * floatAt(image, load<u32>(at));
-  return sum;
 }
 
 /** The change must not be zero, and a kernel's last push must be followed by `endPushes`. */
@@ -160,18 +95,6 @@ export function pushAll(H: Hessian, image: usize, list: usize, from: usize, to: 
 
 export function readAll(H: Hessian, image: usize, list: usize, from: usize, to: usize, out: usize): void {
   for (let k = from; k < to; k++) setFloat(out, k, read(H, image, indexAt(list, k)));
-}
-
-function squaredLength(column: usize, length: usize): f64 {
-  let low = f64x2.splat(0);
-  let high = low;
-  for (const end = column + ((length & ~3) << 2); column < end; column += 16) {
-    low = f64x2.add(low, f64x2.mul(entryPair<f32>(column), entryPair<f32>(column)));
-    high = f64x2.add(high, f64x2.mul(nextPair<f32>(column), nextPair<f32>(column)));
-  }
-  let sum = sumLanes(f64x2.add(low, high));
-  for (let t: usize = 0; t < (length & 3); t++) sum += entry<f32>(column, t) * entry<f32>(column, t);
-  return sum;
 }
 
 /** The diagonal of a Hessian held by columns, for the slots from ≤ slot < to. */

@@ -5,14 +5,7 @@ export { logisticConjugate } from './logistic';
 export { evaluateLoss } from './losses';
 export { addScaled, clear } from './memory';
 export { accumulate, margins, moments } from './products';
-export {
-  copyListed,
-  copySelected,
-  countByColumn,
-  countSelected,
-  packSelected,
-  rowQuadratics,
-  transposeSelected,
-} from './select';
+export { copyListed, copySelected, countSelected, rowQuadratics } from './select';
 export { snapshot, survey } from './snapshot';
 export { sweep } from './sweep';
+export { countByColumn, packSelected, transposeSelected } from './transpose';
