@@ -93,6 +93,7 @@ export function copyListed(X: Matrix, list: usize, from: usize, to: usize, copy:
   }
 }
 
+/** `columnAt` and `storedValue` would read the matrix's fields again for each entry. */
 function rowQuadraticsOf<T>(
   X: Matrix,
   list: usize,

@@ -73,9 +73,20 @@ function scalingByRounding(
   return { scale: 1, conjugate: dot(subgradient, x) - instance.penalty.value(x) + charge };
 }
 
-/** Lowers a bound by what rounding may have added at a point with this objective. Near the optimum that is nothing. */
-export function safeBound(bound: number, objective: number): number {
-  return bound - GAP_MARGIN * Math.abs(objective - bound);
+/**
+ * Allows for rounding in the dual's value at a balanced dual point, times `scale`. `gradient` is that point's, and
+ * `centred` is its `centredGradient`.
+ */
+export function safeBound(
+  instance: Instance,
+  snapshot: Snapshot,
+  { gradient, centred, scale }: { gradient: Float64Array; centred: Float64Array; scale: number },
+  value: number,
+): number {
+  const { point } = snapshot;
+  // What rounding leaves of the imbalance acts on the intercepts, which may be huge.
+  const bound = instance.host.rows.intercept ? value + scale * (dot(gradient, point) - dot(centred, point)) : value;
+  return bound - GAP_MARGIN * Math.abs(objectiveAt(instance, snapshot) - bound);
 }
 
 /** The bound from a balanced dual point, if it can be made feasible. */
@@ -93,10 +104,9 @@ export async function boundFrom(
     (allowRounding ? scalingByRounding(instance, w, centred, snapshot.loss) : undefined) ??
     bestScaling(penalty, w, centred, snapshot.loss);
   if (!scaling) return undefined;
-  let bound = -scaling.conjugate - (await rows.conjugate(derivatives, scaling.scale));
-  // What rounding leaves of the imbalance acts on the intercepts, which may be huge.
-  if (rows.intercept) bound += scaling.scale * (dot(gradient, snapshot.point) - dot(centred, w));
-  bound = safeBound(bound, objectiveAt(instance, snapshot));
+  const { scale, conjugate } = scaling;
+  const value = -conjugate - (await rows.conjugate(derivatives, scale));
+  const bound = safeBound(instance, snapshot, { gradient, centred, scale }, value);
   return Number.isFinite(bound) ? { bound, derivatives, gradient } : undefined;
 }
 

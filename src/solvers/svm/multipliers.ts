@@ -4,14 +4,13 @@
 // moved out by μ times the row's last dual variable.
 import type { Snapshot } from '../../backends/backend.js';
 import type { ExactSnapshot } from '../../backends/cpu/backend.js';
-import { dot } from '../../data/vector.js';
 import { bestScaling } from '../../problem/duality.js';
 import { weightsOf } from '../../problem/problem.js';
 import { IDLE, Idleness, Position } from '../auto/position.js';
 import { Stepper } from '../auto/stepper.js';
 import { centredGradient, safeBound } from '../certificate.js';
 import { balanceDualPoint } from '../dual-point.js';
-import { type Instance, type Outcome, objectiveAt, type Run } from '../run.js';
+import type { Instance, Outcome, Run } from '../run.js';
 import type { SmoothedHinge } from './smoothed-hinge.js';
 
 /** A narrower corner moves the multipliers faster, and takes more Newton steps. */
@@ -39,14 +38,11 @@ function proveBound(instance: Instance, run: Run, snapshot: ExactSnapshot): Prom
   return host.machine.scoped(async (scope) => {
     const dualPoint = intercept ? await balanceDualPoint(host, scope, snapshot) : snapshot;
     if (!dualPoint) return;
-    const w = weightsOf(snapshot.point, 1);
-    const centred = centredGradient(instance, dualPoint.gradient);
-    let bound =
-      dot(dualPoint.gradient, snapshot.point) -
-      dot(centred, w) -
-      (bestScaling(penalty, w, centred, 0)?.conjugate ?? Infinity);
-    for (let i = 0; i < shares.length; i++) bound += shares[i] * Math.abs(dualPoint.derivatives[i]);
-    run.prove({ ...dualPoint, bound: safeBound(bound, objectiveAt(instance, snapshot)) });
+    const { derivatives, gradient } = dualPoint;
+    const centred = centredGradient(instance, gradient);
+    let value = -(bestScaling(penalty, weightsOf(snapshot.point, 1), centred, 0)?.conjugate ?? Infinity);
+    for (let i = 0; i < shares.length; i++) value += shares[i] * Math.abs(derivatives[i]);
+    run.prove({ derivatives, gradient, bound: safeBound(instance, snapshot, { gradient, centred, scale: 1 }, value) });
   });
 }
 
