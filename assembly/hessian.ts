@@ -5,7 +5,7 @@ import { entryValue, pushIndexed, pushPacked, readIndexed, readPacked, squaredLe
 import { addFloat, addScaled, entryPair, floatAt, indexAt, setFloat } from './memory';
 
 /**
- * Field for field what src/backends/cpu/hessian.ts writes.
+ * Field for field what src/linalg/hessian.ts writes.
  *
  * With `starts` 0, `entries` is H itself, `length` values a row, float32 if `packed`, and the image is Hv, less the
  * `backlog`, which is empty between calls.

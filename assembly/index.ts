@@ -1,4 +1,5 @@
 export { countAbove, driftWeights, shrinkWeights } from './ball';
+export { sweep } from './coordinate-descent';
 export { denseGram, panelBytes, sparseGram } from './gram';
 export { addOuterProduct, columnDiagonal, pushAll, readAll } from './hessian';
 export { logisticConjugate } from './logistic';
@@ -7,5 +8,4 @@ export { addScaled, clear } from './memory';
 export { accumulate, margins, moments } from './products';
 export { copyListed, copySelected, countSelected, rowQuadratics } from './select';
 export { snapshot, survey } from './snapshot';
-export { sweep } from './sweep';
 export { countByColumn, packSelected, transposeSelected } from './transpose';

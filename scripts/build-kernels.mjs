@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const MODULE = 'src/backends/cpu/wasm.generated.ts';
+const MODULE = 'src/compute/wasm.generated.ts';
 
 const sources = readdirSync('assembly', { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.ts'));
 const tools = [

@@ -1,5 +1,5 @@
 // Numbers as the workbench shows them.
-import { figure } from '../src/data/figures.js';
+import { figure } from '../src/messages/figures.js';
 
 export const scientific = (value: number): string => (value === 0 ? '0' : value.toExponential(1));
 

@@ -2,8 +2,8 @@
 // A job names all that it needs, so a worker can be ended at any time and a new one take the next job.
 import type { ReadOptions } from '../src/io/types.js';
 import type { CrossValidation, LossName, Metrics, ModelOptions, Path, PathOption } from '../src/model/model.js';
-import type { NamedWeight } from '../src/model/named-weights.js';
-import type { CvOptions, FitOptions, PredictOptions } from '../src/model/options.js';
+import type { CvOptions, FitOptions, PredictOptions } from '../src/model/options/options.js';
+import type { NamedWeight } from '../src/model/prediction/named-weights.js';
 import type { Report, TracePoint } from '../src/solvers/report.js';
 
 export type ExampleName = 'churn' | 'rents' | 'planted' | 'large';

@@ -1,8 +1,8 @@
 // The dense full-gradient pass on one thread, between its two yardsticks: plain TypeScript, and only reading the matrix.
 import { assemble } from '../../scripts/assemble.mjs';
-import { address } from '../../src/backends/cpu/kernels.js';
 import { load } from '../../src/backends/cpu/load.js';
-import { Machine } from '../../src/backends/cpu/machine.js';
+import { address } from '../../src/compute/kernels.js';
+import { Machine } from '../../src/compute/machine.js';
 import { losses } from '../../src/problem/losses/index.js';
 import { inFreshProcess } from '../support/child.js';
 import { describe, generate, type Recipe } from '../support/generate.js';

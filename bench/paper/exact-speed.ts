@@ -7,10 +7,10 @@ import { Penalty } from '../../src/problem/penalty.js';
 import type { Regularizer } from '../../src/problem/regularizer.js';
 import { l1Ball } from '../../src/problem/regularizers/l1-ball.js';
 import { separable } from '../../src/problem/regularizers/separable.js';
+import { rowSmoothness, summarize } from '../../src/solvers/paper/lipschitz.js';
 import { frameFor } from '../../src/solvers/prox-step.js';
 import { Sampler } from '../../src/solvers/sampling.js';
 import { withLoaded } from '../../src/solvers/smooth-session.js';
-import { rowSmoothness, summarize } from '../../src/solvers/smoothness.js';
 import { duration, markdownTable, printSection, scientific, times, verdict } from '../support/print.js';
 import { paperProblem, RADIUS } from './data.js';
 

@@ -6,7 +6,7 @@ import { Meter } from '../backends/webgpu/meter.js';
 import type { Matrix } from '../data/matrix.js';
 import { plantedProblem } from '../data/planted.js';
 import { Random } from '../data/random.js';
-import { range } from '../data/vector.js';
+import { range } from '../linalg/vector.js';
 import { fit } from '../model/fit.js';
 import { logistic } from '../problem/losses/logistic.js';
 import { withLoaded } from '../solvers/smooth-session.js';

@@ -2,7 +2,7 @@
 import { totalmem } from 'node:os';
 import { adapterName, isSoftware, leaseDevice } from '../backends/webgpu/device.js';
 import { DeviceFailure } from '../backends/webgpu/memory.js';
-import { duration, figure } from '../data/figures.js';
+import { duration, figure } from '../messages/figures.js';
 import { LAYOUTS, type Layout, type Measurement, measure, sampleOf } from './bench-measure.js';
 import { columns } from './layout.js';
 import { printable } from './terminal.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { cv } from '../model/cv.js';
-import { cvOptions, pathOptions } from '../model/option-table.js';
-import type { CvOptions } from '../model/options.js';
-import { checkSweep } from '../model/sweep.js';
+import { cvOptions, pathOptions } from '../model/options/option-table.js';
+import type { CvOptions } from '../model/options/options.js';
+import { cv } from '../model/tuning/cv.js';
+import { checkSweep } from '../model/tuning/sweep.js';
 import { sweepingLine } from './progress.js';
 import { cvSummary, modelSummary } from './summary.js';
 import { withProgress } from './terminal.js';

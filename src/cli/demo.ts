@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { plantedProblem } from '../data/planted.js';
-import { plural } from '../data/wording.js';
-import { checkOptions } from '../model/check-options.js';
+import { plural } from '../messages/wording.js';
 import { fit } from '../model/fit.js';
 import type { Model } from '../model/model.js';
-import { solverOptions } from '../model/option-table.js';
-import type { FitOptions } from '../model/options.js';
+import { checkOptions } from '../model/options/check-options.js';
+import { solverOptions } from '../model/options/option-table.js';
+import type { FitOptions } from '../model/options/options.js';
 import { interruptSignal } from './exit.js';
 import { addFlags, givenOptions } from './flags.js';
 import { fittingLine } from './progress.js';

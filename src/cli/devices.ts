@@ -2,7 +2,7 @@ import { availableParallelism } from 'node:os';
 import type { Command } from 'commander';
 import { GPU_FROM } from '../backends/select.js';
 import type { AdapterSummary } from '../backends/webgpu/adapters.js';
-import { plural } from '../data/wording.js';
+import { plural } from '../messages/wording.js';
 import { columns } from './layout.js';
 import { printable } from './terminal.js';
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { checkCombination } from '../model/check-options.js';
 import { fit } from '../model/fit.js';
-import type { FitOptions } from '../model/options.js';
+import { checkCombination } from '../model/options/check-options.js';
+import type { FitOptions } from '../model/options/options.js';
 import { fittingLine } from './progress.js';
 import { modelSummary } from './summary.js';
 import { withProgress } from './terminal.js';

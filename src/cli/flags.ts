@@ -1,7 +1,7 @@
 // Flags from the tables of options, and options from the flags.
 import { type Command, Option } from 'commander';
-import { quote } from '../data/wording.js';
-import { type Kind, type OptionTable, usage } from '../model/option-kinds.js';
+import { quote } from '../messages/wording.js';
+import { type Kind, type OptionTable, usage } from '../model/options/option-kinds.js';
 
 export type Flags = Record<string, unknown>;
 

@@ -1,13 +1,13 @@
 // The files that a command reads: the data, and those that flags name.
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { nameFinder } from '../data/names.js';
 import { parseJson } from '../io/json.js';
 import { readDataFile, readValuesFile } from '../io/read-file.js';
 import { withTextFile } from '../io/text-file.js';
 import { type Data, FORMATS, type ReadOptions, type ValueKind } from '../io/types.js';
-import type { Dataset } from '../model/dataset.js';
-import { choice, type Kind, type OptionTable, whole } from '../model/option-kinds.js';
+import { choice, type Kind, type OptionTable, whole } from '../model/options/option-kinds.js';
+import type { Dataset } from '../model/training/dataset.js';
+import { nameFinder } from '../tables/names.js';
 import { addFlags, type Flags, givenOptions } from './flags.js';
 import { readingLine } from './progress.js';
 import { note, withProgress } from './terminal.js';

@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { checkPlotFile } from '../io/plot-file.js';
 import { checkWritable, type Text } from '../io/write-file.js';
-import { usage } from '../model/option-kinds.js';
+import { usage } from '../model/options/option-kinds.js';
 
 export interface OutputFlags {
   output?: string;

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { plural } from '../data/wording.js';
+import { plural } from '../messages/wording.js';
 import { AbortError } from '../model/abort.js';
-import { pathOptions } from '../model/option-table.js';
-import type { PathOptions } from '../model/options.js';
-import { path } from '../model/path.js';
-import { checkSweep } from '../model/sweep.js';
+import { pathOptions } from '../model/options/option-table.js';
+import type { PathOptions } from '../model/options/options.js';
+import { path } from '../model/tuning/path.js';
+import { checkSweep } from '../model/tuning/sweep.js';
 import { EXIT } from './exit.js';
 import { sweepingLine } from './progress.js';
 import { pathSummary } from './summary.js';

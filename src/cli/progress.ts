@@ -1,9 +1,9 @@
 // The text of the live line, for each kind of work.
 
-import { duration, figure } from '../data/figures.js';
-import { count, plural } from '../data/wording.js';
 import type { ReadProgress } from '../io/types.js';
-import type { PathProgress } from '../model/options.js';
+import { duration, figure } from '../messages/figures.js';
+import { count, plural } from '../messages/wording.js';
+import type { PathProgress } from '../model/options/options.js';
 import type { Progress } from '../solvers/report.js';
 import { bar } from './layout.js';
 

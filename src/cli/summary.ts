@@ -1,10 +1,10 @@
 // What a person is shown of a result, as lines.
 
-import { duration, figure } from '../data/figures.js';
-import { count, plural } from '../data/wording.js';
 import { METRIC_NAMES, OPTION_NAMES } from '../io/terms.js';
+import { duration, figure } from '../messages/figures.js';
+import { count, plural } from '../messages/wording.js';
 import { type CrossValidation, type Metrics, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
-import { countWeights, namedWeights } from '../model/named-weights.js';
+import { countWeights, namedWeights } from '../model/prediction/named-weights.js';
 import { couplesOutputs } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import { columns } from './layout.js';

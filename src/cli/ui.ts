@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { checkAgainst, type OptionTable, whole } from '../model/option-kinds.js';
+import { checkAgainst, type OptionTable, whole } from '../model/options/option-kinds.js';
 import { interruptSignal } from './exit.js';
 import { addFlags, givenOptions } from './flags.js';
 import { printLines } from './outputs.js';

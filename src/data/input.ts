@@ -1,8 +1,8 @@
 // Checks of the arrays that a user hands over. The entries of a typed matrix are left to whoever first reads them.
 import { SvrgError } from '../errors.js';
+import { count, quote } from '../messages/wording.js';
 import { LARGEST_VALUE } from './entries.js';
 import type { Floats, Matrix } from './matrix.js';
-import { count, quote } from './wording.js';
 
 export type Numbers = ArrayLike<number>;
 

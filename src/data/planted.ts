@@ -1,6 +1,6 @@
+import { range } from '../linalg/vector.js';
 import type { CsrMatrix } from './matrix.js';
 import { Random } from './random.js';
-import { range } from './vector.js';
 
 export interface PlantedShape {
   rows: number;

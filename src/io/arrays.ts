@@ -1,5 +1,5 @@
-import { count } from '../data/wording.js';
 import { SvrgError } from '../errors.js';
+import { count } from '../messages/wording.js';
 import { checkLimit, LIMITS } from './limits.js';
 
 type Numbers = Uint8Array | Int16Array | Int32Array | Float32Array | Float64Array;

@@ -1,10 +1,10 @@
 // The charts, as options for Observable Plot. They touch no document, so that a page and a file can both draw them.
 import * as Plot from '@observablehq/plot';
 import { SvrgError } from '../errors.js';
-import { signOf } from '../model/cv-curve.js';
 import type { CrossValidation, Model, Path, PathOption } from '../model/model.js';
-import { featureName, outputName } from '../model/named-weights.js';
-import { isRadius } from '../model/sweep.js';
+import { featureName, outputName } from '../model/prediction/named-weights.js';
+import { signOf } from '../model/tuning/cv-curve.js';
+import { isRadius } from '../model/tuning/sweep.js';
 import type { TracePoint } from '../solvers/report.js';
 import { METRIC_NAMES, OPTION_NAMES } from './terms.js';
 

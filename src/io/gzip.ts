@@ -1,4 +1,4 @@
-import { count } from '../data/wording.js';
+import { count } from '../messages/wording.js';
 import { type Chunks, chunksOfStream, inPieces } from './bytes.js';
 import type { Job } from './job.js';
 import { badInput, damaged, LIMITS } from './limits.js';

@@ -1,5 +1,5 @@
-import { count } from '../data/wording.js';
 import { SvrgError } from '../errors.js';
+import { count } from '../messages/wording.js';
 
 /** The most that a file may hold. docs/formats.md states these. */
 export const LIMITS = {

@@ -1,11 +1,11 @@
 import type { MatrixInput } from '../data/input.js';
 import type { Label } from '../data/labels.js';
-import type { Dataset } from '../model/dataset.js';
 import type { Model } from '../model/model.js';
-import { outputName } from '../model/named-weights.js';
-import type { PredictOptions } from '../model/options.js';
-import { headOf, isMulticlass } from '../model/outputs.js';
-import { type Predictions, predict } from '../model/predict.js';
+import type { PredictOptions } from '../model/options/options.js';
+import { outputName } from '../model/prediction/named-weights.js';
+import { headOf, isMulticlass } from '../model/prediction/outputs.js';
+import { type Predictions, predict } from '../model/prediction/predict.js';
+import type { Dataset } from '../model/training/dataset.js';
 
 const ROWS_A_PIECE = 8192;
 

@@ -1,5 +1,5 @@
-import { count } from '../data/wording.js';
 import { SvrgError } from '../errors.js';
+import { count } from '../messages/wording.js';
 import { concatenate } from './arrays.js';
 import { type Chunks, peek, startsWith } from './bytes.js';
 import type { Job } from './job.js';

@@ -1,6 +1,6 @@
 import type { Matrix } from '../data/matrix.js';
-import type { ColumnList } from '../data/names.js';
-import type { Table, Target } from '../data/table.js';
+import type { ColumnList } from '../tables/names.js';
+import type { Table, Target } from '../tables/table.js';
 
 /** The bytes of a file, gzipped or not. */
 export type Source = Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Uint8Array | ArrayBuffer;

@@ -1,5 +1,5 @@
-import { cellText, numbersOf, placeOf, readable, type Table, type Target } from '../data/table.js';
-import { count, plural, quote } from '../data/wording.js';
+import { count, plural, quote } from '../messages/wording.js';
+import { cellText, numbersOf, placeOf, readable, type Table, type Target } from '../tables/table.js';
 import type { Chunks } from './bytes.js';
 import { binaryFormat, isMatrixMarket, refuseForeignText } from './detect.js';
 import type { Job } from './job.js';

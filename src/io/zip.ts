@@ -1,5 +1,5 @@
 import { type FileEntry, Reader, ZipReader } from '@zip.js/zip.js/lib/zip-core-native.js';
-import { quoteAll } from '../data/wording.js';
+import { quoteAll } from '../messages/wording.js';
 import { type Chunks, chunksOfStream, inPieces, type Seekable } from './bytes.js';
 import type { Job } from './job.js';
 import { badInput, checkLimit, damaged, LIMITS } from './limits.js';

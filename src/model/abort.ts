@@ -1,4 +1,4 @@
-import { Interrupted } from '../backends/pacer.js';
+import { Interrupted } from '../compute/pacer.js';
 import type { Model, Path } from './model.js';
 
 /** What `fit`, `path` and `cv` reject with once their signal aborts. Its `cause` is the signal's reason. */

@@ -1,12 +1,12 @@
 // From a solution to a model, which must survive JSON unchanged.
 import { isList, isRecord } from '../data/input.js';
-import { count } from '../data/wording.js';
 import { SvrgError } from '../errors.js';
+import { count } from '../messages/wording.js';
 import type { Report } from '../solvers/report.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelOptions, type SparseVector } from './model.js';
-import type { ProblemOptions } from './options.js';
-import type { Solved } from './solver.js';
-import type { Training } from './training.js';
+import type { ProblemOptions } from './options/options.js';
+import type { Solved } from './training/solver.js';
+import type { Training } from './training/training.js';
 
 /** A copy as JSON would give it back: plain arrays, null for what is not finite, no −0, and nothing undefined. */
 export function plain<T>(value: T): T {

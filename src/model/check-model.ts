@@ -1,6 +1,6 @@
-import { isEncoding, isFeature } from '../data/encoding.js';
 import { invalid, isRecord, show } from '../data/input.js';
 import { couplesOutputs, isRegression, LOSSES, type LossName } from '../problem/losses/index.js';
+import { isEncoding, isFeature } from '../tables/encoding.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model } from './model.js';
 
 function need(holds: boolean, field: string, wanted: string): asserts holds {

@@ -1,17 +1,17 @@
 import { invalid } from '../data/input.js';
-import { plural } from '../data/wording.js';
+import { plural } from '../messages/wording.js';
 import { AbortError, abortable } from './abort.js';
 import { buildModel, describe } from './build-model.js';
 import { checkModel } from './check-model.js';
-import { checkCombination, checkOptions, settingsOf } from './check-options.js';
-import type { Dataset } from './dataset.js';
-import { featureTerms } from './feature-options.js';
 import type { Model } from './model.js';
-import type { FitOptions } from './options.js';
-import { penaltyOf } from './penalty.js';
-import { pointOf } from './scores.js';
-import { type Estimate, withSolver } from './solver.js';
-import { prepareTraining, type Training } from './training.js';
+import { checkCombination, checkOptions, settingsOf } from './options/check-options.js';
+import { penaltyOf } from './options/choose-penalty.js';
+import { featureTerms } from './options/feature-options.js';
+import type { FitOptions } from './options/options.js';
+import { pointOf } from './prediction/scores.js';
+import type { Dataset } from './training/dataset.js';
+import { type Estimate, withSolver } from './training/solver.js';
+import { prepareTraining, type Training } from './training/training.js';
 
 function startFrom(model: Model, { X, targets }: Training): Estimate {
   checkModel(model);

@@ -1,8 +1,9 @@
 // The model, which is plain JSON data. docs/model-file.md describes each field.
-import type { Encoding } from '../data/encoding.js';
+
 import type { Label } from '../data/labels.js';
 import type { LossName } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
+import type { Encoding } from '../tables/encoding.js';
 
 export type { LossName };
 

@@ -1,11 +1,11 @@
 import { type Smoothness, smoothnessOf } from '../solvers/theory.js';
 import { abortable } from './abort.js';
-import { checkCombination, checkOptions } from './check-options.js';
-import type { Dataset } from './dataset.js';
-import { usage } from './option-kinds.js';
-import type { FitOptions } from './options.js';
-import { problemOf } from './solver.js';
-import { prepareTraining } from './training.js';
+import { checkCombination, checkOptions } from './options/check-options.js';
+import { usage } from './options/option-kinds.js';
+import type { FitOptions } from './options/options.js';
+import type { Dataset } from './training/dataset.js';
+import { problemOf } from './training/solver.js';
+import { prepareTraining } from './training/training.js';
 
 /** The paper's L_avg, L_max and L_P for the problem that `fit` would solve with these options. */
 export async function smoothness(data: Dataset, options: FitOptions = {}): Promise<Smoothness> {

@@ -1,8 +1,8 @@
 // Weak duality. For any u, one value a margin, whose weighted sum is zero if there is an intercept, and with
 // g = Xᵀ(shares ∘ u):      F* ≥ −Σ sharesᵢ loss*(uᵢ) − P*(−g).
 // The loss's derivatives at the optimum make this an equality. Those near it must be scaled to keep P* finite.
-import { scratch } from '../data/scratch.js';
-import { addScaled, dot, scaleInto } from '../data/vector.js';
+import { scratch } from '../linalg/scratch.js';
+import { addScaled, dot, scaleInto } from '../linalg/vector.js';
 import type { Penalty } from './penalty.js';
 
 /** A fraction of a dual point, and P*(−scale · g). */

@@ -1,5 +1,5 @@
-import { scratch } from '../data/scratch.js';
-import { addScaled, dot, gather } from '../data/vector.js';
+import { scratch } from '../linalg/scratch.js';
+import { addScaled, dot, gather } from '../linalg/vector.js';
 import { type Metric, type Regularizer, valueAt } from './regularizer.js';
 
 /** All of the objective but the loss: P(w) = r(w) + l2/2 ‖w‖² + linear·w. */

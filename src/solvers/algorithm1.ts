@@ -2,7 +2,7 @@
 // It is VRPSG where the prox is a projection, and Prox-SVRG otherwise. The numbers are those of the paper's lines.
 import type { Backend, EpochPlan } from '../backends/backend.js';
 import type { CpuBackend } from '../backends/cpu/backend.js';
-import { gather } from '../data/vector.js';
+import { gather } from '../linalg/vector.js';
 import { withIntercept } from '../problem/problem.js';
 import type { Monitor } from './paper/monitor.js';
 import type { Parameters } from './paper/parameters.js';

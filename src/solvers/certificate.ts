@@ -1,7 +1,7 @@
 // Lower bounds on the optimum, from a snapshot's derivatives. src/problem/duality.ts has the mathematics.
 import type { Snapshot } from '../backends/backend.js';
 import type { ExactSnapshot } from '../backends/cpu/backend.js';
-import { dot } from '../data/vector.js';
+import { dot } from '../linalg/vector.js';
 import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
 import { fitMetric } from '../problem/regularizer.js';

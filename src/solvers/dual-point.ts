@@ -1,10 +1,11 @@
 // Dual points that are better than a snapshot's own derivatives. Moving the margins of a few rows, and taking the
 // loss's derivatives there, always gives a point in the dual's domain, and costs a pass over those rows alone.
-import type { Scope } from '../backends/cpu/arena.js';
+
 import type { CpuBackend, ExactSnapshot } from '../backends/cpu/backend.js';
-import type { CurvatureSample } from '../backends/cpu/hessian.js';
-import { Cholesky } from '../data/cholesky.js';
-import { gather, scatter } from '../data/vector.js';
+import type { Scope } from '../compute/arena.js';
+import { Cholesky } from '../linalg/cholesky.js';
+import type { CurvatureSample } from '../linalg/hessian.js';
+import { gather, scatter } from '../linalg/vector.js';
 
 export interface DualPoint {
   /** In the arena. */

@@ -1,6 +1,6 @@
 import type { Backend, EpochPlan } from '../backends/backend.js';
 import type { CpuBackend } from '../backends/cpu/backend.js';
-import { gather, scatter } from '../data/vector.js';
+import { gather, scatter } from '../linalg/vector.js';
 import { withIntercept } from '../problem/problem.js';
 import { plainInnerSteps } from './algorithm1.js';
 import { proxStep } from './prox-step.js';

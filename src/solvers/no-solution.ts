@@ -1,7 +1,7 @@
 // Proofs that the objective has no minimum, found along the way that a solver is going.
 import type { Snapshot } from '../backends/backend.js';
-import { between, dot } from '../data/vector.js';
 import { SvrgError } from '../errors.js';
+import { between, dot } from '../linalg/vector.js';
 import { weightsOf } from '../problem/problem.js';
 import { type Instance, objectiveAt } from './run.js';
 

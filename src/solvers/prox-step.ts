@@ -1,6 +1,6 @@
 import { BLOWN_UP, type EpochPlan } from '../backends/backend.js';
 import type { ScheduledPlan } from '../backends/cpu/sparse-steps/plan.js';
-import { range } from '../data/vector.js';
+import { range } from '../linalg/vector.js';
 import { centreGradient, moveIntercepts } from '../problem/problem.js';
 import { valueAt } from '../problem/regularizer.js';
 import type { Instance } from './run.js';

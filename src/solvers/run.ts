@@ -1,10 +1,10 @@
 import type { Backend, Snapshot } from '../backends/backend.js';
 import type { CpuBackend } from '../backends/cpu/backend.js';
 import { Random } from '../data/random.js';
-import { countNonzeros } from '../data/vector.js';
+import { countNonzeros } from '../linalg/vector.js';
 import type { Penalty } from '../problem/penalty.js';
 import { weightsOf } from '../problem/problem.js';
-import type { ModelCache } from './auto/model.js';
+import type { ModelCache } from './auto/quadratic-model.js';
 import type { Progress, Report, Settings, TracePoint } from './report.js';
 
 /** A problem as a solver sees it. */

@@ -1,5 +1,5 @@
-import type { MachineOptions } from '../backends/cpu/machine.js';
 import type { BackendOptions } from '../backends/select.js';
+import type { MachineOptions } from '../compute/machine.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Method, Report, Settings } from './report.js';
 

@@ -1,13 +1,13 @@
 import type { Snapshot } from '../backends/backend.js';
 import { checkSize, type Loaded, load } from '../backends/cpu/load.js';
-import { Machine } from '../backends/cpu/machine.js';
-import { Interrupted } from '../backends/pacer.js';
 import { type Choice, chooseBackend } from '../backends/select.js';
-import { dot } from '../data/vector.js';
+import { Machine } from '../compute/machine.js';
+import { Interrupted } from '../compute/pacer.js';
+import { dot } from '../linalg/vector.js';
 import { toGivenUnits, toSolverUnits } from '../problem/column-mapping.js';
 import type { Penalty } from '../problem/penalty.js';
 import { type Problem, weightsOf } from '../problem/problem.js';
-import { ModelCache } from './auto/model.js';
+import { ModelCache } from './auto/quadratic-model.js';
 import { centredGradient, trivialBound } from './certificate.js';
 import { type Solver, solvers } from './methods.js';
 import type { Report, Settings } from './report.js';

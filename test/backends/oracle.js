@@ -1,5 +1,5 @@
 // What a backend must compute, in plain float64 loops over a problem's `table`.
-import { gather, scatter } from '../../src/data/vector.js';
+import { gather, scatter } from '../../src/linalg/vector.js';
 import { withIntercept } from '../../src/problem/problem.js';
 
 export class Oracle {

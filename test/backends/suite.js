@@ -2,7 +2,7 @@
 import { chooseBackend } from '../../src/backends/select.js';
 import { standIn } from '../../src/backends/webgpu/meter.js';
 import { Random } from '../../src/data/random.js';
-import { gather, range } from '../../src/data/vector.js';
+import { gather, range } from '../../src/linalg/vector.js';
 import { Penalty } from '../../src/problem/penalty.js';
 import { weightsOf, withIntercept } from '../../src/problem/problem.js';
 import { l1Ball } from '../../src/problem/regularizers/l1-ball.js';

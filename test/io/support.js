@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { forEachInRow } from '../../src/data/matrix.js';
-import { cellText } from '../../src/data/table.js';
 import { SvrgError } from '../../src/errors.js';
 import { readData } from '../../src/io/read.js';
+import { cellText } from '../../src/tables/table.js';
 
 export const bytesOf = (content) => (typeof content === 'string' ? new TextEncoder().encode(content) : content);
 

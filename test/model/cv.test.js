@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { cv, evaluate, fit } from '../../src/index.js';
-import { assignFolds } from '../../src/model/folds.js';
-import { prepareTraining } from '../../src/model/training.js';
+import { prepareTraining } from '../../src/model/training/training.js';
+import { assignFolds } from '../../src/model/tuning/folds.js';
 import { csvOf, expectClose, expectPlainJson, expectRefusal, read, sample, shopRows, sum, toCsr } from './support.js';
 
 const { X, values, signs, names } = sample();

@@ -1,6 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { cvOptions, fitOptions, pathOptions, problemOptions, solverOptions } from '../../src/model/option-table.js';
+import {
+  cvOptions,
+  fitOptions,
+  pathOptions,
+  problemOptions,
+  solverOptions,
+} from '../../src/model/options/option-table.js';
 
 const page = (name) => readFileSync(`docs/${name}.md`, 'utf8');
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { dot } from '../../src/data/vector.js';
+import { dot } from '../../src/linalg/vector.js';
 import { losses } from '../../src/problem/losses/index.js';
 import { SmoothedHinge } from '../../src/solvers/svm/smoothed-hinge.js';
 

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/data/random.js';
-import { dot, range } from '../../src/data/vector.js';
+import { dot, range } from '../../src/linalg/vector.js';
 import { losses } from '../../src/problem/losses/index.js';
 import { Penalty } from '../../src/problem/penalty.js';
 import { l1Ball } from '../../src/problem/regularizers/l1-ball.js';
+import { fullSmoothness, rowSmoothness } from '../../src/solvers/paper/lipschitz.js';
 import { Sampler } from '../../src/solvers/sampling.js';
-import { fullSmoothness, rowSmoothness } from '../../src/solvers/smoothness.js';
 import { convergenceRate, epochsNeeded, smoothnessOf } from '../../src/solvers/theory.js';
 import { dense, distance, solve, sparse, withHost } from './paper/support.js';
 

@@ -1,5 +1,5 @@
 // Runs one job at a time, under the status bar: its progress, its Cancel button, and its failure.
-import { duration } from '../../src/data/figures.js';
+import { duration } from '../../src/messages/figures.js';
 import type { Jobs, Update } from '../protocol.js';
 import { byId, setText, show } from './dom.js';
 import { cancel, send } from './engine.js';

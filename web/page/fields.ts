@@ -1,4 +1,4 @@
-import { quote } from '../../src/data/wording.js';
+import { quote } from '../../src/messages/wording.js';
 import { element } from './dom.js';
 
 type Control = HTMLInputElement | HTMLSelectElement;

@@ -1,8 +1,9 @@
 // What this browser offers the solver, and the telling of it.
-import { platform as threads } from '../../src/backends/cpu/platform-browser.js';
+
 import { adapterName, isSoftware } from '../../src/backends/webgpu/device.js';
 import { platform } from '../../src/backends/webgpu/platform-browser.js';
-import { plural } from '../../src/data/wording.js';
+import { platform as threads } from '../../src/compute/platform-browser.js';
+import { plural } from '../../src/messages/wording.js';
 import { byId, setText } from './dom.js';
 
 async function findAdapter() {

@@ -1,8 +1,8 @@
 // Runs a fit and shows it: the gap as it falls, then the weights, the held-out metrics, the curve and the path.
 
-import { duration, figure } from '../../src/data/figures.js';
-import { count, plural } from '../../src/data/wording.js';
 import { convergenceChart, cvChart } from '../../src/io/charts.js';
+import { duration, figure } from '../../src/messages/figures.js';
+import { count, plural } from '../../src/messages/wording.js';
 import type { Metrics, Path } from '../../src/model/model.js';
 import type { Report, TracePoint } from '../../src/solvers/report.js';
 import { scientific } from '../format.js';

@@ -1,7 +1,7 @@
 import type { PlotOptions } from '@observablehq/plot';
 import { pathChart } from '../../src/io/charts.js';
 import type { Path } from '../../src/model/model.js';
-import { outputName } from '../../src/model/named-weights.js';
+import { outputName } from '../../src/model/prediction/named-weights.js';
 import { MARGINS, SERIES } from './chart.js';
 
 const LETTER_WIDTH = 6.4;

@@ -1,7 +1,7 @@
 // Predicts as soon as it has both a model and some rows.
-import { count, plural } from '../../src/data/wording.js';
-import type { PredictOptions } from '../../src/model/options.js';
-import { hasProbabilities } from '../../src/model/outputs.js';
+import { count, plural } from '../../src/messages/wording.js';
+import type { PredictOptions } from '../../src/model/options/options.js';
+import { hasProbabilities } from '../../src/model/prediction/outputs.js';
 import type { ModelSummary, Source } from '../protocol.js';
 import { run } from './activity.js';
 import { byId, setColumns, setList, setText, setTiles, show, userText } from './dom.js';

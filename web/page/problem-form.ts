@@ -1,7 +1,7 @@
 // The form that states the problem, and its reading as options.
-import { plural } from '../../src/data/wording.js';
+import { plural } from '../../src/messages/wording.js';
 import { PATH_OPTIONS } from '../../src/model/model.js';
-import type { FitOptions } from '../../src/model/options.js';
+import type { FitOptions } from '../../src/model/options/options.js';
 import type { Problem, Validation } from '../protocol.js';
 import { byId, setText } from './dom.js';
 import { FieldError, Fields } from './fields.js';

@@ -1,4 +1,4 @@
-import { duration, figure } from '../../src/data/figures.js';
+import { duration, figure } from '../../src/messages/figures.js';
 import type { TracePoint } from '../../src/solvers/report.js';
 import { scientific } from '../format.js';
 import type { Problem, Runner, Update } from '../protocol.js';

@@ -1,8 +1,8 @@
 // Opens files and examples, and shows what was read.
 
-import { figure } from '../../src/data/figures.js';
-import { count } from '../../src/data/wording.js';
 import { FORMATS, type ReadOptions } from '../../src/io/types.js';
+import { figure } from '../../src/messages/figures.js';
+import { count } from '../../src/messages/wording.js';
 import { megabytes } from '../format.js';
 import type { ExampleName, Preview, Source } from '../protocol.js';
 import { onSubmit, run } from './activity.js';

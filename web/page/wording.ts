@@ -1,10 +1,10 @@
 // The library's terms, in the words of the page.
 
-import { figure } from '../../src/data/figures.js';
-import { plural } from '../../src/data/wording.js';
 import { METRIC_NAMES, OPTION_NAMES } from '../../src/io/terms.js';
+import { figure } from '../../src/messages/figures.js';
+import { plural } from '../../src/messages/wording.js';
 import { type LossName, type Metrics, PATH_OPTIONS } from '../../src/model/model.js';
-import type { ProblemOptions } from '../../src/model/options.js';
+import type { ProblemOptions } from '../../src/model/options/options.js';
 import type { Report } from '../../src/solvers/report.js';
 import type { ModelSummary } from '../protocol.js';
 import type { Tile } from './dom.js';

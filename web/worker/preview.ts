@@ -1,9 +1,9 @@
 // The shape and the first rows of data, as text.
 
-import { figure } from '../../src/data/figures.js';
 import { forEachInRow, isSparse, type Matrix } from '../../src/data/matrix.js';
-import { type Column, cellText, type Target } from '../../src/data/table.js';
-import { count, plural, quoteAll } from '../../src/data/wording.js';
+import { figure } from '../../src/messages/figures.js';
+import { count, plural, quoteAll } from '../../src/messages/wording.js';
+import { type Column, cellText, type Target } from '../../src/tables/table.js';
 import type { Preview, PreviewColumn } from '../protocol.js';
 import type { Loaded } from './sources.js';
 

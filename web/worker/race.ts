@@ -1,11 +1,11 @@
 // Solves one problem with each runner in turn, so that none takes time from another.
 
-import { duration } from '../../src/data/figures.js';
+import { duration } from '../../src/messages/figures.js';
 import { AbortError } from '../../src/model/abort.js';
-import type { Dataset } from '../../src/model/dataset.js';
 import { fit } from '../../src/model/fit.js';
-import type { FitOptions } from '../../src/model/options.js';
-import { path } from '../../src/model/path.js';
+import type { FitOptions } from '../../src/model/options/options.js';
+import type { Dataset } from '../../src/model/training/dataset.js';
+import { path } from '../../src/model/tuning/path.js';
 import type { Progress, Report } from '../../src/solvers/report.js';
 import type { Jobs, Problem } from '../protocol.js';
 import { type Context, messageOf } from './context.js';

@@ -1,7 +1,7 @@
 // Reads or generates data, and keeps the training data between jobs.
 import { inFile, readData } from '../../src/io/read.js';
 import type { Data, ReadProgress } from '../../src/io/types.js';
-import type { Dataset } from '../../src/model/dataset.js';
+import type { Dataset } from '../../src/model/training/dataset.js';
 import { megabytes } from '../format.js';
 import type { Problem, Source } from '../protocol.js';
 import type { Context } from './context.js';

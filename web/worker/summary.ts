@@ -4,7 +4,7 @@ import { SvrgError } from '../../src/errors.js';
 import { parseModel } from '../../src/io/parse-model.js';
 import { inFile } from '../../src/io/read.js';
 import type { Model, Path } from '../../src/model/model.js';
-import { countWeights, featureName, namedWeights } from '../../src/model/named-weights.js';
+import { countWeights, featureName, namedWeights } from '../../src/model/prediction/named-weights.js';
 import type { ModelSummary } from '../protocol.js';
 
 const MOST_WEIGHTS = 200;

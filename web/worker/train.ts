@@ -1,12 +1,12 @@
 // All that the Fit button does: the fit itself, its held-out metrics, and the path.
-import { count, plural } from '../../src/data/wording.js';
+import { count, plural } from '../../src/messages/wording.js';
 import { AbortError } from '../../src/model/abort.js';
-import { cv } from '../../src/model/cv.js';
-import type { Dataset } from '../../src/model/dataset.js';
 import { fit } from '../../src/model/fit.js';
 import { type Model, PATH_OPTIONS, type PathOption } from '../../src/model/model.js';
-import type { FitOptions, PathOptions } from '../../src/model/options.js';
-import { path } from '../../src/model/path.js';
+import type { FitOptions, PathOptions } from '../../src/model/options/options.js';
+import type { Dataset } from '../../src/model/training/dataset.js';
+import { cv } from '../../src/model/tuning/cv.js';
+import { path } from '../../src/model/tuning/path.js';
 import type { Progress } from '../../src/solvers/report.js';
 import { scientific } from '../format.js';
 import type { Jobs, Validation } from '../protocol.js';

@@ -1,8 +1,8 @@
-import { gather } from '../../data/vector.js';
+import type { Scope } from '../../compute/arena.js';
+import { address, type Call } from '../../compute/kernels.js';
+import type { Machine } from '../../compute/machine.js';
+import { gather } from '../../linalg/vector.js';
 import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions } from '../backend.js';
-import type { Scope } from './arena.js';
-import { address, type Call } from './kernels.js';
-import type { Machine } from './machine.js';
 import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
 import { mapRows, type Pass, sumRows } from './pass.js';

@@ -1,7 +1,7 @@
-import type { Scope } from './arena.js';
+import type { Scope } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
+import { type CurvatureSample, Hessian } from '../../linalg/hessian.js';
 import type { CpuBackend } from './backend.js';
-import { type CurvatureSample, Hessian } from './hessian.js';
-import { address } from './kernels.js';
 import { slotsOf } from './matrix.js';
 import { laneCount, mapRows, splitPass } from './pass.js';
 

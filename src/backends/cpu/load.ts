@@ -1,12 +1,12 @@
+import { MEMORY_LIMIT, Scope, tooLarge } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
+import type { Machine } from '../../compute/machine.js';
 import { checkEntries, LARGEST_VALUE, sortIndices } from '../../data/entries.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
 import { examineOffsetColumn, normalizeRows, shiftAndScale } from '../../data/scaling.js';
 import type { ColumnMapping } from '../../problem/column-mapping.js';
 import type { Problem } from '../../problem/problem.js';
-import { MEMORY_LIMIT, Scope, tooLarge } from './arena.js';
 import { type ColumnMoments, CpuBackend, type ExactSnapshot, exactSnapshot } from './backend.js';
-import { address } from './kernels.js';
-import type { Machine } from './machine.js';
 import { StoredMatrix } from './matrix.js';
 import { sumRows } from './pass.js';
 import { Rows } from './rows.js';

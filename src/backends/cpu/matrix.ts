@@ -1,6 +1,6 @@
+import type { Scope } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
-import type { Scope } from './arena.js';
-import { address } from './kernels.js';
 
 /** What a row costs beside its entries, in entries. */
 const ROW_WORK = 8;

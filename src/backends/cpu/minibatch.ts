@@ -1,8 +1,8 @@
-import { scatter } from '../../data/vector.js';
+import type { Scope } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
+import { scatter } from '../../linalg/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Draws, Frame } from '../backend.js';
-import type { Scope } from './arena.js';
-import { address } from './kernels.js';
 import type { StoredMatrix } from './matrix.js';
 import type { Rows } from './rows.js';
 

@@ -1,8 +1,8 @@
 // Splits a pass over rows into lanes for the threads. The split depends on the problem alone, and the lanes' sums are
 // added in a fixed order, so the result does not depend on the number of threads.
-import type { Scope } from './arena.js';
-import { address, type Call } from './kernels.js';
-import type { Machine, Task } from './machine.js';
+import type { Scope } from '../../compute/arena.js';
+import { address, type Call } from '../../compute/kernels.js';
+import type { Machine, Task } from '../../compute/machine.js';
 import type { StoredMatrix } from './matrix.js';
 
 /** In entries. A lane must be worth a message to a worker, and a call short enough to notice an abort. */

@@ -1,11 +1,11 @@
-import { sum } from '../../data/vector.js';
+import type { Scope } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
+import type { Machine } from '../../compute/machine.js';
+import { sum } from '../../linalg/vector.js';
 import type { Loss } from '../../problem/loss.js';
 import { logistic } from '../../problem/losses/logistic.js';
 import type { Problem } from '../../problem/problem.js';
 import type { Snapshot } from '../backend.js';
-import type { Scope } from './arena.js';
-import { address } from './kernels.js';
-import type { Machine } from './machine.js';
 
 /** All that a problem has for each row but its features. A matrix and its compact copies share one. */
 export class Rows {

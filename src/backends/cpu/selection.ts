@@ -1,8 +1,8 @@
+import { Scope } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
-import { scratch } from '../../data/scratch.js';
-import { Scope } from './arena.js';
+import { scratch } from '../../linalg/scratch.js';
 import { CpuBackend } from './backend.js';
-import { address } from './kernels.js';
 import { StoredMatrix, slotsOf } from './matrix.js';
 import { laneCount, mapRows } from './pass.js';
 

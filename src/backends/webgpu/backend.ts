@@ -1,6 +1,6 @@
 // Float64 answers from a float32 device. The host's exact snapshots are *anchors*, and the device computes only how the
 // loss and the gradient differ from an anchor's, so its rounding shrinks with the distance from there.
-import { dot, gather, range } from '../../data/vector.js';
+import { dot, gather, range } from '../../linalg/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
 import type { CpuBackend } from '../cpu/backend.js';

@@ -1,7 +1,7 @@
 // The device's copy of the matrix has one more column, of ones, for the intercept. Each column is stored as
 // (x − centre) / scale, so that float32 holds data of any size or offset.
 import { Random } from '../../data/random.js';
-import { range } from '../../data/vector.js';
+import { range } from '../../linalg/vector.js';
 import type { CpuBackend } from '../cpu/backend.js';
 
 /** Rows a tile: `TILE` in shaders/common/prelude.wgsl. */

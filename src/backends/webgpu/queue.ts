@@ -1,4 +1,4 @@
-import type { Pacer } from '../pacer.js';
+import type { Pacer } from '../../compute/pacer.js';
 import { type Kernel, type KernelName, PARAMS_BYTES, type Variant } from './kernels.js';
 import { DeviceFailure, type Memory, USAGE } from './memory.js';
 

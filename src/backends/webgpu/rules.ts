@@ -1,5 +1,5 @@
 // Turns an epoch's plan into one `Rule` a variable (shaders/common/rule.wgsl), and the device's result back into a point.
-import { gather } from '../../data/vector.js';
+import { gather } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts, weightsOf } from '../../problem/problem.js';
 import { type CoordinateForm, valueAt } from '../../problem/regularizer.js';
 import type { EpochPlan } from '../backend.js';

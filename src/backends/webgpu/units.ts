@@ -1,6 +1,6 @@
 // The device's variables. A weight is multiplied by its column's scale, the intercept takes up the columns' centres,
 // and all is divided by `unit`, the size of a margin.
-import { gather } from '../../data/vector.js';
+import { gather } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts } from '../../problem/problem.js';
 import type { DeviceMatrix } from './matrix.js';
 

@@ -1,5 +1,5 @@
 import type { Matrix } from '../../data/matrix.js';
-import { count } from '../../data/wording.js';
+import { count } from '../../messages/wording.js';
 import { allocate } from '../arrays.js';
 import type { Chunks } from '../bytes.js';
 import type { Job } from '../job.js';

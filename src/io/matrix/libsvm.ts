@@ -1,4 +1,4 @@
-import { count, quote } from '../../data/wording.js';
+import { count, quote } from '../../messages/wording.js';
 import { trimmed, withRoom } from '../arrays.js';
 import type { Chunks } from '../bytes.js';
 import type { Job } from '../job.js';

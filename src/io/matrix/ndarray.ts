@@ -1,5 +1,5 @@
 import type { Floats } from '../../data/matrix.js';
-import { quote } from '../../data/wording.js';
+import { quote } from '../../messages/wording.js';
 import { allocate, concatenate } from '../arrays.js';
 import { type Chunks, peek, startsWith } from '../bytes.js';
 import type { Job } from '../job.js';

@@ -1,5 +1,5 @@
 import { type DenseMatrix, type Floats, isSparse, type Matrix } from '../../data/matrix.js';
-import type { Target } from '../../data/table.js';
+import type { Target } from '../../tables/table.js';
 import type { Chunks } from '../bytes.js';
 import type { Job } from '../job.js';
 import { badInput, checkShape } from '../limits.js';

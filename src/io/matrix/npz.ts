@@ -1,5 +1,5 @@
 import type { Matrix } from '../../data/matrix.js';
-import { count, quoteAll } from '../../data/wording.js';
+import { count, quoteAll } from '../../messages/wording.js';
 import type { Job } from '../job.js';
 import { badInput } from '../limits.js';
 import type { MatrixData } from '../types.js';

@@ -1,5 +1,5 @@
-import { quote } from '../../data/wording.js';
 import type { SvrgError } from '../../errors.js';
+import { quote } from '../../messages/wording.js';
 import type { Chunks } from '../bytes.js';
 import { badInput } from '../limits.js';
 import { lineBlocks } from '../text.js';

@@ -1,5 +1,5 @@
 import type { CsrMatrix, Floats } from '../../data/matrix.js';
-import { quote } from '../../data/wording.js';
+import { quote } from '../../messages/wording.js';
 import { allocate } from '../arrays.js';
 import type { Job } from '../job.js';
 import { badInput, checkShape } from '../limits.js';

@@ -1,4 +1,4 @@
-import type { Coded } from '../../data/table.js';
+import type { Coded } from '../../tables/table.js';
 import { trimmed, withRoom } from '../arrays.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { isMissing, readNumber } from './cells.js';

@@ -1,6 +1,6 @@
-import { findColumns } from '../../data/names.js';
-import type { Column, Table } from '../../data/table.js';
-import { plural, quote } from '../../data/wording.js';
+import { plural, quote } from '../../messages/wording.js';
+import { findColumns } from '../../tables/names.js';
+import type { Column, Table } from '../../tables/table.js';
 import { trimmed, withRoom } from '../arrays.js';
 import type { Chunks } from '../bytes.js';
 import type { Job } from '../job.js';

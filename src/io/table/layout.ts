@@ -1,4 +1,4 @@
-import { plural, quote } from '../../data/wording.js';
+import { plural, quote } from '../../messages/wording.js';
 import type { Job } from '../job.js';
 import { isNumber, isWord } from './cells.js';
 import { isComment, sampleRecords, usualWidth } from './delimiter.js';

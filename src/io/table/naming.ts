@@ -1,4 +1,4 @@
-import { quoteAll } from '../../data/wording.js';
+import { quoteAll } from '../../messages/wording.js';
 import type { Job } from '../job.js';
 
 /** Gives a column without a name that of its position, and numbers the repeats of a name. */

@@ -7,9 +7,9 @@ import {
   type SchemaTree,
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
-import { findColumns } from '../../data/names.js';
-import type { Column } from '../../data/table.js';
-import { quote } from '../../data/wording.js';
+import { quote } from '../../messages/wording.js';
+import { findColumns } from '../../tables/names.js';
+import type { Column } from '../../tables/table.js';
 import { allocate } from '../arrays.js';
 import type { Seekable } from '../bytes.js';
 import type { Job } from '../job.js';

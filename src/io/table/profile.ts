@@ -1,4 +1,4 @@
-import { quote } from '../../data/wording.js';
+import { quote } from '../../messages/wording.js';
 import { badInput } from '../limits.js';
 import { isMissing, isNumber, isPlaceholder, isWord } from './cells.js';
 import { type CsvRecord, hasWidth } from './records.js';

@@ -1,4 +1,4 @@
-import { count } from '../../data/wording.js';
+import { count } from '../../messages/wording.js';
 import { badInput, LIMITS } from '../limits.js';
 
 export interface CsvRecord {

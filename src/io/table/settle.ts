@@ -1,5 +1,5 @@
-import { type Column, type NumberColumn, placeOf, type Table, type TextColumn } from '../../data/table.js';
-import { count, quote, quoteAll } from '../../data/wording.js';
+import { count, quote, quoteAll } from '../../messages/wording.js';
+import { type Column, type NumberColumn, placeOf, type Table, type TextColumn } from '../../tables/table.js';
 import { trimmed } from '../arrays.js';
 import type { Job } from '../job.js';
 import { type Mark, otherMark, readNumber } from './cells.js';

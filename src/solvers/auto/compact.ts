@@ -1,11 +1,11 @@
 // When the working set holds a small part of the matrix, several steps on a copy of it cost less than one on the whole.
 import { type CpuBackend, type ExactSnapshot, exactSnapshot } from '../../backends/cpu/backend.js';
 import { compactCopy, probeRows } from '../../backends/cpu/selection.js';
-import { countNonzeros, gather, isSubset, scatter } from '../../data/vector.js';
+import { countNonzeros, gather, isSubset, scatter } from '../../linalg/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Instance, Run } from '../run.js';
-import { type Copy, ModelCache } from './model.js';
-import { IDLE, Idleness, Position } from './position.js';
+import { IDLE, Idleness, Position } from './iterate.js';
+import { type Copy, ModelCache } from './quadratic-model.js';
 import { Stepper } from './stepper.js';
 
 /** What a row or a column costs a step beside its entries, in entries. */

@@ -1,9 +1,9 @@
 import type { Snapshot } from '../../backends/backend.js';
-import type { Scope } from '../../backends/cpu/arena.js';
 import type { CpuBackend } from '../../backends/cpu/backend.js';
-import type { CurvatureSample } from '../../backends/cpu/hessian.js';
+import type { Scope } from '../../compute/arena.js';
 import type { Random } from '../../data/random.js';
-import { countNonzeros, gather } from '../../data/vector.js';
+import type { CurvatureSample } from '../../linalg/hessian.js';
+import { countNonzeros, gather } from '../../linalg/vector.js';
 
 function drawEvenly(
   shares: Float64Array,

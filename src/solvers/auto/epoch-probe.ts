@@ -1,6 +1,6 @@
 // How smooth a device's minibatches are, from its own measure of the columns and a small sample of rows on the host.
 import type { Snapshot, Tiles } from '../../backends/backend.js';
-import { dot, gather, range, scatter } from '../../data/vector.js';
+import { dot, gather, range, scatter } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts, withIntercept } from '../../problem/problem.js';
 import { fitMetric } from '../../problem/regularizer.js';
 import type { Instance, Run } from '../run.js';

@@ -4,8 +4,8 @@ import type { Tiles } from '../../backends/backend.js';
 import { marginDistance } from '../../backends/distance.js';
 import type { Instance, Run } from '../run.js';
 import { TiledEpochs } from './epoch-tiled.js';
+import { Position } from './iterate.js';
 import { descend } from './line-search.js';
-import { Position } from './position.js';
 import { Stepper } from './stepper.js';
 
 /** Violators that a working set takes in at once: at least this many, or a multiple of the features that move. */

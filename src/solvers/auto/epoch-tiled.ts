@@ -1,6 +1,6 @@
 // An epoch for a device: few steps, on minibatches of whole tiles, planned without a pass over the rows on the host.
 import type { Draws, Snapshot, Tiles } from '../../backends/backend.js';
-import { gather, scatter } from '../../data/vector.js';
+import { gather, scatter } from '../../linalg/vector.js';
 import { weightsOf, withIntercept } from '../../problem/problem.js';
 import { innerSteps } from '../inner-steps.js';
 import { proxStep } from '../prox-step.js';

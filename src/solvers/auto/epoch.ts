@@ -1,9 +1,9 @@
 // An epoch of Algorithm 1 on a working set, with its metric, sampling and step taken from the curvature at the snapshot.
 import type { Draws, Snapshot } from '../../backends/backend.js';
 import type { CpuBackend } from '../../backends/cpu/backend.js';
-import type { CurvatureSample } from '../../backends/cpu/hessian.js';
 import type { Random } from '../../data/random.js';
-import { dot, gather, scatter } from '../../data/vector.js';
+import type { CurvatureSample } from '../../linalg/hessian.js';
+import { dot, gather, scatter } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
 import { fitMetric } from '../../problem/regularizer.js';
 import { innerSteps } from '../inner-steps.js';

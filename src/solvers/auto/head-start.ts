@@ -4,9 +4,9 @@ import type { ExactSnapshot } from '../../backends/cpu/backend.js';
 import { load } from '../../backends/cpu/load.js';
 import { copyRows } from '../../backends/cpu/selection.js';
 import type { Random } from '../../data/random.js';
-import { gather } from '../../data/vector.js';
+import { gather } from '../../linalg/vector.js';
 import type { Instance } from '../run.js';
-import { ModelCache } from './model.js';
+import { ModelCache } from './quadratic-model.js';
 
 const LEAST_ROWS = 3000;
 const FRACTION = 1 / 16;

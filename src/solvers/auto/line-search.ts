@@ -1,6 +1,6 @@
 import type { Snapshot } from '../../backends/backend.js';
-import { address } from '../../backends/cpu/kernels.js';
-import { between } from '../../data/vector.js';
+import { address } from '../../compute/kernels.js';
+import { between } from '../../linalg/vector.js';
 import { weightsOf } from '../../problem/problem.js';
 import { type Instance, objectiveAt } from '../run.js';
 

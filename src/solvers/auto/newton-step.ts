@@ -2,15 +2,15 @@
 // a variance-reduced minibatch model that is minimized outright instead of step by step.
 import type { Snapshot } from '../../backends/backend.js';
 import type { CpuBackend } from '../../backends/cpu/backend.js';
-import type { Hessian } from '../../backends/cpu/hessian.js';
-import { dot, gather, scatter } from '../../data/vector.js';
+import type { Hessian } from '../../linalg/hessian.js';
+import { dot, gather, scatter } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
 import { solveByAcceleration } from '../quadratic/accelerated.js';
 import { solveByCoordinates } from '../quadratic/coordinates.js';
 import type { QuadraticProgram } from '../quadratic/program.js';
 import type { Instance, Run } from '../run.js';
-import { LARGEST_GRAM } from './blueprint.js';
-import type { Model } from './model.js';
+import { LARGEST_GRAM } from './hessian-plan.js';
+import type { Model } from './quadratic-model.js';
 
 export interface StepRequest {
   readonly model: Model;

@@ -5,7 +5,7 @@ import { checkSeparation } from '../no-solution.js';
 import type { Instance, Outcome, Run } from '../run.js';
 import { chooseCopy, solveOnCopy } from './compact.js';
 import { DeviceStepper } from './epoch-stepper.js';
-import { IDLE, Idleness, Position } from './position.js';
+import { IDLE, Idleness, Position } from './iterate.js';
 import { Stepper } from './stepper.js';
 
 /** Certifies a position if that may end the run, records it, and says why the run ends there, if it does. */

@@ -4,8 +4,8 @@ import type { ExactSnapshot } from '../../backends/cpu/backend.js';
 import { boundFrom, estimateGap } from '../certificate.js';
 import { moveDualPoint } from '../dual-point.js';
 import { type Instance, objectiveAt, type Run } from '../run.js';
-import type { Model } from './model.js';
 import { localGradient, type NewtonStep, newtonStep, type StepRequest } from './newton-step.js';
+import type { Model } from './quadratic-model.js';
 
 const ROUNDS = 5;
 

@@ -2,9 +2,9 @@ import { type ExactSnapshot, isExact } from '../../backends/cpu/backend.js';
 import type { Instance, Run } from '../run.js';
 import { Epochs } from './epoch.js';
 import { headStartRows, withSampledRows } from './head-start.js';
+import { Position } from './iterate.js';
 import { descend } from './line-search.js';
-import { LONG_STEP, Newton, type WorkingSet } from './newton.js';
-import { Position } from './position.js';
+import { LONG_STEP, Newton, type WorkingSet } from './proximal-newton.js';
 
 /** Violators that a working set takes in at once: at least this many, or as many as there are features in use. */
 const LEAST_GROWTH = 150;

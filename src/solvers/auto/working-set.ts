@@ -1,5 +1,5 @@
-import { scratch } from '../../data/scratch.js';
-import { countNonzeros, gather, range } from '../../data/vector.js';
+import { scratch } from '../../linalg/scratch.js';
+import { countNonzeros, gather, range } from '../../linalg/vector.js';
 import { type Regularizer, valueAt } from '../../problem/regularizer.js';
 import type { Instance } from '../run.js';
 

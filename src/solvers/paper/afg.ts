@@ -1,7 +1,7 @@
 // The accelerated full gradient method (Beck and Teboulle's FISTA), with a line search that may lengthen the step as well
 // as shorten it. As in the paper only gradients count as passes, and the search's values of the objective are free.
 import type { Snapshot } from '../../backends/backend.js';
-import { between } from '../../data/vector.js';
+import { between } from '../../linalg/vector.js';
 import { frameFor, proxStep } from '../prox-step.js';
 import type { Monitor } from './monitor.js';
 import type { Parameters } from './parameters.js';

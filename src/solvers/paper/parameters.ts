@@ -3,7 +3,7 @@ import type { CpuBackend } from '../../backends/cpu/backend.js';
 import { SvrgError } from '../../errors.js';
 import type { Run } from '../run.js';
 import { Sampler } from '../sampling.js';
-import { fullSmoothness, rowSmoothness, summarize } from '../smoothness.js';
+import { fullSmoothness, rowSmoothness, summarize } from './lipschitz.js';
 
 export interface Parameters {
   /** η, or η₀ for `sgd`. */

@@ -1,4 +1,4 @@
-import { range } from '../../data/vector.js';
+import { range } from '../../linalg/vector.js';
 import { fitMetric } from '../../problem/regularizer.js';
 import type { Effort, QuadraticProgram, QuadraticSolution } from './program.js';
 import { solveByWhitening } from './whitened.js';

@@ -1,4 +1,4 @@
-import type { Sweeper } from '../../backends/cpu/sweep.js';
+import type { Sweeper } from '../../linalg/sweeper.js';
 import type { Budget } from '../../problem/regularizer.js';
 
 /**

@@ -1,6 +1,6 @@
-import { Sweeper } from '../../backends/cpu/sweep.js';
 import type { Random } from '../../data/random.js';
-import { addScaled, range } from '../../data/vector.js';
+import { Sweeper } from '../../linalg/sweeper.js';
+import { addScaled, range } from '../../linalg/vector.js';
 import type { CoordinateForm } from '../../problem/regularizer.js';
 import { BudgetKeeper } from './budget.js';
 import { directCost, iterateOnFace, solveOnFace } from './face-solvers.js';

@@ -1,7 +1,8 @@
 // Two ways to the minimum of a face, for where coordinate descent crawls. The lists of free variables lie in the arena.
-import type { Sweeper } from '../../backends/cpu/sweep.js';
-import { Cholesky } from '../../data/cholesky.js';
-import { dot } from '../../data/vector.js';
+
+import { Cholesky } from '../../linalg/cholesky.js';
+import type { Sweeper } from '../../linalg/sweeper.js';
+import { dot } from '../../linalg/vector.js';
 import type { BudgetKeeper } from './budget.js';
 import { Face, type FaceDirection, type FaceOutcome } from './face.js';
 

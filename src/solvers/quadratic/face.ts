@@ -1,8 +1,8 @@
 // The face on which coordinate descent stands, where the objective is a plain quadratic: the free variables
 // keep their signs, the others stay put, and a budget that binds holds as an equality.
-import type { Scope } from '../../backends/cpu/arena.js';
-import type { Sweeper } from '../../backends/cpu/sweep.js';
-import { dot } from '../../data/vector.js';
+import type { Scope } from '../../compute/arena.js';
+import type { Sweeper } from '../../linalg/sweeper.js';
+import { dot } from '../../linalg/vector.js';
 import type { BudgetKeeper } from './budget.js';
 
 /** `reached`: the face's minimum; `advanced`: lower, perhaps on another face; `blocked`: only up to the first kink. */

@@ -1,4 +1,4 @@
-import type { Hessian } from '../../backends/cpu/hessian.js';
+import type { Hessian } from '../../linalg/hessian.js';
 import type { Regularizer } from '../../problem/regularizer.js';
 
 /**

@@ -1,8 +1,9 @@
 // A quadratic program over a polyhedron, whatever its conditioning. With H = LLᵀ and v = Lᵀ(x − origin), it is the
 // Euclidean projection of −L⁻¹·gradient onto another polyhedron.
-import { Cholesky } from '../../data/cholesky.js';
-import { addScaled, range } from '../../data/vector.js';
+
 import { SvrgError } from '../../errors.js';
+import { Cholesky } from '../../linalg/cholesky.js';
+import { addScaled, range } from '../../linalg/vector.js';
 import type { ConstraintRows } from '../../problem/regularizers/constraint-rows.js';
 import { polyhedron } from '../../problem/regularizers/polyhedron.js';
 import type { QuadraticProgram } from './program.js';

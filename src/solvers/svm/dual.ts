@@ -7,7 +7,7 @@
 import type { Loaded } from '../../backends/cpu/load.js';
 import type { Matrix } from '../../data/matrix.js';
 import { transpose } from '../../data/transpose.js';
-import { dot } from '../../data/vector.js';
+import { dot } from '../../linalg/vector.js';
 import { type ColumnMapping, toGivenUnits } from '../../problem/column-mapping.js';
 import { squared } from '../../problem/losses/squared.js';
 import { squaredHinge } from '../../problem/losses/squared-hinge.js';

@@ -6,7 +6,7 @@ import type { Snapshot } from '../../backends/backend.js';
 import type { ExactSnapshot } from '../../backends/cpu/backend.js';
 import { bestScaling } from '../../problem/duality.js';
 import { weightsOf } from '../../problem/problem.js';
-import { IDLE, Idleness, Position } from '../auto/position.js';
+import { IDLE, Idleness, Position } from '../auto/iterate.js';
 import { Stepper } from '../auto/stepper.js';
 import { centredGradient, safeBound } from '../certificate.js';
 import { balanceDualPoint } from '../dual-point.js';

@@ -1,14 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Interrupted } from '../../../src/backends/pacer.js';
+import { Interrupted } from '../../../src/compute/pacer.js';
 import { Random } from '../../../src/data/random.js';
 import { Penalty } from '../../../src/problem/penalty.js';
 import { l1Ball } from '../../../src/problem/regularizers/l1-ball.js';
 import { simplex } from '../../../src/problem/regularizers/simplex.js';
 import { plainInnerSteps } from '../../../src/solvers/algorithm1.js';
+import { rowSmoothness, summarize } from '../../../src/solvers/paper/lipschitz.js';
 import { frameFor } from '../../../src/solvers/prox-step.js';
 import { Sampler } from '../../../src/solvers/sampling.js';
-import { rowSmoothness, summarize } from '../../../src/solvers/smoothness.js';
 import { box, distance, randomProblem, withHost } from '../../solvers/paper/support.js';
 
 const COLS = 60;

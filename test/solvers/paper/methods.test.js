@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { countNonzeros } from '../../../src/data/vector.js';
+import { countNonzeros } from '../../../src/linalg/vector.js';
 import { losses } from '../../../src/problem/losses/index.js';
 import { Penalty } from '../../../src/problem/penalty.js';
 import { l1Ball } from '../../../src/problem/regularizers/l1-ball.js';
@@ -7,7 +7,7 @@ import { l1InfBall } from '../../../src/problem/regularizers/l1-inf-ball.js';
 import { l1InfPenalty } from '../../../src/problem/regularizers/l1-inf-penalty.js';
 import { polyhedron } from '../../../src/problem/regularizers/polyhedron.js';
 import { simplex } from '../../../src/problem/regularizers/simplex.js';
-import { ModelCache } from '../../../src/solvers/auto/model.js';
+import { ModelCache } from '../../../src/solvers/auto/quadratic-model.js';
 import { solvers } from '../../../src/solvers/methods.js';
 import { Run } from '../../../src/solvers/run.js';
 import { DualSvm } from '../../../src/solvers/svm/dual.js';

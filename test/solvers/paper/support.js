@@ -1,5 +1,5 @@
 import { load } from '../../../src/backends/cpu/load.js';
-import { Machine } from '../../../src/backends/cpu/machine.js';
+import { Machine } from '../../../src/compute/machine.js';
 import { Random } from '../../../src/data/random.js';
 import { losses } from '../../../src/problem/losses/index.js';
 import { Penalty } from '../../../src/problem/penalty.js';

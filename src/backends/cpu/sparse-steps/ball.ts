@@ -1,9 +1,10 @@
 // Steps in the l1 ball. The projection takes a threshold θ off every |uⱼ|, and a weight outside the support and the
 // sampled rows has uⱼ = −η · driftⱼ. So a step need only look at those two sets, and at the largest drifts down to θ/η.
 // The variables that it looks at are packed into *slots*, for the kernels of assembly/ball.ts.
+
+import type { Scope } from '../../../compute/arena.js';
+import { address, type Kernels } from '../../../compute/kernels.js';
 import { BLOWN_UP } from '../../backend.js';
-import type { Scope } from '../arena.js';
-import { address, type Kernels } from '../kernels.js';
 import { sortByDrift } from './drift-order.js';
 import type { EpochStart, SparseWeights } from './plan.js';
 

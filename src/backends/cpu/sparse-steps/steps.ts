@@ -1,9 +1,10 @@
 // The inner loop of Algorithm 1 on sparse rows, with the iterates of `plainInnerSteps` but not its O(d) cost a step.
 // A step's direction is the sampled rows' part, which is sparse, plus a drift that is the same all through the epoch.
+
+import type { Scope } from '../../../compute/arena.js';
 import { type CsrMatrix, isSparse } from '../../../data/matrix.js';
 import { weightsOf } from '../../../problem/problem.js';
 import type { EpochPlan } from '../../backend.js';
-import type { Scope } from '../arena.js';
 import type { StoredMatrix } from '../matrix.js';
 import type { Rows } from '../rows.js';
 import { BallWeights } from './ball.js';

@@ -1,0 +1,84 @@
+import { couplesOutputs, isRegression } from '../../problem/losses/index.js';
+import type { Settings } from '../../solvers/report.js';
+import { checkAgainst, type OptionTable, usage } from './option-kinds.js';
+import { cvOptions, fitOptions, pathOptions, problemOptions, solverOptions } from './option-table.js';
+import type { ProblemOptions, SolverOptions } from './options.js';
+
+type Options = ProblemOptions & SolverOptions;
+export type Task = 'fit' | 'path' | 'cv';
+
+let tables: Record<Task, OptionTable> | undefined;
+
+function tableOf(task: Task): OptionTable {
+  if (!tables) {
+    const shared = { ...problemOptions(), ...solverOptions() };
+    const path = { ...shared, ...pathOptions() };
+    tables = { fit: { ...shared, ...fitOptions() }, path, cv: { ...path, ...cvOptions() } };
+  }
+  return tables[task];
+}
+
+function hint(name: string): string | undefined {
+  if (name === 'weights') return 'row weights go beside X and y';
+  if (['alpha', 'lambda', 'C', 'penalty'].includes(name)) return 'a penalty is set by `l1`, `l2` or `l1Inf`';
+  const owner = (['fit', 'path', 'cv'] as const).find((task) => Object.hasOwn(tableOf(task), name));
+  return owner && `it belongs to ${owner}()`;
+}
+
+/** Checks each option by itself. */
+export function checkOptions(task: Task, options: unknown): void {
+  checkAgainst(tableOf(task), options, hint);
+}
+
+/** The terms that each need a prox of their own. Only the first three share one. */
+const TERMS = ['l1', 'lower', 'upper', 'l1Inf', 'l1Ball', 'l1InfBall', 'simplex', 'polyhedron', 'prox'] as const;
+const SEPARABLE: readonly string[] = ['l1', 'lower', 'upper'];
+
+/** A penalty of zero and an infinite bound are as good as absent. */
+export function termsOf(options: ProblemOptions): (typeof TERMS)[number][] {
+  const idle: Record<string, number> = { l1: 0, l1Inf: 0, lower: -Infinity, upper: Infinity };
+  return TERMS.filter((name) => (options[name] ?? idle[name]) !== idle[name]);
+}
+
+export function isSignConstraint(options: ProblemOptions, term: string): boolean {
+  return (term === 'lower' || term === 'upper') && options[term] === 0;
+}
+
+/** Refuses, by name, the options that cannot go together. It needs no data, so it can run before a file is read. */
+export function checkCombination(options: Options): void {
+  const given = (...names: (keyof Options)[]) => names.find((name) => options[name] !== undefined);
+  const terms = termsOf(options);
+  const alone = terms.find((name) => !SEPARABLE.includes(name));
+  if (alone && terms.length > 1) {
+    const other = terms.find((name) => name !== alone);
+    throw usage(`\`${alone}\` cannot be combined with \`${other}\`; it goes only with \`l2\` and \`linear\``);
+  }
+  if (options.loss === 'hinge') {
+    if (terms.length > 0)
+      throw usage(`the hinge loss takes only \`l2\` and \`linear\`, not \`${terms[0]}\`; squared-hinge takes them all`);
+    if (!options.l2) throw usage('the hinge loss needs `l2` above 0, since it is solved through its dual');
+  }
+  if (given('groups') && !given('l1Inf', 'l1InfBall')) throw usage('`groups` needs `l1Inf` or `l1InfBall`');
+  if (given('penaltyFactors') && !given('l1', 'l1Inf', 'l1Ball', 'l1InfBall'))
+    throw usage('`penaltyFactors` needs `l1`, `l1Inf`, `l1Ball` or `l1InfBall`; it does not act on `l2`');
+  if (given('proxValue') && !given('prox')) throw usage('`proxValue` needs `prox`');
+  const ofClasses = given('positive', 'classWeight');
+  const { loss } = options;
+  if (ofClasses && loss && isRegression(loss)) throw usage(`\`${ofClasses}\` is for classes, not for the ${loss} loss`);
+  if (given('positive') && loss && couplesOutputs(loss))
+    throw usage(`\`positive\` is for a binary loss, not for ${loss}`);
+  if (given('device') && options.backend === 'cpu') throw usage('`device` cannot be combined with `backend` cpu');
+
+  const { method = 'auto' } = options;
+  const tuning = given('step', 'inner', 'batch', 'sampling');
+  if (tuning && method === 'auto')
+    throw usage(`\`${tuning}\` is for the paper's methods, such as \`method\` vrpsg; auto chooses its own`);
+  const stochastic = given('inner', 'batch', 'sampling');
+  if (stochastic && method === 'afg') throw usage(`\`${stochastic}\` does not apply to afg, which samples no rows`);
+}
+
+export function settingsOf(options: SolverOptions): Settings {
+  const { method = 'auto', tol = 1e-6, maxPasses = 10_000, seed = 0, trace = method !== 'auto' } = options;
+  const { step, inner, batch, sampling } = options;
+  return { method, tol, maxPasses, seed, trace, step, inner, batch, sampling };
+}

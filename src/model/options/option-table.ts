@@ -1,0 +1,101 @@
+// Every option of `fit`, `path` and `cv`. The command line makes its flags and its help from these tables.
+
+import { BACKENDS } from '../../backends/select.js';
+import { LARGEST_VALUE } from '../../data/entries.js';
+import { isList, isRecord } from '../../data/input.js';
+import { LOSSES } from '../../problem/losses/index.js';
+import { METHODS } from '../../solvers/report.js';
+import { CV_METRICS, PATH_OPTIONS } from '../model.js';
+import { callback, choice, type Kind, list, number, type OptionSpec, whole } from './option-kinds.js';
+import type { CvOptions, FitOptions, PathOptions, ProblemOptions, SolverOptions } from './options.js';
+
+type Table<Options, Without = unknown> = Record<Exclude<keyof Options, keyof Without>, OptionSpec>;
+
+function oneOrMore(wanted: string, types: string[]): Kind {
+  const allows = (value: unknown) => [value].flat().every((entry) => types.includes(typeof entry));
+  return { wanted, from: 'text', allows };
+}
+
+const onOff = (): Kind => ({ wanted: 'true or false', from: 'switch', allows: (value) => typeof value === 'boolean' });
+
+// The tables are made by functions, so that a bundler can see that it may leave them out.
+
+export function problemOptions(): Table<ProblemOptions> {
+  const size = number('a finite number, 0 or more', (value) => value >= 0 && value <= LARGEST_VALUE);
+  const columns = oneOrMore('names or positions of columns', ['string', 'number']);
+  const bound: Kind = {
+    wanted: 'a number, or an array with one for each feature',
+    from: 'bounds-file',
+    allows: (value) => value === null || isList(value) || (typeof value === 'number' && !Number.isNaN(value)),
+  };
+  const polyhedron: Kind = { wanted: 'an object { C, b, Aeq, beq }', from: 'json-file', allows: isRecord };
+  const perFeature = 'an array with a value for each feature';
+  return {
+    loss: [choice(LOSSES), 'name', `${LOSSES.join(', ')}; inferred from the target by default`],
+    positive: [oneOrMore('labels', ['string', 'number', 'boolean']), 'labels', 'the labels of the positive class'],
+    target: [columns, 'columns', 'the columns of a table to predict, by name or position'],
+    ignore: [columns, 'columns', 'the columns of a table to leave out'],
+    classWeight: [choice(['balanced']), 'balanced', 'give each class the same total weight'],
+    intercept: [onOff(), undefined, 'fit no intercept'],
+    normalizeRows: [onOff(), undefined, 'scale each row to unit length'],
+    standardize: [onOff(), undefined, 'penalize and constrain as if each feature had unit variance'],
+    l1: [size, 'λ', 'add λ ‖w‖₁'],
+    l2: [size, 'λ', 'add λ/2 ‖w‖²'],
+    l1Inf: [size, 'λ', 'add λ Σ ‖w_g‖∞ over the groups'],
+    linear: [list(perFeature, 'numbers-file'), 'file', 'add q·w, with one value of q a line'],
+    groups: [list(perFeature, 'ids-file'), 'file', "each feature's group, one a line"],
+    penaltyFactors: [list(perFeature, 'weights-file'), 'file', "each feature's factor in an l1 or l1,∞ term"],
+    l1Ball: [size, 'τ', 'keep ‖w‖₁ ≤ τ'],
+    l1InfBall: [size, 'τ', 'keep Σ ‖w_g‖∞ ≤ τ'],
+    lower: [bound, 'x|file', 'a lower bound for all weights, or one a feature'],
+    upper: [bound, 'x|file', 'an upper bound for all weights, or one a feature'],
+    simplex: [size, 'sum', 'keep w ≥ 0 with this sum'],
+    polyhedron: [polyhedron, 'file', 'keep Cw ≤ b and Aeq·w = beq, from JSON { C, b, Aeq, beq }'],
+    prox: [callback()],
+    proxValue: [callback()],
+  };
+}
+
+const fraction = () => number('a number above 0 and below 1', (value) => value > 0 && value < 1);
+
+export function solverOptions(): Table<SolverOptions> {
+  const positive = number('a finite number above 0', (value) => value > 0 && value < Infinity);
+  return {
+    method: [choice(METHODS), 'name', `${METHODS.join(', ')} (default: auto)`],
+    step: [positive, 'η', "the step size of the paper's methods"],
+    inner: [whole(1, 2 ** 31 - 1), 'm', 'their steps an epoch'],
+    batch: [whole(1, 2 ** 31 - 1), 'b', 'their rows a step'],
+    sampling: [choice(['lipschitz', 'uniform']), 'name', 'how they draw rows: lipschitz, uniform'],
+    backend: [choice(BACKENDS), 'name', `${BACKENDS.join(', ')} (default: auto)`],
+    device: [{ wanted: 'a GPUDevice', allows: (value) => isRecord(value) && 'queue' in value }],
+    threads: [whole(1), 'n', 'the most threads to use (default: all cores)'],
+    tol: [fraction(), 'ε', 'the relative error that counts as converged (default: 1e-6)'],
+    maxPasses: [positive, 'n', 'stop after this many passes over the data (default: 10000)'],
+    seed: [whole(0), 'n', 'the seed of all that is random (default: 0)'],
+    trace: [onOff(), undefined, "keep each snapshot's objective and gap in the report"],
+    signal: [{ wanted: 'an AbortSignal', allows: (value) => isRecord(value) && 'throwIfAborted' in value }],
+    onNote: [callback()],
+  };
+}
+
+export function fitOptions(): Table<FitOptions, ProblemOptions & SolverOptions> {
+  return { warmStart: [{ wanted: 'a model', allows: isRecord }], onProgress: [callback()] };
+}
+
+export function pathOptions(): Table<PathOptions, ProblemOptions & SolverOptions> {
+  return {
+    over: [choice(PATH_OPTIONS), 'name', 'what varies: l1, l2, l1-inf, l1-ball, l1-inf-ball'],
+    points: [whole(2, 10_000), 'n', 'how many values (default: 100 for path, 50 for cv)'],
+    minRatio: [fraction(), 'r', 'the last penalty as a fraction of the first'],
+    values: [list('an array of numbers', 'numbers'), 'list', 'the values themselves, with commas'],
+    onProgress: [callback()],
+  };
+}
+
+export function cvOptions(): Table<CvOptions, PathOptions> {
+  return {
+    folds: [whole(2), 'k', 'how many folds (default: 5)'],
+    metric: [choice(CV_METRICS), 'name', 'what to compare: log-loss, accuracy, auc, rmse'],
+    select: [choice(['best', '1se']), 'rule', 'refit at the best value, or by the 1se rule (default: best)'],
+  };
+}

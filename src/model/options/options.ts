@@ -1,0 +1,127 @@
+// The options as a caller's compiler sees them. option-table.ts holds their rules and flags.
+
+import type { Numbers } from '../../data/input.js';
+import type { Label } from '../../data/labels.js';
+import type { LossName } from '../../problem/losses/index.js';
+import type { Prox } from '../../problem/regularizers/user-prox.js';
+import type { Method, Progress } from '../../solvers/report.js';
+import type { ColumnList } from '../../tables/names.js';
+import type { CrossValidation, Model, PathOption } from '../model.js';
+
+/** One bound for all features, or one for each. Null, like an infinite bound, is none. */
+export type Bound = number | null | ArrayLike<number | null>;
+
+/** What is minimized. docs/problems.md gives the exact objective. */
+export interface ProblemOptions {
+  /** By default it is inferred from the target, and a note of the model says so. */
+  loss?: LossName;
+  /** The labels of the positive class. By default the greater of two. */
+  positive?: Label | readonly Label[];
+  /** Of a table: the columns to predict, and those to leave out. */
+  target?: ColumnList;
+  ignore?: ColumnList;
+  /** Gives each class the same total weight. */
+  classWeight?: 'balanced';
+  /** True by default. It is never penalized or constrained. */
+  intercept?: boolean;
+  /** Scale each row to unit length. */
+  normalizeRows?: boolean;
+  /** Penalize and constrain the weights of features scaled to unit variance. The model's are in the data's units. */
+  standardize?: boolean;
+  /** l1 · ‖w‖₁ */
+  l1?: number;
+  /** l2/2 · ‖w‖² */
+  l2?: number;
+  /** l1Inf · Σ ‖w_g‖∞ over the groups */
+  l1Inf?: number;
+  /** The q of the term q·w, one value a feature. */
+  linear?: Numbers;
+  /** A group id for each feature. By default each feature's weights across the outputs form a group. */
+  groups?: ArrayLike<number | string>;
+  /** Multiplies each feature's part in `l1`, `l1Inf`, `l1Ball` or `l1InfBall`. Zero leaves the feature free. */
+  penaltyFactors?: Numbers;
+  /** ‖w‖₁ ≤ l1Ball */
+  l1Ball?: number;
+  /** Σ ‖w_g‖∞ ≤ l1InfBall */
+  l1InfBall?: number;
+  lower?: Bound;
+  upper?: Bound;
+  /** w ≥ 0 and Σ w = simplex */
+  simplex?: number;
+  /** Cw ≤ b and Aeq·w = beq. Either pair may be absent. */
+  polyhedron?: { C?: readonly Numbers[]; b?: Numbers; Aeq?: readonly Numbers[]; beq?: Numbers };
+  /** The prox of your own convex regularizer r. The weight of feature j for output c is `w[j * outputs + c]`. */
+  prox?: Prox;
+  /** r(w). Leave it out if `prox` is a projection. */
+  proxValue?: (w: Float64Array) => number;
+}
+
+/** How it is minimized. */
+export interface SolverOptions {
+  method?: Method;
+  /** For the paper's methods: the step size η, the steps an epoch m, the rows a step, and how rows are drawn. */
+  step?: number;
+  inner?: number;
+  batch?: number;
+  sampling?: 'lipschitz' | 'uniform';
+  backend?: 'auto' | 'cpu' | 'webgpu';
+  /** A GPUDevice of your own, which is left open. Typed by shape, so that these types need no WebGPU declarations. */
+  device?: { readonly queue: unknown; readonly limits: unknown };
+  threads?: number;
+  /** The relative error in the objective that counts as converged: 1e-6 by default. */
+  tol?: number;
+  /** 10,000 by default. */
+  maxPasses?: number;
+  /** 0 by default. */
+  seed?: number;
+  /** Keep each snapshot's objective and gap in the report. On by default for the paper's methods. */
+  trace?: boolean;
+  signal?: AbortSignal;
+  /** Hears each of the model's notes before the solving starts. */
+  onNote?: (note: string) => void;
+}
+
+export interface FitOptions extends ProblemOptions, SolverOptions {
+  /** A model with the same features and outputs to start from. */
+  warmStart?: Model;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Sent after each fit of a path or of a cross-validation. */
+export interface PathProgress {
+  /** Fits made, and fits planned. Cross-validation may come to plan more. */
+  done: number;
+  total: number;
+  /** Counted from 0. Absent on all rows. */
+  fold?: number;
+  value: number;
+  nonzeros: number;
+}
+
+export interface PathOptions extends ProblemOptions, SolverOptions {
+  /** The option that varies. If it is also given a value, the path ends there. */
+  over?: PathOption;
+  /** How many values: 100 for a path, and 50 for cross-validation (20 over `l2`). */
+  points?: number;
+  /** The last penalty as a fraction of the first. */
+  minRatio?: number;
+  /** The values themselves, in place of `points` and `minRatio`. */
+  values?: Numbers;
+  onProgress?: (progress: PathProgress) => void;
+}
+
+export interface CvOptions extends PathOptions {
+  /** 5 by default. */
+  folds?: number;
+  /** What is compared on held-out rows. By default `rmse`, `logLoss`, or `accuracy` for the two hinges. */
+  metric?: CrossValidation['metric'];
+  /** The value to refit at: the `best`, by default, or the most constrained within one standard error of it. */
+  select?: 'best' | '1se';
+}
+
+export interface PredictOptions {
+  /** `label` is the default. For a regression, labels and scores are both the predicted values. */
+  type?: 'label' | 'probability' | 'score';
+  /** Hears of imputed cells, unseen categories and unknown features. */
+  onNote?: (note: string) => void;
+}

@@ -1,0 +1,105 @@
+import { checkWeights, invalid, isRecord, show } from '../../data/input.js';
+import { checkLabels, isNumeric, type Label, type Labels } from '../../data/labels.js';
+import { gather } from '../../linalg/vector.js';
+import { plural, quoteAll } from '../../messages/wording.js';
+import { labelMatcher } from '../../tables/encoding-match.js';
+import { labelledRows, targetOf, weightsOf } from '../../tables/encoding-roles.js';
+import { findColumns } from '../../tables/names.js';
+import { checkModel } from '../check-model.js';
+import type { Metrics, Model } from '../model.js';
+import { type Dataset, isTableData } from '../training/dataset.js';
+import { measure, type Outcomes } from './metrics.js';
+import { featuresFor, type NewData } from './new-data.js';
+import { headOf, isMulticlass } from './outputs.js';
+import { scoresOf } from './scores.js';
+
+export interface Evaluation extends Metrics {
+  /** The rows that had a target. */
+  rows: number;
+  notes: string[];
+}
+
+type Answers = Omit<Outcomes, 'targets'> & { y: Labels };
+
+/** The rows that have a target, with their margins. Undefined if there are none. */
+function answersIn(model: Model, data: Dataset, { X, targets }: NewData, margins: Float64Array): Answers | undefined {
+  if (!isTableData(data)) {
+    if (data.y === undefined || X.rows === 0) return undefined;
+    const weights = data.weights === undefined ? undefined : checkWeights(data.weights, X.rows);
+    return { y: checkLabels(data.y, X.rows), margins, weights };
+  }
+  const { table, weights: given } = data;
+  const rows = targets && labelledRows(table, targets);
+  if (!targets || !rows?.length) return undefined;
+  const { y, written } = targetOf(table, targets, rows);
+  const names = table.columns.map(({ name }) => name);
+  const isColumn = typeof given === 'string' || typeof given === 'number';
+  const listed = isColumn ? weightsOf(table, findColumns(names, given, 'weights')[0]) : given;
+  return {
+    y: checkLabels(typeof (model.positive ?? model.classes)?.[0] === 'string' ? (written ?? y) : y, rows.length),
+    margins: gather(margins, rows, model.weights.length),
+    weights: listed && gather(checkWeights(listed, table.rows), rows),
+  };
+}
+
+/** Each value's place among some labels, or −1. `loose` hears of each spelling that is not the label's own. */
+function placesAmong(labels: Label[], values: Labels['values'], loose: (found: Label, label: Label) => void) {
+  const match = labelMatcher(labels.map(String));
+  const known = new Map<Label, number>();
+  return Int32Array.from(values as ArrayLike<Label>, (value) => {
+    let place = known.get(value);
+    if (place === undefined) {
+      place = match(String(value));
+      known.set(value, place);
+      if (place >= 0 && String(value) !== String(labels[place])) loose(value, labels[place]);
+    }
+    return place;
+  });
+}
+
+function classTargets(model: Model, classes: Label[], { values }: Labels, notes: string[]): Float64Array {
+  const pairs: string[] = [];
+  const loose = (found: Label, label: Label) => pairs.push(`${show(found)} as ${show(label)}`);
+  const places = placesAmong(model.positive ?? classes, values, loose);
+  if (pairs.length > 0)
+    notes.push(`labels were matched loosely: ${pairs.slice(0, 4).join(', ')}${pairs.length > 4 ? ' and others' : ''}`);
+  if (model.positive) return Float64Array.from(places, (place) => (place < 0 ? -1 : 1));
+
+  const unknown = places.filter((place) => place < 0).length;
+  if (unknown > 0) {
+    const example = `such as ${show(values[places.indexOf(-1)])}`;
+    if (unknown === places.length)
+      throw invalid(`none of the data's labels, ${example}, is among the model's: ${quoteAll(classes.map(String))}`);
+    notes.push(`counted as wrong: ${plural(unknown, 'row')} with a label that the model does not know, ${example}`);
+  }
+  if (!isMulticlass(headOf(model))) return Float64Array.from(places, (place) => (place < 0 ? 0 : 2 * place - 1));
+  const targets = new Float64Array(places.length * classes.length);
+  for (const [row, place] of places.entries()) if (place >= 0) targets[row * classes.length + place] = 1;
+  return targets;
+}
+
+/** Judges margins that are already known. Undefined if the data has no target. */
+export function judge(model: Model, data: Dataset, features: NewData, scores: Float64Array): Evaluation | undefined {
+  const answers = answersIn(model, data, features, scores);
+  if (!answers) return undefined;
+  const { y, margins, weights } = answers;
+  const head = headOf(model);
+  const needed = isMulticlass(head) ? 1 : head.outputs;
+  if (y.columns !== needed) throw invalid(`the data has ${plural(y.columns, 'target')}, but the model has ${needed}`);
+  const rows = margins.length / head.outputs;
+  const notes = rows < features.X.rows ? [`not measured: ${plural(features.X.rows - rows, 'row')} with no target`] : [];
+  const targets = model.classes ? classTargets(model, model.classes, y, notes) : y.values;
+  if (!isNumeric(targets)) throw invalid(`the model predicts numbers, but the target has ${show(targets[0])}`);
+  return { rows, ...measure(head, { margins, targets, weights }), notes };
+}
+
+/** Accuracy, AUC and log loss for a classifier, or RMSE and R² for a regression, on data that has the target. */
+export function evaluate(model: Model, data: Dataset): Evaluation {
+  checkModel(model);
+  if (!isRecord(data)) throw invalid(`the data must be { X, y } or the result of reading a file, not ${show(data)}`);
+  const features = featuresFor(model, data);
+  const evaluation = judge(model, data, features, scoresOf(model, features.X));
+  if (evaluation) return { ...evaluation, notes: [...features.notes, ...evaluation.notes] };
+  const target = isTableData(data) ? `values of ${quoteAll(model.targetNames ?? [])}` : 'y';
+  throw invalid(`the data has no ${target} to compare the predictions with`);
+}

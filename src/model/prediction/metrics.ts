@@ -1,0 +1,107 @@
+// How well margins fit targets, which are laid out as a loss has them. A row whose label the model does not know has
+// targets of zero: it counts as wrong, and the other measures leave it out.
+
+import { range } from '../../linalg/vector.js';
+import type { Metrics } from '../model.js';
+import {
+  type Head,
+  hasProbabilities,
+  isMulticlass,
+  logProbabilities,
+  logSigmoid,
+  outputOf,
+  winner,
+} from './outputs.js';
+
+export interface Outcomes {
+  margins: Float64Array;
+  targets: Float64Array;
+  weights?: Float64Array;
+}
+
+/** The weighted mean over the rows of a term, but for those where it is NaN. */
+function meanOver(rows: number, weights: Float64Array | undefined, term: (row: number) => number): number {
+  let sum = 0;
+  let total = 0;
+  for (let row = 0; row < rows; row++) {
+    const value = term(row);
+    if (Number.isNaN(value)) continue;
+    const weight = weights ? weights[row] : 1;
+    sum += weight * value;
+    total += weight;
+  }
+  return sum / total;
+}
+
+/** The mean over the outputs of a term, but for those where it is NaN. */
+const overOutputs = (outputs: number, term: (output: number) => number) => meanOver(outputs, undefined, term);
+
+function regression({ outputs }: Head, { margins, targets, weights }: Outcomes): Metrics {
+  const mean = (c: number, term: (at: number) => number) =>
+    meanOver(margins.length / outputs, weights, (row) => term(row * outputs + c));
+  const errors = Array.from({ length: outputs }, (_, c) => mean(c, (at) => (margins[at] - targets[at]) ** 2));
+  const explained = (c: number) => {
+    // Differences from one target make the variance of a constant exactly zero.
+    const offset = mean(c, (at) => targets[at] - targets[c]);
+    const variance = mean(c, (at) => (targets[at] - targets[c] - offset) ** 2);
+    return variance > 0 ? 1 - errors[c] / variance : Number.NaN;
+  };
+  return { rmse: Math.sqrt(overOutputs(outputs, (c) => errors[c])), r2: overOutputs(outputs, explained) };
+}
+
+/** The chance that a positive row scores above a negative one, with a tie as half. `sign` is 0 for neither. */
+function areaUnderCurve(scores: Float64Array, sign: (row: number) => number, weights?: Float64Array): number {
+  const order = range(scores.length).sort((a, b) => scores[a] - scores[b]);
+  let area = 0;
+  let negatives = 0;
+  let positives = 0;
+  for (let k = 0; k < order.length; ) {
+    let tiedPositives = 0;
+    let tiedNegatives = 0;
+    for (const score = scores[order[k]]; k < order.length && scores[order[k]] === score; k++) {
+      const signed = sign(order[k]) * (weights ? weights[order[k]] : 1);
+      if (signed > 0) tiedPositives += signed;
+      else tiedNegatives -= signed;
+    }
+    area += tiedPositives * (negatives + tiedNegatives / 2);
+    negatives += tiedNegatives;
+    positives += tiedPositives;
+  }
+  return area / positives / negatives;
+}
+
+function binary({ loss, outputs }: Head, { margins, targets, weights }: Outcomes, withAuc: boolean): Metrics {
+  const mean = (term: (at: number) => number) =>
+    overOutputs(outputs, (c) => meanOver(margins.length / outputs, weights, (row) => term(row * outputs + c)));
+  const area = (c: number) =>
+    areaUnderCurve(outputOf(margins, c, outputs), (row) => targets[row * outputs + c], weights);
+  const surprise = (at: number) => (targets[at] === 0 ? Number.NaN : -logSigmoid(targets[at] * margins[at]));
+  return {
+    accuracy: mean((at) => Number(targets[at] === (margins[at] > 0 ? 1 : -1))),
+    auc: withAuc ? overOutputs(outputs, area) : undefined,
+    logLoss: hasProbabilities(loss) ? mean(surprise) : undefined,
+  };
+}
+
+function multiclass(head: Head, { margins, targets, weights }: Outcomes, withAuc: boolean): Metrics {
+  const { outputs } = head;
+  const truth = new Int32Array(margins.length / outputs).map((_, row) => {
+    const c = winner(targets, row, outputs);
+    return targets[row * outputs + c] > 0 ? c : -1;
+  });
+  const logs = hasProbabilities(head.loss) ? logProbabilities(head, margins) : undefined;
+  const sign = (c: number) => (row: number) => (truth[row] === c ? 1 : truth[row] < 0 ? 0 : -1);
+  const area = (c: number) => areaUnderCurve(outputOf(logs ?? margins, c, outputs), sign(c), weights);
+  const mean = (term: (row: number) => number) => meanOver(truth.length, weights, term);
+  return {
+    accuracy: mean((row) => Number(truth[row] === winner(margins, row, outputs))),
+    auc: withAuc ? overOutputs(outputs, area) : undefined,
+    logLoss: logs && mean((row) => (truth[row] < 0 ? Number.NaN : -logs[row * outputs + truth[row]])),
+  };
+}
+
+/** The AUC needs a sort, so it can be left out. */
+export function measure(head: Head, outcomes: Outcomes, withAuc = true): Metrics {
+  const all = (head.classes ? (isMulticlass(head) ? multiclass : binary) : regression)(head, outcomes, withAuc);
+  return Object.fromEntries(Object.entries(all).filter(([, value]) => Number.isFinite(value)));
+}

@@ -1,0 +1,38 @@
+import { checkModel } from '../check-model.js';
+import type { Model } from '../model.js';
+import { headOf, isMulticlass } from './outputs.js';
+
+export interface NamedWeight {
+  /** The feature's name, or else its index as the training data counts. */
+  feature: string;
+  /** Its class or target, where there are several outputs. */
+  output?: string;
+  /** In the feature's own units. */
+  weight: number;
+}
+
+export function featureName({ featureNames, indexBase = 0 }: Model, feature: number): string {
+  return featureNames?.[feature] ?? String(feature + indexBase);
+}
+
+export function outputName(model: Model, output: number): string {
+  return String((isMulticlass(headOf(model)) ? model.classes : model.targetNames)?.[output] ?? output);
+}
+
+/** The nonzero weights, largest first. Those of a standardized model are compared in standard deviations. */
+export function namedWeights(model: Model): NamedWeight[] {
+  checkModel(model);
+  const { weights, scales } = model;
+  return weights
+    .flatMap(({ indices, values }, c) =>
+      indices.map((j, k) => ({ j, c, weight: values[k], size: Math.abs(values[k]) / (scales?.[j] ?? 1) })),
+    )
+    .sort((a, b) => b.size - a.size)
+    .map(({ j, c, weight }) => ({
+      feature: featureName(model, j),
+      ...(weights.length > 1 && { output: outputName(model, c) }),
+      weight,
+    }));
+}
+
+export const countWeights = ({ weights }: Model): number => weights.reduce((sum, it) => sum + it.indices.length, 0);

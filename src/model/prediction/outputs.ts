@@ -1,0 +1,50 @@
+// What a row's margins mean: its class, and the probability of each class.
+
+import type { Label } from '../../data/labels.js';
+import { couplesOutputs, type LossName } from '../../problem/losses/index.js';
+import type { Model } from '../model.js';
+
+/** What a model predicts. */
+export interface Head {
+  loss: LossName;
+  outputs: number;
+  classes?: Label[];
+}
+
+export const headOf = ({ loss, classes, weights }: Model): Head => ({ loss, classes, outputs: weights.length });
+
+/** Whether the outputs stand for rival classes, rather than each for a target of its own. */
+export function isMulticlass({ loss, classes }: Head): boolean {
+  return couplesOutputs(loss) || (classes !== undefined && classes.length > 2);
+}
+
+export const hasProbabilities = (loss: LossName): boolean => loss === 'logistic' || loss === 'softmax';
+
+/** One output's values, from values that hold all outputs side by side. */
+export function outputOf(values: Float64Array, output: number, outputs: number): Float64Array {
+  const picked = new Float64Array(values.length / outputs);
+  for (let k = 0; k < picked.length; k++) picked[k] = values[k * outputs + output];
+  return picked;
+}
+
+/** The output with the greatest value in a row. A tie goes to the first. */
+export function winner(values: Float64Array, row: number, outputs: number): number {
+  let best = 0;
+  for (let c = 1; c < outputs; c++) if (values[row * outputs + c] > values[row * outputs + best]) best = c;
+  return best;
+}
+
+export const logSigmoid = (z: number): number => Math.min(z, 0) - Math.log1p(Math.exp(-Math.abs(z)));
+
+/** For rival classes. Those of one-against-rest models are each model's own, scaled to sum to 1. */
+export function logProbabilities({ loss, outputs }: Head, margins: Float64Array): Float64Array {
+  const logs = loss === 'softmax' ? margins.slice() : margins.map(logSigmoid);
+  for (let row = 0, at = 0; at < logs.length; row++, at += outputs) {
+    const largest = logs[at + winner(logs, row, outputs)];
+    let sum = 0;
+    for (let c = 0; c < outputs; c++) sum += Math.exp(logs[at + c] - largest);
+    const logSum = Math.log(sum);
+    for (let c = 0; c < outputs; c++) logs[at + c] = logs[at + c] - largest - logSum;
+  }
+  return logs;
+}

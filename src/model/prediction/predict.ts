@@ -1,0 +1,69 @@
+import type { MatrixInput } from '../../data/input.js';
+import type { Label } from '../../data/labels.js';
+import { checkModel } from '../check-model.js';
+import type { Model } from '../model.js';
+import { callback, checkAgainst, choice, type OptionSpec, usage } from '../options/option-kinds.js';
+import type { PredictOptions } from '../options/options.js';
+import type { Dataset } from '../training/dataset.js';
+import { featuresFor } from './new-data.js';
+import { hasProbabilities, headOf, isMulticlass, logProbabilities, logSigmoid, winner } from './outputs.js';
+import { scoresOf } from './scores.js';
+
+/** One entry a row, which is an array where there are several values to a row. */
+export type Predictions = Label[] | Label[][];
+
+export function predictOptions(): Record<keyof PredictOptions, OptionSpec> {
+  return {
+    type: [choice(['label', 'probability', 'score']), 'name', 'label, probability or score (default: label)'],
+    onNote: [callback()],
+  };
+}
+
+function byRow<Value>(rows: number, width: number, value: (at: number) => Value): Value[] | Value[][] {
+  if (width === 1) return Array.from({ length: rows }, (_, row) => value(row));
+  return Array.from({ length: rows }, (_, row) => Array.from({ length: width }, (_, c) => value(row * width + c)));
+}
+
+export function checkType({ loss }: Model, type: PredictOptions['type']): void {
+  if (type === 'probability' && !hasProbabilities(loss))
+    throw usage(`the ${loss} loss gives no probabilities; set \`type\` score, or fit with the logistic loss`);
+}
+
+export function predictionsFrom(model: Model, margins: Float64Array, type: PredictOptions['type']): Predictions {
+  const head = headOf(model);
+  const { outputs, classes } = head;
+  const rows = margins.length / outputs;
+  if (type === 'score' || !classes) return byRow(rows, outputs, (at) => margins[at]);
+  if (isMulticlass(head)) {
+    if (type !== 'probability') return byRow(rows, 1, (row) => classes[winner(margins, row, outputs)]);
+    const logs = logProbabilities(head, margins);
+    return byRow(rows, outputs, (at) => Math.exp(logs[at]));
+  }
+  if (type !== 'probability') return byRow(rows, outputs, (at) => classes[margins[at] > 0 ? 1 : 0]);
+  if (outputs > 1) return byRow(rows, outputs, (at) => Math.exp(logSigmoid(margins[at])));
+  return byRow(rows, 2, (at) => Math.exp(logSigmoid(at % 2 ? margins[at >> 1] : -margins[at >> 1])));
+}
+
+/**
+ * Each row's label or value, its scores x·w + b, or its probabilities in the order of `model.classes`.
+ * A table's columns are matched by name.
+ */
+export function predict(
+  model: Model,
+  data: MatrixInput | Dataset,
+  options: PredictOptions & { type: 'probability' },
+): number[][];
+export function predict(
+  model: Model,
+  data: MatrixInput | Dataset,
+  options: PredictOptions & { type: 'score' },
+): number[] | number[][];
+export function predict(model: Model, data: MatrixInput | Dataset, options?: PredictOptions): Predictions;
+export function predict(model: Model, data: MatrixInput | Dataset, options: PredictOptions = {}): Predictions {
+  checkAgainst(predictOptions(), options);
+  checkModel(model);
+  checkType(model, options.type);
+  const { X, notes } = featuresFor(model, data);
+  for (const note of notes) options.onNote?.(note);
+  return predictionsFrom(model, scoresOf(model, X), options.type);
+}

@@ -1,0 +1,82 @@
+// The margins x·w + b of a model on rows of data.
+import { checkEntries, sortIndices } from '../../data/entries.js';
+import { invalid } from '../../data/input.js';
+import { type CsrMatrix, type DenseMatrix, isSparse, type Matrix } from '../../data/matrix.js';
+import { euclideanLength } from '../../data/scaling.js';
+import type { Model } from '../model.js';
+
+/** A model's first `features` features and its intercepts, laid out as a solver's point. */
+export function pointOf({ weights, intercepts, features: all }: Model, features = all): Float64Array {
+  const outputs = weights.length;
+  const point = new Float64Array((features + 1) * outputs);
+  for (const [c, { indices, values }] of weights.entries()) {
+    for (let k = 0; k < indices.length && indices[k] < features; k++) point[indices[k] * outputs + c] = values[k];
+  }
+  point.set(intercepts, features * outputs);
+  return point;
+}
+
+// In both products a bad entry spoils its row's sum, even where its weight is zero, so the sums are all that is checked.
+
+function denseProducts({ rows, cols, values }: DenseMatrix, w: Float64Array, outputs: number, out: Float64Array) {
+  for (let i = 0; i < rows; i++) {
+    for (let c = 0; c < outputs; c++) {
+      let sum = 0;
+      for (let j = 0; j < cols; j++) sum += values[i * cols + j] * w[j * outputs + c];
+      out[i * outputs + c] = sum;
+    }
+  }
+}
+
+function sparseProducts(X: CsrMatrix, w: Float64Array, outputs: number, out: Float64Array) {
+  const { rows, cols, indptr, indices, values } = X;
+  const known = Math.min(w.length / outputs - 1, cols);
+  for (let i = 0; i < rows; i++) {
+    for (let c = 0; c < outputs; c++) {
+      let sum = 0;
+      for (let at = indptr[i], end = indptr[i + 1]; at < end; at++) {
+        const j = indices[at];
+        if (j >= 0 && j < known) sum += values[at] * w[j * outputs + c];
+        else sum += j >= 0 && j < cols ? 0 * values[at] : Number.NaN;
+      }
+      out[i * outputs + c] = sum;
+    }
+  }
+}
+
+function isSorted({ rows, indptr, indices }: CsrMatrix): boolean {
+  for (let i = 0; i < rows; i++) {
+    for (let at = indptr[i] + 1; at < indptr[i + 1]; at++) if (indices[at] <= indices[at - 1]) return false;
+  }
+  return true;
+}
+
+/** The length of each row, or 1 for a row of zeros. */
+export function rowLengths(given: Matrix): Float64Array {
+  // The values of a repeated index add up before they are squared.
+  const X = isSparse(given) && !isSorted(given) ? sortIndices(given) : given;
+  const start = (row: number) => (isSparse(X) ? X.indptr[row] : row * X.cols);
+  return new Float64Array(X.rows).map((_, row) => euclideanLength(X.values, start(row), start(row + 1)) || 1);
+}
+
+/** `outputs` margins a row. The features of a sparse X that the point lacks have no weight. */
+export function marginsAt(X: Matrix, point: Float64Array, outputs: number, lengths?: Float64Array): Float64Array {
+  const margins = new Float64Array(X.rows * outputs);
+  if (isSparse(X)) sparseProducts(X, point, outputs, margins);
+  else denseProducts(X, point, outputs, margins);
+  const intercepts = point.subarray(point.length - outputs);
+  for (let i = 0, at = 0; i < X.rows; i++) {
+    for (let c = 0; c < outputs; c++, at++) {
+      margins[at] = margins[at] / (lengths ? lengths[i] : 1) + intercepts[c];
+      if (Number.isFinite(margins[at])) continue;
+      checkEntries(X);
+      throw invalid(`the score of row ${i}, counted from 0, overflows`);
+    }
+  }
+  return margins;
+}
+
+export function scoresOf(model: Model, X: Matrix): Float64Array {
+  const point = pointOf(model, Math.min(model.features, X.cols));
+  return marginsAt(X, point, model.weights.length, model.options.normalizeRows ? rowLengths(X) : undefined);
+}

@@ -1,0 +1,138 @@
+// From labels to what a loss compares its margins with.
+
+import { invalid, show } from '../../data/input.js';
+import { type Coding, codeLabels, isNumeric, type Label, type Labels, sortLabels } from '../../data/labels.js';
+import { count, quoteAll } from '../../messages/wording.js';
+import { couplesOutputs, isRegression, type LossName } from '../../problem/losses/index.js';
+import { labelMatcher } from '../../tables/encoding-match.js';
+import { foldLabel } from '../../tables/names.js';
+import type { ProblemOptions } from '../options/options.js';
+
+const MOST_CLASSES = 10_000;
+/** Beyond this many, labels that are fractions or that seldom repeat are taken for a mistake. */
+const FEW_CLASSES = 20;
+
+export interface Targets {
+  outputs: number;
+  /** `outputs` values a row: real, ±1 or one-hot, as the loss needs. */
+  values: Float64Array;
+  classes?: Label[];
+  positive?: Label[];
+}
+
+export interface TargetRequest extends Pick<ProblemOptions, 'positive'> {
+  loss: LossName;
+  weights?: Float64Array;
+  notes: string[];
+  /** May refuse a number of outputs before they are allocated. */
+  checkOutputs(outputs: number): void;
+}
+
+export function encodeTargets(y: Labels, request: TargetRequest): Targets {
+  const { loss, weights, positive, notes } = request;
+  if (isRegression(loss)) {
+    if (isNumeric(y.values)) return { outputs: y.columns, values: y.values };
+    throw invalid(`the squared loss needs numbers, but the target has ${show(y.values[0])}`);
+  }
+  if (!couplesOutputs(loss) && positive === undefined && !weights && isNumeric(y.values) && areSigns(y.values))
+    return { outputs: y.columns, values: y.values, classes: [-1, 1] };
+  const coding = codeLabels(y, MOST_CLASSES, weights);
+  if (!coding || (positive === undefined && looksContinuous(coding))) {
+    const distinct = coding ? count(coding.seen.length) : `over ${count(MOST_CLASSES)}`;
+    const advice = isNumeric(y.values) ? 'for a quantity, set `loss` squared' : 'is it the right column?';
+    throw invalid(`the target has ${distinct} distinct values, too many to be classes; ${advice}`);
+  }
+  const classes = sortLabels(coding.seen);
+  if (classes.length < 2) {
+    const among = weights ? ' among the rows of positive weight' : '';
+    throw invalid(`the target has only one class${among}, ${show(classes[0])}; a classifier needs two`);
+  }
+  notes.push(...twinNote(classes));
+  if (!couplesOutputs(loss) && (positive !== undefined || classes.length === 2))
+    return twoSided(coding, y.columns, classes, positive === undefined ? [classes[1]] : findLabels(positive, classes));
+  if (y.columns > 1) {
+    const need = couplesOutputs(loss) ? 'softmax takes one target' : 'several targets need two labels, or `positive`';
+    throw invalid(`${need}, but there are ${y.columns} targets with ${classes.length} labels`);
+  }
+  request.checkOutputs(classes.length);
+  if (!couplesOutputs(loss)) notes.push(`each of the ${classes.length} classes is fitted against the rest`);
+  return oneForEach(coding, classes, couplesOutputs(loss) ? 0 : -1);
+}
+
+/** Whether the labels are −1 and 1 already, and so need neither coding nor a copy. */
+function areSigns(values: Float64Array): boolean {
+  let sum = 0;
+  for (let at = 0; at < values.length; at++) {
+    if (Math.abs(values[at]) !== 1) return false;
+    sum += values[at];
+  }
+  return Math.abs(sum) < values.length;
+}
+
+function looksContinuous({ seen, codes }: Coding): boolean {
+  const isFraction = (label: Label) => typeof label === 'number' && !Number.isInteger(label);
+  return seen.length > FEW_CLASSES && (seen.length > codes.length / 2 || seen.some(isFraction));
+}
+
+function twinNote(classes: Label[]): string[] {
+  if (typeof classes[0] !== 'string') return [];
+  const folded = new Map<string, Label>();
+  for (const label of classes) {
+    const twin = folded.get(foldLabel(String(label)));
+    if (twin !== undefined) return [`the labels ${show(twin)} and ${show(label)} are taken as different classes`];
+    folded.set(foldLabel(String(label)), label);
+  }
+  return [];
+}
+
+/** The classes that `positive` lists, in their order. A string that is no label may list several, with commas. */
+function findLabels(positive: Label | readonly Label[], classes: Label[]): Label[] {
+  const names = classes.map(String);
+  const match = labelMatcher(names);
+  const find = (text: string): number[] => {
+    if (match(text) >= 0) return [match(text)];
+    if (text.includes(',')) return text.split(',').flatMap((part) => find(part.trim()));
+    throw invalid(`\`positive\` names ${show(text)}, but the labels are ${quoteAll(names)}`);
+  };
+  const places = new Set([positive].flat().map(String).flatMap(find));
+  if (places.size === 0 || places.size === classes.length)
+    throw invalid(`\`positive\` must name some of the labels and not all: they are ${quoteAll(names)}`);
+  return classes.filter((_, place) => places.has(place));
+}
+
+function twoSided({ seen, codes }: Coding, outputs: number, classes: Label[], positive: Label[]): Targets {
+  const signs = Float64Array.from(seen, (label) => (positive.includes(label) ? 1 : -1));
+  const values = new Float64Array(codes.length);
+  for (let at = 0; at < codes.length; at++) values[at] = signs[codes[at]];
+  if (classes.length > 2) return { outputs, values, classes: [-1, 1], positive };
+  return { outputs, values, classes: positive[0] === classes[1] ? classes : classes.toReversed() };
+}
+
+function oneForEach({ seen, codes }: Coding, classes: Label[], rest: number): Targets {
+  const outputs = classes.length;
+  const places = Int32Array.from(seen, (label) => classes.indexOf(label));
+  const values = new Float64Array(codes.length * outputs).fill(rest);
+  for (let row = 0; row < codes.length; row++) values[row * outputs + places[codes[row]]] = 1;
+  return { outputs, values, classes };
+}
+
+/** Each row's place in `classes`. Undefined where a row has no one class: in a regression, or with several targets. */
+export function classOfRows(loss: LossName, { outputs, values, classes }: Targets): Int32Array | undefined {
+  if (!classes || (outputs > 1 && classes.length === 2 && !couplesOutputs(loss))) return undefined;
+  const places = new Int32Array(values.length / outputs);
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] > 0) places[Math.floor(at / outputs)] = outputs === 1 ? 1 : at % outputs;
+  }
+  return places;
+}
+
+/** The row weights, scaled within each class so that the classes weigh the same. */
+export function balance(loss: LossName, targets: Targets, weights?: Float64Array): Float64Array {
+  const places = classOfRows(loss, targets);
+  if (!places) throw invalid('`classWeight` needs one target, with one class a row');
+  const balanced = weights?.slice() ?? new Float64Array(places.length).fill(1);
+  const totals = new Float64Array(Math.max(targets.outputs, 2));
+  for (let row = 0; row < places.length; row++) totals[places[row]] += balanced[row];
+  for (let row = 0; row < places.length; row++) balanced[row] /= totals[places[row]];
+  return balanced;
+}

@@ -1,0 +1,88 @@
+// From a user's data, as arrays or as a table, to checked training data.
+
+import { checkSize } from '../../backends/cpu/load.js';
+import { checkMatrix, checkWeights, invalid, isList, isRecord, show } from '../../data/input.js';
+import { checkLabels } from '../../data/labels.js';
+import type { Matrix } from '../../data/matrix.js';
+import { isRegression, type LossName } from '../../problem/losses/index.js';
+import { squared } from '../../problem/losses/squared.js';
+import { featureNames, learnEncoding } from '../../tables/encoding.js';
+import { applyEncoding } from '../../tables/encoding-apply.js';
+import { assignRoles, type Roles, targetOf, weightsOf } from '../../tables/encoding-roles.js';
+import type { Table } from '../../tables/table.js';
+import type { Model } from '../model.js';
+import { usage } from '../options/option-kinds.js';
+import type { ProblemOptions, SolverOptions } from '../options/options.js';
+import { type ArrayData, type Dataset, isTableData, type TableDataset } from './dataset.js';
+import { inferLoss } from './infer-loss.js';
+import { encodeTargets, type Targets } from './targets.js';
+
+export interface Training {
+  X: Matrix;
+  loss: LossName;
+  targets: Targets;
+  /** As the user gave them, before any class weights. */
+  weights?: Float64Array;
+  /** What the model keeps about where its features came from. */
+  origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'imputed' | 'indexBase'>;
+  notes: string[];
+  /** The table behind X, if there is one. */
+  source?: { table: Table; roles: Roles };
+}
+
+type Unlabelled = Omit<Training, 'loss' | 'targets'> & { y: unknown; spelt?: string[] };
+
+export function prepareTraining(data: Dataset, options: ProblemOptions & Pick<SolverOptions, 'onNote'>): Training {
+  if (!isRecord(data) || !('X' in data || isTableData(data)))
+    throw invalid(`the data must be { X, y } or the result of reading a file, not ${show(data)}`);
+  // Other fields are let be, but weights under another name would be dropped in silence.
+  const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));
+  if (misnamed) throw invalid(`the data has a field ${misnamed}; row weights go in \`weights\``);
+  const { y: given, spelt, ...found } = isTableData(data) ? fromTable(data, options) : fromArrays(data, options);
+  const { X, weights } = found;
+  const y = checkLabels(given, X.rows);
+  const [loss, ...inferred] = options.loss ? [options.loss] : inferLoss(y, options, weights);
+  const notes = [...(Array.isArray(data.notes) ? data.notes : []), ...found.notes, ...inferred];
+  const checkOutputs = (outputs: number) =>
+    checkSize({ X, outputs, loss: squared, targets: new Float64Array(0), intercept: true });
+  // A class written as 007 is a code, and must be predicted as 007.
+  const isPadded = !isRegression(loss) && spelt?.some((text) => /^0\d/.test(text));
+  const labels = isPadded ? checkLabels(spelt, X.rows) : y;
+  const targets = encodeTargets(labels, { loss, positive: options.positive, weights, notes, checkOutputs });
+  for (const note of notes) options.onNote?.(note);
+  return { ...found, loss, targets, notes };
+}
+
+function fromArrays(data: ArrayData, options: ProblemOptions): Unlabelled {
+  for (const name of ['target', 'ignore'] as const) {
+    if (options[name] !== undefined) throw usage(`\`${name}\` names columns of a table, but this data is a matrix`);
+  }
+  if (data.y === undefined)
+    throw invalid(data.format ? 'the file has no labels; give a file of them as `labels`' : 'the data has no y');
+  const X = checkMatrix(data.X);
+  if (X.rows === 0 || X.cols === 0) throw invalid(`the data has no ${X.rows === 0 ? 'rows' : 'features'}`);
+  const origin: Training['origin'] = {};
+  if (data.featureNames !== undefined) origin.featureNames = checkNames(data.featureNames, X.cols);
+  if (data.format === 'libsvm') origin.indexBase = data.indexBase === 0 ? 0 : 1;
+  const weights = data.weights === undefined ? undefined : checkWeights(data.weights, X.rows);
+  return { X, y: data.y, weights, origin, notes: [] };
+}
+
+function checkNames(names: unknown, cols: number): string[] {
+  const copy = isList(names) ? Array.from(names) : [];
+  if (copy.length === cols && copy.every((name) => typeof name === 'string')) return copy;
+  throw invalid(`featureNames must hold a string for each of the ${cols} columns of X`);
+}
+
+function fromTable({ table, weights: given }: TableDataset, { target, ignore }: ProblemOptions): Unlabelled {
+  if (table.rows === 0) throw invalid('the data has no rows');
+  const column = typeof given === 'string' || typeof given === 'number' ? given : undefined;
+  const roles = assignRoles(table, { target, ignore, weights: column });
+  const listed = roles.weights === undefined ? given : weightsOf(table, roles.weights);
+  const weights = listed === undefined ? undefined : checkWeights(listed, table.rows);
+  const { names, y, written } = targetOf(table, roles.targets);
+  const encoding = learnEncoding(table, roles);
+  const { X, imputed, notes } = applyEncoding(encoding, table);
+  const origin = { targetNames: names, featureNames: featureNames(encoding), encoding, imputed };
+  return { X, y, spelt: written, weights, origin, notes: [...roles.notes, ...notes], source: { table, roles } };
+}

@@ -1,0 +1,80 @@
+// λmax, the least l1 or l1,∞ penalty that holds every penalized weight at zero, or at the bound nearest to zero.
+import { forEachInRow } from '../../data/matrix.js';
+import { Penalty } from '../../problem/penalty.js';
+import { type Problem, weightsOf } from '../../problem/problem.js';
+import { valueAt } from '../../problem/regularizer.js';
+import { clamp, some } from '../../problem/regularizers/per-variable.js';
+import { separable } from '../../problem/regularizers/separable.js';
+import { settingsOf } from '../options/check-options.js';
+import type { FeatureTerms } from '../options/feature-options.js';
+import { usage } from '../options/option-kinds.js';
+import { marginsAt, rowLengths } from '../prediction/scores.js';
+import { problemOf, type Solver } from '../training/solver.js';
+import type { Training } from '../training/training.js';
+import type { Sweep } from './sweep.js';
+
+/** The gradient of the loss in the weights, in the units of the data as given. */
+function gradientAt({ X, loss, outputs, targets, weights, normalizeRows }: Problem, point: Float64Array): Float64Array {
+  const lengths = normalizeRows ? rowLengths(X) : undefined;
+  const derivatives = marginsAt(X, point, outputs, lengths);
+  const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? X.rows;
+  const gradient = new Float64Array(X.cols * outputs);
+  for (let i = 0; i < X.rows; i++) {
+    loss.evaluate(derivatives, targets, i * outputs, outputs);
+    const share = (weights?.[i] ?? 1) / total / (lengths?.[i] ?? 1);
+    forEachInRow(X, i, (j, x) => {
+      for (let c = 0; c < outputs; c++) gradient[j * outputs + c] += share * x * derivatives[i * outputs + c];
+    });
+  }
+  return gradient;
+}
+
+/** The weights as a penalty sees them. */
+export function scaledWeights(point: Float64Array, outputs: number, scales?: Float64Array): Float64Array {
+  return weightsOf(point, outputs).map((weight, v) => weight / (scales?.[Math.floor(v / outputs)] ?? 1));
+}
+
+const restOf = ({ lower, upper }: FeatureTerms, v: number) => clamp(0, valueAt(lower, v), valueAt(upper, v));
+
+/** Fits the unpenalized weights with the others at rest, and gives the gradient of the smooth terms there. */
+async function gradientAtRest(solver: Solver, training: Training, { options, terms }: Sweep): Promise<Float64Array> {
+  const [lower, upper] = [terms.lower, terms.upper].map((bound) =>
+    new Float64Array(terms.variables).map((_, v) =>
+      valueAt(terms.factors, v) > 0 ? restOf(terms, v) : valueAt(bound, v),
+    ),
+  );
+  const penalty = new Penalty(separable({ l1: 0, lower, upper }), options.l2, terms.linear);
+  const { point } = await solver.solve(penalty, settingsOf({ seed: options.seed, tol: 1e-12 }));
+  const { outputs } = training.targets;
+  const scales = solver.columnScales;
+  const gradient = gradientAt(problemOf(training, options), point);
+  const scaled = gradient.map((slope, v) => slope * (scales?.[Math.floor(v / outputs)] ?? 1));
+  return penalty.addSmoothGradient(scaledWeights(point, outputs, scales), scaled);
+}
+
+/** The dual norm of a gradient, counting only the directions in which a weight may leave its rest. */
+function strongestPull(gradient: Float64Array, terms: FeatureTerms): number {
+  const { lower, upper, groups } = terms;
+  const pulls = new Float64Array(groups?.count ?? gradient.length);
+  for (let v = 0; v < gradient.length; v++) {
+    const towards = valueAt(gradient[v] < 0 ? upper : lower, v);
+    if (towards !== restOf(terms, v)) pulls[groups ? groups.ids[v] : v] += Math.abs(gradient[v]);
+  }
+  let strongest = 0;
+  for (let k = 0; k < pulls.length; k++) {
+    const factor = valueAt((groups ?? terms).factors, k);
+    if (factor > 0) strongest = Math.max(strongest, pulls[k] / factor);
+  }
+  return strongest;
+}
+
+/** Raised by a hair, so that rounding lets no weight in. Zero if no penalty is needed. */
+export async function lambdaMax(solver: Solver, training: Training, sweep: Sweep): Promise<number> {
+  const { terms } = sweep;
+  const { factors, lower, upper, linear } = terms;
+  if (!some(factors, (factor) => factor > 0)) throw usage('`penaltyFactors` are all zero, so nothing varies');
+  if (some(factors, (it) => it === 0) || some(lower, (it) => it > 0) || some(upper, (it) => it < 0))
+    return (1 + 1e-5) * strongestPull(await gradientAtRest(solver, training, sweep), terms);
+  const nullGradient = await solver.nullGradient();
+  return (1 + 1e-12) * strongestPull(linear ? nullGradient.map((slope, v) => slope + linear[v]) : nullGradient, terms);
+}

@@ -1,0 +1,41 @@
+import { abortable } from '../abort.js';
+import { buildModel, type Description, describe } from '../build-model.js';
+import type { Model, Path } from '../model.js';
+import { checkOptions } from '../options/check-options.js';
+import type { PathOptions } from '../options/options.js';
+import { countWeights } from '../prediction/named-weights.js';
+import type { Dataset } from '../training/dataset.js';
+import { type Solver, withSolver } from '../training/solver.js';
+import { prepareTraining } from '../training/training.js';
+import { chooseValues } from './grid.js';
+import { checkSweep, solveAlong, sweepOf } from './sweep.js';
+
+/** Fits a model at each value of one penalty or radius, from the value that gives all zeros, on one loaded matrix. */
+export async function path(data: Dataset, options: PathOptions = {}): Promise<Path> {
+  checkOptions('path', options);
+  const over = checkSweep(options);
+  const training = prepareTraining(data, options);
+  const sweep = sweepOf(over, options, training);
+  const result: Path = { over, values: [], models: [] };
+  let latest: Model | undefined;
+
+  const follow = async (solver: Solver) => {
+    const values = await chooseValues(solver, training, sweep, options.points ?? 100);
+    let description: Description | undefined;
+    for await (const solved of solveAlong(solver, sweep, values)) {
+      description ??= describe(training, options, solver.columnScales);
+      const value = values[result.values.length];
+      latest = buildModel({ ...description, options: { ...description.options, [over]: value } }, solved);
+      if (solved.report.stoppedBy === 'aborted') continue;
+      result.values.push(value);
+      result.models.push(latest);
+      options.onProgress?.({ done: result.values.length, total: values.length, value, nonzeros: countWeights(latest) });
+    }
+    return result;
+  };
+  const salvage = () => ({
+    model: latest?.report.stoppedBy === 'aborted' ? latest : undefined,
+    path: result.values.length > 0 ? result : undefined,
+  });
+  return abortable(options.signal, () => withSolver(training, sweep.options, follow), salvage);
+}

@@ -1,0 +1,63 @@
+// What `path` and `cv` share: one option that varies, and the solving of a loaded problem at each of its values.
+import { Interrupted, Pacer } from '../../compute/pacer.js';
+import { Penalty } from '../../problem/penalty.js';
+import { PATH_OPTIONS, type PathOption } from '../model.js';
+import { checkCombination, settingsOf, termsOf } from '../options/check-options.js';
+import { penaltyOf } from '../options/choose-penalty.js';
+import { type FeatureTerms, featureTerms } from '../options/feature-options.js';
+import { usage } from '../options/option-kinds.js';
+import type { PathOptions } from '../options/options.js';
+import type { Estimate, Solved, Solver } from '../training/solver.js';
+import type { Training } from '../training/training.js';
+
+export const isRadius = (over: PathOption): boolean => over === 'l1Ball' || over === 'l1InfBall';
+
+/** The option that varies. Refuses what cannot go with it. */
+export function checkSweep(options: PathOptions): PathOption {
+  const terms = termsOf(options);
+  const sparsity = PATH_OPTIONS.find((name) => terms.some((term) => term === name));
+  const lacksL1 =
+    options.loss === 'hinge' || options.l1 === 0 || terms.some((term) => term !== 'lower' && term !== 'upper');
+  const over = options.over ?? sparsity ?? (options.groups ? 'l1Inf' : lacksL1 ? 'l2' : 'l1');
+  checkCombination({ ...options, [over]: 1 });
+  const ends = (['values', 'minRatio', over] as const).filter((name) => options[name] !== undefined);
+  if (ends.length > 1) throw usage(`\`${ends[0]}\` and \`${ends[1]}\` both say where the path ends; give one`);
+  if (options.values && options.points) throw usage('`points` cannot be combined with `values`');
+  if (options[over] === 0) throw usage(`\`${over}\` is where the path ends, so it must be above 0`);
+  return over;
+}
+
+export interface Sweep {
+  over: PathOption;
+  /** The option that varies has some value here, so that the kind of problem is known before the values are. */
+  options: PathOptions;
+  /** The value that the user gave it, at which the path ends. */
+  end?: number;
+  terms: FeatureTerms;
+}
+
+export function sweepOf(over: PathOption, given: PathOptions, training: Training): Sweep {
+  const options = { ...given, [over]: 1 };
+  return { over, options, end: given[over], terms: featureTerms(options, training) };
+}
+
+/** Solves at each value, starting from the solution before. A point that an abort cuts short is the last one given. */
+export async function* solveAlong(
+  solver: Solver,
+  { over, options, terms }: Sweep,
+  values: readonly number[],
+  from?: Estimate,
+): AsyncGenerator<Solved> {
+  const settings = settingsOf(options);
+  const pacer = new Pacer(options.signal);
+  // A polyhedron is costly to set up, and its projection keeps a warm start.
+  const fixed = over === 'l2' ? penaltyOf(options, terms).regularizer : undefined;
+  for (const [k, value] of values.entries()) {
+    // Many quick solves in a row would never let the event loop turn.
+    if (k === 0 || pacer.due) await pacer.pause();
+    const penalty = fixed ? new Penalty(fixed, value, terms.linear) : penaltyOf({ ...options, [over]: value }, terms);
+    const solved = await solver.solve(penalty, settings, k === 0 ? from : undefined);
+    yield solved;
+    if (solved.report.stoppedBy === 'aborted') throw new Interrupted();
+  }
+}

@@ -1,0 +1,212 @@
+// Newton steps with their safeguards: when to build a model, how exactly to solve it, and how much to damp it.
+import { isExact } from '../../backends/cpu/backend.js';
+import { dot, gather, isSubset } from '../../linalg/vector.js';
+import { checkRay } from '../no-solution.js';
+import type { Instance, Run } from '../run.js';
+import { type Blueprint, planModel } from './hessian-plan.js';
+import { Position } from './iterate.js';
+import { type Descent, descend, marginRounding } from './line-search.js';
+import { localGradient, type NewtonStep, newtonStep } from './newton-step.js';
+import type { Model, Secant } from './quadratic-model.js';
+import { certifyByStep, promisedGap } from './step-certificate.js';
+
+/** Relative to the Hessian's diagonal. The least is what its rounding calls for. */
+const DAMPING = { first: 1e-6, float32: 1e-7, float64: 1e-14 };
+/** A step that moves the margins by more than this, in root mean square, outruns any quadratic model. */
+export const LONG_STEP = 0.3;
+/** The curvature of a loss with an exponential tail fades along a long step, which would otherwise fall short. */
+const SOFTENING = 0.7;
+/** Up to this many variables, exact steps cost less than the corners that rough ones run into. */
+const SMALL_CORNERED = 320;
+/** Weights whose terms cancel by more than this, in squares, lean on directions that float64 cannot tell from flat. */
+const MOST_CANCELLATION = 1e12;
+/** Relative to the loss, what the damping may hold back for each variable if the gradient there is only rounding. */
+const MOST_DAMPED = 1e-12;
+/** A loss that bends on a scale of 1 cannot be modelled on margins rounded more coarsely than this. */
+const COARSEST_MARGIN = 1e-4;
+/** Without a gap, the decrement stands for the error. It does only as far as the model is true, hence the margin. */
+const DECREMENT_MARGIN = 1e-3;
+
+export interface WorkingSet {
+  readonly features: Int32Array;
+  /** Those of them that a model must have. */
+  readonly needed: Int32Array;
+  /** Whether every violator is among them. */
+  readonly complete: boolean;
+  /** Whether they are, besides, to be solved for to many digits. */
+  readonly final: boolean;
+}
+
+export class Newton {
+  #care = 0;
+  #damping = DAMPING.first;
+  #secant?: Secant;
+  /** Set once rows of a piecewise loss have begun to enter one by one. From then on only exact steps get anywhere. */
+  #cornered = false;
+  /** For a working set that is still to change. It grows each time that it falls short. */
+  #passingSweeps = 12;
+  #last = { sweeps: 0, decrement: Infinity };
+
+  /** `share` is the size of the instance's matrix relative to the whole one, which alone can be certified. */
+  constructor(
+    private readonly instance: Instance,
+    private readonly run: Run,
+    private readonly share: number,
+  ) {}
+
+  plan({ features, final }: WorkingSet): Blueprint {
+    const { host, penalty } = this.instance;
+    const lasting = final && (host.rows.loss.quadratic || this.run.stride < LONG_STEP);
+    // Without a dual point the decrement is all the proof there is, so it must see the flattest directions.
+    return planModel(host, features, {
+      purpose: lasting ? 'lasting' : 'rough',
+      care: this.#care,
+      share: this.share,
+      softening:
+        host.rows.loss.neverZero && this.run.stride > 2 * LONG_STEP && this.#damping <= DAMPING.first ? SOFTENING : 1,
+      sweeps: this.#last.sweeps,
+      precise: !penalty.hasDual,
+    });
+  }
+
+  /** Makes the next model larger and more exact. */
+  takeMoreCare(): void {
+    this.#care++;
+    this.instance.models.drift = Infinity;
+  }
+
+  /** The next position: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
+  async step(position: Position, workingSet: WorkingSet, goal: number): Promise<Position> {
+    const { instance, run, share } = this;
+    const { snapshot, gapEstimate } = position;
+    const model = await this.#model(position, workingSet);
+    const leastDamping = model.blueprint.precise ? DAMPING.float64 : DAMPING.float32;
+    const damping = Math.max(this.#damping, leastDamping);
+    const enough = Math.min((0.1 * goal) / position.distance, 0.1);
+    const accuracy = this.#accuracy(position, model, workingSet.complete, enough);
+    const isPassing = !workingSet.final && !this.#cornered && instance.penalty.regularizer.coordinates !== undefined;
+    const step = await newtonStep(instance, run, snapshot, {
+      model,
+      hessian: instance.models.hessianOf(model),
+      damping,
+      accuracy,
+      mostSweeps: isPassing ? this.#passingSweeps : undefined,
+      share,
+    });
+    if (isPassing && !step.solved) this.#passingSweeps *= 1.3;
+    run.newtonSteps++;
+
+    const mayCertify =
+      workingSet.complete && position.sharp && share === 1 && gapEstimate !== undefined && model.noise > 0;
+    if (mayCertify && isExact(snapshot) && promisedGap(model, step) < 0.7 * goal) {
+      if (
+        await certifyByStep(instance, run, snapshot, {
+          model,
+          hessian: model.hessian,
+          damping,
+          accuracy: enough,
+          share,
+        })
+      )
+        return position;
+    }
+    const descent = await descend(instance, snapshot, step.point, 12);
+    run.passes += share * descent.trials;
+    this.#review(position, model, workingSet.complete, step, descent);
+    if (descent.length === 0) return position;
+    const sharp = descent.length === 1;
+    const trusted = gapEstimate === undefined && workingSet.complete && step.solved && damping === leastDamping;
+    const settled =
+      sharp && trusted && step.decrement <= DECREMENT_MARGIN * goal && (await this.#resolves(position, model, step));
+    const next = new Position(instance, descent.snapshot, sharp, settled);
+    if (instance.penalty.linear && next.gapEstimate === undefined) await checkRay(instance, snapshot, next.snapshot);
+    return next;
+  }
+
+  /**
+   * Whether the model can see the directions that matter. Along dependent columns the gradient is only rounding. Along
+   * columns too nearly dependent for float64 it is more, and either the damping holds it back or the weights cancel.
+   */
+  async #resolves(
+    { point, snapshot }: Position,
+    { features, hessian }: Model,
+    { damped }: NewtonStep,
+  ): Promise<boolean> {
+    const { loss, outputs } = this.instance.host.rows;
+    if (damped > MOST_DAMPED * hessian.size * snapshot.loss) return false;
+    if (!loss.quadratic && marginRounding(this.instance, point) > COARSEST_MARGIN) return false;
+    const w = gather(point, features, outputs, new Float64Array(hessian.size));
+    const apart = w.reduce((sum, weight, v) => sum + hessian.diagonal[v] * weight * weight, 0);
+    return apart <= MOST_CANCELLATION * (Math.max(dot(w, await hessian.times(w)), 0) + snapshot.loss);
+  }
+
+  /** The last model if it will still do, or else a new one. */
+  async #model({ snapshot }: Position, workingSet: WorkingSet): Promise<Model> {
+    const { host, models } = this.instance;
+    const old = models.model;
+    const secant = this.#secant;
+    this.#secant = undefined;
+    const bloated = old?.hessian.byColumns && old.features.length > 2 * workingSet.features.length;
+    if (old && !bloated && isSubset(workingSet.needed, old.features)) {
+      const { cost, purpose, trifling } = old.blueprint;
+      const tolerated = trifling ? 1e-4 : Math.max(Math.sqrt(old.noise), 0.05 * Math.min(1 + cost, 4));
+      const doubtful = (purpose === 'rough' && old.noise > 0) || (old.hessian.byColumns && this.#last.sweeps > 40);
+      const plan = doubtful ? this.plan(workingSet) : old.blueprint;
+      const outgrown = plan.rows > 2 * old.blueprint.rows || plan.form !== old.blueprint.form;
+      if (!outgrown && models.drift <= tolerated) {
+        if (secant) models.learn(secant);
+        return old;
+      }
+    }
+    const model = await models.build(host, snapshot, workingSet.features, this.plan(workingSet), this.run.random);
+    this.run.passes += (this.share * model.sample.list.length) / host.rows.count;
+    return model;
+  }
+
+  /** A model is not worth solving more exactly than it is true, nor than is `enough` for the goal. */
+  #accuracy({ distance, objective, gapEstimate }: Position, model: Model, complete: boolean, enough: number): number {
+    const nearness = Math.min(distance / Math.abs(objective), 1);
+    if (!complete) return 0.1;
+    if ((gapEstimate === undefined && nearness < 1e-2) || (this.#cornered && !model.hessian.byColumns)) return 1e-5;
+    const untruth = 0.1 * Math.max(Math.sqrt(model.noise), this.instance.models.drift);
+    return Math.max(enough, 0.1 * nearness, untruth, model.hessian.byColumns ? 1e-2 : 1e-4);
+  }
+
+  #review(
+    { snapshot }: Position,
+    model: Model,
+    complete: boolean,
+    step: NewtonStep,
+    { snapshot: reached, length, fall, rounding }: Descent,
+  ): void {
+    const { host, models } = this.instance;
+    const { decrement, change, bend } = step;
+    const wasFresh = models.drift === 0;
+    const moved = Math.sqrt(Math.max(dot(change, bend), 0) / Math.max(model.meanCurvature, 1e-300));
+    this.run.stride = moved;
+    if (!host.rows.loss.quadratic) models.drift += model.blueprint.softening < 1 ? Infinity : moved;
+    const measurable = decrement > 10 * rounding;
+    if (length === 1 && measurable && (model.noise > 0 || !wasFresh)) {
+      const before = localGradient(host, model, snapshot.gradient);
+      const observed = localGradient(host, model, reached.gradient).map((value, v) => value - before[v]);
+      this.#secant = { step: change, expected: bend, observed };
+    }
+    const isFaithful = model.noise === 0 && model.blueprint.precise;
+    // A step cut short by a corner says nothing against its direction.
+    this.#cornered ||=
+      length > 0 &&
+      length < 1 &&
+      isFaithful &&
+      host.rows.loss.piecewise === true &&
+      model.hessian.size <= SMALL_CORNERED;
+    if (length === 1 || (this.#cornered && length > 0)) this.#damping /= 30;
+    else this.#damping = Math.min(Math.max(this.#damping, DAMPING.first) * (length < 0.3 ? 900 : 30), 1);
+    const isShort = moved < LONG_STEP || host.rows.loss.quadratic;
+    const crawls = isShort && complete && decrement > 0.5 * this.#last.decrement;
+    this.#last = { sweeps: step.sweeps, decrement: complete ? decrement : Infinity };
+    if (length === 1 && !(measurable && (fall < 0.4 * decrement || crawls))) return;
+    // What a new model gets wrong is the fault of its sample or its rounding, unless the step was long.
+    if (wasFresh && !isFaithful && (isShort || (model.noise > 0 && length < 0.5))) this.#care++;
+    if (!wasFresh || !isFaithful) models.drift = Infinity;
+  }
+}

@@ -1,0 +1,140 @@
+// The quadratic model behind a Newton step: the loss's Hessian on a working set, from a sample of rows.
+import type { Snapshot } from '../../backends/backend.js';
+import type { CpuBackend } from '../../backends/cpu/backend.js';
+import { columnCentres, columnHessian } from '../../backends/cpu/columns.js';
+import { gramHessian } from '../../backends/cpu/gram.js';
+import { Scope } from '../../compute/arena.js';
+import type { Random } from '../../data/random.js';
+import type { CurvatureSample, Hessian } from '../../linalg/hessian.js';
+import { dot, scaleInto } from '../../linalg/vector.js';
+import { dropFlatRows, evenSample, meanCurvature, rowCurvatures, thinSample } from './curvature.js';
+import type { Blueprint } from './hessian-plan.js';
+
+export interface Model {
+  readonly blueprint: Blueprint;
+  readonly features: Int32Array;
+  readonly sample: CurvatureSample;
+  /** The sample's own. */
+  readonly hessian: Hessian;
+  /** The point about which the Hessian's columns are centred. */
+  readonly centre: Float64Array;
+  /** The loss's second derivative, averaged over the rows. */
+  readonly meanCurvature: number;
+  /** The sampled fraction of the rows that have any curvature. */
+  readonly coverage: number;
+  /** About the fraction of the error that the sampling alone leaves after a step. */
+  readonly noise: number;
+}
+
+/** A step, what the Hessian made of it, and how the gradient really changed. */
+export interface Secant {
+  readonly step: Float64Array;
+  readonly expected: Float64Array;
+  readonly observed: Float64Array;
+}
+
+async function drawSample(
+  host: CpuBackend,
+  scope: Scope,
+  snapshot: Snapshot,
+  features: Int32Array,
+  { rows, pool: pooled, byLength }: Blueprint,
+  random: Random,
+): Promise<{ sample: CurvatureSample; coverage: number }> {
+  const even = await evenSample(host, scope, snapshot, pooled, random);
+  const pooledShare = even.list.length / host.rows.count;
+  const pool = dropFlatRows(even);
+  if (pool.list.length <= Math.ceil(rows)) return { sample: pool, coverage: pooledShare };
+  return host.machine.scoped(async (temporary) => {
+    const scores = rowCurvatures(host, pool, temporary.raw(Float64Array, pool.list.length));
+    if (byLength) {
+      const lengths = temporary.raw(Float64Array, scores.length);
+      const { centre, spread } = host.columnsOf(features);
+      await host.rowLengths(pool.list, { features, centre, metric: spread }, lengths);
+      for (let t = 0; t < scores.length; t++) scores[t] *= lengths[t] + 1;
+    }
+    const sample = thinSample(pool, scores, rows, random);
+    return { sample, coverage: (pooledShare * Math.max(sample.list.length, 1)) / scores.length };
+  });
+}
+
+/** A backend on some of a host's columns, with its own models. */
+export interface Copy {
+  readonly features: Int32Array;
+  readonly host: CpuBackend;
+  readonly models: ModelCache;
+}
+
+/** Holds a host's last model or compact copy, so that later steps and later fits on the same matrix can use it again. */
+export class ModelCache {
+  model?: Model;
+  copy?: Copy;
+  /** How far the margins have moved, in root mean square, since the model was built. */
+  drift = 0;
+  #scope?: Scope;
+  /** A copy of a Gram matrix that has learnt from the steps taken with it. */
+  #learnt?: Hessian;
+
+  /** The best Hessian there is to take a step with. */
+  hessianOf(model: Model): Hessian {
+    return this.#learnt ?? model.hessian;
+  }
+
+  async build(
+    host: CpuBackend,
+    snapshot: Snapshot,
+    features: Int32Array,
+    blueprint: Blueprint,
+    random: Random,
+  ): Promise<Model> {
+    this.clear();
+    const scope = new Scope(host.machine.arena);
+    this.#scope = scope;
+    const { sample, coverage } = await drawSample(host, scope, snapshot, features, blueprint, random);
+    if (blueprint.softening < 1) scaleInto(sample.weights, sample.weights, blueprint.softening);
+    const isGram = blueprint.form === 'gram';
+    const hessian = await (isGram
+      ? gramHessian(host, scope, features, sample, blueprint.precise)
+      : columnHessian(host, scope, features, sample));
+    const centre = isGram ? host.columnsOf(features).centre : columnCentres(host, features);
+    const noise = (features.length / Math.max(sample.list.length, 1)) * (1 - coverage);
+    this.model = {
+      blueprint,
+      features,
+      sample,
+      hessian,
+      centre,
+      meanCurvature: meanCurvature(host, sample),
+      coverage,
+      noise,
+    };
+    return this.model;
+  }
+
+  /** The BFGS update. With it a sampled or stale Gram matrix converges as a preconditioner of conjugate gradients does. */
+  learn({ step, expected, observed }: Secant): void {
+    const [promised, found] = [dot(step, expected), dot(step, observed)];
+    if (
+      !this.model ||
+      !this.#scope ||
+      this.model.hessian.byColumns ||
+      !(found > 0.2 * promised && found < 5 * promised)
+    )
+      return;
+    this.#learnt ??= this.model.hessian.copy(this.#scope);
+    this.#learnt.addOuterProduct(observed, 1 / found);
+    this.#learnt.addOuterProduct(expected, -1 / promised);
+  }
+
+  dropCopy(): void {
+    this.copy?.models.clear();
+    this.copy?.host.dispose();
+    this.copy = undefined;
+  }
+
+  clear(): void {
+    this.#scope?.close();
+    this.model = this.#scope = this.#learnt = undefined;
+    this.drift = 0;
+  }
+}
