@@ -1,4 +1,3 @@
-import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -114,15 +113,11 @@ describe('predict', () => {
     expect(predictCsv(model, rows, { type: 'probability' })).toMatch(/^probability\(no\),probability\(yes\)\n0\.07/);
   });
 
-  test.each([
-    ['predict', 10_000],
-    ['fit, predict', 100_000],
-  ])('importing { %s } brings no readers, and under %i bytes gzipped', async (imports, most) => {
+  test.each(['predict', 'fit, predict'])('importing { %s } brings no readers', async (imports) => {
     const stdin = { contents: `export { ${imports} } from './src/index.ts';`, resolveDir: process.cwd() };
-    const { outputFiles, metafile } = await build({ ...common, stdin, minify: true, write: false, metafile: true });
+    const { metafile } = await build({ ...common, stdin, minify: true, write: false, metafile: true });
     const used = Object.entries(Object.values(metafile.outputs)[0].inputs).filter(([, it]) => it.bytesInOutput > 0);
     expect(used.map(([file]) => file).filter((file) => /src\/io\/|node_modules/.test(file))).toEqual([]);
-    expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(most);
   });
 });
 

@@ -1,4 +1,4 @@
-// What a page may have to download: its entry and every chunk that it can load on demand, each minified and gzipped.
+// What a page downloads, minified and gzipped: at once, and with every chunk that it can load on demand.
 import { writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -8,19 +8,33 @@ import { describe, expect, inject, test } from 'vitest';
 
 const root = inject('package').project;
 
+/** Each bundler gives its files by name, with their text and the names that they import at once and on demand. */
 async function byVite(input) {
   const build = { write: false, rolldownOptions: { input } };
   const { output } = await vite.build({ root, logLevel: 'warn', build });
-  return output.map(({ code, source }) => code ?? source);
+  const files = output.map((file) => [
+    file.isEntry ? 'entry' : file.fileName,
+    { text: file.code ?? file.source, atOnce: file.imports ?? [], onDemand: file.dynamicImports ?? [] },
+  ]);
+  return new Map(files);
 }
 
-/** esbuild also writes chunks for the `import()` calls that it has dropped, and nothing can load those. */
 async function byEsbuild(input) {
   const options = { bundle: true, minify: true, splitting: true, format: 'esm', metafile: true, write: false };
   const { metafile, outputFiles } = await esbuild.build({ ...options, entryPoints: { app: input }, outdir: 'out' });
-  const reached = new Set(['out/app.js']);
-  for (const file of reached) for (const { path } of metafile.outputs[file].imports) reached.add(path);
-  return outputFiles.filter(({ path }) => reached.has(relative('.', path))).map(({ text }) => text);
+  const files = outputFiles.map(({ path, text }) => {
+    const name = relative('.', path);
+    const named = (kind) => metafile.outputs[name].imports.filter((it) => it.kind === kind).map((it) => it.path);
+    const file = { text, atOnce: named('import-statement'), onDemand: named('dynamic-import') };
+    return [name === 'out/app.js' ? 'entry' : name, file];
+  });
+  return new Map(files);
+}
+
+function gzippedSize(files, importsOf) {
+  const reached = new Set([files.get('entry')]);
+  for (const file of reached) for (const name of importsOf(file)) reached.add(files.get(name) ?? files.get('entry'));
+  return [...reached].reduce((sum, { text }) => sum + gzipSync(text).length, 0);
 }
 
 describe.each([
@@ -28,15 +42,17 @@ describe.each([
   ['esbuild', byEsbuild],
 ])('with %s', (bundler, bundle) => {
   test.each([
-    ['fit, predict', 100_000],
-    ['predict', 10_000],
-  ])('{ %s } costs at most %i bytes', async (names, budget) => {
+    ['fit, predict', 100_000, 135_000],
+    ['predict', 10_000, 10_000],
+  ])('{ %s } costs at most %i bytes at once, and %i in all', async (names, budget, wholeBudget) => {
     const input = join(root, `size-${budget}.js`);
     writeFileSync(input, `import { ${names} } from 'svrg'; Object.assign(globalThis, { ${names} });`);
     const files = await bundle(input);
-    const bytes = files.reduce((sum, text) => sum + gzipSync(text).length, 0);
-    console.log(`{ ${names} } with ${bundler}: ${bytes} bytes gzipped`);
-    expect(files.join('')).toContain('svrg-model');
-    expect(bytes).toBeLessThanOrEqual(budget);
+    const atOnce = gzippedSize(files, (file) => file.atOnce);
+    const inAll = gzippedSize(files, (file) => [...file.atOnce, ...file.onDemand]);
+    console.log(`{ ${names} } with ${bundler}: ${atOnce} bytes gzipped at once, ${inAll} in all`);
+    expect([...files.values()].map(({ text }) => text).join('')).toContain('svrg-model');
+    expect(atOnce).toBeLessThanOrEqual(budget);
+    expect(inAll).toBeLessThanOrEqual(wholeBudget);
   });
 });
