@@ -1,8 +1,10 @@
 // gram += Σ weights[t] · x xᵀ over listed rows, where x is the row's `count` chosen columns followed by a 1.
 // `gram` is float64, row-major with `stride` values a row, a multiple of 8. Only its lower triangle is of use.
+
 import { rowAddress } from './dense';
-import { addFloat, addPair, entry, floatAt, indexAt, type Matrix, rowAt, setFloat } from './memory';
+import { addFloat, entry, floatAt, indexAt, type Matrix, rowAt, setFloat } from './memory';
 import { selectRow } from './select';
+import { addOuterProducts } from './tiles';
 
 function sparseGramOf<T>(
   X: Matrix,
@@ -68,56 +70,6 @@ function panelColumn<P>(panel: usize, col: usize): usize {
   return panel + (offset >>> 5) * STRIP_BYTES + (offset & 31);
 }
 
-// @inline
-function addProduct<P>(sum: v128, a: v128, b: v128): v128 {
-  return v128.add<P>(sum, v128.mul<P>(a, b));
-}
-
-// @inline
-function addTileRow<P>(address: usize, left: v128, right: v128): void {
-  if (sizeof<P>() === 8) {
-    addPair(address, left);
-    addPair(address + 16, right);
-  } else {
-    addPair(address, f64x2.promote_low_f32x4(left));
-    addPair(address + 16, f64x2.promote_low_f32x4(i64x2.shuffle(left, left, 1, 1)));
-    addPair(address + 32, f64x2.promote_low_f32x4(right));
-    addPair(address + 48, f64x2.promote_low_f32x4(i64x2.shuffle(right, right, 1, 1)));
-  }
-}
-
-/** Four panel columns times one strip, kept in eight registers. */
-function addTile<P>(columns: usize, strip: usize, rows: usize, target: usize, strideBytes: usize): void {
-  let left0 = f64x2.splat(0);
-  let left1 = left0;
-  let left2 = left0;
-  let left3 = left0;
-  let right0 = left0;
-  let right1 = left0;
-  let right2 = left0;
-  let right3 = left0;
-  for (const end = strip + (rows << 5); strip < end; strip += 32, columns += 32) {
-    const left = v128.load(strip);
-    const right = v128.load(strip, 16);
-    const x0 = v128.load_splat<P>(columns);
-    left0 = addProduct<P>(left0, x0, left);
-    right0 = addProduct<P>(right0, x0, right);
-    const x1 = v128.load_splat<P>(columns, sizeof<P>());
-    left1 = addProduct<P>(left1, x1, left);
-    right1 = addProduct<P>(right1, x1, right);
-    const x2 = v128.load_splat<P>(columns, 2 * sizeof<P>());
-    left2 = addProduct<P>(left2, x2, left);
-    right2 = addProduct<P>(right2, x2, right);
-    const x3 = v128.load_splat<P>(columns, 3 * sizeof<P>());
-    left3 = addProduct<P>(left3, x3, left);
-    right3 = addProduct<P>(right3, x3, right);
-  }
-  addTileRow<P>(target, left0, right0);
-  addTileRow<P>(target + strideBytes, left1, right1);
-  addTileRow<P>(target + 2 * strideBytes, left2, right2);
-  addTileRow<P>(target + 3 * strideBytes, left3, right3);
-}
-
 function packRow<T, P>(
   row: usize,
   root: f64,
@@ -166,6 +118,8 @@ function denseGramOf<P>(
   panel: usize,
   gram: usize,
   stride: usize,
+  top: usize,
+  bottom: usize,
 ): void {
   for (; from < to; from += PANEL_ROWS) {
     const rows = min(PANEL_ROWS, to - from);
@@ -177,15 +131,10 @@ function denseGramOf<P>(
         packRow<f32, P>(rowAddress<f32>(X, row), root, features, count, shifts, scales, panel + (r << 5));
       else packRow<f64, P>(rowAddress<f64>(X, row), root, features, count, shifts, scales, panel + (r << 5));
     }
-    for (let a: usize = 0; a <= count; a += 4) {
+    for (let a = top; a < bottom; a += 4) {
       for (let b: usize = 0; b < a + 4; b += 32 / sizeof<P>()) {
-        addTile<P>(
-          panelColumn<P>(panel, a),
-          panelColumn<P>(panel, b),
-          rows,
-          gram + ((a * stride + b) << 3),
-          stride << 3,
-        );
+        const target = gram + ((a * stride + b) << 3);
+        addOuterProducts<P>(target, stride << 3, panelColumn<P>(panel, a), 32, 4, panelColumn<P>(panel, b), 32, rows);
       }
     }
   }
@@ -195,7 +144,10 @@ export function panelBytes(stride: usize): usize {
   return (stride >>> 2) * STRIP_BYTES;
 }
 
-/** Of (x − shifts) · scales. `panel` holds `panelBytes` and starts as zeros. Products are float32 unless `precise`. */
+/**
+ * Of (x − shifts) · scales, and only its rows top ≤ a < bottom. `panel` holds `panelBytes` and starts as zeros. Products
+ * are float32 unless `precise`.
+ */
 export function denseGram(
   X: Matrix,
   list: usize,
@@ -210,7 +162,10 @@ export function denseGram(
   panel: usize,
   gram: usize,
   stride: usize,
+  top: usize,
+  bottom: usize,
 ): void {
-  if (precise) denseGramOf<f64>(X, list, from, to, weights, features, count, shifts, scales, panel, gram, stride);
-  else denseGramOf<f32>(X, list, from, to, weights, features, count, shifts, scales, panel, gram, stride);
+  if (precise)
+    denseGramOf<f64>(X, list, from, to, weights, features, count, shifts, scales, panel, gram, stride, top, bottom);
+  else denseGramOf<f32>(X, list, from, to, weights, features, count, shifts, scales, panel, gram, stride, top, bottom);
 }

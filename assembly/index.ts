@@ -1,11 +1,14 @@
 export { countAbove, driftWeights, shrinkWeights } from './ball';
+export { eliminate, equilibrate, mirror, solveFactored } from './cholesky';
 export { sweep } from './coordinate-descent';
+export { dualEpoch } from './dual-epoch';
 export { denseGram, panelBytes, sparseGram } from './gram';
 export { addOuterProduct, columnDiagonal, pushAll, readAll } from './hessian';
 export { logisticConjugate } from './logistic';
-export { evaluateLoss } from './losses';
+export { evaluateLoss, softmaxConjugate } from './losses';
 export { addScaled, clear } from './memory';
+export { panelPass, panelPassBytes } from './panel';
 export { accumulate, margins, moments } from './products';
 export { copyListed, copySelected, countSelected, rowQuadratics } from './select';
-export { snapshot, survey } from './snapshot';
+export { hessianProduct, snapshot, survey } from './snapshot';
 export { countByColumn, packSelected, transposeSelected } from './transpose';

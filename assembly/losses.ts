@@ -1,15 +1,16 @@
 // Each kernel overwrites the margins z of the rows from ≤ t < to with the loss's derivatives, and returns
 // Σ shares[t] · loss. z and the targets y hold `outputs` values a row.
-import { expNegative } from './elementary';
-import { logistic } from './logistic';
-import { floatAt, setFloat } from './memory';
+import { expNegative, logPositive } from './elementary';
+import { loadUpTo, logistic } from './logistic';
+import { floatAt, setFloat, sumLanes } from './memory';
 
 /** The numbers by which a `Loss` in src/problem/losses names its kernel. */
-enum Kernel {
+export enum Kernel {
   Squared = 1,
   Logistic = 2,
   SquaredHinge = 3,
   Softmax = 4,
+  Hinge = 5,
 }
 
 function squared(from: usize, to: usize, outputs: usize, z: usize, y: usize, shares: usize): f64 {
@@ -24,13 +25,15 @@ function squared(from: usize, to: usize, outputs: usize, z: usize, y: usize, sha
   return total / 2;
 }
 
-function squaredHinge(from: usize, to: usize, z: usize, y: usize, shares: usize): f64 {
+function squaredHinge(from: usize, to: usize, outputs: usize, z: usize, y: usize, shares: usize): f64 {
   let total: f64 = 0;
   for (let t = from; t < to; t++) {
-    const slack = 1 - floatAt(y, t) * floatAt(z, t);
-    const shortfall = (slack + abs(slack)) / 2;
-    setFloat(z, t, -2 * floatAt(y, t) * shortfall);
-    total += floatAt(shares, t) * shortfall * shortfall;
+    for (let at = t * outputs; at < (t + 1) * outputs; at++) {
+      const slack = 1 - floatAt(y, at) * floatAt(z, at);
+      const shortfall = (slack + abs(slack)) / 2;
+      setFloat(z, at, -2 * floatAt(y, at) * shortfall);
+      total += floatAt(shares, t) * shortfall * shortfall;
+    }
   }
   return total;
 }
@@ -68,6 +71,32 @@ function softmax(from: usize, to: usize, outputs: usize, z: usize, y: usize, sha
   return total;
 }
 
+/** Σ shares · p log p, for p = y + scale · derivative. */
+export function softmaxConjugate(
+  from: usize,
+  to: usize,
+  outputs: usize,
+  derivatives: usize,
+  y: usize,
+  shares: usize,
+  scale: f64,
+): f64 {
+  let total: f64 = 0;
+  for (let t = from; t < to; t++) {
+    let others = f64x2.splat(0);
+    let wrong: f64 = 0;
+    for (let at = (t * outputs) << 3, end = at + (outputs << 3); at < end; at += 16) {
+      const scaled = f64x2.mul(loadUpTo(derivatives, at, end), f64x2.splat(scale));
+      const isLabel = f64x2.gt(loadUpTo(y, at, end), f64x2.splat(0));
+      const p = v128.andnot(f64x2.abs(scaled), isLabel);
+      others = f64x2.add(others, f64x2.mul(p, logPositive(p)));
+      wrong -= sumLanes(v128.and(scaled, isLabel));
+    }
+    total += floatAt(shares, t) * (sumLanes(others) + (wrong < 1 ? (1 - wrong) * Math.log1p(-wrong) : 0));
+  }
+  return total;
+}
+
 export function evaluateLoss(
   kernel: Kernel,
   from: usize,
@@ -77,24 +106,25 @@ export function evaluateLoss(
   y: usize,
   shares: usize,
 ): f64 {
-  // These two kernels take one output a row.
-  if (outputs > 1 && (kernel === Kernel.Logistic || kernel === Kernel.SquaredHinge)) {
-    let total: f64 = 0;
-    for (let at = from * outputs; at < to * outputs; at++) {
-      total += evaluateLoss(kernel, 0, 1, 1, z + (at << 3), y + (at << 3), shares + ((at / outputs) << 3));
-    }
-    return total;
-  }
   switch (kernel) {
     case Kernel.Squared:
       return squared(from, to, outputs, z, y, shares);
     case Kernel.Logistic:
-      return logistic(from, to, z, y, shares);
+      return logistic(from, to, outputs, z, y, shares);
     case Kernel.SquaredHinge:
-      return squaredHinge(from, to, z, y, shares);
+      return squaredHinge(from, to, outputs, z, y, shares);
     case Kernel.Softmax:
       return softmax(from, to, outputs, z, y, shares);
     default:
       return unreachable();
+  }
+}
+
+/** Multiplies `count` rows of z by their Hessians: diag(c) for the curvatures c, less ccᵀ if `coupled`. */
+export function applyCurvature(count: usize, outputs: usize, z: usize, curvatures: usize, coupled: bool): void {
+  for (let start: usize = 0; start < count * outputs; start += outputs) {
+    let mean: f64 = 0;
+    for (let at = start; coupled && at < start + outputs; at++) mean += floatAt(curvatures, at) * floatAt(z, at);
+    for (let at = start; at < start + outputs; at++) setFloat(z, at, floatAt(curvatures, at) * (floatAt(z, at) - mean));
   }
 }

@@ -1,27 +1,18 @@
 // X·w, Xᵀθ and their relatives, for any matrix and any number of outputs. A point or a sum holds `outputs` values for
 // each feature and then for the intercept; per-row arrays hold `outputs` values for each position t of the row list.
+// A sum is followed by `outputs` + 4 values to work in, which start as zeros. Long runs of dense rows with several
+// outputs are faster in panel.ts.
 import { denseAccumulate, denseMargins, denseMoments, quarter } from './dense';
-import { addFloat, addPair, entry, floatAt, indexAt, type Matrix, rowAt, setFloat, weightAt } from './memory';
+import { addScaled, clear, entry, floatAt, indexAt, type Matrix, rowAt, setFloat, weightAt } from './memory';
+import { addRowTimes, rowTimes } from './row';
 import { sparseAccumulate, sparseMargins, sparseMoments } from './sparse';
 
 export function rowStart(X: Matrix, row: usize): usize {
   return X.indptr ? indexAt(X.indptr, row) : row * X.cols;
 }
 
-export function columnAt(X: Matrix, at: usize, start: usize): usize {
-  return X.indptr ? indexAt(X.indices, at) : at - start;
-}
-
-export function storedValue(X: Matrix, at: usize): f64 {
-  return X.isFloat32 ? entry<f32>(X.values, at) : entry<f64>(X.values, at);
-}
-
-// @inline
-function addOutputs(y: usize, x: usize, factor: f64, outputs: usize): void {
-  const factors = f64x2.splat(factor);
-  const pairBytes = (outputs & ~1) << 3;
-  for (let at: usize = 0; at < pairBytes; at += 16) addPair(y + at, f64x2.mul(factors, v128.load(x + at)));
-  if (outputs & 1) addFloat(y, outputs - 1, factor * floatAt(x, outputs - 1));
+export function denseEntry(X: Matrix, row: usize, col: usize): f64 {
+  return X.isFloat32 ? entry<f32>(X.values, row * X.cols + col) : entry<f64>(X.values, row * X.cols + col);
 }
 
 export function margins(
@@ -36,12 +27,15 @@ export function margins(
   if (outputs > 1) {
     const stride = outputs << 3;
     for (let t = from; t < to; t++) {
-      const start = rowStart(X, rowAt(list, t));
-      const end = rowStart(X, rowAt(list, t) + 1);
-      const z = out + t * stride;
-      for (let c: usize = 0; c < outputs; c++) setFloat(z, c, floatAt(point, X.cols * outputs + c));
-      for (let at = start; at < end; at++)
-        addOutputs(z, point + columnAt(X, at, start) * stride, storedValue(X, at), outputs);
+      const row = rowAt(list, t);
+      if (X.indptr) {
+        rowTimes<f64>(X, row, point, stride, 0, out + t * stride);
+      } else {
+        clear(out + t * stride, stride);
+        for (let j: usize = 0; j < X.cols; j++)
+          addScaled(out + t * stride, point + j * stride, denseEntry(X, row, j), outputs);
+      }
+      addScaled(out + t * stride, point + X.cols * stride, 1, outputs);
     }
   } else if (X.indptr) {
     if (X.isFloat32) sparseMargins<f32>(X, list, from, to, point, out);
@@ -62,14 +56,15 @@ export function accumulate(
 ): void {
   if (outputs > 1) {
     const stride = outputs << 3;
+    const weighted = sum + X.cols * stride + stride + 16;
     for (let t = from; t < to; t++) {
-      const start = rowStart(X, rowAt(list, t));
-      const end = rowStart(X, rowAt(list, t) + 1);
       const weight = weightAt(weights, t);
-      const row = factors + t * stride;
-      addOutputs(sum + X.cols * stride, row, weight, outputs);
-      for (let at = start; at < end; at++)
-        addOutputs(sum + columnAt(X, at, start) * stride, row, weight * storedValue(X, at), outputs);
+      for (let c: usize = 0; c < outputs; c++) setFloat(weighted, c, weight * floatAt(factors, t * outputs + c));
+      addScaled(sum + X.cols * stride, weighted, 1, outputs);
+      const row = rowAt(list, t);
+      if (X.indptr) addRowTimes<f64>(X, row, sum, stride, weighted);
+      else
+        for (let j: usize = 0; j < X.cols; j++) addScaled(sum + j * stride, weighted, denseEntry(X, row, j), outputs);
     }
   } else if (X.indptr) {
     if (X.isFloat32) sparseAccumulate<f32>(X, list, from, to, factors, weights, sum);

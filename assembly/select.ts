@@ -93,7 +93,6 @@ export function copyListed(X: Matrix, list: usize, from: usize, to: usize, copy:
   }
 }
 
-/** `columnAt` and `storedValue` would read the matrix's fields again for each entry. */
 function rowQuadraticsOf<T>(
   X: Matrix,
   list: usize,

@@ -1,6 +1,6 @@
 // The full gradient, a block of rows at a time so that the matrix is read from memory once.
 import { denseAccumulate, denseMargins, quarter } from './dense';
-import { evaluateLoss } from './losses';
+import { applyCurvature, evaluateLoss } from './losses';
 import { addFloat, type Matrix } from './memory';
 import { accumulate, margins, moments, rowStart } from './products';
 import { checkIndices } from './sparse';
@@ -71,16 +71,42 @@ export function snapshot(
   addFloat(sum, (X.cols + 1) * outputs, loss);
 }
 
+/** Rows whose entries stay in the first-level cache between their two uses. `room` holds their margins. */
+const PRODUCT_ROWS: usize = 16;
+
+/** Adds to `sum` the Hessian of the listed rows from ≤ t < to, times `vector`. */
+export function hessianProduct(
+  X: Matrix,
+  list: usize,
+  from: usize,
+  to: usize,
+  outputs: usize,
+  vector: usize,
+  curvatures: usize,
+  coupled: bool,
+  weights: usize,
+  room: usize,
+  sum: usize,
+): void {
+  for (; from < to; from += PRODUCT_ROWS) {
+    const count = min(PRODUCT_ROWS, to - from);
+    const rows = list + (from << 2);
+    margins(X, rows, 0, count, outputs, vector, room);
+    applyCurvature(count, outputs, room, curvatures + ((from * outputs) << 3), coupled);
+    accumulate(X, rows, 0, count, outputs, room, weights + (from << 3), sum);
+  }
+}
+
 /**
- * Adds to `sum` two moments for each column and, after them, the gradient for the given derivatives. With `outputs` 0,
- * which stands for one, the gradient takes the place of the means, and a pass is saved. If the column indices are out of
- * order or range, it only sets the word at `flag`.
+ * Adds to `sum` two moments for each column. If the derivatives of one output are given it adds their gradient too:
+ * after the moments if `beside`, and otherwise in place of the means. If the column indices are out of order or range, it
+ * only sets the word at `flag`.
  */
 export function survey(
   X: Matrix,
   from: usize,
   to: usize,
-  outputs: usize,
+  beside: bool,
   shares: usize,
   derivatives: usize,
   flag: usize,
@@ -90,7 +116,7 @@ export function survey(
   if (load<u32>(flag)) return;
   for (let end = from; from < to; from = end) {
     end = blockEnd(X, from, to);
-    moments(X, 0, from, end, outputs ? 0 : derivatives, shares, sum);
-    if (outputs) accumulate(X, 0, from, end, outputs, derivatives, shares, sum + (X.cols << 4));
+    moments(X, 0, from, end, beside ? 0 : derivatives, shares, sum);
+    if (beside) accumulate(X, 0, from, end, 1, derivatives, shares, sum + (X.cols << 4));
   }
 }

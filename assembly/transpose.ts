@@ -1,7 +1,7 @@
 // The chosen columns of listed rows, by column, as a Hessian holds them. `features` and `slots` are as in select.ts.
 import { rowAddress } from './dense';
 import { entry, floatAt, indexAt, type Matrix, rowAt } from './memory';
-import { rowStart, storedValue } from './products';
+import { denseEntry, rowStart } from './products';
 import { slotOf } from './select';
 
 function addCount(counts: usize, slot: i32, more: u32): void {
@@ -109,7 +109,7 @@ export function packSelected(
   }
   for (; t < to; t++) {
     for (let slot: usize = 0; slot < count; slot++) {
-      const x = storedValue(X, rowAt(list, t) * X.cols + indexAt(features, slot)) - floatAt(shifts, slot);
+      const x = denseEntry(X, rowAt(list, t), indexAt(features, slot)) - floatAt(shifts, slot);
       store<f32>(entries + ((slot * length + t) << 2), f32(x * floatAt(scales, slot) * floatAt(roots, t)));
     }
   }

@@ -18,6 +18,7 @@ const header = `// Compiled from sources with the hash ${hash.digest('hex')}\n`;
 // Compiling takes most of a build's time.
 if (!existsSync(MODULE) || !readFileSync(MODULE, 'utf8').startsWith(header)) {
   const { assemble } = await import('./assemble.mjs');
-  const base64 = Buffer.from(await assemble('assembly/index.ts')).toString('base64');
-  writeFileSync(MODULE, `${header}export const wasmBase64: string = '${base64}';\n`);
+  // Hexadecimal keeps the bytes aligned, so it gzips to four fifths of what base64 does.
+  const hex = Buffer.from(await assemble('assembly/index.ts')).toString('hex');
+  writeFileSync(MODULE, `${header}export const wasmHex: string = '${hex}';\n`);
 }

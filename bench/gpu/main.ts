@@ -1,13 +1,13 @@
 // biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 // npm run bench:gpu [gradient] [tall] [dense] [sparse]
 import { platform } from '#gpu';
+import { withLoaded } from '../../src/backends/open.js';
 import { chooseBackend } from '../../src/backends/select.js';
 import { adapterName, isSoftware } from '../../src/backends/webgpu/device.js';
 import { Meter } from '../../src/backends/webgpu/meter.js';
 import type { DenseMatrix } from '../../src/data/matrix.js';
 import { fit } from '../../src/index.js';
 import { logistic } from '../../src/problem/losses/logistic.js';
-import { withLoaded } from '../../src/solvers/smooth-session.js';
 import { choose, readArguments, refuse } from '../support/choose.js';
 import { describe, generate, type Recipe } from '../support/generate.js';
 import {

@@ -1,6 +1,7 @@
 // The sparse exact steps beside a plain version that touches every weight at every step, on the same draws.
 import type { EpochPlan } from '../../src/backends/backend.js';
 import type { CpuBackend } from '../../src/backends/cpu/backend.js';
+import { withLoaded } from '../../src/backends/open.js';
 import type { CsrMatrix } from '../../src/data/matrix.js';
 import { Random } from '../../src/data/random.js';
 import { Penalty } from '../../src/problem/penalty.js';
@@ -10,7 +11,6 @@ import { separable } from '../../src/problem/regularizers/separable.js';
 import { rowSmoothness, summarize } from '../../src/solvers/paper/lipschitz.js';
 import { frameFor } from '../../src/solvers/prox-step.js';
 import { Sampler } from '../../src/solvers/sampling.js';
-import { withLoaded } from '../../src/solvers/smooth-session.js';
 import { duration, markdownTable, printSection, scientific, times, verdict } from '../support/print.js';
 import { paperProblem, RADIUS } from './data.js';
 
@@ -87,7 +87,7 @@ function plainEpoch({ matrix, rows, cols }: CpuBackend, { snapshot, draws }: Epo
 async function race(host: CpuBackend, prox: Case) {
   const constants = await rowSmoothness(host);
   const step = 1 / summarize(constants, 'lipschitz').lP;
-  const frame = frameFor({ host, penalty: new Penalty(prox.regularizer) }, step);
+  const frame = frameFor({ backend: host, penalty: new Penalty(prox.regularizer) }, step);
   const [sampler, random] = [new Sampler(constants), new Random(0)];
   const found = { sparse: 0, plain: 0, difference: 0 };
   let point: Float64Array = new Float64Array(host.cols + 1);

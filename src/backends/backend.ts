@@ -1,5 +1,11 @@
+import type { Scope } from '../compute/arena.js';
+import type { Machine } from '../compute/machine.js';
+import type { CurvatureSample, Hessian } from '../linalg/hessian.js';
+import type { Gram } from '../linalg/inverses.js';
+import { gather } from '../linalg/vector.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Metric } from '../problem/regularizer.js';
+import type { Rows } from './rows.js';
 
 /** The loss and its full gradient at a point. */
 export interface Snapshot {
@@ -12,6 +18,48 @@ export interface Snapshot {
   readonly gradientError?: number;
   /** The loss's derivative at each margin. Present if all was computed in float64, as a certificate needs. */
   readonly derivatives?: Float64Array;
+}
+
+export interface ExactSnapshot extends Snapshot {
+  readonly derivatives: Float64Array;
+}
+
+export function isExact(snapshot: Snapshot): snapshot is ExactSnapshot {
+  return snapshot.derivatives !== undefined;
+}
+
+export function exactSnapshot(
+  point: Float64Array,
+  loss: number,
+  gradient: Float64Array,
+  derivatives: Float64Array,
+): ExactSnapshot {
+  return { point, loss, gradient, derivatives, lossError: 1e-14 * Math.abs(loss) };
+}
+
+/** Weighted by the rows' shares. */
+export interface ColumnMoments {
+  /** The mean if there is an intercept to absorb it, else zero. */
+  readonly centre: Float64Array;
+  /** The mean square about `centre`; 1 for a column that has none. */
+  readonly spread: Float64Array;
+}
+
+/** The mean, and the mean square, of the number of entries that a row has in some columns. */
+export interface RowProbe {
+  entries: number;
+  squaredEntries: number;
+}
+
+/** What a solver may know of the matrix, to count the work of a step. */
+export interface MatrixShape {
+  readonly sparse: boolean;
+  readonly entries: number;
+  readonly bytes: number;
+  /** The cost of a pass, in entries. */
+  readonly work: number;
+  /** Estimated from a few rows. */
+  probe(features: Int32Array): RowProbe;
 }
 
 export interface SnapshotOptions {
@@ -58,6 +106,8 @@ export interface EpochPlan extends Frame {
   readonly averageFrom: number;
   /** If given, each step starts beyond the last iterate by this fraction of the last move. See src/solvers/inner-steps.ts. */
   readonly momentum?: number;
+  /** If given, step t is this many times shorter than the metric says. */
+  readonly slowdown?: (t: number) => number;
 }
 
 /** The fixed groups in which a device reads rows best, and what it knows that a step size for them needs. */
@@ -71,13 +121,94 @@ export interface Tiles {
   curvatures?: Float64Array;
 }
 
-/** Holds the matrix and computes with it. Epochs, sampling and stopping belong to the solvers. */
+/** A diagonal metric on some features, about a centre. */
+export interface RowMetric {
+  readonly features: Int32Array;
+  readonly centre: Float64Array;
+  readonly metric: Float64Array;
+}
+
+/** How a Hessian is to be held: as a matrix, whose products are float64 if `precise`, or as float32 columns of the data. */
+export interface HessianForm {
+  readonly form: 'gram' | 'columns';
+  readonly precise: boolean;
+}
+
+/** The loss's Hessian on a sample of rows, in the forms that the steps use. */
+export interface Curvature {
+  /** H · vector, both laid out as a point. The products may be float32 unless `precise`. */
+  times(vector: Float64Array, precise: boolean): Promise<Float64Array>;
+
+  /** Over the weights of some features and the intercepts, for coordinate descent. It lies in `scope`. */
+  hessian(scope: Scope, features: Int32Array, form: HessianForm): Promise<{ hessian: Hessian; centre: Float64Array }>;
+}
+
+/** A problem for dual coordinate ascent, whose weights are the l1 prox of −(Σ shares · u · x + linear)/l2. */
+export interface DualPlan {
+  readonly l1: number;
+  readonly l2: number;
+  readonly linear?: Float64Array;
+  readonly intercepts: Float64Array;
+  /** The values u to start from, and Σ shares · u ⊗ (x, 1). By default they are zero. */
+  readonly start?: { readonly derivatives: Float64Array; readonly gradient: Float64Array };
+}
+
+/** What an epoch found in a block of outputs, on the rows that it visited. */
+export interface DualTally {
+  /** Estimates, from each row as it was just before its step. */
+  readonly gap: number;
+  readonly objective: number;
+  /** How many of the rows are *active*: coupled to the others, so that one visit is not enough. */
+  readonly active: number;
+}
+
+/** The state of dual coordinate ascent. Its outputs fall into blocks that have no effect on each other. */
+export interface DualAscent {
+  readonly blocks: number;
+  /** One step on each row, or on each active row, in some blocks. The order of the rows comes from `seed`. */
+  epoch(visits: { block: number; rows: 'all' | 'active' }[], seed: number): Promise<DualTally[]>;
+  point(): Float64Array;
+  /** Writes the values u. */
+  values(out: Float64Array): Float64Array;
+}
+
+/** Some columns, ascending; or some rows, with new weights. */
+export type Part = { readonly features: Int32Array } | { readonly list: Int32Array; readonly weights: Float64Array };
+
+/**
+ * Holds the matrix, and is the only way to it. Every operation acts on all the outputs at once. Lists of rows, and
+ * arrays with a value for each listed row, must lie in the arena of `machine`; an absent list means all rows.
+ */
 export interface Backend {
   readonly name: 'cpu' | 'webgpu';
-
+  readonly machine: Machine;
+  readonly cols: number;
+  readonly matrix: MatrixShape;
+  readonly rows: Rows;
+  readonly columns: ColumnMoments;
+  /** Present on a device: the float64 backend that takes its exact snapshots, and that a solver may hand over to. */
+  readonly host?: Backend;
   readonly tiles?: Tiles;
 
+  snapshot(point: Float64Array, options: SnapshotOptions & { exact: true }): Promise<ExactSnapshot>;
   snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot>;
+
+  /** Writes X·w + b for the listed rows. */
+  margins(point: Float64Array, list: Int32Array | undefined, out: Float64Array): Promise<void>;
+
+  /** Σ weights · factors ⊗ (x, 1) over the listed rows, laid out as a gradient. */
+  accumulate(list: Int32Array | undefined, factors: Float64Array, weights: Float64Array): Promise<Float64Array>;
+
+  /** Σ weights · x and Σ weights · x² over the listed rows, a pair for each column. */
+  moments(list: Int32Array, weights: Float64Array): Promise<Float64Array>;
+
+  /** Writes Σₖ (x[features[k]] − centre[k])² / metric[k] for the listed rows. */
+  rowLengths(list: Int32Array | undefined, metric: RowMetric, out: Float64Array): Promise<void>;
+
+  /** Σ weights · (x − centre, 1)(x − centre, 1)ᵀ over the listed rows. The products may be float32 unless `precise`. */
+  gram(scope: Scope, list: Int32Array, weights: Float64Array, precise: boolean): Promise<Gram>;
+
+  curvature(sample: CurvatureSample): Curvature;
 
   /** Writes the local ∇f(w̃) + Σ scale · share · (∇lossᵢ(w) − ∇lossᵢ(w̃)), over the drawn rows, for a local w. */
   minibatchGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): void | Promise<void>;
@@ -85,5 +216,16 @@ export interface Backend {
   /** Runs a whole plan and gives the local result, or undefined if it has no kernel for that plan. */
   innerSteps?(plan: EpochPlan): Promise<Float64Array | undefined>;
 
+  /** Its state lies in `scope`. The loss must have a kernel, and softmax needs sparse rows. */
+  dualAscent(scope: Scope, plan: DualPlan): Promise<DualAscent>;
+
+  /** A backend on a part of the problem. One on some columns shares these rows, and so the snapshots' derivatives. */
+  restrict(part: Part): Promise<Backend>;
+
   dispose(): void;
+}
+
+/** The moments of some of the columns. */
+export function columnsOf({ columns }: Pick<Backend, 'columns'>, features: Int32Array): ColumnMoments {
+  return { centre: gather(columns.centre, features), spread: gather(columns.spread, features) };
 }

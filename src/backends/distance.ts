@@ -1,7 +1,7 @@
-import type { CpuBackend } from './cpu/backend.js';
+import type { Backend } from './backend.js';
 
 /** How far the margins of two points are apart, in root mean square, if the columns are uncorrelated. It reads no row. */
-export function marginDistance({ columns, rows }: CpuBackend, point: Float64Array, from: Float64Array): number {
+export function marginDistance({ columns, rows }: Backend, point: Float64Array, from: Float64Array): number {
   const { spread, centre } = columns;
   const { outputs } = rows;
   let sum = 0;

@@ -1,5 +1,5 @@
-import type { Backend } from './backend.js';
-import type { CpuBackend, ExactSnapshot } from './cpu/backend.js';
+import type { Backend, ExactSnapshot } from './backend.js';
+import type { CpuBackend } from './cpu/backend.js';
 
 export const BACKENDS = ['auto', 'cpu', 'webgpu'] as const;
 

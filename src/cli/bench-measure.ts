@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 // One backend on one generated problem, for `svrg bench`.
 import type { Backend, Draws } from '../backends/backend.js';
+import { withLoaded } from '../backends/open.js';
 import { chooseBackend } from '../backends/select.js';
 import { Meter } from '../backends/webgpu/meter.js';
 import type { Matrix } from '../data/matrix.js';
@@ -9,7 +10,6 @@ import { Random } from '../data/random.js';
 import { range } from '../linalg/vector.js';
 import { fit } from '../model/fit.js';
 import { logistic } from '../problem/losses/logistic.js';
-import { withLoaded } from '../solvers/smooth-session.js';
 
 /** Entries in a row, the bytes of an entry, and the penalty. */
 export const LAYOUTS = {

@@ -98,7 +98,7 @@ export class Arena {
   }
 }
 
-interface ArrayType<T> {
+export interface ArrayType<T> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): T;
   BYTES_PER_ELEMENT: number;
 }

@@ -1,8 +1,10 @@
-import { wasmBase64 } from './wasm.generated.js';
+import { wasmHex } from './wasm.generated.js';
 
 type Address = number;
 type RowRange = [X: Address, from: number, to: number];
 type ListRange = [X: Address, list: Address, from: number, to: number];
+type OutputRange = [from: number, to: number, outputs: number];
+type Square = [A: Address, stride: number];
 type VariableRange = [H: Address, image: Address, list: Address, from: number, to: number];
 
 /** The exports of assembly/index.ts, where each is described. */
@@ -21,7 +23,29 @@ export interface Kernels {
     y: Address,
     shares: Address,
   ): number;
-  logisticConjugate(from: number, to: number, derivatives: Address, shares: Address, scale: number): number;
+  logisticConjugate(...args: [...OutputRange, derivatives: Address, shares: Address, scale: number]): number;
+  softmaxConjugate(...args: [...OutputRange, derivatives: Address, y: Address, shares: Address, scale: number]): number;
+  hessianProduct(
+    ...args: [
+      ...ListRange,
+      outputs: number,
+      vector: Address,
+      curvatures: Address,
+      coupled: number,
+      weights: Address,
+      room: Address,
+      sum: Address,
+    ]
+  ): void;
+  dualEpoch(block: Address, list: Address, from: number, to: number, length: number, seed: number): void;
+  panelPassBytes(pass: Address): number;
+  panelPass(pass: Address, from: number, to: number, room: Address, sum: Address): void;
+  eliminate(
+    ...args: [...Square, isFloat32: number, from: number, to: number, left: number, right: number, floors: Address]
+  ): void;
+  mirror(...args: [...Square, from: number, to: number]): void;
+  solveFactored(...args: [...Square, size: number, B: Address, count: number]): void;
+  equilibrate(...args: [...Square, size: number, ridge: Address, damping: number, ...Square]): void;
   margins(...args: [...ListRange, outputs: number, point: Address, out: Address]): void;
   accumulate(...args: [...ListRange, outputs: number, factors: Address, weights: Address, sum: Address]): void;
   moments(...args: [...ListRange, factors: Address, weights: Address, sums: Address]): void;
@@ -40,7 +64,7 @@ export interface Kernels {
     ]
   ): void;
   survey(
-    ...args: [...RowRange, outputs: number, shares: Address, derivatives: Address, flag: Address, sum: Address]
+    ...args: [...RowRange, beside: number, shares: Address, derivatives: Address, flag: Address, sum: Address]
   ): void;
   countSelected(...args: [...RowRange, slots: Address, counts: Address]): void;
   copySelected(...args: [...RowRange, features: Address, slots: Address, copy: Address, limit: number]): void;
@@ -92,6 +116,8 @@ export interface Kernels {
       panel: Address,
       gram: Address,
       stride: number,
+      top: number,
+      bottom: number,
     ]
   ): void;
   addOuterProduct(H: Address, size: number, vector: Address, weight: number): void;
@@ -111,12 +137,18 @@ export function address(array: ArrayBufferView | undefined): Address {
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
-export function compileKernels(): Promise<WebAssembly.Module> {
-  if (!compiled) {
-    const text = atob(wasmBase64);
-    const bytes = new Uint8Array(text.length);
-    for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
-    compiled = WebAssembly.compile(bytes);
+function fromHex(text: string): Uint8Array<ArrayBuffer> {
+  const digits = new TextEncoder().encode(text);
+  const bytes = new Uint8Array(text.length / 2);
+  for (let k = 0; k < bytes.length; k++) {
+    const high = digits[2 * k];
+    const low = digits[2 * k + 1];
+    bytes[k] = (((high & 15) + 9 * (high >> 6)) << 4) + (low & 15) + 9 * (low >> 6);
   }
+  return bytes;
+}
+
+export function compileKernels(): Promise<WebAssembly.Module> {
+  compiled ??= WebAssembly.compile(fromHex(wasmHex));
   return compiled;
 }

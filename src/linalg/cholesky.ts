@@ -1,28 +1,93 @@
-/**
- * Cholesky's method for a positive semidefinite A, given by its lower triangle, row-major, which it overwrites. A
- * variable whose pivot falls below `tolerance` times its diagonal depends on earlier ones, and is left at zero.
- */
-export class Cholesky {
-  #rows = 0;
+// Cholesky factors, by blocks and on all threads. assembly/cholesky.ts has the kernels.
+import type { ArrayType, Scope } from '../compute/arena.js';
+import { address } from '../compute/kernels.js';
+import type { Machine, Task } from '../compute/machine.js';
 
-  constructor(
+/** Columns that are finished between two meetings of the threads, and the rows that stay in the cache meanwhile. */
+const BLOCK = { columns: 128, rows: 32 };
+/** Below this many multiply-adds, a meeting costs more than a second thread gains. */
+const LANE_WORK = 2 ** 20;
+
+/** Row-major, in the arena. Its size is a multiple of 4. */
+export interface Square<Entries extends Float32Array | Float64Array = Float32Array | Float64Array> {
+  readonly entries: Entries;
+  readonly size: number;
+  readonly stride: number;
+}
+
+/** Zeros, for at least `size` variables. A stride of an odd number of cache lines spreads a column over the cache. */
+export function zeroSquare<Entries extends Float32Array | Float64Array>(
+  scope: Scope,
+  type: ArrayType<Entries>,
+  size: number,
+): Square<Entries> {
+  const line = 64 / type.BYTES_PER_ELEMENT;
+  const [padded, stride] = [4 * Math.ceil(size / 4), (Math.ceil(size / line) | 1) * line];
+  return { entries: scope.zeros(type, padded * stride), size: padded, stride };
+}
+
+/**
+ * Overwrites the lower triangles of some positive semidefinite matrices of one size with their factors. A variable
+ * whose pivot is not above its floor depends on earlier ones. It gets a pivot of Infinity, which holds it at zero.
+ */
+export async function factorInPlace(machine: Machine, squares: Square[], floors: Float64Array): Promise<void> {
+  const { size } = squares[0];
+  for (let left = 0; left < size; left += BLOCK.columns) {
+    const right = Math.min(left + BLOCK.columns, size);
+    const tasks = ({ entries, stride }: Square, from: number, to: number): Task[] =>
+      Array.from({ length: Math.ceil((to - from) / BLOCK.rows) }, (_, k) => {
+        const [first, bytes] = [from + k * BLOCK.rows, entries.BYTES_PER_ELEMENT];
+        const rows = [first, Math.min(first + BLOCK.rows, to)] as const;
+        return {
+          call: [
+            'eliminate',
+            address(entries),
+            stride * bytes,
+            Number(bytes === 4),
+            ...rows,
+            left,
+            right,
+            address(floors),
+          ],
+        };
+      });
+    if (squares.length > 1 || (size - right) * right * BLOCK.columns < 2 * LANE_WORK) {
+      await machine.run(squares.map((square) => tasks(square, left, size)));
+    } else {
+      await machine.run([tasks(squares[0], left, right)]);
+      await machine.run(tasks(squares[0], right, size).map((task) => [task]));
+    }
+  }
+}
+
+/** A float64 factor, from which variables can be removed. */
+export class Cholesky {
+  private constructor(
     private readonly A: Float64Array,
     private readonly size: number,
-    private readonly tolerance: number,
+    private readonly stride: number,
   ) {}
 
-  /** Factors up to `count` more rows, and says whether all are done. */
-  factor(count = Infinity): boolean {
-    const { A, size } = this;
-    for (const end = Math.min(this.#rows + count, size); this.#rows < end; this.#rows++) {
-      const row = this.#rows * size;
-      for (let j = 0, other = 0; j <= this.#rows; j++, other += size) {
-        const sum = A[row + j] - partialDot(A, row, other, j);
-        if (other < row) A[row + j] = sum / A[other + j];
-        else A[row + j] = sum > this.tolerance * A[row + j] ? Math.sqrt(sum) : Infinity;
-      }
+  /**
+   * Of the matrix whose lower triangle `entryAt` gives. It lies in `scope`. A variable whose pivot falls below
+   * `tolerance` times its diagonal is left at zero.
+   */
+  static async of(
+    machine: Machine,
+    scope: Scope,
+    size: number,
+    entryAt: (i: number, j: number) => number,
+    tolerance: number,
+  ): Promise<Cholesky> {
+    const square = zeroSquare(scope, Float64Array, size);
+    const { entries, stride } = square;
+    const floors = scope.zeros(Float64Array, square.size);
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j <= i; j++) entries[i * stride + j] = entryAt(i, j);
+      floors[i] = tolerance * entries[i * stride + i];
     }
-    return this.#rows === size;
+    await factorInPlace(machine, [square], floors);
+    return new Cholesky(entries, size, stride);
   }
 
   solve(b: Float64Array): Float64Array {
@@ -31,59 +96,49 @@ export class Cholesky {
 
   /** L⁻¹b, where A = LLᵀ. */
   solveLower(b: Float64Array): Float64Array {
-    const { A, size } = this;
-    this.factor();
+    const { A, size, stride } = this;
     const x = b.slice();
     for (let i = 0; i < size; i++) {
       let sum = x[i];
-      for (let k = 0; k < i; k++) sum -= A[i * size + k] * x[k];
-      x[i] = sum / A[i * size + i];
+      for (let k = 0; k < i; k++) sum -= A[i * stride + k] * x[k];
+      x[i] = sum / A[i * stride + i];
     }
     return x;
   }
 
   /** L⁻ᵀx, in place. */
   solveUpper(x: Float64Array): Float64Array {
-    const { A, size } = this;
+    const { A, size, stride } = this;
     for (let i = size - 1; i >= 0; i--) {
-      const solved = x[i] / A[i * size + i];
+      const solved = x[i] / A[i * stride + i];
       x[i] = solved;
-      for (let k = 0; k < i; k++) x[k] -= A[i * size + k] * solved;
+      for (let k = 0; k < i; k++) x[k] -= A[i * stride + k] * solved;
     }
     return x;
   }
 
   /** Takes a variable out of the factored system, as if it were held at zero, in O(size²). */
   remove(variable: number): void {
-    const { A, size } = this;
+    const { A, size, stride } = this;
     const spill = new Float64Array(size);
-    A.fill(0, variable * size, variable * size + variable);
-    A[variable * (size + 1)] = Infinity;
+    A.fill(0, variable * stride, variable * stride + variable);
+    A[variable * (stride + 1)] = Infinity;
     for (let i = variable + 1; i < size; i++) {
-      spill[i] = A[i * size + variable];
-      A[i * size + variable] = 0;
+      spill[i] = A[i * stride + variable];
+      A[i * stride + variable] = 0;
     }
     // Rotations fold the variable's column into the rows below it.
     for (let k = variable + 1; k < size; k++) {
-      const pivot = A[k * (size + 1)];
+      const pivot = A[k * (stride + 1)];
       if (pivot === Infinity || spill[k] === 0) continue;
       const length = Math.sqrt(pivot * pivot + spill[k] * spill[k]);
       const [cos, sin] = [pivot / length, spill[k] / length];
-      A[k * (size + 1)] = length;
+      A[k * (stride + 1)] = length;
       for (let i = k + 1; i < size; i++) {
-        const below = A[i * size + k];
-        A[i * size + k] = cos * below + sin * spill[i];
+        const below = A[i * stride + k];
+        A[i * stride + k] = cos * below + sin * spill[i];
         spill[i] = cos * spill[i] - sin * below;
       }
     }
   }
-}
-
-function partialDot(A: Float64Array, first: number, second: number, length: number): number {
-  let [even, odd, k] = [0, 0, 0];
-  for (; k + 1 < length; k += 2) {
-    even += A[first + k] * A[second + k];
-    odd += A[first + k + 1] * A[second + k + 1];
-  }
-  return even + odd + (k < length ? A[first + k] * A[second + k] : 0);
 }

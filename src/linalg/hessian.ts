@@ -1,6 +1,7 @@
 import { Scope } from '../compute/arena.js';
 import { address } from '../compute/kernels.js';
 import type { Machine } from '../compute/machine.js';
+import { Cholesky } from './cholesky.js';
 import { range } from './vector.js';
 
 /** Some rows and the loss's curvature on them, which stand for the whole Hessian. All arrays lie in the arena. */
@@ -114,14 +115,12 @@ export class Hessian {
     });
   }
 
-  /** The lower triangle of some variables' rows and columns. Only of a Hessian held as a matrix. */
-  submatrix(variables: Int32Array): Float64Array {
+  /** The factor of some variables' rows and columns, with a `diagonal` in place of its own. Only of a matrix. */
+  factor(scope: Scope, variables: Int32Array, diagonal: (variable: number) => number): Promise<Cholesky> {
     const { entries, length } = this.layout;
-    const size = variables.length;
-    const result = new Float64Array(size * size);
-    for (let a = 0; a < size; a++)
-      for (let b = 0; b <= a; b++) result[a * size + b] = entries[variables[a] * length + variables[b]];
-    return result;
+    const entryAt = (a: number, b: number) =>
+      a === b ? diagonal(variables[a]) : entries[variables[a] * length + variables[b]];
+    return Cholesky.of(this.machine, scope, variables.length, entryAt, 1e-16);
   }
 
   /** Only of a Hessian held as a matrix. */

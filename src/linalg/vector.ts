@@ -27,6 +27,10 @@ export function range(count: number): Int32Array {
   return result;
 }
 
+function copyItem(source: Float64Array, from: number, target: Float64Array, to: number, width: number): void {
+  for (let c = 0; c < width; c++) target[to + c] = source[from + c];
+}
+
 /** out[k] = source[places[k]], where an item is `width` values. */
 export function gather(
   source: Float64Array,
@@ -34,17 +38,15 @@ export function gather(
   width = 1,
   out: Float64Array = new Float64Array(places.length * width),
 ): Float64Array {
-  for (let c = 0; c < width; c++) {
-    for (let k = 0; k < places.length; k++) out[k * width + c] = source[places[k] * width + c];
-  }
+  if (width === 1) for (let k = 0; k < places.length; k++) out[k] = source[places[k]];
+  else for (let k = 0; k < places.length; k++) copyItem(source, places[k] * width, out, k * width, width);
   return out;
 }
 
 /** out[places[k]] = source[k], where an item is `width` values. */
 export function scatter(source: Float64Array, places: Int32Array, width: number, out: Float64Array): Float64Array {
-  for (let c = 0; c < width; c++) {
-    for (let k = 0; k < places.length; k++) out[places[k] * width + c] = source[k * width + c];
-  }
+  if (width === 1) for (let k = 0; k < places.length; k++) out[places[k]] = source[k];
+  else for (let k = 0; k < places.length; k++) copyItem(source, k * width, out, places[k] * width, width);
   return out;
 }
 

@@ -40,19 +40,17 @@ export function withIntercept(features: Int32Array, cols: number): Int32Array {
 
 /** Turns a gradient into that in the centred variables, in place. */
 export function centreGradient(gradient: Float64Array, centre: Float64Array, outputs: number): Float64Array {
-  for (let c = 0; c < outputs; c++) {
-    const pull = gradient[centre.length * outputs + c];
-    for (let j = 0; j < centre.length; j++) gradient[j * outputs + c] -= centre[j] * pull;
-  }
+  const end = centre.length * outputs;
+  for (let j = 0; j < centre.length; j++)
+    for (let c = 0; c < outputs; c++) gradient[j * outputs + c] -= centre[j] * gradient[end + c];
   return gradient;
 }
 
 /** Adds sign · μ·w to the intercepts, in place: +1 takes a point into the centred variables, and −1 back. */
 export function moveIntercepts(point: Float64Array, centre: Float64Array, outputs: number, sign: 1 | -1): Float64Array {
-  for (let c = 0; c < outputs; c++) {
-    let sum = 0;
-    for (let j = 0; j < centre.length; j++) sum += centre[j] * point[j * outputs + c];
-    point[centre.length * outputs + c] += sign * sum;
-  }
+  const sums = new Float64Array(outputs);
+  for (let j = 0; j < centre.length; j++)
+    for (let c = 0; c < outputs; c++) sums[c] += centre[j] * point[j * outputs + c];
+  for (let c = 0; c < outputs; c++) point[centre.length * outputs + c] += sign * sums[c];
   return point;
 }

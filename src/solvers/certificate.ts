@@ -1,6 +1,5 @@
 // Lower bounds on the optimum, from a snapshot's derivatives. src/problem/duality.ts has the mathematics.
-import type { Snapshot } from '../backends/backend.js';
-import type { ExactSnapshot } from '../backends/cpu/backend.js';
+import type { ExactSnapshot, Snapshot } from '../backends/backend.js';
 import { dot } from '../linalg/vector.js';
 import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
@@ -14,9 +13,9 @@ const ROUNDING = 1e-12;
 const GAP_MARGIN = 1e-8;
 
 /** The weights' gradient once the intercepts' is taken out of it, as if they had been brought to their optimum. */
-export function centredGradient({ host }: Pick<Instance, 'host'>, gradient: Float64Array): Float64Array {
-  const { outputs, intercept } = host.rows;
-  return weightsOf(intercept ? centreGradient(gradient.slice(), host.columns.centre, outputs) : gradient, outputs);
+export function centredGradient({ backend }: Pick<Instance, 'backend'>, gradient: Float64Array): Float64Array {
+  const { outputs, intercept } = backend.rows;
+  return weightsOf(intercept ? centreGradient(gradient.slice(), backend.columns.centre, outputs) : gradient, outputs);
 }
 
 /** About the gap that `certify` would prove, at no pass over the rows. Undefined if no scaling gives a dual point. */
@@ -25,25 +24,26 @@ export function estimateGap(
   { point, gradient, loss }: Snapshot,
   centred = centredGradient(instance, gradient),
 ): number | undefined {
-  const { host, penalty } = instance;
-  const { outputs, intercept } = host.rows;
+  const { backend, penalty } = instance;
+  const { outputs, intercept } = backend.rows;
   const scaling = bestScaling(penalty, weightsOf(point, outputs), centred, loss);
   if (!scaling) return undefined;
   const imbalance = gradient.subarray(centred.length);
   // Balancing the dual point moves the gradient, and so the gap, in proportion to the imbalance.
   return (
-    scaling.estimate + (intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / host.rows.loss.smoothness) : 0)
+    scaling.estimate +
+    (intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / backend.rows.loss.smoothness) : 0)
   );
 }
 
 /** A prox-gradient step x from w, and the squared length of that step in its metric, which is zero at the optimum. */
 export function proxResidual(
-  { host, penalty }: Instance,
+  { backend, penalty }: Instance,
   w: Float64Array,
   gradient: Float64Array,
 ): { x: Float64Array; metric: Float64Array; residual: number } {
-  const { outputs, loss } = host.rows;
-  const curvature = (v: number) => loss.smoothness * host.columns.spread[Math.floor(v / outputs)];
+  const { outputs, loss } = backend.rows;
+  const curvature = (v: number) => loss.smoothness * backend.columns.spread[Math.floor(v / outputs)];
   const metric = w.map((_, v) => curvature(v));
   fitMetric(penalty.regularizer, metric);
   const x = w.map((value, v) => value - gradient[v] / metric[v]);
@@ -85,7 +85,7 @@ export function safeBound(
 ): number {
   const { point } = snapshot;
   // What rounding leaves of the imbalance acts on the intercepts, which may be huge.
-  const bound = instance.host.rows.intercept ? value + scale * (dot(gradient, point) - dot(centred, point)) : value;
+  const bound = instance.backend.rows.intercept ? value + scale * (dot(gradient, point) - dot(centred, point)) : value;
   return bound - GAP_MARGIN * Math.abs(objectiveAt(instance, snapshot) - bound);
 }
 
@@ -96,8 +96,8 @@ export async function boundFrom(
   { derivatives, gradient }: DualPoint,
   allowRounding = false,
 ): Promise<Certificate | undefined> {
-  const { host, penalty } = instance;
-  const { rows } = host;
+  const { backend, penalty } = instance;
+  const { rows } = backend;
   const w = weightsOf(snapshot.point, rows.outputs);
   const centred = centredGradient(instance, gradient);
   const scaling =
@@ -117,16 +117,16 @@ export async function certify(
   allowRounding = false,
 ): Promise<Certificate | undefined> {
   if (!instance.penalty.hasDual) return undefined;
-  const { host } = instance;
-  return host.machine.scoped(async (scope) => {
-    const dualPoint = host.rows.intercept ? await balanceDualPoint(host, scope, snapshot) : snapshot;
+  const { backend } = instance;
+  return backend.machine.scoped(async (scope) => {
+    const dualPoint = backend.rows.intercept ? await balanceDualPoint(backend, scope, snapshot) : snapshot;
     return dualPoint && boundFrom(instance, snapshot, dualPoint, allowRounding);
   });
 }
 
 /** The bound from the dual point zero: the least value of the penalty, since no loss is negative. */
-export function trivialBound({ host, penalty }: Instance, point: Float64Array): number {
-  const w = weightsOf(point, host.rows.outputs);
+export function trivialBound({ backend, penalty }: Instance, point: Float64Array): number {
+  const w = weightsOf(point, backend.rows.outputs);
   if (!penalty.hasDual) return -Infinity;
   return penalty.linear ? -(bestScaling(penalty, w, new Float64Array(w.length), 0)?.conjugate ?? Infinity) : 0;
 }

@@ -1,5 +1,4 @@
 import type { Backend, EpochPlan } from '../backends/backend.js';
-import type { CpuBackend } from '../backends/cpu/backend.js';
 import { gather, scatter } from '../linalg/vector.js';
 import { withIntercept } from '../problem/problem.js';
 import { plainInnerSteps } from './algorithm1.js';
@@ -7,10 +6,10 @@ import { proxStep } from './prox-step.js';
 import { minibatchAt } from './sampling.js';
 
 /** `plainInnerSteps` with Nesterov's momentum, which gets as far in about the square root of the number of steps. */
-export async function stepsWithMomentum(backend: Backend, host: CpuBackend, plan: EpochPlan): Promise<Float64Array> {
+export async function stepsWithMomentum(backend: Backend, plan: EpochPlan): Promise<Float64Array> {
   const { draws, batch, averageFrom, momentum = 0 } = plan;
   const count = draws.units.length / batch;
-  const previous = gather(plan.snapshot.point, withIntercept(plan.features, host.cols), host.rows.outputs);
+  const previous = gather(plan.snapshot.point, withIntercept(plan.features, backend.cols), backend.rows.outputs);
   const point = previous.slice();
   const [gradient, mean] = [new Float64Array(point.length), new Float64Array(point.length)];
   for (let t = 0; t < count; t++) {
@@ -22,14 +21,14 @@ export async function stepsWithMomentum(backend: Backend, host: CpuBackend, plan
       previous[j] = point[j];
       point[j] += momentum * move;
     }
-    if (host.machine.pacer.due) await host.machine.pacer.pause();
+    if (backend.machine.pacer.due) await backend.machine.pacer.pause();
   }
   return mean;
 }
 
 /** Runs a plan on a working set, in the backend's kernel if it has one, and gives the whole point that it leads to. */
-export async function innerSteps(backend: Backend, host: CpuBackend, plan: EpochPlan): Promise<Float64Array> {
+export async function innerSteps(backend: Backend, plan: EpochPlan): Promise<Float64Array> {
   const plain = plan.momentum ? stepsWithMomentum : plainInnerSteps;
-  const local = (await backend.innerSteps?.(plan)) ?? (await plain(backend, host, plan));
-  return scatter(local, withIntercept(plan.features, host.cols), host.rows.outputs, plan.snapshot.point.slice());
+  const local = (await backend.innerSteps?.(plan)) ?? (await plain(backend, plan));
+  return scatter(local, withIntercept(plan.features, backend.cols), backend.rows.outputs, plan.snapshot.point.slice());
 }

@@ -15,7 +15,7 @@ function growsFreely({ penalty }: Instance, w: Float64Array): boolean {
 
 /** Throws if an exact snapshot puts every row on its own side, and may be scaled up freely. */
 export function checkSeparation(instance: Instance, { point, derivatives, loss }: Snapshot): void {
-  const { rows } = instance.host;
+  const { rows } = instance.backend;
   if (!rows.loss.neverZero || instance.penalty.l2 > 0 || !derivatives || loss > Math.LN2) return;
   for (let at = 0; at < derivatives.length; at++) {
     if (Math.abs(derivatives[at]) > 0.49 && rows.shares[Math.floor(at / rows.outputs)] > 0) return;
@@ -32,12 +32,12 @@ const FAR = 1e6;
 
 /** Throws if the objective falls without end along a step. It takes a snapshot, and keeps `to`. */
 export async function checkRay(instance: Instance, from: Snapshot, to: Snapshot): Promise<void> {
-  const { backend, host, penalty } = instance;
+  const { backend, penalty } = instance;
   const objective = objectiveAt(instance, from);
   const fall = objective - objectiveAt(instance, to);
   if (!(fall > 1e-6 * Math.abs(objective))) return;
   const far = between(from.point, to.point, FAR);
-  far.set(penalty.project(weightsOf(far, host.rows.outputs)) ?? []);
+  far.set(penalty.project(weightsOf(far, backend.rows.outputs)) ?? []);
   if (objective - objectiveAt(instance, await backend.snapshot(far, { keep: to, exact: true })) >= (FAR / 2) * fall) {
     throw new SvrgError(
       'no-solution',

@@ -1,20 +1,23 @@
 import { BLOWN_UP, type EpochPlan } from '../backends/backend.js';
-import type { ScheduledPlan } from '../backends/cpu/sparse-steps/plan.js';
 import { range } from '../linalg/vector.js';
 import { centreGradient, moveIntercepts } from '../problem/problem.js';
 import { valueAt } from '../problem/regularizer.js';
 import type { Instance } from './run.js';
 
-type StepRule = Pick<EpochPlan, 'features' | 'penalty' | 'metric' | 'interceptMetric' | 'centre'> &
-  Pick<ScheduledPlan, 'slowdown'>;
+type StepRule = Pick<EpochPlan, 'features' | 'penalty' | 'metric' | 'interceptMetric' | 'centre' | 'slowdown'>;
 
 /** The part of a plan that gives every variable the one step size η. */
 export function frameFor(
-  { host, penalty }: Pick<Instance, 'host' | 'penalty'>,
+  { backend, penalty }: Pick<Instance, 'backend' | 'penalty'>,
   step: number,
 ): StepRule & { metric: number } {
   const metric = 1 / step;
-  return { features: range(host.cols), penalty, metric, interceptMetric: host.rows.intercept ? metric : Infinity };
+  return {
+    features: range(backend.cols),
+    penalty,
+    metric,
+    interceptMetric: backend.rows.intercept ? metric : Infinity,
+  };
 }
 
 /**

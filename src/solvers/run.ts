@@ -1,5 +1,4 @@
 import type { Backend, Snapshot } from '../backends/backend.js';
-import type { CpuBackend } from '../backends/cpu/backend.js';
 import { Random } from '../data/random.js';
 import { countNonzeros } from '../linalg/vector.js';
 import type { Penalty } from '../problem/penalty.js';
@@ -9,23 +8,20 @@ import type { Progress, Report, Settings, TracePoint } from './report.js';
 
 /** A problem as a solver sees it. */
 export interface Instance {
-  /** Computes the gradients. */
   readonly backend: Backend;
-  /** Certifies them. On the CPU the two are one. */
-  readonly host: CpuBackend;
   readonly penalty: Penalty;
   /** The host's last quadratic model, which no penalty enters. */
   readonly models: ModelCache;
 }
 
 export function objectiveAt(
-  { host, penalty }: Instance,
+  { backend, penalty }: Instance,
   { point, loss }: { point: Float64Array; loss: number },
 ): number {
-  return loss + penalty.value(weightsOf(point, host.rows.outputs));
+  return loss + penalty.value(weightsOf(point, backend.rows.outputs));
 }
 
-export interface Iterate {
+export interface Candidate {
   readonly point: Float64Array;
   readonly objective: number;
   /** The backend's snapshot there. Only a point given to `Run.accept` keeps it, so that must be one still held. */
@@ -53,7 +49,7 @@ export class Run {
   newtonSteps = 0;
   /** How far the last Newton step moved the margins, in root mean square. A warm start begins at zero. */
   stride = Infinity;
-  best: Iterate = { point: new Float64Array(0), objective: Infinity };
+  best: Candidate = { point: new Float64Array(0), objective: Infinity };
   readonly warnings: string[] = [];
   /** The greatest lower bound on the optimum that has been proved. */
   bound = -Infinity;
@@ -115,13 +111,13 @@ export class Run {
   }
 
   /** Keeps a point if it is the best so far. */
-  offer({ point, objective }: Iterate): void {
+  offer({ point, objective }: Candidate): void {
     if (objective <= this.best.objective) this.best = { point, objective };
   }
 
   /** Makes a point the result, whatever came before. */
-  accept(iterate: Iterate): void {
-    this.best = iterate;
+  accept(candidate: Candidate): void {
+    this.best = candidate;
   }
 
   prove(certificate: Certificate | undefined): void {
@@ -140,7 +136,7 @@ export class Run {
   }
 
   /** Adds a snapshot to the trace and reports it. `shownBound` is only shown: it has no say in when to stop. */
-  record({ point, objective }: Iterate, shownBound = -Infinity): void {
+  record({ point, objective }: Candidate, shownBound = -Infinity): void {
     this.#history.push({ steps: this.epochs + this.newtonSteps, objective });
     if (!this.watched) return;
     this.#shownBound = Math.max(this.#shownBound, this.bound, shownBound);

@@ -1,7 +1,6 @@
 import type { Snapshot } from '../backends/backend.js';
-import { checkSize, type Loaded, load } from '../backends/cpu/load.js';
+import { type Loaded, withLoaded } from '../backends/open.js';
 import { type Choice, chooseBackend } from '../backends/select.js';
-import { Machine } from '../compute/machine.js';
 import { Interrupted } from '../compute/pacer.js';
 import { dot } from '../linalg/vector.js';
 import { toGivenUnits, toSolverUnits } from '../problem/column-mapping.js';
@@ -16,23 +15,6 @@ import type { Session, SessionOptions, Solution, Start } from './session.js';
 
 /** An objective below this fraction of the loss at weights of zero is held to the accuracy of one that is not. */
 const ZERO_OPTIMUM = 1e-7;
-
-/** Loads a problem and hands it to `use`, which then owns its machine, unless it throws. */
-export async function withLoaded<T>(
-  problem: Problem,
-  options: SessionOptions,
-  use: (loaded: Loaded) => Promise<T>,
-): Promise<T> {
-  options.signal?.throwIfAborted();
-  checkSize(problem);
-  const machine = await Machine.open(options);
-  try {
-    return await use(await load(machine, problem));
-  } catch (error) {
-    machine.close();
-    throw error instanceof Interrupted ? options.signal?.reason : error;
-  }
-}
 
 /** A session for a smooth loss. */
 export class SmoothSession implements Session {
@@ -65,7 +47,7 @@ export class SmoothSession implements Session {
   }
 
   get nullGradient(): Float64Array {
-    return centredGradient(this.loaded, this.loaded.origin.gradient);
+    return centredGradient(this.choice, this.loaded.origin.gradient);
   }
 
   get columnScales(): Float64Array | undefined {
@@ -80,7 +62,7 @@ export class SmoothSession implements Session {
   ): Promise<Solution> {
     const { host, origin } = this.loaded;
     const { outputs } = host.rows;
-    const instance = { backend: this.choice.backend, host, penalty, models: this.#models };
+    const instance = { backend: this.choice.backend, penalty, models: this.#models };
     const constants = origin.point.subarray(host.cols * outputs);
     // Targets far from zero leave rounding in the margins that no solver can remove.
     const floor = settings.tol * ZERO_OPTIMUM * origin.loss + 1e-28 * dot(constants, constants);
@@ -117,14 +99,14 @@ export class SmoothSession implements Session {
   }
 
   /** A snapshot at the nearest feasible point. */
-  async #start({ backend, host, penalty }: Instance, run: Run, from?: Start): Promise<Snapshot> {
+  async #start({ backend, penalty }: Instance, run: Run, from?: Start): Promise<Snapshot> {
     const { origin, mapping } = this.loaded;
-    const { outputs, intercept } = host.rows;
+    const { outputs, intercept } = backend.rows;
     const held = this.#held;
     this.#held = undefined;
     let point = origin.point;
     if (from) point = held && from === this.#solution ? held.point : toSolverUnits(from.point, outputs, mapping);
-    if (!intercept) point.fill(0, host.cols * outputs);
+    if (!intercept) point.fill(0, backend.cols * outputs);
     const projected = penalty.project(weightsOf(point, outputs));
     if (projected) {
       point = point.slice();
@@ -137,7 +119,7 @@ export class SmoothSession implements Session {
 
   #isWorseThanZero(instance: Instance, start: Snapshot): boolean {
     const { origin } = this.loaded;
-    const zero = weightsOf(origin.point, instance.host.rows.outputs);
+    const zero = weightsOf(origin.point, instance.backend.rows.outputs);
     return objectiveAt(instance, start) > origin.loss && !instance.penalty.project(zero);
   }
 

@@ -1,9 +1,10 @@
 // What Gong and Ye's Theorem 1 says of a problem, for a user to call.
+
+import { withLoaded } from '../backends/open.js';
 import { SvrgError } from '../errors.js';
 import type { Problem } from '../problem/problem.js';
 import { rowSmoothness, type Sampling, type Smoothness, summarize } from './paper/lipschitz.js';
 import type { SessionOptions } from './session.js';
-import { withLoaded } from './smooth-session.js';
 
 export type { Smoothness };
 

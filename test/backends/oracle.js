@@ -3,9 +3,12 @@ import { gather, scatter } from '../../src/linalg/vector.js';
 import { withIntercept } from '../../src/problem/problem.js';
 
 export class Oracle {
-  constructor(problem, tiles) {
+  constructor(problem, { tiles, machine } = {}) {
     this.problem = problem;
     this.tiles = tiles;
+    this.machine = machine;
+    this.cols = problem.X.cols;
+    this.rows = problem;
     this.totalWeight = problem.weights.reduce((sum, weight) => sum + weight, 0);
   }
 

@@ -1,4 +1,6 @@
 // The one suite for every backend. It needs neither Node nor a test runner, so that it runs in a browser as it is.
+import { columnsOf } from '../../src/backends/backend.js';
+import { withLoaded } from '../../src/backends/open.js';
 import { chooseBackend } from '../../src/backends/select.js';
 import { standIn } from '../../src/backends/webgpu/meter.js';
 import { Random } from '../../src/data/random.js';
@@ -9,7 +11,7 @@ import { l1Ball } from '../../src/problem/regularizers/l1-ball.js';
 import { separable } from '../../src/problem/regularizers/separable.js';
 import { simplex } from '../../src/problem/regularizers/simplex.js';
 import { innerSteps } from '../../src/solvers/inner-steps.js';
-import { SmoothSession, withLoaded } from '../../src/solvers/smooth-session.js';
+import { SmoothSession } from '../../src/solvers/smooth-session.js';
 import { Oracle } from './oracle.js';
 import { awkwardProblem, pointNear } from './problems.js';
 
@@ -47,7 +49,7 @@ function withBackend(shape, options, use) {
     const { backend } = await chooseBackend(host, origin, options);
     check(backend.name === options.backend, `the backend is ${backend.name}`);
     const random = new Random(2);
-    const oracle = new Oracle(problem, backend.tiles);
+    const oracle = new Oracle(problem, backend);
     const near = (from, distance) => pointNear(problem, from, distance, random);
     const precision = backend.name === 'cpu' ? 1e-11 : 2e-5;
     /** The error must be small beside how far `expected` is from `base`. `power` of its size makes a value unitless. */
@@ -164,13 +166,13 @@ async function epoch(context, makePenalty, paper) {
     penalty: penalty.restrict(features, outputs, weightsOf(start, outputs)),
     metric: paper ? Math.max(...metric) : gather(metric, features, outputs),
     interceptMetric: problem.intercept ? stiffness : Infinity,
-    centre: problem.intercept && !paper ? host.columnsOf(features).centre : undefined,
+    centre: problem.intercept && !paper ? columnsOf(host, features).centre : undefined,
     draws: drawsFor(context, steps * batch, batch, !paper),
     batch,
     averageFrom: paper ? 0 : steps - 3,
     momentum: paper ? undefined : 0.6,
   };
-  const [actual, expected] = [await innerSteps(backend, host, plan), await innerSteps(oracle, host, plan)];
+  const [actual, expected] = [await innerSteps(backend, plan), await innerSteps(oracle, plan)];
   agree('the epoch', actual, expected, start, range(cols + 1), 1);
   const { lower, upper, budget } = penalty.regularizer.coordinates;
   const w = weightsOf(actual, outputs);

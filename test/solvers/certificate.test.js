@@ -23,7 +23,7 @@ describe.each(LOSSES)('with the $loss loss', (shape) => {
     const optimum = (await solve(problem, make(), { method: 'auto', tol: 1e-10 })).report.objective;
     const random = new Random(7);
     await withHost(problem, async ({ host, origin }) => {
-      const instance = { backend: host, host, penalty: make() };
+      const instance = { backend: host, penalty: make() };
       const count = origin.point.length - problem.outputs;
       for (const [weights, intercepts] of SIZES.flatMap((a) => SIZES.map((b) => [a, b]))) {
         const point = origin.point.map((_, v) => (v < count ? weights : intercepts) * random.normal());

@@ -1,48 +1,44 @@
-import type { Scope } from '../../compute/arena.js';
+import { Scope } from '../../compute/arena.js';
 import { address, type Call } from '../../compute/kernels.js';
 import type { Machine } from '../../compute/machine.js';
-import { gather } from '../../linalg/vector.js';
-import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions } from '../backend.js';
+import type { CurvatureSample } from '../../linalg/hessian.js';
+import type { Gram } from '../../linalg/inverses.js';
+import { gather, range } from '../../linalg/vector.js';
+import {
+  type Backend,
+  type ColumnMoments,
+  type Curvature,
+  columnsOf,
+  type Draws,
+  type DualAscent,
+  type DualPlan,
+  type EpochPlan,
+  type ExactSnapshot,
+  exactSnapshot,
+  type Frame,
+  type Part,
+  type RowMetric,
+  type SnapshotOptions,
+} from '../backend.js';
+import type { Rows } from '../rows.js';
+import { columnCentres, columnHessian } from './columns.js';
+import { CpuDualAscent } from './dual-ascent.js';
+import { gramHessian, gramPass } from './gram.js';
+import { load } from './load.js';
 import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
-import { mapRows, type Pass, sumRows } from './pass.js';
-import type { Rows } from './rows.js';
+import { mapRows, sumRows } from './pass.js';
+import { Products } from './products.js';
+import { copyColumns, copyRows } from './selection.js';
 import { sparseSteps } from './sparse-steps/steps.js';
 
-export interface ExactSnapshot extends Snapshot {
-  readonly derivatives: Float64Array;
-}
-
-export function isExact(snapshot: Snapshot): snapshot is ExactSnapshot {
-  return snapshot.derivatives !== undefined;
-}
-
-export function exactSnapshot(
-  point: Float64Array,
-  loss: number,
-  gradient: Float64Array,
-  derivatives: Float64Array,
-): ExactSnapshot {
-  return { point, loss, gradient, derivatives, lossError: 1e-14 * Math.abs(loss) };
-}
-
-/** Weighted by the rows' shares. */
-export interface ColumnMoments {
-  /** The mean if there is an intercept to absorb it, else zero. */
-  readonly centre: Float64Array;
-  /** The mean square about `centre`; 1 for a column that has none. */
-  readonly spread: Float64Array;
-}
-
-/**
- * The float64 backend. Every fit has one, its *host*: beside the calls of `Backend` it offers the passes that
- * certificates and curvature need. Lists of rows, and arrays with a value a listed row, must lie in its arena.
- */
+/** The float64 backend. Every fit has one, its *host*. */
 export class CpuBackend implements Backend {
   readonly name = 'cpu';
   readonly machine: Machine;
   readonly cols: number;
   readonly #minibatch: MinibatchGradient;
+  readonly #products: Products;
 
   constructor(
     private readonly scope: Scope,
@@ -52,35 +48,20 @@ export class CpuBackend implements Backend {
   ) {
     this.machine = rows.machine;
     this.cols = matrix.view.cols;
+    this.#products = new Products(matrix, rows);
     this.#minibatch = new MinibatchGradient(scope, matrix, rows);
   }
 
   async snapshot(point: Float64Array, { keep }: SnapshotOptions = {}): Promise<ExactSnapshot> {
-    const { outputs, loss, targets, shares } = this.rows;
+    const { loss, shares } = this.rows;
     const derivatives = this.rows.spareDerivatives(keep);
-    const { kernel } = loss;
-    if (!kernel) {
-      await this.margins(point, undefined, derivatives);
-      const value = await this.rows.evaluateAll(derivatives);
-      return exactSnapshot(point, value, await this.accumulate(undefined, derivatives, shares), derivatives);
+    if (loss.kernel) {
+      const { sum, loss: value } = await this.#products.gradient(point, loss.kernel, derivatives);
+      return exactSnapshot(point, value, sum, derivatives);
     }
-    const sum = await this.machine.scoped((scope) => {
-      const w = address(scope.floats(point));
-      return this.#sum({ matrix: this.matrix, effort: outputs }, point.length + 1, (from, to, out) => [
-        'snapshot',
-        this.matrix.address,
-        from,
-        to,
-        outputs,
-        kernel,
-        w,
-        address(targets),
-        address(shares),
-        address(derivatives),
-        out,
-      ]);
-    });
-    return exactSnapshot(point, sum[point.length], sum.subarray(0, point.length), derivatives);
+    await this.margins(point, undefined, derivatives);
+    const value = await this.rows.evaluateAll(derivatives);
+    return exactSnapshot(point, value, await this.accumulate(undefined, derivatives, shares), derivatives);
   }
 
   minibatchGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): void {
@@ -91,46 +72,17 @@ export class CpuBackend implements Backend {
     return plan.momentum ? Promise.resolve(undefined) : sparseSteps(this.matrix, this.rows, plan);
   }
 
-  /** Writes X·w + b for the listed rows, or for all. */
   margins(point: Float64Array, list: Int32Array | undefined, out: Float64Array): Promise<void> {
-    const { machine, matrix } = this;
-    const { outputs } = this.rows;
-    return machine.scoped((scope) => {
-      const w = address(scope.floats(point));
-      return mapRows(machine, { matrix, list, effort: outputs }, (from, to) => [
-        'margins',
-        matrix.address,
-        address(list),
-        from,
-        to,
-        outputs,
-        w,
-        address(out),
-      ]);
-    });
+    return this.#products.margins(point, list, out);
   }
 
-  /** Σ weights · factors ⊗ (x, 1) over the listed rows, laid out as a gradient. */
   accumulate(list: Int32Array | undefined, factors: Float64Array, weights: Float64Array): Promise<Float64Array> {
-    const { matrix } = this;
-    const { outputs } = this.rows;
-    return this.#sum({ matrix, list, effort: outputs }, (this.cols + 1) * outputs, (from, to, sum) => [
-      'accumulate',
-      matrix.address,
-      address(list),
-      from,
-      to,
-      outputs,
-      address(factors),
-      address(weights),
-      sum,
-    ]);
+    return this.#products.accumulate(list, factors, weights);
   }
 
-  /** Σ weights · x and Σ weights · x² over the listed rows, a pair for each column. */
   moments(list: Int32Array, weights: Float64Array): Promise<Float64Array> {
-    const { matrix } = this;
-    return this.#sum({ matrix, list }, 2 * this.cols, (from, to, sum) => [
+    const { machine, matrix } = this;
+    const call = (from: number, to: number, sum: number): Call => [
       'moments',
       matrix.address,
       address(list),
@@ -139,13 +91,15 @@ export class CpuBackend implements Backend {
       0,
       address(weights),
       sum,
-    ]);
+    ];
+    return machine.scoped(async (scope) =>
+      (await sumRows(machine, scope, { matrix, list }, 2 * this.cols, call)).slice(),
+    );
   }
 
-  /** Writes Σₖ (x[features[k]] − centre[k])² / metric[k] for the listed rows, or for all. */
   async rowLengths(
     list: Int32Array | undefined,
-    { features, centre, metric }: { features: Int32Array; centre: Float64Array; metric: Float64Array },
+    { features, centre, metric }: RowMetric,
     out: Float64Array,
   ): Promise<void> {
     const { machine, matrix } = this;
@@ -172,16 +126,45 @@ export class CpuBackend implements Backend {
     if (ofZeros > 0) for (let t = 0; t < out.length; t++) out[t] = Math.max(out[t] + ofZeros, 0);
   }
 
-  /** The moments of some of the columns. */
-  columnsOf(features: Int32Array): ColumnMoments {
-    return { centre: gather(this.columns.centre, features), spread: gather(this.columns.spread, features) };
+  gram(scope: Scope, list: Int32Array, weights: Float64Array, precise: boolean): Promise<Gram> {
+    return this.machine.scoped((temporary) =>
+      gramPass(this, temporary, range(this.cols), list, precise)(scope, weights),
+    );
+  }
+
+  curvature(sample: CurvatureSample): Curvature {
+    return {
+      times: (vector, precise) => this.#products.hessianProduct(sample, vector, precise ? undefined : this.columns),
+      hessian: async (scope, features, { form, precise }) =>
+        form === 'gram'
+          ? {
+              hessian: await gramHessian(this, scope, features, sample, precise),
+              centre: columnsOf(this, features).centre,
+            }
+          : { hessian: await columnHessian(this, scope, features, sample), centre: columnCentres(this, features) },
+    };
+  }
+
+  dualAscent(scope: Scope, plan: DualPlan): Promise<DualAscent> {
+    return CpuDualAscent.open(this, scope, plan);
+  }
+
+  async restrict(part: Part): Promise<Backend> {
+    const { machine, rows } = this;
+    if ('features' in part) {
+      const scope = new Scope(machine.arena);
+      return new CpuBackend(scope, await copyColumns(this, scope, part.features), rows, columnsOf(this, part.features));
+    }
+    const { list, weights } = part;
+    const { loss, outputs, intercept } = rows;
+    const targets = gather(rows.targets, list, outputs);
+    return machine.scoped(async (scope) => {
+      const X = await copyRows(this, scope, list);
+      return (await load(machine, { X, loss, outputs, intercept, weights, targets }, { keepColumns: true })).host;
+    });
   }
 
   dispose(): void {
     this.scope.close();
-  }
-
-  #sum(pass: Pass, length: number, call: (from: number, to: number, sum: number) => Call): Promise<Float64Array> {
-    return this.machine.scoped(async (scope) => (await sumRows(this.machine, scope, pass, length, call)).slice());
   }
 }

@@ -1,14 +1,11 @@
 import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import { type CurvatureSample, Hessian } from '../../linalg/hessian.js';
+import { columnsOf } from '../backend.js';
+import { curvesByOutput, packsColumns } from '../hessian-costs.js';
 import type { CpuBackend } from './backend.js';
 import { slotsOf } from './matrix.js';
 import { laneCount, mapRows, splitPass } from './pass.js';
-
-/** Whether the outputs differ in curvature, which must then be kept apart from the entries. */
-function curvesByOutput({ rows }: CpuBackend): boolean {
-  return rows.outputs > 1 && !rows.loss.quadratic;
-}
 
 /** The square root of each row's weight in the Hessian. */
 function rowRoots(host: CpuBackend, scope: Scope, { weights, curvatures }: CurvatureSample): Float64Array {
@@ -39,7 +36,7 @@ function curvaturesByOutput(scope: Scope, { list, curvatures }: CurvatureSample,
 
 /** The centres of a Hessian held by columns. To centre a sparse column fills it, so only those half full already are. */
 export function columnCentres(host: CpuBackend, features: Int32Array): Float64Array {
-  const { centre, spread } = host.columnsOf(features);
+  const { centre, spread } = columnsOf(host, features);
   return host.matrix.sparse ? centre.map((mean, k) => (mean ** 2 > spread[k] ? mean : 0)) : centre;
 }
 
@@ -147,11 +144,6 @@ async function indexedColumns(
   return entries;
 }
 
-/** Whether the columns need no row indices. */
-export function packsColumns(host: CpuBackend): boolean {
-  return !host.matrix.sparse && !curvesByOutput(host);
-}
-
 /** The Hessian as float32 columns of the sampled rows: for working sets too large for a Gram matrix. */
 export async function columnHessian(
   host: CpuBackend,
@@ -166,7 +158,7 @@ export async function columnHessian(
   const centre = columnCentres(host, features);
   // Columns of about unit size keep float32 in range.
   const units = scope.raw(Float64Array, features.length + 1).fill(1);
-  units.set(host.columnsOf(features).spread.map(Math.sqrt));
+  units.set(columnsOf(host, features).spread.map(Math.sqrt));
   const starts = scope.zeros(Int32Array, columns + 1);
   const packed = packsColumns(host);
   const entries = await machine.scoped((temporary) => {

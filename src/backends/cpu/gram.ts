@@ -1,45 +1,50 @@
 import type { Scope } from '../../compute/arena.js';
-import { address } from '../../compute/kernels.js';
+import { address, type Call } from '../../compute/kernels.js';
+import type { Task } from '../../compute/machine.js';
 import { type CurvatureSample, Hessian, type HessianLayout } from '../../linalg/hessian.js';
+import type { Gram } from '../../linalg/inverses.js';
+import { columnsOf } from '../backend.js';
+import { gramRowCost, PACKED_SIZE } from '../hessian-costs.js';
 import type { CpuBackend } from './backend.js';
 import { slotsOf } from './matrix.js';
-import { laneCount, sumRows } from './pass.js';
-import { probeRows, type RowProbe } from './selection.js';
+import { clearing, laneCount, splitPass, sumRows } from './pass.js';
 
-/** What a row costs a Gram matrix, in the time that a pass spends on one entry of the same matrix. */
-export function gramRowCost(host: CpuBackend, { entries, squaredEntries }: RowProbe, precise: boolean): number {
-  const { matrix, rows } = host;
-  const products = (squaredEntries + 3 * entries + 2) / 2;
-  const reading = matrix.work / rows.count;
-  return matrix.sparse ? reading / 2 + products / 2 : reading + 2 * entries + products / (precise ? 4 : 8);
-}
+/** As in assembly/gram.ts. */
+const PANEL_ROWS = 128;
+/** Threads share a small Gram matrix by the data's rows, and a large one by bands of its own rows, with no sums apart. */
+const BAND_FEATURES = 200;
+const MOST_BANDS = 16;
 
 /** Gives the function that sums weights · (x − centre, 1)(x − centre, 1)ᵀ into a lower triangle. */
-function gramPass(
+export function gramPass(
   host: CpuBackend,
   scope: Scope,
   features: Int32Array,
   list: Int32Array,
-  stride: number,
   precise: boolean,
-) {
+): (into: Scope, weights: Float64Array) => Promise<Gram> {
   const { machine, matrix } = host;
   const count = features.length;
-  const { centre, spread } = host.columnsOf(features);
-  const effort = (gramRowCost(host, probeRows(host, features), precise) * host.rows.count) / matrix.work;
-  const pass = { matrix, list, effort };
+  // An odd number of cache lines, so that a column does not fall on few cache sets.
+  const stride = (Math.ceil((count + 1) / 8) | 1) * 8;
+  const { centre, spread } = columnsOf(host, features);
+  const effort = (gramRowCost(host, matrix.probe(features), precise) * host.rows.count) / matrix.work;
+  const pass = { matrix, list, effort, leastRows: matrix.sparse ? 1 : PANEL_ROWS };
+  const bands = matrix.sparse
+    ? 1
+    : Math.min(2 ** Math.floor(Math.log2(Math.max(count / BAND_FEATURES, 1))), MOST_BANDS);
   const scratchBytes = matrix.sparse ? 12 * stride : machine.kernels.panelBytes(stride);
-  const scratch = Array.from({ length: laneCount(pass, stride * stride) }, () =>
+  const scratch = Array.from({ length: bands > 1 ? bands : laneCount(pass, stride * stride) }, () =>
     address(scope.zeros(Int32Array, scratchBytes / 4)),
   );
+  const rows = [matrix.address, address(list)] as const;
 
   if (matrix.sparse) {
     const slots = address(slotsOf(scope, features, host.cols));
-    return async (into: Scope, weights: Float64Array) => {
-      const gram = await sumRows(machine, into, pass, stride * stride, (from, to, sum, lane) => [
+    return async (into, weights) => {
+      const entries = await sumRows(machine, into, pass, stride * stride, (from, to, sum, lane) => [
         'sparseGram',
-        matrix.address,
-        address(list),
+        ...rows,
         from,
         to,
         address(weights),
@@ -49,8 +54,8 @@ function gramPass(
         sum,
         stride,
       ]);
-      if (host.rows.intercept) centreGram(gram, stride, centre);
-      return gram;
+      if (host.rows.intercept) centreGram(entries, stride, centre);
+      return { entries, stride };
     };
   }
   // Columns of about unit size keep float32 products in range.
@@ -60,11 +65,12 @@ function gramPass(
     scope.floats(centre),
     scope.floats(units.map((unit) => 1 / unit)),
   ].map(address);
-  return async (into: Scope, weights: Float64Array) => {
-    const gram = await sumRows(machine, into, pass, stride * stride, (from, to, sum, lane) => [
+  // Bands of a triangle that hold equal parts of it.
+  const edge = (band: number) => 4 * Math.ceil(((count + 1) * Math.sqrt(band / bands)) / 4);
+  return async (into, weights) => {
+    const call = (from: number, to: number, sum: number, lane: number, band = 0): Call => [
       'denseGram',
-      matrix.address,
-      address(list),
+      ...rows,
       from,
       to,
       address(weights),
@@ -76,9 +82,20 @@ function gramPass(
       scratch[lane],
       sum,
       stride,
-    ]);
-    unscaleGram(gram, stride, units);
-    return gram;
+      edge(band),
+      edge(band + 1),
+    ];
+    const entries =
+      bands > 1 ? into.raw(Float64Array, stride * stride) : await sumRows(machine, into, pass, stride * stride, call);
+    const tasksOf = (band: number): Task[] => [
+      ...clearing(address(entries) + 8 * stride * edge(band), 8 * stride * (edge(band + 1) - edge(band))),
+      ...splitPass({ ...pass, effort: effort / bands }, 1, (from, to) =>
+        call(from, to, address(entries), band, band),
+      )[0],
+    ];
+    if (bands > 1) await machine.run(Array.from({ length: bands }, (_, band) => tasksOf(band)));
+    unscaleGram(entries, stride, units);
+    return { entries, stride };
   };
 }
 
@@ -97,12 +114,6 @@ function centreGram(gram: Float64Array, stride: number, centre: Float64Array): v
     for (let b = 0; b <= a; b++) gram[a * stride + b] -= centre[a] * sums[b] + centredSum * centre[b];
   }
   for (let a = 0; a < centre.length; a++) sums[a] -= total * centre[a];
-}
-
-/** How many Gram matrices make up the Hessian: one for each pair of outputs that differs from the others. */
-export function gramCount({ rows: { loss, outputs } }: CpuBackend): number {
-  if (loss.target === 'multiclass') return (outputs * (outputs + 1)) / 2;
-  return loss.quadratic ? 1 : outputs;
 }
 
 /** Each row's weight in the block of outputs c and e, which is negated if they differ. */
@@ -124,8 +135,7 @@ function blockWeights(
 /** Spreads a lower triangle over the symmetric block of outputs c and e. With one output it may do so in place. */
 function placeBlock(
   { entries, length, outputs }: HessianLayout,
-  gram: Float64Array,
-  stride: number,
+  { entries: gram, stride }: Gram,
   slots: number,
   c: number,
   e: number,
@@ -141,9 +151,6 @@ function placeBlock(
     }
   }
 }
-
-/** From here on a float64 matrix outgrows the second-level cache, and a product with it waits on memory. */
-export const PACKED_SIZE = 400;
 
 function fitsFloat32({ columns }: CpuBackend, features: Int32Array): boolean {
   return features.every((j) => Math.abs(Math.log10(columns.spread[j])) < 20);
@@ -162,19 +169,14 @@ export async function gramHessian(
   const slots = features.length + (rows.intercept ? 1 : 0);
   const size = slots * outputs;
   const packed = !precise && size >= PACKED_SIZE && fitsFloat32(host, features);
-  // An odd number of cache lines, so that a column does not fall on few cache sets.
-  const stride = (Math.ceil((features.length + 1) / 8) | 1) * 8;
 
   const layout = await machine.scoped(async (temporary) => {
-    const sumGram = gramPass(host, temporary, features, sample.list, stride, precise);
+    const sumGram = gramPass(host, temporary, features, sample.list, precise);
     const weights = temporary.raw(Float64Array, sample.list.length);
     if (outputs === 1 && !packed) {
-      const single = {
-        length: stride,
-        outputs,
-        entries: await sumGram(scope, blockWeights(host, sample, 0, 0, weights)),
-      };
-      placeBlock(single, single.entries, stride, slots, 0, 0);
+      const gram = await sumGram(scope, blockWeights(host, sample, 0, 0, weights));
+      const single = { length: gram.stride, outputs, entries: gram.entries };
+      placeBlock(single, gram, slots, 0, 0);
       return single;
     }
     const length = (Math.ceil(size / 16) | 1) * 16;
@@ -188,10 +190,9 @@ export async function gramHessian(
       for (let e = loss.target === 'multiclass' ? 0 : c; e <= c; e++) {
         await machine.scoped(async (block) => {
           const gram = await sumGram(block, blockWeights(host, sample, c, e, weights));
-          placeBlock(whole, gram, stride, slots, c, e);
-          if (c !== e) placeBlock(whole, gram, stride, slots, e, c);
-          if (loss.quadratic)
-            for (let same = 1; same < outputs; same++) placeBlock(whole, gram, stride, slots, same, same);
+          placeBlock(whole, gram, slots, c, e);
+          if (c !== e) placeBlock(whole, gram, slots, e, c);
+          if (loss.quadratic) for (let same = 1; same < outputs; same++) placeBlock(whole, gram, slots, same, same);
         });
       }
     }

@@ -6,10 +6,12 @@ import { isSparse, type Matrix } from '../../data/matrix.js';
 import { examineOffsetColumn, normalizeRows, shiftAndScale } from '../../data/scaling.js';
 import type { ColumnMapping } from '../../problem/column-mapping.js';
 import type { Problem } from '../../problem/problem.js';
-import { type ColumnMoments, CpuBackend, type ExactSnapshot, exactSnapshot } from './backend.js';
+import { type ColumnMoments, type ExactSnapshot, exactSnapshot } from '../backend.js';
+import { Rows } from '../rows.js';
+import { CpuBackend } from './backend.js';
 import { StoredMatrix } from './matrix.js';
 import { sumRows } from './pass.js';
-import { Rows } from './rows.js';
+import { Products } from './products.js';
 
 /** Entries copied at a time, so that the survey finds them in the second-level cache. */
 const COPY_WORK = 2 ** 15;
@@ -55,28 +57,30 @@ function survey(
 ): Promise<Survey | undefined> {
   const { machine, outputs, shares } = rows;
   const { cols } = matrix.view;
-  const length = (cols + 1) * outputs;
-  const apart = wantsMeans || outputs > 1;
+  // The gradient of one output can take the place of the means. That of several is a pass of its own.
+  const beside = outputs === 1 && wantsMeans;
   return machine.scoped(async (scope) => {
     const flag = scope.ints([0]);
-    const pass = { matrix, effort: outputs, callWork: COPY_WORK * outputs, before: prepare };
-    const sum = await sumRows(machine, scope, pass, 2 * cols + (apart ? length : 0), (from, to, out) => [
+    const pass = { matrix, callWork: COPY_WORK, before: prepare };
+    const sum = await sumRows(machine, scope, pass, 2 * cols + (beside ? cols + 1 : 0), (from, to, out) => [
       'survey',
       matrix.address,
       from,
       to,
-      apart ? outputs : 0,
+      Number(beside),
       address(shares),
-      address(derivatives),
+      outputs === 1 ? address(derivatives) : 0,
       address(flag),
       out,
     ]);
     if (flag[0]) return undefined;
     const [firsts, squares] = [new Float64Array(cols + 1), new Float64Array(cols)];
     splitPairs(sum, firsts, squares);
-    return apart
-      ? { gradient: sum.slice(2 * cols), means: firsts.subarray(0, cols), squares }
-      : { gradient: firsts, means: new Float64Array(cols), squares };
+    if (outputs === 1 && !beside) return { gradient: firsts, means: new Float64Array(cols), squares };
+    const gradient = beside
+      ? sum.slice(2 * cols)
+      : await new Products(matrix, rows).accumulate(undefined, derivatives, shares);
+    return { gradient, means: firsts.subarray(0, cols), squares };
   });
 }
 

@@ -1,9 +1,12 @@
 import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
+import { scratch } from '../../linalg/scratch.js';
+import type { MatrixShape, RowProbe } from '../backend.js';
 
 /** What a row costs beside its entries, in entries. */
 const ROW_WORK = 8;
+const PROBED_ROWS = 256;
 
 /** Each column's place among the features, or −1. */
 export function slotsOf(scope: Scope, features: Int32Array, cols: number): Int32Array {
@@ -13,7 +16,7 @@ export function slotsOf(scope: Scope, features: Int32Array, cols: number): Int32
 }
 
 /** A matrix in the arena. */
-export class StoredMatrix {
+export class StoredMatrix implements MatrixShape {
   /** Of its description for the kernels: `Matrix` in assembly/memory.ts. */
   readonly address: number;
 
@@ -52,9 +55,27 @@ export class StoredMatrix {
     return this.entries * (this.view.values.BYTES_PER_ELEMENT + (this.sparse ? 4 : 0));
   }
 
-  /** The cost of a pass, in entries. */
   get work(): number {
     return this.#workBefore(this.view.rows);
+  }
+
+  probe(features: Int32Array): RowProbe {
+    const X = this.view;
+    if (!isSparse(X)) return { entries: features.length, squaredEntries: features.length ** 2 };
+    const chosen = new Uint8Array(scratch(Math.ceil(X.cols / 8)).fill(0).buffer);
+    for (let k = 0; k < features.length; k++) chosen[features[k]] = 1;
+    const probes = Math.min(PROBED_ROWS, Math.ceil(X.rows / 64) + 8);
+    let entries = 0;
+    let squaredEntries = 0;
+    for (let probe = 0; probe < probes; probe++) {
+      // Steps of the golden ratio fall in with no period of the data.
+      const row = Math.floor(((probe * 0.6180339887) % 1) * X.rows);
+      let count = 0;
+      for (let at = X.indptr[row]; at < X.indptr[row + 1]; at++) count += chosen[X.indices[at]];
+      entries += count / probes;
+      squaredEntries += count ** 2 / probes;
+    }
+    return { entries, squaredEntries };
   }
 
   rowStart(row: number): number {

@@ -3,8 +3,9 @@ import { address } from '../../compute/kernels.js';
 import { scatter } from '../../linalg/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Draws, Frame } from '../backend.js';
+import type { Rows } from '../rows.js';
 import type { StoredMatrix } from './matrix.js';
-import type { Rows } from './rows.js';
+import { paddedSum } from './pass.js';
 
 /** Rows at a time: few enough to be still in the cache for their second use. */
 const BLOCK = 64;
@@ -13,7 +14,7 @@ function allocate(scope: Scope, cols: number, outputs: number) {
   return {
     point: scope.raw(Float64Array, (cols + 1) * outputs),
     // Only the frame's part of the sum is read, and reset between its steps.
-    sum: scope.zeros(Float64Array, (cols + 1) * outputs),
+    sum: scope.zeros(Float64Array, paddedSum(cols, outputs)),
     list: scope.raw(Int32Array, BLOCK),
     margins: scope.raw(Float64Array, BLOCK * outputs),
     targets: scope.raw(Float64Array, BLOCK * outputs),

@@ -20,6 +20,8 @@ export interface Pass {
   /** The work, in plain passes over these rows. */
   effort?: number;
   callWork?: number;
+  /** A call with fewer rows than this is wasteful. */
+  leastRows?: number;
   /** Set if a call needs those before it, so that there can be only one lane. */
   inOrder?: boolean;
   before?: (from: number, to: number) => void;
@@ -41,8 +43,9 @@ export function laneCount(pass: Pass, sumLength = 0): number {
 }
 
 export function splitPass(pass: Pass, lanes: number, call: (from: number, to: number, lane: number) => Call): Task[][] {
-  const { matrix, list, before, callWork = CALL_WORK } = pass;
-  const calls = Math.max(1, Math.ceil(workOf(pass) / lanes / callWork));
+  const { matrix, list, before, callWork = CALL_WORK, leastRows = 1 } = pass;
+  const most = Math.floor((list?.length ?? matrix.view.rows) / lanes / leastRows);
+  const calls = Math.max(1, Math.min(Math.ceil(workOf(pass) / lanes / callWork), most));
   const edge = (k: number) =>
     list ? Math.round((list.length * k) / (lanes * calls)) : matrix.rowAtFraction(k / (lanes * calls));
   return Array.from({ length: lanes }, (_, lane) =>
@@ -60,7 +63,7 @@ export function mapRows(machine: Machine, pass: Pass, call: (from: number, to: n
 }
 
 /** In several calls, since the first touch of a page is slow. */
-function clearing(start: number, bytes: number): Task[] {
+export function clearing(start: number, bytes: number): Task[] {
   return Array.from({ length: Math.ceil(bytes / CLEAR_BYTES) }, (_, k) => ({
     call: ['clear', start + k * CLEAR_BYTES, Math.min(CLEAR_BYTES, bytes - k * CLEAR_BYTES)],
   }));
@@ -92,4 +95,9 @@ export async function sumRows(
     await machine.run(Array.from({ length: slices }, (_, slice) => addSlice(slice)));
   });
   return total;
+}
+
+/** The length of a sum that `accumulate` in assembly/products.ts adds to: a gradient, and room to work in. */
+export function paddedSum(cols: number, outputs: number): number {
+  return (cols + 2) * outputs + 4;
 }

@@ -1,38 +1,9 @@
-import { Scope } from '../../compute/arena.js';
+import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
-import { scratch } from '../../linalg/scratch.js';
-import { CpuBackend } from './backend.js';
+import type { CpuBackend } from './backend.js';
 import { StoredMatrix, slotsOf } from './matrix.js';
 import { laneCount, mapRows } from './pass.js';
-
-const PROBED_ROWS = 256;
-
-/** The mean, and the mean square, of the number of entries that a row has in some columns. */
-export interface RowProbe {
-  entries: number;
-  squaredEntries: number;
-}
-
-/** Estimated from a few rows. */
-export function probeRows({ matrix }: CpuBackend, features: Int32Array): RowProbe {
-  const X = matrix.view;
-  if (!isSparse(X)) return { entries: features.length, squaredEntries: features.length ** 2 };
-  const chosen = new Uint8Array(scratch(Math.ceil(X.cols / 8)).fill(0).buffer);
-  for (let k = 0; k < features.length; k++) chosen[features[k]] = 1;
-  const probes = Math.min(PROBED_ROWS, Math.ceil(X.rows / 64) + 8);
-  let entries = 0;
-  let squaredEntries = 0;
-  for (let probe = 0; probe < probes; probe++) {
-    // Steps of the golden ratio fall in with no period of the data.
-    const row = Math.floor(((probe * 0.6180339887) % 1) * X.rows);
-    let count = 0;
-    for (let at = X.indptr[row]; at < X.indptr[row + 1]; at++) count += chosen[X.indices[at]];
-    entries += count / probes;
-    squaredEntries += count ** 2 / probes;
-  }
-  return { entries, squaredEntries };
-}
 
 /** Counts first, so that the threads know where their rows begin. */
 async function allocateCounted(
@@ -65,12 +36,11 @@ async function allocateCounted(
   });
 }
 
-/** A backend on a copy of some of the host's columns. It shares the host's rows, and so its snapshots' derivatives. */
-export async function compactCopy(host: CpuBackend, features: Int32Array): Promise<CpuBackend> {
+/** A copy of some columns. */
+export function copyColumns(host: CpuBackend, scope: Scope, features: Int32Array): Promise<StoredMatrix> {
   const { machine, matrix } = host;
   const { rows, values } = matrix.view;
-  const scope = new Scope(machine.arena);
-  const copy = await machine.scoped(async (temporary) => {
+  return machine.scoped(async (temporary) => {
     const list = address(temporary.ints(features));
     const slots = matrix.sparse ? slotsOf(temporary, features, host.cols) : undefined;
     const counted = slots !== undefined && laneCount({ matrix }) > 8;
@@ -96,7 +66,6 @@ export async function compactCopy(host: CpuBackend, features: Int32Array): Promi
     ]);
     return target;
   });
-  return new CpuBackend(scope, copy, host.rows, host.columnsOf(features));
 }
 
 /** A copy of the listed rows. */

@@ -2,7 +2,7 @@
 // loss and the gradient differ from an anchor's, so its rounding shrinks with the distance from there.
 import { dot, gather, range } from '../../linalg/vector.js';
 import { withIntercept } from '../../problem/problem.js';
-import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
+import type { Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
 import type { CpuBackend } from '../cpu/backend.js';
 import { marginDistance } from '../distance.js';
 import { DenseMatrix } from './dense.js';
@@ -36,8 +36,8 @@ interface Selection {
   units: Units;
 }
 
-export class GpuBackend implements Backend {
-  readonly name = 'webgpu';
+/** The operations of `Backend` that run on the device. */
+export class GpuBackend {
   readonly tiles: Tiles;
   readonly #unit: number;
   readonly #whole: Selection;

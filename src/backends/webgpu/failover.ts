@@ -1,6 +1,7 @@
 import { SvrgError } from '../../errors.js';
 import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
-import { type CpuBackend, isExact } from '../cpu/backend.js';
+import { type ExactSnapshot, isExact } from '../backend.js';
+import type { GpuBackend } from './backend.js';
 import { DeviceFailure } from './memory.js';
 
 /** The error for a caller who asked for WebGPU, when the device fails. */
@@ -9,27 +10,51 @@ export function refusal(cause: DeviceFailure): SvrgError {
   return new SvrgError('backend', `${cause.message}. ${advice}`, { cause });
 }
 
-/** A device's backend that hands over to the host when the device fails, in mid-epoch if need be. */
+/**
+ * The WebGPU backend as a solver sees it. Snapshots and epochs run on the device, and the host does the rest. When the
+ * device fails the host takes over, in mid-epoch if need be.
+ */
 export class Failover implements Backend {
   readonly tiles: Tiles;
+  readonly machine: Backend['machine'];
+  readonly cols: number;
+  readonly matrix: Backend['matrix'];
+  readonly rows: Backend['rows'];
+  readonly columns: Backend['columns'];
   #failed = false;
   /** A frame of the device's, and the same with a snapshot that the host can work from. */
   #adopted?: { frame: Frame; own: Frame };
 
   /** Without `warnings` to add to, a failure is an error. `release` gives up the device. */
   constructor(
-    private readonly device: Required<Backend>,
-    private readonly host: CpuBackend,
+    private readonly device: GpuBackend,
+    readonly host: Backend,
     private readonly release: () => void,
     private readonly warnings?: string[],
   ) {
     this.tiles = device.tiles;
+    this.machine = host.machine;
+    this.cols = host.cols;
+    this.matrix = host.matrix;
+    this.rows = host.rows;
+    this.columns = host.columns;
   }
+
+  readonly margins: Backend['margins'] = (...args) => this.host.margins(...args);
+  readonly accumulate: Backend['accumulate'] = (...args) => this.host.accumulate(...args);
+  readonly moments: Backend['moments'] = (...args) => this.host.moments(...args);
+  readonly rowLengths: Backend['rowLengths'] = (...args) => this.host.rowLengths(...args);
+  readonly gram: Backend['gram'] = (...args) => this.host.gram(...args);
+  readonly curvature: Backend['curvature'] = (...args) => this.host.curvature(...args);
+  readonly dualAscent: Backend['dualAscent'] = (...args) => this.host.dualAscent(...args);
+  readonly restrict: Backend['restrict'] = (...args) => this.host.restrict(...args);
 
   get name(): Backend['name'] {
     return this.#failed ? 'cpu' : 'webgpu';
   }
 
+  snapshot(point: Float64Array, options: SnapshotOptions & { exact: true }): Promise<ExactSnapshot>;
+  snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot>;
   snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot> {
     return this.#either(
       () => this.device.snapshot(point, options),

@@ -1,6 +1,6 @@
 // From a user's data, as arrays or as a table, to checked training data.
 
-import { checkSize } from '../../backends/cpu/load.js';
+import { checkSize } from '../../backends/open.js';
 import { checkMatrix, checkWeights, invalid, isList, isRecord, show } from '../../data/input.js';
 import { checkLabels } from '../../data/labels.js';
 import type { Matrix } from '../../data/matrix.js';

@@ -1,10 +1,9 @@
 // When the working set holds a small part of the matrix, several steps on a copy of it cost less than one on the whole.
-import { type CpuBackend, type ExactSnapshot, exactSnapshot } from '../../backends/cpu/backend.js';
-import { compactCopy, probeRows } from '../../backends/cpu/selection.js';
+import { type Backend, type ExactSnapshot, exactSnapshot } from '../../backends/backend.js';
 import { countNonzeros, gather, isSubset, scatter } from '../../linalg/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Instance, Run } from '../run.js';
-import { IDLE, Idleness, Position } from './iterate.js';
+import { IDLE, Idleness, Iterate } from './iterate.js';
 import { type Copy, ModelCache } from './quadratic-model.js';
 import { Stepper } from './stepper.js';
 
@@ -15,29 +14,29 @@ const MOST_WORK = 0.65;
 /** A copy may take this fraction of the matrix's memory, or this many bytes. */
 const MOST_MEMORY = { share: 0.33, bytes: 2 ** 26 };
 
-function stepWork({ matrix, cols }: CpuBackend): number {
+function stepWork({ matrix, cols }: Backend): number {
   return matrix.work + OVERHEAD.column * cols;
 }
 
-function pays(host: CpuBackend, features: Int32Array): boolean {
-  const { matrix, rows } = host;
-  const entries = probeRows(host, features).entries * rows.count;
+function pays(backend: Backend, features: Int32Array): boolean {
+  const { matrix, rows } = backend;
+  const entries = backend.matrix.probe(features).entries * rows.count;
   const work = entries + OVERHEAD.row * rows.count + OVERHEAD.column * features.length;
   const bytes = (matrix.bytes * entries) / matrix.entries;
-  return work <= MOST_WORK * stepWork(host) && bytes <= Math.max(MOST_MEMORY.share * matrix.bytes, MOST_MEMORY.bytes);
+  return (
+    work <= MOST_WORK * stepWork(backend) && bytes <= Math.max(MOST_MEMORY.share * matrix.bytes, MOST_MEMORY.bytes)
+  );
 }
 
 /** The last copy if it will still do, a new one if that pays, or none. */
-export async function chooseCopy(
-  { backend, host, penalty, models }: Instance,
-  position: Position,
-): Promise<Copy | undefined> {
-  const isOpen = backend === host && penalty.regularizer.workingSets && position.gapEstimate !== undefined;
-  if (!isOpen || host.matrix.work < 2 ** 15) return undefined;
-  const { ranking, weights } = position;
+export async function chooseCopy({ backend, penalty, models }: Instance, iterate: Iterate): Promise<Copy | undefined> {
+  const isOpen = !backend.host && penalty.regularizer.workingSets && iterate.gapEstimate !== undefined;
+  if (!isOpen || backend.matrix.work < 2 ** 15) return undefined;
+  const { ranking, weights } = iterate;
   const { moving, violating, nonzeros, depth } = ranking;
   // A copy leaves out the other columns, so their weights must be zero rather than at some bound.
-  const holdsAll = (features: Int32Array) => countNonzeros(gather(weights, features, host.rows.outputs)) === nonzeros;
+  const holdsAll = (features: Int32Array) =>
+    countNonzeros(gather(weights, features, backend.rows.outputs)) === nonzeros;
   const old = models.copy;
   if (
     old &&
@@ -48,11 +47,11 @@ export async function chooseCopy(
     return old;
   models.dropCopy();
   // Failing all that might matter soon, what matters now.
-  const sizes = [depth, Math.min(1.1 * (moving + violating) + 8, depth < host.cols ? 2 * moving + 150 : Infinity)];
-  const features = sizes.map((size) => ranking.top(size)).find((candidates) => pays(host, candidates));
-  if (!features || host.matrix.bytes > host.machine.arena.room || !holdsAll(features)) return undefined;
+  const sizes = [depth, Math.min(1.1 * (moving + violating) + 8, depth < backend.cols ? 2 * moving + 150 : Infinity)];
+  const features = sizes.map((size) => ranking.top(size)).find((candidates) => pays(backend, candidates));
+  if (!features || backend.matrix.bytes > backend.machine.arena.room || !holdsAll(features)) return undefined;
   models.clear();
-  models.copy = { features, host: await compactCopy(host, features), models: new ModelCache() };
+  models.copy = { features, backend: await backend.restrict({ features }), models: new ModelCache() };
   return models.copy;
 }
 
@@ -60,47 +59,48 @@ export async function chooseCopy(
 export async function solveOnCopy(
   whole: Instance,
   run: Run,
-  from: Position,
-  { features, host, models }: Copy,
-): Promise<Position> {
-  const { outputs, shares } = host.rows;
+  from: Iterate,
+  { features, backend, models }: Copy,
+): Promise<Iterate> {
+  const { outputs, shares } = backend.rows;
   const { moving, violating } = from.ranking;
   const isPartial = moving + violating > features.length;
   // After many features have entered, a whole snapshot may well change the set again. If that costs less than the
   // last digits would, it comes first.
   const looksFirst =
     isPartial ||
-    (violating > 0.2 * moving && 3 * stepWork(host) > stepWork(whole.host) + 2 * OVERHEAD.column * whole.host.cols);
-  const instance = { backend: host, host, models, penalty: whole.penalty.restrict(features, outputs, from.weights) };
-  const places = withIntercept(features, whole.host.cols);
+    (violating > 0.2 * moving &&
+      3 * stepWork(backend) > stepWork(whole.backend) + 2 * OVERHEAD.column * whole.backend.cols);
+  const instance = { backend, models, penalty: whole.penalty.restrict(features, outputs, from.weights) };
+  const places = withIntercept(features, whole.backend.cols);
   const narrow = (vector: Float64Array) => gather(vector, places, outputs);
   const widen = (local: Float64Array) => scatter(local, places, outputs, new Float64Array(from.point.length));
-  const stepper = new Stepper(instance, run, Math.min(host.matrix.work / whole.host.matrix.work, 0.99));
+  const stepper = new Stepper(instance, run, Math.min(backend.matrix.work / whole.backend.matrix.work, 0.99));
   const idleness = new Idleness();
-  let position = new Position(
+  let iterate = new Iterate(
     instance,
     { ...from.snapshot, point: narrow(from.point), gradient: narrow(from.snapshot.gradient) },
-    from.sharp,
+    from.fromProx,
   );
   try {
     for (let done = false; !done; ) {
-      const before = position.objective;
+      const before = iterate.objective;
       const goal = Math.max(0.7 * run.target(before), looksFirst ? 0.05 * from.distance : 0);
-      position = await stepper.step(position, goal);
-      const waning = isPartial && before - position.objective < 0.1 * (from.objective - before);
-      done = waning || position.distance <= goal || idleness.note(position) >= IDLE.care || run.exhausted;
-      if (!done) run.record(position);
+      iterate = await stepper.step(iterate, goal);
+      const waning = isPartial && before - iterate.objective < 0.1 * (from.objective - before);
+      done = waning || iterate.distance <= goal || idleness.note(iterate) >= IDLE.care || run.exhausted;
+      if (!done) run.record(iterate);
     }
   } catch (error) {
-    run.offer({ point: widen(position.point), objective: position.objective });
+    run.offer({ point: widen(iterate.point), objective: iterate.objective });
     throw error;
   }
-  const point = widen(position.point);
-  run.offer({ point, objective: position.objective });
+  const point = widen(iterate.point);
+  run.offer({ point, objective: iterate.objective });
   // The margins are the same on the whole matrix, so only the transposed product is left to do.
-  const { loss, derivatives } = position.snapshot as ExactSnapshot;
-  const gradient = await whole.host.accumulate(undefined, derivatives, shares);
-  if (host.machine.pacer.due) await host.machine.pacer.pause();
+  const { loss, derivatives } = iterate.snapshot as ExactSnapshot;
+  const gradient = await whole.backend.accumulate(undefined, derivatives, shares);
+  if (backend.machine.pacer.due) await backend.machine.pacer.pause();
   run.passes++;
-  return new Position(whole, exactSnapshot(point, loss, gradient, derivatives), position.sharp);
+  return new Iterate(whole, exactSnapshot(point, loss, gradient, derivatives), iterate.fromProx);
 }

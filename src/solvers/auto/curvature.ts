@@ -1,5 +1,4 @@
-import type { Snapshot } from '../../backends/backend.js';
-import type { CpuBackend } from '../../backends/cpu/backend.js';
+import type { Backend, Snapshot } from '../../backends/backend.js';
 import type { Scope } from '../../compute/arena.js';
 import type { Random } from '../../data/random.js';
 import type { CurvatureSample } from '../../linalg/hessian.js';
@@ -23,7 +22,7 @@ function drawEvenly(
 
 /** Overwrites the listed rows' derivatives. */
 function toCurvatures(
-  { rows: { outputs, loss, targets } }: CpuBackend,
+  { rows: { outputs, loss, targets } }: Backend,
   list: Int32Array,
   derivatives: Float64Array,
 ): void {
@@ -34,10 +33,7 @@ function toCurvatures(
 }
 
 /** The loss's second derivative, averaged over the rows and the outputs. */
-export function meanCurvature(
-  { rows: { outputs, loss } }: CpuBackend,
-  { weights, curvatures }: CurvatureSample,
-): number {
+export function meanCurvature({ rows: { outputs, loss } }: Backend, { weights, curvatures }: CurvatureSample): number {
   const coupling = loss.target === 'multiclass' ? 1 : 0;
   let total = 0;
   for (let c = 0; c < outputs; c++) {
@@ -51,13 +47,13 @@ export function meanCurvature(
 
 /** The loss's curvature at a snapshot on `size` rows, one drawn from each of as many equal stretches. */
 export async function evenSample(
-  host: CpuBackend,
+  backend: Backend,
   scope: Scope,
   snapshot: Snapshot,
   size: number,
   random: Random,
 ): Promise<CurvatureSample> {
-  const { count, outputs, loss, targets, shares } = host.rows;
+  const { count, outputs, loss, targets, shares } = backend.rows;
   const length = Math.min(Math.ceil(size), count);
   const list = scope.raw(Int32Array, length);
   const [boosts, weights] = [scope.raw(Float64Array, length), scope.raw(Float64Array, length)];
@@ -66,9 +62,9 @@ export async function evenSample(
   if (snapshot.derivatives) {
     gather(snapshot.derivatives, list, outputs, curvatures);
   } else if (!loss.quadratic) {
-    await host.margins(snapshot.point, list, curvatures);
-    await host.machine.scoped((temporary) =>
-      host.rows.evaluate(
+    await backend.margins(snapshot.point, list, curvatures);
+    await backend.machine.scoped((temporary) =>
+      backend.rows.evaluate(
         curvatures,
         gather(targets, list, outputs, temporary.raw(Float64Array, curvatures.length)),
         weights,
@@ -76,13 +72,13 @@ export async function evenSample(
       ),
     );
   }
-  toCurvatures(host, list, curvatures);
+  toCurvatures(backend, list, curvatures);
   return { list, boosts, weights, curvatures };
 }
 
 /** Each sampled row's weight times the largest eigenvalue of its loss's Hessian, or a bound on that. */
 export function rowCurvatures(
-  { rows: { outputs, loss } }: CpuBackend,
+  { rows: { outputs, loss } }: Backend,
   { weights, curvatures }: CurvatureSample,
   out: Float64Array,
 ): Float64Array {

@@ -1,5 +1,7 @@
 // How smooth a device's minibatches are, from its own measure of the columns and a small sample of rows on the host.
+
 import type { Snapshot, Tiles } from '../../backends/backend.js';
+import { columnsOf } from '../../backends/backend.js';
 import { dot, gather, range, scatter } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts, withIntercept } from '../../problem/problem.js';
 import { fitMetric } from '../../problem/regularizer.js';
@@ -34,7 +36,7 @@ export class SmoothnessProbe {
     private readonly run: Run,
     private readonly tiles: Tiles,
   ) {
-    this.#leading = new Float64Array((instance.host.cols + 1) * instance.host.rows.outputs);
+    this.#leading = new Float64Array((instance.backend.cols + 1) * instance.backend.rows.outputs);
   }
 
   /** The inverse steps, where sampling and momentum make a drawn row count `gain` times more than it should. */
@@ -45,23 +47,23 @@ export class SmoothnessProbe {
   }
 
   measure(snapshot: Snapshot, features: Int32Array, gain: number): Promise<Smoothness> {
-    const { host } = this.instance;
-    const { count, loss } = host.rows;
+    const { backend } = this.instance;
+    const { count, loss } = backend.rows;
     const { random } = this.run;
-    return host.machine.scoped(async (scope) => {
+    return backend.machine.scoped(async (scope) => {
       const size = Math.max(SAMPLE.least, Math.min(features.length, SAMPLE.share * count));
-      const sample = await evenSample(host, scope, snapshot, size, random);
+      const sample = await evenSample(backend, scope, snapshot, size, random);
       const { list, weights, boosts } = sample;
-      const curvatures = rowCurvatures(host, sample, scope.raw(Float64Array, list.length));
+      const curvatures = rowCurvatures(backend, sample, scope.raw(Float64Array, list.length));
       const own = curvatures.reduce((sum, value) => sum + value, 0);
       const hedge = HEDGE * Math.max(own, 1e-9 * loss.smoothness);
       for (let t = 0; t < list.length; t++) curvatures[t] += hedge * weights[t];
       const mean = own + hedge;
 
-      const { centre } = host.columnsOf(features);
+      const { centre } = columnsOf(backend, features);
       const metric = this.#diagonal(features, mean, Math.min(gain, count / this.tiles.size) / this.#whole / 2);
       const lengths = scope.raw(Float64Array, list.length);
-      await host.rowLengths(list, { features, centre, metric }, lengths);
+      await backend.rowLengths(list, { features, centre, metric }, lengths);
       // Long rows do the harm, so the typical one is drawn by its length.
       let [trace, squares] = [0, 0];
       for (let t = 0; t < list.length; t++) {
@@ -81,22 +83,22 @@ export class SmoothnessProbe {
    * feature counts many times over in its minibatch, and this slows that feature rather than all of them.
    */
   #diagonal(features: Int32Array, mean: number, caution: number): Float64Array {
-    const { host, penalty } = this.instance;
+    const { backend, penalty } = this.instance;
     const { curvatures, peaks } = this.tiles;
     const diagonal = Float64Array.from(features, (j) => {
       const curvature = curvatures ? curvatures[j] + HEDGE * mean : mean;
-      return curvature * (host.columns.spread[j] + caution * Math.min(peaks[j], host.columns.spread[j]));
+      return curvature * (backend.columns.spread[j] + caution * Math.min(peaks[j], backend.columns.spread[j]));
     });
     return fitMetric(penalty.regularizer, diagonal);
   }
 
   /** `roots` are those of the diagonal, the intercept's last. */
   async #largestEigenvalue(list: Int32Array, curvatures: Float64Array, features: Int32Array, roots: Float64Array) {
-    const { host } = this.instance;
-    const { outputs, count, intercept } = host.rows;
+    const { backend } = this.instance;
+    const { outputs, count, intercept } = backend.rows;
     const { random } = this.run;
-    const places = withIntercept(features, host.cols);
-    const { centre } = host.columnsOf(features);
+    const places = withIntercept(features, backend.cols);
+    const { centre } = columnsOf(backend, features);
     const moving = (intercept ? places : features).length * outputs;
     const unscaled = (vector: Float64Array) =>
       vector.map((value, v) => (v < moving ? value / roots[Math.floor(v / outputs)] : 0));
@@ -110,13 +112,13 @@ export class SmoothnessProbe {
       const length = Math.sqrt(dot(vector, vector)) || 1;
       const unit = vector.map((value) => value / length);
       const picks = stretch === count ? order : order.subarray(round * stretch, (round + 1) * stretch);
-      const product = await host.machine.scoped(async (scope) => {
+      const product = await backend.machine.scoped(async (scope) => {
         const rows = scope.ints(picks.map((t) => list[t]));
         const weights = scope.floats(gather(curvatures, picks).map((value) => (value * list.length) / stretch));
         const margins = scope.raw(Float64Array, rows.length * outputs);
         const direction = moveIntercepts(unscaled(unit), centre, outputs, -1);
-        await host.margins(scatter(direction, places, outputs, whole), rows, margins);
-        return host.accumulate(rows, margins, weights);
+        await backend.margins(scatter(direction, places, outputs, whole), rows, margins);
+        return backend.accumulate(rows, margins, weights);
       });
       vector = unscaled(centreGradient(gather(product, places, outputs), centre, outputs));
       estimate = Math.max(estimate, dot(unit, vector));

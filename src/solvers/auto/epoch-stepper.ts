@@ -4,7 +4,7 @@ import type { Tiles } from '../../backends/backend.js';
 import { marginDistance } from '../../backends/distance.js';
 import type { Instance, Run } from '../run.js';
 import { TiledEpochs } from './epoch-tiled.js';
-import { Position } from './iterate.js';
+import { Iterate } from './iterate.js';
 import { descend } from './line-search.js';
 import { Stepper } from './stepper.js';
 
@@ -26,7 +26,7 @@ const NEAR = 2;
 /** A Newton step's proof is tried from this multiple of the goal, if there are so many rows. */
 const PROVABLE = { gap: 30, rowsAVariable: 1000 };
 
-function workingSet({ ranking }: Position): Int32Array {
+function workingSet({ ranking }: Iterate): Int32Array {
   const { moving, violating, nonzeros, crowded } = ranking;
   const admitted = Math.min(violating, crowded ? Infinity : Math.max(GROWTH.least, GROWTH.factor * moving, nonzeros));
   // Features that nearly violate may come to do so within the epoch.
@@ -49,28 +49,28 @@ export class DeviceStepper {
   ) {
     this.#epochs = new TiledEpochs(instance, run, tiles);
     this.#newton = new Stepper(instance, run);
-    const isLarge = instance.host.matrix.work >= LARGE.work && tiles.rows.length >= LARGE.tiles * tiles.size;
+    const isLarge = instance.backend.matrix.work >= LARGE.work && tiles.rows.length >= LARGE.tiles * tiles.size;
     this.#patience = PATIENCE[isLarge ? 'large' : 'small'];
   }
 
-  async step(position: Position, goal: number): Promise<Position> {
-    const { snapshot, distance, gapEstimate } = position;
-    const noise = this.#noise(position);
+  async step(iterate: Iterate, goal: number): Promise<Iterate> {
+    const { snapshot, distance, gapEstimate } = iterate;
+    const noise = this.#noise(iterate);
     const doubtful = this.#doubtful;
     this.#doubtful = false;
-    const isClose = (gapEstimate ?? Infinity) <= MARGIN * goal || this.run.certifies(position.objective);
-    const isProvable = this.#isProvable(position, goal);
-    if ((isClose || isProvable) && !position.sharp)
-      return this.#anchor({ point: await this.#epochs.sharpen(snapshot, workingSet(position)), sharp: true });
+    const isClose = (gapEstimate ?? Infinity) <= MARGIN * goal || this.run.certifies(iterate.objective);
+    const isProvable = this.#isProvable(iterate, goal);
+    if ((isClose || isProvable) && !iterate.fromProx)
+      return this.#anchor({ point: await this.#epochs.sharpen(snapshot, workingSet(iterate)), fromProx: true });
     // Progress can no longer be told from rounding. If the goal is near, it may be reached all the same.
     const isBlurred = distance < noise && (noise > NEAR * goal || distance > this.#before / 2);
     this.#before = distance;
     const mayBeBlurred = doubtful && noise > 0 && (this.#hasGivenUp || distance < 100 * noise);
-    if (isBlurred || mayBeBlurred) return this.#anchor(position);
+    if (isBlurred || mayBeBlurred) return this.#anchor(iterate);
     // Without a gap, only a Newton step can tell that the end has come.
     const mayBeDone = gapEstimate === undefined && distance ** 2 < 1e-2 * goal * snapshot.loss;
-    if (!this.#hasGivenUp && !mayBeDone && !isProvable) return this.#epoch(position);
-    const next = await this.#newton.step(position, goal);
+    if (!this.#hasGivenUp && !mayBeDone && !isProvable) return this.#epoch(iterate);
+    const next = await this.#newton.step(iterate, goal);
     // A decrement proves nothing if the gradient's rounding, in a flat direction, could hide more than the goal.
     return next.settled && (snapshot.gradientError ?? 0) ** 2 > 1e-12 * goal ? this.#anchor(next) : next;
   }
@@ -90,15 +90,15 @@ export class DeviceStepper {
    * The error is of the order of the gap's square, so it meets the goal long before the gap does. A Newton step can
    * prove that from a sample of rows, which is small beside a tall dense matrix.
    */
-  #isProvable({ gapEstimate = Infinity, ranking }: Position, goal: number): boolean {
-    const { matrix, rows } = this.instance.host;
+  #isProvable({ gapEstimate = Infinity, ranking }: Iterate, goal: number): boolean {
+    const { matrix, rows } = this.instance.backend;
     if (matrix.sparse || gapEstimate > PROVABLE.gap * goal) return false;
     return rows.count >= PROVABLE.rowsAVariable * (ranking.moving + 1) * rows.outputs;
   }
 
-  /** How far rounding may have moved a position's distance: as far as errors of that size, in either direction, do. */
-  #noise({ snapshot, distance }: Position): number {
-    const { columns, rows } = this.instance.host;
+  /** How far rounding may have moved an iterate's distance: as far as errors of that size, in either direction, do. */
+  #noise({ snapshot, distance }: Iterate): number {
+    const { columns, rows } = this.instance.backend;
     if (!snapshot.gradientError) return 0;
     const moves = [1, -1].map((side) => {
       const gradient = snapshot.gradient.slice();
@@ -106,24 +106,24 @@ export class DeviceStepper {
         const error = Math.sqrt(columns.spread[Math.floor(v / rows.outputs)]) * LIKELY * (snapshot.gradientError ?? 0);
         gradient[v] += v % 2 ? side * error : -side * error;
       }
-      return Math.abs(new Position(this.instance, { ...snapshot, gradient }, false).distance - distance);
+      return Math.abs(new Iterate(this.instance, { ...snapshot, gradient }, false).distance - distance);
     });
     return Math.max(...moves);
   }
 
-  async #anchor({ point, sharp }: Pick<Position, 'point' | 'sharp'>): Promise<Position> {
+  async #anchor({ point, fromProx }: Pick<Iterate, 'point' | 'fromProx'>): Promise<Iterate> {
     this.run.passes++;
-    return new Position(this.instance, await this.instance.backend.snapshot(point, { exact: true }), sharp);
+    return new Iterate(this.instance, await this.instance.backend.snapshot(point, { exact: true }), fromProx);
   }
 
-  async #epoch(position: Position): Promise<Position> {
-    const { snapshot } = position;
-    const proposal = await this.#epochs.step(snapshot, workingSet(position));
+  async #epoch(iterate: Iterate): Promise<Iterate> {
+    const { snapshot } = iterate;
+    const proposal = await this.#epochs.step(snapshot, workingSet(iterate));
     const descent = await descend(this.instance, snapshot, proposal, 1);
     this.run.passes += descent.trials;
-    const next = descent.length === 1 ? new Position(this.instance, descent.snapshot, false) : position;
-    if (next !== position) this.run.stride = marginDistance(this.instance.host, proposal, snapshot.point);
-    this.#epochs.review(next !== position, next.distance / position.distance);
+    const next = descent.length === 1 ? new Iterate(this.instance, descent.snapshot, false) : iterate;
+    if (next !== iterate) this.run.stride = marginDistance(this.instance.backend, proposal, snapshot.point);
+    this.#epochs.review(next !== iterate, next.distance / iterate.distance);
     this.#slowEpochs = next.distance < this.#closest / this.#patience.factor ? 0 : this.#slowEpochs + 1;
     if (this.#slowEpochs === 0) this.#closest = next.distance;
     return next;

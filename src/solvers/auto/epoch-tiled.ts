@@ -1,5 +1,7 @@
 // An epoch for a device: few steps, on minibatches of whole tiles, planned without a pass over the rows on the host.
+
 import type { Draws, Snapshot, Tiles } from '../../backends/backend.js';
+import { columnsOf } from '../../backends/backend.js';
 import { gather, scatter } from '../../linalg/vector.js';
 import { weightsOf, withIntercept } from '../../problem/problem.js';
 import { innerSteps } from '../inner-steps.js';
@@ -37,7 +39,7 @@ export class TiledEpochs {
 
   /** The mean of the second half of an epoch, which has half the noise of its last iterate. */
   async step(snapshot: Snapshot, features: Int32Array): Promise<Float64Array> {
-    const { backend, host } = this.instance;
+    const { backend } = this.instance;
     const count = this.tiles.rows.length / this.tiles.size;
     const smoothness = await this.#smoothness(snapshot, features);
 
@@ -49,14 +51,14 @@ export class TiledEpochs {
     // batches gain nothing.
     const critical = Math.sqrt((DAMPING * whole * length) / row);
     const wanted = Math.max(Math.min(this.#steps, critical), STEPS.least);
-    const share = Math.max(length / wanted, LEAST_BATCH_WORK / host.matrix.work);
+    const share = Math.max(length / wanted, LEAST_BATCH_WORK / backend.matrix.work);
     const batch = Math.min(Math.ceil(share * count), count);
     const steps = Math.max(Math.ceil((length * count) / batch), STEPS.least);
     const horizon = steps / DAMPING;
 
     this.run.passes += ((steps - 1) * batch) / count;
     this.run.epochs++;
-    return innerSteps(backend, host, {
+    return innerSteps(backend, {
       ...this.#frame(snapshot, features, smoothness, (count / batch - 1) * horizon),
       draws: this.#draw(count, batch, steps),
       batch,
@@ -67,7 +69,7 @@ export class TiledEpochs {
 
   /** A step along the snapshot's own gradient, which reads no row. Unlike a mean of iterates, it has exact zeros. */
   async sharpen(snapshot: Snapshot, features: Int32Array): Promise<Float64Array> {
-    const { cols, rows } = this.instance.host;
+    const { cols, rows } = this.instance.backend;
     const frame = this.#frame(snapshot, features, await this.#smoothness(snapshot, features), 0);
     const places = withIntercept(features, cols);
     const local = gather(snapshot.point, places, rows.outputs);
@@ -76,8 +78,8 @@ export class TiledEpochs {
   }
 
   #frame(snapshot: Snapshot, features: Int32Array, smoothness: Smoothness, gain: number) {
-    const { host, penalty } = this.instance;
-    const { outputs, intercept } = host.rows;
+    const { backend, penalty } = this.instance;
+    const { outputs, intercept } = backend.rows;
     const { metric, interceptMetric } = this.#probe.metric(features, smoothness, gain);
     const boldness = this.#boldness;
     return {
@@ -86,7 +88,7 @@ export class TiledEpochs {
       penalty: penalty.restrict(features, outputs, weightsOf(snapshot.point, outputs)),
       metric: new Float64Array(features.length * outputs).map((_, v) => metric[Math.floor(v / outputs)] / boldness),
       interceptMetric: intercept ? interceptMetric / boldness : Infinity,
-      centre: intercept ? host.columnsOf(features).centre : undefined,
+      centre: intercept ? columnsOf(backend, features).centre : undefined,
     };
   }
 
@@ -101,7 +103,7 @@ export class TiledEpochs {
     const last = this.#probed;
     const { loss } = snapshot;
     if (last && features.length <= (1 + STALE.features) * last.features) {
-      if (this.instance.host.rows.loss.quadratic || Math.abs(loss - last.loss) <= STALE.loss * loss)
+      if (this.instance.backend.rows.loss.quadratic || Math.abs(loss - last.loss) <= STALE.loss * loss)
         return last.smoothness;
     }
     const smoothness = await this.#probe.measure(snapshot, features, this.#steps ** 2 / DAMPING);

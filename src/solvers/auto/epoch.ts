@@ -1,6 +1,7 @@
 // An epoch of Algorithm 1 on a working set, with its metric, sampling and step taken from the curvature at the snapshot.
-import type { Draws, Snapshot } from '../../backends/backend.js';
-import type { CpuBackend } from '../../backends/cpu/backend.js';
+
+import type { Backend, Draws, Snapshot } from '../../backends/backend.js';
+import { columnsOf } from '../../backends/backend.js';
 import type { Random } from '../../data/random.js';
 import type { CurvatureSample } from '../../linalg/hessian.js';
 import { dot, gather, scatter } from '../../linalg/vector.js';
@@ -30,25 +31,25 @@ interface Geometry {
   smoothness: Float64Array;
 }
 
-function measure({ host, penalty }: Instance, sample: CurvatureSample, features: Int32Array): Promise<Geometry> {
-  return host.machine.scoped(async (scope) => {
+function measure({ backend, penalty }: Instance, sample: CurvatureSample, features: Int32Array): Promise<Geometry> {
+  return backend.machine.scoped(async (scope) => {
     const { list, weights } = sample;
-    const curvatures = rowCurvatures(host, sample, scope.raw(Float64Array, list.length));
+    const curvatures = rowCurvatures(backend, sample, scope.raw(Float64Array, list.length));
     const own = curvatures.reduce((sum, value) => sum + value, 0);
-    const hedge = HEDGE * Math.max(own, 1e-9 * host.rows.loss.smoothness);
+    const hedge = HEDGE * Math.max(own, 1e-9 * backend.rows.loss.smoothness);
     for (let t = 0; t < list.length; t++) curvatures[t] += hedge * weights[t];
     const total = own + hedge;
 
-    const sums = await host.moments(list, curvatures);
-    const { centre, spread } = host.columnsOf(features);
+    const sums = await backend.moments(list, curvatures);
+    const { centre, spread } = columnsOf(backend, features);
     const metric = centre.map((mean, k) => {
       const [first, second] = [sums[2 * features[k]], sums[2 * features[k] + 1]];
       return Math.max(second - mean * (2 * first - mean * total), hedge * spread[k]);
     });
     fitMetric(penalty.regularizer, metric);
-    const interceptMetric = host.rows.intercept ? total : Infinity;
+    const interceptMetric = backend.rows.intercept ? total : Infinity;
     const lengths = scope.raw(Float64Array, list.length);
-    await host.rowLengths(list, { features, centre, metric }, lengths);
+    await backend.rowLengths(list, { features, centre, metric }, lengths);
     const smoothness = lengths.map((length, t) => curvatures[t] * (length + 1 / total));
     return { features, centre, metric, interceptMetric, curvatures: curvatures.slice(), smoothness };
   });
@@ -56,22 +57,22 @@ function measure({ host, penalty }: Instance, sample: CurvatureSample, features:
 
 /** The largest eigenvalue, in the metric, of the Hessian of some drawn rows: a few rounds of the power method. */
 function largestCurvature(
-  host: CpuBackend,
+  backend: Backend,
   { list }: CurvatureSample,
   geometry: Geometry,
   { units, scales }: Draws,
   random: Random,
 ): Promise<number> {
   const { features, centre, metric, interceptMetric, curvatures } = geometry;
-  const { outputs } = host.rows;
-  const places = withIntercept(features, host.cols);
+  const { outputs } = backend.rows;
+  const places = withIntercept(features, backend.cols);
   const root = (v: number) =>
     Math.sqrt(v < metric.length * outputs ? metric[Math.floor(v / outputs)] : interceptMetric);
-  return host.machine.scoped(async (scope) => {
+  return backend.machine.scoped(async (scope) => {
     const rows = scope.ints(units.map((t) => list[t]));
     const weights = scope.floats(scales.map((scale, k) => scale * curvatures[units[k]]));
     const margins = scope.raw(Float64Array, rows.length * outputs);
-    const whole = new Float64Array((host.cols + 1) * outputs);
+    const whole = new Float64Array((backend.cols + 1) * outputs);
     let vector: Float64Array = new Float64Array(places.length * outputs).map(() => random.uniform() + random.normal());
     for (let round = 0; round < POWER_ITERATIONS; round++) {
       const length = Math.sqrt(dot(vector, vector)) || 1;
@@ -81,9 +82,9 @@ function largestCurvature(
         outputs,
         -1,
       );
-      await host.margins(scatter(direction, places, outputs, whole), rows, margins);
+      await backend.margins(scatter(direction, places, outputs, whole), rows, margins);
       const product = centreGradient(
-        gather(await host.accumulate(rows, margins, weights), places, outputs),
+        gather(await backend.accumulate(rows, margins, weights), places, outputs),
         centre,
         outputs,
       );
@@ -106,20 +107,20 @@ export class Epochs {
 
   /** The last iterate of an epoch of about one pass. Unlike the mean, it has exact zeros. */
   async step(snapshot: Snapshot, features: Int32Array): Promise<Float64Array> {
-    const { backend, host } = this.instance;
-    const { outputs, count, intercept } = host.rows;
+    const { backend } = this.instance;
+    const { outputs, count, intercept } = backend.rows;
     const { random } = this.run;
     const length = Math.max(count, LEAST.rows);
-    const plan = await host.machine.scoped(async (scope) => {
-      const sample = await evenSample(host, scope, snapshot, length, random);
+    const plan = await backend.machine.scoped(async (scope) => {
+      const sample = await evenSample(backend, scope, snapshot, length, random);
       const geometry = await measure(this.instance, sample, features);
       const sampler = new Sampler(geometry.smoothness);
-      const balanced = (PROX_WORK * features.length * count) / host.matrix.work;
+      const balanced = (PROX_WORK * features.length * count) / backend.matrix.work;
       const batch = Math.ceil(Math.min(Math.max(balanced, LEAST.batch), length / LEAST.steps));
       const probes = sampler.draw(1, Math.min(Math.max(batch, POWER_ROWS), count), random);
       // A minibatch's expected smoothness: the whole loss's, plus a row's mean over the batch size.
       const inverseStep =
-        ((await largestCurvature(host, sample, geometry, probes, random)) + sampler.total / batch) / this.#boldness;
+        ((await largestCurvature(backend, sample, geometry, probes, random)) + sampler.total / batch) / this.#boldness;
 
       const steps = Math.ceil(length / batch);
       const { units, scales } = sampler.draw(steps, batch, random);
@@ -143,7 +144,7 @@ export class Epochs {
       };
     });
     this.run.epochs++;
-    return innerSteps(backend, host, plan);
+    return innerSteps(backend, plan);
   }
 
   /** The safeguard: an epoch that did not lower the objective halves the step. */

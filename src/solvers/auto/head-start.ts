@@ -1,10 +1,7 @@
 // Far from the optimum a small sample of a tall matrix points the way as well as all of it. The first, long steps are
 // taken on such a sample alone.
-import type { ExactSnapshot } from '../../backends/cpu/backend.js';
-import { load } from '../../backends/cpu/load.js';
-import { copyRows } from '../../backends/cpu/selection.js';
+import type { ExactSnapshot } from '../../backends/backend.js';
 import type { Random } from '../../data/random.js';
-import { gather } from '../../linalg/vector.js';
 import type { Instance } from '../run.js';
 import { ModelCache } from './quadratic-model.js';
 
@@ -13,19 +10,19 @@ const FRACTION = 1 / 16;
 const ROWS_A_FEATURE = 10;
 
 /** How many rows a head start would take, if the matrix is tall enough for one. */
-export function headStartRows({ host: { rows, cols, matrix } }: Instance): number | undefined {
+export function headStartRows({ backend: { rows, cols, matrix } }: Instance): number | undefined {
   const size = Math.max(FRACTION * rows.count, LEAST_ROWS, (matrix.sparse ? 1 : ROWS_A_FEATURE) * cols);
   return !rows.loss.quadratic && size <= rows.count / 6 ? size : undefined;
 }
 
 /** Rows that the snapshot fits badly are likelier to be drawn, so that a rare class is not lost. */
 function drawRows(
-  { host }: Instance,
+  { backend }: Instance,
   { derivatives }: ExactSnapshot,
   size: number,
   random: Random,
 ): { list: Int32Array; weights: Float64Array } {
-  const { count, outputs, shares } = host.rows;
+  const { count, outputs, shares } = backend.rows;
   const misfit = (i: number) => {
     let sum = 0;
     for (let at = i * outputs; at < (i + 1) * outputs; at++) sum += Math.abs(derivatives[at]);
@@ -48,29 +45,19 @@ function drawRows(
 }
 
 /** Hands `solve` the same problem on about `size` of the rows. */
-export function withSampledRows<T>(
+export async function withSampledRows<T>(
   whole: Instance,
   snapshot: ExactSnapshot,
   size: number,
   random: Random,
   solve: (sampled: Instance) => Promise<T>,
 ): Promise<T> {
-  const { machine, rows } = whole.host;
-  const { loss, outputs, intercept } = rows;
-  const { list, weights } = drawRows(whole, snapshot, size, random);
-  return machine.scoped(async (scope) => {
-    const X = await copyRows(whole.host, scope, list);
-    const { host } = await load(
-      machine,
-      { X, loss, outputs, intercept, weights, targets: gather(rows.targets, list, outputs) },
-      { keepColumns: true },
-    );
-    const models = new ModelCache();
-    try {
-      return await solve({ backend: host, host, penalty: whole.penalty, models });
-    } finally {
-      models.clear();
-      host.dispose();
-    }
-  });
+  const backend = await whole.backend.restrict(drawRows(whole, snapshot, size, random));
+  const models = new ModelCache();
+  try {
+    return await solve({ backend, penalty: whole.penalty, models });
+  } finally {
+    models.clear();
+    backend.dispose();
+  }
 }

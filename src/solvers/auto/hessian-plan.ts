@@ -1,9 +1,8 @@
 // How the quadratic model behind a Newton step is to be built. Costs are in entries: the time that a snapshot spends on
 // one entry of the same matrix. They are counted, never timed, so that a seed fixes the result.
-import type { CpuBackend } from '../../backends/cpu/backend.js';
-import { packsColumns } from '../../backends/cpu/columns.js';
-import { gramCount, gramRowCost, PACKED_SIZE } from '../../backends/cpu/gram.js';
-import { probeRows } from '../../backends/cpu/selection.js';
+
+import type { Backend } from '../../backends/backend.js';
+import { gramCount, gramRowCost, PACKED_SIZE, packsColumns } from '../../backends/hessian-costs.js';
 
 /** The most variables of a Gram matrix: 32 MB. */
 export const LARGEST_GRAM = 2048;
@@ -53,15 +52,15 @@ export interface Blueprint extends Demands {
   readonly trifling: boolean;
 }
 
-export function planModel(host: CpuBackend, features: Int32Array, demands: Demands): Blueprint {
-  const { matrix, rows, machine } = host;
+export function planModel(backend: Backend, features: Int32Array, demands: Demands): Blueprint {
+  const { matrix, rows, machine } = backend;
   const { care } = demands;
   const purpose = PURPOSES[demands.purpose];
   const sweeps = Math.max(purpose.sweeps, demands.sweeps);
   const k = features.length + 1;
   const size = k * rows.outputs;
   const pass = matrix.work * rows.outputs;
-  const probe = probeRows(host, features);
+  const probe = backend.matrix.probe(features);
   // A rare column lives in few rows, which an even sample would miss.
   const byLength = matrix.sparse || care > 0;
   const poolFor = (count: number) =>
@@ -79,7 +78,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
   };
 
   const entries = probe.entries + 1;
-  const packed = packsColumns(host);
+  const packed = packsColumns(backend);
   const rowBytes = (packed ? 4 : 8) * entries + 24 * rows.outputs + 40;
   const columns = sampleAt(matrix.work / rows.count + 3 * entries);
   const fitting = Math.max(MEMORY.bytes, (MEMORY.share * matrix.bytes) / demands.share) / rowBytes;
@@ -89,7 +88,7 @@ export function planModel(host: CpuBackend, features: Int32Array, demands: Deman
   const sweeping = sweeps * entries * rows.outputs * entryCost;
 
   if (size <= LARGEST_GRAM) {
-    const costAt = (precise: boolean) => gramRowCost(host, probe, precise) * gramCount(host);
+    const costAt = (precise: boolean) => gramRowCost(backend, probe, precise) * gramCount(backend);
     const precise = demands.precise || care > 1 || costAt(false) * rows.count + size ** 2 < TRIFLE;
     const gram = sampleAt(costAt(precise));
     const building = gram.cost + (matrix.sparse ? 2 : 6) * size ** 2;

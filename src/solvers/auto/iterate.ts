@@ -5,7 +5,7 @@ import { type Instance, objectiveAt } from '../run.js';
 import { Ranking } from './working-set.js';
 
 /** A snapshot, and what the solver needs to know of it. */
-export class Position {
+export class Iterate {
   readonly objective: number;
   /** About the duality gap; undefined where no scaling gives a dual point. */
   readonly gapEstimate?: number;
@@ -15,13 +15,13 @@ export class Position {
   #ranking?: Ranking;
 
   /**
-   * `sharp`: the point came straight from a prox, so its zeros are exact.
+   * `fromProx`: the point came straight from a prox, so its zeros are exact.
    * `settled`: the Newton step that led here found the objective within the goal of its optimum.
    */
   constructor(
     private readonly instance: Instance,
     readonly snapshot: Snapshot,
-    readonly sharp: boolean,
+    readonly fromProx: boolean,
     readonly settled = false,
   ) {
     this.objective = objectiveAt(instance, snapshot);
@@ -36,7 +36,7 @@ export class Position {
   }
 
   get weights(): Float64Array {
-    return weightsOf(this.snapshot.point, this.instance.host.rows.outputs);
+    return weightsOf(this.snapshot.point, this.instance.backend.rows.outputs);
   }
 
   get ranking(): Ranking {
@@ -54,7 +54,7 @@ export class Idleness {
   #objective = Infinity;
   #distance = Infinity;
 
-  note({ objective, distance, snapshot }: Position): number {
+  note({ objective, distance, snapshot }: Iterate): number {
     const lower = objective < this.#objective - 10 * snapshot.lossError - 1e-13 * Math.abs(objective);
     const closer = distance < 0.7 * this.#distance;
     if (lower) this.#objective = objective;

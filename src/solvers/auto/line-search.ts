@@ -16,13 +16,13 @@ export interface Descent {
 }
 
 /** The rounding of a typical margin, which may be a small difference of large terms. */
-export function marginRounding({ host }: Instance, point: Float64Array): number {
-  const { outputs } = host.rows;
-  const { centre, spread } = host.columns;
+export function marginRounding({ backend }: Instance, point: Float64Array): number {
+  const { outputs } = backend.rows;
+  const { centre, spread } = backend.columns;
   let terms = 0;
   for (let v = 0; v < point.length; v++) {
     const j = Math.floor(v / outputs);
-    if (point[v] !== 0) terms += Math.abs(point[v]) * (j < host.cols ? Math.sqrt(spread[j] + centre[j] ** 2) : 1);
+    if (point[v] !== 0) terms += Math.abs(point[v]) * (j < backend.cols ? Math.sqrt(spread[j] + centre[j] ** 2) : 1);
   }
   return Number.EPSILON * terms;
 }
@@ -33,12 +33,12 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
  * About the best fraction of the way between two points. Margins are linear in it, so a trial takes no pass over the
  * matrix. The search is over its logarithm, since a model that has missed some curvature can be wrong by any factor.
  */
-function bestLength({ host, penalty }: Instance, from: Float64Array, to: Float64Array): Promise<number> {
-  const { rows, machine } = host;
+function bestLength({ backend, penalty }: Instance, from: Float64Array, to: Float64Array): Promise<number> {
+  const { rows, machine } = backend;
   return machine.scoped(async (scope) => {
     const [start, change, trial] = [0, 1, 2].map(() => scope.raw(Float64Array, rows.targets.length));
-    await host.margins(from, undefined, start);
-    await host.margins(
+    await backend.margins(from, undefined, start);
+    await backend.margins(
       to.map((value, v) => value - from[v]),
       undefined,
       change,
@@ -73,8 +73,8 @@ export async function descend(
   proposal: Float64Array,
   mostTrials: number,
 ): Promise<Descent> {
-  const { backend, host, penalty } = instance;
-  const { outputs } = host.rows;
+  const { backend, penalty } = instance;
+  const { outputs } = backend.rows;
   const objective = objectiveAt(instance, from);
   let rounding = from.lossError + 1e-14 * Math.abs(objective - from.loss);
   // By convexity the objective falls at least this steeply at the start.
@@ -91,10 +91,10 @@ export async function descend(
     const wanted = -0.01 * length * Math.min(slope, 0);
     if (trials === 1) rounding += Math.min(snapshot.lossError, 1e-3 * from.loss);
     if (trials === 1 && fall < wanted)
-      rounding += marginRounding(instance, from.point) * Math.sqrt(2 * host.rows.loss.smoothness * from.loss);
+      rounding += marginRounding(instance, from.point) * Math.sqrt(2 * backend.rows.loss.smoothness * from.loss);
     if (fall + rounding >= wanted) return { snapshot, length, fall, rounding, trials };
     if (slope >= 0) break;
-    if (backend === host && trials === 1 && mostTrials > 1) {
+    if (!backend.host && trials === 1 && mostTrials > 1) {
       length = await bestLength(instance, from.point, proposal);
       trials++;
       continue;

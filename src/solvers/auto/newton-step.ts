@@ -1,7 +1,6 @@
 // A Newton step on a working set. The Hessian comes from a sample of rows and the gradient from the snapshot, so this is
 // a variance-reduced minibatch model that is minimized outright instead of step by step.
-import type { Snapshot } from '../../backends/backend.js';
-import type { CpuBackend } from '../../backends/cpu/backend.js';
+import type { Backend, Snapshot } from '../../backends/backend.js';
 import type { Hessian } from '../../linalg/hessian.js';
 import { dot, gather, scatter } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
@@ -46,7 +45,7 @@ const SWEEPS = { least: 200, most: 20_000 };
 
 /** A whole gradient in a model's variables. */
 export function localGradient(
-  { cols, rows }: CpuBackend,
+  { cols, rows }: Backend,
   { features, centre, hessian }: Model,
   gradient: Float64Array,
 ): Float64Array {
@@ -57,26 +56,26 @@ export function localGradient(
 }
 
 function poseProgram(
-  { host, penalty: whole }: Instance,
+  { backend, penalty: whole }: Instance,
   snapshot: Snapshot,
   { model, hessian, damping, correction }: StepRequest,
 ): QuadraticProgram {
-  const { outputs, loss } = host.rows;
+  const { outputs, loss } = backend.rows;
   const { features } = model;
   const weights = features.length * outputs;
   const penalty = whole.restrict(features, outputs, weightsOf(snapshot.point, outputs));
   const origin = gather(snapshot.point, features, outputs, new Float64Array(hessian.size));
   const gradient = penalty.addSmoothGradient(
     origin.subarray(0, weights),
-    localGradient(host, model, snapshot.gradient),
+    localGradient(backend, model, snapshot.gradient),
   );
   if (correction) for (let v = 0; v < gradient.length; v++) gradient[v] += correction[v];
   // A column with next to no curvature is damped by what it would typically have, and more if a blind sample may have missed it.
-  const missed = model.blueprint.pool < host.rows.count ? 0.1 : 0;
+  const missed = model.blueprint.pool < backend.rows.count ? 0.1 : 0;
   const typical = Math.max(model.meanCurvature, 1e-12 * loss.smoothness);
   const ridge = new Float64Array(hessian.size);
   for (let v = 0; v < ridge.length; v++) {
-    const expected = typical * (v < weights ? host.columns.spread[features[Math.floor(v / outputs)]] : 1);
+    const expected = typical * (v < weights ? backend.columns.spread[features[Math.floor(v / outputs)]] : 1);
     ridge[v] = Math.max(
       damping * Math.max(hessian.diagonal[v], expected),
       missed * expected - 10 * hessian.diagonal[v],
@@ -92,15 +91,15 @@ export async function newtonStep(
   snapshot: Snapshot,
   request: StepRequest,
 ): Promise<NewtonStep> {
-  const { host } = instance;
-  const { outputs } = host.rows;
+  const { backend } = instance;
+  const { outputs } = backend.rows;
   const { model, hessian, accuracy, share } = request;
   const program = poseProgram(instance, snapshot, request);
   const { origin, gradient, ridge, regularizer, weights } = program;
 
   // Sweeps over columns read the data, so they count as passes. Those over a Gram matrix do not.
   const before = hessian.work;
-  const passWork = hessian.byColumns ? (host.matrix.work * outputs) / share : Infinity;
+  const passWork = hessian.byColumns ? (backend.matrix.work * outputs) / share : Infinity;
   const sweepWork = hessian.size * hessian.entriesPerVariable;
   // Columns that need many sweeps make way for a Gram matrix, where one is to be had.
   const most = hessian.byColumns && hessian.size <= LARGEST_GRAM ? SWEEPS.least : SWEEPS.most;
@@ -134,8 +133,8 @@ export async function newtonStep(
   const local = new Float64Array(weights + outputs);
   local.set(change);
   moveIntercepts(local, model.centre, outputs, -1);
-  for (let c = 0; c < outputs; c++) local[weights + c] += snapshot.point[host.cols * outputs + c];
+  for (let c = 0; c < outputs; c++) local[weights + c] += snapshot.point[backend.cols * outputs + c];
   local.set(x.subarray(0, weights));
-  const point = scatter(local, withIntercept(model.features, host.cols), outputs, snapshot.point.slice());
+  const point = scatter(local, withIntercept(model.features, backend.cols), outputs, snapshot.point.slice());
   return { point, decrement, damped, solved, sweeps: (hessian.work - before) / sweepWork, change, bend };
 }

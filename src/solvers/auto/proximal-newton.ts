@@ -1,10 +1,10 @@
 // Newton steps with their safeguards: when to build a model, how exactly to solve it, and how much to damp it.
-import { isExact } from '../../backends/cpu/backend.js';
+import { isExact } from '../../backends/backend.js';
 import { dot, gather, isSubset } from '../../linalg/vector.js';
 import { checkRay } from '../no-solution.js';
 import type { Instance, Run } from '../run.js';
 import { type Blueprint, planModel } from './hessian-plan.js';
-import { Position } from './iterate.js';
+import { Iterate } from './iterate.js';
 import { type Descent, descend, marginRounding } from './line-search.js';
 import { localGradient, type NewtonStep, newtonStep } from './newton-step.js';
 import type { Model, Secant } from './quadratic-model.js';
@@ -55,15 +55,17 @@ export class Newton {
   ) {}
 
   plan({ features, final }: WorkingSet): Blueprint {
-    const { host, penalty } = this.instance;
-    const lasting = final && (host.rows.loss.quadratic || this.run.stride < LONG_STEP);
+    const { backend, penalty } = this.instance;
+    const lasting = final && (backend.rows.loss.quadratic || this.run.stride < LONG_STEP);
     // Without a dual point the decrement is all the proof there is, so it must see the flattest directions.
-    return planModel(host, features, {
+    return planModel(backend, features, {
       purpose: lasting ? 'lasting' : 'rough',
       care: this.#care,
       share: this.share,
       softening:
-        host.rows.loss.neverZero && this.run.stride > 2 * LONG_STEP && this.#damping <= DAMPING.first ? SOFTENING : 1,
+        backend.rows.loss.neverZero && this.run.stride > 2 * LONG_STEP && this.#damping <= DAMPING.first
+          ? SOFTENING
+          : 1,
       sweeps: this.#last.sweeps,
       precise: !penalty.hasDual,
     });
@@ -75,15 +77,15 @@ export class Newton {
     this.instance.models.drift = Infinity;
   }
 
-  /** The next position: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
-  async step(position: Position, workingSet: WorkingSet, goal: number): Promise<Position> {
+  /** The next iterate: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
+  async step(iterate: Iterate, workingSet: WorkingSet, goal: number): Promise<Iterate> {
     const { instance, run, share } = this;
-    const { snapshot, gapEstimate } = position;
-    const model = await this.#model(position, workingSet);
+    const { snapshot, gapEstimate } = iterate;
+    const model = await this.#model(iterate, workingSet);
     const leastDamping = model.blueprint.precise ? DAMPING.float64 : DAMPING.float32;
     const damping = Math.max(this.#damping, leastDamping);
-    const enough = Math.min((0.1 * goal) / position.distance, 0.1);
-    const accuracy = this.#accuracy(position, model, workingSet.complete, enough);
+    const enough = Math.min((0.1 * goal) / iterate.distance, 0.1);
+    const accuracy = this.#accuracy(iterate, model, workingSet.complete, enough);
     const isPassing = !workingSet.final && !this.#cornered && instance.penalty.regularizer.coordinates !== undefined;
     const step = await newtonStep(instance, run, snapshot, {
       model,
@@ -97,7 +99,7 @@ export class Newton {
     run.newtonSteps++;
 
     const mayCertify =
-      workingSet.complete && position.sharp && share === 1 && gapEstimate !== undefined && model.noise > 0;
+      workingSet.complete && iterate.fromProx && share === 1 && gapEstimate !== undefined && model.noise > 0;
     if (mayCertify && isExact(snapshot) && promisedGap(model, step) < 0.7 * goal) {
       if (
         await certifyByStep(instance, run, snapshot, {
@@ -108,17 +110,17 @@ export class Newton {
           share,
         })
       )
-        return position;
+        return iterate;
     }
     const descent = await descend(instance, snapshot, step.point, 12);
     run.passes += share * descent.trials;
-    this.#review(position, model, workingSet.complete, step, descent);
-    if (descent.length === 0) return position;
-    const sharp = descent.length === 1;
+    this.#review(iterate, model, workingSet.complete, step, descent);
+    if (descent.length === 0) return iterate;
+    const fromProx = descent.length === 1;
     const trusted = gapEstimate === undefined && workingSet.complete && step.solved && damping === leastDamping;
     const settled =
-      sharp && trusted && step.decrement <= DECREMENT_MARGIN * goal && (await this.#resolves(position, model, step));
-    const next = new Position(instance, descent.snapshot, sharp, settled);
+      fromProx && trusted && step.decrement <= DECREMENT_MARGIN * goal && (await this.#resolves(iterate, model, step));
+    const next = new Iterate(instance, descent.snapshot, fromProx, settled);
     if (instance.penalty.linear && next.gapEstimate === undefined) await checkRay(instance, snapshot, next.snapshot);
     return next;
   }
@@ -128,11 +130,11 @@ export class Newton {
    * columns too nearly dependent for float64 it is more, and either the damping holds it back or the weights cancel.
    */
   async #resolves(
-    { point, snapshot }: Position,
+    { point, snapshot }: Iterate,
     { features, hessian }: Model,
     { damped }: NewtonStep,
   ): Promise<boolean> {
-    const { loss, outputs } = this.instance.host.rows;
+    const { loss, outputs } = this.instance.backend.rows;
     if (damped > MOST_DAMPED * hessian.size * snapshot.loss) return false;
     if (!loss.quadratic && marginRounding(this.instance, point) > COARSEST_MARGIN) return false;
     const w = gather(point, features, outputs, new Float64Array(hessian.size));
@@ -141,8 +143,8 @@ export class Newton {
   }
 
   /** The last model if it will still do, or else a new one. */
-  async #model({ snapshot }: Position, workingSet: WorkingSet): Promise<Model> {
-    const { host, models } = this.instance;
+  async #model({ snapshot }: Iterate, workingSet: WorkingSet): Promise<Model> {
+    const { backend, models } = this.instance;
     const old = models.model;
     const secant = this.#secant;
     this.#secant = undefined;
@@ -158,13 +160,13 @@ export class Newton {
         return old;
       }
     }
-    const model = await models.build(host, snapshot, workingSet.features, this.plan(workingSet), this.run.random);
-    this.run.passes += (this.share * model.sample.list.length) / host.rows.count;
+    const model = await models.build(backend, snapshot, workingSet.features, this.plan(workingSet), this.run.random);
+    this.run.passes += (this.share * model.sample.list.length) / backend.rows.count;
     return model;
   }
 
   /** A model is not worth solving more exactly than it is true, nor than is `enough` for the goal. */
-  #accuracy({ distance, objective, gapEstimate }: Position, model: Model, complete: boolean, enough: number): number {
+  #accuracy({ distance, objective, gapEstimate }: Iterate, model: Model, complete: boolean, enough: number): number {
     const nearness = Math.min(distance / Math.abs(objective), 1);
     if (!complete) return 0.1;
     if ((gapEstimate === undefined && nearness < 1e-2) || (this.#cornered && !model.hessian.byColumns)) return 1e-5;
@@ -173,22 +175,22 @@ export class Newton {
   }
 
   #review(
-    { snapshot }: Position,
+    { snapshot }: Iterate,
     model: Model,
     complete: boolean,
     step: NewtonStep,
     { snapshot: reached, length, fall, rounding }: Descent,
   ): void {
-    const { host, models } = this.instance;
+    const { backend, models } = this.instance;
     const { decrement, change, bend } = step;
     const wasFresh = models.drift === 0;
     const moved = Math.sqrt(Math.max(dot(change, bend), 0) / Math.max(model.meanCurvature, 1e-300));
     this.run.stride = moved;
-    if (!host.rows.loss.quadratic) models.drift += model.blueprint.softening < 1 ? Infinity : moved;
+    if (!backend.rows.loss.quadratic) models.drift += model.blueprint.softening < 1 ? Infinity : moved;
     const measurable = decrement > 10 * rounding;
     if (length === 1 && measurable && (model.noise > 0 || !wasFresh)) {
-      const before = localGradient(host, model, snapshot.gradient);
-      const observed = localGradient(host, model, reached.gradient).map((value, v) => value - before[v]);
+      const before = localGradient(backend, model, snapshot.gradient);
+      const observed = localGradient(backend, model, reached.gradient).map((value, v) => value - before[v]);
       this.#secant = { step: change, expected: bend, observed };
     }
     const isFaithful = model.noise === 0 && model.blueprint.precise;
@@ -197,11 +199,11 @@ export class Newton {
       length > 0 &&
       length < 1 &&
       isFaithful &&
-      host.rows.loss.piecewise === true &&
+      backend.rows.loss.piecewise === true &&
       model.hessian.size <= SMALL_CORNERED;
     if (length === 1 || (this.#cornered && length > 0)) this.#damping /= 30;
     else this.#damping = Math.min(Math.max(this.#damping, DAMPING.first) * (length < 0.3 ? 900 : 30), 1);
-    const isShort = moved < LONG_STEP || host.rows.loss.quadratic;
+    const isShort = moved < LONG_STEP || backend.rows.loss.quadratic;
     const crawls = isShort && complete && decrement > 0.5 * this.#last.decrement;
     this.#last = { sweeps: step.sweeps, decrement: complete ? decrement : Infinity };
     if (length === 1 && !(measurable && (fall < 0.4 * decrement || crawls))) return;

@@ -1,8 +1,7 @@
 // The quadratic model behind a Newton step: the loss's Hessian on a working set, from a sample of rows.
-import type { Snapshot } from '../../backends/backend.js';
-import type { CpuBackend } from '../../backends/cpu/backend.js';
-import { columnCentres, columnHessian } from '../../backends/cpu/columns.js';
-import { gramHessian } from '../../backends/cpu/gram.js';
+
+import type { Backend, Snapshot } from '../../backends/backend.js';
+import { columnsOf } from '../../backends/backend.js';
 import { Scope } from '../../compute/arena.js';
 import type { Random } from '../../data/random.js';
 import type { CurvatureSample, Hessian } from '../../linalg/hessian.js';
@@ -34,23 +33,23 @@ export interface Secant {
 }
 
 async function drawSample(
-  host: CpuBackend,
+  backend: Backend,
   scope: Scope,
   snapshot: Snapshot,
   features: Int32Array,
   { rows, pool: pooled, byLength }: Blueprint,
   random: Random,
 ): Promise<{ sample: CurvatureSample; coverage: number }> {
-  const even = await evenSample(host, scope, snapshot, pooled, random);
-  const pooledShare = even.list.length / host.rows.count;
+  const even = await evenSample(backend, scope, snapshot, pooled, random);
+  const pooledShare = even.list.length / backend.rows.count;
   const pool = dropFlatRows(even);
   if (pool.list.length <= Math.ceil(rows)) return { sample: pool, coverage: pooledShare };
-  return host.machine.scoped(async (temporary) => {
-    const scores = rowCurvatures(host, pool, temporary.raw(Float64Array, pool.list.length));
+  return backend.machine.scoped(async (temporary) => {
+    const scores = rowCurvatures(backend, pool, temporary.raw(Float64Array, pool.list.length));
     if (byLength) {
       const lengths = temporary.raw(Float64Array, scores.length);
-      const { centre, spread } = host.columnsOf(features);
-      await host.rowLengths(pool.list, { features, centre, metric: spread }, lengths);
+      const { centre, spread } = columnsOf(backend, features);
+      await backend.rowLengths(pool.list, { features, centre, metric: spread }, lengths);
       for (let t = 0; t < scores.length; t++) scores[t] *= lengths[t] + 1;
     }
     const sample = thinSample(pool, scores, rows, random);
@@ -61,7 +60,7 @@ async function drawSample(
 /** A backend on some of a host's columns, with its own models. */
 export interface Copy {
   readonly features: Int32Array;
-  readonly host: CpuBackend;
+  readonly backend: Backend;
   readonly models: ModelCache;
 }
 
@@ -81,22 +80,18 @@ export class ModelCache {
   }
 
   async build(
-    host: CpuBackend,
+    backend: Backend,
     snapshot: Snapshot,
     features: Int32Array,
     blueprint: Blueprint,
     random: Random,
   ): Promise<Model> {
     this.clear();
-    const scope = new Scope(host.machine.arena);
+    const scope = new Scope(backend.machine.arena);
     this.#scope = scope;
-    const { sample, coverage } = await drawSample(host, scope, snapshot, features, blueprint, random);
+    const { sample, coverage } = await drawSample(backend, scope, snapshot, features, blueprint, random);
     if (blueprint.softening < 1) scaleInto(sample.weights, sample.weights, blueprint.softening);
-    const isGram = blueprint.form === 'gram';
-    const hessian = await (isGram
-      ? gramHessian(host, scope, features, sample, blueprint.precise)
-      : columnHessian(host, scope, features, sample));
-    const centre = isGram ? host.columnsOf(features).centre : columnCentres(host, features);
+    const { hessian, centre } = await backend.curvature(sample).hessian(scope, features, blueprint);
     const noise = (features.length / Math.max(sample.list.length, 1)) * (1 - coverage);
     this.model = {
       blueprint,
@@ -104,7 +99,7 @@ export class ModelCache {
       sample,
       hessian,
       centre,
-      meanCurvature: meanCurvature(host, sample),
+      meanCurvature: meanCurvature(backend, sample),
       coverage,
       noise,
     };
@@ -128,7 +123,7 @@ export class ModelCache {
 
   dropCopy(): void {
     this.copy?.models.clear();
-    this.copy?.host.dispose();
+    this.copy?.backend.dispose();
     this.copy = undefined;
   }
 

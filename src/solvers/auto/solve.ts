@@ -1,77 +1,77 @@
 import type { Snapshot } from '../../backends/backend.js';
-import { isExact } from '../../backends/cpu/backend.js';
+import { isExact } from '../../backends/backend.js';
 import { certify } from '../certificate.js';
 import { checkSeparation } from '../no-solution.js';
 import type { Instance, Outcome, Run } from '../run.js';
 import { chooseCopy, solveOnCopy } from './compact.js';
 import { DeviceStepper } from './epoch-stepper.js';
-import { IDLE, Idleness, Position } from './iterate.js';
+import { IDLE, Idleness, Iterate } from './iterate.js';
 import { Stepper } from './stepper.js';
 
-/** Certifies a position if that may end the run, records it, and says why the run ends there, if it does. */
-async function judge(instance: Instance, run: Run, position: Position, idle: number): Promise<Outcome | undefined> {
-  const { snapshot, objective, gapEstimate, sharp, settled } = position;
+/** Certifies an iterate if that may end the run, records it, and says why the run ends there, if it does. */
+async function judge(instance: Instance, run: Run, iterate: Iterate, idle: number): Promise<Outcome | undefined> {
+  const { snapshot, objective, gapEstimate, fromProx, settled } = iterate;
   const ending = run.exhausted || idle >= IDLE.stop;
-  run.offer(position);
+  run.offer(iterate);
   checkSeparation(instance, snapshot);
   let shown: number | undefined;
   if (isExact(snapshot) && !run.certifies(objective)) {
-    const wanted = mayEnd(run, position, idle) || idle > 0 || run.onCertificate;
+    const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate;
     if (wanted) run.prove(await certify(instance, snapshot, gapEstimate === undefined || idle > 0));
     else if (run.watched) shown = (await certify(instance, snapshot))?.bound;
   }
-  run.record(position, shown);
-  if (isExact(snapshot) && run.certifies(objective) && (sharp || ending)) return 'duality-gap';
+  run.record(iterate, shown);
+  if (isExact(snapshot) && run.certifies(objective) && (fromProx || ending)) return 'duality-gap';
   // Where a gap is promised, the steps go on until the gradient is small enough to give one.
   if (settled && (!instance.penalty.hasDual || ending)) return 'newton-decrement';
   // No loss is negative, so at a loss of zero a model that promises nothing more needs no Newton step to show it.
-  const isZero = Math.max(snapshot.loss, position.distance) <= run.target(0) && isExact(snapshot) && sharp;
+  const isZero = Math.max(snapshot.loss, iterate.distance) <= run.target(0) && isExact(snapshot) && fromProx;
   if (isZero && !instance.penalty.hasDual) return 'newton-decrement';
   if (ending) return run.exhausted ? 'max-passes' : 'stalled';
   return undefined;
 }
 
-function mayEnd(run: Run, { objective, gapEstimate, sharp, settled }: Position, idle: number): boolean {
+function mayEnd(run: Run, { objective, gapEstimate, fromProx, settled }: Iterate, idle: number): boolean {
   const promising = (gapEstimate ?? Infinity) <= run.target(objective) || settled || run.certifies(objective);
-  return (sharp && promising) || run.exhausted || idle >= IDLE.stop;
+  return (fromProx && promising) || run.exhausted || idle >= IDLE.stop;
 }
 
 /** Each round takes a snapshot, picks a working set from its gradient, and lowers the objective on that. */
 export async function solveAuto(instance: Instance, run: Run, start: Snapshot): Promise<Outcome> {
-  const { backend, host } = instance;
+  const { backend } = instance;
   const stepper = backend.tiles ? new DeviceStepper(instance, run, backend.tiles) : new Stepper(instance, run);
   const idleness = new Idleness();
-  let position = new Position(instance, start, true);
+  let iterate = new Iterate(instance, start, true);
   let copying = true;
   for (;;) {
-    const idle = idleness.note(position);
+    const idle = idleness.note(iterate);
     // The host takes over from a device that has failed, or whose rounding a nearly singular Hessian magnifies.
-    if (backend !== host && !run.exhausted && (backend.name === 'cpu' || idle >= IDLE.stop)) {
+    if (backend.host && !run.exhausted && (backend.name === 'cpu' || idle >= IDLE.stop)) {
       if (backend.name !== 'cpu')
         run.warnings.push("progress stopped in the device's float32, so the last steps ran on the CPU");
       run.passes++;
-      return solveAuto({ ...instance, backend: host }, run, await host.snapshot(position.point));
+      return solveAuto({ ...instance, backend: backend.host }, run, await backend.host.snapshot(iterate.point));
     }
-    if (host.machine.pacer.due) {
-      run.offer(position);
-      await host.machine.pacer.pause();
+    if (backend.machine.pacer.due) {
+      run.offer(iterate);
+      await backend.machine.pacer.pause();
     }
-    if (!isExact(position.snapshot) && mayEnd(run, position, idle)) {
-      const exact = await backend.snapshot(position.point, { exact: true });
-      position = new Position(instance, exact, position.sharp, position.settled);
+    if (!isExact(iterate.snapshot) && mayEnd(run, iterate, idle)) {
+      const exact = await backend.snapshot(iterate.point, { exact: true });
+      iterate = new Iterate(instance, exact, iterate.fromProx, iterate.settled);
       run.passes++;
     }
-    const outcome = await judge(instance, run, position, idle);
+    const outcome = await judge(instance, run, iterate, idle);
     if (outcome) {
-      run.accept(position);
+      run.accept(iterate);
       return outcome;
     }
     if (idle > 0 && idle % IDLE.care === 0) stepper.takeMoreCare();
     copying &&= idle === 0;
-    const copy = copying ? await chooseCopy(instance, position) : undefined;
+    const copy = copying ? await chooseCopy(instance, iterate) : undefined;
     if (!copy) instance.models.dropCopy();
-    position = await (copy
-      ? solveOnCopy(instance, run, position, copy)
-      : stepper.step(position, run.target(position.objective)));
+    iterate = await (copy
+      ? solveOnCopy(instance, run, iterate, copy)
+      : stepper.step(iterate, run.target(iterate.objective)));
   }
 }

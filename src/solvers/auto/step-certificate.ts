@@ -1,6 +1,6 @@
 // The gap of a snapshot's own derivatives is about the square root of its error. The dual point of a Newton step from
 // it closes that lag, and so saves half the passes over a tall matrix. See `moveDualPoint`.
-import type { ExactSnapshot } from '../../backends/cpu/backend.js';
+import type { ExactSnapshot } from '../../backends/backend.js';
 import { boundFrom, estimateGap } from '../certificate.js';
 import { moveDualPoint } from '../dual-point.js';
 import { type Instance, objectiveAt, type Run } from '../run.js';
@@ -21,11 +21,11 @@ export async function certifyByStep(
   snapshot: ExactSnapshot,
   request: StepRequest,
 ): Promise<boolean> {
-  const { host } = instance;
+  const { backend } = instance;
   const { model } = request;
   const objective = objectiveAt(instance, snapshot);
   const target = run.target(objective);
-  const own = localGradient(host, model, snapshot.gradient);
+  const own = localGradient(backend, model, snapshot.gradient);
   let correction: Float64Array | undefined;
   for (let round = 0, previous = Infinity; round < ROUNDS && !run.certifies(objective); round++) {
     const step = await newtonStep(instance, run, snapshot, { ...request, correction });
@@ -33,13 +33,13 @@ export async function certifyByStep(
     if (slack <= 0) break;
     const direction = step.point.map((value, v) => value - snapshot.point[v]);
     run.passes += model.coverage;
-    const estimate = await host.machine.scoped(async (scope) => {
-      const dualPoint = await moveDualPoint(host, scope, snapshot, model.sample, direction);
+    const estimate = await backend.machine.scoped(async (scope) => {
+      const dualPoint = await moveDualPoint(backend, scope, snapshot, model.sample, direction);
       if (!dualPoint) return Infinity;
       const gap = estimateGap(instance, { ...snapshot, gradient: dualPoint.gradient }) ?? Infinity;
       if (gap <= slack) run.prove(await boundFrom(instance, snapshot, dualPoint));
       // The Hessian is a little off the rows it came from. The next round allows for the miss.
-      correction = localGradient(host, model, dualPoint.gradient).map((value, v) => value - own[v] - step.bend[v]);
+      correction = localGradient(backend, model, dualPoint.gradient).map((value, v) => value - own[v] - step.bend[v]);
       return gap;
     });
     if (!(estimate < previous / 2)) break;

@@ -1,8 +1,8 @@
-import { type ExactSnapshot, isExact } from '../../backends/cpu/backend.js';
+import { type ExactSnapshot, isExact } from '../../backends/backend.js';
 import type { Instance, Run } from '../run.js';
 import { Epochs } from './epoch.js';
 import { headStartRows, withSampledRows } from './head-start.js';
-import { Position } from './iterate.js';
+import { Iterate } from './iterate.js';
 import { descend } from './line-search.js';
 import { LONG_STEP, Newton, type WorkingSet } from './proximal-newton.js';
 
@@ -33,18 +33,18 @@ export class Stepper {
     this.#newton = new Newton(instance, run, share);
   }
 
-  /** The next position: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
-  step(position: Position, goal: number): Promise<Position> {
-    const workingSet = this.#workingSet(position, goal);
-    if (this.#wantsEpoch(position, workingSet, goal)) return this.#epoch(position, workingSet.features);
-    const { snapshot } = position;
+  /** The next iterate: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
+  step(iterate: Iterate, goal: number): Promise<Iterate> {
+    const workingSet = this.#workingSet(iterate, goal);
+    if (this.#wantsEpoch(iterate, workingSet, goal)) return this.#epoch(iterate, workingSet.features);
+    const { snapshot } = iterate;
     const rows =
       this.run.epochs + this.run.newtonSteps === 0 && this.run.stride > LONG_STEP
         ? headStartRows(this.instance)
         : undefined;
     return rows && isExact(snapshot)
-      ? this.#headStart(position, snapshot, rows)
-      : this.#newton.step(position, workingSet, goal);
+      ? this.#headStart(iterate, snapshot, rows)
+      : this.#newton.step(iterate, workingSet, goal);
   }
 
   /** For when progress has stopped. */
@@ -53,9 +53,9 @@ export class Stepper {
     this.#newton.takeMoreCare();
   }
 
-  #workingSet({ ranking, objective }: Position, goal: number): WorkingSet {
+  #workingSet({ ranking, objective }: Iterate, goal: number): WorkingSet {
     const { moving, violating, nonzeros } = ranking;
-    const { matrix, cols, rows } = this.instance.host;
+    const { matrix, cols, rows } = this.instance.backend;
     // A pass over a tall dense matrix costs the same for any working set, and more than a model of all its columns.
     const isNarrow = !matrix.sparse && cols ** 2 < 8 * rows.count;
     const room =
@@ -70,36 +70,35 @@ export class Stepper {
     return { features: complete ? ranking.top(size) : needed, needed, complete, final };
   }
 
-  #wantsEpoch(position: Position, workingSet: WorkingSet, goal: number): boolean {
-    const { backend, host, penalty } = this.instance;
+  #wantsEpoch(iterate: Iterate, workingSet: WorkingSet, goal: number): boolean {
+    const { backend, penalty } = this.instance;
     // Without a gap, only a Newton step can tell that the end has come.
-    const mayBeDone =
-      position.gapEstimate === undefined && position.distance ** 2 < 1e-2 * goal * position.snapshot.loss;
-    if (mayBeDone || backend !== host) return false;
+    const mayBeDone = iterate.gapEstimate === undefined && iterate.distance ** 2 < 1e-2 * goal * iterate.snapshot.loss;
+    if (mayBeDone || backend.host) return false;
     if (this.run.settings.epochsOnly) return true;
     if (this.#slowEpochs >= PATIENCE) return false;
-    if (workingSet.features.length * host.rows.outputs < SMALL_MODEL) return false;
+    if (workingSet.features.length * backend.rows.outputs < SMALL_MODEL) return false;
     const { form, fits } = this.#newton.plan(workingSet);
     return !fits || (form === 'columns' && !penalty.regularizer.coordinates);
   }
 
-  async #epoch(position: Position, features: Int32Array): Promise<Position> {
-    const proposal = await this.#epochs.step(position.snapshot, features);
-    const { snapshot, length: taken, trials } = await descend(this.instance, position.snapshot, proposal, 1);
+  async #epoch(iterate: Iterate, features: Int32Array): Promise<Iterate> {
+    const proposal = await this.#epochs.step(iterate.snapshot, features);
+    const { snapshot, length: taken, trials } = await descend(this.instance, iterate.snapshot, proposal, 1);
     this.run.passes += this.share * trials;
     this.#epochs.review(taken === 1);
-    const next = taken === 1 ? new Position(this.instance, snapshot, true) : position;
+    const next = taken === 1 ? new Iterate(this.instance, snapshot, true) : iterate;
     this.#slowEpochs = next.distance < this.#closest / 2 ? 0 : this.#slowEpochs + 1;
     if (this.#slowEpochs === 0) this.#closest = next.distance;
     return next;
   }
 
-  async #headStart(position: Position, snapshot: ExactSnapshot, rows: number): Promise<Position> {
+  async #headStart(iterate: Iterate, snapshot: ExactSnapshot, rows: number): Promise<Iterate> {
     const { instance, run } = this;
-    const share = (this.share * rows) / instance.host.rows.count;
+    const share = (this.share * rows) / instance.backend.rows.count;
     const proposal = await withSampledRows(instance, snapshot, rows, run.random, async (sampled) => {
       const stepper = new Stepper(sampled, run, share);
-      let reached = new Position(sampled, await sampled.host.snapshot(position.point), true);
+      let reached = new Iterate(sampled, await sampled.backend.snapshot(iterate.point), true);
       for (let steps = 0; steps < HEAD_START_STEPS; steps++) {
         const before = reached.objective;
         reached = await stepper.step(reached, 10 * ROUGH_GOAL * Math.abs(before));
@@ -111,6 +110,6 @@ export class Stepper {
     run.newtonSteps = Math.max(run.newtonSteps, 1);
     const descent = await descend(instance, snapshot, proposal, 3);
     run.passes += this.share * descent.trials;
-    return descent.length > 0 ? new Position(instance, descent.snapshot, false) : position;
+    return descent.length > 0 ? new Iterate(instance, descent.snapshot, false) : iterate;
   }
 }

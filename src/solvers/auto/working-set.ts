@@ -102,10 +102,10 @@ export class Ranking {
   readonly #scores: Float64Array;
 
   /** `gradient` is that of the loss in the weights, centred. */
-  constructor({ host, penalty }: Instance, w: Float64Array, gradient: Float64Array) {
-    const { outputs } = host.rows;
-    const { spread } = host.columns;
-    const { cols } = host;
+  constructor({ backend, penalty }: Instance, w: Float64Array, gradient: Float64Array) {
+    const { outputs } = backend.rows;
+    const { spread } = backend.columns;
+    const { cols } = backend;
     const smooth = penalty.l2 > 0 || penalty.linear ? penalty.addSmoothGradient(w, gradient.slice()) : gradient;
     const pulls = scratch(w.length);
     if (penalty.regularizer.workingSets) penalty.regularizer.workingSets.pull(w, smooth, pulls);

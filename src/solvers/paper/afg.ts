@@ -28,7 +28,7 @@ function isMajorized(from: Snapshot, to: Snapshot, step: number): boolean {
 
 export async function acceleratedGradient(monitor: Monitor, { safeStep }: Parameters): Promise<void> {
   const { instance, run } = monitor;
-  const { count } = instance.host.rows;
+  const { count } = instance.backend.rows;
   let step = Math.min(run.settings.step ?? safeStep, LONGEST * safeStep);
   let growth = GROWTH.first;
   let last = { point: monitor.snapshot.point, t: 0, step };

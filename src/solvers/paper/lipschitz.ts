@@ -1,5 +1,5 @@
 // The Lipschitz constants of the paper. With row weights its components are fᵢ = n · shareᵢ · lossᵢ, whose mean is f.
-import type { CpuBackend } from '../../backends/cpu/backend.js';
+import type { Backend } from '../../backends/backend.js';
 import type { Random } from '../../data/random.js';
 import { dot, range } from '../../linalg/vector.js';
 import type { Settings } from '../report.js';
@@ -16,12 +16,12 @@ export interface Smoothness {
 }
 
 /** Lᵢ for each row. An intercept counts as a column of ones. */
-export function rowSmoothness(host: CpuBackend): Promise<Float64Array> {
-  const { cols, rows } = host;
-  return host.machine.scoped(async (scope) => {
+export function rowSmoothness(backend: Backend): Promise<Float64Array> {
+  const { cols, rows } = backend;
+  return backend.machine.scoped(async (scope) => {
     const lengths = scope.raw(Float64Array, rows.count);
     const euclidean = { features: range(cols), centre: new Float64Array(cols), metric: new Float64Array(cols).fill(1) };
-    await host.rowLengths(undefined, euclidean, lengths);
+    await backend.rowLengths(undefined, euclidean, lengths);
     const factor = rows.count * rows.loss.smoothness;
     return lengths.map((length, i) => factor * rows.shares[i] * (length + Number(rows.intercept)));
   });
@@ -36,15 +36,18 @@ export function summarize(constants: Float64Array, sampling: Sampling): Smoothne
 const POWER_ITERATIONS = 12;
 
 /** About L, the constant of the full gradient, from below: the power method on the loss's greatest Hessian. */
-export function fullSmoothness(host: CpuBackend, random: Random): Promise<number> {
-  const { count, outputs, intercept, loss, shares } = host.rows;
-  return host.machine.scoped(async (scope) => {
+export function fullSmoothness(backend: Backend, random: Random): Promise<number> {
+  const { count, outputs, intercept, loss, shares } = backend.rows;
+  return backend.machine.scoped(async (scope) => {
     const margins = scope.raw(Float64Array, count * outputs);
-    let vector: Float64Array = new Float64Array((host.cols + 1) * outputs).map(() => random.normal());
+    let vector: Float64Array = new Float64Array((backend.cols + 1) * outputs).map(() => random.normal());
     let length = 1;
     for (let round = 0; round < POWER_ITERATIONS && length > 0; round++) {
-      await host.margins(vector.fill(0, intercept ? vector.length : -outputs), undefined, margins);
-      const product = (await host.accumulate(undefined, margins, shares)).fill(0, intercept ? vector.length : -outputs);
+      await backend.margins(vector.fill(0, intercept ? vector.length : -outputs), undefined, margins);
+      const product = (await backend.accumulate(undefined, margins, shares)).fill(
+        0,
+        intercept ? vector.length : -outputs,
+      );
       length = Math.sqrt(dot(product, product));
       vector = product.map((value) => value / length);
     }

@@ -1,7 +1,6 @@
 // All that surrounds a method of the paper and is no part of it: the count of gradients, the trace, the certificates,
 // the decision to stop, and the closing step. None of it changes the method's iterates or counts towards its passes.
-import { BLOWN_UP, type Snapshot } from '../../backends/backend.js';
-import { isExact } from '../../backends/cpu/backend.js';
+import { BLOWN_UP, isExact, type Snapshot } from '../../backends/backend.js';
 import { certify, estimateGap } from '../certificate.js';
 import { checkRay, checkSeparation } from '../no-solution.js';
 import { frameFor, proxStep } from '../prox-step.js';
@@ -40,7 +39,7 @@ export class Monitor {
   /** Whether the method should go on with work that takes this many row gradients. */
   allows(gradients: number): boolean {
     return (
-      !this.#ending && (this.#gradients + gradients) / this.instance.host.rows.count <= this.run.settings.maxPasses
+      !this.#ending && (this.#gradients + gradients) / this.instance.backend.rows.count <= this.run.settings.maxPasses
     );
   }
 
@@ -60,7 +59,7 @@ export class Monitor {
   async arriveAt(next: Snapshot | undefined, gradients: number): Promise<void> {
     const { instance, run, snapshot: previous } = this;
     this.#gradients += gradients;
-    run.passes = this.#gradients / instance.host.rows.count;
+    run.passes = this.#gradients / instance.backend.rows.count;
     run.epochs++;
     if (!next || !(objectiveAt(instance, next) < BLOWN_UP ** 2)) {
       this.#ending = 'diverged';

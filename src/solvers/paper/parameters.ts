@@ -1,5 +1,5 @@
 // Lines 1 and 3 of Algorithm 1: the step size η, the length m of an epoch, and the probabilities pᵢ.
-import type { CpuBackend } from '../../backends/cpu/backend.js';
+import type { Backend } from '../../backends/backend.js';
 import { SvrgError } from '../../errors.js';
 import type { Run } from '../run.js';
 import { Sampler } from '../sampling.js';
@@ -22,8 +22,8 @@ export interface Parameters {
 /** An epoch's rows are drawn at once, and take 12 bytes each. */
 const MOST_DRAWS = 2 ** 27;
 
-export async function chooseParameters(host: CpuBackend, { settings, random }: Run): Promise<Parameters> {
-  const { count } = host.rows;
+export async function chooseParameters(backend: Backend, { settings, random }: Run): Promise<Parameters> {
+  const { count } = backend.rows;
   const { batch = 1, inner = Math.ceil(count / batch) } = settings;
   const { sampling = settings.method === 'sgd' ? 'uniform' : 'lipschitz' } = settings;
   const most = Math.max(MOST_DRAWS, 2 * count);
@@ -31,12 +31,12 @@ export async function chooseParameters(host: CpuBackend, { settings, random }: R
     throw new SvrgError('usage', `\`inner\` × \`batch\` is ${inner * batch} rows an epoch, and may be at most ${most}`);
   }
 
-  const constants = await rowSmoothness(host);
+  const constants = await rowSmoothness(backend);
   // If every row is empty the loss is constant, and any constant bounds its gradient's.
   if (!constants.some((constant) => constant > 1e-290)) constants.fill(1);
   const { lAvg, lP } = summarize(constants, sampling);
   // A minibatch's gradient is smoother than a row's: its constant falls from L_P towards L, that of the full gradient.
-  const full = batch > 1 ? await fullSmoothness(host, random) : 0;
+  const full = batch > 1 ? await fullSmoothness(backend, random) : 0;
   const usualStep = 1 / (lP / batch + (1 - 1 / batch) * full);
   const sampler = new Sampler(sampling === 'uniform' ? constants.fill(1) : constants);
   return { step: settings.step ?? usualStep, inner, batch, sampler, usualStep, safeStep: 1 / lAvg };

@@ -1,7 +1,7 @@
 // Projected stochastic gradient descent: w ← prox(w − ηₖ ∇fᵢ(w) / (n pᵢ)).
 // A step is Algorithm 1's with a snapshot whose gradients are all zero. Only the host can be given such a snapshot, so
 // the steps run there on any backend.
-import type { ScheduledPlan } from '../../backends/cpu/sparse-steps/plan.js';
+import type { EpochPlan } from '../../backends/backend.js';
 import { plainInnerSteps } from '../algorithm1.js';
 import { frameFor } from '../prox-step.js';
 import type { Monitor } from './monitor.js';
@@ -18,13 +18,13 @@ export async function stochasticGradient(monitor: Monitor, parameters: Parameter
 
 /** The pass that opens `vrpsg2`. The paper gives it no step, so it has that of the epochs, and like them averages. */
 export async function openingPass(monitor: Monitor, parameters: Parameters): Promise<void> {
-  const steps = Math.ceil(monitor.instance.host.rows.count / parameters.batch);
+  const steps = Math.ceil(monitor.instance.backend.rows.count / parameters.batch);
   if (monitor.allows(steps * parameters.batch)) await follow(monitor, planFor(monitor, parameters, steps));
 }
 
 function planFor({ instance, run, snapshot }: Monitor, { step, batch, sampler }: Parameters, steps: number) {
   const gradient = new Float64Array(snapshot.point.length);
-  const derivatives = new Float64Array(instance.host.rows.targets.length);
+  const derivatives = new Float64Array(instance.backend.rows.targets.length);
   return {
     ...frameFor(instance, step),
     snapshot: { ...snapshot, gradient, derivatives },
@@ -34,8 +34,8 @@ function planFor({ instance, run, snapshot }: Monitor, { step, batch, sampler }:
   };
 }
 
-async function follow(monitor: Monitor, plan: ScheduledPlan): Promise<void> {
-  const { host } = monitor.instance;
-  const point = (await host.innerSteps(plan)) ?? (await plainInnerSteps(host, host, plan));
+async function follow(monitor: Monitor, plan: EpochPlan): Promise<void> {
+  const backend = monitor.instance.backend.host ?? monitor.instance.backend;
+  const point = (await backend.innerSteps?.(plan)) ?? (await plainInnerSteps(backend, plan));
   await monitor.moveTo(point, plan.draws.units.length);
 }

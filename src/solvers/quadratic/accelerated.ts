@@ -9,10 +9,9 @@ const PATIENCE = 100;
 /** Where the program can be solved outright: that point and the quadratic's derivative there, if it beats x. */
 async function exactGuess(program: QuadraticProgram, x: Float64Array, slope: Float64Array) {
   const { hessian, origin, gradient, ridge, regularizer, weights } = program;
-  const guess =
-    regularizer.constraints && !hessian.byColumns
-      ? await solveByWhitening(program, regularizer.constraints)
-      : undefined;
+  const { constraints } = regularizer;
+  if (!constraints || hessian.byColumns) return undefined;
+  const guess = await hessian.machine.scoped((scope) => solveByWhitening(scope, program, constraints));
   if (!guess?.every(Number.isFinite)) return undefined;
   regularizer.prox(
     guess.subarray(0, weights),

@@ -1,6 +1,6 @@
 // Two ways to the minimum of a face, for where coordinate descent crawls. The lists of free variables lie in the arena.
 
-import { Cholesky } from '../../linalg/cholesky.js';
+import type { Cholesky } from '../../linalg/cholesky.js';
 import type { Sweeper } from '../../linalg/sweeper.js';
 import { dot } from '../../linalg/vector.js';
 import type { BudgetKeeper } from './budget.js';
@@ -75,10 +75,7 @@ export function solveOnFace(sweeper: Sweeper, free: Int32Array, keeper: BudgetKe
   const { hessian } = sweeper;
   const { pacer } = hessian.machine;
   return hessian.machine.scoped(async (scope) => {
-    const matrix = hessian.submatrix(free);
-    for (let k = 0; k < free.length; k++) matrix[k * (free.length + 1)] = sweeper.diagonal[free[k]];
-    const factor = new Cholesky(matrix, free.length, 1e-16);
-    while (!factor.factor(8)) if (pacer.due) await pacer.pause();
+    const factor = await hessian.factor(scope, free, (v) => sweeper.diagonal[v]);
     hessian.work += directCost(free.length);
     const face = new Face(scope, sweeper, free, keeper);
     const moving = new Set(free.keys());

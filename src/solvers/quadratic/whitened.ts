@@ -1,8 +1,8 @@
 // A quadratic program over a polyhedron, whatever its conditioning. With H = LLᵀ and v = Lᵀ(x − origin), it is the
 // Euclidean projection of −L⁻¹·gradient onto another polyhedron.
 
+import type { Scope } from '../../compute/arena.js';
 import { SvrgError } from '../../errors.js';
-import { Cholesky } from '../../linalg/cholesky.js';
 import { addScaled, range } from '../../linalg/vector.js';
 import type { ConstraintRows } from '../../problem/regularizers/constraint-rows.js';
 import { polyhedron } from '../../problem/regularizers/polyhedron.js';
@@ -10,15 +10,13 @@ import type { QuadraticProgram } from './program.js';
 
 /** The minimum, feasible only nearly; or undefined if rounding defeats the projection. The Hessian must be a matrix. */
 export async function solveByWhitening(
+  scope: Scope,
   { hessian, origin, gradient, ridge }: QuadraticProgram,
   constraints: ConstraintRows,
 ): Promise<Float64Array | undefined> {
   const { size } = hessian;
   const { pacer } = hessian.machine;
-  const matrix = hessian.submatrix(range(size));
-  for (let v = 0; v < size; v++) matrix[v * (size + 1)] += ridge[v];
-  const factor = new Cholesky(matrix, size, 1e-16);
-  while (!factor.factor(8)) if (pacer.due) await pacer.pause();
+  const factor = await hessian.factor(scope, range(size), (v) => hessian.diagonal[v] + ridge[v]);
 
   const rows: Float64Array[] = [];
   const room: number[] = [];

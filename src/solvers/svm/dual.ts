@@ -4,7 +4,8 @@
 //
 // Times λ/d, this is least squares on the transposed matrix with a linear term, so every method and backend solves it;
 // `auto` does so by dual coordinate ascent on a working set of rows. That problem's certificate is the primal point.
-import type { Loaded } from '../../backends/cpu/load.js';
+import type { Loaded } from '../../backends/open.js';
+import { withLoaded } from '../../backends/open.js';
 import type { Matrix } from '../../data/matrix.js';
 import { transpose } from '../../data/transpose.js';
 import { dot } from '../../linalg/vector.js';
@@ -18,7 +19,7 @@ import { separable } from '../../problem/regularizers/separable.js';
 import { centredGradient } from '../certificate.js';
 import type { Settings, TracePoint } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
-import { SmoothSession, withLoaded } from '../smooth-session.js';
+import { SmoothSession } from '../smooth-session.js';
 
 /** What is kept of the primal problem once it has been checked, scaled and transposed. */
 interface Primal {
@@ -36,7 +37,7 @@ async function preparePrimal({ host, origin, mapping }: Loaded): Promise<Primal>
   const centre = intercept && !host.matrix.sparse ? host.columns.centre : undefined;
   const lower = shares.map((share, i) => Math.min(targets[i] * share, 0));
   const upper = shares.map((share, i) => Math.max(targets[i] * share, 0));
-  const nullGradient = centredGradient({ host }, origin.gradient);
+  const nullGradient = centredGradient({ backend: host }, origin.gradient);
   for (const steps = transpose(host.matrix.view, centre); ; ) {
     const { done, value } = steps.next();
     if (done) return { transposed: value, box: { lower, upper, cost: 1, total: 0 }, centre, mapping, nullGradient };

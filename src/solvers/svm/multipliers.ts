@@ -2,11 +2,10 @@
 // unscaled columns. The proximal point method on that dual (the method of multipliers) is instead a short series of
 // smooth primal problems, which Newton steps solve at any scaling: each row's hinge is rounded over a width μ, and
 // moved out by μ times the row's last dual variable.
-import type { Snapshot } from '../../backends/backend.js';
-import type { ExactSnapshot } from '../../backends/cpu/backend.js';
+import type { ExactSnapshot, Snapshot } from '../../backends/backend.js';
 import { bestScaling } from '../../problem/duality.js';
 import { weightsOf } from '../../problem/problem.js';
-import { IDLE, Idleness, Position } from '../auto/iterate.js';
+import { IDLE, Idleness, Iterate } from '../auto/iterate.js';
 import { Stepper } from '../auto/stepper.js';
 import { centredGradient, safeBound } from '../certificate.js';
 import { balanceDualPoint } from '../dual-point.js';
@@ -20,11 +19,11 @@ const HARD_STEPS = 25;
 const MOST_STEPS = 200;
 const PATIENCE = 10;
 
-function hingeObjective({ host, penalty }: Instance, point: Float64Array): Promise<number> {
-  const { count, targets, shares } = host.rows;
-  return host.machine.scoped(async (scope) => {
+function hingeObjective({ backend, penalty }: Instance, point: Float64Array): Promise<number> {
+  const { count, targets, shares } = backend.rows;
+  return backend.machine.scoped(async (scope) => {
     const margins = scope.raw(Float64Array, count);
-    await host.margins(point, undefined, margins);
+    await backend.margins(point, undefined, margins);
     let loss = 0;
     for (let i = 0; i < count; i++) loss += shares[i] * Math.max(0, 1 - (targets[i] > 0 ? margins[i] : -margins[i]));
     return loss + penalty.value(weightsOf(point, 1));
@@ -33,10 +32,10 @@ function hingeObjective({ host, penalty }: Instance, point: Float64Array): Promi
 
 /** Proves the bound Σ shareᵢ αᵢ − P*(−g) of the snapshot's dual variables. */
 function proveBound(instance: Instance, run: Run, snapshot: ExactSnapshot): Promise<void> {
-  const { host, penalty } = instance;
-  const { shares, intercept } = host.rows;
-  return host.machine.scoped(async (scope) => {
-    const dualPoint = intercept ? await balanceDualPoint(host, scope, snapshot) : snapshot;
+  const { backend, penalty } = instance;
+  const { shares, intercept } = backend.rows;
+  return backend.machine.scoped(async (scope) => {
+    const dualPoint = intercept ? await balanceDualPoint(backend, scope, snapshot) : snapshot;
     if (!dualPoint) return;
     const { derivatives, gradient } = dualPoint;
     const centred = centredGradient(instance, gradient);
@@ -52,17 +51,17 @@ async function solveSmoothed(instance: Instance, run: Run, point: Float64Array, 
   // Few rows lie in the corner, and they change with every step, so a model is cheap and must be exact and new.
   stepper.takeMoreCare();
   stepper.takeMoreCare();
-  let position = new Position(instance, await instance.host.snapshot(point), true);
+  let iterate = new Iterate(instance, await instance.backend.snapshot(point, { exact: true }), true);
   run.passes++;
   for (
     let steps = 0;
-    steps < MOST_STEPS && position.distance > goal && !run.exhausted && idleness.note(position) < IDLE.care;
+    steps < MOST_STEPS && iterate.distance > goal && !run.exhausted && idleness.note(iterate) < IDLE.care;
     steps++
   ) {
     instance.models.clear();
-    position = await stepper.step(position, goal);
+    iterate = await stepper.step(iterate, goal);
   }
-  return position.snapshot as ExactSnapshot;
+  return iterate.snapshot as ExactSnapshot;
 }
 
 /** The host's loss must be `loss`. Its targets carry the dual variables from one call to the next. */
@@ -72,7 +71,7 @@ export async function solveByMultipliers(
   run: Run,
   start: Snapshot,
 ): Promise<Outcome> {
-  const { targets } = instance.host.rows;
+  const { targets } = instance.backend.rows;
   const recentre = (width: number, dualVariable: (row: number) => number) => {
     for (let i = 0; i < targets.length; i++) targets[i] = Math.sign(targets[i]) * (1 + width * dualVariable(i));
     loss.width = width;

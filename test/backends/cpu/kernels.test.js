@@ -1,9 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { columnsOf } from '../../../src/backends/backend.js';
 import { columnCentres, columnHessian } from '../../../src/backends/cpu/columns.js';
-import { gramHessian, PACKED_SIZE } from '../../../src/backends/cpu/gram.js';
+import { gramHessian } from '../../../src/backends/cpu/gram.js';
 import { load } from '../../../src/backends/cpu/load.js';
-import { compactCopy, copyRows } from '../../../src/backends/cpu/selection.js';
+import { copyRows } from '../../../src/backends/cpu/selection.js';
+import { PACKED_SIZE } from '../../../src/backends/hessian-costs.js';
 import { Machine } from '../../../src/compute/machine.js';
 import { Random } from '../../../src/data/random.js';
 import { dot, gather, range } from '../../../src/linalg/vector.js';
@@ -108,7 +110,7 @@ async function expectCopyToAgree({ problem, table, point }, host) {
   const features = everyOther(host.cols);
   const local = gather(point, withIntercept(features, host.cols), problem.outputs);
   const plain = plainSnapshot({ problem, table: table.map((row) => row.filter((_, j) => j % 2 === 0)), point: local });
-  expectClose((await (await compactCopy(host, features)).snapshot(local)).gradient, plain.gradient);
+  expectClose((await (await host.restrict({ features })).snapshot(local)).gradient, plain.gradient);
 }
 
 test('copies of columns and of rows hold the same entries', () =>
@@ -139,7 +141,7 @@ async function expectHessian(form, given, host, features) {
   const random = new Random(1);
   const sample = await evenSample(host, scope, await host.snapshot(given.point), Infinity, random);
   const hessian = await build(host, scope, features, sample);
-  const centre = form === 'columns' ? columnCentres(host, features) : host.columnsOf(features).centre;
+  const centre = form === 'columns' ? columnCentres(host, features) : columnsOf(host, features).centre;
   const vector = Float64Array.from({ length: hessian.size }, () => random.normal());
   const product = plainHessianProduct(given, features, centre, vector);
   expectClose(await hessian.times(vector), product, tolerance);

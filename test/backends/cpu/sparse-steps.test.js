@@ -41,7 +41,7 @@ async function planOn(host, regularizerFor, { seed, batch = 1, l2 = 0, tilt = 0,
   penalty.regularizer.prox(w, 1e200);
   const snapshot = await host.snapshot(Float64Array.of(...w, ...new Float64Array(host.rows.outputs)));
   const constants = await rowSmoothness(host);
-  const frame = frameFor({ host, penalty }, boldness / summarize(constants, 'lipschitz').lP);
+  const frame = frameFor({ backend: host, penalty }, boldness / summarize(constants, 'lipschitz').lP);
   return { ...frame, snapshot, draws: new Sampler(constants).draw(STEPS, batch, random), batch, averageFrom };
 }
 
@@ -51,7 +51,7 @@ function sameIterates(regularizerFor, slowdown) {
   const property = fc.asyncProperty(cases, (terms) =>
     withHost(problemFor(terms), async ({ host }) => {
       const plan = { ...(await planOn(host, regularizerFor, terms)), slowdown };
-      const plain = await plainInnerSteps(host, host, plan);
+      const plain = await plainInnerSteps(host, plan);
       const fast = await host.innerSteps(plan);
       expect(distance(fast, plain)).toBeLessThan(1e-11);
       expect(fast.map((value) => value === 0)).toEqual(plain.map((value) => value === 0));

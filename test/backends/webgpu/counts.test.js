@@ -1,11 +1,11 @@
 import { expect } from 'vitest';
 import { countHostPasses } from '../../../bench/gpu/host-passes.js';
+import { withLoaded } from '../../../src/backends/open.js';
 import { GpuBackend } from '../../../src/backends/webgpu/backend.js';
 import { Meter } from '../../../src/backends/webgpu/meter.js';
 import { plantedProblem } from '../../../src/data/planted.js';
 import { path } from '../../../src/index.js';
 import { range } from '../../../src/linalg/vector.js';
-import { withLoaded } from '../../../src/solvers/smooth-session.js';
 import { sharedDevice, testWithAdapter } from '../../support/adapter.js';
 import { awkwardProblem, tallProblem } from '../problems.js';
 import { fitOn, meteredFit } from './support.js';

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { standIn } from '../../../src/backends/webgpu/meter.js';
 import { countNonzeros } from '../../../src/linalg/vector.js';
 import { losses } from '../../../src/problem/losses/index.js';
 import { Penalty } from '../../../src/problem/penalty.js';
@@ -186,8 +187,10 @@ function roughBackend(host) {
   const originals = new WeakMap();
   const original = (snapshot) => originals.get(snapshot) ?? snapshot;
   let frame;
-  return {
+  return standIn(host, {
     name: 'webgpu',
+    host,
+    innerSteps: undefined,
     async snapshot(point, { keep, exact } = {}) {
       const snapshot = await host.snapshot(point, { keep: keep && original(keep) });
       if (exact) return snapshot;
@@ -199,7 +202,7 @@ function roughBackend(host) {
       if (frame?.snapshot !== original(snapshot)) frame = { snapshot: original(snapshot), features };
       host.minibatchGradient(frame, local, draws, out);
     },
-  };
+  });
 }
 
 test.each(LINEAR_RATE)('%s converges on a backend whose snapshots are not exact', async (method) => {
@@ -209,7 +212,7 @@ test.each(LINEAR_RATE)('%s converges on a backend whose snapshots are not exact'
     await withHost(problem, async ({ host, origin }) => {
       const backend = roughBackend(host);
       const run = new Run(settingsFor({ method, tol: 1e-9 }), 1, 0, 0);
-      const instance = { backend, host, penalty, models: new ModelCache() };
+      const instance = { backend, penalty, models: new ModelCache() };
       const outcome = await solvers[method](instance, run, await backend.snapshot(origin.point));
       expect(outcome).toBe(penalty.hasDual ? 'duality-gap' : 'newton-decrement');
       expect(Math.abs(run.best.objective / best.report.objective - 1)).toBeLessThan(1e-9);

@@ -4,8 +4,6 @@ import type { EpochPlan } from '../../backend.js';
 /** A plan over all the features, with one step size for all the weights. */
 export interface ScheduledPlan extends EpochPlan {
   readonly metric: number;
-  /** If given, step t is this many times shorter than the metric says. */
-  readonly slowdown?: (t: number) => number;
 }
 
 /** Variables are laid out as in a point. */

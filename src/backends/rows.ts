@@ -1,11 +1,12 @@
-import type { Scope } from '../../compute/arena.js';
-import { address } from '../../compute/kernels.js';
-import type { Machine } from '../../compute/machine.js';
-import { sum } from '../../linalg/vector.js';
-import type { Loss } from '../../problem/loss.js';
-import { logistic } from '../../problem/losses/logistic.js';
-import type { Problem } from '../../problem/problem.js';
-import type { Snapshot } from '../backend.js';
+import type { Scope } from '../compute/arena.js';
+import { address } from '../compute/kernels.js';
+import type { Machine } from '../compute/machine.js';
+import { sum } from '../linalg/vector.js';
+import type { Loss } from '../problem/loss.js';
+import { logistic } from '../problem/losses/logistic.js';
+import { softmax } from '../problem/losses/softmax.js';
+import type { Problem } from '../problem/problem.js';
+import type { Snapshot } from './backend.js';
 
 /** All that a problem has for each row but its features. A matrix and its compact copies share one. */
 export class Rows {
@@ -48,7 +49,9 @@ export class Rows {
   evaluateConstant(margins: Float64Array, derivatives: Float64Array): Promise<number> {
     const { outputs } = this;
     return this.#sumInBlocks((from, to) => {
-      for (let c = 0; c < outputs; c++) for (let i = from; i < to; i++) derivatives[i * outputs + c] = margins[c];
+      derivatives.set(margins, from * outputs);
+      for (let done = 1; from + done < to; done *= 2)
+        derivatives.copyWithin((from + done) * outputs, from * outputs, Math.min(from + done, to - done) * outputs);
       return this.evaluate(derivatives, this.targets, this.shares, to, from);
     });
   }
@@ -86,8 +89,9 @@ export class Rows {
   conjugate(derivatives: Float64Array, scale: number): Promise<number> {
     const { loss, outputs, shares, targets, machine } = this;
     return this.#sumInBlocks((from, to) => {
-      if (loss === logistic && outputs === 1)
-        return machine.kernels.logisticConjugate(from, to, address(derivatives), address(shares), scale);
+      const [u, y, s] = [derivatives, targets, shares].map(address);
+      if (loss === logistic) return machine.kernels.logisticConjugate(from, to, outputs, u, s, scale);
+      if (loss === softmax) return machine.kernels.softmaxConjugate(from, to, outputs, u, y, s, scale);
       let total = 0;
       for (let i = from; i < to; i++) {
         for (let at = i * outputs; at < (i + 1) * outputs; at++)
@@ -101,8 +105,9 @@ export class Rows {
   async #sumInBlocks(sumOf: (from: number, to: number) => number): Promise<number> {
     const { pacer } = this.machine;
     let total = 0;
-    for (let from = 0; from < this.count; from += 4096) {
-      total += sumOf(from, Math.min(from + 4096, this.count));
+    const block = Math.min(4096, Math.ceil(2 ** 17 / this.outputs));
+    for (let from = 0; from < this.count; from += block) {
+      total += sumOf(from, Math.min(from + block, this.count));
       if (pacer.due) await pacer.pause();
     }
     return total;
@@ -111,14 +116,18 @@ export class Rows {
   /** The best intercepts for weights of zero. */
   bestConstants(): Float64Array {
     const { outputs, targets, shares } = this;
-    const constants = new Float64Array(outputs);
-    for (let c = 0; this.intercept && c < outputs; c++) {
-      // Summing differences from one target keeps the mean of equal targets exact.
-      let offset = 0;
-      for (let i = 0; i < this.count; i++) offset += shares[i] * (targets[i * outputs + c] - targets[c]);
+    if (!this.intercept) return new Float64Array(outputs);
+    return meanOffsets(targets, shares, outputs).map((offset, c) => {
       const constant = this.loss.bestConstant(targets[c] + offset);
-      constants[c] = Number.isFinite(constant) ? constant : 0;
-    }
-    return constants;
+      return Number.isFinite(constant) ? constant : 0;
+    });
   }
+}
+
+/** Each output's mean target, less the first row's. Summing differences keeps the mean of equal targets exact. */
+function meanOffsets(targets: Float64Array, shares: Float64Array, outputs: number): Float64Array {
+  const offsets = new Float64Array(outputs);
+  for (let i = 0; i < shares.length; i++)
+    for (let c = 0; c < outputs; c++) offsets[c] += shares[i] * (targets[i * outputs + c] - targets[c]);
+  return offsets;
 }

@@ -1,0 +1,186 @@
+// The state behind assembly/dual-epoch.ts. Each block of outputs is a lane, so threads never change the result.
+import type { Scope } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
+import type { Task } from '../../compute/machine.js';
+import { dot, range } from '../../linalg/vector.js';
+import { centreGradient, moveIntercepts } from '../../problem/problem.js';
+import type { DualAscent, DualPlan, DualTally } from '../backend.js';
+import type { CpuBackend } from './backend.js';
+
+/** In entries times vectors: a call is short enough to notice an abort. */
+const CALL_WORK = 2 ** 20;
+/** The place of `activeCount` in a `DualBlock`. */
+const ACTIVE_COUNT = 15;
+
+interface Block {
+  readonly first: number;
+  readonly outputs: number;
+  /** The length of a feature's run in the table. */
+  readonly run: number;
+  readonly fields: Int32Array;
+  readonly table: Float32Array | Float64Array;
+  readonly values: Float64Array;
+  readonly intercepts: Float64Array;
+  readonly tally: Float64Array;
+  readonly all: Int32Array;
+  readonly active: Int32Array;
+}
+
+/** Copies `count` values of each item, from one layout to another. */
+function copyColumns(
+  source: Float32Array | Float64Array,
+  sourceWidth: number,
+  target: Float32Array | Float64Array,
+  targetWidth: number,
+  count: number,
+  items: number,
+): void {
+  for (let k = 0; k < items; k++)
+    for (let c = 0; c < count; c++) target[k * targetWidth + c] = source[k * sourceWidth + c];
+}
+
+function softThreshold(values: Float64Array, threshold: number): void {
+  for (let v = 0; v < values.length; v++) values[v] -= Math.min(Math.max(values[v], -threshold), threshold);
+}
+
+export class CpuDualAscent implements DualAscent {
+  readonly #blocks: Block[] = [];
+
+  private constructor(
+    private readonly host: CpuBackend,
+    /** As `DualBlock.constants`. */
+    private readonly constants: Float64Array,
+    private readonly centre: Float64Array,
+  ) {}
+
+  static async open(
+    host: CpuBackend,
+    scope: Scope,
+    { l1, l2, linear, intercepts, start }: DualPlan,
+  ): Promise<CpuDualAscent> {
+    const { matrix, cols, rows, columns } = host;
+    const { count, outputs, shares, targets, loss } = rows;
+    const type = matrix.sparse || matrix.view.values instanceof Float32Array ? Float32Array : Float64Array;
+    const stored = scope.zeros<Float32Array | Float64Array>(type, cols);
+    if (!matrix.sparse) stored.set(columns.centre);
+    const centre = new Float64Array(stored);
+
+    const terms = scope.raw(Float64Array, 2 * count);
+    const lengths = terms.subarray(count);
+    await host.rowLengths(
+      undefined,
+      { features: range(cols), centre, metric: new Float64Array(cols).fill(1) },
+      lengths,
+    );
+    // The intercept is a weight whose penalty is centred anew after each epoch: the method of multipliers. Its entry must
+    // outweigh what the columns can do in its place, which is to shift all margins along their mean.
+    const uncentred = matrix.sparse ? dot(columns.centre, columns.centre) : 0;
+    const interceptSquare = rows.intercept ? 2 * uncentred + 0.01 * dot(lengths, shares) : 0;
+    for (let i = 0; i < count; i++) {
+      const q = (shares[i] * (lengths[i] + interceptSquare)) / l2;
+      terms[2 * i] = shares[i];
+      terms[2 * i + 1] = q;
+    }
+
+    const ascent = new CpuDualAscent(host, scope.floats([1 / l2, l1 / l2, interceptSquare]), centre);
+    const first = start || linear ? ascent.#firstTable(start?.gradient, linear, l2) : undefined;
+    const shifted = first && ascent.#toWeights(first.slice().fill(0, cols * outputs), 1).subarray(cols * outputs);
+    const width = loss.target === 'multiclass' ? outputs : matrix.sparse ? 4 : 1;
+    const order = range(count);
+    for (let c = 0; c < outputs; c += width) {
+      const own = Math.min(width, outputs - c);
+      const run = matrix.sparse ? 4 * Math.ceil(own / 4) : 1;
+      const block = {
+        first: c,
+        outputs: own,
+        run,
+        table: scope.zeros<Float32Array | Float64Array>(type, cols * run),
+        values: scope.zeros(Float64Array, count * own),
+        intercepts: scope.zeros(Float64Array, 2 * own),
+        tally: scope.raw(Float64Array, 2),
+        all: scope.ints(order),
+        active: scope.raw(Int32Array, count),
+      };
+      if (first) copyColumns(first.subarray(c), outputs, block.table, run, own, cols);
+      if (start) copyColumns(start.derivatives.subarray(c), outputs, block.values, own, own, count);
+      for (let k = 0; k < own; k++) {
+        block.intercepts[k] = intercepts[c + k] + (shifted?.[c + k] ?? 0);
+        block.intercepts[own + k] = start?.gradient[cols * outputs + c + k] ?? 0;
+      }
+      const fields = scope.ints([
+        matrix.address,
+        loss.kernel ?? 0,
+        own,
+        outputs,
+        ...[targets.subarray(c), terms, ascent.constants, stored, block.table].map(address),
+        Math.max(4 * run, 16),
+        ...[block.values, block.intercepts, scope.zeros(Float64Array, 5 * own + 16), block.tally, block.active].map(
+          address,
+        ),
+        0,
+      ]);
+      ascent.#blocks.push({ ...block, fields });
+      if (host.machine.pacer.due) await host.machine.pacer.pause();
+    }
+    return ascent;
+  }
+
+  get blocks(): number {
+    return this.#blocks.length;
+  }
+
+  async epoch(visits: { block: number; rows: 'all' | 'active' }[], seed: number): Promise<DualTally[]> {
+    const { machine, matrix, rows } = this.host;
+    const lanes = visits.map((visit): Task[] => {
+      const { fields, tally, all, active, run } = this.#blocks[visit.block];
+      const [list, length] = visit.rows === 'all' ? [all, all.length] : [active, fields[ACTIVE_COUNT]];
+      fields[ACTIVE_COUNT] = 0;
+      tally.fill(0);
+      const calls = Math.ceil((matrix.work * Math.ceil(run / 4) * length) / rows.count / CALL_WORK);
+      const edge = (k: number) => Math.round((k * length) / calls);
+      return Array.from({ length: calls }, (_, k) => ({
+        call: ['dualEpoch', address(fields), address(list), edge(k), edge(k + 1), length, seed],
+      }));
+    });
+    await machine.run(lanes);
+    const [inverseL2, , interceptSquare] = this.constants;
+    return visits.map(({ block }) => {
+      const { fields, tally, intercepts, outputs } = this.#blocks[block];
+      for (let c = 0; c < outputs; c++) intercepts[c] -= interceptSquare * inverseL2 * intercepts[outputs + c];
+      return { gap: tally[0], objective: tally[1], active: fields[ACTIVE_COUNT] };
+    });
+  }
+
+  point(): Float64Array {
+    const { cols, rows } = this.host;
+    const point = new Float64Array((cols + 1) * rows.outputs);
+    for (const { first, outputs, run, table, intercepts } of this.#blocks) {
+      copyColumns(table, run, point.subarray(first), rows.outputs, outputs, cols);
+      point.set(intercepts.subarray(0, outputs), cols * rows.outputs + first);
+    }
+    return this.#toWeights(point, -1);
+  }
+
+  values(out: Float64Array): Float64Array {
+    const { count, outputs: all } = this.host.rows;
+    for (const { first, outputs, values } of this.#blocks)
+      copyColumns(values, outputs, out.subarray(first), all, outputs, count);
+    return out;
+  }
+
+  #firstTable(gradient: Float64Array | undefined, linear: Float64Array | undefined, l2: number): Float64Array {
+    const { cols, rows } = this.host;
+    const table = gradient
+      ? centreGradient(gradient.slice(), this.centre, rows.outputs)
+      : new Float64Array((cols + 1) * rows.outputs);
+    for (let v = 0; v < cols * rows.outputs; v++) table[v] = -(table[v] + (linear?.[v] ?? 0)) / l2;
+    return table;
+  }
+
+  /** Takes the prox of a table in place, and moves the intercepts after it into (+1) or out of (−1) the centred variables. */
+  #toWeights(table: Float64Array, sign: 1 | -1): Float64Array {
+    const { outputs } = this.host.rows;
+    if (this.constants[1] > 0) softThreshold(table.subarray(0, -outputs), this.constants[1]);
+    return this.host.matrix.sparse ? table : moveIntercepts(table, this.centre, outputs, sign);
+  }
+}
