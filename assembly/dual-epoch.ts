@@ -1,12 +1,27 @@
 // Stochastic dual coordinate ascent on a block of outputs. The weights are the l1 prox of a *table*, −Σ share · u · x / l2,
-// which each step keeps up to date at the cost of its row's entries. On sparse rows the table is float32, with a run of
-// whole vectors for each feature. Dense rows take one output at a time, about a centre, in the matrix's own type.
+// which each step keeps up to date at the cost of its row's entries. It has a run of values for each feature: float32 in
+// whole vectors if it is `packed`, and otherwise float64, with no l1. Dense rows take one output at a time, about a centre.
+
 import { rowAddress } from './dense';
 import { scalarStep, softmaxStep, type Tally } from './dual-steps';
 import { Kernel } from './losses';
-import { addFloat, entry, floatAt, indexAt, type Matrix, setFloat, sumLanes } from './memory';
+import {
+  addFloat,
+  addPair,
+  entry,
+  entryPair,
+  floatAt,
+  indexAt,
+  type Matrix,
+  nextPair,
+  setFloat,
+  sumLanes,
+} from './memory';
+import { rowStart } from './products';
 import { addRowTimes, rowTimes } from './row';
+import { sparseAccumulate, sparseMargins } from './sparse';
 import { addProduct } from './tiles';
+import { planVisits, shuffle, visitOf } from './visits';
 
 /** Field for field what src/backends/cpu/dual-ascent.ts writes. */
 @unmanaged
@@ -25,128 +40,155 @@ export class DualBlock {
   table!: usize;
   /** The bytes of a run. */
   stride!: usize;
+  packed!: u32;
   /** `outputs` values for each row. */
   values!: usize;
   /** For each output: the intercept, and then Σ share · u. */
   intercepts!: usize;
-  /** 5 · outputs + 16 float64 values, which start as zeros. */
+  /** 6 · outputs + 16 float64 values, which start as zeros. */
   room!: usize;
   tally!: Tally;
-  /** The visited rows that are coupled to the others are added to this list. */
-  active!: usize;
-  activeCount!: usize;
+  /** A `Visit` for each of the `count` rows, and the rows of this epoch. */
+  visits!: usize;
+  count!: usize;
+  list!: usize;
+  length!: usize;
 }
 
-/** A row is coupled if its own step takes back more than this fraction of a change in its margin. */
-const COUPLING = 0.05;
+/** What a step costs beside its entries, in entries. */
+const STEP_WORK: usize = 32;
+/** Rows that are brought into the cache together. */
+const BATCH: usize = 8;
 
-// @inline
-function centredAt<T>(row: usize, centre: usize, at: usize): v128 {
-  return v128.sub<T>(v128.load(row + at), v128.load(centre + at));
-}
-
-// @inline
-function shrunkAt<T>(table: usize, at: usize, low: v128, high: v128): v128 {
-  const weights = v128.load(table + at);
-  return v128.sub<T>(weights, v128.pmin<T>(v128.pmax<T>(weights, low), high));
-}
-
-function denseMargin<T>(block: DualBlock, row: usize, threshold: T): f64 {
-  const x = rowAddress<T>(block.X, row);
+function denseMargin<T>(block: DualBlock, row: usize): f64 {
   const table = block.table;
   const centre = block.centre;
-  const bytes = block.X.cols << alignof<T>();
-  const low = v128.splat<T>(-threshold);
-  const high = v128.splat<T>(threshold);
+  const bytes = block.X.cols << 3;
+  let x = rowAddress<T>(block.X, row);
   let even = f64x2.splat(0);
   let odd = even;
   let at: usize = 0;
-  for (; at + 32 <= bytes; at += 32) {
-    even = addProduct<T>(even, centredAt<T>(x, centre, at), shrunkAt<T>(table, at, low, high));
-    odd = addProduct<T>(odd, centredAt<T>(x, centre, at + 16), shrunkAt<T>(table, at + 16, low, high));
+  for (; at + 32 <= bytes; at += 32, x += 4 * sizeof<T>()) {
+    even = addProduct<f64>(even, f64x2.sub(entryPair<T>(x), v128.load(centre + at)), v128.load(table + at));
+    odd = addProduct<f64>(odd, f64x2.sub(nextPair<T>(x), v128.load(centre + at, 16)), v128.load(table + at, 16));
   }
   let rest: f64 = 0;
-  for (; at < bytes; at += sizeof<T>())
-    rest += f64(v128.extract_lane<T>(v128.mul<T>(centredAt<T>(x, centre, at), shrunkAt<T>(table, at, low, high)), 0));
-  const sums = v128.add<T>(even, odd);
-  if (sizeof<T>() === 8) return rest + sumLanes(sums);
-  return rest + sumLanes(f64x2.promote_low_f32x4(f32x4.add(sums, i64x2.shuffle(sums, sums, 1, 1))));
+  for (; at < bytes; at += 8, x += sizeof<T>())
+    rest += (entry<T>(x, 0) - load<f64>(centre + at)) * load<f64>(table + at);
+  return rest + sumLanes(f64x2.add(even, odd));
 }
 
-function addDenseRow<T>(block: DualBlock, row: usize, factor: T): void {
-  const x = rowAddress<T>(block.X, row);
+function addDenseRow<T>(block: DualBlock, row: usize, factor: f64): void {
   const table = block.table;
   const centre = block.centre;
-  const bytes = block.X.cols << alignof<T>();
-  const factors = v128.splat<T>(factor);
-  // The last vector may run into the table's padding, which nothing reads.
-  for (let at: usize = 0; at < bytes; at += 16)
-    v128.store(table + at, addProduct<T>(v128.load(table + at), centredAt<T>(x, centre, at), factors));
+  const factors = f64x2.splat(factor);
+  // The last pair may run into the table's padding.
+  for (let at: usize = 0, x = rowAddress<T>(block.X, row); at < block.X.cols << 3; at += 16, x += 2 * sizeof<T>())
+    addPair(table + at, f64x2.mul(factors, f64x2.sub(entryPair<T>(x), v128.load(centre + at))));
 }
 
-/** Draws places from ≤ t < to of a list from all those after them, with a generator of Knuth's. */
-function shuffle(list: usize, from: usize, to: usize, length: usize, seed: u32): void {
-  let state = (u64(seed) << 32) | from;
-  for (let t = from; t < to; t++) {
-    state = state * ((u64(0x5851f42d) << 32) | 0x4c957f2d) + 1;
-    const other = t + usize(((state >>> 32) * u64(length - t)) >>> 32);
-    const row = indexAt(list, other);
-    store<u32>(list + (other << 2), indexAt(list, t));
-    store<u32>(list + (t << 2), row);
+/** Writes the margins of the row at the address `place`, without the intercepts. `room` holds a run. */
+function readMargins(block: DualBlock, place: usize, room: usize, z: usize): void {
+  const X = block.X;
+  const row = indexAt(place, 0);
+  if (!X.indptr) {
+    setFloat(z, 0, X.isFloat32 ? denseMargin<f32>(block, row) : denseMargin<f64>(block, row));
+  } else if (block.packed) {
+    rowTimes<f32>(X, row, block.table, block.stride, f32(floatAt(block.constants, 1)), room);
+    for (let c: usize = 0; c < block.outputs; c++) setFloat(z, c, entry<f32>(room, c));
+  } else if (block.outputs > 1) {
+    rowTimes<f64>(X, row, block.table, block.stride, 0, z);
+  } else {
+    // This is where the kernels for one output keep an intercept.
+    setFloat(block.table, X.cols, 0);
+    if (X.isFloat32) sparseMargins<f32>(X, place, 0, 1, block.table, z);
+    else sparseMargins<f64>(X, place, 0, 1, block.table, z);
   }
 }
 
-/** Takes a step on each of the rows at places from ≤ t < to of a list, which it shuffles as it goes. */
-export function dualEpoch(block: DualBlock, list: usize, from: usize, to: usize, length: usize, seed: u32): void {
+/** Adds that row to the table, times `factors` of the table's type. */
+function addRow(block: DualBlock, place: usize, factors: usize): void {
+  const X = block.X;
+  const row = indexAt(place, 0);
+  if (block.packed) addRowTimes<f32>(X, row, block.table, block.stride, factors);
+  else if (block.outputs > 1) addRowTimes<f64>(X, row, block.table, block.stride, factors);
+  else if (floatAt(factors, 0) === 0) return;
+  else if (X.indptr && X.isFloat32) sparseAccumulate<f32>(X, place, 0, 1, factors, 0, block.table);
+  else if (X.indptr) sparseAccumulate<f64>(X, place, 0, 1, factors, 0, block.table);
+  else if (X.isFloat32) addDenseRow<f32>(block, row, floatAt(factors, 0));
+  else addDenseRow<f64>(block, row, floatAt(factors, 0));
+}
+
+/** WebAssembly has no prefetch. A loop that only reads a word of each cache line keeps many misses in flight at once. */
+function touchRows(block: DualBlock, list: usize, from: usize, to: usize): void {
+  const X = block.X;
+  const shift = X.isFloat32 ? 2 : 3;
+  let words: u32 = 0;
+  for (let t = from; t < to; t++) {
+    const row = indexAt(list, t);
+    words ^= load<u32>(block.rows + (row << 4)) ^ load<u32>(block.values + ((row * block.outputs) << 3));
+    words ^= load<u32>(block.targets + ((row * block.allOutputs) << 3)) ^ load<u32>(block.visits + (row << 5));
+    for (let at = indexAt(X.indptr, row), end = indexAt(X.indptr, row + 1); at < end; at += 16)
+      words ^=
+        indexAt(X.indices, at) ^
+        load<u32>(X.values + (at << shift)) ^
+        load<u32>(X.values + (min(at + 8, end) << shift));
+  }
+  store<u32>(block.room, words);
+}
+
+/** Takes the steps of one of the `parts` of an epoch, which must come in order. */
+export function dualEpoch(block: DualBlock, part: usize, parts: usize, seed: u32): void {
+  const list = block.list;
+  if (part === 0) block.length = planVisits(block.visits, block.count, list);
+  const from = usize((u64(block.length) * part) / parts);
+  const to = usize((u64(block.length) * (part + 1)) / parts);
   const X = block.X;
   const outputs = block.outputs;
   const inverseL2 = floatAt(block.constants, 0);
-  const threshold = floatAt(block.constants, 1);
   const interceptSquare = floatAt(block.constants, 2);
-  const margins = block.room;
-  const factors = margins + block.stride;
-  const z = factors + block.stride;
+  const factors = block.room + ((outputs + 2) << 3);
+  const z = factors + ((outputs + 2) << 3);
   const before = z + ((outputs + 1) << 3);
-  shuffle(list, from, to, length, seed);
+  shuffle(list, from, to, block.length, seed);
   for (let t = from; t < to; t++) {
+    if (X.indptr && (t - from) % BATCH === 0) touchRows(block, list, t, min(t + BATCH, to));
     const row = indexAt(list, t);
     const share = floatAt(block.rows, 2 * row);
     const q = floatAt(block.rows, 2 * row + 1);
     const u = block.values + ((row * outputs) << 3);
     const y = block.targets + ((row * block.allOutputs) << 3);
-    if (X.indptr) rowTimes<f32>(X, row, block.table, block.stride, f32(threshold), margins);
+    readMargins(block, list + (t << 2), block.room, z);
     for (let c: usize = 0; c < outputs; c++) {
-      const margin = X.indptr
-        ? entry<f32>(margins, c)
-        : X.isFloat32
-          ? denseMargin<f32>(block, row, f32(threshold))
-          : denseMargin<f64>(block, row, threshold);
-      setFloat(z, c, margin + floatAt(block.intercepts, c));
+      addFloat(z, c, floatAt(block.intercepts, c));
       setFloat(before, c, floatAt(u, c));
     }
 
-    let curvature: f64 = 0;
+    const visit = visitOf(block.visits, row);
+    const weight = share / visit.frequency;
+    let gain: f64 = 0;
     if (block.kernel === Kernel.Softmax) {
-      curvature = softmaxStep(outputs, u, z, y, q, share, block.tally, before + (outputs << 3));
+      gain = softmaxStep(outputs, u, z, y, q, weight, block.tally, before + (outputs << 3));
     } else {
       for (let c: usize = 0; c < outputs; c++)
-        curvature += scalarStep(block.kernel, u + (c << 3), floatAt(z, c), floatAt(y, c), q, share, block.tally);
+        gain += scalarStep(block.kernel, u + (c << 3), floatAt(z, c), floatAt(y, c), q, weight, block.tally);
     }
-    store<u32>(block.active + (block.activeCount << 2), row);
-    block.activeCount += usize(q * curvature > COUPLING);
+    const entries = rowStart(X, row + 1) - rowStart(X, row);
+    visit.gain += share * gain;
+    visit.cost += f64(entries + STEP_WORK);
+    block.tally.work += f64(entries);
 
-    let factor: f64 = 0;
     for (let c: usize = 0; c < outputs; c++) {
       const change = share * (floatAt(u, c) - floatAt(before, c));
-      // The sum rounds away what would be subnormal, and so slow, in float32.
-      factor = 1e-14 - change * inverseL2 - 1e-14;
-      store<f32>(factors + (c << 2), f32(factor));
+      let factor = -change * inverseL2;
+      if (block.packed) {
+        // The sum rounds away what would be subnormal, and so slow, in float32.
+        factor = factor + 1e-14 - 1e-14;
+        store<f32>(factors + (c << 2), f32(factor));
+      } else setFloat(factors, c, factor);
       addFloat(block.intercepts, c, interceptSquare * factor);
       addFloat(block.intercepts, outputs + c, change);
     }
-    if (X.indptr) addRowTimes<f32>(X, row, block.table, block.stride, factors);
-    else if (factor === 0) continue;
-    else if (X.isFloat32) addDenseRow<f32>(block, row, f32(factor));
-    else addDenseRow<f64>(block, row, factor);
+    addRow(block, list + (t << 2), factors);
   }
 }

@@ -1,5 +1,6 @@
 // One row's step of dual coordinate ascent. The row's dual values u stand for the loss's derivatives, and changing them
-// by Δ moves its margins z by −q·Δ. The step goes to where the two agree: u = loss′(z).
+// by Δ moves its margins z by −q·Δ. The step goes to where the two agree: u = loss′(z). It returns about how much
+// it raised the dual's value, for a row of share 1.
 import { expNegative } from './elementary';
 import { Kernel } from './losses';
 import { floatAt, setFloat } from './memory';
@@ -11,6 +12,8 @@ export class Tally {
   gap!: f64;
   /** About the objective: loss − u·z/2, since the l2 penalty is −Σ u·z/2 at the optimum. */
   objective!: f64;
+  /** The entries read. */
+  work!: f64;
 }
 
 /** Newton's method goes on while it moves a margin by more than this, for at most so many rounds. */
@@ -19,26 +22,29 @@ const ROUNDS = 6;
 
 function logisticStep(u: usize, margin: f64, y: f64, q: f64, share: f64, tally: Tally): f64 {
   let wrong = abs(load<f64>(u));
-  let curvature: f64 = 0;
+  let gain: f64 = 0;
   for (let round = 0; round < ROUNDS; round++) {
     const e = f64x2.extract_lane(expNegative(f64x2.splat(-abs(margin))), 0);
     const aim = (margin > 0 ? e : 1) / (1 + e);
     // The most on the way from one to the other, so that the step never overshoots.
-    curvature = (wrong - 0.5) * (aim - 0.5) < 0 ? 0.25 : max(wrong * (1 - wrong), aim * (1 - aim));
+    const curvature = (wrong - 0.5) * (aim - 0.5) < 0 ? 0.25 : max(wrong * (1 - wrong), aim * (1 - aim));
+    const damped = 1 / (1 + q * curvature);
     if (round === 0) {
-      tally.gap += (share * (aim - wrong) * (aim - wrong)) / (2 * curvature + 1e-300);
+      const gap = ((aim - wrong) * (aim - wrong)) / (2 * curvature + 1e-300);
+      gain = gap * damped;
+      tally.gap += share * gap;
       tally.objective += share * (max(-margin, 0) + (2 * e) / (2 + e) + (wrong * margin) / 2);
     }
-    const change = (aim - wrong) / (1 + q * curvature);
+    const change = (aim - wrong) * damped;
     wrong += change;
     margin += q * change;
     if (abs(q * change) < LONG_MOVE) break;
   }
   store<f64>(u, -y * wrong);
-  return curvature;
+  return gain;
 }
 
-/** For a loss that adds over the outputs. Returns the loss's curvature over the step. */
+/** For a loss that adds over the outputs. */
 // @inline
 export function scalarStep(kernel: Kernel, u: usize, z: f64, y: f64, q: f64, share: f64, tally: Tally): f64 {
   if (kernel === Kernel.Logistic) return logisticStep(u, y * z, y, q, share, tally);
@@ -47,9 +53,11 @@ export function scalarStep(kernel: Kernel, u: usize, z: f64, y: f64, q: f64, sha
     const miss = z - y - old;
     tally.gap += (share * miss * miss) / 2;
     tally.objective += (share * ((z - y) * (z - y) - old * z)) / 2;
-    store<f64>(u, old + miss / (1 + q));
-    return 1;
+    const change = miss / (1 + q);
+    store<f64>(u, old + change);
+    return (miss * change) / 2;
   }
+  y = copysign(1, y);
   const slack = 1 - y * z;
   const shortfall = (slack + abs(slack)) / 2;
   const alpha = abs(old);
@@ -61,12 +69,12 @@ export function scalarStep(kernel: Kernel, u: usize, z: f64, y: f64, q: f64, sha
   const positive = (free + abs(free)) / 2;
   const next = isSquared || free < 1 ? positive : 1;
   store<f64>(u, -y * next);
-  return next === alpha && (next === 0 || next === 1) ? 0 : isSquared ? 2 : Infinity;
+  return (next - alpha) * (slack - (q * (next - alpha)) / 2 - (isSquared ? (next + alpha) / 4 : 0));
 }
 
 /**
  * For softmax, whose dual values are p − y. It overwrites z, and `room` holds 2 · outputs + 2 values. Each round is a
- * Newton step, with a Hessian made of the larger of p and the probabilities at z. Returns that Hessian's trace.
+ * Newton step, with a Hessian made of the larger of p and the probabilities at z.
  */
 export function softmaxStep(
   outputs: usize,
@@ -81,7 +89,7 @@ export function softmaxStep(
   const gives = room + ((outputs + 1) << 3);
   let label: usize = 0;
   for (let c: usize = 0; c < outputs; c++) if (floatAt(y, c) > 0) label = c;
-  let trace: f64 = 0;
+  let gain: f64 = 0;
   for (let round = 0; round < ROUNDS; round++) {
     let largest = floatAt(z, 0);
     for (let c: usize = 1; c < outputs; c++) if (floatAt(z, c) > largest) largest = floatAt(z, c);
@@ -95,17 +103,17 @@ export function softmaxStep(
     let pairing: f64 = 0;
     let pull: f64 = 0;
     let give: f64 = 1e-300;
-    trace = 0;
     for (let c: usize = 0; c < outputs; c++) {
       const p = floatAt(u, c);
       const aim = floatAt(room, c) / total;
       const curvature = f64x2.extract_lane(f64x2.pmax(f64x2.splat(p), f64x2.splat(aim)), 0);
       const damped = 1 / (1 + q * curvature);
-      gap += ((aim - p) * (aim - p)) / (curvature + 1e-300);
+      const miss = ((aim - p) * (aim - p)) / (curvature + 1e-300);
+      gap += miss;
+      if (round === 0) gain += (miss * damped) / 2;
       pairing += p * floatAt(z, c);
       pull += (aim - p) * damped;
       give += q * curvature * damped;
-      trace += curvature * (1 - curvature);
       setFloat(room, c, aim);
       setFloat(gives, c, damped);
     }
@@ -138,5 +146,5 @@ export function softmaxStep(
     setFloat(u, label, wrong < 1 ? -wrong : -1);
     if (longest < 2 * LONG_MOVE * LONG_MOVE) break;
   }
-  return trace;
+  return gain;
 }

@@ -2,9 +2,9 @@
 // `gram` is float64, row-major with `stride` values a row, a multiple of 8. Only its lower triangle is of use.
 
 import { rowAddress } from './dense';
-import { addFloat, entry, floatAt, indexAt, type Matrix, rowAt, setFloat } from './memory';
+import { addFloat, entry, entryPair, floatAt, indexAt, type Matrix, rowAt, setFloat } from './memory';
 import { selectRow } from './select';
-import { addOuterProducts } from './tiles';
+import { addIntegerProducts, addOuterProducts } from './tiles';
 
 function sparseGramOf<T>(
   X: Matrix,
@@ -60,38 +60,91 @@ export function sparseGram(
   else sparseGramOf<f64>(X, list, from, to, weights, slots, count, scratch, gram, stride);
 }
 
-// Dense rows are packed into a panel of type P: strips two vectors wide, each PANEL_ROWS rows of 32 bytes. A spare row
-// keeps the strips from falling on the same cache sets.
-const PANEL_ROWS: usize = 128;
+// Dense rows are packed into a panel of type P: strips two vectors wide, each PANEL_ROWS rows of 32 bytes. Two spare rows
+// keep the strips from falling on the same cache sets. A float32 panel is then rounded to int16, whose products take half
+// the instructions. That is the exact Gram matrix of entries that are off by about 1e-4 of their column's typical size.
+const PANEL_ROWS: usize = 256;
 const STRIP_BYTES: usize = (PANEL_ROWS + 2) * 32;
+/** Columns that stay in the first-level cache while the others go by. */
+const BLOCK_COLUMNS: usize = 24;
+/** Where the units of a strip's rounded columns lie. */
+const UNITS: usize = PANEL_ROWS * 32;
+/** The length that each column is scaled to. By Cauchy and Schwarz no sum of products can then overflow. */
+const ROUNDED_LENGTH: f32 = 32000;
 
 function panelColumn<P>(panel: usize, col: usize): usize {
   const offset = col << alignof<P>();
   return panel + (offset >>> 5) * STRIP_BYTES + (offset & 31);
 }
 
+// @inline
+function scaledPair(given: v128, shifts: usize, scales: usize, slot: usize, roots: v128): v128 {
+  return f64x2.mul(
+    f64x2.mul(f64x2.sub(given, v128.load(shifts + (slot << 3))), v128.load(scales + (slot << 3))),
+    roots,
+  );
+}
+
+/** Packs the first `end` of the `count` chosen columns. `features` is 0 if those are all the columns. */
 function packRow<T, P>(
   row: usize,
   root: f64,
   features: usize,
   count: usize,
+  end: usize,
   shifts: usize,
   scales: usize,
   target: usize,
 ): void {
   const roots = f64x2.splat(root);
-  for (let slot: usize = 0; slot + 1 < count; slot += 2) {
-    const given = f64x2(entry<T>(row, indexAt(features, slot)), entry<T>(row, indexAt(features, slot + 1)));
-    const scaled = f64x2.mul(f64x2.sub(given, v128.load(shifts + (slot << 3))), v128.load(scales + (slot << 3)));
-    const pair = f64x2.mul(scaled, roots);
-    if (sizeof<P>() === 8) v128.store(panelColumn<P>(target, slot), pair);
-    else v128.store64_lane(panelColumn<P>(target, slot), f32x4.demote_f64x2_zero(pair), 0);
+  let slot: usize = 0;
+  for (; slot + 4 <= end; slot += 4) {
+    let low = entryPair<T>(row + (slot << alignof<T>()));
+    let high = entryPair<T>(row + ((slot + 2) << alignof<T>()));
+    if (features) {
+      low = f64x2(entry<T>(row, indexAt(features, slot)), entry<T>(row, indexAt(features, slot + 1)));
+      high = f64x2(entry<T>(row, indexAt(features, slot + 2)), entry<T>(row, indexAt(features, slot + 3)));
+    }
+    low = scaledPair(low, shifts, scales, slot, roots);
+    high = scaledPair(high, shifts, scales, slot + 2, roots);
+    const place = panelColumn<P>(target, slot);
+    if (sizeof<P>() === 8) {
+      v128.store(place, low);
+      v128.store(place, high, 16);
+    } else v128.store(place, i64x2.shuffle(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high), 0, 2));
   }
-  for (let slot = count & ~1; slot < count; slot++) {
-    const x = (entry<T>(row, indexAt(features, slot)) - floatAt(shifts, slot)) * floatAt(scales, slot);
+  for (; slot < end; slot++) {
+    const x = (entry<T>(row, rowAt(features, slot)) - floatAt(shifts, slot)) * floatAt(scales, slot);
     store<P>(panelColumn<P>(target, slot), (x * root) as P);
   }
-  store<P>(panelColumn<P>(target, count), root as P);
+  for (slot = count; slot <= (count | 7); slot++)
+    store<P>(panelColumn<P>(target, slot), (slot === count ? root : 0) as P);
+}
+
+/** Rounds four float32 columns in place. The k-th row then holds rows 2k and 2k + 1. */
+function roundColumns(columns: usize, rows: usize, units: usize): void {
+  const end = columns + (rows << 5);
+  if (rows & 1) v128.store(end, f32x4.splat(0));
+  let even = f32x4.splat(1e-30);
+  let odd = even;
+  for (let at = columns; at < end; at += 64) {
+    even = f32x4.add(even, f32x4.mul(v128.load(at), v128.load(at)));
+    odd = f32x4.add(odd, f32x4.mul(v128.load(at, 32), v128.load(at, 32)));
+  }
+  const scales = f32x4.div(f32x4.splat(ROUNDED_LENGTH), f32x4.sqrt(f32x4.add(even, odd)));
+  // Adding 1.5 · 2²³ leaves the nearest integer in the low bits.
+  const rounder = f32x4.splat(12582912);
+  for (let at = columns, to = columns; at < end; at += 64, to += 32) {
+    const first = f32x4.add(f32x4.mul(v128.load(at), scales), rounder);
+    const second = f32x4.add(f32x4.mul(v128.load(at, 32), scales), rounder);
+    v128.store(to, v128.or(i32x4.shr_u(i32x4.shl(first, 16), 16), i32x4.shl(second, 16)));
+  }
+  v128.store(units, f64x2.div(f64x2.splat(1), f64x2.promote_low_f32x4(scales)));
+  v128.store(units, f64x2.div(f64x2.splat(1), f64x2.promote_low_f32x4(i64x2.shuffle(scales, scales, 1, 1))), 16);
+}
+
+function unitOf(panel: usize, col: usize): usize {
+  return panel + (col >>> 3) * STRIP_BYTES + UNITS + ((col & 7) << 3);
 }
 
 /** WebAssembly has no prefetch. A loop that only reads a word of each cache line keeps many misses in flight at once. */
@@ -121,20 +174,30 @@ function denseGramOf<P>(
   top: usize,
   bottom: usize,
 ): void {
+  const end = min((bottom + 7) & ~7, count);
+  const chosen = count === X.cols ? 0 : features;
   for (; from < to; from += PANEL_ROWS) {
     const rows = min(PANEL_ROWS, to - from);
-    if (count * 8 > X.cols) touchRows(X, list, from, from + rows);
     for (let r: usize = 0; r < rows; r++) {
+      if (r % 16 === 0 && count * 8 > X.cols) touchRows(X, list, from + r, from + min(r + 16, rows));
       const row = rowAt(list, from + r);
       const root = sqrt(floatAt(weights, from + r));
-      if (X.isFloat32)
-        packRow<f32, P>(rowAddress<f32>(X, row), root, features, count, shifts, scales, panel + (r << 5));
-      else packRow<f64, P>(rowAddress<f64>(X, row), root, features, count, shifts, scales, panel + (r << 5));
+      const target = panel + (r << 5);
+      if (X.isFloat32) packRow<f32, P>(rowAddress<f32>(X, row), root, chosen, count, end, shifts, scales, target);
+      else packRow<f64, P>(rowAddress<f64>(X, row), root, chosen, count, end, shifts, scales, target);
     }
-    for (let a = top; a < bottom; a += 4) {
-      for (let b: usize = 0; b < a + 4; b += 32 / sizeof<P>()) {
-        const target = gram + ((a * stride + b) << 3);
-        addOuterProducts<P>(target, stride << 3, panelColumn<P>(panel, a), 32, 4, panelColumn<P>(panel, b), 32, rows);
+    for (let a: usize = 0; sizeof<P>() === 4 && a < ((bottom + 7) & ~7); a += 4)
+      roundColumns(panelColumn<P>(panel, a), rows, unitOf(panel, a));
+    for (let first = top; first < bottom; first += BLOCK_COLUMNS) {
+      const last = min(first + BLOCK_COLUMNS, bottom);
+      for (let b: usize = 0; b < last; b += 32 / sizeof<P>()) {
+        const B = panelColumn<P>(panel, b);
+        for (let a = max(first, b); a < last; a += 4) {
+          const target = gram + ((a * stride + b) << 3);
+          const A = panelColumn<P>(panel, a);
+          if (sizeof<P>() === 8) addOuterProducts<P>(target, stride << 3, A, 32, 4, B, 32, rows);
+          else addIntegerProducts(target, stride << 3, A, unitOf(panel, a), B, unitOf(panel, b), (rows + 1) >>> 1);
+        }
       }
     }
   }
@@ -145,8 +208,8 @@ export function panelBytes(stride: usize): usize {
 }
 
 /**
- * Of (x − shifts) · scales, and only its rows top ≤ a < bottom. `panel` holds `panelBytes` and starts as zeros. Products
- * are float32 unless `precise`.
+ * Of (x − shifts) · scales, and only its rows top ≤ a < bottom. `panel` holds `panelBytes` and starts as zeros. Entries
+ * are rounded to int16 unless `precise`.
  */
 export function denseGram(
   X: Matrix,

@@ -7,8 +7,8 @@ import { addFloat, addScaled, entryPair, floatAt, indexAt, setFloat } from './me
 /**
  * Field for field what src/linalg/hessian.ts writes.
  *
- * With `starts` 0, `entries` is H itself, `length` values a row, float32 if `packed`, and the image is Hv, less the
- * `backlog`, which is empty between calls.
+ * With `starts` 0, `entries` is the block of H that each of the `outputs` has to itself: `length` values a row, float32 if
+ * `packed`. The image is Hv, `length` values an output, less that output's backlog, which is empty between calls.
  *
  * Otherwise H = AᵀA for each output. Column `slot` of A is `entries` starts[slot] to starts[slot + 1], as written by
  * `transposeSelected`, divided by its scale (`units` holds the inverse), and the image is Av: `length` values an
@@ -24,9 +24,13 @@ export class Hessian {
   starts!: usize;
   units!: usize;
   curvatures!: usize;
-  backlog!: Backlog;
+  backlogs!: usize;
   packed!: u32;
   coupled!: u32;
+}
+
+function backlogOf(H: Hessian, output: usize): Backlog {
+  return changetype<Backlog>(H.backlogs + output * 40);
 }
 
 function packedColumn(H: Hessian, slot: usize): usize {
@@ -35,13 +39,15 @@ function packedColumn(H: Hessian, slot: usize): usize {
 
 /** The change must not be zero, and a kernel's last push must be followed by `endPushes`. */
 export function push(H: Hessian, image: usize, variable: usize, change: f64): void {
+  const slot = H.outputs === 1 ? variable : variable / H.outputs;
+  const output = variable - slot * H.outputs;
+  const offset = (output * H.length) << 3;
   if (!H.starts) {
-    if (H.packed) addRow<f32>(H.backlog, image, H.length, H.entries + ((variable * H.length) << 2), change);
-    else addRow<f64>(H.backlog, image, H.length, H.entries + ((variable * H.length) << 3), change);
+    const backlog = backlogOf(H, output);
+    if (H.packed) addRow<f32>(backlog, image + offset, H.length, H.entries + ((slot * H.length) << 2), change);
+    else addRow<f64>(backlog, image + offset, H.length, H.entries + ((slot * H.length) << 3), change);
     return;
   }
-  const slot = H.outputs === 1 ? variable : variable / H.outputs;
-  const offset = ((variable - slot * H.outputs) * H.length) << 3;
   const start = H.entries + (indexAt(H.starts, slot) << 3);
   const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
   const factor = change * floatAt(H.units, slot);
@@ -61,17 +67,22 @@ export function push(H: Hessian, image: usize, variable: usize, change: f64): vo
 }
 
 export function endPushes(H: Hessian, image: usize): void {
-  if (H.packed) settle<f32>(H.backlog, image, H.length);
-  else settle<f64>(H.backlog, image, H.length);
+  for (let output: usize = 0; !H.starts && output < H.outputs; output++, image += H.length << 3) {
+    if (H.packed) settle<f32>(backlogOf(H, output), image, H.length);
+    else settle<f64>(backlogOf(H, output), image, H.length);
+  }
 }
 
 export function read(H: Hessian, image: usize, variable: usize): f64 {
-  if (!H.starts)
-    return H.packed ? settledEntry<f32>(H.backlog, image, variable) : settledEntry<f64>(H.backlog, image, variable);
   const slot = H.outputs === 1 ? variable : variable / H.outputs;
-  const offset = ((variable - slot * H.outputs) * H.length) << 3;
-  const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
+  const output = variable - slot * H.outputs;
+  const offset = (output * H.length) << 3;
   const own = image + offset;
+  if (!H.starts)
+    return H.packed
+      ? settledEntry<f32>(backlogOf(H, output), own, slot)
+      : settledEntry<f64>(backlogOf(H, output), own, slot);
+  const end = H.entries + (indexAt(H.starts, slot + 1) << 3);
   if (H.packed) return readPacked(packedColumn(H, slot), H.length, own) * floatAt(H.units, slot);
   let at = H.entries + (indexAt(H.starts, slot) << 3);
   if (!H.curvatures) return readIndexed(at, end, own) * floatAt(H.units, slot);

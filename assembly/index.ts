@@ -11,4 +11,5 @@ export { panelPass, panelPassBytes } from './panel';
 export { accumulate, margins, moments } from './products';
 export { copyListed, copySelected, countSelected, rowQuadratics } from './select';
 export { hessianProduct, snapshot, survey } from './snapshot';
+export { sparseSquares } from './sparse';
 export { countByColumn, packSelected, transposeSelected } from './transpose';

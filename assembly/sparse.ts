@@ -150,3 +150,15 @@ export function checkIndices(X: Matrix, from: usize, to: usize, flag: usize): vo
   }
   if (unexplained) store<u32>(flag, 1);
 }
+
+/** Writes the squared length of each row from ≤ i < to. */
+export function sparseSquares(X: Matrix, from: usize, to: usize, out: usize): void {
+  for (let i = from; i < to; i++) {
+    let sums = f64x2.splat(0);
+    for (let at = indexAt(X.indptr, i), end = indexAt(X.indptr, i + 1); at < end; at += 2) {
+      const pair = X.isFloat32 ? entryPair<f32>(X.values + (at << 2)) : entryPair<f64>(X.values + (at << 3));
+      sums = f64x2.add(sums, v128.and(f64x2.mul(pair, pair), v128.load(firstOfFour(min(end - at, 2)))));
+    }
+    setFloat(out, i, sumLanes(sums));
+  }
+}

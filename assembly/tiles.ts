@@ -2,9 +2,10 @@
 // keeps eight vectors of sums, since with its operands that is all the registers that V8 has on x64.
 import { addPair } from './memory';
 
-/** sum + a · b, fused in the build for engines with relaxed SIMD. */
+/** sum + a · b, fused in the build for engines with relaxed SIMD. An i32 holds two int16, whose products are added. */
 // @inline
 export function addProduct<P>(sum: v128, a: v128, b: v128): v128 {
+  if (isInteger<P>()) return i32x4.add(sum, i32x4.dot_i16x8_s(a, b));
   return ASC_FEATURE_RELAXED_SIMD ? v128.relaxed_madd<P>(a, b, sum) : v128.add<P>(sum, v128.mul<P>(a, b));
 }
 
@@ -85,8 +86,20 @@ export function subtractDots<P>(
 }
 
 // @inline
-function addWidened<P>(address: usize, left: v128, right: v128): void {
-  if (sizeof<P>() === 8) {
+function addCounts(address: usize, counts: v128, unit: v128, units: usize): void {
+  addPair(address, f64x2.mul(f64x2.convert_low_i32x4_s(counts), f64x2.mul(unit, v128.load(units))));
+}
+
+/** Integer sums are multiplied by the float64 unit at `own`, and by the eight at `units`. */
+// @inline
+function addWidened<P>(address: usize, left: v128, right: v128, own: usize, units: usize): void {
+  if (isInteger<P>()) {
+    const unit = v128.load64_splat(own);
+    addCounts(address, left, unit, units);
+    addCounts(address + 16, i64x2.shuffle(left, left, 1, 1), unit, units + 16);
+    addCounts(address + 32, right, unit, units + 32);
+    addCounts(address + 48, i64x2.shuffle(right, right, 1, 1), unit, units + 48);
+  } else if (sizeof<P>() === 8) {
     addPair(address, left);
     addPair(address + 16, right);
   } else {
@@ -108,6 +121,8 @@ function outerTile<P>(
   B: usize,
   bStride: usize,
   depth: usize,
+  aUnits: usize,
+  bUnits: usize,
 ): void {
   let left0 = f64x2.splat(0);
   let left1 = left0;
@@ -134,11 +149,11 @@ function outerTile<P>(
     left3 = addProduct<P>(left3, a3, left);
     right3 = addProduct<P>(right3, a3, right);
   }
-  addWidened<P>(C, left0, right0);
-  addWidened<P>(C + cStride, left1, right1);
+  addWidened<P>(C, left0, right0, aUnits, bUnits);
+  addWidened<P>(C + cStride, left1, right1, aUnits + 8, bUnits);
   if (count === 2) return;
-  addWidened<P>(C + 2 * cStride, left2, right2);
-  addWidened<P>(C + 3 * cStride, left3, right3);
+  addWidened<P>(C + 2 * cStride, left2, right2, aUnits + 16, bUnits);
+  addWidened<P>(C + 3 * cStride, left3, right3, aUnits + 24, bUnits);
 }
 
 /** C += Aᵀ·B over `depth` rows, for an even number of `columns` of A and 32 bytes' worth of B. C is float64. */
@@ -153,6 +168,19 @@ export function addOuterProducts<P>(
   depth: usize,
 ): void {
   for (; columns > 2; columns -= 4, A += 4 * sizeof<P>(), C += 4 * cStride)
-    outerTile<P>(4, C, cStride, A, aStride, B, bStride, depth);
-  if (columns) outerTile<P>(2, C, cStride, A, aStride, B, bStride, depth);
+    outerTile<P>(4, C, cStride, A, aStride, B, bStride, depth, 0, 0);
+  if (columns) outerTile<P>(2, C, cStride, A, aStride, B, bStride, depth, 0, 0);
+}
+
+/** The same for four columns of A and eight of B, as pairs of int16 rows 32 bytes apart. Each column has a float64 unit. */
+export function addIntegerProducts(
+  C: usize,
+  cStride: usize,
+  A: usize,
+  aUnits: usize,
+  B: usize,
+  bUnits: usize,
+  pairs: usize,
+): void {
+  outerTile<i32>(4, C, cStride, A, 32, B, 32, pairs, aUnits, bUnits);
 }

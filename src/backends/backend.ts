@@ -1,5 +1,6 @@
 import type { Scope } from '../compute/arena.js';
 import type { Machine } from '../compute/machine.js';
+import type { Matrix } from '../data/matrix.js';
 import type { CurvatureSample, Hessian } from '../linalg/hessian.js';
 import type { Gram } from '../linalg/inverses.js';
 import { gather } from '../linalg/vector.js';
@@ -149,31 +150,35 @@ export interface DualPlan {
   readonly l2: number;
   readonly linear?: Float64Array;
   readonly intercepts: Float64Array;
+  /** Set if the loss is the hinge, at the signs of the targets, rather than the rows' own. */
+  readonly hinge?: boolean;
   /** The values u to start from, and Σ shares · u ⊗ (x, 1). By default they are zero. */
   readonly start?: { readonly derivatives: Float64Array; readonly gradient: Float64Array };
 }
 
-/** What an epoch found in a block of outputs, on the rows that it visited. */
+/** What an epoch found in a block of outputs. */
 export interface DualTally {
   /** Estimates, from each row as it was just before its step. */
   readonly gap: number;
   readonly objective: number;
-  /** How many of the rows are *active*: coupled to the others, so that one visit is not enough. */
-  readonly active: number;
+  readonly passes: number;
 }
 
 /** The state of dual coordinate ascent. Its outputs fall into blocks that have no effect on each other. */
 export interface DualAscent {
   readonly blocks: number;
-  /** One step on each row, or on each active row, in some blocks. The order of the rows comes from `seed`. */
-  epoch(visits: { block: number; rows: 'all' | 'active' }[], seed: number): Promise<DualTally[]>;
+  /** About as many steps as there are rows, in some blocks. The order of the rows comes from `seed`. */
+  epoch(blocks: number[], seed: number): Promise<DualTally[]>;
   point(): Float64Array;
   /** Writes the values u. */
   values(out: Float64Array): Float64Array;
 }
 
-/** Some columns, ascending; or some rows, with new weights. */
-export type Part = { readonly features: Int32Array } | { readonly list: Int32Array; readonly weights: Float64Array };
+/** Some columns, ascending; or some rows, with new weights; or the same rows with other features. */
+export type Part =
+  | { readonly features: Int32Array }
+  | { readonly list: Int32Array; readonly weights: Float64Array }
+  | { readonly X: Matrix };
 
 /**
  * Holds the matrix, and is the only way to it. Every operation acts on all the outputs at once. Lists of rows, and
@@ -208,6 +213,9 @@ export interface Backend {
   /** Σ weights · (x − centre, 1)(x − centre, 1)ᵀ over the listed rows. The products may be float32 unless `precise`. */
   gram(scope: Scope, list: Int32Array, weights: Float64Array, precise: boolean): Promise<Gram>;
 
+  /** The products of the centred rows with each other, in float64. The matrix must be dense. */
+  rowGram(scope: Scope): Promise<Gram>;
+
   curvature(sample: CurvatureSample): Curvature;
 
   /** Writes the local ∇f(w̃) + Σ scale · share · (∇lossᵢ(w) − ∇lossᵢ(w̃)), over the drawn rows, for a local w. */
@@ -216,7 +224,7 @@ export interface Backend {
   /** Runs a whole plan and gives the local result, or undefined if it has no kernel for that plan. */
   innerSteps?(plan: EpochPlan): Promise<Float64Array | undefined>;
 
-  /** Its state lies in `scope`. The loss must have a kernel, and softmax needs sparse rows. */
+  /** Its state lies in `scope`. The loss must have a dual step. Softmax and l1 need sparse rows. */
   dualAscent(scope: Scope, plan: DualPlan): Promise<DualAscent>;
 
   /** A backend on a part of the problem. One on some columns shares these rows, and so the snapshots' derivatives. */

@@ -6,7 +6,12 @@ export function gramRowCost(backend: Backend, { entries, squaredEntries }: RowPr
   const { matrix, rows } = backend;
   const products = (squaredEntries + 3 * entries + 2) / 2;
   const reading = matrix.work / rows.count;
-  return matrix.sparse ? reading / 2 + products / 2 : reading + 2 * entries + products / (precise ? 4 : 8);
+  return matrix.sparse ? reading / 2 + products / 2 : reading + 2 * entries + products / (precise ? 4 : 14);
+}
+
+/** How many outputs have rows of their own in a Hessian held as a matrix. Under a quadratic loss they all share one block. */
+export function gramOutputs({ rows: { loss, outputs } }: Backend): number {
+  return loss.quadratic ? 1 : outputs;
 }
 
 /** How many Gram matrices make up the Hessian: one for each pair of outputs that differs from the others. */
@@ -26,4 +31,9 @@ export function curvesByOutput({ rows }: Backend): boolean {
 /** Whether the columns need no row indices. */
 export function packsColumns(backend: Backend): boolean {
   return !backend.matrix.sparse && !curvesByOutput(backend);
+}
+
+/** What a product with the Hessian costs, in the same unit. */
+export function productCost({ matrix, rows: { outputs } }: Backend): number {
+  return matrix.work * (outputs === 1 ? 1 : 0.6 + outputs / 3);
 }

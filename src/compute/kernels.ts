@@ -37,7 +37,7 @@ export interface Kernels {
       sum: Address,
     ]
   ): void;
-  dualEpoch(block: Address, list: Address, from: number, to: number, length: number, seed: number): void;
+  dualEpoch(block: Address, part: number, parts: number, seed: number): void;
   panelPassBytes(pass: Address): number;
   panelPass(pass: Address, from: number, to: number, room: Address, sum: Address): void;
   eliminate(
@@ -66,6 +66,7 @@ export interface Kernels {
   survey(
     ...args: [...RowRange, beside: number, shares: Address, derivatives: Address, flag: Address, sum: Address]
   ): void;
+  sparseSquares(...args: [...RowRange, out: Address]): void;
   countSelected(...args: [...RowRange, slots: Address, counts: Address]): void;
   copySelected(...args: [...RowRange, features: Address, slots: Address, copy: Address, limit: number]): void;
   countByColumn(...args: [...ListRange, slots: Address, counts: Address]): void;

@@ -2,7 +2,7 @@ import { platform } from '#threads';
 import { Arena, Scope } from './arena.js';
 import type { Call, Kernels } from './kernels.js';
 import { Pacer } from './pacer.js';
-import { withWorkers } from './pool.js';
+import { mayShare, noteUnshared, withWorkers } from './pool.js';
 import { CONTROL } from './worker.js';
 
 /** A kernel call, and what the calling thread must do before any thread makes it. */
@@ -10,6 +10,9 @@ export interface Task {
   call: Call;
   before?: () => void;
 }
+
+/** A lane of this many calls is worth starting a worker for. */
+const LONG_LANE = 32;
 
 export interface MachineOptions {
   threads?: number;
@@ -51,12 +54,16 @@ export class Machine {
 
   /** Runs each lane's tasks in order. Lanes must not write to the same place; then any thread count gives one result. */
   async run(lanes: Task[][]): Promise<void> {
-    const helpers = Math.min(this.threads, lanes.length) - 1;
-    if (helpers > 0) return this.#share(lanes, helpers);
-    for (const { before, call } of lanes.flat()) {
-      before?.();
-      this.#make(call);
-      if (this.pacer.due) await this.pacer.pause();
+    for (const [done, lane] of lanes.entries()) {
+      const helpers = Math.min(this.threads, lanes.length - done) - 1;
+      if (helpers > 0 && (mayShare() || lane.length >= LONG_LANE)) return this.#share(lanes.slice(done), helpers);
+      const started = performance.now();
+      for (const { before, call } of lane) {
+        before?.();
+        this.#make(call);
+        if (this.pacer.due) await this.pacer.pause();
+      }
+      if (this.threads > 1 && lanes.length > 1) noteUnshared(performance.now() - started);
     }
   }
 

@@ -90,6 +90,17 @@ export class Cholesky {
     return new Cholesky(entries, size, stride);
   }
 
+  /** L, row-major, with a column of zeros for each dependent variable. */
+  lower(): Float64Array {
+    const { A, size, stride } = this;
+    const L = new Float64Array(size * size);
+    for (let i = 0; i < size; i++) {
+      const end = A[i * (stride + 1)] === Infinity ? i : i + 1;
+      L.set(A.subarray(i * stride, i * stride + end), i * size);
+    }
+    return L;
+  }
+
   solve(b: Float64Array): Float64Array {
     return this.solveUpper(this.solveLower(b));
   }

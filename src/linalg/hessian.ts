@@ -57,19 +57,33 @@ export class Hessian {
       scope.ints([
         length,
         outputs,
-        ...[entries, starts, units, curvatures, scope.zeros(Float64Array, BACKLOG_LENGTH)].map(address),
+        ...[entries, starts, units, curvatures, scope.zeros(Float64Array, BACKLOG_LENGTH * outputs)].map(address),
         Number(layout.packed ?? false),
         Number(layout.coupled ?? false),
       ]),
     );
     this.diagonal = scope.zeros(Float64Array, size);
-    this.#imageLength = starts ? length * (outputs + (curvatures ? 1 : 0)) : length;
+    this.#imageLength = length * (outputs + (curvatures ? 1 : 0));
     this.#starts = starts;
   }
 
   /** Whether it is held as columns of the data, rather than as a matrix of its own. */
   get byColumns(): boolean {
     return this.#starts !== undefined;
+  }
+
+  /** Whether it is one matrix with a row for every variable, rather than columns or a block that the outputs share. */
+  get isWhole(): boolean {
+    return !this.byColumns && this.layout.outputs === 1;
+  }
+
+  /** Splits some variables of a matrix into sets that have no entries in common. */
+  blocksOf(variables: Int32Array): Int32Array[] {
+    const { outputs } = this.layout;
+    if (outputs === 1) return [variables];
+    const blocks = Array.from({ length: outputs }, (): number[] => []);
+    for (const variable of variables) blocks[variable % outputs].push(variable);
+    return blocks.map((block) => Int32Array.from(block));
   }
 
   get rankBound(): number {
@@ -117,9 +131,12 @@ export class Hessian {
 
   /** The factor of some variables' rows and columns, with a `diagonal` in place of its own. Only of a matrix. */
   factor(scope: Scope, variables: Int32Array, diagonal: (variable: number) => number): Promise<Cholesky> {
-    const { entries, length } = this.layout;
-    const entryAt = (a: number, b: number) =>
-      a === b ? diagonal(variables[a]) : entries[variables[a] * length + variables[b]];
+    const { entries, length, outputs } = this.layout;
+    const slots = variables.map((variable) => variable / outputs);
+    const entryAt = (a: number, b: number) => {
+      if (a === b) return diagonal(variables[a]);
+      return outputs === 1 || (variables[a] - variables[b]) % outputs === 0 ? entries[slots[a] * length + slots[b]] : 0;
+    };
     return Cholesky.of(this.machine, scope, variables.length, entryAt, 1e-16);
   }
 
@@ -139,12 +156,12 @@ export class Hessian {
 
   /** Only for a Hessian held as a matrix. */
   readDiagonal(): this {
-    const { entries, length } = this.layout;
-    for (let v = 0; v < this.size; v++) this.diagonal[v] = Math.max(entries[v * (length + 1)], 0);
+    const { entries, length, outputs } = this.layout;
+    for (let v = 0; v < this.size; v++) this.diagonal[v] = Math.max(entries[Math.floor(v / outputs) * (length + 1)], 0);
     return this;
   }
 
-  /** H += weight · vvᵀ. Only for a Hessian held as a matrix. */
+  /** H += weight · vvᵀ. Only if it `isWhole`. */
   addOuterProduct(vector: Float64Array, weight: number): void {
     const { length } = this.layout;
     const scope = new Scope(this.machine.arena);
@@ -168,8 +185,8 @@ export class Hessian {
           work += starts[slot + 1] - starts[slot];
         }
       } else {
-        to = list.length;
-        work = to * this.entriesPerVariable;
+        to = Math.min(from + Math.ceil(CALL_WORK / this.entriesPerVariable), list.length);
+        work = (to - from) * this.entriesPerVariable;
       }
       call(from, to);
       this.work += work;

@@ -1,6 +1,8 @@
 // From a solution to a model, which must survive JSON unchanged.
+
 import { isList, isRecord } from '../data/input.js';
 import { SvrgError } from '../errors.js';
+import { scatter } from '../linalg/vector.js';
 import { count } from '../messages/wording.js';
 import type { Report } from '../solvers/report.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelOptions, type SparseVector } from './model.js';
@@ -32,31 +34,42 @@ function objectiveOptions(options: ProblemOptions): ModelOptions {
 }
 
 /** All of a model that does not depend on the solution. The models of a path share one. */
-export type Description = Omit<Model, 'format' | 'version' | 'weights' | 'intercepts' | 'supportVectors' | 'report'>;
+export type Description = Omit<Model, 'format' | 'version' | 'weights' | 'intercepts' | 'supportVectors' | 'report'> &
+  Pick<Training, 'used'>;
 
 export function describe(training: Training, options: ProblemOptions, columnScales?: Float64Array): Description {
-  const { X, loss, targets, origin, notes } = training;
+  const { features, used, loss, targets, origin, notes } = training;
   const { classes, positive } = targets;
   return {
     loss,
-    features: X.cols,
+    features,
+    used,
     ...plain({ classes, positive }),
-    ...(options.standardize && columnScales && { scales: Array.from(columnScales) }),
+    ...(options.standardize &&
+      columnScales && {
+        scales: Array.from(used ? scatter(columnScales, used, 1, new Float64Array(features).fill(1)) : columnScales),
+      }),
     ...origin,
     options: objectiveOptions(options),
     notes: options.prox ? [...notes, 'it was fitted with a `prox`, which a model cannot hold'] : notes,
   };
 }
 
-function nonzerosOf(point: Float64Array, output: number, outputs: number): SparseVector {
-  const indices: number[] = [];
-  const values: number[] = [];
-  for (let j = 0, v = output; v < point.length - outputs; j++, v += outputs) {
-    if (point[v] === 0) continue;
-    indices.push(j);
-    values.push(point[v]);
+function nonzerosOf(point: Float64Array, output: number, outputs: number, used?: Int32Array): SparseVector {
+  let count = 0;
+  for (let v = output; v < point.length - outputs; v += outputs) if (point[v] !== 0) count++;
+  const [indices, values] = [new Array<number>(count), new Array<number>(count)];
+  for (let j = 0, k = 0; k < count; j++) {
+    if (point[j * outputs + output] === 0) continue;
+    indices[k] = used ? used[j] : j;
+    values[k++] = point[j * outputs + output];
   }
   return { indices, values };
+}
+
+function isFinitePoint(point: Float64Array): boolean {
+  for (let v = 0; v < point.length; v++) if (!Number.isFinite(point[v])) return false;
+  return true;
 }
 
 function adviceOn({ stoppedBy, passes, method, gap, objective, tol }: Report): string[] {
@@ -70,11 +83,14 @@ function adviceOn({ stoppedBy, passes, method, gap, objective, tol }: Report): s
   return [`not converged: progress stopped short of \`tol\` ${tol}${reached}; raise it, or add a little \`l2\``];
 }
 
-export function buildModel({ loss, features, ...rest }: Description, { point, supportVectors, report }: Solved): Model {
-  const outputs = point.length / (features + 1);
-  const intercepts = Array.from(point.subarray(features * outputs), (value) => value + 0);
-  const weights = intercepts.map((_, output) => nonzerosOf(point, output, outputs));
-  if (![[report.objective], intercepts, ...weights.map((it) => it.values)].every((it) => it.every(Number.isFinite)))
+export function buildModel(
+  { loss, features, used, ...rest }: Description,
+  { point, supportVectors, report }: Solved,
+): Model {
+  const outputs = point.length / ((used?.length ?? features) + 1);
+  const intercepts = Array.from(point.subarray(-outputs), (value) => value + 0);
+  const weights = intercepts.map((_, output) => nonzerosOf(point, output, outputs, used));
+  if (!Number.isFinite(report.objective) || !isFinitePoint(point))
     throw new SvrgError('no-solution', 'the weights or the objective overflowed; rescale the data, or add a penalty');
   return {
     format: MODEL_FORMAT,

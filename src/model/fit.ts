@@ -1,5 +1,7 @@
 import { invalid } from '../data/input.js';
+import { gather } from '../linalg/vector.js';
 import { plural } from '../messages/wording.js';
+import { withIntercept } from '../problem/problem.js';
 import { AbortError, abortable } from './abort.js';
 import { buildModel, describe } from './build-model.js';
 import { checkModel } from './check-model.js';
@@ -13,13 +15,17 @@ import type { Dataset } from './training/dataset.js';
 import { type Estimate, withSolver } from './training/solver.js';
 import { prepareTraining, type Training } from './training/training.js';
 
-function startFrom(model: Model, { X, targets }: Training): Estimate {
+function startFrom(model: Model, { features, used, targets }: Training): Estimate {
   checkModel(model);
   const shape = (features: number, outputs: number) =>
     `${plural(features, 'feature')} and ${plural(outputs, 'output')}`;
-  const [given, needed] = [shape(model.features, model.weights.length), shape(X.cols, targets.outputs)];
+  const [given, needed] = [shape(model.features, model.weights.length), shape(features, targets.outputs)];
   if (given !== needed) throw invalid(`\`warmStart\` has ${given}, but this problem has ${needed}`);
-  return { point: pointOf(model), supportVectors: model.supportVectors };
+  const point = pointOf(model);
+  return {
+    point: used ? gather(point, withIntercept(used, features), targets.outputs) : point,
+    supportVectors: model.supportVectors,
+  };
 }
 
 /**

@@ -21,6 +21,9 @@ export interface Loss {
   /** Its number in assembly/losses.ts, if it has a kernel there. */
   readonly kernel?: number;
 
+  /** Set if that kernel has a step in assembly/dual-steps.ts as well. */
+  readonly hasDualStep?: boolean;
+
   /** Returns the loss of the row that starts at `at`, and overwrites its margins with the derivatives. */
   evaluate(z: Float64Array, y: Float64Array, at: number, outputs: number): number;
 

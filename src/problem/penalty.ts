@@ -17,6 +17,13 @@ export class Penalty {
     return this.regularizer.dual !== undefined || (this.l2 > 0 && this.regularizer.coordinates !== undefined);
   }
 
+  /** λ, if but for the linear term this is λ‖w‖₁ + l2/2 ‖w‖² with l2 above 0. It may be 0. */
+  get elasticNetL1(): number | undefined {
+    const form = this.regularizer.coordinates;
+    const isFree = form && !form.budget && form.lower === -Infinity && form.upper === Infinity;
+    return isFree && this.l2 > 0 && typeof form.l1 === 'number' ? form.l1 : undefined;
+  }
+
   value(w: Float64Array): number {
     return this.regularizer.value(w) + (this.l2 && (this.l2 / 2) * dot(w, w)) + (this.linear ? dot(this.linear, w) : 0);
   }

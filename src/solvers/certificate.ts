@@ -5,7 +5,7 @@ import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
 import { fitMetric } from '../problem/regularizer.js';
 import { balanceDualPoint, type DualPoint } from './dual-point.js';
-import { type Certificate, type Instance, objectiveAt } from './run.js';
+import { type Candidate, type Certificate, type Instance, objectiveAt } from './run.js';
 
 /** A gradient this small, relative to its columns and derivatives, is taken for rounding. */
 const ROUNDING = 1e-12;
@@ -25,15 +25,14 @@ export function estimateGap(
   centred = centredGradient(instance, gradient),
 ): number | undefined {
   const { backend, penalty } = instance;
-  const { outputs, intercept } = backend.rows;
-  const scaling = bestScaling(penalty, weightsOf(point, outputs), centred, loss);
+  const scaling = bestScaling(penalty, weightsOf(point, backend.rows.outputs), centred, loss);
   if (!scaling) return undefined;
-  const imbalance = gradient.subarray(centred.length);
-  // Balancing the dual point moves the gradient, and so the gap, in proportion to the imbalance.
-  return (
-    scaling.estimate +
-    (intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / backend.rows.loss.smoothness) : 0)
-  );
+  return scaling.estimate + imbalanceGap(instance, gradient.subarray(centred.length), loss);
+}
+
+/** Balancing a dual point moves its gradient, and so the gap, in proportion to the intercepts' gradient. */
+export function imbalanceGap({ backend: { rows } }: Instance, imbalance: Float64Array, loss: number): number {
+  return rows.intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / rows.loss.smoothness) : 0;
 }
 
 /** A prox-gradient step x from w, and the squared length of that step in its metric, which is zero at the optimum. */
@@ -79,14 +78,13 @@ function scalingByRounding(
  */
 export function safeBound(
   instance: Instance,
-  snapshot: Snapshot,
+  { point, objective }: Candidate,
   { gradient, centred, scale }: { gradient: Float64Array; centred: Float64Array; scale: number },
   value: number,
 ): number {
-  const { point } = snapshot;
   // What rounding leaves of the imbalance acts on the intercepts, which may be huge.
   const bound = instance.backend.rows.intercept ? value + scale * (dot(gradient, point) - dot(centred, point)) : value;
-  return bound - GAP_MARGIN * Math.abs(objectiveAt(instance, snapshot) - bound);
+  return bound - GAP_MARGIN * Math.abs(objective - bound);
 }
 
 /** The bound from a balanced dual point, if it can be made feasible. */
@@ -106,20 +104,22 @@ export async function boundFrom(
   if (!scaling) return undefined;
   const { scale, conjugate } = scaling;
   const value = -conjugate - (await rows.conjugate(derivatives, scale));
-  const bound = safeBound(instance, snapshot, { gradient, centred, scale }, value);
+  const near = { point: snapshot.point, objective: objectiveAt(instance, snapshot) };
+  const bound = safeBound(instance, near, { gradient, centred, scale }, value);
   return Number.isFinite(bound) ? { bound, derivatives, gradient } : undefined;
 }
 
-/** The bound from a snapshot's own derivatives. */
+/** The bound from a snapshot's own derivatives. If `thorough`, all rows take part in balancing them. */
 export async function certify(
   instance: Instance,
   snapshot: ExactSnapshot,
   allowRounding = false,
+  thorough = false,
 ): Promise<Certificate | undefined> {
   if (!instance.penalty.hasDual) return undefined;
   const { backend } = instance;
   return backend.machine.scoped(async (scope) => {
-    const dualPoint = backend.rows.intercept ? await balanceDualPoint(backend, scope, snapshot) : snapshot;
+    const dualPoint = backend.rows.intercept ? await balanceDualPoint(backend, scope, snapshot, thorough) : snapshot;
     return dualPoint && boundFrom(instance, snapshot, dualPoint, allowRounding);
   });
 }

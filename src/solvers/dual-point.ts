@@ -64,14 +64,16 @@ export function moveDualPoint(
   });
 }
 
-/** A dual point next to a snapshot's whose sum is zero, as an intercept demands. It tries a few rows before all. */
+/** A dual point next to a snapshot's whose sum is zero, as an intercept demands. It tries a few rows first, unless `thorough`. */
 export async function balanceDualPoint(
   backend: Backend,
   into: Scope,
   snapshot: ExactSnapshot,
+  thorough = false,
 ): Promise<DualPoint | undefined> {
   const { count, outputs } = backend.rows;
-  for (const size of new Set([Math.min(count, Math.max(1024, 64 * outputs, count >> 4)), count])) {
+  const few = thorough ? count : Math.min(count, Math.max(1024, 64 * outputs, count >> 4));
+  for (const size of new Set([few, count])) {
     const balanced = await backend.machine.scoped((scope) => {
       const list = scope.raw(Int32Array, size);
       for (let t = 0; t < size; t++) list[t] = Math.floor((t * count) / size);

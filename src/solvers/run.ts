@@ -10,7 +10,7 @@ import type { Progress, Report, Settings, TracePoint } from './report.js';
 export interface Instance {
   readonly backend: Backend;
   readonly penalty: Penalty;
-  /** The host's last quadratic model, which no penalty enters. */
+  /** The backend's last quadratic model, which no penalty enters. */
   readonly models: ModelCache;
 }
 
@@ -57,6 +57,7 @@ export class Run {
   onCertificate?: (certificate: Certificate) => void;
 
   #shownBound = -Infinity;
+  #ifAborted = this.best;
   readonly #history: { steps: number; objective: number }[] = [];
 
   /** `floor` is the absolute accuracy that suffices for an optimum of zero. `started` is from `performance.now()`. */
@@ -115,6 +116,16 @@ export class Run {
     if (objective <= this.best.objective) this.best = { point, objective };
   }
 
+  /** Keeps a point for an abort alone, so that one which was taken by the clock cannot change a result. */
+  offerIfAborted(candidate: Candidate): void {
+    if (candidate.objective < this.#ifAborted.objective) this.#ifAborted = candidate;
+  }
+
+  /** Makes the best of all offered points the result. */
+  abort(): void {
+    this.offer(this.#ifAborted);
+  }
+
   /** Makes a point the result, whatever came before. */
   accept(candidate: Candidate): void {
     this.best = candidate;
@@ -135,9 +146,14 @@ export class Run {
     return objective - this.bound <= this.target(objective);
   }
 
-  /** Adds a snapshot to the trace and reports it. `shownBound` is only shown: it has no say in when to stop. */
-  record({ point, objective }: Candidate, shownBound = -Infinity): void {
-    this.#history.push({ steps: this.epochs + this.newtonSteps, objective });
+  /** Notes a snapshot, and shows it. */
+  record(candidate: Candidate, shownBound?: number): void {
+    this.#history.push({ steps: this.epochs + this.newtonSteps, objective: candidate.objective });
+    this.show(candidate, shownBound);
+  }
+
+  /** Adds a point to the trace and reports it. `shownBound` is only shown: it has no say in when to stop. */
+  show({ point, objective }: Candidate, shownBound = -Infinity): void {
     if (!this.watched) return;
     this.#shownBound = Math.max(this.#shownBound, this.bound, shownBound);
     const gap = this.gapAt(objective, this.#shownBound);

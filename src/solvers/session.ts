@@ -11,8 +11,8 @@ export interface SessionOptions extends MachineOptions, BackendOptions {
 export interface Start {
   /** For the columns as they were given: `standardize` is folded in. */
   point: Float64Array;
-  /** Of an SVM: the rows whose dual variable is not zero, and yᵢαᵢ for each, so that l2 · w = Σ yᵢαᵢxᵢ − linear, to within the gap. */
-  supportVectors?: { indices: number[]; values: number[] };
+  /** For each output of an SVM: the rows whose dual variable is not zero, and yᵢαᵢ for each, so that l2 · w = Σ yᵢαᵢxᵢ − linear, to within the gap. */
+  supportVectors?: { indices: number[]; values: number[] }[];
 }
 
 export interface Solution extends Start {

@@ -82,6 +82,7 @@ export class SmoothSession implements Session {
       outcome = await (this.solver ?? solvers[settings.method])(instance, run, start);
     } catch (error) {
       if (!(error instanceof Interrupted)) throw error;
+      run.abort();
       if (!(run.best.objective < Infinity)) throw host.machine.pacer.signal?.reason;
       outcome = 'aborted';
     }

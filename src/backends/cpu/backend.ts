@@ -29,6 +29,7 @@ import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
 import { mapRows, sumRows } from './pass.js';
 import { Products } from './products.js';
+import { rowGram } from './row-gram.js';
 import { copyColumns, copyRows } from './selection.js';
 import { sparseSteps } from './sparse-steps/steps.js';
 
@@ -132,6 +133,10 @@ export class CpuBackend implements Backend {
     );
   }
 
+  rowGram(scope: Scope): Promise<Gram> {
+    return rowGram(this, scope);
+  }
+
   curvature(sample: CurvatureSample): Curvature {
     return {
       times: (vector, precise) => this.#products.hessianProduct(sample, vector, precise ? undefined : this.columns),
@@ -155,12 +160,17 @@ export class CpuBackend implements Backend {
       const scope = new Scope(machine.arena);
       return new CpuBackend(scope, await copyColumns(this, scope, part.features), rows, columnsOf(this, part.features));
     }
-    const { list, weights } = part;
     const { loss, outputs, intercept } = rows;
-    const targets = gather(rows.targets, list, outputs);
     return machine.scoped(async (scope) => {
-      const X = await copyRows(this, scope, list);
-      return (await load(machine, { X, loss, outputs, intercept, weights, targets }, { keepColumns: true })).host;
+      const own =
+        'X' in part
+          ? { X: part.X, weights: rows.shares, targets: rows.targets }
+          : {
+              X: await copyRows(this, scope, part.list),
+              weights: part.weights,
+              targets: gather(rows.targets, part.list, outputs),
+            };
+      return (await load(machine, { ...own, loss, outputs, intercept }, { keepColumns: true })).host;
     });
   }
 

@@ -1,4 +1,5 @@
 // The state behind assembly/dual-epoch.ts. Each block of outputs is a lane, so threads never change the result.
+
 import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import type { Task } from '../../compute/machine.js';
@@ -6,11 +7,12 @@ import { dot, range } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts } from '../../problem/problem.js';
 import type { DualAscent, DualPlan, DualTally } from '../backend.js';
 import type { CpuBackend } from './backend.js';
+import { mapRows } from './pass.js';
 
 /** In entries times vectors: a call is short enough to notice an abort. */
 const CALL_WORK = 2 ** 20;
-/** The place of `activeCount` in a `DualBlock`. */
-const ACTIVE_COUNT = 15;
+/** `Kernel.Hinge` in assembly/losses.ts. */
+const HINGE = 5;
 
 interface Block {
   readonly first: number;
@@ -22,8 +24,6 @@ interface Block {
   readonly values: Float64Array;
   readonly intercepts: Float64Array;
   readonly tally: Float64Array;
-  readonly all: Int32Array;
-  readonly active: Int32Array;
 }
 
 /** Copies `count` values of each item, from one layout to another. */
@@ -56,22 +56,18 @@ export class CpuDualAscent implements DualAscent {
   static async open(
     host: CpuBackend,
     scope: Scope,
-    { l1, l2, linear, intercepts, start }: DualPlan,
+    { l1, l2, linear, intercepts, start, hinge }: DualPlan,
   ): Promise<CpuDualAscent> {
     const { matrix, cols, rows, columns } = host;
     const { count, outputs, shares, targets, loss } = rows;
-    const type = matrix.sparse || matrix.view.values instanceof Float32Array ? Float32Array : Float64Array;
-    const stored = scope.zeros<Float32Array | Float64Array>(type, cols);
-    if (!matrix.sparse) stored.set(columns.centre);
-    const centre = new Float64Array(stored);
-
+    // The hinge's gap is in proportion to the error in its margins, so float32 would not do.
+    const packed = matrix.sparse && !hinge && (outputs > 1 || l1 > 0);
+    const centre = matrix.sparse ? scope.zeros(Float64Array, cols) : scope.floats(columns.centre);
     const terms = scope.raw(Float64Array, 2 * count);
     const lengths = terms.subarray(count);
-    await host.rowLengths(
-      undefined,
-      { features: range(cols), centre, metric: new Float64Array(cols).fill(1) },
-      lengths,
-    );
+    await (matrix.sparse
+      ? mapRows(host.machine, { matrix }, (from, to) => ['sparseSquares', matrix.address, from, to, address(lengths)])
+      : host.rowLengths(undefined, { features: range(cols), centre, metric: new Float64Array(cols).fill(1) }, lengths));
     // The intercept is a weight whose penalty is centred anew after each epoch: the method of multipliers. Its entry must
     // outweigh what the columns can do in its place, which is to shift all margins along their mean.
     const uncentred = matrix.sparse ? dot(columns.centre, columns.centre) : 0;
@@ -86,20 +82,17 @@ export class CpuDualAscent implements DualAscent {
     const first = start || linear ? ascent.#firstTable(start?.gradient, linear, l2) : undefined;
     const shifted = first && ascent.#toWeights(first.slice().fill(0, cols * outputs), 1).subarray(cols * outputs);
     const width = loss.target === 'multiclass' ? outputs : matrix.sparse ? 4 : 1;
-    const order = range(count);
     for (let c = 0; c < outputs; c += width) {
       const own = Math.min(width, outputs - c);
-      const run = matrix.sparse ? 4 * Math.ceil(own / 4) : 1;
+      const run = packed ? 4 * Math.ceil(own / 4) : own;
       const block = {
         first: c,
         outputs: own,
         run,
-        table: scope.zeros<Float32Array | Float64Array>(type, cols * run),
+        table: scope.zeros<Float32Array | Float64Array>(packed ? Float32Array : Float64Array, cols * run + 2),
         values: scope.zeros(Float64Array, count * own),
         intercepts: scope.zeros(Float64Array, 2 * own),
-        tally: scope.raw(Float64Array, 2),
-        all: scope.ints(order),
-        active: scope.raw(Int32Array, count),
+        tally: scope.raw(Float64Array, 3),
       };
       if (first) copyColumns(first.subarray(c), outputs, block.table, run, own, cols);
       if (start) copyColumns(start.derivatives.subarray(c), outputs, block.values, own, own, count);
@@ -109,14 +102,16 @@ export class CpuDualAscent implements DualAscent {
       }
       const fields = scope.ints([
         matrix.address,
-        loss.kernel ?? 0,
+        hinge ? HINGE : (loss.kernel ?? 0),
         own,
         outputs,
-        ...[targets.subarray(c), terms, ascent.constants, stored, block.table].map(address),
-        Math.max(4 * run, 16),
-        ...[block.values, block.intercepts, scope.zeros(Float64Array, 5 * own + 16), block.tally, block.active].map(
-          address,
-        ),
+        ...[targets.subarray(c), terms, ascent.constants, centre, block.table].map(address),
+        block.table.BYTES_PER_ELEMENT * run,
+        Number(packed),
+        ...[block.values, block.intercepts, scope.zeros(Float64Array, 6 * own + 16), block.tally].map(address),
+        address(scope.zeros(Float64Array, 4 * count)),
+        count,
+        address(scope.raw(Int32Array, 2 * count + 1)),
         0,
       ]);
       ascent.#blocks.push({ ...block, fields });
@@ -129,25 +124,20 @@ export class CpuDualAscent implements DualAscent {
     return this.#blocks.length;
   }
 
-  async epoch(visits: { block: number; rows: 'all' | 'active' }[], seed: number): Promise<DualTally[]> {
-    const { machine, matrix, rows } = this.host;
-    const lanes = visits.map((visit): Task[] => {
-      const { fields, tally, all, active, run } = this.#blocks[visit.block];
-      const [list, length] = visit.rows === 'all' ? [all, all.length] : [active, fields[ACTIVE_COUNT]];
-      fields[ACTIVE_COUNT] = 0;
+  async epoch(blocks: number[], seed: number): Promise<DualTally[]> {
+    const { machine, matrix } = this.host;
+    const lanes = blocks.map((block): Task[] => {
+      const { fields, tally, run } = this.#blocks[block];
       tally.fill(0);
-      const calls = Math.ceil((matrix.work * Math.ceil(run / 4) * length) / rows.count / CALL_WORK);
-      const edge = (k: number) => Math.round((k * length) / calls);
-      return Array.from({ length: calls }, (_, k) => ({
-        call: ['dualEpoch', address(fields), address(list), edge(k), edge(k + 1), length, seed],
-      }));
+      const parts = Math.ceil((matrix.work * Math.ceil(run / 4)) / CALL_WORK);
+      return Array.from({ length: parts }, (_, part) => ({ call: ['dualEpoch', address(fields), part, parts, seed] }));
     });
     await machine.run(lanes);
     const [inverseL2, , interceptSquare] = this.constants;
-    return visits.map(({ block }) => {
-      const { fields, tally, intercepts, outputs } = this.#blocks[block];
+    return blocks.map((block) => {
+      const { tally, intercepts, outputs } = this.#blocks[block];
       for (let c = 0; c < outputs; c++) intercepts[c] -= interceptSquare * inverseL2 * intercepts[outputs + c];
-      return { gap: tally[0], objective: tally[1], active: fields[ACTIVE_COUNT] };
+      return { gap: tally[0], objective: tally[1], passes: tally[2] / Math.max(matrix.entries, 1) };
     });
   }
 

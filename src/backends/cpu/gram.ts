@@ -4,13 +4,13 @@ import type { Task } from '../../compute/machine.js';
 import { type CurvatureSample, Hessian, type HessianLayout } from '../../linalg/hessian.js';
 import type { Gram } from '../../linalg/inverses.js';
 import { columnsOf } from '../backend.js';
-import { gramRowCost, PACKED_SIZE } from '../hessian-costs.js';
+import { gramOutputs, gramRowCost, PACKED_SIZE } from '../hessian-costs.js';
 import type { CpuBackend } from './backend.js';
 import { slotsOf } from './matrix.js';
 import { clearing, laneCount, splitPass, sumRows } from './pass.js';
 
 /** As in assembly/gram.ts. */
-const PANEL_ROWS = 128;
+const PANEL_ROWS = 256;
 /** Threads share a small Gram matrix by the data's rows, and a large one by bands of its own rows, with no sums apart. */
 const BAND_FEATURES = 200;
 const MOST_BANDS = 16;
@@ -134,7 +134,8 @@ function blockWeights(
 
 /** Spreads a lower triangle over the symmetric block of outputs c and e. With one output it may do so in place. */
 function placeBlock(
-  { entries, length, outputs }: HessianLayout,
+  { entries, length }: HessianLayout,
+  outputs: number,
   { entries: gram, stride }: Gram,
   slots: number,
   c: number,
@@ -156,7 +157,7 @@ function fitsFloat32({ columns }: CpuBackend, features: Int32Array): boolean {
   return features.every((j) => Math.abs(Math.log10(columns.spread[j])) < 20);
 }
 
-/** The Hessian as a matrix. With `precise` off, dense rows are multiplied, and a large matrix is kept, in float32. */
+/** The Hessian as a matrix. With `precise` off, dense rows are rounded, and a large matrix is kept in float32. */
 export async function gramHessian(
   host: CpuBackend,
   scope: Scope,
@@ -165,8 +166,10 @@ export async function gramHessian(
   precise: boolean,
 ): Promise<Hessian> {
   const { machine, rows } = host;
-  const { outputs, loss } = rows;
+  const { loss } = rows;
   const slots = features.length + (rows.intercept ? 1 : 0);
+  const outputs = gramOutputs(host);
+  const sharers = rows.outputs / outputs;
   const size = slots * outputs;
   const packed = !precise && size >= PACKED_SIZE && fitsFloat32(host, features);
 
@@ -175,28 +178,27 @@ export async function gramHessian(
     const weights = temporary.raw(Float64Array, sample.list.length);
     if (outputs === 1 && !packed) {
       const gram = await sumGram(scope, blockWeights(host, sample, 0, 0, weights));
-      const single = { length: gram.stride, outputs, entries: gram.entries };
-      placeBlock(single, gram, slots, 0, 0);
+      const single = { length: gram.stride, outputs: sharers, entries: gram.entries };
+      placeBlock(single, 1, gram, slots, 0, 0);
       return single;
     }
     const length = (Math.ceil(size / 16) | 1) * 16;
     const whole = {
       length,
-      outputs,
+      outputs: sharers,
       packed,
       entries: packed ? scope.zeros(Float32Array, size * length) : scope.zeros(Float64Array, size * length),
     };
-    for (let c = 0; c < (loss.quadratic ? 1 : outputs); c++) {
+    for (let c = 0; c < outputs; c++) {
       for (let e = loss.target === 'multiclass' ? 0 : c; e <= c; e++) {
         await machine.scoped(async (block) => {
           const gram = await sumGram(block, blockWeights(host, sample, c, e, weights));
-          placeBlock(whole, gram, slots, c, e);
-          if (c !== e) placeBlock(whole, gram, slots, e, c);
-          if (loss.quadratic) for (let same = 1; same < outputs; same++) placeBlock(whole, gram, slots, same, same);
+          placeBlock(whole, outputs, gram, slots, c, e);
+          if (c !== e) placeBlock(whole, outputs, gram, slots, e, c);
         });
       }
     }
     return whole;
   });
-  return new Hessian(machine, scope, size, layout, size / (packed ? 6 : 4)).readDiagonal();
+  return new Hessian(machine, scope, size * sharers, layout, size / (packed ? 6 : 4)).readDiagonal();
 }

@@ -45,6 +45,7 @@ export class Failover implements Backend {
   readonly moments: Backend['moments'] = (...args) => this.host.moments(...args);
   readonly rowLengths: Backend['rowLengths'] = (...args) => this.host.rowLengths(...args);
   readonly gram: Backend['gram'] = (...args) => this.host.gram(...args);
+  readonly rowGram: Backend['rowGram'] = (...args) => this.host.rowGram(...args);
   readonly curvature: Backend['curvature'] = (...args) => this.host.curvature(...args);
   readonly dualAscent: Backend['dualAscent'] = (...args) => this.host.dualAscent(...args);
   readonly restrict: Backend['restrict'] = (...args) => this.host.restrict(...args);

@@ -81,11 +81,14 @@ export class OutputByOutput implements Solver {
     const reports: Report[] = [];
     const own: Settings = { ...settings, onProgress: onProgress && ((it) => onProgress(after(reports, it))) };
     for (let c = 0; c < outputs; c++) {
-      const start = from && { point: outputOf(from.point, c, outputs), supportVectors: from.supportVectors?.[c] };
+      const start = from && {
+        point: outputOf(from.point, c, outputs),
+        supportVectors: from.supportVectors?.slice(c, c + 1),
+      };
       try {
         const solution = await this.#withOutput(c, (it) => it.solve(penaltyOn(c, outputs, penalty), own, start));
         for (let j = 0; j <= X.cols; j++) point[j * outputs + c] = solution.point[j];
-        vectors[c] = solution.supportVectors;
+        vectors[c] = solution.supportVectors?.[0];
         reports.push(solution.report);
       } catch (error) {
         if (c === 0 || !this.signal?.aborted || error !== this.signal.reason) throw error;

@@ -1,26 +1,18 @@
 import { smoothLoss } from '../../problem/losses/index.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
-import type { Report, Settings } from '../../solvers/report.js';
-import type { Session, Solution } from '../../solvers/session.js';
+import type { Settings } from '../../solvers/report.js';
+import type { Session, Solution, Start } from '../../solvers/session.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
-import { openSvm } from '../../solvers/svm/session.js';
-import type { SparseVector } from '../model.js';
+import { openSvm, takesOutputs } from '../../solvers/svm/session.js';
 import { isSignConstraint, termsOf } from '../options/check-options.js';
 import type { ProblemOptions, SolverOptions } from '../options/options.js';
 import { OutputByOutput } from './output-by-output.js';
 import { balance } from './targets.js';
 import type { Training } from './training.js';
 
-/** A solution, or a start, for any number of outputs. */
-export interface Estimate {
-  point: Float64Array;
-  supportVectors?: SparseVector[];
-}
-
-export interface Solved extends Estimate {
-  report: Report;
-}
+export type Estimate = Start;
+export type Solved = Solution;
 
 /** Training data loaded for any loss. Each solve starts from the last, unless it is given a start. */
 export interface Solver {
@@ -51,8 +43,11 @@ async function openSolver(training: Training, options: ProblemOptions & SolverOp
   const open = (problem: Problem) =>
     training.loss === 'hinge' ? openSvm(problem, where) : SmoothSession.open(problem, where);
   const problem = problemOf(training, options);
-  const untied = termsOf(options).every((term) => term === 'l1' || isSignConstraint(options, term));
-  if (problem.outputs > 1 && problem.loss.target === 'binary' && untied)
+  const terms = termsOf(options);
+  const isUntied = terms.every((term) => term === 'l1' || isSignConstraint(options, term));
+  // Under l2 alone the outputs share each pass. Otherwise each gains more from a working set of its own.
+  const sharesPasses = training.loss === 'hinge' ? takesOutputs(problem, where) : terms.length === 0 && options.l2;
+  if (problem.outputs > 1 && problem.loss.target === 'binary' && isUntied && !sharesPasses)
     return new OutputByOutput(problem, open, signal);
   return asSolver(await open(problem));
 }
@@ -63,9 +58,12 @@ function asSolver(session: Session): Solver {
     nullGradient: async () => session.nullGradient,
     columnScales: session.columnScales,
     async solve(penalty, settings, from) {
-      const start = from ? { point: from.point, supportVectors: from.supportVectors?.[0] } : last;
-      last = await session.solve(penalty, settings, start);
-      return { ...last, supportVectors: last.supportVectors && [last.supportVectors] };
+      last = await session.solve(
+        penalty,
+        settings,
+        from ? { point: from.point, supportVectors: from.supportVectors } : last,
+      );
+      return last;
     },
     close: () => session.close(),
   };

@@ -4,6 +4,7 @@ import { checkSize } from '../../backends/open.js';
 import { checkMatrix, checkWeights, invalid, isList, isRecord, show } from '../../data/input.js';
 import { checkLabels } from '../../data/labels.js';
 import type { Matrix } from '../../data/matrix.js';
+import { dropEmptyColumns } from '../../data/used-columns.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
 import { squared } from '../../problem/losses/squared.js';
 import { featureNames, learnEncoding } from '../../tables/encoding.js';
@@ -19,6 +20,9 @@ import { encodeTargets, type Targets } from './targets.js';
 
 export interface Training {
   X: Matrix;
+  /** How many features the model has. If X leaves out empty ones, `used` lists those that it has. */
+  features: number;
+  used?: Int32Array;
   loss: LossName;
   targets: Targets;
   /** As the user gave them, before any class weights. */
@@ -30,16 +34,31 @@ export interface Training {
   source?: { table: Table; roles: Roles };
 }
 
-type Unlabelled = Omit<Training, 'loss' | 'targets'> & { y: unknown; spelt?: string[] };
+type Unlabelled = Omit<Training, 'loss' | 'targets' | 'features'> & { y: unknown; spelt?: string[] };
 
-export function prepareTraining(data: Dataset, options: ProblemOptions & Pick<SolverOptions, 'onNote'>): Training {
+/** Whether an empty column's weight is sure to be zero, and nothing else depends on its being there. */
+function ignoresEmptyColumns(options: ProblemOptions & Pick<SolverOptions, 'method'>): boolean {
+  const { lower = 0, upper = 0, method = 'auto', penaltyFactors, groups, linear, simplex, polyhedron, prox } = options;
+  const allowsZero = typeof lower === 'number' && typeof upper === 'number' && lower <= 0 && upper >= 0;
+  const byFeature = [penaltyFactors, groups, linear, simplex, polyhedron, prox];
+  return allowsZero && method === 'auto' && byFeature.every((option) => option === undefined);
+}
+
+export function prepareTraining(
+  data: Dataset,
+  options: ProblemOptions & Pick<SolverOptions, 'onNote' | 'method'>,
+): Training {
   if (!isRecord(data) || !('X' in data || isTableData(data)))
     throw invalid(`the data must be { X, y } or the result of reading a file, not ${show(data)}`);
   // Other fields are let be, but weights under another name would be dropped in silence.
   const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));
   if (misnamed) throw invalid(`the data has a field ${misnamed}; row weights go in \`weights\``);
   const { y: given, spelt, ...found } = isTableData(data) ? fromTable(data, options) : fromArrays(data, options);
-  const { X, weights } = found;
+  const { weights } = found;
+  const { X, used } = (!found.source && ignoresEmptyColumns(options) && dropEmptyColumns(found.X)) || {
+    X: found.X,
+    used: undefined,
+  };
   const y = checkLabels(given, X.rows);
   const [loss, ...inferred] = options.loss ? [options.loss] : inferLoss(y, options, weights);
   const notes = [...(Array.isArray(data.notes) ? data.notes : []), ...found.notes, ...inferred];
@@ -50,7 +69,7 @@ export function prepareTraining(data: Dataset, options: ProblemOptions & Pick<So
   const labels = isPadded ? checkLabels(spelt, X.rows) : y;
   const targets = encodeTargets(labels, { loss, positive: options.positive, weights, notes, checkOutputs });
   for (const note of notes) options.onNote?.(note);
-  return { ...found, loss, targets, notes };
+  return { ...found, X, features: found.X.cols, used, loss, targets, notes };
 }
 
 function fromArrays(data: ArrayData, options: ProblemOptions): Unlabelled {

@@ -63,9 +63,9 @@ export async function chooseValues(
 ): Promise<number[]> {
   const { over, options, end } = sweep;
   if (options.values) return checkValues(sweep);
-  const { X, targets } = training;
+  const { X, features, targets } = training;
   // With more features than rows, a small penalty only comes near to interpolating, and slowly.
-  const ratio = options.minRatio ?? (X.rows > X.cols || over === 'l2' ? 1e-4 : 1e-2);
+  const ratio = options.minRatio ?? (X.rows > features || over === 'l2' ? 1e-4 : 1e-2);
   const largest = async () => {
     const top =
       over === 'l2'

@@ -7,6 +7,7 @@ export const logistic: Loss = {
   smoothness: 1 / 4,
   neverZero: true,
   kernel: 2,
+  hasDualStep: true,
   evaluate: sumOverOutputs(
     (z, y) => Math.max(-y * z, 0) + Math.log1p(Math.exp(-Math.abs(z))),
     (z, y) => -y / (1 + Math.exp(y * z)),

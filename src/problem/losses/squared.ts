@@ -7,6 +7,7 @@ export const squared: Loss = {
   smoothness: 1,
   quadratic: true,
   kernel: 1,
+  hasDualStep: true,
   evaluate: sumOverOutputs(
     (z, y) => (z - y) ** 2 / 2,
     (z, y) => z - y,

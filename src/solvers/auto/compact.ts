@@ -1,8 +1,10 @@
 // When the working set holds a small part of the matrix, several steps on a copy of it cost less than one on the whole.
+
 import { type Backend, type ExactSnapshot, exactSnapshot } from '../../backends/backend.js';
 import { countNonzeros, gather, isSubset, scatter } from '../../linalg/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Instance, Run } from '../run.js';
+import { WORKING_SET } from './choose-steps.js';
 import { IDLE, Idleness, Iterate } from './iterate.js';
 import { type Copy, ModelCache } from './quadratic-model.js';
 import { Stepper } from './stepper.js';
@@ -75,7 +77,12 @@ export async function solveOnCopy(
   const places = withIntercept(features, whole.backend.cols);
   const narrow = (vector: Float64Array) => gather(vector, places, outputs);
   const widen = (local: Float64Array) => scatter(local, places, outputs, new Float64Array(from.point.length));
-  const stepper = new Stepper(instance, run, Math.min(backend.matrix.work / whole.backend.matrix.work, 0.99));
+  const stepper = new Stepper(
+    instance,
+    run,
+    [WORKING_SET],
+    Math.min(backend.matrix.work / whole.backend.matrix.work, 0.99),
+  );
   const idleness = new Idleness();
   let iterate = new Iterate(
     instance,
@@ -88,7 +95,7 @@ export async function solveOnCopy(
       const goal = Math.max(0.7 * run.target(before), looksFirst ? 0.05 * from.distance : 0);
       iterate = await stepper.step(iterate, goal);
       const waning = isPartial && before - iterate.objective < 0.1 * (from.objective - before);
-      done = waning || iterate.distance <= goal || idleness.note(iterate) >= IDLE.care || run.exhausted;
+      done = waning || iterate.distance <= goal || idleness.note(iterate) >= IDLE.refine || run.exhausted;
       if (!done) run.record(iterate);
     }
   } catch (error) {

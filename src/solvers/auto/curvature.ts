@@ -4,7 +4,8 @@ import type { Random } from '../../data/random.js';
 import type { CurvatureSample } from '../../linalg/hessian.js';
 import { countNonzeros, gather } from '../../linalg/vector.js';
 
-function drawEvenly(
+/** Fills a sample with one row from each of as many equal stretches. */
+export function drawEvenly(
   shares: Float64Array,
   random: Random,
   { list, boosts, weights }: Omit<CurvatureSample, 'curvatures'>,
@@ -26,9 +27,9 @@ function toCurvatures(
   list: Int32Array,
   derivatives: Float64Array,
 ): void {
-  for (let c = 0; c < outputs; c++) {
-    for (let t = 0; t < list.length; t++)
-      derivatives[t * outputs + c] = loss.curvature(derivatives[t * outputs + c], targets[list[t] * outputs + c]);
+  for (let t = 0; t < list.length; t++) {
+    for (let at = t * outputs, end = at + outputs, target = list[t] * outputs; at < end; at++, target++)
+      derivatives[at] = loss.curvature(derivatives[at], targets[target]);
   }
 }
 

@@ -4,9 +4,8 @@ import type { Tiles } from '../../backends/backend.js';
 import { marginDistance } from '../../backends/distance.js';
 import type { Instance, Run } from '../run.js';
 import { TiledEpochs } from './epoch-tiled.js';
-import { Iterate } from './iterate.js';
+import { Iterate, type Step } from './iterate.js';
 import { descend } from './line-search.js';
-import { Stepper } from './stepper.js';
 
 /** Violators that a working set takes in at once: at least this many, or a multiple of the features that move. */
 const GROWTH = { least: 500, factor: 2 };
@@ -33,9 +32,9 @@ function workingSet({ ranking }: Iterate): Int32Array {
   return ranking.top(16 + 1.25 * (moving + admitted));
 }
 
-export class DeviceStepper {
+export class DeviceStepper implements Step {
   readonly #epochs: TiledEpochs;
-  readonly #newton: Stepper;
+  readonly #newton: Step;
   readonly #patience: typeof PATIENCE.small;
   #slowEpochs = 0;
   #closest = Infinity;
@@ -46,9 +45,10 @@ export class DeviceStepper {
     private readonly instance: Instance,
     private readonly run: Run,
     tiles: Tiles,
+    newton: Step,
   ) {
     this.#epochs = new TiledEpochs(instance, run, tiles);
-    this.#newton = new Stepper(instance, run);
+    this.#newton = newton;
     const isLarge = instance.backend.matrix.work >= LARGE.work && tiles.rows.length >= LARGE.tiles * tiles.size;
     this.#patience = PATIENCE[isLarge ? 'large' : 'small'];
   }
@@ -75,9 +75,8 @@ export class DeviceStepper {
     return next.settled && (snapshot.gradientError ?? 0) ** 2 > 1e-12 * goal ? this.#anchor(next) : next;
   }
 
-  /** For when progress has stopped. */
-  takeMoreCare(): void {
-    if (this.#hasGivenUp) this.#newton.takeMoreCare();
+  refine(): void {
+    if (this.#hasGivenUp) this.#newton.refine?.();
     this.#slowEpochs += PATIENCE.large.epochs / 3;
     this.#doubtful = true;
   }

@@ -26,7 +26,7 @@ export class TiledEpochs {
   readonly #probe: SmoothnessProbe;
   #probed?: { smoothness: Smoothness; loss: number; features: number };
   /** The step, as a fraction of what the curvature allows. */
-  #boldness = 1;
+  #stepScale = 1;
   #steps = STEPS.first;
 
   constructor(
@@ -81,7 +81,7 @@ export class TiledEpochs {
     const { backend, penalty } = this.instance;
     const { outputs, intercept } = backend.rows;
     const { metric, interceptMetric } = this.#probe.metric(features, smoothness, gain);
-    const boldness = this.#boldness;
+    const boldness = this.#stepScale;
     return {
       snapshot,
       features,
@@ -94,7 +94,7 @@ export class TiledEpochs {
 
   /** An epoch that did not lower the objective halves the step. `contraction` is what it did to the distance. */
   review(lowered: boolean, contraction: number): void {
-    this.#boldness = lowered ? Math.min(1.1 * this.#boldness, 1) : this.#boldness / 2;
+    this.#stepScale = lowered ? Math.min(1.1 * this.#stepScale, 1) : this.#stepScale / 2;
     // The first epoch is held back by the change in the curvature and the support, not by its reach.
     if (lowered && contraction > BRISK && this.run.epochs > 1) this.#steps = Math.min(2 * this.#steps, STEPS.most);
   }

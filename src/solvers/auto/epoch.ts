@@ -96,7 +96,7 @@ function largestCurvature(
 
 export class Epochs {
   /** The step, as a fraction of what the curvature allows. */
-  #boldness = 1;
+  #stepScale = 1;
 
   /** `share` is the size of the instance's matrix relative to the whole one. */
   constructor(
@@ -120,7 +120,7 @@ export class Epochs {
       const probes = sampler.draw(1, Math.min(Math.max(batch, POWER_ROWS), count), random);
       // A minibatch's expected smoothness: the whole loss's, plus a row's mean over the batch size.
       const inverseStep =
-        ((await largestCurvature(backend, sample, geometry, probes, random)) + sampler.total / batch) / this.#boldness;
+        ((await largestCurvature(backend, sample, geometry, probes, random)) + sampler.total / batch) / this.#stepScale;
 
       const steps = Math.ceil(length / batch);
       const { units, scales } = sampler.draw(steps, batch, random);
@@ -149,6 +149,6 @@ export class Epochs {
 
   /** The safeguard: an epoch that did not lower the objective halves the step. */
   review(lowered: boolean): void {
-    this.#boldness = lowered ? Math.min(1.1 * this.#boldness, 1) : this.#boldness / 2;
+    this.#stepScale = lowered ? Math.min(1.1 * this.#stepScale, 1) : this.#stepScale / 2;
   }
 }

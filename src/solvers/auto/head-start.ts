@@ -2,12 +2,17 @@
 // taken on such a sample alone.
 import type { ExactSnapshot } from '../../backends/backend.js';
 import type { Random } from '../../data/random.js';
-import type { Instance } from '../run.js';
+import type { Instance, Run } from '../run.js';
+import { Iterate, type Step } from './iterate.js';
+import { descend } from './line-search.js';
 import { ModelCache } from './quadratic-model.js';
 
 const LEAST_ROWS = 3000;
 const FRACTION = 1 / 16;
 const ROWS_A_FEATURE = 10;
+const MOST_STEPS = 8;
+/** The relative accuracy that steps on the sample aim at. */
+const TOLERANCE = 1e-2;
 
 /** How many rows a head start would take, if the matrix is tall enough for one. */
 export function headStartRows({ backend: { rows, cols, matrix } }: Instance): number | undefined {
@@ -44,20 +49,31 @@ function drawRows(
   return { list: list.subarray(0, kept), weights: weights.subarray(0, kept) };
 }
 
-/** Hands `solve` the same problem on about `size` of the rows. */
-export async function withSampledRows<T>(
+/** Steps on about `size` of the rows, and then goes towards the point reached. `from` must have an exact snapshot. */
+export async function headStart(
   whole: Instance,
-  snapshot: ExactSnapshot,
-  size: number,
-  random: Random,
-  solve: (sampled: Instance) => Promise<T>,
-): Promise<T> {
-  const backend = await whole.backend.restrict(drawRows(whole, snapshot, size, random));
-  const models = new ModelCache();
+  run: Run,
+  from: Iterate,
+  { size, share, stepOn }: { size: number; share: number; stepOn: (sampled: Instance, share: number) => Step },
+): Promise<Iterate> {
+  const backend = await whole.backend.restrict(drawRows(whole, from.snapshot as ExactSnapshot, size, run.random));
+  const sampled = { backend, penalty: whole.penalty, models: new ModelCache() };
+  let reached: Iterate;
   try {
-    return await solve({ backend, penalty: whole.penalty, models });
+    const step = stepOn(sampled, (share * size) / whole.backend.rows.count);
+    reached = new Iterate(sampled, await backend.snapshot(from.point), true);
+    for (let steps = 0; steps < MOST_STEPS; steps++) {
+      const before = reached.objective;
+      reached = await step.step(reached, TOLERANCE * Math.abs(before));
+      // What is left to gain is then about what the sample is wrong by.
+      if (before - reached.objective < ((2 * reached.ranking.moving) / size) * Math.abs(before)) break;
+    }
   } finally {
-    models.clear();
+    sampled.models.clear();
     backend.dispose();
   }
+  run.newtonSteps = Math.max(run.newtonSteps, 1);
+  const descent = await descend(whole, from.snapshot, reached.point, 3);
+  run.passes += share * descent.trials;
+  return descent.length > 0 ? new Iterate(whole, descent.snapshot, false) : from;
 }

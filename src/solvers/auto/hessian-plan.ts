@@ -2,16 +2,16 @@
 // one entry of the same matrix. They are counted, never timed, so that a seed fixes the result.
 
 import type { Backend } from '../../backends/backend.js';
-import { gramCount, gramRowCost, PACKED_SIZE, packsColumns } from '../../backends/hessian-costs.js';
+import { gramCount, gramOutputs, gramRowCost, PACKED_SIZE, packsColumns } from '../../backends/hessian-costs.js';
 
-/** The most variables of a Gram matrix: 32 MB. */
+/** The most rows of a Gram matrix: 32 MB. */
 export const LARGEST_GRAM = 2048;
 /** A model should take no more than this fraction of the whole matrix's memory, or this many bytes. */
 const MEMORY = { share: 0.33, bytes: 2 ** 26 };
 /** Sweeps over columns larger than this wait on memory. */
 const CACHE_BYTES = 2 ** 24;
 /** A model this cheap is built from all rows, in float64. */
-const TRIFLE = 2 ** 18;
+const NEGLIGIBLE_WORK = 2 ** 18;
 
 /**
  * A sample of m rows leaves about k/m of the error in k features after a step. Far from the optimum a model serves for
@@ -24,9 +24,9 @@ const PURPOSES = {
 
 export interface Demands {
   readonly purpose: keyof typeof PURPOSES;
-  /** How often a model has let the solver down. Each time makes the next one larger and more exact. */
-  readonly care: number;
-  /** The size of the host's matrix relative to the whole one. */
+  /** How many steps have failed. Each makes the next Hessian use four times as many rows. */
+  readonly refinements: number;
+  /** The size of the backend's matrix relative to the whole one. */
   readonly share: number;
   /** Multiplies the curvature. */
   readonly softening: number;
@@ -36,7 +36,7 @@ export interface Demands {
   readonly precise: boolean;
 }
 
-export interface Blueprint extends Demands {
+export interface HessianPlan extends Demands {
   readonly form: 'gram' | 'columns';
   /** How many rows to sample: all of them, if this is their number. */
   readonly rows: number;
@@ -44,33 +44,33 @@ export interface Blueprint extends Demands {
   readonly pool: number;
   /** Whether rows are drawn by their lengths as well as by their curvature, which takes a pass. */
   readonly byLength: boolean;
-  /** Of building it, in passes over the host's matrix. */
+  /** Of building it, in passes over the backend's matrix. */
   readonly cost: number;
   /** Whether it keeps within its share of memory. */
   readonly fits: boolean;
   /** Whether it costs so little that it is never worth reusing once it is out of date. */
-  readonly trifling: boolean;
+  readonly negligible: boolean;
 }
 
-export function planModel(backend: Backend, features: Int32Array, demands: Demands): Blueprint {
+export function planHessian(backend: Backend, features: Int32Array, demands: Demands): HessianPlan {
   const { matrix, rows, machine } = backend;
-  const { care } = demands;
+  const { refinements } = demands;
   const purpose = PURPOSES[demands.purpose];
   const sweeps = Math.max(purpose.sweeps, demands.sweeps);
   const k = features.length + 1;
-  const size = k * rows.outputs;
+  const size = k * gramOutputs(backend);
   const pass = matrix.work * rows.outputs;
   const probe = backend.matrix.probe(features);
   // A rare column lives in few rows, which an even sample would miss.
-  const byLength = matrix.sparse || care > 0;
+  const byLength = matrix.sparse || refinements > 0;
   const poolFor = (count: number) =>
-    Math.min(care > 0 ? Infinity : count * (byLength ? purpose.pool : rows.loss.quadratic ? 1 : 4), rows.count);
+    Math.min(refinements > 0 ? Infinity : count * (byLength ? purpose.pool : rows.loss.quadratic ? 1 : 4), rows.count);
   const drawing = byLength ? matrix.work / rows.count / 2 + 8 : 0;
   /** The rows to take at this cost a row, and the cost in all. */
   const sampleAt = (rowCost: number) => {
     const affordable = (purpose.passes * (pass + drawing * rows.count)) / rowCost;
     const wanted = Math.min(Math.max(affordable, purpose.leastRows * k), purpose.mostRows * k);
-    const count = Math.max(wanted, TRIFLE / rowCost, 1000) * 4 ** care;
+    const count = Math.max(wanted, NEGLIGIBLE_WORK / rowCost, 1000) * 4 ** refinements;
     const [part, whole] = [count * rowCost + drawing * poolFor(count), rows.count * rowCost];
     return part < whole / (demands.purpose === 'rough' ? 1.3 : 2)
       ? { count, cost: part }
@@ -82,17 +82,20 @@ export function planModel(backend: Backend, features: Int32Array, demands: Deman
   const rowBytes = (packed ? 4 : 8) * entries + 24 * rows.outputs + 40;
   const columns = sampleAt(matrix.work / rows.count + 3 * entries);
   const fitting = Math.max(MEMORY.bytes, (MEMORY.share * matrix.bytes) / demands.share) / rowBytes;
-  const mayShrink = care === 0 && fitting >= (purpose.leastRows / 2) * k;
+  const mayShrink = refinements === 0 && fitting >= (purpose.leastRows / 2) * k;
   const columnRows = Math.min(columns.count, mayShrink ? fitting : Infinity, (0.8 * machine.arena.room) / rowBytes);
   const entryCost = !matrix.sparse && !packed ? 2 : columnRows * rowBytes > CACHE_BYTES ? 1.3 : 0.7;
   const sweeping = sweeps * entries * rows.outputs * entryCost;
 
   if (size <= LARGEST_GRAM) {
     const costAt = (precise: boolean) => gramRowCost(backend, probe, precise) * gramCount(backend);
-    const precise = demands.precise || care > 1 || costAt(false) * rows.count + size ** 2 < TRIFLE;
+    const precise = demands.precise || refinements > 1 || costAt(false) * rows.count + size ** 2 < NEGLIGIBLE_WORK;
     const gram = sampleAt(costAt(precise));
     const building = gram.cost + (matrix.sparse ? 2 : 6) * size ** 2;
-    if (precise || building + (sweeps * size ** 2) / (matrix.sparse ? 8 : 3) < columns.cost + columnRows * sweeping) {
+    if (
+      precise ||
+      building + (sweeps * size * k * rows.outputs) / (matrix.sparse ? 8 : 3) < columns.cost + columnRows * sweeping
+    ) {
       return {
         ...demands,
         form: 'gram',
@@ -102,7 +105,7 @@ export function planModel(backend: Backend, features: Int32Array, demands: Deman
         byLength,
         cost: building / pass,
         fits: true,
-        trifling: building < TRIFLE / 2,
+        negligible: building < NEGLIGIBLE_WORK / 2,
       };
     }
   }
@@ -115,6 +118,6 @@ export function planModel(backend: Backend, features: Int32Array, demands: Deman
     byLength,
     cost: columns.cost / pass,
     fits: columnRows <= fitting,
-    trifling: columns.cost < TRIFLE / 2,
+    negligible: columns.cost < NEGLIGIBLE_WORK / 2,
   };
 }

@@ -45,8 +45,18 @@ export class Iterate {
   }
 }
 
-/** Idle steps after which the solver takes more care, and after which it gives up. */
-export const IDLE = { care: 4, stop: 14 };
+/** One kind of step. */
+export interface Step {
+  /** The next iterate: the same one if the step fails, or if it proves this one within `goal` of the optimum. */
+  step(iterate: Iterate, goal: number): Promise<Iterate>;
+  /** Called when progress has stopped, to make later steps more exact. */
+  refine?(): void;
+  /** Set once this kind of step has done what it can. */
+  readonly spent?: boolean;
+}
+
+/** Steps without progress after which the solver refines its steps, and after which it gives up. */
+export const IDLE = { refine: 4, stop: 14 };
 
 /** Counts the steps since the objective or the distance from optimality last fell. */
 export class Idleness {

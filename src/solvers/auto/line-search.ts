@@ -1,8 +1,9 @@
 import type { Snapshot } from '../../backends/backend.js';
 import { address } from '../../compute/kernels.js';
-import { between } from '../../linalg/vector.js';
+import { between, dot, gather } from '../../linalg/vector.js';
 import { weightsOf } from '../../problem/problem.js';
-import { type Instance, objectiveAt } from '../run.js';
+import { type Instance, objectiveAt, type Run } from '../run.js';
+import { drawEvenly } from './curvature.js';
 
 export interface Descent {
   readonly snapshot: Snapshot;
@@ -64,6 +65,64 @@ function bestLength({ backend, penalty }: Instance, from: Float64Array, to: Floa
     }
     return 2 ** best;
   });
+}
+
+/** A search for a step's length looks at this fraction of the rows, or this many, and goes no further than this. */
+const SEARCH = { share: 1 / 16, leastRows: 2048, longest: 4, rounds: 12 };
+
+/**
+ * About the best length of a direction, under a smooth penalty. The slope at zero is exact, and only its change comes
+ * from a sample of rows, as in a variance-reduced gradient.
+ */
+export function sampledLength(
+  { backend, penalty }: Instance,
+  run: Run,
+  from: Snapshot,
+  direction: Float64Array,
+): Promise<number> {
+  const { rows, machine } = backend;
+  const { outputs } = rows;
+  const size = Math.min(Math.max(Math.ceil(SEARCH.share * rows.count), SEARCH.leastRows), rows.count);
+  const first = dot(direction, penalty.addSmoothGradient(weightsOf(from.point, outputs), from.gradient.slice()));
+  const stiffness = penalty.l2 * dot(weightsOf(direction, outputs), direction);
+  return machine.scoped(async (scope) => {
+    const [list, weights] = [scope.raw(Int32Array, size), scope.raw(Float64Array, size)];
+    drawEvenly(rows.shares, run.random, { list, weights, boosts: new Float64Array(size) });
+    const [start, change, trial, targets] = [0, 1, 2, 3].map(() => scope.raw(Float64Array, size * outputs));
+    gather(rows.targets, list, outputs, targets);
+    await backend.margins(from.point, list, start);
+    await backend.margins(direction, list, change);
+    const sampledSlope = (length: number) => {
+      trial.set(start);
+      machine.kernels.addScaled(address(trial), address(change), length, trial.length);
+      rows.evaluate(trial, targets, weights, size);
+      return weightedDot(trial, change, weights) + length * stiffness;
+    };
+    const offset = first - sampledSlope(0);
+    let [low, high] = [
+      { length: 0, slope: first },
+      { length: Infinity, slope: 0 },
+    ];
+    let length = 1;
+    for (let round = 0; round < SEARCH.rounds && length < SEARCH.longest; round++) {
+      const slope = offset + sampledSlope(length);
+      if (machine.pacer.due) await machine.pacer.pause();
+      if (Math.abs(slope) < -0.03 * first) break;
+      if (slope < 0) low = { length, slope };
+      else high = { length, slope };
+      const secant = Math.min(Math.max(low.slope / (low.slope - high.slope) || 0, 0.1), 0.9);
+      length = high.length === Infinity ? 1.5 * length : low.length + secant * (high.length - low.length);
+    }
+    return length;
+  });
+}
+
+function weightedDot(a: Float64Array, b: Float64Array, weights: Float64Array): number {
+  const outputs = a.length / weights.length;
+  let total = 0;
+  for (let t = 0; t < weights.length; t++)
+    for (let at = t * outputs; at < (t + 1) * outputs; at++) total += weights[t] * a[at] * b[at];
+  return total;
 }
 
 /** Goes from a snapshot to a proposed point, or as far towards it as lowers the objective. */

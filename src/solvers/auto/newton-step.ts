@@ -1,6 +1,8 @@
 // A Newton step on a working set. The Hessian comes from a sample of rows and the gradient from the snapshot, so this is
 // a variance-reduced minibatch model that is minimized outright instead of step by step.
+
 import type { Backend, Snapshot } from '../../backends/backend.js';
+import { gramOutputs } from '../../backends/hessian-costs.js';
 import type { Hessian } from '../../linalg/hessian.js';
 import { dot, gather, scatter } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
@@ -71,7 +73,7 @@ function poseProgram(
   );
   if (correction) for (let v = 0; v < gradient.length; v++) gradient[v] += correction[v];
   // A column with next to no curvature is damped by what it would typically have, and more if a blind sample may have missed it.
-  const missed = model.blueprint.pool < backend.rows.count ? 0.1 : 0;
+  const missed = model.plan.pool < backend.rows.count ? 0.1 : 0;
   const typical = Math.max(model.meanCurvature, 1e-12 * loss.smoothness);
   const ridge = new Float64Array(hessian.size);
   for (let v = 0; v < ridge.length; v++) {
@@ -102,7 +104,8 @@ export async function newtonStep(
   const passWork = hessian.byColumns ? (backend.matrix.work * outputs) / share : Infinity;
   const sweepWork = hessian.size * hessian.entriesPerVariable;
   // Columns that need many sweeps make way for a Gram matrix, where one is to be had.
-  const most = hessian.byColumns && hessian.size <= LARGEST_GRAM ? SWEEPS.least : SWEEPS.most;
+  const most =
+    hessian.byColumns && (hessian.size / outputs) * gramOutputs(backend) <= LARGEST_GRAM ? SWEEPS.least : SWEEPS.most;
   const wanted = Math.max(Math.min(LEAST_WORK, most * sweepWork), SWEEPS.least * sweepWork);
   const effort = {
     accuracy,

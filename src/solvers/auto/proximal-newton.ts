@@ -3,7 +3,7 @@ import { isExact } from '../../backends/backend.js';
 import { dot, gather, isSubset } from '../../linalg/vector.js';
 import { checkRay } from '../no-solution.js';
 import type { Instance, Run } from '../run.js';
-import { type Blueprint, planModel } from './hessian-plan.js';
+import { type HessianPlan, planHessian } from './hessian-plan.js';
 import { Iterate } from './iterate.js';
 import { type Descent, descend, marginRounding } from './line-search.js';
 import { localGradient, type NewtonStep, newtonStep } from './newton-step.js';
@@ -17,7 +17,7 @@ export const LONG_STEP = 0.3;
 /** The curvature of a loss with an exponential tail fades along a long step, which would otherwise fall short. */
 const SOFTENING = 0.7;
 /** Up to this many variables, exact steps cost less than the corners that rough ones run into. */
-const SMALL_CORNERED = 320;
+const EXACT_STEP_SIZE = 320;
 /** Weights whose terms cancel by more than this, in squares, lean on directions that float64 cannot tell from flat. */
 const MOST_CANCELLATION = 1e12;
 /** Relative to the loss, what the damping may hold back for each variable if the gradient there is only rounding. */
@@ -37,12 +37,12 @@ export interface WorkingSet {
   readonly final: boolean;
 }
 
-export class Newton {
-  #care = 0;
+export class ProximalNewton {
+  #refinements = 0;
   #damping = DAMPING.first;
   #secant?: Secant;
   /** Set once rows of a piecewise loss have begun to enter one by one. From then on only exact steps get anywhere. */
-  #cornered = false;
+  #exactSteps = false;
   /** For a working set that is still to change. It grows each time that it falls short. */
   #passingSweeps = 12;
   #last = { sweeps: 0, decrement: Infinity };
@@ -54,13 +54,13 @@ export class Newton {
     private readonly share: number,
   ) {}
 
-  plan({ features, final }: WorkingSet): Blueprint {
+  plan({ features, final }: WorkingSet): HessianPlan {
     const { backend, penalty } = this.instance;
     const lasting = final && (backend.rows.loss.quadratic || this.run.stride < LONG_STEP);
     // Without a dual point the decrement is all the proof there is, so it must see the flattest directions.
-    return planModel(backend, features, {
+    return planHessian(backend, features, {
       purpose: lasting ? 'lasting' : 'rough',
-      care: this.#care,
+      refinements: this.#refinements,
       share: this.share,
       softening:
         backend.rows.loss.neverZero && this.run.stride > 2 * LONG_STEP && this.#damping <= DAMPING.first
@@ -72,8 +72,8 @@ export class Newton {
   }
 
   /** Makes the next model larger and more exact. */
-  takeMoreCare(): void {
-    this.#care++;
+  refine(): void {
+    this.#refinements++;
     this.instance.models.drift = Infinity;
   }
 
@@ -82,11 +82,11 @@ export class Newton {
     const { instance, run, share } = this;
     const { snapshot, gapEstimate } = iterate;
     const model = await this.#model(iterate, workingSet);
-    const leastDamping = model.blueprint.precise ? DAMPING.float64 : DAMPING.float32;
+    const leastDamping = model.plan.precise ? DAMPING.float64 : DAMPING.float32;
     const damping = Math.max(this.#damping, leastDamping);
     const enough = Math.min((0.1 * goal) / iterate.distance, 0.1);
     const accuracy = this.#accuracy(iterate, model, workingSet.complete, enough);
-    const isPassing = !workingSet.final && !this.#cornered && instance.penalty.regularizer.coordinates !== undefined;
+    const isPassing = !workingSet.final && !this.#exactSteps && instance.penalty.regularizer.coordinates !== undefined;
     const step = await newtonStep(instance, run, snapshot, {
       model,
       hessian: instance.models.hessianOf(model),
@@ -150,11 +150,11 @@ export class Newton {
     this.#secant = undefined;
     const bloated = old?.hessian.byColumns && old.features.length > 2 * workingSet.features.length;
     if (old && !bloated && isSubset(workingSet.needed, old.features)) {
-      const { cost, purpose, trifling } = old.blueprint;
-      const tolerated = trifling ? 1e-4 : Math.max(Math.sqrt(old.noise), 0.05 * Math.min(1 + cost, 4));
+      const { cost, purpose, negligible } = old.plan;
+      const tolerated = negligible ? 1e-4 : Math.max(Math.sqrt(old.noise), 0.05 * Math.min(1 + cost, 4));
       const doubtful = (purpose === 'rough' && old.noise > 0) || (old.hessian.byColumns && this.#last.sweeps > 40);
-      const plan = doubtful ? this.plan(workingSet) : old.blueprint;
-      const outgrown = plan.rows > 2 * old.blueprint.rows || plan.form !== old.blueprint.form;
+      const { rows, form } = doubtful ? this.plan(workingSet) : old.plan;
+      const outgrown = rows > 2 * old.plan.rows || form !== old.plan.form;
       if (!outgrown && models.drift <= tolerated) {
         if (secant) models.learn(secant);
         return old;
@@ -169,7 +169,7 @@ export class Newton {
   #accuracy({ distance, objective, gapEstimate }: Iterate, model: Model, complete: boolean, enough: number): number {
     const nearness = Math.min(distance / Math.abs(objective), 1);
     if (!complete) return 0.1;
-    if ((gapEstimate === undefined && nearness < 1e-2) || (this.#cornered && !model.hessian.byColumns)) return 1e-5;
+    if ((gapEstimate === undefined && nearness < 1e-2) || (this.#exactSteps && !model.hessian.byColumns)) return 1e-5;
     const untruth = 0.1 * Math.max(Math.sqrt(model.noise), this.instance.models.drift);
     return Math.max(enough, 0.1 * nearness, untruth, model.hessian.byColumns ? 1e-2 : 1e-4);
   }
@@ -186,29 +186,29 @@ export class Newton {
     const wasFresh = models.drift === 0;
     const moved = Math.sqrt(Math.max(dot(change, bend), 0) / Math.max(model.meanCurvature, 1e-300));
     this.run.stride = moved;
-    if (!backend.rows.loss.quadratic) models.drift += model.blueprint.softening < 1 ? Infinity : moved;
+    if (!backend.rows.loss.quadratic) models.drift += model.plan.softening < 1 ? Infinity : moved;
     const measurable = decrement > 10 * rounding;
     if (length === 1 && measurable && (model.noise > 0 || !wasFresh)) {
       const before = localGradient(backend, model, snapshot.gradient);
       const observed = localGradient(backend, model, reached.gradient).map((value, v) => value - before[v]);
       this.#secant = { step: change, expected: bend, observed };
     }
-    const isFaithful = model.noise === 0 && model.blueprint.precise;
+    const isFaithful = model.noise === 0 && model.plan.precise;
     // A step cut short by a corner says nothing against its direction.
-    this.#cornered ||=
+    this.#exactSteps ||=
       length > 0 &&
       length < 1 &&
       isFaithful &&
       backend.rows.loss.piecewise === true &&
-      model.hessian.size <= SMALL_CORNERED;
-    if (length === 1 || (this.#cornered && length > 0)) this.#damping /= 30;
+      model.hessian.size <= EXACT_STEP_SIZE;
+    if (length === 1 || (this.#exactSteps && length > 0)) this.#damping /= 30;
     else this.#damping = Math.min(Math.max(this.#damping, DAMPING.first) * (length < 0.3 ? 900 : 30), 1);
     const isShort = moved < LONG_STEP || backend.rows.loss.quadratic;
     const crawls = isShort && complete && decrement > 0.5 * this.#last.decrement;
     this.#last = { sweeps: step.sweeps, decrement: complete ? decrement : Infinity };
     if (length === 1 && !(measurable && (fall < 0.4 * decrement || crawls))) return;
     // What a new model gets wrong is the fault of its sample or its rounding, unless the step was long.
-    if (wasFresh && !isFaithful && (isShort || (model.noise > 0 && length < 0.5))) this.#care++;
+    if (wasFresh && !isFaithful && (isShort || (model.noise > 0 && length < 0.5))) this.#refinements++;
     if (!wasFresh || !isFaithful) models.drift = Infinity;
   }
 }

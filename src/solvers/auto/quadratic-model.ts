@@ -7,10 +7,11 @@ import type { Random } from '../../data/random.js';
 import type { CurvatureSample, Hessian } from '../../linalg/hessian.js';
 import { dot, scaleInto } from '../../linalg/vector.js';
 import { dropFlatRows, evenSample, meanCurvature, rowCurvatures, thinSample } from './curvature.js';
-import type { Blueprint } from './hessian-plan.js';
+import type { HessianPlan } from './hessian-plan.js';
+import type { Preconditioner } from './preconditioner.js';
 
 export interface Model {
-  readonly blueprint: Blueprint;
+  readonly plan: HessianPlan;
   readonly features: Int32Array;
   readonly sample: CurvatureSample;
   /** The sample's own. */
@@ -37,7 +38,7 @@ async function drawSample(
   scope: Scope,
   snapshot: Snapshot,
   features: Int32Array,
-  { rows, pool: pooled, byLength }: Blueprint,
+  { rows, pool: pooled, byLength }: HessianPlan,
   random: Random,
 ): Promise<{ sample: CurvatureSample; coverage: number }> {
   const even = await evenSample(backend, scope, snapshot, pooled, random);
@@ -57,16 +58,17 @@ async function drawSample(
   });
 }
 
-/** A backend on some of a host's columns, with its own models. */
+/** A backend on some of another's columns, with its own models. */
 export interface Copy {
   readonly features: Int32Array;
   readonly backend: Backend;
   readonly models: ModelCache;
 }
 
-/** Holds a host's last model or compact copy, so that later steps and later fits on the same matrix can use it again. */
+/** Holds a backend's last model, preconditioner or compact copy, so that later steps and later fits on the same matrix can use it again. */
 export class ModelCache {
   model?: Model;
+  preconditioner?: Preconditioner;
   copy?: Copy;
   /** How far the margins have moved, in root mean square, since the model was built. */
   drift = 0;
@@ -83,18 +85,18 @@ export class ModelCache {
     backend: Backend,
     snapshot: Snapshot,
     features: Int32Array,
-    blueprint: Blueprint,
+    plan: HessianPlan,
     random: Random,
   ): Promise<Model> {
     this.clear();
     const scope = new Scope(backend.machine.arena);
     this.#scope = scope;
-    const { sample, coverage } = await drawSample(backend, scope, snapshot, features, blueprint, random);
-    if (blueprint.softening < 1) scaleInto(sample.weights, sample.weights, blueprint.softening);
-    const { hessian, centre } = await backend.curvature(sample).hessian(scope, features, blueprint);
+    const { sample, coverage } = await drawSample(backend, scope, snapshot, features, plan, random);
+    if (plan.softening < 1) scaleInto(sample.weights, sample.weights, plan.softening);
+    const { hessian, centre } = await backend.curvature(sample).hessian(scope, features, plan);
     const noise = (features.length / Math.max(sample.list.length, 1)) * (1 - coverage);
     this.model = {
-      blueprint,
+      plan,
       features,
       sample,
       hessian,
@@ -109,12 +111,7 @@ export class ModelCache {
   /** The BFGS update. With it a sampled or stale Gram matrix converges as a preconditioner of conjugate gradients does. */
   learn({ step, expected, observed }: Secant): void {
     const [promised, found] = [dot(step, expected), dot(step, observed)];
-    if (
-      !this.model ||
-      !this.#scope ||
-      this.model.hessian.byColumns ||
-      !(found > 0.2 * promised && found < 5 * promised)
-    )
+    if (!this.model || !this.#scope || !this.model.hessian.isWhole || !(found > 0.2 * promised && found < 5 * promised))
       return;
     this.#learnt ??= this.model.hessian.copy(this.#scope);
     this.#learnt.addOuterProduct(observed, 1 / found);
@@ -129,7 +126,8 @@ export class ModelCache {
 
   clear(): void {
     this.#scope?.close();
-    this.model = this.#scope = this.#learnt = undefined;
+    this.preconditioner?.dispose();
+    this.model = this.preconditioner = this.#scope = this.#learnt = undefined;
     this.drift = 0;
   }
 }

@@ -1,12 +1,23 @@
-import type { Snapshot } from '../../backends/backend.js';
-import { isExact } from '../../backends/backend.js';
+import { type ExactSnapshot, isExact, type Snapshot } from '../../backends/backend.js';
 import { certify } from '../certificate.js';
 import { checkSeparation } from '../no-solution.js';
 import type { Instance, Outcome, Run } from '../run.js';
+import { chooseSteps, WORKING_SET } from './choose-steps.js';
 import { chooseCopy, solveOnCopy } from './compact.js';
 import { DeviceStepper } from './epoch-stepper.js';
 import { IDLE, Idleness, Iterate } from './iterate.js';
 import { Stepper } from './stepper.js';
+
+async function prove(instance: Instance, run: Run, iterate: Iterate, snapshot: ExactSnapshot, allowRounding: boolean) {
+  run.prove(await certify(instance, snapshot, allowRounding));
+  if (instance.backend.rows.intercept && isOverrated(run, iterate))
+    run.prove(await certify(instance, snapshot, allowRounding, true));
+}
+
+/** Whether the estimate of the gap is within the target, though the proved gap is not. */
+function isOverrated(run: Run, { gapEstimate = Infinity, objective }: Iterate): boolean {
+  return gapEstimate <= run.target(objective) && !run.certifies(objective);
+}
 
 /** Certifies an iterate if that may end the run, records it, and says why the run ends there, if it does. */
 async function judge(instance: Instance, run: Run, iterate: Iterate, idle: number): Promise<Outcome | undefined> {
@@ -17,7 +28,7 @@ async function judge(instance: Instance, run: Run, iterate: Iterate, idle: numbe
   let shown: number | undefined;
   if (isExact(snapshot) && !run.certifies(objective)) {
     const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate;
-    if (wanted) run.prove(await certify(instance, snapshot, gapEstimate === undefined || idle > 0));
+    if (wanted) await prove(instance, run, iterate, snapshot, gapEstimate === undefined || idle > 0);
     else if (run.watched) shown = (await certify(instance, snapshot))?.bound;
   }
   run.record(iterate, shown);
@@ -36,12 +47,13 @@ function mayEnd(run: Run, { objective, gapEstimate, fromProx, settled }: Iterate
   return (fromProx && promising) || run.exhausted || idle >= IDLE.stop;
 }
 
-/** Each round takes a snapshot, picks a working set from its gradient, and lowers the objective on that. */
+/** Each round judges a snapshot, and takes a step from it: on a copy of its working set, if that pays. */
 export async function solveAuto(instance: Instance, run: Run, start: Snapshot): Promise<Outcome> {
   const { backend } = instance;
-  const stepper = backend.tiles ? new DeviceStepper(instance, run, backend.tiles) : new Stepper(instance, run);
-  const idleness = new Idleness();
   let iterate = new Iterate(instance, start, true);
+  const chosen = new Stepper(instance, run, run.settings.epochsOnly ? [WORKING_SET] : chooseSteps(instance, iterate));
+  const stepper = backend.tiles ? new DeviceStepper(instance, run, backend.tiles, chosen) : chosen;
+  const idleness = new Idleness();
   let copying = true;
   for (;;) {
     const idle = idleness.note(iterate);
@@ -66,12 +78,12 @@ export async function solveAuto(instance: Instance, run: Run, start: Snapshot): 
       run.accept(iterate);
       return outcome;
     }
-    if (idle > 0 && idle % IDLE.care === 0) stepper.takeMoreCare();
+    if (idle > 0 && idle % IDLE.refine === 0) stepper.refine();
     copying &&= idle === 0;
-    const copy = copying ? await chooseCopy(instance, iterate) : undefined;
+    const copy = copying && chosen.kind === 'working-set' ? await chooseCopy(instance, iterate) : undefined;
     if (!copy) instance.models.dropCopy();
-    iterate = await (copy
-      ? solveOnCopy(instance, run, iterate, copy)
-      : stepper.step(iterate, run.target(iterate.objective)));
+    const isShort = iterate.fromProx && !backend.host && isOverrated(run, iterate);
+    const goal = isShort ? iterate.distance / 10 : run.target(iterate.objective);
+    iterate = await (copy ? solveOnCopy(instance, run, iterate, copy) : stepper.step(iterate, goal));
   }
 }

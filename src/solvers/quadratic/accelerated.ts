@@ -5,12 +5,13 @@ import { solveByWhitening } from './whitened.js';
 
 /** Iterations, beyond one for each variable, after which a factorization is the cheaper way. */
 const PATIENCE = 100;
+const MOST_WHITENED = 2048;
 
 /** Where the program can be solved outright: that point and the quadratic's derivative there, if it beats x. */
 async function exactGuess(program: QuadraticProgram, x: Float64Array, slope: Float64Array) {
   const { hessian, origin, gradient, ridge, regularizer, weights } = program;
   const { constraints } = regularizer;
-  if (!constraints || hessian.byColumns) return undefined;
+  if (!constraints || hessian.byColumns || hessian.size > MOST_WHITENED) return undefined;
   const guess = await hessian.machine.scoped((scope) => solveByWhitening(scope, program, constraints));
   if (!guess?.every(Number.isFinite)) return undefined;
   regularizer.prox(

@@ -71,7 +71,7 @@ export function solveByCoordinates(
       const faceWork = 2 * iterations * free.length * hessian.entriesPerVariable;
       if (moved <= tolerance || rate <= CRAWL || isFlat() || hessian.work + faceWork > workLimit) continue;
       // Once iterating has cost as much as factoring would have, factor.
-      if (!hessian.byColumns && hessian.work - started > directCost(free.length))
+      if (!hessian.byColumns && hessian.work - started > directCost(sweeper, free, keeper))
         await solveOnFace(sweeper, free, keeper);
       else await iterateOnFace(sweeper, free, keeper, iterations, tolerance / 4);
       iterations = Math.min(Math.ceil(1.5 * iterations), 4 * hessian.size + 8, 400);
@@ -82,7 +82,7 @@ export function solveByCoordinates(
       accuracy <= EXACT &&
       tolerance === rounding &&
       !hessian.byColumns &&
-      directCost(hessian.size) < workLimit - started
+      directCost(sweeper, all, keeper) < workLimit - started
     )
       await solveOnFace(sweeper, freeAmong(all), keeper);
     if (keeper) {

@@ -56,9 +56,17 @@ export function iterateOnFace(
   });
 }
 
+/** A budget ties together what the Hessian leaves apart. */
+function blocksOf({ hessian }: Sweeper, free: Int32Array, keeper: BudgetKeeper | undefined): Int32Array[] {
+  return keeper ? [free] : hessian.blocksOf(free);
+}
+
 /** What `solveOnFace` costs, in the units of a Hessian's `work`. */
-export function directCost(freeCount: number): number {
-  return freeCount ** 3 / 8;
+export function directCost(sweeper: Sweeper, free: Int32Array, keeper: BudgetKeeper | undefined): number {
+  return blocksOf(sweeper, free, keeper).reduce(
+    (cost, block) => cost + block.length ** 2 * Math.min(block.length / 8, block.length / 40 + 8),
+    0,
+  );
 }
 
 function exactDirection(face: Face, factor: Cholesky): FaceDirection {
@@ -71,12 +79,17 @@ function exactDirection(face: Face, factor: Cholesky): FaceDirection {
 }
 
 /** An active-set method on a Gram matrix: exact whatever the conditioning. Variables that meet a kink stay there. */
-export function solveOnFace(sweeper: Sweeper, free: Int32Array, keeper: BudgetKeeper | undefined): Promise<void> {
+export async function solveOnFace(sweeper: Sweeper, free: Int32Array, keeper: BudgetKeeper | undefined): Promise<void> {
+  sweeper.hessian.work += directCost(sweeper, free, keeper);
+  for (const block of blocksOf(sweeper, free, keeper)) await solveOnBlock(sweeper, block, keeper);
+}
+
+function solveOnBlock(sweeper: Sweeper, block: Int32Array, keeper: BudgetKeeper | undefined): Promise<void> {
   const { hessian } = sweeper;
   const { pacer } = hessian.machine;
   return hessian.machine.scoped(async (scope) => {
+    const free = scope.ints(block);
     const factor = await hessian.factor(scope, free, (v) => sweeper.diagonal[v]);
-    hessian.work += directCost(free.length);
     const face = new Face(scope, sweeper, free, keeper);
     const moving = new Set(free.keys());
     for (let round = 0, bend = !keeper; round <= free.length; round++) {

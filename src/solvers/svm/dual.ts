@@ -2,8 +2,8 @@
 //
 //     minimize  ‖Xᵀβ − q‖² / 2λ − y·β    over  0 ≤ yᵢβᵢ ≤ shareᵢ,  and Σβ = 0 if there is an intercept.
 //
-// Times λ/d, this is least squares on the transposed matrix with a linear term, so every method and backend solves it;
-// `auto` does so by dual coordinate ascent on a working set of rows. That problem's certificate is the primal point.
+// Times λ/d, this is least squares on the transposed matrix with a linear term, so every method and backend solves it.
+// That problem's certificate is the primal point.
 import type { Loaded } from '../../backends/open.js';
 import { withLoaded } from '../../backends/open.js';
 import type { Matrix } from '../../data/matrix.js';
@@ -125,7 +125,7 @@ export class DualSvm implements Session {
     const { trace } = dual.report;
     const solution = {
       point: toGivenUnits(point, 1, mapping),
-      supportVectors: { indices, values: indices.map((i) => dual.point[i]) },
+      supportVectors: [{ indices, values: indices.map((i) => dual.point[i]) }],
       report: {
         ...asPrimal(dual.report),
         objective,
@@ -155,8 +155,8 @@ export class DualSvm implements Session {
 
   #dualStart(from?: Start): Start | undefined {
     if (from && from === this.#last?.solution) return this.#last.dual;
-    if (!from?.supportVectors) return undefined;
-    const { indices, values } = from.supportVectors;
+    if (!from?.supportVectors?.[0]) return undefined;
+    const { indices, values } = from.supportVectors[0];
     const point = new Float64Array(this.primal.transposed.cols + 1);
     for (const [k, row] of indices.entries()) if (row < point.length - 1) point[row] = values[k];
     return { point };

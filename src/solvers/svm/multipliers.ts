@@ -2,14 +2,14 @@
 // unscaled columns. The proximal point method on that dual (the method of multipliers) is instead a short series of
 // smooth primal problems, which Newton steps solve at any scaling: each row's hinge is rounded over a width μ, and
 // moved out by μ times the row's last dual variable.
-import type { ExactSnapshot, Snapshot } from '../../backends/backend.js';
-import { bestScaling } from '../../problem/duality.js';
-import { weightsOf } from '../../problem/problem.js';
+
+import type { ExactSnapshot } from '../../backends/backend.js';
+import { chooseSteps, NARROW, WORKING_SET } from '../auto/choose-steps.js';
 import { IDLE, Idleness, Iterate } from '../auto/iterate.js';
 import { Stepper } from '../auto/stepper.js';
-import { centredGradient, safeBound } from '../certificate.js';
 import { balanceDualPoint } from '../dual-point.js';
 import type { Instance, Outcome, Run } from '../run.js';
+import { evaluateHinge, proveHinge } from './hinge-gap.js';
 import type { SmoothedHinge } from './smoothed-hinge.js';
 
 /** A narrower corner moves the multipliers faster, and takes more Newton steps. */
@@ -19,75 +19,54 @@ const HARD_STEPS = 25;
 const MOST_STEPS = 200;
 const PATIENCE = 10;
 
-function hingeObjective({ backend, penalty }: Instance, point: Float64Array): Promise<number> {
-  const { count, targets, shares } = backend.rows;
-  return backend.machine.scoped(async (scope) => {
-    const margins = scope.raw(Float64Array, count);
-    await backend.margins(point, undefined, margins);
-    let loss = 0;
-    for (let i = 0; i < count; i++) loss += shares[i] * Math.max(0, 1 - (targets[i] > 0 ? margins[i] : -margins[i]));
-    return loss + penalty.value(weightsOf(point, 1));
-  });
-}
-
-/** Proves the bound Σ shareᵢ αᵢ − P*(−g) of the snapshot's dual variables. */
-function proveBound(instance: Instance, run: Run, snapshot: ExactSnapshot): Promise<void> {
-  const { backend, penalty } = instance;
-  const { shares, intercept } = backend.rows;
-  return backend.machine.scoped(async (scope) => {
-    const dualPoint = intercept ? await balanceDualPoint(backend, scope, snapshot) : snapshot;
-    if (!dualPoint) return;
-    const { derivatives, gradient } = dualPoint;
-    const centred = centredGradient(instance, gradient);
-    let value = -(bestScaling(penalty, weightsOf(snapshot.point, 1), centred, 0)?.conjugate ?? Infinity);
-    for (let i = 0; i < shares.length; i++) value += shares[i] * Math.abs(derivatives[i]);
-    run.prove({ derivatives, gradient, bound: safeBound(instance, snapshot, { gradient, centred, scale: 1 }, value) });
-  });
-}
-
 async function solveSmoothed(instance: Instance, run: Run, point: Float64Array, goal: number): Promise<ExactSnapshot> {
-  const stepper = new Stepper(instance, run);
+  let iterate = new Iterate(instance, await instance.backend.snapshot(point, { exact: true }), true);
+  const stepper = new Stepper(
+    instance,
+    run,
+    instance.backend.cols <= NARROW ? [WORKING_SET] : chooseSteps(instance, iterate),
+  );
   const idleness = new Idleness();
   // Few rows lie in the corner, and they change with every step, so a model is cheap and must be exact and new.
-  stepper.takeMoreCare();
-  stepper.takeMoreCare();
-  let iterate = new Iterate(instance, await instance.backend.snapshot(point, { exact: true }), true);
+  for (let times = 0; times < 2 && stepper.kind === 'working-set'; times++) stepper.refine();
   run.passes++;
   for (
     let steps = 0;
-    steps < MOST_STEPS && iterate.distance > goal && !run.exhausted && idleness.note(iterate) < IDLE.care;
+    steps < MOST_STEPS && iterate.distance > goal && !run.exhausted && idleness.note(iterate) < IDLE.refine;
     steps++
   ) {
-    instance.models.clear();
+    if (stepper.kind === 'working-set') instance.models.clear();
     iterate = await stepper.step(iterate, goal);
   }
   return iterate.snapshot as ExactSnapshot;
 }
 
-/** The host's loss must be `loss`. Its targets carry the dual variables from one call to the next. */
+/** The backend's loss must be `loss`. It starts from the run's best point, and the values −y · α if they are given. */
 export async function solveByMultipliers(
   loss: SmoothedHinge,
   instance: Instance,
   run: Run,
-  start: Snapshot,
+  dual?: Float64Array,
 ): Promise<Outcome> {
-  const { targets } = instance.backend.rows;
+  const { backend } = instance;
+  const { targets } = backend.rows;
   const recentre = (width: number, dualVariable: (row: number) => number) => {
     for (let i = 0; i < targets.length; i++) targets[i] = Math.sign(targets[i]) * (1 + width * dualVariable(i));
     loss.width = width;
   };
-  if (loss.width < WIDTH.first) recentre(WIDTH.warm, (i) => (Math.abs(targets[i]) - 1) / loss.width);
-  let { point } = start;
-  // What the run holds so far is the smoothed objective.
-  run.accept({ point, objective: Infinity });
-  run.accept({ point, objective: await hingeObjective(instance, point) });
+  recentre(dual ? WIDTH.warm : WIDTH.first, (i) => Math.abs(dual?.[i] ?? 0));
+  let { point } = run.best;
   for (let idle = 0, gap = run.best.objective - run.bound; ; ) {
     const before = run.newtonSteps;
     const snapshot = await solveSmoothed(instance, run, point, 0.02 * gap);
     point = snapshot.point;
-    run.offer({ point, objective: await hingeObjective(instance, point) });
+    const reached = await evaluateHinge(instance, point);
+    run.offer(reached);
     run.passes++;
-    await proveBound(instance, run, snapshot);
+    await backend.machine.scoped(async (scope) => {
+      const dualPoint = backend.rows.intercept ? await balanceDualPoint(backend, scope, snapshot) : snapshot;
+      if (dualPoint) proveHinge(instance, run, reached, dualPoint);
+    });
     run.record(run.best);
     const { objective } = run.best;
     idle = objective - run.bound < 0.9 * gap ? 0 : idle + 1;

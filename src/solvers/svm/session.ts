@@ -1,33 +1,58 @@
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
+import { NARROW } from '../auto/choose-steps.js';
 import type { Settings } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
 import { DualSvm } from './dual.js';
-import { solveByMultipliers } from './multipliers.js';
+import { solveHinge } from './hinge.js';
 import { SmoothedHinge } from './smoothed-hinge.js';
 
-/** Up to here a Gram matrix of the features is cheap. */
-const NARROW = 1000;
+type SvmProblem = Omit<Problem, 'loss'>;
 
-async function openPrimal(problem: Omit<Problem, 'loss'>, options: SessionOptions): Promise<Session> {
+function isAutoOnCpu({ backend, device, method = 'auto' }: SessionOptions): boolean {
+  return method === 'auto' && (backend === 'cpu' || (backend !== 'webgpu' && !device));
+}
+
+/** Whether one session takes several outputs. On narrow data each needs Gram matrices of its own, so nothing is shared. */
+export function takesOutputs({ X }: SvmProblem, options: SessionOptions): boolean {
+  return isAutoOnCpu(options) && X.cols > NARROW;
+}
+
+async function openPrimal(problem: SvmProblem, options: SessionOptions): Promise<Session> {
   const loss = new SmoothedHinge();
-  const { targets, weights } = problem;
-  const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? targets.length;
-  const session = await SmoothSession.open({ ...problem, loss }, options, (...args) =>
-    solveByMultipliers(loss, ...args),
+  const { targets, weights, outputs, X } = problem;
+  const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? X.rows;
+  const shareOf = (row: number) => (weights?.[row] ?? 1) / total;
+  /** The values u = −y · α of the last certificate, and whether the next solve starts from them. */
+  const dual = new Float64Array(targets.length);
+  let isWarm = false;
+  const session = await SmoothSession.open({ ...problem, loss }, options, (instance, run, start) =>
+    solveHinge(instance, run, start.point, { loss, dual: isWarm ? dual.slice() : undefined }),
   );
   return {
     nullGradient: session.nullGradient.map((value) => 4 * value),
     columnScales: session.columnScales,
     async solve(penalty: Penalty, settings: Settings, from?: Start): Promise<Solution> {
-      const dual = new Float64Array(targets.length);
+      isWarm = from?.supportVectors !== undefined;
+      dual.fill(0);
+      for (const [c, { indices, values }] of from?.supportVectors?.entries() ?? []) {
+        for (const [k, row] of indices.entries()) {
+          const y = targets[row * outputs + c];
+          if (row < X.rows)
+            dual[row * outputs + c] = -y * Math.min(Math.max((y * values[k]) / shareOf(row) || 0, 0), 1);
+        }
+      }
       const solution = await session.solve(penalty, settings, from, ({ derivatives }) => dual.set(derivatives));
-      const supportVectors = { indices: [] as number[], values: [] as number[] };
-      for (let i = 0; i < dual.length; i++) {
-        if (dual[i] === 0 || weights?.[i] === 0) continue;
-        supportVectors.indices.push(i);
-        supportVectors.values.push((-dual[i] * (weights?.[i] ?? 1)) / total);
+      const supportVectors = Array.from({ length: outputs }, () => ({
+        indices: [] as number[],
+        values: [] as number[],
+      }));
+      for (let at = 0; at < dual.length; at++) {
+        const row = Math.floor(at / outputs);
+        if (dual[at] === 0 || shareOf(row) === 0) continue;
+        supportVectors[at % outputs].indices.push(row);
+        supportVectors[at % outputs].values.push(-dual[at] * shareOf(row));
       }
       return Object.assign(solution, { supportVectors });
     },
@@ -36,14 +61,9 @@ async function openPrimal(problem: Omit<Problem, 'loss'>, options: SessionOption
 }
 
 /**
- * A session for the hinge loss, with one output. Of a penalty, only `l2`, which must be positive, and `linear` count. Its `nullGradient` is that
- * of the squared hinge, which sets the scale of a path.
+ * A session for the hinge loss. Of a penalty, only `l2`, which must be positive, and `linear` count. Its `nullGradient`
+ * is that of the squared hinge, which sets the scale of a path.
  */
-export function openSvm(problem: Omit<Problem, 'loss'>, options: SessionOptions = {}): Promise<Session> {
-  const { rows, cols } = problem.X;
-  const { backend, device, method = 'auto' } = options;
-  const onCpu = backend === 'cpu' || (backend !== 'webgpu' && !device);
-  return method === 'auto' && onCpu && cols <= Math.min(NARROW, rows)
-    ? openPrimal(problem, options)
-    : DualSvm.open(problem, options);
+export function openSvm(problem: SvmProblem, options: SessionOptions = {}): Promise<Session> {
+  return isAutoOnCpu(options) ? openPrimal(problem, options) : DualSvm.open(problem, options);
 }
