@@ -129,14 +129,17 @@ export class Hessian {
     });
   }
 
+  /** Only of a matrix. */
+  entry(first: number, second: number): number {
+    const { entries, length, outputs } = this.layout;
+    if (outputs === 1) return entries[first * length + second];
+    return (first - second) % outputs === 0 ? entries[((first / outputs) | 0) * length + ((second / outputs) | 0)] : 0;
+  }
+
   /** The factor of some variables' rows and columns, with a `diagonal` in place of its own. Only of a matrix. */
   factor(scope: Scope, variables: Int32Array, diagonal: (variable: number) => number): Promise<Cholesky> {
-    const { entries, length, outputs } = this.layout;
-    const slots = variables.map((variable) => variable / outputs);
-    const entryAt = (a: number, b: number) => {
-      if (a === b) return diagonal(variables[a]);
-      return outputs === 1 || (variables[a] - variables[b]) % outputs === 0 ? entries[slots[a] * length + slots[b]] : 0;
-    };
+    const entryAt = (a: number, b: number) =>
+      a === b ? diagonal(variables[a]) : this.entry(variables[a], variables[b]);
     return Cholesky.of(this.machine, scope, variables.length, entryAt, 1e-16);
   }
 

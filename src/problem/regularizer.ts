@@ -33,6 +33,22 @@ export interface Regularizer {
 
   /** Present where r is a polyhedron given by its rows. */
   readonly constraints?: ConstraintRows;
+
+  /** The piece on which a result of `prox` lies. With it, an ill-conditioned Newton step is solved exactly. */
+  pieceAt?(w: Float64Array): Piece;
+}
+
+/** A set of points, near one of them, on which a regularizer is smooth. */
+export interface Piece {
+  /** Variables with the same leader move together, each times its sign. One that is at rest has the leader −1. */
+  readonly leaders: Int32Array;
+  readonly signs: Float64Array;
+  /** The regularizer's gradient along the piece. */
+  readonly slope: Float64Array;
+  /** If given, a move along the piece is at right angles to this. */
+  readonly normal?: Float64Array;
+  /** The regularizer's second derivative in two variables, if it has any. */
+  curvature?(first: number, second: number): number;
 }
 
 export interface DualSupport {

@@ -1,4 +1,5 @@
-import { type Metric, type PerVariable, valueAt, type WorkingSetSupport } from '../regularizer.js';
+import { range } from '../../linalg/vector.js';
+import { type Metric, type PerVariable, type Piece, valueAt, type WorkingSetSupport } from '../regularizer.js';
 import { clamp, pick } from './per-variable.js';
 import { ThresholdSearch } from './threshold.js';
 
@@ -86,6 +87,29 @@ export class Groups {
       const cap = caps[ids[j]];
       w[j] = cap === 0 ? 0 : clamp(w[j], -cap, cap);
     }
+  }
+
+  /** The piece of `norm` at w: the members that share their group's largest magnitude move as one. */
+  pieceAt(w: Float64Array): Piece {
+    const maxima = this.maxima(w);
+    const leaderOfGroup = new Int32Array(this.count).fill(-1);
+    const piece = {
+      leaders: range(w.length),
+      signs: new Float64Array(w.length).fill(1),
+      slope: new Float64Array(w.length),
+    };
+    for (let j = 0; j < w.length; j++) {
+      const g = this.#ids[j];
+      const factor = valueAt(this.factors, g);
+      if (factor === 0 || Math.abs(w[j]) < maxima[g]) continue;
+      piece.signs[j] = Math.sign(w[j]);
+      if (maxima[g] > 0 && leaderOfGroup[g] < 0) {
+        leaderOfGroup[g] = j;
+        piece.slope[j] = factor * piece.signs[j];
+      }
+      piece.leaders[j] = leaderOfGroup[g];
+    }
+    return piece;
   }
 
   /** Gives every variable its group's pull under `l1`, the regularizer on the maxima. */

@@ -1,13 +1,18 @@
+import { range } from '../../linalg/vector.js';
 import {
   type DualSupport,
   type Metric,
   type PerVariable,
+  type Piece,
   type Regularizer,
   valueAt,
   type WorkingSetSupport,
 } from '../regularizer.js';
 import { Groups } from './groups.js';
 import { L1Ball } from './l1-ball.js';
+
+/** A point this near to the surface, relative to the radius, is on it but for rounding. */
+const SURFACE = 1e-11;
 
 /** Σ factor_g ‖w_g‖∞ ≤ radius. `groups` gives each variable an id from 0 to G − 1. */
 export function l1InfBall(radius: number, groups: Int32Array, factors: PerVariable = 1): Regularizer {
@@ -68,6 +73,14 @@ class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
     }
     for (let g = 0; g < groups.count; g++) if (valueAt(groups.factors, g) === 0) this.#caps[g] = Infinity;
     groups.clip(w, this.#caps);
+  }
+
+  pieceAt(w: Float64Array): Piece {
+    const slope = new Float64Array(w.length);
+    if (this.#groups.norm(w) < this.#radius * (1 - SURFACE))
+      return { leaders: range(w.length), signs: slope.map(() => 1), slope };
+    const piece = this.#groups.pieceAt(w);
+    return { ...piece, slope, normal: piece.slope };
   }
 
   gauge(u: Float64Array): number {

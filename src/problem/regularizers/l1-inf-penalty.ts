@@ -2,6 +2,7 @@ import {
   type DualSupport,
   type Metric,
   type PerVariable,
+  type Piece,
   type Regularizer,
   valueAt,
   type WorkingSetSupport,
@@ -38,6 +39,11 @@ class L1InfPenalty implements Regularizer {
 
   value(w: Float64Array): number {
     return this.#lambda * this.#groups.norm(w);
+  }
+
+  pieceAt(w: Float64Array): Piece {
+    const piece = this.#groups.pieceAt(w);
+    return { ...piece, slope: piece.slope.map((value) => this.#lambda * value) };
   }
 
   prox(w: Float64Array, metric: Metric): void {

@@ -53,5 +53,8 @@ export function chooseSteps(instance: Instance, start: Iterate): Stage[] {
   const cost = penalty.linear ? Infinity : rowSpaceCost(backend);
   if (cost <= USUAL_PASSES) return [{ kind: 'row-space' }, ...newton];
   if (cost < Infinity) return [{ kind: 'newton-cg', until: cost }, { kind: 'row-space' }, ...newton];
-  return outputs === 1 && backend.cols <= NARROW && !loss.piecewise ? [WORKING_SET] : newton;
+  if (backend.cols > NARROW) return newton;
+  return outputs === 1 && !loss.piecewise
+    ? [WORKING_SET]
+    : [{ kind: 'newton-cg', until: 10 * USUAL_PASSES }, WORKING_SET];
 }

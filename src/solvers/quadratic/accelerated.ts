@@ -1,27 +1,50 @@
 import { range } from '../../linalg/vector.js';
 import { fitMetric } from '../../problem/regularizer.js';
-import type { Effort, QuadraticProgram, QuadraticSolution } from './program.js';
+import { solveByEnvelope } from './envelope.js';
+import type { PieceAt } from './piece.js';
+import { type Effort, type Guess, isLower, type QuadraticProgram, type QuadraticSolution, slopeAt } from './program.js';
+import { solveSemismooth } from './semismooth.js';
 import { solveByWhitening } from './whitened.js';
 
-/** Iterations, beyond one for each variable, after which a factorization is the cheaper way. */
-const PATIENCE = 100;
-const MOST_WHITENED = 2048;
+const LARGEST_FACTOR = 2048;
+const ENVELOPE_STEPS = { first: 8, last: 40 };
 
-/** Where the program can be solved outright: that point and the quadratic's derivative there, if it beats x. */
-async function exactGuess(program: QuadraticProgram, x: Float64Array, slope: Float64Array) {
-  const { hessian, origin, gradient, ridge, regularizer, weights } = program;
+/** The iteration at which a factorization becomes the cheaper way. */
+function patienceFor({ regularizer, hessian: { size, byColumns } }: QuadraticProgram): number {
+  if (byColumns || size > LARGEST_FACTOR) return Infinity;
+  return regularizer.pieceAt ? 15 + (size >> 2) : 100 + size;
+}
+
+async function whitenedGuess(program: QuadraticProgram): Promise<Guess | undefined> {
+  const { hessian, ridge, regularizer, weights } = program;
   const { constraints } = regularizer;
-  if (!constraints || hessian.byColumns || hessian.size > MOST_WHITENED) return undefined;
-  const guess = await hessian.machine.scoped((scope) => solveByWhitening(scope, program, constraints));
-  if (!guess?.every(Number.isFinite)) return undefined;
+  const x = constraints && (await hessian.machine.scoped((scope) => solveByWhitening(scope, program, constraints)));
+  if (!x?.every(Number.isFinite)) return undefined;
   regularizer.prox(
-    guess.subarray(0, weights),
+    x.subarray(0, weights),
     ridge.slice(0, weights).map((value, v) => value + hessian.diagonal[v]),
   );
-  const product = await hessian.times(guess.map((value, v) => value - origin[v]));
-  const slopeThere = product.map((value, v) => value + gradient[v] + ridge[v] * (guess[v] - origin[v]));
-  const rise = guess.reduce((sum, value, v) => sum + (value - x[v]) * (slope[v] + slopeThere[v]), 0);
-  return rise < 0 ? { x: guess, slope: slopeThere } : undefined;
+  return { x, slope: await slopeAt(program, x) };
+}
+
+/** The envelope finishes at once from near the right piece. From afar the semismooth method gets there sooner. */
+async function guessByPieces(
+  program: QuadraticProgram,
+  pieceAt: PieceAt,
+  from: Guess,
+  tolerance: number,
+): Promise<Guess> {
+  const first = await solveByEnvelope(program, pieceAt, from, tolerance, ENVELOPE_STEPS.first);
+  if (first.solved) return first;
+  const near = await solveSemismooth(program, pieceAt, first, tolerance);
+  return solveByEnvelope(program, pieceAt, near, tolerance, ENVELOPE_STEPS.last);
+}
+
+/** The program's minimum, where factorizations can find it, and if it beats the point reached. */
+async function exactGuess(program: QuadraticProgram, reached: Guess, tolerance: number): Promise<Guess | undefined> {
+  const pieceAt = program.regularizer.pieceAt?.bind(program.regularizer);
+  const guess = await (pieceAt ? guessByPieces(program, pieceAt, reached, tolerance) : whitenedGuess(program));
+  return guess && isLower(program, guess, reached) ? guess : undefined;
 }
 
 /**
@@ -46,10 +69,11 @@ export function solveByAcceleration(
     // The extrapolated point, and the quadratic's derivative there, which extrapolates with it.
     const [ahead, slopeAhead] = [origin.slice(), gradient.slice()];
     const next = new Float64Array(size);
+    const patience = patienceFor(program);
     let [stiffness, age, tolerance] = [1, 0, Number.NaN];
 
     for (let iteration = 0; ; iteration++) {
-      const guess = iteration === PATIENCE + size ? await exactGuess(program, x, slope) : undefined;
+      const guess = iteration === patience ? await exactGuess(program, { x, slope }, tolerance) : undefined;
       if (guess) {
         for (const vector of [x, ahead]) vector.set(guess.x);
         for (const vector of [slope, slopeAhead]) vector.set(guess.slope);
@@ -83,7 +107,9 @@ export function solveByAcceleration(
       }
       if (Number.isNaN(tolerance)) tolerance = residual * accuracy ** 2;
       const solved = atRounding || residual <= tolerance;
-      if (solved || hessian.work >= workLimit) return { x: next, bend: await hessian.times(change.slice()), solved };
+      const isHopeless = regularizer.pieceAt !== undefined && iteration >= 2 * patience;
+      if (solved || isHopeless || hessian.work >= workLimit)
+        return { x: next, bend: await hessian.times(change.slice()), solved };
 
       age = against > 0 ? 0 : age + 1;
       const momentum = age / (age + 3);

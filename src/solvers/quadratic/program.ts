@@ -30,3 +30,24 @@ export interface QuadraticSolution {
   /** Whether the accuracy was reached. */
   readonly solved: boolean;
 }
+
+/** A feasible point, and the quadratic's derivative there. */
+export interface Guess {
+  readonly x: Float64Array;
+  readonly slope: Float64Array;
+}
+
+export async function slopeAt(
+  { hessian, origin, gradient, ridge }: QuadraticProgram,
+  x: Float64Array,
+): Promise<Float64Array> {
+  const product = await hessian.times(x.map((value, v) => value - origin[v]));
+  return product.map((value, v) => value + gradient[v] + ridge[v] * (x[v] - origin[v]));
+}
+
+/** Whether the objective is lower at the first point than at the second, or level but for rounding. */
+export function isLower({ regularizer, weights }: QuadraticProgram, first: Guess, second: Guess): boolean {
+  const [then, now] = [first, second].map(({ x }) => regularizer.value(x.subarray(0, weights)));
+  const rise = first.x.reduce((sum, value, v) => sum + (value - second.x[v]) * (first.slope[v] + second.slope[v]), 0);
+  return rise / 2 + (then - now) < 1e-15 * now;
+}

@@ -19,6 +19,11 @@ const HARD_STEPS = 25;
 const MOST_STEPS = 200;
 const PATIENCE = 10;
 
+/** However narrow the corner is, balancing the dual point costs the hinge's gap about the intercepts' gradient. */
+function distanceOf({ backend: { rows } }: Instance, { distance, snapshot }: Iterate): number {
+  return rows.intercept ? Math.max(distance, Math.hypot(...snapshot.gradient.subarray(-rows.outputs)) / 4) : distance;
+}
+
 async function solveSmoothed(instance: Instance, run: Run, point: Float64Array, goal: number): Promise<ExactSnapshot> {
   let iterate = new Iterate(instance, await instance.backend.snapshot(point, { exact: true }), true);
   const stepper = new Stepper(
@@ -32,7 +37,10 @@ async function solveSmoothed(instance: Instance, run: Run, point: Float64Array, 
   run.passes++;
   for (
     let steps = 0;
-    steps < MOST_STEPS && iterate.distance > goal && !run.exhausted && idleness.note(iterate) < IDLE.refine;
+    steps < MOST_STEPS &&
+    distanceOf(instance, iterate) > goal &&
+    !run.exhausted &&
+    idleness.note(iterate) < IDLE.refine;
     steps++
   ) {
     if (stepper.kind === 'working-set') instance.models.clear();

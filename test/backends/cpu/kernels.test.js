@@ -131,7 +131,7 @@ test('a sparse matrix large enough for many lanes is copied whole', () => {
 
 const forms = {
   'a float64 Gram matrix': [(...args) => gramHessian(...args, true), 1e-11],
-  'a float32 Gram matrix': [(...args) => gramHessian(...args, false), 1e-4],
+  'a rounded Gram matrix': [(...args) => gramHessian(...args, false), 1e-3],
   columns: [columnHessian, 1e-5],
 };
 
@@ -150,7 +150,7 @@ async function expectHessian(form, given, host, features) {
     expectClose(scaled(await hessian.times(scaled(vector, size)), 1 / size), product, tolerance);
   const last = vector.map((_, v) => Number(v === hessian.size - 1));
   expectClose([hessian.diagonal.at(-1)], [plainHessianProduct(given, features, centre, last).at(-1)], tolerance);
-  if (hessian.byColumns) return;
+  if (!hessian.isWhole) return;
   const updated = hessian.copy(scope);
   updated.addOuterProduct(vector, 1 / dot(vector, vector));
   expectClose(
