@@ -20,17 +20,21 @@ function toAssemblyScript(source) {
 
 /**
  * @param {string} entry
+ * @param {boolean} fused whether to use the fused multiply-add of relaxed SIMD
  * @returns {Promise<Uint8Array<ArrayBuffer>>}
  */
-export async function assemble(entry) {
+export async function assemble(entry, fused = false) {
   let binary = new Uint8Array();
-  const { error, stderr } = await asc.main([entry, '-o', 'out.wasm', ...`${FLAGS} ${MEMORY}`.split(' ')], {
-    readFile: (name, folder) => readFile(join(folder, name), 'utf8').then(toAssemblyScript, () => null),
-    transforms: [invertLoops],
-    writeFile: (_name, contents) => {
-      if (typeof contents !== 'string') binary = new Uint8Array(contents);
+  const { error, stderr } = await asc.main(
+    [entry, '-o', 'out.wasm', ...`${FLAGS} ${MEMORY}`.split(' '), ...(fused ? ['--enable', 'relaxed-simd'] : [])],
+    {
+      readFile: (name, folder) => readFile(join(folder, name), 'utf8').then(toAssemblyScript, () => null),
+      transforms: [invertLoops],
+      writeFile: (_name, contents) => {
+        if (typeof contents !== 'string') binary = new Uint8Array(contents);
+      },
     },
-  });
+  );
   if (error) throw new Error(`${entry} does not compile:\n${stderr}`);
   return binary;
 }

@@ -1,8 +1,11 @@
-// Writes the CPU kernels into a TypeScript module, so that no bundler needs to know about WebAssembly.
+// Writes the CPU kernels into TypeScript modules, so that no bundler needs to know about WebAssembly.
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
-const MODULE = 'src/compute/wasm.generated.ts';
+const BUILDS = [
+  { module: 'src/compute/wasm.generated.ts', fused: false },
+  { module: 'src/compute/wasm-fused.generated.ts', fused: true },
+];
 
 const sources = readdirSync('assembly', { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.ts'));
 const tools = [
@@ -15,10 +18,11 @@ const hash = createHash('sha256');
 for (const file of [...sources.map((name) => `assembly/${name}`), ...tools]) hash.update(readFileSync(file));
 const header = `// Compiled from sources with the hash ${hash.digest('hex')}\n`;
 
-// Compiling takes most of a build's time.
-if (!existsSync(MODULE) || !readFileSync(MODULE, 'utf8').startsWith(header)) {
+for (const { module, fused } of BUILDS) {
+  // Compiling takes most of a build's time.
+  if (existsSync(module) && readFileSync(module, 'utf8').startsWith(header)) continue;
   const { assemble } = await import('./assemble.mjs');
   // Hexadecimal keeps the bytes aligned, so it gzips to four fifths of what base64 does.
-  const hex = Buffer.from(await assemble('assembly/index.ts')).toString('hex');
-  writeFileSync(MODULE, `${header}export const wasmHex: string = '${hex}';\n`);
+  const hex = Buffer.from(await assemble('assembly/index.ts', fused)).toString('hex');
+  writeFileSync(module, `${header}export const wasmHex: string = '${hex}';\n`);
 }

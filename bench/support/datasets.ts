@@ -1,11 +1,13 @@
 // Public and generated data, kept as raw little-endian arrays that C++, R and Python read as quickly as Node does.
+
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isSparse, type Matrix } from '../../src/data/matrix.js';
+import { type CsrMatrix, isSparse, type Matrix } from '../../src/data/matrix.js';
 import { normalizeRows } from '../../src/data/scaling.js';
 import { readDataFile } from '../../src/io/read-file.js';
 import { cachePath, fingerprint, remembered } from './cache.js';
 import { refuse } from './choose.js';
+import { type Embeddings, embeddings, type Images, readImages, twoClasses } from './dense-data.js';
 import { generate, type Recipe } from './generate.js';
 import type { Dataset } from './score.js';
 
@@ -14,9 +16,11 @@ export interface PublicSource {
   /** The labels that become +1, while the others become −1. Without it the labels stay as they are. */
   positive?: number[];
   unitRows?: boolean;
+  /** Weighs each count by its word's rarity, as scikit-learn's TfidfTransformer does, and scales the rows. */
+  tfidf?: boolean;
 }
 
-export type Source = PublicSource | Recipe;
+export type Source = PublicSource | Recipe | Images | Embeddings;
 
 /** `folder` holds y.bin and values.bin (float64, by rows), and for a sparse matrix indptr.bin and indices.bin (int32). */
 export interface Stored {
@@ -43,17 +47,30 @@ function inNaturalLayout(X: Matrix): Matrix {
   return { rows, cols, values };
 }
 
-async function readPublic({ file, positive, unitRows }: PublicSource): Promise<Dataset> {
+function weighByRarity({ rows, cols, indices, values }: CsrMatrix): void {
+  const counts = new Float64Array(cols);
+  for (const j of indices) counts[j]++;
+  for (const [at, j] of indices.entries()) values[at] *= 1 + Math.log((1 + rows) / (1 + counts[j]));
+}
+
+async function readPublic({ file, positive, unitRows, tfidf }: PublicSource): Promise<Dataset> {
   const data = await readDataFile(publicFile(file));
   if (data.kind !== 'matrix' || !(data.y instanceof Float64Array)) throw new Error(`${file} is not LIBSVM data`);
   const X = inNaturalLayout({ ...data.X, values: new Float64Array(data.X.values) });
-  if (unitRows) normalizeRows(X, 0, X.rows);
-  return { X, y: positive ? data.y.map((label) => (positive.includes(label) ? 1 : -1)) : data.y };
+  if (tfidf && isSparse(X)) weighByRarity(X);
+  if (unitRows || tfidf) normalizeRows(X, 0, X.rows);
+  return { X, y: twoClasses(data.y, positive) };
+}
+
+async function make(source: Source): Promise<Dataset> {
+  if ('file' in source) return readPublic(source);
+  if ('images' in source) return readImages(source);
+  return 'classes' in source ? embeddings(source) : generate(source);
 }
 
 export function store(source: Source): Promise<Stored> {
   return remembered('data', source, async () => {
-    const { X, y } = 'file' in source ? await readPublic(source) : generate(source);
+    const { X, y } = await make(source);
     const arrays = { y, values: X.values, ...(isSparse(X) && { indptr: X.indptr, indices: X.indices }) };
     const contents = fingerprint(...Object.values(arrays));
     const folder = cachePath('data', contents);

@@ -1,5 +1,6 @@
 import { SvrgError } from '../errors.js';
-import { compileKernels, type Kernels } from './kernels.js';
+import { compileKernels } from './compile.js';
+import type { Kernels } from './kernels.js';
 
 const PAGE = 2 ** 16;
 /** All that 32-bit WebAssembly can address, less a page so that no address overflows. */

@@ -1,5 +1,3 @@
-import { wasmHex } from './wasm.generated.js';
-
 type Address = number;
 type RowRange = [X: Address, from: number, to: number];
 type ListRange = [X: Address, list: Address, from: number, to: number];
@@ -134,22 +132,4 @@ export type Call = { [Name in keyof Kernels]: [Name, ...Parameters<Kernels[Name]
 /** The address of an array in the arena. An absent one is at 0. */
 export function address(array: ArrayBufferView | undefined): Address {
   return array ? array.byteOffset : 0;
-}
-
-let compiled: Promise<WebAssembly.Module> | undefined;
-
-function fromHex(text: string): Uint8Array<ArrayBuffer> {
-  const digits = new TextEncoder().encode(text);
-  const bytes = new Uint8Array(text.length / 2);
-  for (let k = 0; k < bytes.length; k++) {
-    const high = digits[2 * k];
-    const low = digits[2 * k + 1];
-    bytes[k] = (((high & 15) + 9 * (high >> 6)) << 4) + (low & 15) + 9 * (low >> 6);
-  }
-  return bytes;
-}
-
-export function compileKernels(): Promise<WebAssembly.Module> {
-  compiled ??= WebAssembly.compile(fromHex(wasmHex));
-  return compiled;
 }

@@ -12,6 +12,7 @@ import { separable } from '../../src/problem/regularizers/separable.js';
 import { simplex } from '../../src/problem/regularizers/simplex.js';
 import { innerSteps } from '../../src/solvers/inner-steps.js';
 import { SmoothSession } from '../../src/solvers/smooth-session.js';
+import { blockOperations } from './block-operations.js';
 import { Oracle } from './oracle.js';
 import { awkwardProblem, pointNear } from './problems.js';
 
@@ -209,8 +210,15 @@ for (const sparse of [false, true]) {
     ['logistic', 1],
     ['squared-hinge', 1],
     ['softmax', 3],
-  ])
+  ]) {
     add(`the gradients of the ${loss} loss match the oracle`, { rows: 331, cols: 37, loss, outputs }, gradients);
+    add(
+      `the block operations under the ${loss} loss are the plain ones`,
+      { rows: 203, cols: 21, loss, outputs },
+      blockOperations,
+    );
+  }
+  add('block operations on many outputs', { rows: 150, cols: 19, loss: 'softmax', outputs: 10 }, blockOperations);
   add('very long rows', { rows: 5, cols: 449, loss: 'squared', intercept: false }, gradients);
   add('very long columns', { rows: 2113, cols: 3, loss: 'logistic' }, gradients);
   add('one row more than a tile, and one column', { rows: 33, cols: 1, loss: 'logistic' }, gradients);

@@ -31,10 +31,15 @@ async function byEsbuild(input) {
   return new Map(files);
 }
 
+/** A page loads one of the two builds of the kernels, as soon as it fits a model. */
 function gzippedSize(files, importsOf) {
   const reached = new Set([files.get('entry')]);
   for (const file of reached) for (const name of importsOf(file)) reached.add(files.get(name) ?? files.get('entry'));
-  return [...reached].reduce((sum, { text }) => sum + gzipSync(text).length, 0);
+  const sizeOf = ({ text }) => gzipSync(text).length;
+  const isKernels = ({ text }) => /0061736d[\da-f]{999}/.test(text);
+  const wanted = [...reached].flatMap(({ onDemand }) => onDemand.map((name) => files.get(name) ?? files.get('entry')));
+  const kernels = Math.max(0, ...wanted.filter(isKernels).map(sizeOf));
+  return [...reached].reduce((sum, file) => sum + (isKernels(file) ? 0 : sizeOf(file)), kernels);
 }
 
 describe.each([

@@ -1,0 +1,180 @@
+"""Judges svrg's model of one job of bench/jobs, and times the fastest peer to the same objective. Prints JSON."""
+
+import json
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy
+from scikit_learn import read_matrix
+from scipy import sparse, special
+from sklearn import linear_model
+from sklearn.linear_model._linear_loss import LinearModelLoss
+
+ERROR = 1e-6
+MOST_SECONDS = 60.0
+# Each takes a tolerance, and gives a row for each output: its weights, and then its intercept.
+Solver = Callable[[float], Any]
+
+
+class Stopped(Exception):
+    """A fit is seen to have reached the goal."""
+
+
+class Job:
+    def __init__(self, spec: dict[str, Any]) -> None:
+        folder = Path(spec["folder"])
+        self.loss: str = spec["loss"]
+        self.C: float = spec["C"]
+        self.l1_ratio: float = spec.get("l1Ratio", 0)
+        self.intercept: bool = spec.get("intercept", True)
+        self.X = read_matrix(folder, (spec["rows"], spec["cols"]))
+        self.labels = np.fromfile(folder / "y.bin")
+        self.members = np.equal.outer(self.labels, np.unique(self.labels))
+        self.y = self.members.astype(float) if spec.get("oneHot") else self.labels
+
+    def objective(self, model: Any) -> float:
+        W = model[:, :-1]
+        Z = self.X @ W.T + model[:, -1]
+        if self.loss == "squared":
+            total = np.square(Z - self.y.reshape(Z.shape)).sum() / 2
+        elif self.loss == "softmax":
+            total = -special.log_softmax(Z, axis=1)[self.members].sum()
+        else:
+            M = np.where(self.members[:, -len(W):], Z, -Z)
+            power = 2 if self.loss == "squared-hinge" else 1
+            total = -special.log_expit(M).sum() if self.loss == "logistic" else ((1 - M).clip(0) ** power).sum()
+        penalty = self.l1_ratio * np.abs(W).sum() + (1 - self.l1_ratio) / 2 * np.square(W).sum()
+        return float(total + penalty / self.C) / len(Z)
+
+    def fitted(self, estimator: Any, X: Any = None) -> Any:
+        estimator.set_params(fit_intercept=self.intercept).fit(self.X if X is None else X, self.y)
+        W = np.atleast_2d(estimator.coef_)
+        return np.column_stack([W, np.zeros(len(W)) + estimator.intercept_])
+
+
+def liblinear_solvers(job: Job) -> Iterator[tuple[str, Solver]]:
+    # Debian's wrapper looks for this in SciPy.
+    scipy.ctypeslib = np.ctypeslib
+    import liblinearutil
+
+    problem = liblinearutil.problem(job.labels, job.X)
+
+    def solve(kind: int, tol: float) -> Any:
+        found = liblinearutil.train(problem, f"-q -s {kind} -c {job.C} -e {tol}")
+        labels = np.array(found.get_labels())
+        W = np.ctypeslib.as_array(found.w, (job.X.shape[1], 1 if len(labels) == 2 else len(labels))).T
+        W = W * np.sign(labels[0]) if len(labels) == 2 else W[labels.argsort()]
+        return np.pad(W, [(0, 0), (0, 1)])
+
+    for kind in {"logistic": [7, 0], "squared-hinge": [1, 2], "hinge": [3]}[job.loss]:
+        yield f"LIBLINEAR -s {kind}", lambda tol: solve(kind, tol)
+
+
+def solvers(job: Job) -> Iterator[tuple[str, Solver]]:
+    is_sparse = sparse.issparse(job.X)
+    if not job.intercept:
+        yield from liblinear_solvers(job)
+    if job.l1_ratio:
+        columns = job.X.tocsc()
+        net = linear_model.ElasticNet(1 / (job.C * len(job.y)), l1_ratio=job.l1_ratio, max_iter=10**7)
+        yield "scikit-learn ElasticNet", lambda tol: job.fitted(net.set_params(tol=tol), columns)
+    elif job.loss == "squared":
+        for name in ["lsqr", "sparse_cg"] if is_sparse else ["cholesky"]:
+            yield f"scikit-learn {name}", lambda tol: job.fitted(linear_model.Ridge(1 / job.C, solver=name, tol=tol))
+
+
+def time_by_tolerance(job: Job, solve: Solver, goal: float) -> Generator[float, None, None]:
+    """Times, again and again, the loosest tolerance that reaches the goal."""
+    tol = 0.3
+    while tol > 1e-10:
+        start = time.perf_counter()
+        model = solve(tol)
+        seconds = time.perf_counter() - start
+        if job.objective(model) <= goal:
+            yield seconds
+        elif seconds > MOST_SECONDS / 4:
+            return
+        else:
+            tol /= 3
+
+
+def time_by_objective(job: Job, name: str, goal: float) -> Generator[float, None, None]:
+    """Times, again and again, LogisticRegression until it first computes an objective within the goal."""
+    values: list[float] = []
+
+    def noting(method: Any) -> Any:
+        def noted(*args: Any, **options: Any) -> Any:
+            result = method(*args, **options)
+            values.append(result[0] if isinstance(result, tuple) else result)
+            # The first value is that of zero weights, and so gives the scale.
+            if values[-1] * np.log(job.members.shape[1]) <= goal * values[0]:
+                raise Stopped
+            return result
+
+        return noted
+
+    originals = {key: getattr(LinearModelLoss, key) for key in ["loss", "loss_gradient"]}
+    try:
+        for key, method in originals.items():
+            setattr(LinearModelLoss, key, noting(method))
+        while True:
+            values.clear()
+            start = time.perf_counter()
+            try:
+                job.fitted(linear_model.LogisticRegression(C=job.C, solver=name, tol=1e-12, max_iter=10**6))
+                return
+            except Stopped:
+                yield time.perf_counter() - start
+    finally:
+        for key, method in originals.items():
+            setattr(LinearModelLoss, key, method)
+
+
+def timings(job: Job, goal: float) -> Iterator[tuple[str, Generator[float, None, None], bool]]:
+    """Each peer's name, its times, and whether one fit is all that its first time takes."""
+    for name, solve in solvers(job):
+        yield name, time_by_tolerance(job, solve, goal), False
+    if job.loss in ("logistic", "softmax"):
+        factors = job.loss == "logistic" and not sparse.issparse(job.X)
+        for name in ["newton-cholesky", "newton-cg", "lbfgs"][0 if factors else 1:]:
+            yield f"scikit-learn {name}", time_by_objective(job, name, goal), True
+
+
+def fastest_peer(job: Job, goal: float) -> dict[str, Any]:
+    def expire(*_: Any) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, expire)
+    best: dict[str, Any] = {"name": "none", "seconds": MOST_SECONDS, "stopped": True}
+    for name, runs, is_direct in timings(job, goal):
+        seconds: list[float] = []
+        try:
+            signal.setitimer(signal.ITIMER_REAL, 1.5 * best["seconds"] if is_direct else MOST_SECONDS)
+            for taken in runs:
+                seconds.append(taken)
+                if len(seconds) == 5 or sum(seconds) > 3:
+                    break
+        except TimeoutError:
+            pass
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        runs.close()
+        if seconds and np.median(seconds) < best["seconds"]:
+            best = {"name": name, "seconds": np.median(seconds)}
+    return best
+
+
+def main(spec: dict[str, Any]) -> None:
+    warnings.simplefilter("ignore")
+    job = Job(spec)
+    objective = job.objective(np.fromfile(spec["model"]).reshape(-1, spec["cols"] + 1))
+    print(json.dumps({"objective": objective, "peer": fastest_peer(job, objective * (1 + ERROR))}))
+
+
+if __name__ == "__main__":
+    main(json.loads(sys.argv[1]))
