@@ -1,5 +1,7 @@
 """Judges svrg's model of one job of bench/jobs, and times the fastest peer to the same objective. Prints JSON."""
 
+import contextlib
+import functools
 import json
 import signal
 import sys
@@ -89,22 +91,31 @@ def solvers(job: Job) -> Iterator[tuple[str, Solver]]:
             yield f"scikit-learn {name}", lambda tol: job.fitted(linear_model.Ridge(1 / job.C, solver=name, tol=tol))
 
 
-def time_by_tolerance(job: Job, solve: Solver, goal: float) -> Generator[float, None, None]:
+def start_clock(limit: float) -> float:
+    """Raises TimeoutError once `limit` seconds have passed, unless it is called again."""
+
+    def expire(*_: Any) -> None:
+        raise TimeoutError
+
+    signal.signal(signal.SIGALRM, expire)
+    signal.setitimer(signal.ITIMER_REAL, limit)
+    return time.perf_counter()
+
+
+def time_by_tolerance(job: Job, solve: Solver, goal: float, limit: float) -> Generator[float, None, None]:
     """Times, again and again, the loosest tolerance that reaches the goal."""
     tol = 0.3
     while tol > 1e-10:
-        start = time.perf_counter()
+        start = start_clock(limit)
         model = solve(tol)
         seconds = time.perf_counter() - start
         if job.objective(model) <= goal:
             yield seconds
-        elif seconds > MOST_SECONDS / 4:
-            return
         else:
             tol /= 3
 
 
-def time_by_objective(job: Job, name: str, goal: float) -> Generator[float, None, None]:
+def time_by_objective(job: Job, name: str, goal: float, limit: float) -> Generator[float, None, None]:
     """Times, again and again, LogisticRegression until it first computes an objective within the goal."""
     values: list[float] = []
 
@@ -125,7 +136,7 @@ def time_by_objective(job: Job, name: str, goal: float) -> Generator[float, None
             setattr(LinearModelLoss, key, noting(method))
         while True:
             values.clear()
-            start = time.perf_counter()
+            start = start_clock(limit)
             try:
                 job.fitted(linear_model.LogisticRegression(C=job.C, solver=name, tol=1e-12, max_iter=10**6))
                 return
@@ -136,34 +147,26 @@ def time_by_objective(job: Job, name: str, goal: float) -> Generator[float, None
             setattr(LinearModelLoss, key, method)
 
 
-def timings(job: Job, goal: float) -> Iterator[tuple[str, Generator[float, None, None], bool]]:
-    """Each peer's name, its times, and whether one fit is all that its first time takes."""
+def contenders(job: Job, goal: float) -> Iterator[tuple[str, Callable[[float], Generator[float, None, None]]]]:
     for name, solve in solvers(job):
-        yield name, time_by_tolerance(job, solve, goal), False
+        yield name, functools.partial(time_by_tolerance, job, solve, goal)
     if job.loss in ("logistic", "softmax"):
         factors = job.loss == "logistic" and not sparse.issparse(job.X)
         for name in ["newton-cholesky", "newton-cg", "lbfgs"][0 if factors else 1:]:
-            yield f"scikit-learn {name}", time_by_objective(job, name, goal), True
+            yield f"scikit-learn {name}", functools.partial(time_by_objective, job, name, goal)
 
 
 def fastest_peer(job: Job, goal: float) -> dict[str, Any]:
-    def expire(*_: Any) -> None:
-        raise TimeoutError
-
-    signal.signal(signal.SIGALRM, expire)
     best: dict[str, Any] = {"name": "none", "seconds": MOST_SECONDS, "stopped": True}
-    for name, runs, is_direct in timings(job, goal):
+    for name, time_within in contenders(job, goal):
         seconds: list[float] = []
-        try:
-            signal.setitimer(signal.ITIMER_REAL, 1.5 * best["seconds"] if is_direct else MOST_SECONDS)
-            for taken in runs:
-                seconds.append(taken)
-                if len(seconds) == 5 or sum(seconds) > 3:
-                    break
-        except TimeoutError:
-            pass
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        runs.close()
+        with contextlib.closing(time_within(min(1.5 * best["seconds"] + 0.1, MOST_SECONDS))) as runs:
+            with contextlib.suppress(TimeoutError):
+                for taken in runs:
+                    seconds.append(taken)
+                    if len(seconds) == 5 or sum(seconds) > 3:
+                        break
+        start_clock(0)
         if seconds and np.median(seconds) < best["seconds"]:
             best = {"name": name, "seconds": np.median(seconds)}
     return best

@@ -12,7 +12,7 @@ export interface PreconditionerPlan {
 }
 
 /** The factors may take this fraction of the matrix's memory, or this many bytes. */
-const MEMORY = { share: 0.33, bytes: 2 ** 27 };
+const MEMORY = { share: 0.33, bytes: 2 ** 28 };
 const ROWS_A_FEATURE = 3;
 /** What the rows of a Gram matrix may cost beyond that. Under a quadratic loss it is built only once. */
 const AFFORDABLE = { quadratic: 8, other: 1.5 };
