@@ -46,7 +46,7 @@ export const JOBS: Job[] = [
     'text-weak': { source: COMPUTERS, loss: 'logistic', C: 1000, ...plain },
     'text-hinge': { source: tfidf('tdt2'), loss: 'hinge', C: 1, ...plain },
     'text-counts-softmax': { source: counts('classic'), loss: 'softmax', C: 1 },
-    'text-elastic-net': { source: tfidf('tdt2', [2, 4]), loss: 'squared', C: 10, l1Ratio: 0.5 },
+    'text-elastic-net': { source: tfidf('tdt2', [2, 4]), loss: 'squared', C: 10, l1Ratio: 0.5, ...plain },
     'one-hot-svm': { source: counts('w8a'), loss: 'squared-hinge', C: 1, ...plain },
     'three-classes': { source: { rows: 20_000, cols: 384, classes: 3 }, loss: 'softmax', C: 1000 },
     'thousand-classes': { source: { rows: 20_000, cols: 128, classes: 1000 }, loss: 'softmax', C: 1 },

@@ -1,6 +1,9 @@
 // An intercept demands a dual point whose values sum to zero. Scaling a row's values towards zero never takes them out
 // of the conjugate's domain, so the balance is a linear problem in a few scales: one for each side, or each class.
+
 import type { Rows } from '../backends/rows.js';
+import { address } from '../compute/kernels.js';
+import type { Machine } from '../compute/machine.js';
 
 /** Some rows of a dual point, with `outputs` values and targets for each. */
 export interface DualRows {
@@ -67,14 +70,14 @@ function emptyClass({ values, shares }: DualRows, labels: Int32Array, empty: num
 }
 
 /** Takes class k out of the system, by passing on what flows into it in the proportions in which it flows out. */
-function eliminate(flows: Float64Array, excess: Float64Array, k: number): void {
+function eliminate({ kernels }: Machine, flows: Float64Array, excess: Float64Array, k: number): void {
   const classes = excess.length;
   const own = flows.subarray(k * classes, k * classes + k);
   const outflow = own.reduce((sum, flow) => sum + flow, 0);
   flows[k * classes + k] = outflow || Infinity;
   for (let a = 0; a < k && outflow > 0; a++) {
     const part = flows[a * classes + k] / outflow;
-    for (let c = 0; c < k; c++) flows[a * classes + c] += part * own[c];
+    kernels.addScaled(address(flows) + 8 * a * classes, address(own), part, k);
     excess[a] += (excess[k] * own[a]) / outflow;
   }
 }
@@ -107,16 +110,18 @@ async function balanceClasses(
   for (let c = 0; c < classes; c++) if (!(outflows[c] > 0)) emptyClass(part, labels, c, imbalance);
   if (!outflows.every((outflow) => outflow > 0)) flows = flowsOf(part, labels, classes);
   const order = [...outflows.keys()].filter((c) => outflows[c] > 0).sort((a, c) => outflows[c] - outflows[a]);
-  const system = new Float64Array(order.length ** 2).map(
-    (_, at) => flows[order[Math.floor(at / order.length)] * classes + order[at % order.length]],
-  );
   const excess = Float64Array.from(order, (c) => imbalance[c]);
-  for (let k = order.length - 1; k > 0; k--) {
-    eliminate(system, excess, k);
-    if (machine.pacer.due) await machine.pacer.pause();
-  }
+  const [cuts, stationary] = await machine.scoped(async (scope) => {
+    const system = scope.raw(Float64Array, order.length ** 2);
+    for (const [a, row] of order.entries())
+      for (let c = 0; c < order.length; c++) system[a * order.length + c] = flows[row * classes + order[c]];
+    for (let k = order.length - 1; k > 0; k--) {
+      eliminate(machine, system, excess, k);
+      if (machine.pacer.due) await machine.pacer.pause();
+    }
+    return [substitute(system, excess, 0), substitute(system, excess.fill(0), 1)];
+  });
   // Any multiple of the stationary cuts may be added. The class with the most flow is left as it is, if that is allowed.
-  const [cuts, stationary] = [substitute(system, excess, 0), substitute(system, excess.fill(0), 1)];
   const mostWrong = new Float64Array(classes);
   for (let t = 0; t < labels.length; t++)
     mostWrong[labels[t]] = Math.max(mostWrong[labels[t]], -values[t * classes + labels[t]]);

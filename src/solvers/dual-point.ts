@@ -33,8 +33,8 @@ function replaceRows(
       snapshot.gradient.subarray(backend.cols * outputs),
       1,
     );
-    if (!(await balance(rows, { values, shares, targets: gather(rows.targets, list, outputs) }, imbalance)))
-      return undefined;
+    const targets = gather(rows.targets, list, outputs, changes);
+    if (!(await balance(rows, { values, shares, targets }, imbalance))) return undefined;
     const gradient = addScaled(await backend.accumulate(list, findChanges(), shares), snapshot.gradient, 1);
     return { derivatives: scatter(values, list, outputs, into.floats(snapshot.derivatives)), gradient };
   });
@@ -72,14 +72,23 @@ export async function balanceDualPoint(
   thorough = false,
 ): Promise<DualPoint | undefined> {
   const { count, outputs } = backend.rows;
-  const few = thorough ? count : Math.min(count, Math.max(1024, 64 * outputs, count >> 4));
-  for (const size of new Set([few, count])) {
+  const few = Math.max(1024, 64 * outputs, count >> 4);
+  if (!thorough && few < count / 2) {
     const balanced = await backend.machine.scoped((scope) => {
-      const list = scope.raw(Int32Array, size);
-      for (let t = 0; t < size; t++) list[t] = Math.floor((t * count) / size);
-      return replaceRows(backend, into, snapshot, list, gather(snapshot.derivatives, list, outputs));
+      const list = scope.raw(Int32Array, few);
+      for (let t = 0; t < few; t++) list[t] = Math.floor((t * count) / few);
+      const values = gather(snapshot.derivatives, list, outputs, scope.raw(Float64Array, few * outputs));
+      return replaceRows(backend, into, snapshot, list, values);
     });
     if (balanced) return balanced;
   }
-  return undefined;
+  return balanceAllRows(backend, into.floats(snapshot.derivatives));
+}
+
+/** Makes a dual point of values in the arena, one for each margin, which it overwrites. */
+export async function balanceAllRows(backend: Backend, values: Float64Array): Promise<DualPoint | undefined> {
+  const { outputs, targets, shares } = backend.rows;
+  if (!(await balance(backend.rows, { values, targets, shares }, imbalanceOf({ values, shares }, outputs))))
+    return undefined;
+  return { derivatives: values, gradient: await backend.accumulate(undefined, values, shares) };
 }

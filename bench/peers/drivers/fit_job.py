@@ -80,7 +80,7 @@ def liblinear_solvers(job: Job) -> Iterator[tuple[str, Solver]]:
 
 def solvers(job: Job) -> Iterator[tuple[str, Solver]]:
     is_sparse = sparse.issparse(job.X)
-    if not job.intercept:
+    if not job.intercept and job.loss != "squared":
         yield from liblinear_solvers(job)
     if job.l1_ratio:
         columns = job.X.tocsc()

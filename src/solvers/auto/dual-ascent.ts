@@ -2,9 +2,8 @@
 // epochs its steps are variance-reduced, one row at a time. But a row's dual values take the place of the snapshot, and
 // its step is exact, so there is no step size, and the gap comes for free.
 import { type DualAscent, type DualPlan, type DualTally, isExact } from '../../backends/backend.js';
-import { balance, imbalanceOf } from '../balance.js';
 import { boundFrom } from '../certificate.js';
-import type { DualPoint } from '../dual-point.js';
+import { balanceAllRows, type DualPoint } from '../dual-point.js';
 import { type Candidate, type Instance, objectiveAt, type Run } from '../run.js';
 import { Iterate, type Step } from './iterate.js';
 
@@ -51,12 +50,12 @@ export interface DualJudge<Judged extends Candidate> {
 }
 
 function withDualPoint({ backend }: Instance, ascent: DualAscent, use: (dualPoint: DualPoint) => Promise<void>) {
-  const { rows, machine } = backend;
-  const { outputs, targets, shares } = rows;
-  return machine.scoped(async (scope) => {
-    const values = ascent.values(scope.raw(Float64Array, targets.length));
-    if (await balance(rows, { values, targets, shares }, imbalanceOf({ values, shares }, outputs)))
-      await use({ derivatives: values, gradient: await backend.accumulate(undefined, values, shares) });
+  return backend.machine.scoped(async (scope) => {
+    const dualPoint = await balanceAllRows(
+      backend,
+      ascent.values(scope.raw(Float64Array, backend.rows.targets.length)),
+    );
+    if (dualPoint) await use(dualPoint);
   });
 }
 
