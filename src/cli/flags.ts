@@ -39,7 +39,8 @@ export function addFlags(command: Command, heading: string, table: OptionTable):
     if (!kind.from) continue;
     const flag = flagOf(name);
     const option = new Option(kind.from === 'switch' ? flag : `${flag} <${argument}>`, help).helpGroup(heading);
-    if (kind.from !== 'switch') option.argParser((text) => parse(name, kind, text));
+    if (kind.from === 'texts') option.argParser((text, before: string[] = []) => [...before, text]);
+    else if (kind.from !== 'switch') option.argParser((text) => parse(name, kind, text));
     command.addOption(option);
     if (kind.from === 'switch' && !option.negate) command.addOption(new Option(`--no-${kebab(name)}`).hideHelp());
   }

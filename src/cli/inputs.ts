@@ -1,8 +1,10 @@
 // The files that a command reads: the data, and those that flags name.
+
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { parseJson } from '../io/json.js';
 import { readDataFile, readValuesFile } from '../io/read-file.js';
+import { QUOTINGS } from '../io/table/quoting.js';
 import { withTextFile } from '../io/text-file.js';
 import { type Data, FORMATS, type ReadOptions, type ValueKind } from '../io/types.js';
 import { choice, type Kind, type OptionTable, whole } from '../model/options/option-kinds.js';
@@ -17,7 +19,11 @@ const free = (from: Kind['from']): Kind => ({ from, wanted: 'text', allows: () =
 
 const READ_FLAGS = {
   labels: [free('text'), 'file', 'the labels, one a row, for a matrix that has none'],
-  categorical: [free('text'), 'columns', 'columns of a table to read as text'],
+  categorical: [free('text'), 'columns', 'columns of a table to take as categories'],
+  numeric: [free('text'), 'columns', 'columns to take as numbers'],
+  text: [free('text'), 'columns', 'columns to take as free text'],
+  missing: [free('texts'), 'token', 'a cell that stands for no value, such as -999; may be repeated'],
+  quote: [choice(QUOTINGS), 'kind', `how quoted cells hold a quote: ${QUOTINGS.join(', ')}`],
   format: [choice(FORMATS), 'name', FORMATS.join(', ')],
   indexBase: [whole(0, 1), '0|1', 'the index of the first LIBSVM feature'],
   delimiter: [free('text'), 'char', 'one character, or comma, semicolon, tab or space'],
@@ -25,7 +31,7 @@ const READ_FLAGS = {
   encoding: [free('text'), 'name', 'the text encoding, such as windows-1251'],
   header: [free('switch'), undefined, 'the first row names the columns (--no-header: it does not)'],
   skipLines: [whole(0), 'n', 'the lines above the table'],
-} satisfies Record<Exclude<keyof ReadOptions, 'ignore' | 'signal' | 'onProgress'>, OptionTable[string]>;
+} satisfies Record<Exclude<keyof ReadOptions, 'ignore' | 'keep' | 'signal' | 'onProgress'>, OptionTable[string]>;
 
 export function addReadFlags(command: Command): void {
   addFlags(command, 'Reading (told from the content by default):', READ_FLAGS);

@@ -31,25 +31,31 @@ function metricsIfAny(measure: () => Evaluation | undefined): Omit<Evaluation, '
   }
 }
 
-type PredictFlags = OutputFlags & Pick<PredictOptions, 'type'> & { labels?: string };
+type PredictFlags = OutputFlags & Pick<PredictOptions, 'type'> & { labels?: string; keep?: string[] };
 
 async function run(modelPath: string, dataPath: string, flags: PredictFlags, command: Command): Promise<void> {
   await checkOutputs(flags, [modelPath, dataPath, flags.labels]);
   const model = await loadModel(modelPath);
   checkType(model, flags.type);
-  const read = await readWithFlags(dataPath, command, { indexBase: model.indexBase });
+  const read = await readWithFlags(dataPath, command, { indexBase: model.indexBase, keep: flags.keep });
+  if (flags.keep && read.kind === 'matrix')
+    throw new SvrgError('usage', '`keep` names columns of a table, but this data is a matrix');
+  const kept = read.kind === 'table' && flags.keep ? read.table.kept : undefined;
   // The file was read with the model's index base, or with the one that the user insists on.
   const data = read.kind === 'matrix' ? { X: read.X, y: read.y } : read;
   const features = featuresFor(model, data);
   for (const text of [...read.notes, ...features.notes]) note(text);
   const scores = scoresOf(model, features.X);
   const predictions = predictionsFrom(model, scores, flags.type);
-  const metrics = metricsIfAny(() => judge(model, data, features, scores));
+  const metrics = metricsIfAny(() => judge(model, features, scores));
 
   const file = outputFile(flags);
-  const csv = csvPieces(model, predictions, flags.type);
+  const csv = csvPieces(model, predictions, flags.type, kept);
   if (file !== undefined) await writeAtomically(file, csv);
-  if (flags.json) return print(`${JSON.stringify({ predictions, classes: model.classes, metrics })}\n`);
+  if (flags.json)
+    return print(
+      `${JSON.stringify({ predictions, classes: model.classes, metrics, kept: kept && Object.fromEntries(kept.map(({ name, cells }) => [name, cells])) })}\n`,
+    );
   if (file === undefined) await print(csv);
   if (!metrics) return;
   const lines = [`Measured on ${plural(metrics.rows, 'row')}`, ...columns(metricRows(metrics))];
@@ -65,6 +71,10 @@ export function addPredictCommand(program: Command): void {
     .argument('<data>', 'a data file, or - for standard input')
     .option('-o, --output <file>', 'write the predictions here, and print the metrics')
     .option('--json', 'print { predictions, classes, metrics } as JSON')
+    .option('--keep <columns>', 'copy these columns, such as an id, into the output', (text, before: string[] = []) => [
+      ...before,
+      text,
+    ])
     .action(run);
   addFlags(command, 'Options:', predictOptions());
   addReadFlags(command);

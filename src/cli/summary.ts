@@ -45,9 +45,9 @@ function problemLine({ loss, options }: Model, varying?: string): string {
     .join(', ');
 }
 
-function dataLine({ features, imputed = [] }: Model, rows: number): string {
+function dataLine({ features, imputed = [], rows: used }: Model, rows: number): string {
   const cells = imputed.reduce((sum, column) => sum + column.cells, 0);
-  return `${plural(rows, 'row')}, ${plural(features, 'feature')}${cells ? `, ${plural(cells, 'cell')} imputed` : ''}`;
+  return `${plural(used ?? rows, 'row')}, ${plural(features, 'feature')}${cells ? `, ${plural(cells, 'cell')} imputed` : ''}`;
 }
 
 function classesLine({ classes, positive, loss }: Model): string | undefined {

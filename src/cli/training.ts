@@ -41,7 +41,7 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
   const command = program
     .command(name)
     .description(description)
-    .argument('<data>', 'a LIBSVM, CSV, Parquet, NumPy or Matrix Market file, or - for standard input')
+    .argument('<data>', 'a CSV, JSON, xlsx, Parquet, Arrow, LIBSVM or NumPy file, or - for standard input')
     .option('-o, --output <file>', `write ${writes} as JSON`)
     .option('--json', `print ${writes} as JSON, in place of the summary`)
     .option('--plot <file.svg>', `draw ${draws}`)

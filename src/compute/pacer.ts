@@ -1,3 +1,5 @@
+import type { Work } from '../data/work.js';
+
 /** Thrown by `Pacer` once its signal has aborted. A solver catches it and returns its best point. */
 export class Interrupted extends Error {}
 
@@ -24,6 +26,14 @@ export class Pacer {
 
   get due(): boolean {
     return performance.now() - this.#resumed > SLICE_MS || this.signal?.aborted === true;
+  }
+
+  async run<Result>(work: Work<Result>): Promise<Result> {
+    for (;;) {
+      const { done, value } = work.next();
+      if (done) return value;
+      if (this.due) await this.pause();
+    }
   }
 
   async pause(): Promise<void> {

@@ -6,11 +6,12 @@ import type { Floats, Matrix } from './matrix.js';
 
 export type Numbers = ArrayLike<number>;
 
-/** Rows, a dense row-major matrix, or compressed sparse rows. Float and 32-bit index arrays are used without a copy. */
+/** Rows, a dense row-major matrix, compressed sparse rows, or a tensor. Float and 32-bit index arrays are used without a copy. */
 export type MatrixInput =
   | readonly Numbers[]
   | { rows: number; cols: number; values: Numbers }
-  | { rows: number; cols: number; values: Numbers; indptr: Numbers; indices: Numbers };
+  | { rows: number; cols: number; values: Numbers; indptr: Numbers; indices: Numbers }
+  | { data: ArrayLike<unknown>; dims: readonly number[] };
 
 export const invalid = (message: string): SvrgError => new SvrgError('input', message);
 
@@ -79,9 +80,10 @@ export function checkWeights(given: unknown, rows: number): Float64Array {
 /** A matrix whose shape and row pointers are sound. */
 export function checkMatrix(X: unknown, name = 'X'): Matrix {
   if (Array.isArray(X)) return fromRows(X, name);
+  if (isTensor(X)) return fromTensor(X, name);
   if (!isRecord(X) || X.values === undefined) {
     throw invalid(
-      `${name} must be an array of rows, { rows, cols, values } or { rows, cols, values, indptr, indices }, not ${show(X)}`,
+      `${name} must be an array of rows, { data, dims }, { rows, cols, values } or { rows, cols, values, indptr, indices }, not ${show(X)}`,
     );
   }
   const [rows, cols] = ['rows', 'cols'].map((side) => {
@@ -103,6 +105,29 @@ export function checkMatrix(X: unknown, name = 'X'): Matrix {
     );
   }
   return { rows, cols, values, indptr, indices };
+}
+
+export function isTensor(value: unknown): value is { data: unknown; dims: ArrayLike<number>; type?: unknown } {
+  return isRecord(value) && isList(value.dims) && 'data' in value;
+}
+
+/** The first dimension counts the rows, and the others are flattened. A vector is one column. */
+function fromTensor(
+  { data, dims, type }: { data: unknown; dims: ArrayLike<number>; type?: unknown },
+  name: string,
+): Matrix {
+  if (type === 'float16' && typeOf(data) === 'Uint16Array')
+    throw invalid(`${name} holds the bits of float16 numbers; convert it to float32`);
+  const [rows = 1, ...rest] = Array.from(dims, Number);
+  const cols = rest.reduce((product, size) => product * size, 1);
+  if (!isList(data) || data.length !== rows * cols)
+    throw invalid(
+      `${name}.data must be an array of ${count(rows * cols)} numbers, since ${name}.dims is [${Array.from(dims)}]`,
+    );
+  return checkMatrix(
+    { rows, cols, values: Object(data).BYTES_PER_ELEMENT <= 2 ? Float32Array.from(data as Numbers) : data },
+    name,
+  );
 }
 
 function fromRows(rows: unknown[], name: string): Matrix {

@@ -6,6 +6,7 @@ import {
   invalid,
   isList,
   isRecord,
+  type MatrixInput,
   type Numbers,
   show,
   toFloats,
@@ -15,7 +16,7 @@ import { isSparse } from './matrix.js';
 export type Label = number | string | boolean;
 
 /** One label or number a row, or several numbers a row for several outputs. */
-export type TargetInput = ArrayLike<Label> | readonly Numbers[] | { rows: number; cols: number; values: Numbers };
+export type TargetInput = ArrayLike<Label> | Exclude<MatrixInput, { indptr: Numbers }>;
 
 /** `columns` values a row. Only numbers come in more than one column. */
 export interface Labels {

@@ -1,6 +1,8 @@
 import { SvrgError } from '../errors.js';
+import { count } from '../messages/wording.js';
 import { concatenate } from './arrays.js';
 import type { Job } from './job.js';
+import { badInput, LIMITS } from './limits.js';
 import type { Source } from './types.js';
 
 export type Chunks = AsyncIterable<Uint8Array>;
@@ -136,4 +138,32 @@ export async function* inPieces({ buffer, byteOffset, byteLength }: ArrayBufferV
     await job.breathe();
     yield new Uint8Array(buffer, byteOffset + at, Math.min(CHUNK_BYTES, byteLength - at));
   }
+}
+
+/** All of a file in one array. `what` reads as in "the limit for `what`". */
+export async function gathered(chunks: Chunks, what: string, job: Job): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (Math.max(size, job.total ?? 0) > LIMITS.gatheredBytes)
+      throw badInput(`the file is larger than the limit of ${count(LIMITS.gatheredBytes)} bytes for ${what}`);
+    parts.push(chunk);
+  }
+  return concatenate(parts);
+}
+
+/** A web stream of chunks, which takes each only when it is read. */
+export function streamOf(chunks: Chunks): ReadableStream<Uint8Array> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  return new ReadableStream(
+    {
+      async pull(controller) {
+        const { done, value } = await iterator.next();
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+    },
+    { highWaterMark: 0 },
+  );
 }

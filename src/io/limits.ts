@@ -11,9 +11,13 @@ export const LIMITS = {
   /** Distinct texts in one column. A Map holds 2²⁴ at most. */
   levels: 2 ** 23,
   unpackedBytes: 2 ** 34,
+  /** Of formats that are read whole. */
+  gatheredBytes: 2 ** 31,
+  workbookBytes: 2 ** 29,
+  jsonCharacters: 2 ** 28,
   /** Real data packs 3 to 50 times. Gzip reaches 1,030 on one repeated byte. */
-  gzipRatio: 500,
-  gzipRatioFromBytes: 2 ** 28,
+  packingRatio: 500,
+  packingRatioFromBytes: 2 ** 28,
 };
 
 export const badInput = (message: string): SvrgError => new SvrgError('input', message);

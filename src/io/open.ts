@@ -1,9 +1,9 @@
 import { type Chunks, type Input, metered, peek } from './bytes.js';
-import { HEAD_BYTES, isGzip } from './detect.js';
-import { gunzipped } from './gzip.js';
+import { HEAD_BYTES } from './detect.js';
 import { Job } from './job.js';
 import { checkReadOptions } from './options.js';
 import type { ReadOptions } from './types.js';
+import { packingOf, unpack } from './unpack.js';
 
 /** A file's bytes after unpacking. */
 export interface Content {
@@ -26,8 +26,9 @@ export async function withContent<T>(
   const source = metered(input.chunks, job);
   try {
     const raw = await contentOf(source);
-    const content = isGzip(raw.head)
-      ? await contentOf(gunzipped(raw.chunks, job, input.gunzip))
+    const packing = packingOf(raw.head);
+    const content = packing
+      ? await contentOf(unpack(packing, raw.chunks, job, input.gunzip))
       : { ...raw, direct: input };
     const result = await read(content, job);
     if (job.total !== undefined && job.bytes < job.total) job.reach(job.total);

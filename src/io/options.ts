@@ -1,4 +1,5 @@
 import { SvrgError } from '../errors.js';
+import { QUOTINGS } from './table/quoting.js';
 import { decoderFor } from './text.js';
 import { FORMATS, type ReadOptions } from './types.js';
 
@@ -35,6 +36,14 @@ const RULES: Record<keyof ReadOptions, Rule> = {
   skipLines: [(value) => Number.isInteger(value) && (value as number) >= 0, 'a whole number, 0 or more'],
   ignore: columns,
   categorical: columns,
+  text: columns,
+  numeric: columns,
+  keep: columns,
+  missing: [
+    (value) => [value].flat().every((entry) => ['string', 'number'].includes(typeof entry)),
+    'strings or numbers',
+  ],
+  quote: oneOf(...QUOTINGS),
   labels: [(value) => value !== null, 'a file'],
   signal: [(value) => 'aborted' in Object(value), 'an AbortSignal'],
   onProgress: [(value) => typeof value === 'function', 'a function'],

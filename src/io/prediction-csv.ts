@@ -1,21 +1,24 @@
-import type { MatrixInput } from '../data/input.js';
 import type { Label } from '../data/labels.js';
+import { finish } from '../data/work.js';
 import type { Model } from '../model/model.js';
+import { usage } from '../model/options/option-kinds.js';
 import type { PredictOptions } from '../model/options/options.js';
 import { outputName } from '../model/prediction/named-weights.js';
 import { headOf, isMulticlass } from '../model/prediction/outputs.js';
-import { type Predictions, predict } from '../model/prediction/predict.js';
-import type { Dataset } from '../model/training/dataset.js';
+import { type Predictable, type Predictions, predict } from '../model/prediction/predict.js';
+import { isTableData, tabulate } from '../model/training/dataset.js';
+import { type ColumnList, findColumns } from '../tables/names.js';
+import { cellText, namesOf, type Table } from '../tables/table.js';
 
 const ROWS_A_PIECE = 8192;
 
-/** A spreadsheet runs text that starts with = + - or @ as a formula, unless an apostrophe comes first. */
-function cell(value: Label): string {
+/** A spreadsheet runs text that starts with = + - or @ as a formula, unless an apostrophe comes first. A copied id such as -aB3 calls nothing, and stays. */
+function cell(value: Label, isCopy = false): string {
   if (typeof value !== 'string') return String(value);
-  const isFormula = /^\s*[=+\-@]|^[\t\r]/.test(value) && !/^[-+][\d.]+$/.test(value);
+  const isFormula = /^\s*[=+\-@]|^[\t\r]/.test(value) && !(isCopy ? /^[-+@][\w .:@-]*$/ : /^[-+][\d.]+$/).test(value);
   const text = isFormula ? `'${value}` : value;
   // A semicolon or a tab separates cells in some locales, and what follows it could be a formula too.
-  return /[",;\t\r\n]|^$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return /[",;\t\r\n]/.test(text) || (text === '' && !isCopy) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 function headerOf(model: Model, type: PredictOptions['type'] = 'label'): string[] {
@@ -26,18 +29,52 @@ function headerOf(model: Model, type: PredictOptions['type'] = 'label'): string[
   return (outputs.length === 1 ? (model.classes ?? []) : outputs).map((name) => `${type}(${name})`);
 }
 
-/** A header and then a line a row, in pieces. */
-export function* csvPieces(model: Model, predictions: Predictions, type: PredictOptions['type']): Generator<string> {
-  const line = (row: Label | Label[]) => `${Array.isArray(row) ? row.map(cell).join(',') : cell(row)}\n`;
-  yield line(headerOf(model, type));
+/** A header and then a line a row, in pieces. The `kept` columns come first. */
+export function* csvPieces(
+  model: Model,
+  predictions: Predictions,
+  type: PredictOptions['type'],
+  kept: Table['kept'] = [],
+): Generator<string> {
+  const line = (copied: string[], row: Label | Label[]) =>
+    `${[...copied.map((text) => cell(text, true)), ...[row].flat().map((value) => cell(value))].join(',')}\n`;
+  const names = kept.map(({ name }) => name);
+  yield line(
+    names,
+    headerOf(model, type).map((name) => (names.includes(name) ? `predicted ${name}` : name)),
+  );
   for (let from = 0; from < predictions.length; from += ROWS_A_PIECE)
     yield predictions
       .slice(from, from + ROWS_A_PIECE)
-      .map(line)
+      .map((row, k) =>
+        line(
+          kept.map(({ cells }) => cells[from + k]),
+          row,
+        ),
+      )
       .join('');
 }
 
-/** `predict`, as the text of a CSV file with a header. */
-export function predictCsv(model: Model, data: MatrixInput | Dataset, options: PredictOptions = {}): string {
-  return [...csvPieces(model, predict(model, data, options), options.type)].join('');
+function keptColumns(data: unknown, keep: ColumnList | undefined): Table['kept'] {
+  if (keep === undefined) return isTableData(data) ? data.table.kept : undefined;
+  if (!isTableData(data)) throw usage('`keep` names columns of a table, but this data is a matrix');
+  const { table } = data;
+  return findColumns(namesOf(table), keep, 'keep').map((at) => {
+    const { name } = table.columns[at];
+    const cellAt = (_: unknown, row: number) => cellText(table.columns[at], row) ?? '';
+    return (
+      table.kept?.find((column) => column.name === name) ?? { name, cells: Array.from({ length: table.rows }, cellAt) }
+    );
+  });
+}
+
+/** `predict`, as the text of a CSV file with a header. `keep` names columns to copy into it. */
+export function predictCsv(
+  model: Model,
+  given: Predictable,
+  options: PredictOptions & { keep?: ColumnList } = {},
+): string {
+  const { keep, ...rest } = options;
+  const data = finish(tabulate(given)) as Predictable;
+  return [...csvPieces(model, predict(model, data, rest), options.type, keptColumns(data, keep))].join('');
 }

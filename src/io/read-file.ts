@@ -1,18 +1,27 @@
-import { open } from 'node:fs/promises';
+import { open, stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { SvrgError } from '../errors.js';
-import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges } from './bytes.js';
+import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges, type Seekable } from './bytes.js';
+import { Job } from './job.js';
 import { badInput } from './limits.js';
-import { inFile, readInput, readValueInput, withLabels } from './read.js';
+import { checkReadOptions } from './options.js';
+import { partsIn } from './parquet-folder.js';
+import { inFile, readInput, readValueInput, withHints, withLabels } from './read.js';
+import type { Part } from './table/parquet.js';
 import type { Data, ReadOptions, ValueKind, ValueOptions, Values } from './types.js';
 
-/** `readData` for a path, or `-` for standard input. Errors start with the path. */
+/** `readData` for a file, a folder of Parquet files, or `-` for standard input. Errors start with the path. */
 export async function readDataFile(path: string, options: ReadOptions<string> = {}): Promise<Data> {
   const { labels } = options;
   if (path === '-' && labels === '-')
     throw new SvrgError('usage', 'the data and `labels` cannot both be standard input');
-  const data = await withFile(path, (input) => readInput(input, options));
+  const data = await withFile(
+    path,
+    (input) => readInput(input, options),
+    () => readFolder(path, options),
+  );
   return labels === undefined ? data : withLabels(data, options, (wanted) => readValuesFile(labels, 'labels', wanted));
 }
 
@@ -32,9 +41,24 @@ const REASONS: Record<string, string> = {
   EISDIR: 'it is a folder, not a file',
 };
 
-async function withFile<T>(path: string, read: (input: Input) => Promise<T>): Promise<T> {
+async function readFolder(folder: string, options: ReadOptions<string>): Promise<Data> {
+  checkReadOptions(options);
+  const parts = (await partsIn(folder)).map(
+    (part): Part => ({
+      ...part,
+      open: (use) =>
+        withPath(join(folder, part.name), (input) =>
+          input.slice ? use(input as Seekable) : Promise.reject(badInput(`${part.name} is empty`)),
+        ),
+    }),
+  );
+  return withHints(await (await import('./table/parquet.js')).readParquet(parts, new Job(options)), options);
+}
+
+async function withFile<T>(path: string, read: (input: Input) => Promise<T>, ifFolder?: () => Promise<T>): Promise<T> {
   if (typeof path !== 'string') throw new SvrgError('usage', 'the path of a file must be a string');
   try {
+    if (path !== '-' && ifFolder && (await stat(path)).isDirectory()) return await ifFolder();
     return await (path === '-' ? withStream(process.stdin, read) : withPath(path, read));
   } catch (cause) {
     const name = path === '-' ? 'standard input' : path;

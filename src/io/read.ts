@@ -1,4 +1,6 @@
 import { SvrgError } from '../errors.js';
+import { findColumns } from '../tables/names.js';
+import { namesOf } from '../tables/table.js';
 import { type Input, inputOf, seekable } from './bytes.js';
 import { binaryFormat, textFormat } from './detect.js';
 import type { Job } from './job.js';
@@ -29,8 +31,16 @@ export async function readValues<Kind extends ValueKind>(
   return readValueInput(inputOf(source), kind, options);
 }
 
-export function readInput(input: Input, options: ReadOptions<unknown>): Promise<Data> {
-  return withContent(input, options, readContent);
+export async function readInput(input: Input, options: ReadOptions<unknown>): Promise<Data> {
+  return withHints(await withContent(input, options, readContent), options);
+}
+
+/** Leaves with a table what the options say of its columns, for when it is encoded. */
+export function withHints(data: Data, { text, numeric, categorical, missing }: ReadOptions<unknown>): Data {
+  if (data.kind === 'matrix') return data;
+  for (const [option, list] of Object.entries({ text, numeric, categorical }))
+    findColumns(namesOf(data.table), list, option);
+  return { ...data, table: { ...data.table, hints: { text, numeric, categorical, missing } } };
 }
 
 export async function readValueInput<Kind extends ValueKind>(
@@ -61,7 +71,7 @@ export function inFile(name: string, cause: unknown): unknown {
   return new SvrgError(cause.code, `${name}: ${cause.message}`, { cause });
 }
 
-const BINARY_FORMATS: (Format | undefined)[] = ['npy', 'npz', 'parquet'];
+const BINARY_FORMATS: (Format | undefined)[] = ['npy', 'npz', 'idx', 'parquet', 'arrow', 'xlsx'];
 
 /** Every reader but LIBSVM's is loaded when it is needed, and its libraries with it. */
 async function readContent({ head, chunks, direct }: Content, job: Job, isInZip = false): Promise<Data> {
@@ -69,10 +79,12 @@ async function readContent({ head, chunks, direct }: Content, job: Job, isInZip 
   const stated = job.options.format;
   const binary = binaryFormat(head);
   if (binary === 'npz') {
-    if (isInZip) throw badInput('the zip archive holds another; unpack it first');
-    const { openZip, isNpz, onlyFile } = await import('./zip.js');
-    const entries = await openZip(await seekable(chunks, direct, job), job);
+    const { openZip, isNpz, isXlsx, onlyFile } = await import('./zip.js');
+    const file = await seekable(chunks, direct, job);
+    const entries = await openZip(file, job);
+    if (isXlsx(entries)) return (await import('./table/xlsx.js')).readXlsx(file, entries, job);
     if (isNpz(entries)) return (await import('./matrix/npz.js')).readNpz(entries, job);
+    if (isInZip) throw badInput('the zip archive holds another; unpack it first');
     return readContent(await contentOf(onlyFile(entries).chunks()), job, true);
   }
   if (stated && stated !== binary && (binary || BINARY_FORMATS.includes(stated))) {
@@ -81,13 +93,18 @@ async function readContent({ head, chunks, direct }: Content, job: Job, isInZip 
     );
   }
   if (binary === 'npy') return (await import('./matrix/npy.js')).readNpy(chunks, job);
-  if (binary === 'parquet')
-    return (await import('./table/parquet.js')).readParquet(await seekable(chunks, direct, job), job);
+  if (binary === 'idx') return (await import('./matrix/idx.js')).readIdx(chunks, job);
+  if (binary === 'arrow') return (await import('./table/arrow.js')).readArrow(chunks, job);
+  if (binary === 'parquet') {
+    const file = await seekable(chunks, direct, job);
+    return (await import('./table/parquet.js')).readParquet([{ open: (use) => use(file) }], job);
+  }
 
   const text = await contentOf(narrowed(chunks, job));
   const format = stated ?? textFormat(text.head);
   if (format === 'libsvm') return readLibsvm(text.chunks, job);
   if (format === 'matrix-market') return (await import('./matrix/market.js')).readMatrixMarket(text.chunks, job);
+  if (format === 'json') return (await import('./table/json.js')).readJson(text.chunks, job);
   if (format === 'cluto') return (await import('./matrix/cluto.js')).readCluto(text.chunks, job);
   return (await import('./table/csv.js')).readCsv(text.chunks, job);
 }

@@ -125,3 +125,22 @@ export async function* textLines(chunks: Chunks, job: Job): AsyncIterable<string
     yield lines;
   }
 }
+
+/** A text in pieces that may end anywhere. It is UTF-8, unless its first bytes beyond ASCII say Windows-1252. */
+export async function* textBlocks(chunks: Chunks, job: Job): AsyncIterable<string> {
+  let decoder = decoderFor('utf-8');
+  let isAscii = job.options.encoding === undefined;
+  for await (const chunk of chunks) {
+    let text: string;
+    try {
+      text = decoder.decode(chunk, { stream: true });
+    } catch {
+      if (!isAscii) throw badInput("the file is not valid UTF-8; mend it, or give the file's `encoding`");
+      job.notes.push('the file is not UTF-8, so it was read as Windows-1252; `encoding` names another');
+      decoder = decoderFor('windows-1252');
+      text = decoder.decode(chunk, { stream: true });
+    }
+    isAscii &&= text.length === chunk.length;
+    yield text;
+  }
+}

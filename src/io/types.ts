@@ -1,11 +1,23 @@
 import type { Matrix } from '../data/matrix.js';
 import type { ColumnList } from '../tables/names.js';
-import type { Table, Target } from '../tables/table.js';
+import type { ColumnHints, Table, Target } from '../tables/table.js';
 
-/** The bytes of a file, gzipped or not. */
+/** The bytes of a file, packed or not. */
 export type Source = Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Uint8Array | ArrayBuffer;
 
-export const FORMATS = ['libsvm', 'csv', 'parquet', 'npy', 'npz', 'matrix-market', 'cluto'] as const;
+export const FORMATS = [
+  'libsvm',
+  'csv',
+  'json',
+  'xlsx',
+  'parquet',
+  'arrow',
+  'npy',
+  'npz',
+  'idx',
+  'matrix-market',
+  'cluto',
+] as const;
 export type Format = (typeof FORMATS)[number];
 
 export interface ReadProgress {
@@ -16,8 +28,8 @@ export interface ReadProgress {
 }
 
 /** Whatever is left out is told from the content. An option that does not concern the format has no effect. */
-export interface ReadOptions<File = Source> {
-  /** `csv` stands for delimited text of every kind. */
+export interface ReadOptions<File = Source> extends ColumnHints {
+  /** `csv` stands for delimited text of every kind, `json` for JSON Lines too, and `arrow` for Feather too. */
   format?: Format;
   /** LIBSVM: the index of the first feature. By default 1, unless the file has an index 0. */
   indexBase?: 0 | 1;
@@ -33,8 +45,10 @@ export interface ReadOptions<File = Source> {
   skipLines?: number;
   /** Tables: columns to leave unread. */
   ignore?: ColumnList;
-  /** Tables: columns to read as text though they hold numbers. */
-  categorical?: ColumnList;
+  /** Tables: columns that `predictCsv` copies into its output. */
+  keep?: ColumnList;
+  /** CSV: how a quote is written inside a quoted cell. With `none`, quotes are ordinary characters. */
+  quote?: 'doubled' | 'backslash' | 'none';
   /** Matrix formats: a file with one label a row. */
   labels?: File;
   signal?: AbortSignal;

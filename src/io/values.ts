@@ -1,14 +1,15 @@
 import { count, plural, quote } from '../messages/wording.js';
-import { cellText, numbersOf, placeOf, readable, type Table, type Target } from '../tables/table.js';
+import { isMissing, isNumber, isWord } from '../tables/cells/numbers.js';
+import { cellText, numbersOf, placeOf, plain, type Table, type Target } from '../tables/table.js';
 import type { Chunks } from './bytes.js';
 import { binaryFormat, isMatrixMarket, refuseForeignText } from './detect.js';
 import type { Job } from './job.js';
 import { badInput, checkLimit, LIMITS } from './limits.js';
+import { readIdxArray } from './matrix/idx.js';
 import { readMatrixMarket } from './matrix/market.js';
 import { type NdArray, readNdArray } from './matrix/ndarray.js';
 import { isVector, rowsOfTarget, targetOfArray } from './matrix/npy.js';
 import { type Content, contentOf } from './open.js';
-import { isMissing, isNumber, isWord } from './table/cells.js';
 import { ColumnBuilder } from './table/column.js';
 import { settleColumns } from './table/settle.js';
 import { narrowed, textLines } from './text.js';
@@ -22,11 +23,13 @@ export async function readValueContent<Kind extends ValueKind>(
   job: Job,
 ): Promise<Values<Kind>> {
   const binary = binaryFormat(content.head);
-  if (binary && binary !== 'npy') throw badInput('the file must be text with one value a line, or a NumPy .npy file');
+  if (binary && binary !== 'npy' && binary !== 'idx')
+    throw badInput('the file must be text with one value a line, a NumPy .npy file or an IDX file');
   const { head, chunks } = binary ? content : await contentOf(narrowed(content.chunks, job));
   if (!binary) refuseForeignText(head);
   let values: Target;
-  if (binary) values = await ofArray(await readNdArray(chunks, job), kind, expected, job);
+  if (binary)
+    values = await ofArray(await (binary === 'idx' ? readIdxArray : readNdArray)(chunks, job), kind, expected, job);
   else if (isMatrixMarket(head)) {
     const { X } = await readMatrixMarket(chunks, job);
     if ('indptr' in X) throw badInput('values in Matrix Market must be an array, not coordinates');
@@ -119,9 +122,9 @@ async function ofLines(
     },
     4,
   );
-  const column = readable((await settleColumns(['values'], [builder], place, job))[0]);
+  const column = plain((await settleColumns(['values'], [builder], place, job)).columns[0]);
   if (kind !== 'labels' || column.kind === 'number')
-    return checked(numbersOf(column), kind, place, (row) => quote(cells[row]));
+    return checked(numbersOf(column, job.options.decimal), kind, place, (row) => quote(cells[row]));
   const missing = cells.findIndex(isMissing);
   if (missing >= 0) throw badInput(`${placeOf(place, missing)}: the label is missing (${quote(cells[missing])})`);
   return cells.map((_, row) => cellText(column, row) as string);

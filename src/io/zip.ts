@@ -6,6 +6,8 @@ import { badInput, checkLimit, damaged, LIMITS } from './limits.js';
 
 export interface ZipEntry {
   name: string;
+  /** When unpacked. */
+  size: number;
   /** The unpacked bytes. Reading to the end verifies their checksum. */
   chunks(): Chunks;
 }
@@ -50,18 +52,26 @@ export async function openZip(file: Seekable, job: Job): Promise<ZipEntry[]> {
       fail(error);
     }
   }
-  return entries.map((entry) => ({ name: entry.filename, chunks: () => chunksOf(entry) }));
+  return entries.map((entry) => ({
+    name: entry.filename,
+    size: entry.uncompressedSize,
+    chunks: () => chunksOf(entry),
+  }));
 }
 
 export const isNpz = (entries: ZipEntry[]): boolean =>
   entries.length > 0 && entries.every(({ name }) => name.endsWith('.npy'));
 
+export const isXlsx = (entries: ZipEntry[]): boolean => entries.some(({ name }) => name === 'xl/workbook.xml');
+
 /** The data file of an ordinary archive. */
 export function onlyFile(entries: ZipEntry[]): ZipEntry {
   const names = entries.map(({ name }) => name);
-  if (names.includes('[Content_Types].xml') || names.includes('content.xml')) {
-    throw badInput('the file is a spreadsheet or another office document; save it as CSV');
-  }
+  if (names.includes('content.xml')) throw badInput('the file is an OpenDocument file (.ods); save it as .xlsx or CSV');
+  if (names.includes('[Content_Types].xml'))
+    throw badInput('the file is a binary workbook (.xlsb) or another Office document; save it as .xlsx or CSV');
+  if (names.some((name) => name.endsWith('/data.pkl')))
+    throw badInput('the file is a PyTorch file; save the array with numpy.save');
   if (entries.length === 0) throw badInput('the zip archive is empty');
   if (entries.length > 1)
     throw badInput(`the zip archive holds ${quoteAll(names, 5)}; unpack it, and name one of them`);

@@ -5,6 +5,7 @@ import { SvrgError } from '../errors.js';
 import { scatter } from '../linalg/vector.js';
 import { count } from '../messages/wording.js';
 import type { Report } from '../solvers/report.js';
+import { fitsVersion1 } from '../tables/encoding/feature-names.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelOptions, type SparseVector } from './model.js';
 import type { ProblemOptions } from './options/options.js';
 import type { Solved } from './training/solver.js';
@@ -94,7 +95,7 @@ export function buildModel(
     throw new SvrgError('no-solution', 'the weights or the objective overflowed; rescale the data, or add a penalty');
   return {
     format: MODEL_FORMAT,
-    version: MODEL_VERSION,
+    version: !rest.encoding || fitsVersion1(rest.encoding) ? 1 : MODEL_VERSION,
     loss,
     features,
     weights,

@@ -1,6 +1,6 @@
 import { invalid, isRecord, show } from '../data/input.js';
 import { couplesOutputs, isRegression, LOSSES, type LossName } from '../problem/losses/index.js';
-import { isEncoding, isFeature } from '../tables/encoding.js';
+import { isEncoding, isFeature, widthOf } from '../tables/encoding/encoding.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model } from './model.js';
 
 function need(holds: boolean, field: string, wanted: string): asserts holds {
@@ -50,7 +50,7 @@ function checkOrigin(model: Record<string, unknown>, features: number): void {
   need(indexBase === undefined || indexBase === 0 || indexBase === 1, 'indexBase', '0 or 1');
   if (encoding === undefined) return;
   need(isEncoding(encoding), 'encoding', 'a description of the columns of a table');
-  const widths = encoding.columns.filter(isFeature).map((it) => (it.role === 'number' ? 1 : it.categories.length));
+  const widths = encoding.columns.filter(isFeature).map(widthOf);
   need(widths.reduce((sum, width) => sum + width, 0) === features, 'encoding', `one of ${features} features`);
 }
 
@@ -64,7 +64,9 @@ export function checkModel(model: unknown): asserts model is Model {
   const { version, loss, features, options, report } = model;
   need(typeof version === 'number' && Number.isInteger(version) && version >= 1, 'version', 'a whole number from 1');
   if (version > MODEL_VERSION) {
-    throw invalid(`the model has version ${version}, from a newer svrg; this one reads ${MODEL_VERSION}. Upgrade svrg`);
+    throw invalid(
+      `the model has version ${version}, from a newer svrg; this one reads up to ${MODEL_VERSION}. Upgrade svrg`,
+    );
   }
   need(LOSSES.includes(loss as never), 'loss', `one of ${LOSSES.join(', ')}`);
   need(typeof features === 'number' && features === (features | 0) && features > 0, 'features', 'a count');
@@ -77,4 +79,22 @@ export function checkModel(model: unknown): asserts model is Model {
   need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');
   need(isArrayOf(model.notes, isText), 'notes', 'an array of strings');
   need(isRecord(report) && typeof report.converged === 'boolean', 'report', 'an object that says if it converged');
+}
+
+const checked = new WeakMap<object, unknown[]>();
+
+function partsOf(model: Model): unknown[] {
+  const parts = Object.values(model);
+  for (const vector of Array.isArray(model.weights) ? model.weights : [])
+    parts.push(vector?.indices, vector?.indices?.length, vector?.values, vector?.values?.length);
+  return parts;
+}
+
+/** `checkModel` reads every weight. This skips it for a model that has passed, and still has the same fields and arrays. */
+export function checkModelOnce(model: Model): void {
+  const before = checked.get(model);
+  const parts = before && partsOf(model);
+  if (parts && parts.length === before.length && parts.every((part, k) => part === before[k])) return;
+  checkModel(model);
+  checked.set(model, partsOf(model));
 }

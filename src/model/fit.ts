@@ -15,8 +15,23 @@ import type { Dataset } from './training/dataset.js';
 import { type Estimate, withSolver } from './training/solver.js';
 import { prepareTraining, type Training } from './training/training.js';
 
-function startFrom(model: Model, { features, used, targets }: Training): Estimate {
-  checkModel(model);
+/** A model of the same table may have other features, if it was fitted on other rows or in another version. */
+function withFeaturesOf(model: Model, { origin: { encoding, featureNames = [] } }: Training): Model {
+  const columnsOf = (it?: Model['encoding']) => it?.columns.map(({ name }) => name).join('\n');
+  if (!encoding || columnsOf(model.encoding) !== columnsOf(encoding) || !model.featureNames) return model;
+  const places = new Map(featureNames.map((name, j) => [name, j]));
+  const weights = model.weights.map(({ indices, values }) => {
+    const entries = indices.map((j, k) => [places.get(model.featureNames?.[j] ?? '') ?? -1, values[k]]);
+    const kept = entries.filter(([j]) => j >= 0).sort((a, b) => a[0] - b[0]);
+    return { indices: kept.map(([j]) => j), values: kept.map(([, value]) => value) };
+  });
+  return { ...model, features: featureNames.length, weights };
+}
+
+function startFrom(start: Model, training: Training): Estimate {
+  checkModel(start);
+  const { features, used, targets } = training;
+  const model = withFeaturesOf(start, training);
   const shape = (features: number, outputs: number) =>
     `${plural(features, 'feature')} and ${plural(outputs, 'output')}`;
   const [given, needed] = [shape(model.features, model.weights.length), shape(features, targets.outputs)];
@@ -35,7 +50,7 @@ function startFrom(model: Model, { features, used, targets }: Training): Estimat
 export async function fit(data: Dataset, options: FitOptions = {}): Promise<Model> {
   checkOptions('fit', options);
   checkCombination(options);
-  const training = prepareTraining(data, options);
+  const training = await prepareTraining(data, options);
   return abortable(options.signal, () => fitTraining(training, options));
 }
 

@@ -3,12 +3,13 @@
 import type { Label } from '../data/labels.js';
 import type { LossName } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
-import type { Encoding } from '../tables/encoding.js';
+import type { Encoding } from '../tables/encoding/encoding.js';
 
 export type { LossName };
 
 export const MODEL_FORMAT = 'svrg-model';
-export const MODEL_VERSION = 1;
+/** The newest. A model is written in the oldest version that can hold it. */
+export const MODEL_VERSION = 2;
 
 /** Ascending indices from 0, and no zeros. */
 export interface SparseVector {
@@ -39,7 +40,7 @@ export interface ModelOptions {
 
 export interface Model {
   format: typeof MODEL_FORMAT;
-  version: typeof MODEL_VERSION;
+  version: 1 | typeof MODEL_VERSION;
   loss: LossName;
   /** How many features there are: the columns of X, after a table's categories are spread out. */
   features: number;
@@ -57,6 +58,8 @@ export interface Model {
   encoding?: Encoding;
   /** The missing cells that were filled in, for each column of the training table that had any. */
   imputed?: { column: string; cells: number }[];
+  /** How many rows of a table it was fitted on. */
+  rows?: number;
   /** The index that the LIBSVM training file gave its first feature. */
   indexBase?: 0 | 1;
   /** What `standardize` multiplied each feature by. Penalties and constraints saw each weight divided by this. */

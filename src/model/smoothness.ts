@@ -13,6 +13,6 @@ export async function smoothness(data: Dataset, options: FitOptions = {}): Promi
   if (options.loss === 'hinge') throw usage('the hinge loss is not smooth, so it has no such constants');
   checkCombination({ ...options, method: 'vrpsg' });
   const { sampling, threads, signal } = options;
-  const problem = problemOf(prepareTraining(data, options), options);
+  const problem = problemOf(await prepareTraining(data, options), options);
   return abortable(signal, () => smoothnessOf(problem, { sampling, threads, signal }));
 }

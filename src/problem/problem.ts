@@ -20,6 +20,8 @@ export interface Problem {
   normalizeRows?: boolean;
   /** Then scale each column to unit variance. */
   standardize?: boolean;
+  /** 1 for each column that `standardize` leaves as it is. */
+  unscaled?: Uint8Array;
 }
 
 /** The part of a point or gradient that leaves out the intercepts. It shares their memory. */

@@ -1,11 +1,13 @@
-import type { DenseMatrix } from '../data/matrix.js';
+import type { DenseMatrix, Floats } from '../data/matrix.js';
 import { SvrgError } from '../errors.js';
 import { quote } from '../messages/wording.js';
+import { type Mark, readNumber } from './cells/numbers.js';
+import type { ColumnList } from './names.js';
 
 /** What is to be predicted, one entry a row: numbers, text labels, or a matrix with one column an output. */
 export type Target = Float64Array | string[] | DenseMatrix;
 
-/** Cells as written, trimmed: row i holds `levels[codes[i]]`, or is missing where the code is negative. */
+/** Cells as written, trimmed: row i holds `levels[codes[i]]`, or else is missing, and its negative code says how it was spelt. */
 export interface Coded {
   codes: Int16Array | Int32Array;
   levels: string[];
@@ -18,17 +20,19 @@ export interface NumberColumn {
   values: Float64Array;
   /** Kept while the column has few distinct cells, since `007` may prove to be a label or a category. */
   spelling?: Coded;
-  /** The first cell that holds a word. Such cells count as missing. */
-  stray?: { row: number; text: string };
+  /** The cells that hold words, which are NaN in `values`. */
+  words?: { rows: number[]; texts: string[] };
+  /** Where some cells are digits with a leading zero: the length of the first. */
+  padding?: number;
 }
 
 export interface TextColumn extends Coded {
   kind: 'text';
   name: string;
-  /** Where some levels read as numbers: the value of each level, NaN for a word. */
-  numbers?: Float64Array;
-  /** True where the user or the file's schema says that this is text, so that it is no guess. */
+  /** Set where the user listed it in `categorical`. */
   declared?: boolean;
+  /** What all its values were in JavaScript: booleans, or lists of strings. */
+  from?: 'booleans' | 'tags';
 }
 
 /** A column without values. It keeps its place, and its fault is an error only for whoever needs the column. */
@@ -39,7 +43,26 @@ export interface UnreadColumn {
   fault?: string;
 }
 
-export type Column = NumberColumn | TextColumn | UnreadColumn;
+/** A list of numbers in each cell, such as an embedding. NaN marks what is missing. */
+export interface ListColumn {
+  kind: 'list';
+  name: string;
+  width: number;
+  values: Floats;
+}
+
+export type PlainColumn = NumberColumn | TextColumn;
+export type Column = PlainColumn | ListColumn | UnreadColumn;
+
+/** What overrules the guesses about a table's columns. */
+export interface ColumnHints {
+  /** Columns to take as free text, as numbers, and as categories. */
+  text?: ColumnList;
+  numeric?: ColumnList;
+  categorical?: ColumnList;
+  /** Cells that stand for no value, such as -999. */
+  missing?: string | number | readonly (string | number)[];
+}
 
 export interface Table {
   rows: number;
@@ -51,31 +74,74 @@ export interface Table {
   blankTail?: number;
   /** The line of the file on which each row starts. Absent for a binary format. */
   lines?: Int32Array;
+  /** If rows have been left out: the number that each row had before. */
+  origins?: Int32Array;
+  /** The decimal mark that the user gave, or that the columns of numbers agree on. */
+  decimal?: Mark;
+  /** Set if the last row starts with a word such as Total, and may or may not be data. */
+  footer?: boolean;
+  /** Set if it was made from JavaScript's values or from a format that holds such. */
+  typed?: boolean;
+  /** Those that the reader was given. */
+  hints?: ColumnHints;
+  /** The cells of the columns in `keep`, exactly as written. */
+  kept?: { name: string; cells: string[] }[];
 }
 
 /** Where a user finds a row: `line 12`, or `row 11` in a file without lines. */
-export function placeOf(table: Pick<Table, 'lines'>, row: number): string {
-  return table.lines ? `line ${table.lines[row]}` : `row ${row + 1}`;
+export function placeOf(table: Pick<Table, 'lines' | 'origins'>, row: number): string {
+  return table.lines ? `line ${table.lines[row]}` : `row ${(table.origins?.[row] ?? row) + 1}`;
 }
 
 /** A cell as text, or undefined if it is missing. */
 export function cellText(column: Column, row: number): string | undefined {
-  if (column.kind === 'unread') return undefined;
+  if (column.kind === 'unread' || column.kind === 'list') return undefined;
   const coded = column.kind === 'text' ? column : column.spelling;
-  if (coded) return coded.codes[row] < 0 ? undefined : coded.levels[coded.codes[row]];
+  if (coded) return coded.levels[coded.codes[row]];
   const value = (column as NumberColumn).values[row];
   return Number.isNaN(value) ? undefined : String(value);
 }
 
 /** The number in each row, NaN where it is missing or a word. */
-export function numbersOf(column: NumberColumn | TextColumn): Float64Array {
+export function numbersOf(column: PlainColumn, decimal: Mark = '.'): Float64Array {
   if (column.kind === 'number') return column.values;
-  return Float64Array.from(column.codes, (code) => (code < 0 ? Number.NaN : (column.numbers?.[code] ?? Number.NaN)));
+  return spread(
+    column,
+    column.levels.map((level) => {
+      const reading = readNumber(level);
+      return reading && (!reading.ambiguous || reading.mark === decimal) ? reading.value : Number.NaN;
+    }),
+  );
+}
+
+/** Gives each row the value of its level, and a missing one NaN. */
+export function spread({ codes }: Coded, ofLevel: ArrayLike<number>): Float64Array {
+  const values = new Float64Array(codes.length);
+  for (let row = 0; row < codes.length; row++) values[row] = codes[row] < 0 ? Number.NaN : ofLevel[codes[row]];
+  return values;
 }
 
 /** A column that has values, or else its fault as an error. */
-export function readable(column: Column): NumberColumn | TextColumn {
+export function readable(column: Column): PlainColumn | ListColumn {
   if (column.kind !== 'unread') return column;
   if (column.fault) throw new SvrgError('input', column.fault);
   throw new SvrgError('usage', `column ${quote(column.name)} is needed, so it cannot be in \`ignore\``);
 }
+
+/** A column with one value in each cell. */
+export function plain(given: Column): PlainColumn {
+  const column = readable(given);
+  if (column.kind !== 'list') return column;
+  throw new SvrgError('input', `column ${quote(column.name)} holds lists, where single values are needed`);
+}
+
+/** The start of a message about a cell. */
+export function cite(table: Pick<Table, 'lines' | 'origins'>, row: number, name: string, text: string): string {
+  return `${placeOf(table, row)}: column ${quote(name)} has ${quote(text)}`;
+}
+
+export const namesOf = ({ columns }: Table): string[] => columns.map(({ name }) => name);
+
+/** The word, such as Total, that a footer starts with. */
+export const lastLabel = ({ columns, rows }: Table): string =>
+  cellText(columns[0], rows - 1) ?? cellText(columns[1], rows - 1) ?? '';

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { featureNames, isEncoding, learnEncoding } from '../../src/tables/encoding.js';
-import { applyEncoding } from '../../src/tables/encoding-apply.js';
-import { labelMatcher } from '../../src/tables/encoding-match.js';
-import { assignRoles, labelledRows, targetOf, weightsOf } from '../../src/tables/encoding-roles.js';
+import { applyEncoding } from '../../src/tables/encoding/apply.js';
+import { featureNames, isEncoding, learnEncoding } from '../../src/tables/encoding/encoding.js';
+import { labelMatcher } from '../../src/tables/encoding/match.js';
+import { assignRoles, labelledRows, targetOf, weightsOf } from '../../src/tables/encoding/roles.js';
 import { read, rowsOf } from '../io/support.js';
 
 const tableOf = async (text, options) => (await read(text, options)).table;

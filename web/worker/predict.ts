@@ -47,7 +47,7 @@ export async function predictOn(input: Jobs['predict']['input'], context: Contex
     notes: [...data.notes, ...features.notes],
   };
   try {
-    const evaluation = judge(model, data, features, scores);
+    const evaluation = judge(model, features, scores);
     return { ...result, metrics: evaluation, notes: [...result.notes, ...(evaluation?.notes ?? [])] };
   } catch (error) {
     // The labels of a file to predict on may be mere placeholders.

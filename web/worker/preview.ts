@@ -2,7 +2,7 @@
 
 import { forEachInRow, isSparse, type Matrix } from '../../src/data/matrix.js';
 import { figure } from '../../src/messages/figures.js';
-import { count, plural, quoteAll } from '../../src/messages/wording.js';
+import { count, plural } from '../../src/messages/wording.js';
 import { type Column, cellText, type Target } from '../../src/tables/table.js';
 import type { Preview, PreviewColumn } from '../protocol.js';
 import type { Loaded } from './sources.js';
@@ -19,12 +19,13 @@ function tableColumn(column: Column, rows: number): PreviewColumn {
   const { name } = column;
   const cells = firstRows(rows, (row) => cellText(column, row)?.slice(0, LONGEST_CELL));
   if (column.kind === 'unread') return { name, cells, about: 'unreadable', usable: false };
+  if (column.kind === 'list')
+    return { name, cells: cells.map(() => '…'), about: `list of ${plural(column.width, 'number')}`, usable: true };
   let missing = 0;
   if (column.kind === 'text') for (let row = 0; row < rows; row++) missing += Number(column.codes[row] < 0);
   else for (let row = 0; row < rows; row++) missing += Number(Number.isNaN(column.values[row]));
   const content = column.kind === 'text' ? `text, ${plural(column.levels.length, 'value')}` : 'number';
-  const usable = column.kind === 'number' || column.levels.length < rows;
-  return { name, cells, about: missing ? `${content}, ${count(missing)} missing` : content, usable };
+  return { name, cells, about: missing ? `${content}, ${count(missing)} missing` : content, usable: true };
 }
 
 function labelColumn(y: Target, rows: number): PreviewColumn {
@@ -63,11 +64,8 @@ export function previewOf(data: Loaded): Preview {
     const { rows, columns } = data.table;
     const faults = columns.flatMap((column) => (column.kind === 'unread' && column.fault) || []);
     const shown = columns.map((column) => tableColumn(column, rows));
-    const ids = shown.filter(({ usable }, at) => !usable && columns[at].kind === 'text').map(({ name }) => name);
-    const leftOut =
-      ids.length > 0 ? [`left out at first, for having a different text in each row: ${quoteAll(ids)}`] : [];
     const shape = { rows, width: columns.length, entries: rows * columns.length };
-    const notes = [...data.notes, ...faults, ...leftOut];
+    const notes = [...data.notes, ...faults];
     return { kind, format, ...shape, hasLabels: true, columns: shown, notes };
   }
   const { X, y, indexBase, notes } = data;

@@ -114,7 +114,7 @@ function inRange({ squares }: Survey): boolean {
 }
 
 async function chooseMapping(
-  { intercept, standardize }: Problem,
+  { intercept, standardize, unscaled }: Problem,
   X: Matrix,
   rows: Rows,
   { means, squares }: Survey,
@@ -128,7 +128,7 @@ async function chooseMapping(
     const column = offset ? examineOffsetColumn(X, j, rows.shares) : { shift: 0, variance };
     mapping ??= { shift: new Float64Array(X.cols), scale: new Float64Array(X.cols).fill(1) };
     if (intercept) mapping.shift[j] = column.shift;
-    if (standardize && column.variance > 0) mapping.scale[j] = 1 / Math.sqrt(column.variance);
+    if (standardize && !unscaled?.[j] && column.variance > 0) mapping.scale[j] = 1 / Math.sqrt(column.variance);
     if (offset && rows.machine.pacer.due) await rows.machine.pacer.pause();
   }
   return mapping;

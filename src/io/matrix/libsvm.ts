@@ -9,6 +9,8 @@ import { SparseRows } from './sparse.js';
 
 type LabelKind = 'a number for its label' | 'a word for its label' | 'no label';
 
+const WEIGHTED = 'label:weight, which is not read; give the weights in a file of their own, as `weights`';
+
 /** Reads lines of the form `label [qid:n] index:value ... [# comment]`. */
 export async function readLibsvm(chunks: Chunks, job: Job): Promise<MatrixData> {
   const parser = new LibsvmParser(job.options.indexBase);
@@ -72,8 +74,8 @@ class LibsvmParser {
         if (!this.isRareIndex(index, start)) continue;
       }
       const valueStart = ++scanner.at;
-      const value = scanner.number();
-      if (!Number.isFinite(value)) throw scanner.notFinite(`the value of feature ${index}`, valueStart);
+      let value = scanner.number();
+      if (!Number.isFinite(value)) value = this.valueAfterSpace(index, valueStart);
       if (index > greatest) greatest = index | 0;
       else ascending = false;
       indices[size] = index;
@@ -82,7 +84,18 @@ class LibsvmParser {
     matrix.size = size;
     if (greatest > this.greatest) this.greatest = greatest;
     const repeated = matrix.endRow(ascending);
-    if (repeated >= 0) throw scanner.error(`feature ${repeated} is given twice`);
+    if (repeated >= 0)
+      throw scanner.error(
+        `feature ${repeated} is given twice${this.labelKind === 'no label' ? `, or the row starts with ${WEIGHTED}` : ''}`,
+      );
+  }
+
+  private valueAfterSpace(index: number, start: number): number {
+    const { scanner } = this;
+    scanner.at = start;
+    const value = scanner.bytes[start] === 32 && scanner.nextField() ? scanner.number() : Number.NaN;
+    if (!Number.isFinite(value)) throw scanner.notFinite(`the value of feature ${index}`, start);
+    return value;
   }
 
   /** Deals with a field that does not start with an ordinary index: true for index 0, false for a query id. */
@@ -100,7 +113,16 @@ class LibsvmParser {
       throw scanner.error(`the index in ${quote(field)} is past the limit of ${count(LIMITS.features)} features`);
     }
     if (/^-\d+:/.test(field)) throw scanner.error(`the index in ${quote(field)} is negative`);
+    if (this.matrix.rows === 0 && /^\d+$/.test(field) && this.matrix.size === 0 && !this.restOfLine().includes(':'))
+      throw scanner.error('this is a line of sizes, as in the files of extreme classification; delete it');
     throw scanner.error(`expected index:value, but found ${quote(field)}`);
+  }
+
+  private restOfLine(): string {
+    const { scanner } = this;
+    let rest = '';
+    while (scanner.nextField()) rest += scanner.word();
+    return rest;
   }
 
   private readLabel(): void {
@@ -114,9 +136,12 @@ class LibsvmParser {
       scanner.at = start;
       word = scanner.word();
       kind = word.includes(':') ? 'no label' : 'a word for its label';
+      if (/^[-+]\d[\d.]*:/.test(word)) throw scanner.error(`${quote(word)} looks like ${WEIGHTED}`);
       if (kind === 'no label') scanner.at = start;
-      else if (/^[-+.\d]+(,[-+.\d]+)+$/.test(word)) {
-        throw scanner.error(`the label ${quote(word)} has a comma; a row takes one label, with a decimal point`);
+      else if (/^[-+.\d]+(,[-+.\d]*)+$/.test(word)) {
+        throw scanner.error(
+          `the label ${quote(word)} has a comma; a row takes one label, with a decimal point, and not a list of labels`,
+        );
       } else if (!Number.isNaN(value) || /^[+-]?(nan|inf|infinity)$/i.test(word)) {
         throw scanner.notFinite('the label', start);
       } else this.words.push(word);

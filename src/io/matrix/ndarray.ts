@@ -60,10 +60,17 @@ const HEADER_BYTES = 2 ** 16;
 /** Reads the .npy format, versions 1 to 3, without ever holding the file beside the array. */
 export async function readNdArray(bytes: Chunks, job: Job): Promise<NdArray> {
   const [head, chunks] = await peek(bytes, HEADER_BYTES);
-  const { descr, isFortran, shape, dataStart } = parseHeader(head);
+  return readElements(chunks, parseHeader(head), job);
+}
+
+/** The array that starts at `dataStart`. `descr` is NumPy's name of its type. */
+export async function readElements(
+  chunks: Chunks,
+  { descr, isFortran, shape, dataStart }: ReturnType<typeof parseHeader>,
+  job: Job,
+): Promise<NdArray> {
   const length = shape.reduce((product, size) => product * size, 1);
   checkLimit(length, LIMITS.values, 'values');
-  if (shape.length > 2 && isFortran) throw badInput(`the array has ${shape.length} dimensions; reshape it to two`);
 
   const [, order, kind, size] = /^([<>|=]?)([a-zA-Z])(\d*)/.exec(descr) ?? [];
   const body = (bytes: number, swapped: number) =>
@@ -83,21 +90,32 @@ export async function readNdArray(bytes: Chunks, job: Job): Promise<NdArray> {
   if (kind === 'O') throw badInput('the array holds Python objects; save it with astype(float) or astype(str)');
   if (!type) throw badInput(`the array has type ${quote(descr)}; save it with astype(float)`);
   const values = allocate<Floats>(type.isNarrow ? Float32Array : Float64Array, length);
-  const [rows, cols] = shape;
+  const starts = isFortran && shape.length > 1 ? columnPlaces(shape) : undefined;
   let at = 0;
   for await (const buffer of body(type.bytes, type.bytes)) {
     const part = type.decode(buffer);
-    if (isFortran && shape.length === 2) placeByColumn(part, at, values, rows, cols);
+    if (starts) placeByColumn(part, at, values, shape[0], starts);
     else values.set(part, at);
     at += part.length;
   }
   return { shape, values };
 }
 
-function placeByColumn(part: ArrayLike<number>, first: number, values: Floats, rows: number, cols: number): void {
+/** For each column in Fortran's order, its place in a row that is flattened in C's. */
+function columnPlaces([, ...sizes]: number[]): Int32Array {
+  const cols = sizes.reduce((product, size) => product * size, 1);
+  checkLimit(cols, LIMITS.features, 'columns');
+  return new Int32Array(cols).map((_, col) => {
+    let [place, left] = [0, col];
+    for (const size of sizes) [place, left] = [place * size + (left % size), Math.floor(left / size)];
+    return place;
+  });
+}
+
+function placeByColumn(part: ArrayLike<number>, first: number, values: Floats, rows: number, places: Int32Array): void {
   let [row, col] = [first % rows, Math.floor(first / rows)];
   for (let k = 0; k < part.length; k++) {
-    values[row * cols + col] = part[k];
+    values[row * places.length + places[col]] = part[k];
     if (++row < rows) continue;
     row = 0;
     col++;

@@ -11,13 +11,11 @@ export async function readNpy(chunks: Chunks, job: Job): Promise<MatrixData> {
   return { kind: 'matrix', format: 'npy', X, indexBase: 0, notes: job.notes };
 }
 
-/** A vector is one column. */
+/** A vector is one column. Dimensions after the first are flattened, so that an image is a row. */
 export function denseOf({ shape, values }: NdArray): DenseMatrix {
   if (Array.isArray(values)) throw badInput('the array holds text, where numbers are needed');
-  if (shape.length !== 1 && shape.length !== 2) {
-    throw badInput(`the array has shape (${shape.join(', ')}); reshape it to (rows, features)`);
-  }
-  const [rows, cols = 1] = shape;
+  if (shape.length === 0) throw badInput('the array is a single number; reshape it to (rows, features)');
+  const [rows, cols] = [shape[0], shape.slice(1).reduce((product, size) => product * size, 1)];
   if (rows === 0) throw badInput('the array has no rows');
   checkShape(rows, cols, values.length);
   return { rows, cols, values };

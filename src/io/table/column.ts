@@ -1,32 +1,24 @@
+import { isNumber, readNumber } from '../../tables/cells/numbers.js';
+import { Levels, sampleOf } from '../../tables/levels.js';
 import type { Coded } from '../../tables/table.js';
 import { trimmed, withRoom } from '../arrays.js';
 import { checkLimit, LIMITS } from '../limits.js';
-import { isMissing, readNumber } from './cells.js';
-import { detached, NumberCells } from './numbers.js';
+import { NumberCells } from './numbers.js';
 
 /** A column's cells as codes of their distinct texts. */
 export class TextCells {
   codes = new Int32Array(0);
   rows = 0;
-  readonly levels: string[] = [];
-  private readonly codeOf = new Map<string, number>();
+  readonly #levels = new Levels();
+  readonly levels = this.#levels.texts;
 
   reserve(extra: number, shareRead = 0): void {
     this.codes = withRoom(this.codes, this.rows, extra, shareRead);
   }
 
   add(cell: string): void {
-    this.codes[this.rows++] = this.codeOf.get(cell) ?? this.firstSight(detached(cell));
-  }
-
-  /** One level serves every spelling of the same characters, and `true` or `false` in any letter case. */
-  private firstSight(cell: string): number {
-    const level = cell.normalize();
-    const key = /^(true|false)$/i.test(level) ? level.toLowerCase() : level;
-    const code = isMissing(cell) ? -1 : (this.codeOf.get(key) ?? this.levels.push(level) - 1);
+    this.codes[this.rows++] = this.#levels.codeOf(cell);
     checkLimit(this.levels.length, LIMITS.levels, 'distinct texts in one column');
-    this.codeOf.set(cell, code).set(key, code);
-    return code;
   }
 
   coded(): Coded {
@@ -49,7 +41,7 @@ export class TextCells {
 
   /** A quick no for a column of words, which spares `asNumbers` its work. */
   mayBeNumeric(): boolean {
-    return this.levels.length === 0 || this.levels.some((level) => readNumber(level));
+    return this.levels.length === 0 || sampleOf(this.levels, 5000).some(isNumber);
   }
 }
 
@@ -94,7 +86,7 @@ export class ColumnBuilder {
     const text = new TextCells();
     text.reserve(cells.rows);
     for (let row = 0, word = 0; row < cells.rows; row++) {
-      text.add(cells.wordRows[word] === row ? cells.words[word++] : String(cells.values[row]));
+      text.add(cells.wordRows[word] === row ? cells.words[word++] : String(cells.values[row]).replace('NaN', ''));
     }
     return { text };
   }

@@ -1,5 +1,6 @@
-import { isNumber } from './cells.js';
-import { type CsvRecord, isBlank, NONE, RecordSplitter, SPACES } from './records.js';
+import { isNumber } from '../../tables/cells/numbers.js';
+import { NONE, type Quoting, SPACES } from './quoting.js';
+import { type CsvRecord, isBlank, RecordSplitter } from './records.js';
 
 /** In order of preference, since a comma or a space also turns up inside cells. */
 const CANDIDATES = ['\t', ';', '|', ',', SPACES];
@@ -7,14 +8,12 @@ const CANDIDATES = ['\t', ';', '|', ',', SPACES];
 export const isComment = (line: string): boolean => line.startsWith('# ');
 
 /** The records of the first lines of a file. A bad quote ends them: the full read will report it. */
-export function sampleRecords(lines: string[], firstLine: number, delimiter: string): CsvRecord[] {
-  const splitter = new RecordSplitter(delimiter);
+export function sampleRecords(lines: string[], firstLine: number, delimiter: string, quoting?: Quoting): CsvRecord[] {
   const records: CsvRecord[] = [];
+  const splitter = new RecordSplitter(delimiter, (record) => records.push(record), quoting);
   try {
-    for (const [at, text] of lines.entries()) {
-      const record = splitter.push(text, firstLine + at);
-      if (record) records.push(record);
-    }
+    for (const [at, text] of lines.entries()) splitter.push(text, firstLine + at);
+    splitter.finish();
   } catch {}
   return records;
 }
@@ -28,18 +27,28 @@ export function usualWidth(records: CsvRecord[]): number {
   return usual;
 }
 
+const isEvenTail = (records: CsvRecord[], width: number) =>
+  records.slice(-2).every(({ cells }) => cells.length === width);
+
 /** The delimiter that gives the most even rows and the cleanest cells. */
-export function detectDelimiter(sample: string[]): string {
+export function detectDelimiter(sample: string[], quoting?: Quoting): string {
   const lines = sample.filter((line) => line.trim() !== '' && !isComment(line));
   let [best, bestScore] = [NONE, 0];
   for (const delimiter of CANDIDATES) {
-    const records = sampleRecords(lines, 1, delimiter).filter((record) => !isBlank(record));
+    const records = sampleRecords(lines, 1, delimiter, quoting).filter((record) => !isBlank(record));
     const split = records.filter(({ cells }) => cells.length > 1);
     // Titles are single cells, and in a short file they may outnumber the rows. Spaces also part the words of a label.
     const endsTheSample = split.length > 1 && split.at(-1) === records.at(-1) && delimiter !== SPACES;
     if (split.length === 0 || (split.length < records.length / 2 && !endsTheSample)) continue;
     const width = usualWidth(split);
     const even = split.filter(({ cells }) => cells.length === width);
+    // Under a name of one word, uneven lines are sentences.
+    if (
+      records[0].cells.length === 1 &&
+      even.length < 0.7 * (records.length - 1) &&
+      (delimiter === SPACES || !isEvenTail(records, width))
+    )
+      continue;
     const cells = even.slice(-50).flatMap((record) => record.cells.slice(0, 50));
     const score = even.length / records.length + cells.reduce((sum, cell) => sum + cleanliness(cell), 0) / cells.length;
     if (score > bestScore + 1e-9) [best, bestScore] = [delimiter, score];

@@ -1,6 +1,6 @@
 import { plural, quote } from '../../messages/wording.js';
+import { isNumber, isWord } from '../../tables/cells/numbers.js';
 import type { Job } from '../job.js';
-import { isNumber, isWord } from './cells.js';
 import { isComment, sampleRecords, usualWidth } from './delimiter.js';
 import { Profile } from './profile.js';
 import { type CsvRecord, hasWidth, isBlank } from './records.js';
@@ -12,6 +12,8 @@ export interface Layout {
   header?: string[];
   /** No row of data starts before this line. */
   dataLine: number;
+  /** The columns that hold mostly numbers. */
+  numeric: Set<number>;
 }
 
 const filled = ({ cells }: CsvRecord) => cells.filter((cell) => cell !== '');
@@ -19,10 +21,10 @@ const filled = ({ cells }: CsvRecord) => cells.filter((cell) => cell !== '');
 /** Finds the header and the first row among the first lines of a file, past titles, comments and a row of units. */
 export function findLayout(lines: string[], firstLine: number, delimiter: string, job: Job): Layout {
   const { header: stated, skipLines } = job.options;
-  const all = sampleRecords(lines, firstLine, delimiter).filter((record) => !isBlank(record));
+  const all = sampleRecords(lines, firstLine, delimiter, job.options.quote).filter((record) => !isBlank(record));
   const textOf = ({ line }: CsvRecord) => lines[line - firstLine];
   const records = all.filter((record) => !isComment(textOf(record)));
-  if (records.length === 0) return { width: 1, dataLine: (all.at(-1)?.lastLine ?? 0) + 1 };
+  if (records.length === 0) return { width: 1, numeric: new Set(), dataLine: (all.at(-1)?.lastLine ?? 0) + 1 };
 
   const split = records.filter(({ cells }) => cells.length > 1);
   const width = usualWidth(split.length > 0 ? split : records);
@@ -40,12 +42,12 @@ export function findLayout(lines: string[], firstLine: number, delimiter: string
   if (above && isComment(textOf(above)) && stated !== false && !profile.hasOnlyWordsOverNumbers(first)) {
     const [names] = sampleRecords([textOf(above).slice(1)], above.line, delimiter);
     if (names?.cells.length === width && names.cells.every(isWord) && (profile.numeric.size > 0 || width > 1)) {
-      return { width, header: names.cells, dataLine: first.line };
+      return { width, numeric: profile.numeric, header: names.cells, dataLine: first.line };
     }
   }
   if (!isHeader(first)) {
     if (stated === undefined) job.notes.push(`line ${first.line} reads as data, so the file has no \`header\``);
-    return { width, dataLine: first.line };
+    return { width, numeric: profile.numeric, dataLine: first.line };
   }
   if (stated === undefined && !profile.hasOnlyWordsOverNumbers(first)) {
     const doubt = profile.numeric.size === 0 ? 'no column holds numbers' : 'it has no word over some of the numbers';
@@ -56,7 +58,7 @@ export function findLayout(lines: string[], firstLine: number, delimiter: string
   const [second, third] = records.slice(start + 1);
   const hasUnits = third && String(second.cells) !== String(first.cells) && profile.isUnitsRow(second);
   if (hasUnits) job.notes.push(`skipped line ${second.line}, which has words where numbers belong, as a row of units`);
-  return { width: header.length, header, dataLine: (hasUnits ? second : first).lastLine + 1 };
+  return { width: header.length, numeric: profile.numeric, header, dataLine: (hasUnits ? second : first).lastLine + 1 };
 }
 
 /** The place of the header, or of the first row if there is none. */

@@ -1,13 +1,19 @@
+import {
+  areStrays,
+  isMissing,
+  isPadded,
+  isPlaceholder,
+  type Mark,
+  type Reading,
+  readNumber,
+} from '../../tables/cells/numbers.js';
+import { detached } from '../../tables/levels.js';
 import { withRoom } from '../arrays.js';
-import { isMissing, isPlaceholder, type Mark, type Reading, readNumber } from './cells.js';
 
 export interface Example {
   row: number;
   text: string;
 }
-
-/** A slice of a string keeps the whole block of text alive, and a copy does not. */
-export const detached = (text: string): string => ` ${text}`.slice(1);
 
 const MARK_CODES = { '.': 1, ',': 2 };
 
@@ -43,6 +49,8 @@ export class NumberCells {
   private doubtful = new Uint8Array(0);
   readonly wordRows: number[] = [];
   readonly words: string[] = [];
+  /** The length of the first cell that is digits with a leading zero. */
+  padding?: number;
 
   reserve(extra: number, shareRead = 0): void {
     this.values = withRoom(this.values, this.rows, extra, shareRead);
@@ -51,7 +59,7 @@ export class NumberCells {
   add(cell: string): void {
     const value = parseShort(cell);
     // Number() also takes 0x1f and 0b11. A point needs no second look once the column has proved it decimal.
-    const isPlain = Number.isFinite(value) && !(cell[0] === '0' && cell[1] > '9');
+    const isPlain = Number.isFinite(value) && !(cell[0] === '0' && cell[1] >= (this.padding ? ':' : '0'));
     if (isPlain && (this.proof['.'] || !cell.includes('.'))) {
       this.values[this.rows++] = value;
       this.numbers++;
@@ -72,6 +80,7 @@ export class NumberCells {
       return;
     }
     this.numbers++;
+    if (text[0] === '0' && isPadded(text)) this.padding ??= text.length;
     const { mark, ambiguous } = reading;
     if (!mark) return;
     (ambiguous ? this.doubt : this.proof)[mark] ??= { row, text: detached(text) };
@@ -80,20 +89,18 @@ export class NumberCells {
     this.doubtful[row] = MARK_CODES[mark];
   }
 
-  /** Whether the words are strays among numbers. They are if they are rare, or are a few words among many numbers. */
   isNumeric(): boolean {
     const { numbers, words, values } = this;
     if (words.length === 0) return true;
-    if (numbers === 0) return false;
     const real = words.filter((word) => !isPlaceholder(word));
-    if (real.length < numbers && real.length <= Math.max(1, 0.05 * numbers)) return true;
-    const kinds = new Set(real.slice(0, 10_000)).size;
-    if (kinds > 5) return false;
-    const distinct = new Set<number>();
-    for (let row = 0; row < this.rows && distinct.size < 20; row++) {
-      if (!Number.isNaN(values[row])) distinct.add(values[row]);
-    }
-    return distinct.size >= Math.max(10, 4 * kinds);
+    return (
+      numbers > 0 &&
+      areStrays(
+        { cells: real.length, kinds: new Set(real.slice(0, 10_000)).size },
+        numbers,
+        values.subarray(0, this.rows),
+      )
+    );
   }
 
   /** Rereads the doubtful cells written with `mark` as having it between thousands. */

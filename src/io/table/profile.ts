@@ -1,6 +1,6 @@
 import { quote } from '../../messages/wording.js';
+import { isMissing, isNumber, isPlaceholder, isWord } from '../../tables/cells/numbers.js';
 import { badInput } from '../limits.js';
-import { isMissing, isNumber, isPlaceholder, isWord } from './cells.js';
 import { type CsvRecord, hasWidth } from './records.js';
 
 const sameCells = (a: string[], b: string[]) => a.length === b.length && a.every((cell, at) => cell === b[at]);
@@ -54,7 +54,7 @@ export class Profile {
   isUnitsRow(record: CsvRecord): boolean {
     const units = this.overNumbers(record, (cell) => !isMissing(cell) && (isWord(cell) || isPlaceholder(cell)));
     if (this.overNumbers(record, isNumber).length > 0 || this.echoes(record).again.length > 0) return false;
-    return units.length > 1 || /^[[(].*[\])]$/.test(units[0] ?? '');
+    return (units.length > 1 && units.some(isWord)) || /^[[(].*[\])]$/.test(units[0] ?? '');
   }
 
   /** Whether a record names the columns. Throws where it could as well be data. */
@@ -71,6 +71,7 @@ export class Profile {
     if (again.length > 0) return false;
 
     // Numbers may be names too: years, wavelengths, or the 0, 1, 2 of a data frame.
+    const filled = record.cells.filter(Boolean).length;
     const countsUp = numbers.length > 1 && numbers.every((cell, k) => cell === String(Number(numbers[0]) + k));
     const isNear = (row: string[], at: number) => {
       const distance = Math.abs(Number(row[at]) - Number(record.cells[at]));
@@ -80,9 +81,26 @@ export class Profile {
     const standsOut = countsUp && !below.some((row) => places.every((at) => isNear(row, at)));
     if ((countsUp && words > 0) || (standsOut && (once.length > 0 || record.cells[0] === ''))) return true;
 
+    // A data frame without names has 0, 1, 2 and so on. As data, some of those would be alone in their columns.
+    const isRange =
+      countsUp && numbers[0] === '0' && numbers.length > 2 && numbers.length >= filled && below.length >= 10;
+    const isRare = isRange && !below.some((row) => places.every((at) => row[at] === record.cells[at]));
+    if (
+      isRare &&
+      !standsOut &&
+      (numbers.length > 5 || places.some((at) => below.every((row) => row[at] !== record.cells[at])))
+    )
+      return true;
+
     const hasFewValues = (at: number) =>
       below.length >= 20 && new Set(below.map((row) => row[at])).size <= below.length / 10;
-    if (words === 0 && !once.some(hasFewValues) && !(standsOut && numbers.length > 2)) return false;
+    if (
+      words === 0 &&
+      !once.some(hasFewValues) &&
+      !(standsOut && numbers.length > 2) &&
+      !(isRare && numbers.length > 3)
+    )
+      return false;
     const start = quote(record.cells.slice(0, 4).join(', '));
     throw badInput(`line ${record.line} could be names or data (it starts with ${start}); say which with \`header\``);
   }

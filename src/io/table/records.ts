@@ -1,5 +1,7 @@
 import { count } from '../../messages/wording.js';
+import { isMissing, isNumber } from '../../tables/cells/numbers.js';
 import { badInput, LIMITS } from '../limits.js';
+import { type Quoting, type Split, splitPlainly, splitQuoted } from './quoting.js';
 
 export interface CsvRecord {
   /** Trimmed, and without their quotes. */
@@ -9,96 +11,115 @@ export interface CsvRecord {
   lastLine: number;
 }
 
-/** The delimiter that stands for any run of spaces and tabs. */
-export const SPACES = ' ';
-/** The delimiter of a file with one column: no line holds it. */
-export const NONE = '\n';
+/** How many records are remembered, to tell what a row looks like. */
+const RECENT = 32;
 
 /**
- * Splits lines into records as RFC 4180 does, and also takes spaces around a quoted cell and runs of spaces as the
- * delimiter. A quote inside a cell, or one that closes before the cell ends, is an ordinary character.
+ * Gathers lines into records. A quoted cell may span lines. But a quote is a stray, and an ordinary character, if the lines
+ * that it would swallow are rows themselves.
  */
 export class RecordSplitter {
-  /** A record whose last cell has an open quote, and that cell so far. */
-  private open?: CsvRecord;
-  private partial = '';
+  /** The lines of a record whose last cell is still open, and what has been made of them. */
+  #open?: { line: number; lines: string[]; cells: string[]; partial: string };
+  readonly #recent: string[][] = [];
+  #seen = 0;
+  /** The lines on which a quote was taken for a stray. */
+  readonly strays: number[] = [];
 
-  constructor(private readonly delimiter: string) {}
+  /** Without a `quoting`, the first line that fits only one kind decides. Without a `width`, the last record gives it. */
+  constructor(
+    private readonly delimiter: string,
+    private readonly take: (record: CsvRecord, text: string) => void,
+    private quoting?: Quoting,
+    private readonly width?: number,
+  ) {}
 
-  /** The record that this line completes, if any. */
-  push(text: string, line: number): CsvRecord | undefined {
-    if (this.open || text.includes('"')) return this.pushQuoted(text, line);
-    const cells = this.delimiter === SPACES ? text.trim().split(/[ \t]+/) : text.split(this.delimiter);
-    for (let at = 0; at < cells.length; at++) cells[at] = cells[at].trim();
-    return { cells, line, lastLine: line };
-  }
-
-  get isOpen(): boolean {
-    return this.open !== undefined;
+  push(text: string, line: number): void {
+    const open = this.#open;
+    if (!open && (this.quoting === 'none' || !text.includes('"'))) {
+      this.#give({ cells: splitPlainly(text, this.delimiter), line, lastLine: line }, text);
+      return;
+    }
+    const split = this.#split(text, open?.partial);
+    const held = open ?? { line, lines: [], cells: [], partial: '' };
+    held.lines.push(text);
+    held.cells = open ? open.cells.concat(split.cells) : split.cells;
+    held.partial = split.open ?? '';
+    this.#open = held;
+    if (split.isBroken) this.#retry(`a quote opens, and closes in the middle of a cell on line ${line}`);
+    else if (held.partial.length > LIMITS.lineBytes)
+      this.#retry(`a quote opens and is not closed within ${count(LIMITS.lineBytes)} characters`);
+    else if (split.open !== undefined) return;
+    else if (this.#isStray(held.lines, held.cells)) this.#retry('');
+    else {
+      this.#open = undefined;
+      this.#give({ cells: held.cells, line: held.line, lastLine: line }, held.lines[0]);
+    }
   }
 
   finish(): void {
-    if (this.open) throw badInput(`line ${this.open.line}: a quote opens and is never closed`);
+    while (this.#open) this.#retry('a quote opens and is never closed');
   }
 
-  private pushQuoted(text: string, line: number): CsvRecord | undefined {
-    let continued = this.open !== undefined;
-    const record = { cells: [], line, ...this.open, lastLine: line };
-    this.open = undefined;
-    for (let at = 0; ; continued = false) {
-      if (!continued) at = this.skipPadding(text, at);
-      let end = -1;
-      if (continued || text[at] === '"') {
-        const from = continued ? 0 : at + 1;
-        const close = closingQuote(text, from);
-        const inside =
-          (continued ? this.partial : '') + text.slice(from, close < 0 ? undefined : close).replaceAll('""', '"');
-        if (close < 0) return this.holdOpen(record, inside);
-        end = this.cellEnd(text, close + 1);
-        if (text.slice(close + 1, end).trim() === '') record.cells.push(inside.trim());
-        else if (!continued) end = -1;
-        else throw badInput(`line ${record.line}: a quote opens, and closes in the middle of a cell on line ${line}`);
-      }
-      if (end < 0) {
-        end = this.cellEnd(text, at);
-        record.cells.push(text.slice(at, end).trim());
-      }
-      if (end === text.length || (this.delimiter === SPACES && this.skipPadding(text, end) === text.length))
-        return record;
-      at = end + 1;
+  #give(record: CsvRecord, text: string): void {
+    if (record.cells.length > 1 || record.cells[0] !== '') this.#recent[this.#seen++ % RECENT] = record.cells;
+    this.take(record, text);
+  }
+
+  #split(text: string, partial?: string): Split {
+    const split = splitQuoted(text, this.delimiter, this.quoting ?? 'doubled', partial);
+    const isClean = ({ open, isIrregular }: Split) => open === undefined && !isIrregular;
+    if (this.quoting || !text.includes('\\"')) return split;
+    const other = splitQuoted(text, this.delimiter, 'backslash', partial);
+    if (isClean(split) !== isClean(other)) this.quoting = isClean(split) ? 'doubled' : 'backslash';
+    return this.quoting === 'backslash' || (split.isIrregular && !other.isIrregular) ? other : split;
+  }
+
+  get #width(): number | undefined {
+    return this.width ?? this.#recent[(this.#seen - 1) % RECENT]?.length;
+  }
+
+  /** A line's cells if its quotes end with it, or else with none of them special. Undefined if that is no row. */
+  #asRow(text: string): string[] | undefined {
+    const { cells, open } = splitQuoted(text, this.delimiter, this.quoting ?? 'doubled');
+    return [open === undefined ? cells : [], splitPlainly(text, this.delimiter)].find(
+      ({ length }) => length === this.#width,
+    );
+  }
+
+  #isStray(lines: string[], cells: string[]): boolean {
+    if (this.quoting === 'backslash' || (lines.length === 1 && cells.length >= (this.#width ?? 0))) return false;
+    const rows: string[][] = [];
+    for (const text of lines) {
+      const row = this.#asRow(text);
+      if (row) rows.push(row);
+      else if (text.trim() !== '') return false;
     }
+    if (cells.length !== this.#width) return true;
+    // The first record may be a header.
+    const known = this.#recent.slice(Number(this.#seen <= RECENT)).filter(({ length }) => length === cells.length);
+    const verdicts = cells.flatMap((_, at) => {
+      const [usual, found] = [known, rows].map((some) => some.map((row) => row[at]).filter((cell) => !isMissing(cell)));
+      if (usual.every(isNumber) && (usual.length > 0 || found.every(isNumber)))
+        return found.length > 1 ? found.every(isNumber) : [];
+      const values = new Set(usual);
+      return usual.length >= 4 && 2 * values.size <= usual.length
+        ? 2 * found.filter((cell) => values.has(cell)).length > found.length
+        : [];
+    });
+    return verdicts.length > 0 ? verdicts.every(Boolean) : cells.length > 1 && rows.length > 2;
   }
 
-  private holdOpen(record: CsvRecord, inside: string): undefined {
-    if (inside.length > LIMITS.lineBytes) {
-      throw badInput(
-        `line ${record.line}: a quote opens and is not closed within ${count(LIMITS.lineBytes)} characters`,
-      );
-    }
-    this.open = record;
-    this.partial = `${inside}\n`;
-    return undefined;
+  /** Takes the open record's first line as a row by itself, and reads the others again. Throws `fault` if it is no row. */
+  #retry(fault: string): void {
+    const { line, lines } = this.#open ?? { line: 0, lines: [] };
+    this.#open = undefined;
+    const cells = this.#asRow(lines[0]);
+    if (!cells) throw badInput(`line ${line}: ${fault}; mend it, or set \`quote\` none`);
+    this.strays.push(line);
+    this.#give({ cells, line, lastLine: line }, lines[0]);
+    for (let k = 1; k < lines.length; k++) this.push(lines[k], line + k);
   }
-
-  private skipPadding(text: string, from: number): number {
-    let at = from;
-    while (text[at] === ' ' || (text[at] === '\t' && this.delimiter !== '\t')) at++;
-    return at;
-  }
-
-  private cellEnd(text: string, from: number): number {
-    let end = from;
-    if (this.delimiter !== SPACES) end = text.indexOf(this.delimiter, from);
-    else while (end < text.length && text[end] !== ' ' && text[end] !== '\t') end++;
-    return end < 0 ? text.length : end;
-  }
-}
-
-/** The next quote that is not one of a pair, or -1. */
-function closingQuote(text: string, from: number): number {
-  let at = text.indexOf('"', from);
-  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
-  return at;
 }
 
 export const isBlank = ({ cells }: CsvRecord): boolean => cells.every((cell) => cell === '');

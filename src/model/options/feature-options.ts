@@ -4,8 +4,9 @@ import { LARGEST_VALUE } from '../../data/entries.js';
 import { checkRange, invalid, isList, show, toFloats } from '../../data/input.js';
 import { count, plural } from '../../messages/wording.js';
 import { type PerVariable, valueAt } from '../../problem/regularizer.js';
-import { isFeature } from '../../tables/encoding.js';
+import { isFeature } from '../../tables/encoding/encoding.js';
 import type { Training } from '../training/training.js';
+import { spreadOverFeatures } from './column-lists.js';
 import { usage } from './option-kinds.js';
 import type { Bound, ProblemOptions } from './options.js';
 
@@ -20,15 +21,17 @@ export interface FeatureTerms {
   groups?: { ids: Int32Array; count: number; factors: PerVariable };
 }
 
-/** For a table, a list may instead hold one value a column, which then stands for all of that column's categories. */
-function perFeature<Value>(list: ArrayLike<Value>, name: string, { X, origin }: Training): ArrayLike<Value> {
-  if (list.length === X.cols) return list;
+/** `none` gives the value of a table's feature that the list does not speak of. */
+function perFeature<Value>(
+  list: ArrayLike<Value>,
+  name: string,
+  training: Training,
+  none: (feature: string) => Value,
+): ArrayLike<Value> {
+  const spread = spreadOverFeatures(list, training, none);
+  if (spread) return spread;
+  const { X, origin } = training;
   const columns = origin.encoding?.columns.filter(isFeature);
-  if (list.length === columns?.length) {
-    return columns.flatMap((column, k) =>
-      column.role === 'number' ? [list[k]] : column.categories.map(() => list[k]),
-    );
-  }
   const from = columns && columns.length !== X.cols ? `, made from ${plural(columns.length, 'column')}` : '';
   throw invalid(`\`${name}\` has ${plural(list.length, 'value')}, but there are ${count(X.cols)} features${from}`);
 }
@@ -40,10 +43,13 @@ function perVariable(values: ArrayLike<number>, outputs: number): Float64Array {
   return repeated;
 }
 
-function numbers(list: unknown, name: string, training: Training, least?: number): Float64Array {
+function numbers(list: unknown, name: string, training: Training, none: number, least?: number): Float64Array {
   const values = toFloats(list, `\`${name}\``);
   checkRange(values, (j) => `\`${name}\`[${j}]`, least);
-  return perVariable(perFeature(values, name, training), training.targets.outputs);
+  return perVariable(
+    perFeature(values, name, training, () => none),
+    training.targets.outputs,
+  );
 }
 
 function bound(given: Bound | undefined, name: string, none: number, training: Training): PerVariable {
@@ -56,7 +62,10 @@ function bound(given: Bound | undefined, name: string, none: number, training: T
   const values = toFloats(Array.isArray(given) ? given.map((it) => (it === null ? none : it)) : given, `\`${name}\``);
   const bad = values.findIndex((value) => !isBound(value));
   if (bad >= 0) throw invalid(`\`${name}\`[${bad}] is ${values[bad]}; ${rule}`);
-  return perVariable(perFeature(values, name, training), training.targets.outputs);
+  return perVariable(
+    perFeature(values, name, training, () => none),
+    training.targets.outputs,
+  );
 }
 
 function checkBox(lower: PerVariable, upper: PerVariable, { X, targets: { outputs } }: Training): void {
@@ -72,7 +81,7 @@ function checkBox(lower: PerVariable, upper: PerVariable, { X, targets: { output
 function groupsOf(given: ProblemOptions['groups'], factors: PerVariable, training: Training): FeatureTerms['groups'] {
   const { X, targets } = training;
   const { outputs } = targets;
-  const names = given && perFeature(given, 'groups', training);
+  const names = given && perFeature(given, 'groups', training, (feature) => `\0${feature}`);
   const places = new Map<number | string, number>();
   const ids = new Int32Array(X.cols * outputs);
   const shared: number[] = [];
@@ -101,8 +110,8 @@ export function featureTerms(options: ProblemOptions, training: Training): Featu
   const lower = bound(options.lower, 'lower', -Infinity, training);
   const upper = bound(options.upper, 'upper', Infinity, training);
   checkBox(lower, upper, training);
-  const factors = options.penaltyFactors ? numbers(options.penaltyFactors, 'penaltyFactors', training, 0) : 1;
-  const linear = options.linear && numbers(options.linear, 'linear', training);
+  const factors = options.penaltyFactors ? numbers(options.penaltyFactors, 'penaltyFactors', training, 1, 0) : 1;
+  const linear = options.linear && numbers(options.linear, 'linear', training, 0);
   const isGrouped = options.l1Inf !== undefined || options.l1InfBall !== undefined;
   const groups = isGrouped ? groupsOf(options.groups, factors, training) : undefined;
   return { variables: training.X.cols * training.targets.outputs, lower, upper, factors, linear, groups };

@@ -12,6 +12,7 @@ export interface Kind {
     | 'number'
     | 'numbers'
     | 'text'
+    | 'texts'
     | 'choice'
     | 'switch'
     | `${'numbers' | 'weights' | 'bounds' | 'ids' | 'json'}-file`;

@@ -23,6 +23,7 @@ const onOff = (): Kind => ({ wanted: 'true or false', from: 'switch', allows: (v
 export function problemOptions(): Table<ProblemOptions> {
   const size = number('a finite number, 0 or more', (value) => value >= 0 && value <= LARGEST_VALUE);
   const columns = oneOrMore('names or positions of columns', ['string', 'number']);
+  const unflagged = { ...columns, from: undefined };
   const bound: Kind = {
     wanted: 'a number, or an array with one for each feature',
     from: 'bounds-file',
@@ -35,6 +36,11 @@ export function problemOptions(): Table<ProblemOptions> {
     positive: [oneOrMore('labels', ['string', 'number', 'boolean']), 'labels', 'the labels of the positive class'],
     target: [columns, 'columns', 'the columns of a table to predict, by name or position'],
     ignore: [columns, 'columns', 'the columns of a table to leave out'],
+    // The command line has these four among the flags for reading.
+    text: [unflagged],
+    numeric: [unflagged],
+    categorical: [unflagged],
+    missing: [{ ...unflagged, wanted: 'strings or numbers' }],
     classWeight: [choice(['balanced']), 'balanced', 'give each class the same total weight'],
     intercept: [onOff(), undefined, 'fit no intercept'],
     normalizeRows: [onOff(), undefined, 'scale each row to unit length'],

@@ -6,13 +6,14 @@ import type { LossName } from '../../problem/losses/index.js';
 import type { Prox } from '../../problem/regularizers/user-prox.js';
 import type { Method, Progress } from '../../solvers/report.js';
 import type { ColumnList } from '../../tables/names.js';
+import type { ColumnHints } from '../../tables/table.js';
 import type { CrossValidation, Model, PathOption } from '../model.js';
 
 /** One bound for all features, or one for each. Null, like an infinite bound, is none. */
 export type Bound = number | null | ArrayLike<number | null>;
 
 /** What is minimized. docs/problems.md gives the exact objective. */
-export interface ProblemOptions {
+export interface ProblemOptions extends ColumnHints {
   /** By default it is inferred from the target, and a note of the model says so. */
   loss?: LossName;
   /** The labels of the positive class. By default the greater of two. */

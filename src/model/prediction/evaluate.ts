@@ -1,10 +1,15 @@
 import { checkWeights, invalid, isRecord, show } from '../../data/input.js';
 import { checkLabels, isNumeric, type Label, type Labels } from '../../data/labels.js';
-import { gather } from '../../linalg/vector.js';
+import { finish } from '../../data/work.js';
+import { gather, range } from '../../linalg/vector.js';
 import { plural, quoteAll } from '../../messages/wording.js';
-import { labelMatcher } from '../../tables/encoding-match.js';
-import { labelledRows, targetOf, weightsOf } from '../../tables/encoding-roles.js';
+import { missingTokens } from '../../tables/encoding/apply.js';
+import { truthMatcher } from '../../tables/encoding/match.js';
+import { type TargetInquiry, targetOf, weightsOf } from '../../tables/encoding/targets.js';
 import { findColumns } from '../../tables/names.js';
+import { areRecords } from '../../tables/records.js';
+import { namesOf } from '../../tables/table.js';
+import { takeTableRows } from '../../tables/take-rows.js';
 import { checkModel } from '../check-model.js';
 import type { Metrics, Model } from '../model.js';
 import { type Dataset, isTableData } from '../training/dataset.js';
@@ -22,29 +27,33 @@ export interface Evaluation extends Metrics {
 type Answers = Omit<Outcomes, 'targets'> & { y: Labels };
 
 /** The rows that have a target, with their margins. Undefined if there are none. */
-function answersIn(model: Model, data: Dataset, { X, targets }: NewData, margins: Float64Array): Answers | undefined {
-  if (!isTableData(data)) {
-    if (data.y === undefined || X.rows === 0) return undefined;
-    const weights = data.weights === undefined ? undefined : checkWeights(data.weights, X.rows);
-    return { y: checkLabels(data.y, X.rows), margins, weights };
-  }
-  const { table, weights: given } = data;
-  const rows = targets && labelledRows(table, targets);
-  if (!targets || !rows?.length) return undefined;
-  const { y, written } = targetOf(table, targets, rows);
-  const names = table.columns.map(({ name }) => name);
-  const isColumn = typeof given === 'string' || typeof given === 'number';
-  const listed = isColumn ? weightsOf(table, findColumns(names, given, 'weights')[0]) : given;
+function answersIn(model: Model, { X, data, targets }: NewData, margins: Float64Array): Answers | undefined {
+  const { weights: given } = data;
+  const weightsFor = (rows: Int32Array) => {
+    if (given === undefined) return undefined;
+    if (!isTableData(data) || typeof given === 'object') return gather(checkWeights(given, X.rows), rows);
+    return weightsOf(data.table, findColumns(namesOf(data.table), given, 'weights')[0], rows);
+  };
+  if (data.y !== undefined && X.rows > 0)
+    return { y: checkLabels(data.y, X.rows), margins, weights: weightsFor(range(X.rows)) };
+  if (!isTableData(data) || !targets?.length) return undefined;
+  const { footer, hints } = data.table;
+  const table = footer && X.rows > 1 ? finish(takeTableRows(data.table, range(X.rows - 1))) : data.table;
+  const classes = model.positive ?? model.classes;
+  const missing = missingTokens(model.encoding?.missing, hints?.missing);
+  const inquiry = { table, missing, notes: [], classes, wants: classes ? 'classes' : 'numbers' } as TargetInquiry;
+  const { rows, y, written } = finish(targetOf(targets, inquiry));
+  if (rows.length === 0) return undefined;
   return {
-    y: checkLabels(typeof (model.positive ?? model.classes)?.[0] === 'string' ? (written ?? y) : y, rows.length),
+    y: checkLabels(typeof classes?.[0] === 'string' ? (written ?? y) : y, rows.length),
     margins: gather(margins, rows, model.weights.length),
-    weights: listed && gather(checkWeights(listed, table.rows), rows),
+    weights: weightsFor(rows),
   };
 }
 
 /** Each value's place among some labels, or −1. `loose` hears of each spelling that is not the label's own. */
 function placesAmong(labels: Label[], values: Labels['values'], loose: (found: Label, label: Label) => void) {
-  const match = labelMatcher(labels.map(String));
+  const match = truthMatcher(labels.map(String));
   const known = new Map<Label, number>();
   return Int32Array.from(values as ArrayLike<Label>, (value) => {
     let place = known.get(value);
@@ -79,8 +88,8 @@ function classTargets(model: Model, classes: Label[], { values }: Labels, notes:
 }
 
 /** Judges margins that are already known. Undefined if the data has no target. */
-export function judge(model: Model, data: Dataset, features: NewData, scores: Float64Array): Evaluation | undefined {
-  const answers = answersIn(model, data, features, scores);
+export function judge(model: Model, features: NewData, scores: Float64Array): Evaluation | undefined {
+  const answers = answersIn(model, features, scores);
   if (!answers) return undefined;
   const { y, margins, weights } = answers;
   const head = headOf(model);
@@ -96,10 +105,11 @@ export function judge(model: Model, data: Dataset, features: NewData, scores: Fl
 /** Accuracy, AUC and log loss for a classifier, or RMSE and R² for a regression, on data that has the target. */
 export function evaluate(model: Model, data: Dataset): Evaluation {
   checkModel(model);
-  if (!isRecord(data)) throw invalid(`the data must be { X, y } or the result of reading a file, not ${show(data)}`);
+  if (!isRecord(data) && !areRecords(data))
+    throw invalid(`the data must be { X, y }, an array of records or the result of reading a file, not ${show(data)}`);
   const features = featuresFor(model, data);
-  const evaluation = judge(model, data, features, scoresOf(model, features.X));
+  const evaluation = judge(model, features, scoresOf(model, features.X));
   if (evaluation) return { ...evaluation, notes: [...features.notes, ...evaluation.notes] };
-  const target = isTableData(data) ? `values of ${quoteAll(model.targetNames ?? [])}` : 'y';
+  const target = isTableData(features.data) && model.targetNames ? `values of ${quoteAll(model.targetNames)}` : 'y';
   throw invalid(`the data has no ${target} to compare the predictions with`);
 }

@@ -1,40 +1,87 @@
 // Data to predict on, matched with the features of a model.
 
-import { checkMatrix, invalid, isRecord, type MatrixInput } from '../../data/input.js';
+import { checkMatrix, invalid, isRecord, isTensor } from '../../data/input.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
+import { finish } from '../../data/work.js';
 import { count, plural } from '../../messages/wording.js';
-import { applyEncoding } from '../../tables/encoding-apply.js';
+import { applyEncoding } from '../../tables/encoding/apply.js';
+import { type Encoding, isFeature } from '../../tables/encoding/encoding.js';
+import { foldName } from '../../tables/names.js';
+import { TEXT } from '../../tables/records.js';
+import { lastLabel, namesOf, placeOf, type Table } from '../../tables/table.js';
+import { ValueColumn } from '../../tables/value-column.js';
 import type { Model } from '../model.js';
-import { type ArrayData, type Dataset, isTableData } from '../training/dataset.js';
+import { type ArrayData, isTableData, type Tabular, tabulate } from '../training/dataset.js';
 
 export interface NewData {
   X: Matrix;
+  /** What was given, with records and texts as a table. */
+  data: Tabular | ArrayData;
   /** The places of a table's target columns, if it has them. */
   targets?: number[];
   notes: string[];
 }
 
-export function featuresFor(model: Model, data: MatrixInput | Dataset): NewData {
-  if (isTableData(data)) {
-    if (model.encoding) return applyEncoding(model.encoding, data.table);
-    throw invalid('the model was fitted on a matrix, so it cannot tell which columns of a table are its features');
+/** Texts go to a model's only column, whatever its name. Records may leave out a field that training rows left out too. */
+function completed(table: Table, { imputed }: Model, encoding: Encoding): Table {
+  const features = encoding.columns.filter(isFeature);
+  if (table.hints?.text === TEXT && features.length === 1)
+    return { ...table, columns: [{ ...table.columns[0], name: features[0].name }] };
+  const names = namesOf(table);
+  const absent = features.filter(
+    ({ name }) => !names.includes(name) && !names.some((it) => foldName(it) === foldName(name)),
+  );
+  const optional = absent.filter((it) =>
+    it.role === 'category' ? it.categories[0] === '' : imputed?.some(({ column }) => column === it.name),
+  );
+  if (optional.length === 0 || absent.length === features.length) return table;
+  return {
+    ...table,
+    columns: [...table.columns, ...optional.map(({ name }) => new ValueColumn(name).finish(table.rows))],
+  };
+}
+
+/** Whether a value is one record or one text, rather than a form that holds many. */
+function isSingle(data: unknown): boolean {
+  if (!isRecord(data)) return typeof data === 'string';
+  return !(
+    Object(data.X) === data.X ||
+    isTableData(data) ||
+    isTensor(data) ||
+    ('cols' in data && 'values' in data) ||
+    'then' in data
+  );
+}
+
+export function featuresFor(model: Model, given: unknown): NewData {
+  const { features, encoding } = model;
+  const found = finish(tabulate(encoding && isSingle(given) ? [given] : given));
+  if (isTableData(found)) {
+    if (!encoding)
+      throw invalid('the model was fitted on a matrix, so it cannot tell which columns of a table are its features');
+    const table = found.table.typed ? completed(found.table, model, encoding) : found.table;
+    const encoded = finish(applyEncoding(encoding, table));
+    const footer =
+      table.footer &&
+      !encoding.columns.some((it) => it.role === 'category' && it.categories.includes(lastLabel(table)));
+    if (footer)
+      encoded.notes.push(`${placeOf(table, table.rows - 1)} may be a row of totals, and is predicted like any other`);
+    return { data: { ...found, table: { ...table, footer } }, ...encoded };
   }
-  const {
-    X: given,
-    format,
-    indexBase,
-  } = isRecord(data) && 'X' in data ? (data as ArrayData) : ({ X: data } as ArrayData);
+  const data = (isRecord(found) && 'X' in found ? found : { X: found }) as unknown as ArrayData;
+  const { format, indexBase } = data;
   if (format === 'libsvm' && model.indexBase !== undefined && indexBase !== model.indexBase) {
     throw invalid(
       `the model counts features from ${model.indexBase}, but the file was read as counting from ${indexBase}; ` +
         `read it with \`indexBase\` ${model.indexBase}, or pass its X alone if that reading is right`,
     );
   }
-  const X = checkMatrix(given);
-  const { features } = model;
+  const isOneRow = isTensor(data.X) && data.X.dims.length === 1 && features > 1;
+  const X = checkMatrix(isOneRow && isTensor(data.X) ? { data: data.X.data, dims: [1, data.X.dims[0]] } : data.X);
   // Sparse formats leave trailing features out, so their widths may differ. A table's encoding has no such slack.
-  if (X.rows > 0 && X.cols !== features && (!isSparse(X) || model.encoding))
+  if (X.rows > 0 && X.cols !== features && (!isSparse(X) || encoding))
     throw invalid(`the data has ${plural(X.cols, 'column')}, but the model has ${plural(features, 'feature')}`);
-  const extra = `the data has ${count(X.cols)} features; those beyond the model's ${count(features)} have no weight`;
-  return { X, notes: X.cols > features ? [extra] : [] };
+  const extra = () =>
+    `the data has ${count(X.cols)} features; those beyond the model's ${count(features)} have no weight`;
+  return { X, data, notes: X.cols > features ? [extra()] : [] };
 }

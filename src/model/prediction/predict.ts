@@ -1,10 +1,9 @@
-import type { MatrixInput } from '../../data/input.js';
 import type { Label } from '../../data/labels.js';
-import { checkModel } from '../check-model.js';
+import { checkModelOnce } from '../check-model.js';
 import type { Model } from '../model.js';
 import { callback, checkAgainst, choice, type OptionSpec, usage } from '../options/option-kinds.js';
 import type { PredictOptions } from '../options/options.js';
-import type { Dataset } from '../training/dataset.js';
+import type { Dataset, Features } from '../training/dataset.js';
 import { featuresFor } from './new-data.js';
 import { hasProbabilities, headOf, isMulticlass, logProbabilities, logSigmoid, winner } from './outputs.js';
 import { scoresOf } from './scores.js';
@@ -12,12 +11,17 @@ import { scoresOf } from './scores.js';
 /** One entry a row, which is an array where there are several values to a row. */
 export type Predictions = Label[] | Label[][];
 
+/** Many rows in any form, or one record or one text. */
+export type Predictable = Features | Dataset | object | string;
+
 export function predictOptions(): Record<keyof PredictOptions, OptionSpec> {
   return {
     type: [choice(['label', 'probability', 'score']), 'name', 'label, probability or score (default: label)'],
     onNote: [callback()],
   };
 }
+
+const NO_OPTIONS = {};
 
 function byRow<Value>(rows: number, width: number, value: (at: number) => Value): Value[] | Value[][] {
   if (width === 1) return Array.from({ length: rows }, (_, row) => value(row));
@@ -48,20 +52,16 @@ export function predictionsFrom(model: Model, margins: Float64Array, type: Predi
  * Each row's label or value, its scores x·w + b, or its probabilities in the order of `model.classes`.
  * A table's columns are matched by name.
  */
+export function predict(model: Model, data: Predictable, options: PredictOptions & { type: 'probability' }): number[][];
 export function predict(
   model: Model,
-  data: MatrixInput | Dataset,
-  options: PredictOptions & { type: 'probability' },
-): number[][];
-export function predict(
-  model: Model,
-  data: MatrixInput | Dataset,
+  data: Predictable,
   options: PredictOptions & { type: 'score' },
 ): number[] | number[][];
-export function predict(model: Model, data: MatrixInput | Dataset, options?: PredictOptions): Predictions;
-export function predict(model: Model, data: MatrixInput | Dataset, options: PredictOptions = {}): Predictions {
-  checkAgainst(predictOptions(), options);
-  checkModel(model);
+export function predict(model: Model, data: Predictable, options?: PredictOptions): Predictions;
+export function predict(model: Model, data: Predictable, options: PredictOptions = NO_OPTIONS): Predictions {
+  if (options !== NO_OPTIONS) checkAgainst(predictOptions(), options);
+  checkModelOnce(model);
   checkType(model, options.type);
   const { X, notes } = featuresFor(model, data);
   for (const note of notes) options.onNote?.(note);

@@ -1,9 +1,9 @@
 // The margins x·w + b of a model on rows of data.
 import { checkEntries, sortIndices } from '../../data/entries.js';
 import { invalid } from '../../data/input.js';
-import { type CsrMatrix, type DenseMatrix, isSparse, type Matrix } from '../../data/matrix.js';
+import { type CsrMatrix, type DenseMatrix, forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
 import { euclideanLength } from '../../data/scaling.js';
-import type { Model } from '../model.js';
+import type { Model, SparseVector } from '../model.js';
 
 /** A model's first `features` features and its intercepts, laid out as a solver's point. */
 export function pointOf({ weights, intercepts, features: all }: Model, features = all): Float64Array {
@@ -59,14 +59,58 @@ export function rowLengths(given: Matrix): Float64Array {
   return new Float64Array(X.rows).map((_, row) => euclideanLength(X.values, start(row), start(row + 1)) || 1);
 }
 
-/** `outputs` margins a row. The features of a sparse X that the point lacks have no weight. */
+/** The weight of a feature, by bisection. */
+function weightOf({ indices, values }: SparseVector, feature: number): number {
+  if (indices[feature] === feature) return values[feature];
+  let low = 0;
+  for (let high = indices.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (indices[middle] < feature) low = middle + 1;
+    else high = middle;
+  }
+  return indices[low] === feature ? values[low] : 0;
+}
+
+/** The same sums from the model's own lists, for too few entries to pay for laying out a point. */
+function lookedUpProducts(X: Matrix, { weights }: Model, out: Float64Array): void {
+  for (let i = 0; i < X.rows; i++) {
+    for (const [c, vector] of weights.entries()) {
+      let sum = 0;
+      forEachInRow(X, i, (j, value) => {
+        sum += j >= 0 && j < X.cols ? value * weightOf(vector, j) : Number.NaN;
+      });
+      out[i * weights.length + c] = sum;
+    }
+  }
+}
+
+/** x·w + b, for each row and output. The features of a sparse X that the model lacks have no weight. */
+export function scoresOf(model: Model, X: Matrix): Float64Array {
+  const { intercepts } = model;
+  const outputs = intercepts.length;
+  const features = Math.min(model.features, X.cols);
+  const margins = new Float64Array(X.rows * outputs);
+  if (X.rows === 1 || 8 * X.values.length < features) lookedUpProducts(X, model, margins);
+  else if (isSparse(X)) sparseProducts(X, pointOf(model, features), outputs, margins);
+  else denseProducts(X, pointOf(model, features), outputs, margins);
+  return finishMargins(X, margins, intercepts, model.options.normalizeRows ? rowLengths(X) : undefined);
+}
+
 export function marginsAt(X: Matrix, point: Float64Array, outputs: number, lengths?: Float64Array): Float64Array {
   const margins = new Float64Array(X.rows * outputs);
   if (isSparse(X)) sparseProducts(X, point, outputs, margins);
   else denseProducts(X, point, outputs, margins);
-  const intercepts = point.subarray(point.length - outputs);
+  return finishMargins(X, margins, point.subarray(point.length - outputs), lengths);
+}
+
+function finishMargins(
+  X: Matrix,
+  margins: Float64Array,
+  intercepts: ArrayLike<number>,
+  lengths?: Float64Array,
+): Float64Array {
   for (let i = 0, at = 0; i < X.rows; i++) {
-    for (let c = 0; c < outputs; c++, at++) {
+    for (let c = 0; c < intercepts.length; c++, at++) {
       margins[at] = margins[at] / (lengths ? lengths[i] : 1) + intercepts[c];
       if (Number.isFinite(margins[at])) continue;
       checkEntries(X);
@@ -74,9 +118,4 @@ export function marginsAt(X: Matrix, point: Float64Array, outputs: number, lengt
     }
   }
   return margins;
-}
-
-export function scoresOf(model: Model, X: Matrix): Float64Array {
-  const point = pointOf(model, Math.min(model.features, X.cols));
-  return marginsAt(X, point, model.weights.length, model.options.normalizeRows ? rowLengths(X) : undefined);
 }

@@ -1,13 +1,21 @@
 import { isRecord, type MatrixInput, type Numbers } from '../../data/input.js';
 import type { TargetInput } from '../../data/labels.js';
+import type { Work } from '../../data/work.js';
+import { areRecords, tableOfRecords } from '../../tables/records.js';
 import type { Table } from '../../tables/table.js';
 
+/** Plain objects, which make a table with a column for each field. */
+export type Records = readonly object[];
+
+/** What a model can score: a matrix, records, or texts. */
+export type Features = MatrixInput | Records | readonly string[];
+
 export interface ArrayData {
-  X: MatrixInput;
-  /** Needed for everything but prediction. */
+  X: Features;
+  /** Needed for everything but prediction. Records may hold their target instead. */
   y?: TargetInput;
-  /** One a row, none negative. */
-  weights?: Numbers;
+  /** One a row, none negative. Records may name the field that holds them. */
+  weights?: Numbers | string;
   featureNames?: readonly string[];
   /** These three come from a reader. */
   format?: string;
@@ -23,8 +31,19 @@ export interface TableDataset {
   notes?: readonly string[];
 }
 
-export type Dataset = ArrayData | TableDataset;
+export type Dataset = ArrayData | TableDataset | Records;
 
-export function isTableData(data: unknown): data is TableDataset {
+/** A table, perhaps with its targets beside it. */
+export type Tabular = TableDataset & Pick<ArrayData, 'y'>;
+
+export function isTableData(data: unknown): data is Tabular {
   return isRecord(data) && isRecord(data.table) && Array.isArray(data.table.columns);
+}
+
+/** Records and texts as a table, and anything else as it is. Fields for which `wants` is false may be left out. */
+export function* tabulate(data: unknown, wants?: (name: string) => boolean): Work<unknown> {
+  if (areRecords(data)) return { table: yield* tableOfRecords(data, wants) };
+  if (!isRecord(data) || !areRecords(data.X)) return data;
+  const { X, ...rest } = data;
+  return { ...rest, table: yield* tableOfRecords(X, wants) };
 }

@@ -5,6 +5,7 @@ import type { Settings } from '../../solvers/report.js';
 import type { Session, Solution, Start } from '../../solvers/session.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
 import { openSvm, takesOutputs } from '../../solvers/svm/session.js';
+import { type Encoding, isFeature, widthOf } from '../../tables/encoding/encoding.js';
 import { isSignConstraint, termsOf } from '../options/check-options.js';
 import type { ProblemOptions, SolverOptions } from '../options/options.js';
 import { OutputByOutput } from './output-by-output.js';
@@ -24,7 +25,18 @@ export interface Solver {
   solve(penalty: Penalty, settings: Settings, from?: Estimate): Promise<Solved>;
 }
 
-export function problemOf({ X, loss, targets, weights }: Training, options: ProblemOptions): Problem {
+/** Marks the features of free text. Scaling a rare word to unit variance would all but free it from the penalty. */
+function termsIn({ columns }: Encoding, features: number): Uint8Array {
+  const marks = new Uint8Array(features);
+  let first = 0;
+  for (const column of columns.filter(isFeature)) {
+    marks.fill(Number(column.role === 'text'), first, first + widthOf(column));
+    first += widthOf(column);
+  }
+  return marks;
+}
+
+export function problemOf({ X, loss, targets, weights, origin }: Training, options: ProblemOptions): Problem {
   return {
     X,
     loss: smoothLoss(loss),
@@ -34,6 +46,7 @@ export function problemOf({ X, loss, targets, weights }: Training, options: Prob
     intercept: options.intercept ?? true,
     normalizeRows: options.normalizeRows,
     standardize: options.standardize,
+    unscaled: options.standardize && origin.encoding ? termsIn(origin.encoding, X.cols) : undefined,
   };
 }
 

@@ -4,7 +4,7 @@ import { invalid, show } from '../../data/input.js';
 import { type Coding, codeLabels, isNumeric, type Label, type Labels, sortLabels } from '../../data/labels.js';
 import { count, quoteAll } from '../../messages/wording.js';
 import { couplesOutputs, isRegression, type LossName } from '../../problem/losses/index.js';
-import { labelMatcher } from '../../tables/encoding-match.js';
+import { labelMatcher } from '../../tables/encoding/match.js';
 import { foldLabel } from '../../tables/names.js';
 import type { ProblemOptions } from '../options/options.js';
 

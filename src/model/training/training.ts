@@ -1,20 +1,24 @@
 // From a user's data, as arrays or as a table, to checked training data.
 
 import { checkSize } from '../../backends/open.js';
+import { Pacer } from '../../compute/pacer.js';
 import { checkMatrix, checkWeights, invalid, isList, isRecord, show } from '../../data/input.js';
 import { checkLabels } from '../../data/labels.js';
 import type { Matrix } from '../../data/matrix.js';
 import { dropEmptyColumns } from '../../data/used-columns.js';
+import type { Work } from '../../data/work.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
 import { squared } from '../../problem/losses/squared.js';
-import { featureNames, learnEncoding } from '../../tables/encoding.js';
-import { applyEncoding } from '../../tables/encoding-apply.js';
-import { assignRoles, type Roles, targetOf, weightsOf } from '../../tables/encoding-roles.js';
+import type { LearntTable } from '../../tables/encoding/learn.js';
+import type { Roles } from '../../tables/encoding/roles.js';
+import type { TableTarget } from '../../tables/encoding/targets.js';
 import type { Table } from '../../tables/table.js';
+import { abortable } from '../abort.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { ProblemOptions, SolverOptions } from '../options/options.js';
-import { type ArrayData, type Dataset, isTableData, type TableDataset } from './dataset.js';
+import { type ArrayData, type Dataset, isTableData, tabulate } from './dataset.js';
+import { fromTable } from './from-table.js';
 import { inferLoss } from './infer-loss.js';
 import { encodeTargets, type Targets } from './targets.js';
 
@@ -28,13 +32,16 @@ export interface Training {
   /** As the user gave them, before any class weights. */
   weights?: Float64Array;
   /** What the model keeps about where its features came from. */
-  origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'imputed' | 'indexBase'>;
+  origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'imputed' | 'indexBase' | 'rows'>;
   notes: string[];
   /** The table behind X, if there is one. */
-  source?: { table: Table; roles: Roles };
+  source?: { table: Table; roles: Roles } & Pick<LearntTable, 'relearn'>;
 }
 
-type Unlabelled = Omit<Training, 'loss' | 'targets' | 'features'> & { y: unknown; spelt?: string[] };
+export type Unlabelled = Omit<Training, 'loss' | 'targets' | 'features'> & { y: unknown } & Pick<
+    TableTarget,
+    'written'
+  >;
 
 /** Whether an empty column's weight is sure to be zero, and nothing else depends on its being there. */
 function ignoresEmptyColumns(options: ProblemOptions & Pick<SolverOptions, 'method'>): boolean {
@@ -44,16 +51,26 @@ function ignoresEmptyColumns(options: ProblemOptions & Pick<SolverOptions, 'meth
   return allowsZero && method === 'auto' && byFeature.every((option) => option === undefined);
 }
 
-export function prepareTraining(
-  data: Dataset,
-  options: ProblemOptions & Pick<SolverOptions, 'onNote' | 'method'>,
-): Training {
-  if (!isRecord(data) || !('X' in data || isTableData(data)))
-    throw invalid(`the data must be { X, y } or the result of reading a file, not ${show(data)}`);
+type Options = ProblemOptions & Pick<SolverOptions, 'onNote' | 'method' | 'signal'>;
+
+export function prepareTraining(data: Dataset, options: Options): Promise<Training> {
+  return abortable(options.signal, () => new Pacer(options.signal).run(prepare(data, options)));
+}
+
+function* prepare(dataset: Dataset, options: Options): Work<Training> {
+  const data = yield* tabulate(dataset);
+  if (!isRecord(data) || !('X' in data || isTableData(data))) {
+    if (Array.isArray(data) && data.length === 0) throw invalid('the data has no rows');
+    throw invalid(`the data must be { X, y }, an array of records or the result of reading a file, not ${show(data)}`);
+  }
   // Other fields are let be, but weights under another name would be dropped in silence.
   const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));
   if (misnamed) throw invalid(`the data has a field ${misnamed}; row weights go in \`weights\``);
-  const { y: given, spelt, ...found } = isTableData(data) ? fromTable(data, options) : fromArrays(data, options);
+  const {
+    y: given,
+    written,
+    ...found
+  } = isTableData(data) ? yield* fromTable(data, options) : fromArrays(data as never, options);
   const { weights } = found;
   const { X, used } = (!found.source && ignoresEmptyColumns(options) && dropEmptyColumns(found.X)) || {
     X: found.X,
@@ -65,16 +82,15 @@ export function prepareTraining(
   const checkOutputs = (outputs: number) =>
     checkSize({ X, outputs, loss: squared, targets: new Float64Array(0), intercept: true });
   // A class written as 007 is a code, and must be predicted as 007.
-  const isPadded = !isRegression(loss) && spelt?.some((text) => /^0\d/.test(text));
-  const labels = isPadded ? checkLabels(spelt, X.rows) : y;
+  const labels = written && !isRegression(loss) ? checkLabels(written, X.rows) : y;
   const targets = encodeTargets(labels, { loss, positive: options.positive, weights, notes, checkOutputs });
   for (const note of notes) options.onNote?.(note);
   return { ...found, X, features: found.X.cols, used, loss, targets, notes };
 }
 
 function fromArrays(data: ArrayData, options: ProblemOptions): Unlabelled {
-  for (const name of ['target', 'ignore'] as const) {
-    if (options[name] !== undefined) throw usage(`\`${name}\` names columns of a table, but this data is a matrix`);
+  for (const name of ['target', 'ignore', 'text', 'numeric', 'categorical', 'missing'] as const) {
+    if (options[name] !== undefined) throw usage(`\`${name}\` is for a table, but this data is a matrix`);
   }
   if (data.y === undefined)
     throw invalid(data.format ? 'the file has no labels; give a file of them as `labels`' : 'the data has no y');
@@ -91,17 +107,4 @@ function checkNames(names: unknown, cols: number): string[] {
   const copy = isList(names) ? Array.from(names) : [];
   if (copy.length === cols && copy.every((name) => typeof name === 'string')) return copy;
   throw invalid(`featureNames must hold a string for each of the ${cols} columns of X`);
-}
-
-function fromTable({ table, weights: given }: TableDataset, { target, ignore }: ProblemOptions): Unlabelled {
-  if (table.rows === 0) throw invalid('the data has no rows');
-  const column = typeof given === 'string' || typeof given === 'number' ? given : undefined;
-  const roles = assignRoles(table, { target, ignore, weights: column });
-  const listed = roles.weights === undefined ? given : weightsOf(table, roles.weights);
-  const weights = listed === undefined ? undefined : checkWeights(listed, table.rows);
-  const { names, y, written } = targetOf(table, roles.targets);
-  const encoding = learnEncoding(table, roles);
-  const { X, imputed, notes } = applyEncoding(encoding, table);
-  const origin = { targetNames: names, featureNames: featureNames(encoding), encoding, imputed };
-  return { X, y, spelt: written, weights, origin, notes: [...roles.notes, ...notes], source: { table, roles } };
 }

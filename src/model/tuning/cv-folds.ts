@@ -1,3 +1,4 @@
+import { Pacer } from '../../compute/pacer.js';
 import { countNonzeros } from '../../linalg/vector.js';
 import { weightsOf } from '../../problem/problem.js';
 import { measure } from '../prediction/metrics.js';
@@ -34,7 +35,9 @@ export class FoldPaths {
   async #follow(fold: number, values: number[]): Promise<void> {
     const { whole, folds, sweep } = this;
     const { options } = sweep;
-    const { training, heldOut } = split(whole, folds, fold, problemOf(whole, options).weights);
+    const { training, heldOut } = await new Pacer(options.signal).run(
+      split(whole, folds, fold, problemOf(whole, options).weights),
+    );
     const { X, loss, targets, weights } = heldOut;
     const { outputs, classes } = targets;
     const lengths = options.normalizeRows ? rowLengths(X) : undefined;

@@ -1,5 +1,6 @@
 import { checkEntries } from '../../data/entries.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
+import { isFeature } from '../../tables/encoding/encoding.js';
 import { AbortError, abortable } from '../abort.js';
 import { fitTraining } from '../fit.js';
 import type { CrossValidation, Model, PathOption } from '../model.js';
@@ -7,7 +8,7 @@ import { checkOptions, isSignConstraint, termsOf } from '../options/check-option
 import { usage } from '../options/option-kinds.js';
 import type { CvOptions } from '../options/options.js';
 import { hasProbabilities } from '../prediction/outputs.js';
-import { type Dataset, isTableData } from '../training/dataset.js';
+import type { Dataset } from '../training/dataset.js';
 import { withSolver } from '../training/solver.js';
 import { prepareTraining, type Training } from '../training/training.js';
 import { type Curve, curveOf, meanMetrics, signOf } from './cv-curve.js';
@@ -31,11 +32,15 @@ function metricFor(loss: LossName, wanted?: Metric): Metric {
 }
 
 /** A table's columns come in any units. They are standardized unless some option is given in those units. */
-function standardizesByDefault(data: Dataset, options: CvOptions): boolean {
+function standardizesByDefault({ origin }: Training, options: CvOptions): boolean {
   const { standardize, normalizeRows, values, l2, linear } = options;
   const hasUnits =
     normalizeRows || values || l2 || linear || !termsOf(options).every((term) => isSignConstraint(options, term));
-  return isTableData(data) && standardize === undefined && !hasUnits;
+  return (
+    origin.encoding?.columns.some((it) => isFeature(it) && it.role !== 'text') === true &&
+    standardize === undefined &&
+    !hasUnits
+  );
 }
 
 /** Whether the best value is near the end of the grid, with the metric still gaining over the last `span` points. */
@@ -104,9 +109,13 @@ async function validate(
 /** Chooses a penalty or radius by cross-validation, and fits it on all rows. `model.cv` holds the curve. */
 export async function cv(data: Dataset, options: CvOptions = {}): Promise<Model & { cv: CrossValidation }> {
   checkOptions('cv', options);
-  const over = checkSweep(options);
-  const training = prepareTraining(data, options);
-  const standardize = standardizesByDefault(data, options);
+  checkSweep(options);
+  const training = await prepareTraining(data, options);
+  const over = checkSweep(
+    options,
+    training.origin.encoding?.columns.some(({ role }) => role === 'text'),
+  );
+  const standardize = standardizesByDefault(training, options);
   if (standardize) {
     const note =
       "`standardize` is on, as it is by default when cross-validating a table; weights are in the table's units";

@@ -3,10 +3,9 @@
 import { invalid } from '../../data/input.js';
 import { Random } from '../../data/random.js';
 import { takeRows } from '../../data/subset.js';
+import type { Work } from '../../data/work.js';
 import { gather, range } from '../../linalg/vector.js';
 import { plural } from '../../messages/wording.js';
-import { type Encoding, learnEncoding } from '../../tables/encoding.js';
-import { applyEncoding } from '../../tables/encoding-apply.js';
 import { classOfRows } from '../training/targets.js';
 import type { Training } from '../training/training.js';
 
@@ -45,35 +44,20 @@ export function assignFolds({ X, loss, targets, weights }: Training, wanted: num
   };
 }
 
-/**
- * The encoding with what it imputes learnt from some rows. The categories stay, so that every fold has the same
- * features: one that those rows lack is a column of zeros, and tells the fit nothing.
- */
-function refilled(encoding: Encoding, learnt: Encoding): Encoding {
-  const columns = learnt.columns.map((column, k) => {
-    const whole = encoding.columns[k];
-    return column.role === 'category' && whole.role === 'category'
-      ? { ...column, categories: whole.categories }
-      : column;
-  });
-  return { ...learnt, columns };
-}
-
 export interface Split {
   training: Training;
   heldOut: Training;
 }
 
 /** `scoring` is the weight of each row in a held-out metric. */
-export function split(whole: Training, { rows, foldOf }: Folds, fold: number, scoring?: Float64Array): Split {
-  const { source, origin, targets } = whole;
+export function* split(whole: Training, { rows, foldOf }: Folds, fold: number, scoring?: Float64Array): Work<Split> {
+  const { source, targets } = whole;
   const inside = rows.filter((row) => foldOf[row] !== fold);
   const outside = rows.filter((row) => foldOf[row] === fold);
-  const encoding =
-    source && origin.encoding && refilled(origin.encoding, learnEncoding(source.table, source.roles, inside));
+  const X = source?.relearn ? yield* source.relearn(inside) : whole.X;
   const part = (chosen: Int32Array, weights?: Float64Array): Training => ({
     ...whole,
-    X: source && encoding ? applyEncoding(encoding, source.table, chosen).X : takeRows(whole.X, chosen),
+    X: takeRows(X, chosen),
     targets: { ...targets, values: gather(targets.values, chosen, targets.outputs) },
     weights: weights && gather(weights, chosen),
   });

@@ -14,7 +14,7 @@ import { checkSweep, solveAlong, sweepOf } from './sweep.js';
 export async function path(data: Dataset, options: PathOptions = {}): Promise<Path> {
   checkOptions('path', options);
   const over = checkSweep(options);
-  const training = prepareTraining(data, options);
+  const training = await prepareTraining(data, options);
   const sweep = sweepOf(over, options, training);
   const result: Path = { over, values: [], models: [] };
   let latest: Model | undefined;

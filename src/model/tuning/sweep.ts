@@ -12,13 +12,16 @@ import type { Training } from '../training/training.js';
 
 export const isRadius = (over: PathOption): boolean => over === 'l1Ball' || over === 'l1InfBall';
 
-/** The option that varies. Refuses what cannot go with it. */
-export function checkSweep(options: PathOptions): PathOption {
+/** The option that varies. Refuses what cannot go with it. Texts do better under l2, since many words each tell a little. */
+export function checkSweep(options: PathOptions, hasText = false): PathOption {
   const terms = termsOf(options);
   const sparsity = PATH_OPTIONS.find((name) => terms.some((term) => term === name));
   const lacksL1 =
     options.loss === 'hinge' || options.l1 === 0 || terms.some((term) => term !== 'lower' && term !== 'upper');
-  const over = options.over ?? sparsity ?? (options.groups ? 'l1Inf' : lacksL1 ? 'l2' : 'l1');
+  const over =
+    options.over ??
+    sparsity ??
+    (options.groups ? 'l1Inf' : lacksL1 || (hasText && !options.l2 && !options.penaltyFactors) ? 'l2' : 'l1');
   checkCombination({ ...options, [over]: 1 });
   const ends = (['values', 'minRatio', over] as const).filter((name) => options[name] !== undefined);
   if (ends.length > 1) throw usage(`\`${ends[0]}\` and \`${ends[1]}\` both say where the path ends; give one`);

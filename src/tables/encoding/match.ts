@@ -1,8 +1,9 @@
-import { SvrgError } from '../errors.js';
-import { plural, quoteAll } from '../messages/wording.js';
+import { SvrgError } from '../../errors.js';
+import { plural, quoteAll } from '../../messages/wording.js';
+import { isMissing, MISSING, truthOf } from '../cells/numbers.js';
+import { foldLabel, nameFinder } from '../names.js';
+import { namesOf, type Table } from '../table.js';
 import { type EncodedColumn, type Encoding, isFeature } from './encoding.js';
-import { foldLabel, nameFinder } from './names.js';
-import type { Table } from './table.js';
 
 export interface ColumnMatch {
   /** For each of the encoding's columns, its place in the table, or -1. Every feature has one. */
@@ -21,7 +22,7 @@ export function matchColumns(encoding: Encoding, table: Table): ColumnMatch {
     const [needed, present] = [lacking, table.columns].map((columns) => quoteAll(columns.map(({ name }) => name)));
     throw new SvrgError(
       'input',
-      `the model needs ${plural(lacking.length, 'more column')}: ${needed}; the file has ${present}`,
+      `the model needs ${plural(lacking.length, 'more column')}: ${needed}; the ${table.typed ? 'data' : 'file'} has ${present}`,
     );
   }
   const places = useNames ? named : byPosition(encoding, table);
@@ -34,7 +35,7 @@ export function matchColumns(encoding: Encoding, table: Table): ColumnMatch {
 }
 
 function byName(encoding: Encoding, table: Table): number[] {
-  const names = table.columns.map(({ name }) => name);
+  const names = namesOf(table);
   const find = nameFinder(names);
   const known = new Set(encoding.columns.map(({ name }) => name));
   return encoding.columns.map(({ name }) => {
@@ -83,5 +84,18 @@ export function labelMatcher(known: readonly string[]): (text: string) => number
   return (text) => {
     const found = find(text);
     return found.length === 1 ? found[0] : -1;
+  };
+}
+
+/** The same, but if the labels are true and false in some spelling, any other spelling matches too. */
+export function truthMatcher(known: readonly string[]): (text: string) => number {
+  const match = labelMatcher(known);
+  const truths = known.length <= 2 + MISSING.length ? known.map(truthOf) : [];
+  const isBoolean = truths.every((truth, k) =>
+    Number.isNaN(truth) ? isMissing(known[k]) : truths.indexOf(truth) === k,
+  );
+  return (text) => {
+    const place = match(text);
+    return place < 0 && isBoolean ? truths.indexOf(truthOf(text)) : place;
   };
 }

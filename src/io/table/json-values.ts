@@ -1,0 +1,77 @@
+import { count } from '../../messages/wording.js';
+import { badInput, LIMITS } from '../limits.js';
+
+/**
+ * Cuts JSON text into its outermost arrays and objects, or into the elements of one outer array, and parses each by itself.
+ * So neither JSON Lines nor a long array is ever held as text.
+ */
+export class JsonSplitter {
+  #depth = 0;
+  #inString = false;
+  #isEscaped = false;
+  #held = '';
+  #line = 1;
+  #startLine = 1;
+
+  /** Values that start at `level` are given to `take`. At level 1, each character outside them is passed over. */
+  constructor(
+    private readonly level: 0 | 1,
+    private readonly take: (value: unknown, line: number) => void,
+  ) {}
+
+  push(text: string): void {
+    let start = 0;
+    for (let at = 0; at < text.length; at++) {
+      const character = text[at];
+      if (character === '\n') this.#line++;
+      if (this.#inString) {
+        this.#inString = this.#isEscaped || (character !== '"' && character !== '\n');
+        this.#isEscaped = !this.#isEscaped && character === '\\';
+      } else if (character === '{' || character === '[') {
+        if (this.#depth++ === this.level) [start, this.#startLine] = [at, this.#line];
+      } else if (character === '}' || character === ']') {
+        if (--this.#depth === this.level) this.#parse(text.slice(start, at + 1));
+        else if (this.#depth < 0) throw badInput(`line ${this.#line}: the JSON has a ${character} too many`);
+      } else if (this.#depth > this.level) this.#inString = character === '"';
+      else if (!/[\s,]/.test(character))
+        throw badInput(`line ${this.#line}: each row of JSON must be an object or an array`);
+    }
+    if (this.#depth > this.level) this.#held += text.slice(start);
+    if (this.#held.length > LIMITS.jsonCharacters)
+      throw badInput(
+        `line ${this.#startLine}: a JSON value is longer than the limit of ${count(LIMITS.jsonCharacters)} characters; save it as JSON Lines`,
+      );
+  }
+
+  finish(): void {
+    if (this.#depth > 0)
+      throw badInput(`line ${this.#depth > this.level ? this.#startLine : this.#line}: the JSON is cut short`);
+  }
+
+  #parse(last: string): void {
+    const text = this.#held + last;
+    this.#held = '';
+    this.take(parseLeniently(text, this.#startLine), this.#startLine);
+  }
+}
+
+/** Python writes NaN, and ids may have more digits than a float holds. */
+function parseLeniently(text: string, line: number): unknown {
+  const mend = (token: string) =>
+    token[0] === '"'
+      ? token
+      : token === 'NaN'
+        ? 'null'
+        : /^-?\d/.test(token)
+          ? `"${token}"`
+          : token.replace('Infinity', '1e999');
+  try {
+    return JSON.parse(
+      /NaN|Infinity|[:,[ ]-?\d{16}/.test(text)
+        ? text.replace(/"(?:[^"\\]|\\.)*"|NaN|Infinity|(?<![\d.e+-])-?\d{16,}(?![\d.eE])/g, mend)
+        : text,
+    );
+  } catch (error) {
+    throw badInput(`line ${line}: the JSON is malformed (${(error as Error).message})`);
+  }
+}

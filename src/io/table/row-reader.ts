@@ -1,0 +1,233 @@
+import { finish } from '../../data/work.js';
+import { range } from '../../linalg/vector.js';
+import { plural, quote } from '../../messages/wording.js';
+import { isWord } from '../../tables/cells/numbers.js';
+import { detached } from '../../tables/levels.js';
+import { findColumns } from '../../tables/names.js';
+import { type Column, cellText, lastLabel, placeOf, type Table } from '../../tables/table.js';
+import { takeTableRows } from '../../tables/take-rows.js';
+import { trimmed, withRoom } from '../arrays.js';
+import type { Job } from '../job.js';
+import { badInput, checkLimit, checkShape, LIMITS } from '../limits.js';
+import { ColumnBuilder } from './column.js';
+import { isComment } from './delimiter.js';
+import type { Layout } from './layout.js';
+import { distinctNames } from './naming.js';
+import { type CsvRecord, hasWidth, isBlank, RecordSplitter } from './records.js';
+import { settleColumns } from './settle.js';
+
+const TOTAL = /^((grand |sub)?totals?|sum|mean|average|summe|gesamt|totale?|合計|合计):?$/i;
+
+/** Sorts the records of a file into rows and the rest, and gathers the rows' cells by column. */
+export class RowReader {
+  private readonly splitter: RecordSplitter;
+  private readonly names: string[];
+  /** None for a column that is ignored. */
+  private readonly builders: (ColumnBuilder | undefined)[];
+  private readonly kept: { at: number; cells: string[] }[];
+  private lines = new Int32Array(0);
+  private rows = 0;
+  /** Rows that wait to be stored. */
+  private data: CsvRecord[] = [];
+  /** Empty rows, a row of totals and lines of words, which are no data if they prove to end the file. */
+  private tail: CsvRecord[] = [];
+  /** The lines of the empty rows that stand between others. */
+  private readonly empty: number[] = [];
+  private totalIsCategory = false;
+  private readonly skipped = new Map<string, { times: number; firstLine: number }>();
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly delimiter: string,
+    private nextLine: number,
+    private readonly job: Job,
+  ) {
+    checkLimit(layout.width, LIMITS.tableColumns, 'columns');
+    this.splitter = new RecordSplitter(
+      delimiter,
+      (record, text) => this.sort(record, text),
+      job.options.quote,
+      layout.width,
+    );
+    this.names = distinctNames(layout.header ?? new Array(layout.width).fill(''), job);
+    const ignored = new Set(findColumns(this.names, job.options.ignore, 'ignore'));
+    const declared = new Set(findColumns(this.names, job.options.categorical, 'categorical'));
+    const spellingLimit = Math.max(32, Math.min(4096, 2 ** 18 / layout.width));
+    this.builders = this.names.map((_, at) =>
+      ignored.has(at) ? undefined : new ColumnBuilder(declared.has(at), spellingLimit),
+    );
+    this.kept = findColumns(this.names, job.options.keep, 'keep').map((at) => ({ at, cells: [] }));
+  }
+
+  read(lines: string[]): void {
+    for (const text of lines) {
+      const line = this.nextLine++;
+      if (line >= this.layout.dataLine) this.splitter.push(text, line);
+    }
+    this.store();
+  }
+
+  /** A line that starts with # is a row if it has a row's cells, with text first and numbers where they belong. */
+  private isComment(record: CsvRecord, text: string): boolean {
+    const { width, numeric } = this.layout;
+    const { cells } = record;
+    if (!hasWidth(record, width)) return isComment(text) || (cells.length === 1 && cells[0].startsWith('#'));
+    return isComment(text) && (numeric.has(0) || [...numeric].some((at) => isWord(cells[at])));
+  }
+
+  private totalIn({ cells }: CsvRecord): number | undefined {
+    const at = cells[0] === '' ? 1 : 0;
+    return this.layout.width > 1 && TOTAL.test(cells[at]) ? at : undefined;
+  }
+
+  /** Adds a record to the data, sets it aside, or refuses it. */
+  private sort(record: CsvRecord, text: string): void {
+    const { cells, line } = record;
+    const { header, width } = this.layout;
+    if (cells[0] === '' && isBlank(record)) {
+      // An empty line is a row only where a row has no delimiter.
+      if (cells.length >= width && this.tail.length < LIMITS.rows) this.tail.push(record);
+    } else if (cells[0][0] === '#' && this.isComment(record, text)) this.skip('comment', line);
+    else if (header?.every((name, at) => name === cells[at]) && width > 1 && header.some(isWord))
+      this.skip('repeated header', line);
+    else if (
+      cells.length === 1 &&
+      width > 2 &&
+      isWord(cells[0]) &&
+      this.tail.filter((held) => !isBlank(held)).length < 20
+    )
+      this.tail.push(record);
+    else {
+      this.totalIsCategory ||= this.tail.some((held) => this.totalIn(held) !== undefined);
+      const isTotal = !this.totalIsCategory && this.totalIn(record) !== undefined;
+      if (!isTotal || this.tail.some((held) => !isBlank(held))) this.accept(this.tail.splice(0));
+      if (isTotal) this.tail.push(record);
+      else this.data.push(this.checked(record));
+    }
+  }
+
+  private accept(records: CsvRecord[]): void {
+    for (const record of records) {
+      if (isBlank(record)) this.empty.push(record.line);
+      this.data.push(this.checked(record));
+    }
+  }
+
+  private skip(what: string, line: number): void {
+    const { times = 0, firstLine = line } = this.skipped.get(what) ?? {};
+    this.skipped.set(what, { times: times + 1, firstLine });
+  }
+
+  private checked(record: CsvRecord): CsvRecord {
+    const { header, width } = this.layout;
+    if (hasWidth(record, width)) return record;
+    const advice =
+      record.cells.length > width
+        ? 'quote any cell that holds the delimiter, or set `delimiter` or `skipLines`'
+        : 'mend the line, or set `delimiter` or `skipLines`';
+    const usual = header ? 'the header has' : 'other lines have';
+    throw badInput(`line ${record.line} has ${plural(record.cells.length, 'cell')}, but ${usual} ${width}; ${advice}`);
+  }
+
+  private store(): void {
+    const { builders, job, data: records } = this;
+    this.data = [];
+    checkShape(this.rows + records.length, builders.length, (this.rows + records.length) * builders.length);
+    this.lines = withRoom(this.lines, this.rows, records.length, job.shareRead);
+    for (const { line } of records) this.lines[this.rows++] = line;
+    for (let at = 0; at < builders.length; at++) {
+      const builder = builders[at];
+      if (!builder) continue;
+      builder.reserve(records.length, job.shareRead);
+      for (const { cells } of records) builder.add(cells[at]);
+    }
+    for (const { at, cells } of this.kept) for (const record of records) cells.push(detached(record.cells[at]));
+  }
+
+  /** Settles the tail. A last row that starts with Total may be data, unless that word stands where a number belongs. */
+  private endRows(): { footer: boolean } {
+    const { job, tail, layout } = this;
+    const total = tail.findIndex((record) => this.totalIn(record) !== undefined && hasWidth(record, layout.width));
+    const footer = total >= 0 && !layout.numeric.has(this.totalIn(tail[total]) ?? 0);
+    if (footer) this.accept(tail.splice(0, total + 1));
+    this.store();
+    const below = tail.filter((record) => !isBlank(record));
+    if (this.rows === 0 && below.length > 0) this.checked(below[0]);
+    if (this.rows === 0) throw badInput(layout.header ? 'the file has a header but no rows' : 'the file has no rows');
+    if (below.length > 0)
+      job.notes.push(belowTheTable(below.length, below[0].line, below[0].cells[0] || below[0].cells[1]));
+    return { footer };
+  }
+
+  async finish(): Promise<Table> {
+    const { job, layout, splitter } = this;
+    splitter.finish();
+    const { footer } = this.endRows();
+    for (const [what, { times, firstLine }] of this.skipped) {
+      job.notes.push(`skipped ${plural(times, what)} among the rows, from line ${firstLine} on`);
+    }
+    if (splitter.strays.length > 0)
+      job.notes.push(
+        `took the quote in ${plural(splitter.strays.length, 'line')} for an ordinary character, from line ${splitter.strays[0]} on; \`quote\` none does so in all`,
+      );
+
+    const lines = trimmed(this.lines, this.rows);
+    const { columns, decimal } = await settleColumns(
+      this.names,
+      this.builders,
+      { lines, delimiter: this.delimiter },
+      job,
+    );
+    // A delimiter at the end of every line makes no column.
+    const isEmpty = (column: Column) => column.kind === 'number' && column.values.every(Number.isNaN);
+    while (columns.length > 1 && !layout.header?.[columns.length - 1] && isEmpty(columns[columns.length - 1]))
+      columns.pop();
+    const kept = this.kept.map(({ at, cells }) => ({ name: this.names[at], cells }));
+    const table = {
+      rows: this.rows,
+      columns,
+      header: layout.header !== undefined,
+      blankTail: layout.width - columns.length,
+      lines,
+      decimal,
+      footer,
+      kept,
+    };
+    const { lines: rows = lines, ...rest } = this.withoutSums(table);
+    const empty = this.empty.filter((line) => line < rows[rest.rows - 1]);
+    if (empty.length > 0)
+      job.notes.push(`the table has ${plural(empty.length, 'empty row')} between others, from line ${empty[0]} on`);
+    return { ...rest, lines: rows };
+  }
+
+  private withoutSums(table: Table): Table {
+    const { notes } = this.job;
+    const [sums, last] = [countSums(table.columns), table.rows - 1];
+    if (!table.footer && sums > 1)
+      notes.push(`${placeOf(table, last)} holds the sums of the rows above; if it is a row of totals, delete it`);
+    if (!table.footer || sums === 0) return table;
+    const isEmpty = (row: number) => table.columns.every((column) => cellText(column, row) === undefined);
+    let end = last;
+    while (end > 1 && isEmpty(end - 1)) end--;
+    notes.push(belowTheTable(1, this.lines[last], lastLabel(table)));
+    return finish(takeTableRows(table, range(end)));
+  }
+}
+
+function belowTheTable(lines: number, first: number, text: string): string {
+  return `skipped ${plural(lines, 'line')} below the table, from line ${first} (${quote(text)}) on`;
+}
+
+/** In how many columns the last row is the sum of the others. It is 0 if the row has any other number. */
+function countSums(columns: Column[]): number {
+  let sums = 0;
+  for (const column of columns) {
+    if (column.kind !== 'number' || column.values.length < 4) continue;
+    const last = column.values[column.values.length - 1];
+    if (Number.isNaN(last)) continue;
+    const sum = column.values.subarray(0, -1).reduce((total, value) => total + (value || 0), 0);
+    if (!(Math.abs(sum - last) <= 1e-6 * Math.abs(sum))) return 0;
+    if (sum !== 0) sums++;
+  }
+  return sums;
+}

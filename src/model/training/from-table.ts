@@ -1,0 +1,79 @@
+// Training data from a table: which rows and columns take part, and what becomes of them.
+import { checkRowCount, checkWeights, invalid, isList } from '../../data/input.js';
+import type { Work } from '../../data/work.js';
+import { gather, range } from '../../linalg/vector.js';
+import { plural, quote, quoteAll } from '../../messages/wording.js';
+import { isRegression } from '../../problem/losses/index.js';
+import { featureNames } from '../../tables/encoding/feature-names.js';
+import { learnEncoding } from '../../tables/encoding/learn.js';
+import { assignRoles, type Roles } from '../../tables/encoding/roles.js';
+import { targetOf, weightsOf } from '../../tables/encoding/targets.js';
+import { lastLabel, placeOf, type Table } from '../../tables/table.js';
+import { takeTableRows } from '../../tables/take-rows.js';
+import { needsLiteralColumns } from '../options/column-lists.js';
+import { usage } from '../options/option-kinds.js';
+import type { ProblemOptions } from '../options/options.js';
+import type { Tabular } from './dataset.js';
+import type { Unlabelled } from './training.js';
+
+function* withoutFooter(table: Table, notes: string[]): Work<Table> {
+  if (!table.footer || table.rows === 1) return table;
+  const last = table.rows - 1;
+  notes.push(`left out ${placeOf(table, last)} (${quote(lastLabel(table))}), as a row of totals`);
+  return yield* takeTableRows(table, range(last));
+}
+
+function* targetsOf(table: Table, roles: Roles, y: unknown, { loss, positive }: ProblemOptions, notes: string[]) {
+  if (y !== undefined) return { rows: range(table.rows), y, names: undefined, written: undefined };
+  const wants = loss && isRegression(loss) ? 'numbers' : loss || positive !== undefined ? 'classes' : undefined;
+  const target = yield* targetOf(roles.targets, { table, missing: roles.missing, told: roles.told, notes, wants });
+  const { rows, names } = target;
+  if (rows.length === 0) throw invalid(`no row has a value of the target ${quoteAll(names)}`);
+  if (rows.length < table.rows) {
+    const gap = rows.findIndex((row, i) => row !== i);
+    const first = placeOf(table, gap < 0 ? rows.length : gap);
+    notes.push(`left out ${plural(table.rows - rows.length, 'row')} with no target, from ${first} on`);
+  }
+  return target;
+}
+
+export function* fromTable(data: Tabular, options: ProblemOptions): Work<Unlabelled> {
+  const { weights: given } = data;
+  if (data.table.rows === 0) throw invalid('the data has no rows');
+  const y = options.target === undefined || data.table.typed ? data.y : undefined;
+  if (y !== undefined && options.target !== undefined) throw usage('`target` and y both say what to predict; give one');
+  const notes: string[] = [];
+  const whole = yield* withoutFooter(data.table, notes);
+  const column = typeof given === 'string' || typeof given === 'number' ? given : undefined;
+  const roles = assignRoles(whole, { ...options, weights: column }, y !== undefined);
+  const target = yield* targetsOf(whole, roles, y, options, notes);
+  const { rows } = target;
+  if (isList(given))
+    checkRowCount('`weights`', given.length === whole.rows ? data.table.rows : given.length, data.table.rows);
+  const listed =
+    roles.weights === undefined
+      ? given && gather(checkWeights(given, isList(given) ? given.length : 0), rows)
+      : weightsOf(whole, roles.weights, rows);
+  const weights = listed === undefined ? undefined : checkWeights(listed, rows.length);
+  const table = yield* takeTableRows(whole, rows);
+  const literal = needsLiteralColumns(table, roles, options);
+  if (literal)
+    notes.push(`each column is taken as plain numbers or categories, since \`${literal}\` counts on those features`);
+  const { encoding, X, imputed, relearn, notes: onColumns } = yield* learnEncoding(table, roles, literal !== undefined);
+  if (X.cols === 0) throw invalid('the texts have no words to predict from');
+  return {
+    X,
+    y: target.y,
+    written: target.written,
+    weights,
+    origin: {
+      ...(target.names && { targetNames: target.names }),
+      featureNames: featureNames(encoding),
+      encoding,
+      imputed,
+      rows: X.rows,
+    },
+    notes: [...notes, ...roles.notes, ...onColumns],
+    source: { table, roles, relearn },
+  };
+}

@@ -1,0 +1,62 @@
+// A column's cells as times, and the features of a time.
+import { inStretches, type Work } from '../../data/work.js';
+import { DAY, dateOfNumber, HOUR, readDate } from '../cells/dates.js';
+import { sampleOf } from '../levels.js';
+import { type PlainColumn, spread } from '../table.js';
+import type { Block } from './blocks.js';
+import type { DateFeature } from './encoding.js';
+
+const YEAR = 365.25 * DAY;
+
+/** Whether some of the dates can be read only with the day first, or only with the month first. Undefined if neither. */
+export function provedOrder(texts: string[]): boolean | undefined {
+  for (const text of texts) {
+    const [, first, second] = /^(\d\d?)[-/.] ?(\d\d?)[-/.]/.exec(text) ?? [];
+    if (first === undefined && /^\d{4}/.test(text)) return undefined;
+    if (+first > 12 !== +second > 12) return +first > 12;
+  }
+  return undefined;
+}
+
+/** Each row's time, or NaN. */
+export function* readTimes(column: PlainColumn, dayFirst: boolean): Work<Float64Array> {
+  const source = column.kind === 'number' ? column.values : column.levels;
+  const times = new Float64Array(source.length);
+  const timeOf = (cell: string | number) =>
+    typeof cell === 'number' || /^\d+$/.test(cell) ? dateOfNumber(+cell) : readDate(cell, dayFirst);
+  yield* inStretches(times.length, 100, (from, to) => {
+    for (let k = from; k < to; k++) times[k] = timeOf(source[k]);
+  });
+  return column.kind === 'number' ? times : spread(column, times);
+}
+
+/** Whether nine in ten of some texts are dates. */
+export function areDates(texts: string[]): boolean {
+  const sample = sampleOf(texts);
+  const dates = sample.filter((text) => !Number.isNaN(readDate(text, true)) || !Number.isNaN(readDate(text, false)));
+  return dates.length > 0 && dates.length >= 0.9 * sample.length - Number(dates.length > 2);
+}
+
+const cycle = (value: number, period: number) => ((Math.floor(value) % period) + period) % period;
+
+export const PARTS = {
+  weekdays: (time: number) => cycle(time / DAY + 4, 7),
+  months: (time: number) => new Date(time).getUTCMonth(),
+  hours: (time: number) => cycle(time / HOUR, 24),
+};
+
+export function* dateBlocks(feature: DateFeature, times: Float64Array): Work<Block[]> {
+  const { origin } = feature;
+  const blocks: Block[] = [];
+  if (origin !== null)
+    blocks.push({ kind: 'values', width: 1, values: times.map((time) => (time - origin) / YEAR), fill: [0] });
+  for (const part of ['weekdays', 'months', 'hours'] as const) {
+    if (feature[part].length === 0) continue;
+    const places = new Int32Array(times.length);
+    yield* inStretches(times.length, 20, (from, to) => {
+      for (let row = from; row < to; row++) places[row] = feature[part].indexOf(PARTS[part](times[row]));
+    });
+    blocks.push({ kind: 'one-hot', width: feature[part].length, places });
+  }
+  return blocks;
+}

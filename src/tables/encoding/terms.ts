@@ -1,0 +1,48 @@
+// How often a vocabulary's terms occur in texts. A term is a word, or two with a space between. The words come first.
+import type { CsrMatrix } from '../../data/matrix.js';
+import type { Work } from '../../data/work.js';
+import type { Tokens } from '../cells/words.js';
+import { PairTable } from './pair-table.js';
+
+export interface TermIndex {
+  words: Map<string, number>;
+  pairs: PairTable;
+}
+
+export function indexTerms(terms: readonly string[]): TermIndex {
+  const index = { words: new Map<string, number>(), pairs: new PairTable(terms.length) };
+  for (const term of terms) {
+    const [first, second] = term.split(' ');
+    if (second === undefined) index.words.set(first, index.words.size);
+    else index.pairs.find(index.words.get(first) ?? -1, index.words.get(second) ?? -1, true);
+  }
+  return index;
+}
+
+/** A row for each text, with 1 + log(count) for each of its terms. A word that is no term has the id −1. */
+export function* termFrequencies({ ids, starts }: Tokens, { words, pairs }: TermIndex): Work<CsrMatrix> {
+  const rows = starts.length - 1;
+  const indptr = new Int32Array(rows + 1);
+  const [indices, values] = [new Int32Array(2 * starts[rows]), new Float32Array(2 * starts[rows])];
+  for (let k = 0, paused = 0; k < rows; k++) {
+    let end = indptr[k];
+    for (let at = starts[k]; at < starts[k + 1]; at++) {
+      if (ids[at] < 0) continue;
+      indices[end++] = ids[at];
+      const pair = at > starts[k] && ids[at - 1] >= 0 ? pairs.find(ids[at - 1], ids[at]) : -1;
+      if (pair >= 0) indices[end++] = words.size + pair;
+    }
+    indices.subarray(indptr[k], end).sort();
+    let size = indptr[k];
+    for (let at = size, next = at; at < end; at = next) {
+      while (next < end && indices[next] === indices[at]) next++;
+      indices[size] = indices[at];
+      values[size++] = next - at > 1 ? 1 + Math.log(next - at) : 1;
+    }
+    indptr[k + 1] = size;
+    if (starts[k] + k - paused < 2 ** 14) continue;
+    paused = starts[k] + k;
+    yield;
+  }
+  return { rows, cols: words.size + pairs.size, indptr, indices, values };
+}

@@ -1,0 +1,57 @@
+import { inStretches, type Work } from '../data/work.js';
+import { MISSING } from './cells/numbers.js';
+import type { Coded, PlainColumn } from './table.js';
+
+/** A slice of a string keeps the whole block of text alive, and a copy does not. */
+export const detached = (text: string): string => ` ${text}`.slice(1);
+
+/** Gives each distinct cell a code. One level serves every form of the same characters, and `true` or `false` in any case. */
+export class Levels {
+  readonly texts: string[] = [];
+  readonly #codes = new Map<string, number>();
+
+  codeOf(cell: string): number {
+    return this.#codes.get(cell) ?? this.#firstSight(detached(cell));
+  }
+
+  #firstSight(cell: string): number {
+    const level = cell.normalize();
+    const key = /^(true|false)$/i.test(level) ? level.toLowerCase() : level;
+    const missing = cell.length <= 4 ? MISSING.indexOf(cell) : -1;
+    const code =
+      missing >= 0 ? -1 - missing : ((key !== cell ? this.#codes.get(key) : undefined) ?? this.texts.push(level) - 1);
+    this.#codes.set(cell, code);
+    if (key !== cell) this.#codes.set(key, code);
+    return code;
+  }
+}
+
+/** Any column as codes. Numbers whose spelling is gone are spelt anew. */
+export function* codedOf(column: PlainColumn): Work<Coded> {
+  if (column.kind === 'text') return column;
+  if (column.spelling) return column.spelling;
+  const { values, words, padding = 0 } = column;
+  const [levels, codes] = [new Levels(), new Int32Array(values.length)];
+  yield* inStretches(values.length, 30, (from, to) => {
+    for (let row = from; row < to; row++)
+      codes[row] = Number.isNaN(values[row]) ? -1 : levels.codeOf(String(values[row]).padStart(padding, '0'));
+  });
+  for (const [k, row] of words?.rows.entries() ?? []) codes[row] = levels.codeOf(words?.texts[k] ?? '');
+  return { codes, levels: levels.texts };
+}
+
+/** How many rows hold each level. */
+export function countLevels({ codes, levels }: Coded, rows?: Int32Array): Int32Array {
+  const counts = new Int32Array(levels.length);
+  for (let i = 0; i < (rows ?? codes).length; i++) {
+    const code = codes[rows ? rows[i] : i];
+    if (code >= 0) counts[code]++;
+  }
+  return counts;
+}
+
+/** At most so many of some texts, evenly spaced. */
+export function sampleOf(texts: string[], most = 200): string[] {
+  if (texts.length <= most) return texts;
+  return Array.from({ length: most }, (_, k) => texts[Math.floor((k * texts.length) / most)]);
+}

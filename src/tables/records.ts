@@ -1,0 +1,80 @@
+// Tables from JavaScript's own forms: an array of objects, or of strings.
+import { invalid, isList, isRecord, show } from '../data/input.js';
+import { inStretches, type Work } from '../data/work.js';
+import type { Table } from './table.js';
+import { isDate, ValueColumn } from './value-column.js';
+
+/** Deeper objects are passed over, which also ends a cycle. */
+const DEEPEST = 8;
+
+/** The name of the one column that an array of strings makes. */
+export const TEXT = 'text';
+
+/** A field of a nested object is the column `outer.inner`. Columns come in the order in which they are first seen. */
+export class RecordTable {
+  rows = 0;
+  readonly columns = new Map<string, ValueColumn>();
+
+  /** `expected` is the number of rows, if it is known. Fields for which `wants` is false are passed over. */
+  constructor(
+    private readonly expected = 0,
+    private readonly wants?: (name: string) => boolean,
+  ) {}
+
+  add(record: Record<string, unknown>): void {
+    this.#addFields(record, '', 0);
+    this.rows++;
+  }
+
+  #addFields(record: Record<string, unknown>, prefix: string, depth: number): void {
+    for (const key of Object.keys(record)) {
+      const name = prefix + key;
+      let value = record[key];
+      if (typeof value === 'function' || (depth === 0 && this.wants?.(name) === false)) continue;
+      if (isRecord(value) && !isDate(value)) {
+        if (isList(value.data) && isList(value.dims)) value = value.data;
+        else {
+          if (depth < DEEPEST) this.#addFields(value, `${name}.`, depth + 1);
+          continue;
+        }
+      }
+      let column = this.columns.get(name);
+      if (!column) {
+        column = new ValueColumn(name, this.expected);
+        this.columns.set(name, column);
+      }
+      column.set(this.rows, value);
+    }
+  }
+
+  finish(): Table {
+    const columns = Array.from(this.columns.values(), (column) => column.finish(this.rows));
+    return { rows: this.rows, columns, header: true, typed: true };
+  }
+}
+
+/** Whether an array holds records or texts, rather than rows of numbers. */
+export function areRecords(data: unknown): data is readonly unknown[] {
+  if (!Array.isArray(data)) return false;
+  const first = data.find((entry) => entry !== null && entry !== undefined);
+  return typeof first === 'string' || isRecord(first);
+}
+
+export function* tableOfRecords(records: readonly unknown[], wants?: (name: string) => boolean): Work<Table> {
+  const table = new RecordTable(records.length, wants);
+  const areTexts = typeof records.find((entry) => entry !== null && entry !== undefined) === 'string';
+  const cost = areTexts
+    ? 200
+    : Object.values(records[0] ?? {}).reduce((sum: number, value) => sum + 50 + (isList(value) ? value.length : 0), 1);
+  yield* inStretches(records.length, cost, (from, to) => {
+    for (let row = from; row < to; row++) {
+      const record = records[row];
+      if (areTexts ? typeof (record ?? '') !== 'string' : !isRecord(record))
+        throw invalid(
+          `entry ${row} of the data, counted from 0, is ${show(record)}, but others are ${areTexts ? 'strings' : 'objects'}`,
+        );
+      table.add(areTexts ? { [TEXT]: record } : (record as Record<string, unknown>));
+    }
+  });
+  return { ...table.finish(), ...(areTexts && { hints: { text: TEXT } }) };
+}
