@@ -3,27 +3,12 @@ import { svrg } from '../support/built.js';
 import { inFreshProcess } from '../support/child.js';
 import { describe, type Recipe } from '../support/generate.js';
 import { duration, markdownTable, printSection, verdict } from '../support/print.js';
-import { timed } from '../support/timing.js';
+import { longestStall, timed } from '../support/timing.js';
 import { dense, type Shrink, solve, sparse, workload } from './workload.js';
 
 const MOST_SECONDS = 0.1;
 /** When to abort, as shares of a whole fit. */
 const MOMENTS = [0.02, 0.2, 0.4, 0.6, 0.8];
-
-async function longestStall(work: () => Promise<unknown>): Promise<number> {
-  let last = performance.now();
-  let longest = 0;
-  const tick = () => {
-    const now = performance.now();
-    longest = Math.max(longest, now - last);
-    last = now;
-  };
-  const timer = setInterval(tick, 1);
-  await work();
-  clearInterval(timer);
-  tick();
-  return longest / 1000;
-}
 
 const measure = inFreshProcess('abort', async (recipe: Recipe) => {
   const { data, options } = workload(recipe);

@@ -54,3 +54,19 @@ export async function pairedMedians(first: Timed, second: Timed, least = 3): Pro
   const [firsts, seconds] = long && least === 1 ? warmUp : await repeat(least, MEASURE);
   return [median(firsts), median(seconds)];
 }
+
+/** The longest that the event loop waits during some work, in seconds. */
+export async function longestStall(work: () => Promise<unknown>): Promise<number> {
+  let last = performance.now();
+  let longest = 0;
+  const tick = () => {
+    const now = performance.now();
+    longest = Math.max(longest, now - last);
+    last = now;
+  };
+  const timer = setInterval(tick, 1);
+  await work();
+  clearInterval(timer);
+  tick();
+  return longest / 1000;
+}

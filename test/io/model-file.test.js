@@ -38,7 +38,7 @@ test.each([
   [text.slice(0, 200), /damaged or cut short/],
   ['[1]', /not an svrg model/],
   ['{"weights": []}', /lacks "format"/],
-  [edited({ version: 2, weights: 'elsewhere' }), /version 2, from a newer svrg/],
+  [edited({ version: 99, weights: 'elsewhere' }), /version 99, from a newer svrg/],
   [edited({ loss: 'huber' }), /loss must be one of/],
   [edited({ weights: [{ indices: [1, 0], values: [1, 1] }] }), /weights\[0\].indices must be ascending/],
   [edited({ weights: [{ indices: [5], values: [1] }] }), /from 0 to 4/],

@@ -98,11 +98,17 @@ test('an endless line and a gzip bomb are refused', async () => {
 test('files of other kinds are named', async () => {
   for (const [content, message] of [
     ['', /empty/],
-    ['[{"a": 1}]', /JSON/],
+    ['[{"a": 1}', /JSON is cut short/],
+    [Uint8Array.of(0x80, 4, 0x95), /Python pickle/],
+    ['8\0\0\0\0\0\0\0{"a": 1}', /safetensors/],
+    ['1 |f a:0.5 b:2\n-1 |f a:1\n', /Vowpal Wabbit/],
+    ['1:0.5 1:3 2:1\n-1:2 1:1\n', /label:weight/],
+    ['2 3 2\n1 1:3 2:1\n0 1:1\n', /line of sizes/],
+    ['3, 7 1:1\n2 1:3\n', /list of labels/],
     ['<!DOCTYPE html>', /web page/],
     ['BZh91AY&SY', /bzip2/],
     ['a,b\n1,2\n\0', /line 3 has a zero byte/],
-    [await zipped({ '[Content_Types].xml': '' }), /spreadsheet.*save it as CSV/],
+    [await zipped({ '[Content_Types].xml': '' }), /Office document; save it as .xlsx or CSV/],
     [await zipped({ 'train.csv': '', 'test.csv': '' }), /"train.csv", "test.csv"/],
   ]) {
     expect(await refusal(read(content))).toMatch(message);

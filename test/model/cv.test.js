@@ -5,16 +5,17 @@ import { assignFolds } from '../../src/model/tuning/folds.js';
 import { csvOf, expectClose, expectPlainJson, expectRefusal, read, sample, shopRows, sum, toCsr } from './support.js';
 
 const { X, values, signs, names } = sample();
-const foldsOf = (data, options, count, seed = 0) => assignFolds(prepareTraining(data, options), count, seed).foldOf;
+const foldsOf = async (data, options, count, seed = 0) =>
+  assignFolds(await prepareTraining(data, options), count, seed).foldOf;
 
-test('folds are seeded, and share out each class evenly', () => {
-  const foldOf = foldsOf({ X, y: names }, {}, 4);
+test('folds are seeded, and share out each class evenly', async () => {
+  const foldOf = await foldsOf({ X, y: names }, {}, 4);
   for (const name of new Set(names)) {
     const sizes = [0, 1, 2, 3].map((fold) => names.filter((it, i) => it === name && foldOf[i] === fold).length);
     expect(Math.max(...sizes) - Math.min(...sizes)).toBeLessThanOrEqual(1);
   }
-  expect(foldsOf({ X, y: names }, {}, 4)).toEqual(foldOf);
-  expect(foldsOf({ X, y: names }, {}, 4, 1)).not.toEqual(foldOf);
+  expect(await foldsOf({ X, y: names }, {}, 4)).toEqual(foldOf);
+  expect(await foldsOf({ X, y: names }, {}, 4, 1)).not.toEqual(foldOf);
 });
 
 test('a fold of a table scores as if its rows were separate files, so scaling and imputation do not leak', async () => {
@@ -23,7 +24,7 @@ test('a fold of a table scores as if its rows were separate files, so scaling an
   rows[8][1] = 90_000;
   const data = await read(csvOf([header, ...rows]));
   const options = { target: 'sold', standardize: true, tol: 1e-12 };
-  const foldOf = foldsOf(data, options, 3);
+  const foldOf = await foldsOf(data, options, 3);
   const losses = [];
   for (const fold of [0, 1, 2]) {
     const part = (held) => read(csvOf([header, ...rows.filter((_, i) => (foldOf[i] === fold) === held)]));

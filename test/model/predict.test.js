@@ -161,7 +161,7 @@ describe('evaluate', () => {
     const { accuracy, notes } = evaluate(model, { X: [...rows, ...rows], y: ['YES.', ' no', 'yes', 'maybe'] });
     expect(accuracy).toBe(0.75);
     expect(notes).toEqual([expect.stringContaining('"YES." as "yes"'), expect.stringMatching(/1 row.*"maybe"/)]);
-    await expectRefusal(() => evaluate(model, { X: rows, y: [0, 0] }), 'input', /none of the data's labels/);
+    await expectRefusal(() => evaluate(model, { X: rows, y: [7, 7] }), 'input', /none of the data's labels/);
   });
 
   test('merges labels as the fit did', () => {

@@ -49,6 +49,8 @@ export function detectDelimiter(sample: string[], quoting?: Quoting): string {
       (delimiter === SPACES || !isEvenTail(records, width))
     )
       continue;
+    // Tabs that part every line evenly are no accident.
+    if (delimiter === '\t' && even.length === records.length && even.length > 2) return delimiter;
     const cells = even.slice(-50).flatMap((record) => record.cells.slice(0, 50));
     const score = even.length / records.length + cells.reduce((sum, cell) => sum + cleanliness(cell), 0) / cells.length;
     if (score > bestScore + 1e-9) [best, bestScore] = [delimiter, score];

@@ -54,7 +54,10 @@ export class Profile {
   isUnitsRow(record: CsvRecord): boolean {
     const units = this.overNumbers(record, (cell) => !isMissing(cell) && (isWord(cell) || isPlaceholder(cell)));
     if (this.overNumbers(record, isNumber).length > 0 || this.echoes(record).again.length > 0) return false;
-    return (units.length > 1 && units.some(isWord)) || /^[[(].*[\])]$/.test(units[0] ?? '');
+    return (
+      (units.length > 1 && (units.some(isWord) || record.cells.every((cell) => /^[-–—=]+$/.test(cell)))) ||
+      /^[[(].*[\])]$/.test(units[0] ?? '')
+    );
   }
 
   /** Whether a record names the columns. Throws where it could as well be data. */

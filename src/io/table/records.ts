@@ -98,13 +98,14 @@ export class RecordSplitter {
     if (cells.length !== this.#width) return true;
     // The first record may be a header.
     const known = this.#recent.slice(Number(this.#seen <= RECENT)).filter(({ length }) => length === cells.length);
-    const verdicts = cells.flatMap((_, at) => {
-      const [usual, found] = [known, rows].map((some) => some.map((row) => row[at]).filter((cell) => !isMissing(cell)));
+    const verdicts = cells.flatMap((cell, at) => {
+      if (cell.includes('\n')) return [];
+      const [usual, found] = [known, rows].map((some) => some.map((row) => row[at]).filter((it) => !isMissing(it)));
       if (usual.every(isNumber) && (usual.length > 0 || found.every(isNumber)))
         return found.length > 1 ? found.every(isNumber) : [];
       const values = new Set(usual);
       return usual.length >= 4 && 2 * values.size <= usual.length
-        ? 2 * found.filter((cell) => values.has(cell)).length > found.length
+        ? 2 * found.filter((it) => values.has(it)).length > found.length
         : [];
     });
     return verdicts.length > 0 ? verdicts.every(Boolean) : cells.length > 1 && rows.length > 2;

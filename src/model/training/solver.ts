@@ -25,13 +25,14 @@ export interface Solver {
   solve(penalty: Penalty, settings: Settings, from?: Estimate): Promise<Solved>;
 }
 
-/** Marks the features of free text. Scaling a rare word to unit variance would all but free it from the penalty. */
-function termsIn({ columns }: Encoding, features: number): Uint8Array {
+/** Marks words, weekdays, months and hours. Scaling so rare a feature to unit variance would all but free it from the penalty. */
+function rareFeatures({ columns }: Encoding, features: number): Uint8Array {
   const marks = new Uint8Array(features);
-  let first = 0;
+  let end = 0;
   for (const column of columns.filter(isFeature)) {
-    marks.fill(Number(column.role === 'text'), first, first + widthOf(column));
-    first += widthOf(column);
+    const first = end + Number(column.role === 'date' && column.origin !== null);
+    end += widthOf(column);
+    if (column.role === 'text' || column.role === 'date') marks.fill(1, first, end);
   }
   return marks;
 }
@@ -46,7 +47,7 @@ export function problemOf({ X, loss, targets, weights, origin }: Training, optio
     intercept: options.intercept ?? true,
     normalizeRows: options.normalizeRows,
     standardize: options.standardize,
-    unscaled: options.standardize && origin.encoding ? termsIn(origin.encoding, X.cols) : undefined,
+    unscaled: options.standardize && origin.encoding ? rareFeatures(origin.encoding, X.cols) : undefined,
   };
 }
 

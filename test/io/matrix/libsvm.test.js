@@ -45,7 +45,7 @@ test.each([
   ['1 2:1e', /"1e"/],
   ['1 2:.', /"\."/],
   ['1 2:1,5', /decimal point/],
-  ['1 2: 3', /feature 2 is missing/],
+  ['1 2: 3:1', /feature 2 is missing/],
   ['1 2', /expected index:value, but found "2"/],
   ['1 1.5:2', /found "1.5:2"/],
   ['1 -2:1', /negative/],
@@ -104,4 +104,8 @@ testWithData('the public samples have their known shapes', async () => {
   expect(await refusal(readDataFile(dataFile('formats/svmlight/svmlight_multilabel.txt')))).toMatch(
     /line 2.*one label/,
   );
+});
+
+test('a space may follow a colon', async () => {
+  expect(rowsOf((await read('1 1:2 3: .50\n')).X)).toEqual([[2, 0, 0.5]]);
 });

@@ -52,7 +52,6 @@ test('labels come from an array of text, or from a matrix of outputs', async () 
 
 test.each([
   ['NaN', sample('bad-nan.npy'), /X\[2, 2\] is NaN/],
-  ['three dimensions', sample('bad-cube.npy'), /shape \(2, 2, 6\)/],
   ['complex numbers', sample('bad-complex.npy'), /type "<c16"/],
   ['objects', npy('|O', '1,'), /Python objects/],
   ['two matrices', sample('bad-unclear.npz'), /"a", "b"; save the features as X/],
@@ -74,4 +73,15 @@ testWithData('the public SciPy samples are read', async () => {
   for (const name of ['csc_py2', 'csc_py3']) expect(rowsOf(await matrix(name))).toEqual([[0]]);
   const { rows, cols, values } = await matrix('blur_matrix');
   expect([rows, cols, values.length]).toEqual([17_595, 17_595, 211_104]);
+});
+
+test('an array of more dimensions gives a row for each entry of the first, in either order and in IDX', async () => {
+  const flat = [
+    [...X[0], ...X[1]],
+    [...X[2], ...X[3]],
+  ];
+  for (const name of ['cube.npy', 'cube-fortran.npy']) expect(rowsOf((await read(sample(name))).X)).toEqual(flat);
+  const images = Uint8Array.of(0, 0, 9, 3, 0, 0, 0, 2, 0, 0, 0, 2, 0, 0, 0, 6, ...flat.flat());
+  const data = await read(images, { labels: Uint8Array.of(0, 0, 8, 1, 0, 0, 0, 2, 7, 9) });
+  expect([rowsOf(data.X), [...data.y]]).toEqual([flat, [7, 9]]);
 });

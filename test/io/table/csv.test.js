@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import Papa from 'papaparse';
 import { expect, test } from 'vitest';
+import { fit } from '../../../src/index.js';
 import { readData } from '../../../src/io/read.js';
 import { readDataFile } from '../../../src/io/read-file.js';
 import { dataFile, testWithData } from '../../support/needs.js';
@@ -39,7 +40,7 @@ test.each([
   ['group names', `house,house,money\n${CLEAN}`],
   ['a row of units', [HEADER, 'm,,EUR', ...ROWS].join('\n')],
   ['a row of dashes', [HEADER, '-,-,-', ...ROWS].join('\n')],
-  ['empty rows', CLEAN.replaceAll('\n', '\n,,\n \n')],
+  ['empty lines, and empty rows at its end', `${CLEAN.replaceAll('\n', '\n \n')}\n,,\n,,\n`],
   ['a delimiter after each line', CLEAN.replaceAll('\n', ',\n')],
   ['a delimiter after each row', [HEADER, ...ROWS.map((row) => `${row},`)].join('\n')],
   ['totals and a source', `${CLEAN}Total,,1235802.5\nSource: a survey\n`],
@@ -130,7 +131,9 @@ test('a stray word is reported with its line and leaves the column numeric', asy
     const cells = Array.from({ length: rows }, (_, row) => (row === rows - 2 ? '0x1f' : row + 0.5));
     const data = await read(`a,b\n\n${cells.map((cell) => `${cell},1`).join('\n')}`);
     expect(columnsOf(data).a).toEqual(cells.map((cell) => (cell === '0x1f' ? Number.NaN : cell)));
-    expect(data.notes).toEqual([expect.stringContaining(`line ${rows + 1}: column "a" has "0x1f"`)]);
+    expect((await fit(data, { target: 'b', loss: 'squared' })).notes[0]).toContain(
+      `line ${rows + 1}: column "a" has "0x1f"`,
+    );
   }
 });
 
@@ -167,8 +170,8 @@ test.each([
   ['a,b\n1,2\n3,4,5\n6,7', /^line 3 has 3 cells/],
   ['a,b\n1,5,2\n7,5,4\n3,5,4', /^line 2 has 3 cells/],
   ['1,2\n3,4,5\n6,7,8', /^line 1 has 2 cells/],
-  ['a,b\n1,2\n"3,4\n5,6', /^line 3: a quote opens and is never closed/],
-  ['a,b\n1,2\n"x,4\n"y",6', /^line 3: a quote opens, and closes in the middle of a cell on line 4/],
+  ['a,b\n1,2\n"3,4,5\n5,6', /^line 3: a quote opens and is never closed/],
+  ['a,b\n1,2\n"x\n"y",6', /^line 3: a quote opens, and closes in the middle of a cell on line 4/],
   ['a,b,c\n#1,2,3\n#2,3\n#3,4,5', /^line 3 has 2 cells/],
   ['a,b\n', /header but no rows/],
   ['# only a comment\n', /no rows/],

@@ -13,7 +13,7 @@ test.each(['snappy', 'zstd'])('columns of every type are read from row groups pa
       flag: ['true', 'false', undefined],
       zip: ['007', undefined, '007'],
       day: ['2024-02-29', undefined, '1969-12-31'],
-      nested: expect.stringMatching(/holds lists.*`ignore`/),
+      nested: expect.stringMatching(/row 3.*a list of 2.*lists of 1.*`ignore`/),
       __index_level_0__: undefined,
     });
   }
