@@ -23,5 +23,6 @@ model = pipeline.make_pipeline(
 ).fit(*read(sys.argv[1]))
 seconds = time.perf_counter() - start
 texts, kinds = read(sys.argv[2])
+accuracy = metrics.accuracy_score(kinds, model.predict(texts))
 log_loss = metrics.log_loss(kinds, model.predict_proba(texts))
-print(json.dumps({"seconds": seconds, "accuracy": model.score(texts, kinds), "logLoss": log_loss}))
+print(json.dumps({"seconds": seconds, "accuracy": accuracy, "logLoss": log_loss}))

@@ -48,8 +48,13 @@ export const PARTS = {
 export function* dateBlocks(feature: DateFeature, times: Float64Array): Work<Block[]> {
   const { origin } = feature;
   const blocks: Block[] = [];
-  if (origin !== null)
-    blocks.push({ kind: 'values', width: 1, values: times.map((time) => (time - origin) / YEAR), fill: [0] });
+  if (origin !== null) {
+    const values = new Float64Array(times.length);
+    yield* inStretches(times.length, 2, (from, to) => {
+      for (let row = from; row < to; row++) values[row] = (times[row] - origin) / YEAR;
+    });
+    blocks.push({ kind: 'values', width: 1, values, fill: [0] });
+  }
   for (const part of ['weekdays', 'months', 'hours'] as const) {
     if (feature[part].length === 0) continue;
     const places = new Int32Array(times.length);

@@ -1,3 +1,5 @@
+import { inStretches, type Work } from '../../data/work.js';
+
 /** Numbers the distinct pairs of word ids that it is given, from 0. A Map takes ten times the memory. */
 export class PairTable {
   /** The two ids of each pair. */
@@ -9,6 +11,11 @@ export class PairTable {
   constructor(readonly capacity: number) {
     this.pairs = new Int32Array(2 * capacity);
     this.#slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * capacity + 2)));
+  }
+
+  /** The first write to a page of memory is slow, and a few thousand pairs would reach every page at once. */
+  *touch(): Work<void> {
+    yield* inStretches(this.#slots.length, 1, (from, to) => this.#slots.fill(0, from, to));
   }
 
   /** The pair's number, or −1. If `adding`, a new pair gets the next number while there is room. */

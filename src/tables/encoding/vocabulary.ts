@@ -63,6 +63,7 @@ export function* learnVocabulary(column: Coded): Work<Vocabulary> {
   const [rowsOfText, length] = [countLevels(column), starts[column.levels.length]];
   const ofWord = yield* countRows(tokens, rowsOfText, seen.size, (at) => ids[at]);
   const table = new PairTable(Math.min(length, MOST_PAIRS));
+  yield* table.touch();
   const repeats = (id: number) => id >= 0 && ofWord[id] > 1;
   const ofPair = yield* countRows(tokens, rowsOfText, table.capacity, (at, first) =>
     at > first && repeats(ids[at - 1]) && repeats(ids[at]) ? table.find(ids[at - 1], ids[at], true) : -1,
