@@ -29,12 +29,13 @@ const creditsIn = (folder) =>
   bundled
     .filter((file) => file.startsWith(`${folder}/`))
     .flatMap((file) => readFileSync(file, 'utf8').match(/^\s*(?:\/\*.*?\*\/|(?:\/\/[^\n]*\n)+)/s) ?? [])
-    .filter((comment) => /copyright/i.test(comment) && !/redistribution and use/i.test(comment));
+    .filter((comment) => /copyright|\(c\)/i.test(comment) && !/redistribution and use/i.test(comment));
 
 const notices = [...packages].sort().map((folder) => {
-  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const { name, version, license, author } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const file = readdirSync(folder).find((it) => /^licen[cs]e/i.test(it));
-  const terms = [file ? readFileSync(join(folder, file), 'utf8') : license, ...new Set(creditsIn(folder))];
+  const brief = `Copyright ${author?.name ?? author ?? `the authors of ${name}`}. Licence: ${license}`;
+  const terms = [file ? readFileSync(join(folder, file), 'utf8') : brief, ...new Set(creditsIn(folder))];
   return `${name} ${version}\n\n${terms.map((text) => text.trim()).join('\n\n')}\n`;
 });
 // The Apache licence asks for a copy of itself, and AssemblyScript's is the plain text.

@@ -60,7 +60,10 @@ export function binaryFormat(head: Uint8Array): Format | undefined {
 
 export const isMatrixMarket = (head: Uint8Array): boolean => /^\s*%%?MatrixMarket/i.test(ascii(head));
 
-const isJson = (text: string) => /^\s*(\[\s*([[{"\]]|-?[\d.e]+\s*,.*\]\s*\n)|\{\s*["}])/.test(text);
+/** Leaves out the comment lines and the Markdown fence that may come before JSON. */
+export const pastRemarks = (text: string): string => text.replace(/^(\s*(#|\/\/|```).*[\r\n])*\s*/, '');
+
+const isJson = (text: string) => /^(\[\s*([[{"\]]|-?[\d.e]+\s*,.*\]\s*\n)|\{\s*["}])/.test(pastRemarks(text));
 
 /** Refuses what would otherwise be read as a table of nonsense. */
 export function refuseForeignText(head: Uint8Array): void {

@@ -83,6 +83,9 @@ describe.each([
     const fitIn = (page) => page.evaluate(() => app.fitOn('cpu', 40_000));
     const result = await fitIn(shared);
     expect(result).toMatchObject(solvedOn('cpu'));
+    // No worker starts until there has been enough work to pay for one.
+    for (let fits = 0; fits < 200 && (await shared.evaluate(() => workers.jobs)) === 0; fits++)
+      expect((await fitIn(shared)).objective).toBe(result.objective);
     expect((await fitIn(alone)).objective).toBe(result.objective);
     expect(await alone.evaluate(() => workers)).toEqual({ jobs: 0, errors: [] });
     const { jobs, errors, cores } = await shared.evaluate(() => ({ ...workers, cores: navigator.hardwareConcurrency }));

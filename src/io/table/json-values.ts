@@ -9,11 +9,12 @@ export class JsonSplitter {
   #depth = 0;
   #inString = false;
   #isEscaped = false;
+  #inRemark = false;
   #held = '';
   #line = 1;
   #startLine = 1;
 
-  /** Values that start at `level` are given to `take`. At level 1, each character outside them is passed over. */
+  /** Values that start at `level` are given to `take`. Comment lines and Markdown fences between them are passed over. */
   constructor(
     private readonly level: 0 | 1,
     private readonly take: (value: unknown, line: number) => void,
@@ -24,7 +25,8 @@ export class JsonSplitter {
     for (let at = 0; at < text.length; at++) {
       const character = text[at];
       if (character === '\n') this.#line++;
-      if (this.#inString) {
+      if (this.#inRemark) this.#inRemark = character !== '\n' && character !== '\r';
+      else if (this.#inString) {
         this.#inString = this.#isEscaped || (character !== '"' && character !== '\n');
         this.#isEscaped = !this.#isEscaped && character === '\\';
       } else if (character === '{' || character === '[') {
@@ -33,6 +35,7 @@ export class JsonSplitter {
         if (--this.#depth === this.level) this.#parse(text.slice(start, at + 1));
         else if (this.#depth < 0) throw badInput(`line ${this.#line}: the JSON has a ${character} too many`);
       } else if (this.#depth > this.level) this.#inString = character === '"';
+      else if ('#/`'.includes(character)) this.#inRemark = true;
       else if (!/[\s,]/.test(character))
         throw badInput(`line ${this.#line}: each row of JSON must be an object or an array`);
     }

@@ -5,7 +5,7 @@ import { findColumns } from '../../tables/names.js';
 import { RecordTable } from '../../tables/records.js';
 import { cellText, namesOf } from '../../tables/table.js';
 import { type Chunks, peek } from '../bytes.js';
-import { HEAD_BYTES } from '../detect.js';
+import { HEAD_BYTES, pastRemarks } from '../detect.js';
 import type { Job } from '../job.js';
 import { badInput, checkLimit, checkShape, LIMITS } from '../limits.js';
 import { textBlocks } from '../text.js';
@@ -67,7 +67,7 @@ class JsonRows {
 export async function readJson(bytes: Chunks, job: Job): Promise<TableData> {
   const [head, chunks] = await peek(bytes, HEAD_BYTES);
   const rows = new JsonRows(job);
-  const isArray = /^\s*\[\s*[[{\]]/.test(new TextDecoder().decode(head));
+  const isArray = /^\[\s*[[{\]]/.test(pastRemarks(new TextDecoder().decode(head)));
   // One object alone may hold the whole table.
   let first: { value: unknown; line: number } | undefined;
   let seen = 0;

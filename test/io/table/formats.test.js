@@ -26,6 +26,8 @@ const FORMS = {
   CSV: () => read(csvWith(asText)),
   'JSON Lines': () => read(records.map((record) => JSON.stringify(record)).join('\r\n')),
   'a JSON array, in small pieces': () => readData(inPieces(JSON.stringify(records, null, 1), 7)),
+  'JSON in a Markdown fence, with a comment': () =>
+    read(`\`\`\`json\n// "shop" {all}\n${JSON.stringify(records, null, 1)}\n\`\`\`\n`),
   'JSON records under a key': () => read(JSON.stringify({ count: 12, results: records })),
   'JSON by columns': () => read(JSON.stringify(byColumn((values) => values))),
   'JSON by columns and index': () => read(JSON.stringify(byColumn((values) => ({ ...values })))),
