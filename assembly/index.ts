@@ -8,8 +8,18 @@ export { logisticConjugate } from './logistic';
 export { evaluateLoss, softmaxConjugate } from './losses';
 export { addScaled, clear } from './memory';
 export { panelPass, panelPassBytes } from './panel';
+export {
+  descentBytes,
+  descentMargins,
+  moveDescent,
+  openDescent,
+  readDescent,
+  resumeDescent,
+  stepDescent,
+} from './pathwise/steps';
+export { surveyDescent } from './pathwise/survey';
 export { accumulate, margins, moments } from './products';
 export { copyListed, copySelected, countSelected, rowQuadratics } from './select';
 export { hessianProduct, snapshot, survey } from './snapshot';
 export { sparseSquares } from './sparse';
-export { countByColumn, packSelected, transposeSelected } from './transpose';
+export { countByColumn, packSelected, transposeRows, transposeSelected } from './transpose';

@@ -120,6 +120,14 @@ export function evaluateLoss(
   }
 }
 
+/** `Loss.curvature` in src/problem/loss.ts. */
+// @inline
+export function curvatureAt(kernel: Kernel, derivative: f64, y: f64): f64 {
+  if (kernel === Kernel.Logistic) return abs(derivative) * (1 - abs(derivative));
+  if (kernel === Kernel.Softmax) return derivative + y;
+  return kernel === Kernel.Squared ? 1 : 2 * f64(derivative !== 0);
+}
+
 /** Multiplies `count` rows of z by their Hessians: diag(c) for the curvatures c, less ccᵀ if `coupled`. */
 export function applyCurvature(count: usize, outputs: usize, z: usize, curvatures: usize, coupled: bool): void {
   for (let start: usize = 0; start < count * outputs; start += outputs) {

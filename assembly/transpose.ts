@@ -114,3 +114,35 @@ export function packSelected(
     }
   }
 }
+
+/** Rows of a dense matrix that are read side by side, so that each cache line of the transpose is written at once. */
+const TILE_ROWS: usize = 16;
+
+function transposeRowsOf<T>(X: Matrix, from: usize, to: usize, cursors: usize, copy: Matrix): void {
+  const source = X.values;
+  const target = copy.values;
+  const cols = X.cols;
+  for (let i = from; X.indptr && i < to; i++) {
+    for (let at = indexAt(X.indptr, i), end = indexAt(X.indptr, i + 1); at < end; at++) {
+      const cursor = cursors + (indexAt(X.indices, at) << 2);
+      const place = load<u32>(cursor);
+      store<u32>(cursor, place + 1);
+      store<u32>(copy.indices + (place << 2), i);
+      store<T>(target + (place << alignof<T>()), load<T>(source + (at << alignof<T>())));
+    }
+  }
+  for (let top = from; !X.indptr && top < to; top += TILE_ROWS) {
+    const bottom = min(top + TILE_ROWS, to);
+    for (let j: usize = 0; j < cols; j++) {
+      const column = rowAddress<T>(copy, j);
+      for (let i = top; i < bottom; i++)
+        store<T>(column + (i << alignof<T>()), load<T>(source + ((i * cols + j) << alignof<T>())));
+    }
+  }
+}
+
+/** Copies the rows from ≤ i < to into the transpose. If it is sparse, `cursors` say where each of its rows goes on. */
+export function transposeRows(X: Matrix, from: usize, to: usize, cursors: usize, copy: Matrix): void {
+  if (X.isFloat32) transposeRowsOf<f32>(X, from, to, cursors, copy);
+  else transposeRowsOf<f64>(X, from, to, cursors, copy);
+}

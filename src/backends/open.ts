@@ -1,10 +1,10 @@
 import { Machine, type MachineOptions } from '../compute/machine.js';
 import { Interrupted } from '../compute/pacer.js';
 import type { Problem } from '../problem/problem.js';
-import { checkSize, type Loaded, load } from './cpu/load.js';
+import { checkSize, type Loaded, load, reweigh } from './cpu/load.js';
 import type { BackendOptions } from './select.js';
 
-export { checkSize, type Loaded };
+export { checkSize, type Loaded, load, reweigh };
 
 /** Loads a problem and hands it to `use`, which then owns its machine, unless it throws. */
 export async function withLoaded<T>(

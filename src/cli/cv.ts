@@ -1,8 +1,7 @@
 import type { Command } from 'commander';
 import { cvOptions, pathOptions } from '../model/options/option-table.js';
 import type { CvOptions } from '../model/options/options.js';
-import { cv } from '../model/tuning/cv.js';
-import { checkSweep } from '../model/tuning/sweep.js';
+import { checkCv, cv } from '../model/tuning/cv.js';
 import { sweepingLine } from './progress.js';
 import { cvSummary, modelSummary } from './summary.js';
 import { withProgress } from './terminal.js';
@@ -14,8 +13,8 @@ export function addCvCommand(program: Command): void {
     description: 'choose a penalty or a radius by cross-validation, and fit it',
     writes: 'the model',
     draws: 'the cross-validation curve',
-    own: { ...cvOptions(), ...pathOptions() },
-    check: checkSweep,
+    own: { ...pathOptions(), ...cvOptions() },
+    check: checkCv,
     async run({ data, rows, options, flags }) {
       const model = await bestOf(withProgress(sweepingLine, (onProgress) => cv(data, { ...options, onProgress })));
       const choice = model.cv ? cvSummary(model.cv, options.select ?? 'best') : [];

@@ -27,6 +27,7 @@ function parse(name: string, kind: Kind, text: string): unknown {
       return text.split(',').map((part) => numberIn(part.trim()) ?? refuse('numbers with commas between them'));
     case 'choice':
       return kind.choices?.find((it) => it === text || kebab(it) === text) ?? refuse(kebab(kind.wanted));
+    case 'number-or-text':
     case 'bounds-file':
       return numberIn(text) ?? text;
     default:

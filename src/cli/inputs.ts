@@ -72,15 +72,26 @@ export async function readOptionFiles(
       ? withTextFile(path, (text) => parseJson(text, `a ${name}`))
       : readList(path, kind as ValueKind, features, signal));
   }
+  for (const [name, text] of Object.entries(options)) {
+    if (table[name][0].from === 'file-or-column' && typeof text === 'string' && !namesColumn(data, text))
+      read[name] = await readList(text, 'ids', rowsOf(data), signal);
+  }
   return read;
 }
 
-/** `weights` is a column if the table has one of that name, or if it is no file and does not look like one. */
+/** It does if the table has a column of that name, or if it is no file and does not look like one. */
+function namesColumn(data: Data, text: string): boolean {
+  if (data.kind !== 'table') return false;
+  return (
+    nameFinder(data.table.columns.map(({ name }) => name))(text).length > 0 ||
+    !(existsSync(text) || /[./\\]|^-$/.test(text))
+  );
+}
+
 export async function withWeights(data: Data, weights: string | undefined, signal?: AbortSignal): Promise<Dataset> {
   if (weights === undefined) return data;
-  if (data.kind === 'table') {
-    const isColumn = nameFinder(data.table.columns.map(({ name }) => name))(weights).length > 0;
-    if (isColumn || !(existsSync(weights) || /[./\\]|^-$/.test(weights))) return { ...data, weights };
-  }
-  return { ...data, weights: await readList(weights, 'weights', rowsOf(data), signal) };
+  return {
+    ...data,
+    weights: namesColumn(data, weights) ? weights : await readList(weights, 'weights', rowsOf(data), signal),
+  } as Dataset;
 }

@@ -56,7 +56,14 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
     const files = fileOptions(given, table);
     checkAgainst(table, { ...given, ...Object.fromEntries(files.map(([option]) => [option, undefined])) });
     check(given as Options);
-    await checkOutputs(flags, [path, flags.weights, flags.labels, ...files.map(([, file]) => file)]);
+    const keys = Object.keys(given).filter((option) => table[option][0].from === 'file-or-column');
+    await checkOutputs(flags, [
+      path,
+      flags.weights,
+      flags.labels,
+      ...keys.map((option) => String(given[option])),
+      ...files.map(([, file]) => file),
+    ]);
     const signal = interruptSignal();
     const read = await readWithFlags(path, command, { ignore: given.ignore as string | undefined, signal });
     const data = await withWeights(read, flags.weights, signal);

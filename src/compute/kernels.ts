@@ -123,6 +123,15 @@ export interface Kernels {
   columnDiagonal(H: Address, from: number, to: number, out: Address): void;
   pushAll(...args: [...VariableRange, changes: Address]): void;
   readAll(...args: [...VariableRange, out: Address]): void;
+  transposeRows(...args: [...RowRange, cursors: Address, copy: Address]): void;
+  descentBytes(descent: Address): number;
+  openDescent(descent: Address, start: Address): void;
+  moveDescent(descent: Address, l1: number, l2: number, stretch: number): void;
+  stepDescent(descent: Address, accuracy: number): void;
+  resumeDescent(descent: Address): void;
+  surveyDescent(descent: Address): void;
+  descentMargins(descent: Address, list: Address, count: number, out: Address): void;
+  readDescent(descent: Address, features: Address, point: Address, gradient: Address): number;
   sweep(H: Address, image: Address, program: Address, list: Address, from: number, to: number): number;
 }
 

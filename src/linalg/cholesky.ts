@@ -20,10 +20,11 @@ export function zeroSquare<Entries extends Float32Array | Float64Array>(
   scope: Scope,
   type: ArrayType<Entries>,
   size: number,
+  spareRows = 0,
 ): Square<Entries> {
   const line = 64 / type.BYTES_PER_ELEMENT;
   const [padded, stride] = [4 * Math.ceil(size / 4), (Math.ceil(size / line) | 1) * line];
-  return { entries: scope.zeros(type, padded * stride), size: padded, stride };
+  return { entries: scope.zeros(type, (padded + spareRows) * stride), size: padded, stride };
 }
 
 /**
@@ -78,8 +79,9 @@ export class Cholesky {
     size: number,
     entryAt: (i: number, j: number) => number,
     tolerance: number,
+    spareRows = 0,
   ): Promise<Cholesky> {
-    const square = zeroSquare(scope, Float64Array, size);
+    const square = zeroSquare(scope, Float64Array, size, spareRows);
     const { entries, stride } = square;
     const floors = scope.zeros(Float64Array, square.size);
     for (let i = 0; i < size; i++) {
@@ -115,6 +117,23 @@ export class Cholesky {
       x[i] = sum / A[i * stride + i];
     }
     return x;
+  }
+
+  /** Room for a right-hand side below the factor, where the kernel that made the factor can go on with it. */
+  spareRow(k: number): Float64Array {
+    const start = (4 * Math.ceil(this.size / 4) + k) * this.stride;
+    return this.A.subarray(start, start + this.size);
+  }
+
+  /** `solveLower` in place, for the first `count` spare rows. There must be a multiple of 4 in all. */
+  solveSpareRows(machine: Machine, count: number): Promise<void> {
+    const { A, stride } = this;
+    const size = 4 * Math.ceil(this.size / 4);
+    const tasks = Array.from({ length: Math.ceil(count / BLOCK.rows) }, (_, k): Task => {
+      const rows = [size + k * BLOCK.rows, size + Math.min((k + 1) * BLOCK.rows, 4 * Math.ceil(count / 4))] as const;
+      return { call: ['eliminate', address(A), 8 * stride, 0, ...rows, 0, size, 0] };
+    });
+    return machine.run(count * size * size < 4 * LANE_WORK ? [tasks] : tasks.map((task) => [task]));
   }
 
   /** L⁻ᵀx, in place. */

@@ -85,9 +85,10 @@ function adviceOn({ stoppedBy, passes, method, gap, objective, tol }: Report): s
 }
 
 export function buildModel(
-  { loss, features, used, ...rest }: Description,
-  { point, supportVectors, report }: Solved,
+  { loss, features, used: kept, ...rest }: Description,
+  { point, features: covered, supportVectors, report }: Solved,
 ): Model {
+  const used = covered && kept ? covered.map((k) => kept[k]) : (covered ?? kept);
   const outputs = point.length / ((used?.length ?? features) + 1);
   const intercepts = Array.from(point.subarray(-outputs), (value) => value + 0);
   const weights = intercepts.map((_, output) => nonzerosOf(point, output, outputs, used));

@@ -80,6 +80,8 @@ export type PathOption = (typeof PATH_OPTIONS)[number];
 /** The models along one option's values, from the most constrained to the least. */
 export interface Path {
   over: PathOption;
+  /** If given, a value λ stands for an `l1` of l1Ratio · λ and an `l2` of the rest. */
+  l1Ratio?: number;
   values: number[];
   models: Model[];
 }
@@ -97,6 +99,9 @@ export const CV_METRICS = ['logLoss', 'accuracy', 'auc', 'rmse'] as const;
 
 export interface CrossValidation {
   over: PathOption;
+  /** As a path's. If several were tried, this is the best, and `l1Ratios` has the best point of each. */
+  l1Ratio?: number;
+  l1Ratios?: { l1Ratio: number; value: number; mean: number; standardError: number }[];
   metric: (typeof CV_METRICS)[number];
   folds: number;
   /** The values tried. For each: the held-out metric's mean and standard error, and the mean count of nonzeros. */

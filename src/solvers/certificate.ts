@@ -5,7 +5,7 @@ import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
 import { fitMetric } from '../problem/regularizer.js';
 import { balanceDualPoint, type DualPoint } from './dual-point.js';
-import { type Candidate, type Certificate, type Instance, objectiveAt } from './run.js';
+import { type Candidate, type Certificate, type Instance, objectiveAt, type Statement } from './run.js';
 
 /** A gradient this small, relative to its columns and derivatives, is taken for rounding. */
 const ROUNDING = 1e-12;
@@ -13,7 +13,7 @@ const ROUNDING = 1e-12;
 const GAP_MARGIN = 1e-8;
 
 /** The weights' gradient once the intercepts' is taken out of it, as if they had been brought to their optimum. */
-export function centredGradient({ backend }: Pick<Instance, 'backend'>, gradient: Float64Array): Float64Array {
+export function centredGradient({ backend }: Pick<Statement, 'backend'>, gradient: Float64Array): Float64Array {
   const { outputs, intercept } = backend.rows;
   return weightsOf(intercept ? centreGradient(gradient.slice(), backend.columns.centre, outputs) : gradient, outputs);
 }
@@ -37,7 +37,7 @@ export function imbalanceGap({ backend: { rows } }: Instance, imbalance: Float64
 
 /** A prox-gradient step x from w, and the squared length of that step in its metric, which is zero at the optimum. */
 export function proxResidual(
-  { backend, penalty }: Instance,
+  { backend, penalty }: Statement,
   w: Float64Array,
   gradient: Float64Array,
 ): { x: Float64Array; metric: Float64Array; residual: number } {
@@ -58,7 +58,7 @@ export function proxResidual(
  * difference, and any that the rounding of w hides, is charged at the size of the weights.
  */
 function scalingByRounding(
-  instance: Instance,
+  instance: Statement,
   w: Float64Array,
   gradient: Float64Array,
   loss: number,
@@ -77,7 +77,7 @@ function scalingByRounding(
  * `centred` is its `centredGradient`.
  */
 export function safeBound(
-  instance: Instance,
+  instance: Statement,
   { point, objective }: Candidate,
   { gradient, centred, scale }: { gradient: Float64Array; centred: Float64Array; scale: number },
   value: number,
@@ -89,8 +89,8 @@ export function safeBound(
 
 /** The bound from a balanced dual point, if it can be made feasible. */
 export async function boundFrom(
-  instance: Instance,
-  snapshot: Snapshot,
+  instance: Statement,
+  snapshot: Pick<Snapshot, 'point' | 'loss'>,
   { derivatives, gradient }: DualPoint,
   allowRounding = false,
 ): Promise<Certificate | undefined> {

@@ -14,8 +14,14 @@ export interface Instance {
   readonly models: ModelCache;
 }
 
+/** All of a problem that a certificate needs. */
+export interface Statement {
+  readonly backend: Pick<Backend, 'rows' | 'columns'>;
+  readonly penalty: Penalty;
+}
+
 export function objectiveAt(
-  { backend, penalty }: Instance,
+  { backend, penalty }: Statement,
   { point, loss }: { point: Float64Array; loss: number },
 ): number {
   return loss + penalty.value(weightsOf(point, backend.rows.outputs));
@@ -109,6 +115,11 @@ export class Run {
   /** The error that counts as converged at this objective. */
   target(objective: number): number {
     return Math.max(this.settings.tol * Math.abs(objective), this.floor);
+  }
+
+  /** The gap that the next step aims at. A run that may stop early goes only part of the way at a time. */
+  goalAt({ objective, distance }: { objective: number; distance: number }): number {
+    return Math.max(this.target(objective), this.settings.isEnough ? distance / +(process.env.GO ?? 30) : 0);
   }
 
   /** Keeps a point if it is the best so far. */

@@ -16,6 +16,8 @@ export interface Start {
 }
 
 export interface Solution extends Start {
+  /** If given, the point covers only these features, and all others have weights of zero. */
+  features?: Int32Array;
   report: Report;
 }
 

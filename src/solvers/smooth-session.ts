@@ -1,4 +1,4 @@
-import type { Snapshot } from '../backends/backend.js';
+import type { Backend, Snapshot } from '../backends/backend.js';
 import { type Loaded, withLoaded } from '../backends/open.js';
 import { type Choice, chooseBackend } from '../backends/select.js';
 import { Interrupted } from '../compute/pacer.js';
@@ -24,15 +24,18 @@ export class SmoothSession implements Session {
   /** The snapshot whose derivatives the host still holds, if it is known. */
   #held?: Snapshot;
   #solution?: Solution;
+  /** The last solution, in the solver's units. */
+  point: Float64Array;
 
   private constructor(
-    private readonly loaded: Loaded,
+    readonly loaded: Loaded,
     private readonly choice: Choice,
     started: number,
     private readonly solver?: Solver,
   ) {
     this.#started = started;
     this.#held = loaded.origin;
+    this.point = loaded.origin.point;
   }
 
   /** A `solver` runs in place of the one that the settings name. */
@@ -46,6 +49,15 @@ export class SmoothSession implements Session {
     );
   }
 
+  /** On a problem that shares its machine with others. It ends with `release`. */
+  static async on(loaded: Loaded, options: SessionOptions): Promise<SmoothSession> {
+    return new SmoothSession(loaded, await chooseBackend(loaded.host, loaded.origin, options), performance.now());
+  }
+
+  get backend(): Backend {
+    return this.choice.backend;
+  }
+
   get nullGradient(): Float64Array {
     return centredGradient(this.choice, this.loaded.origin.gradient);
   }
@@ -54,22 +66,29 @@ export class SmoothSession implements Session {
     return this.loaded.mapping?.scale;
   }
 
+  startRun(settings: Settings): Run {
+    const { host, origin } = this.loaded;
+    const { outputs } = host.rows;
+    const constants = origin.point.subarray(host.cols * outputs);
+    // Targets far from zero leave rounding in the margins that no solver can remove.
+    const floor = settings.tol * ZERO_OPTIMUM * origin.loss + 1e-28 * dot(constants, constants);
+    const run = new Run(settings, outputs, floor, this.#started ?? performance.now());
+    run.passes = this.#started === undefined || settings.method !== 'auto' ? 0 : 1;
+    this.#started = undefined;
+    return run;
+  }
+
   async solve(
     penalty: Penalty,
     settings: Settings,
     from?: Start,
     onCertificate?: (certificate: Certificate) => void,
   ): Promise<Solution> {
-    const { host, origin } = this.loaded;
+    const { host } = this.loaded;
     const { outputs } = host.rows;
     const instance = { backend: this.choice.backend, penalty, models: this.#models };
-    const constants = origin.point.subarray(host.cols * outputs);
-    // Targets far from zero leave rounding in the margins that no solver can remove.
-    const floor = settings.tol * ZERO_OPTIMUM * origin.loss + 1e-28 * dot(constants, constants);
-    const run = new Run(settings, outputs, floor, this.#started ?? performance.now());
+    const run = this.startRun(settings);
     run.onCertificate = onCertificate;
-    run.passes = this.#started === undefined || settings.method !== 'auto' ? 0 : 1;
-    this.#started = undefined;
 
     let outcome: Outcome;
     try {
@@ -87,11 +106,19 @@ export class SmoothSession implements Session {
       outcome = 'aborted';
     }
     this.#held = run.best.snapshot;
+    this.point = run.best.point;
     this.#solution = {
       point: toGivenUnits(run.best.point, outputs, this.loaded.mapping),
-      report: this.#report(run, outcome),
+      report: this.report(run, outcome),
     };
     return this.#solution;
+  }
+
+  release(): void {
+    this.#models.dropCopy();
+    this.#models.clear();
+    this.choice.backend.dispose();
+    this.loaded.host.dispose();
   }
 
   close(): void {
@@ -124,7 +151,7 @@ export class SmoothSession implements Session {
     return objectiveAt(instance, start) > origin.loss && !instance.penalty.project(zero);
   }
 
-  #report(run: Run, stoppedBy: Outcome): Report {
+  report(run: Run, stoppedBy: Outcome): Report {
     const { objective } = run.best;
     const { tol, method, trace } = run.settings;
     const converged = stoppedBy === 'duality-gap' || stoppedBy === 'newton-decrement';

@@ -6,21 +6,7 @@ folder <- arguments[1]
 shape <- as.integer(arguments[2:3])
 output <- arguments[4]
 
-read_array <- function(name, type, bytes) {
-  path <- file.path(folder, paste0(name, ".bin"))
-  readBin(path, type, file.size(path) / bytes, bytes)
-}
-
-# A matrix stored by rows is its transpose stored by columns.
-read_matrix <- function() {
-  values <- read_array("values", "double", 8)
-  if (!file.exists(file.path(folder, "indptr.bin"))) {
-    return(matrix(values, shape[1], shape[2], byrow = TRUE))
-  }
-  indptr <- read_array("indptr", "integer", 4)
-  t(new("dgCMatrix", x = values, p = indptr, i = read_array("indices", "integer", 4), Dim = rev(shape)))
-}
-
+source("bench/peers/drivers/stored.R")
 x <- read_matrix()
 y <- read_array("y", "double", 8)
 # Given as counts, the classes need not be made into a factor on the clock.

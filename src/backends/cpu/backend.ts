@@ -9,6 +9,8 @@ import {
   type ColumnMoments,
   type Curvature,
   columnsOf,
+  type Descent,
+  type DescentPlan,
   type Draws,
   type DualAscent,
   type DualPlan,
@@ -28,9 +30,10 @@ import { load } from './load.js';
 import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
 import { mapRows, sumRows } from './pass.js';
+import { CpuDescent } from './pathwise.js';
 import { Products } from './products.js';
 import { rowGram } from './row-gram.js';
-import { copyColumns, copyRows } from './selection.js';
+import { copyColumns, copyRows, transposeMatrix } from './selection.js';
 import { sparseSteps } from './sparse-steps/steps.js';
 
 /** The float64 backend. Every fit has one, its *host*. */
@@ -152,6 +155,10 @@ export class CpuBackend implements Backend {
 
   dualAscent(scope: Scope, plan: DualPlan): Promise<DualAscent> {
     return CpuDualAscent.open(this, scope, plan);
+  }
+
+  async descent(scope: Scope, plan: DescentPlan): Promise<Descent> {
+    return new CpuDescent(this, await transposeMatrix(this), scope, plan);
   }
 
   async restrict(part: Part): Promise<Backend> {

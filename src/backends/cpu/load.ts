@@ -53,7 +53,7 @@ function survey(
   rows: Rows,
   derivatives: Float64Array,
   wantsMeans: boolean,
-  prepare: (from: number, to: number) => void,
+  prepare?: (from: number, to: number) => void,
 ): Promise<Survey | undefined> {
   const { machine, outputs, shares } = rows;
   const { cols } = matrix.view;
@@ -147,19 +147,41 @@ function toSpreads(squares: Float64Array, centre: Float64Array): void {
   }
 }
 
-/** Copies a problem into the machine, checks and scales its entries, and takes the first snapshot, mostly in one pass. */
-export async function load(machine: Machine, problem: Problem, { keepColumns = false } = {}): Promise<Loaded> {
+/** The rows, and a snapshot at weights of zero that lacks only its gradient. */
+async function loadRows(machine: Machine, scope: Scope, problem: Problem) {
   const { X, outputs } = problem;
-  const scope = new Scope(machine.arena);
-  const matrix = StoredMatrix.allocate(scope, shapeOf(problem));
   const rows = await Rows.load(machine, scope, problem);
-
   const constants = rows.bestConstants();
   const point = new Float64Array((X.cols + 1) * outputs);
   point.set(constants, X.cols * outputs);
   const derivatives = rows.spareDerivatives();
-  const loss = await rows.evaluateConstant(constants, derivatives);
+  return { rows, point, derivatives, loss: await rows.evaluateConstant(constants, derivatives) };
+}
 
+/**
+ * The problem with other row weights, on the matrix that is loaded already. That stays as it is, so what `standardize`
+ * would multiply its columns by is only returned.
+ */
+export async function reweigh(
+  { host, mapping }: Loaded,
+  problem: Problem,
+): Promise<{ loaded: Loaded; scales?: Float64Array }> {
+  const { machine, matrix } = host;
+  const scope = new Scope(machine.arena);
+  const { rows, point, derivatives, loss } = await loadRows(machine, scope, problem);
+  const found = await survey(matrix, rows, derivatives, true);
+  if (!found) throw new Error('a loaded matrix has changed');
+  const scales = problem.standardize ? (await chooseMapping(problem, matrix.view, rows, found))?.scale : undefined;
+  const own = new CpuBackend(scope, matrix, rows, columnMoments(found, problem.intercept));
+  return { loaded: { host: own, origin: exactSnapshot(point, loss, found.gradient, derivatives), mapping }, scales };
+}
+
+/** Copies a problem into the machine, checks and scales its entries, and takes the first snapshot, mostly in one pass. */
+export async function load(machine: Machine, problem: Problem, { keepColumns = false } = {}): Promise<Loaded> {
+  const { X } = problem;
+  const scope = new Scope(machine.arena);
+  const matrix = StoredMatrix.allocate(scope, shapeOf(problem));
+  const { rows, point, derivatives, loss } = await loadRows(machine, scope, problem);
   let found = await copyAndSurvey(problem, X, matrix, rows, derivatives);
   if (!found || !inRange(found)) checkEntries(X);
   if (!found) {

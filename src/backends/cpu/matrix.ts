@@ -19,10 +19,12 @@ export function slotsOf(scope: Scope, features: Int32Array, cols: number): Int32
 export class StoredMatrix implements MatrixShape {
   /** Of its description for the kernels: `Matrix` in assembly/memory.ts. */
   readonly address: number;
+  /** Made when it is first needed, in the same scope. */
+  transposed?: StoredMatrix;
 
   /** `view` must lie in the arena. */
   constructor(
-    scope: Scope,
+    readonly scope: Scope,
     readonly view: Matrix,
   ) {
     const layout = isSparse(view) ? [address(view.indptr), address(view.indices)] : [0, 0];

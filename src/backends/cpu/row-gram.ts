@@ -1,15 +1,46 @@
 import type { Scope } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
 import type { Gram } from '../../linalg/inverses.js';
 import { range } from '../../linalg/vector.js';
 import { moveIntercepts } from '../../problem/problem.js';
 import type { CpuBackend } from './backend.js';
 import { panelPass } from './panels.js';
+import { sumRows } from './pass.js';
+import { transposeMatrix } from './selection.js';
 
 /** Rows that are multiplied with all later ones at a time. */
 const BLOCK = 96;
 
+/** That is the Gram matrix of the transpose. The rows are left uncentred, which only an intercept's value would show. */
+async function sparseRowGram(host: CpuBackend, into: Scope): Promise<Gram> {
+  const { machine, rows, cols } = host;
+  const matrix = await transposeMatrix(host);
+  const stride = rows.count + 8;
+  return machine.scoped(async (scope) => {
+    const [list, slots] = [cols, rows.count].map((length) => address(scope.ints(range(length))));
+    const [ones, scratch] = [scope.raw(Float64Array, cols).fill(1), scope.zeros(Int32Array, 3 * stride)].map(address);
+    const pass = { matrix, inOrder: true, effort: rows.count / 16 };
+    const entries = await sumRows(machine, into, pass, stride * stride, (from, to, sum) => [
+      'sparseGram',
+      matrix.address,
+      list,
+      from,
+      to,
+      ones,
+      slots,
+      rows.count,
+      scratch,
+      sum,
+      stride,
+    ]);
+    return { entries, stride };
+  });
+}
+
 /** A block of centred rows, taken as the weights of as many outputs, has their products with the others as its margins. */
-export async function rowGram({ machine, matrix, columns, cols }: CpuBackend, into: Scope): Promise<Gram> {
+export async function rowGram(host: CpuBackend, into: Scope): Promise<Gram> {
+  const { machine, matrix, columns, cols } = host;
+  if (matrix.sparse) return sparseRowGram(host, into);
   const { rows, values } = matrix.view;
   const entries = into.raw(Float64Array, rows * rows);
   await machine.scoped(async (scope) => {

@@ -96,3 +96,25 @@ export async function copyRows({ matrix, machine }: CpuBackend, scope: Scope, li
   });
   return view;
 }
+
+function countByColumn(indices: Int32Array | Uint32Array, entries: number, indptr: Int32Array | Uint32Array): void {
+  indptr.fill(0);
+  for (let at = 0; at < entries; at++) indptr[indices[at] + 1]++;
+  for (let j = 1; j < indptr.length; j++) indptr[j] += indptr[j - 1];
+}
+
+/** A copy with a row for each column. It lasts as long as the matrix. */
+export async function transposeMatrix({ matrix, machine }: CpuBackend): Promise<StoredMatrix> {
+  if (matrix.transposed) return matrix.transposed;
+  const { view: X, entries, sparse } = matrix;
+  const float32 = X.values.BYTES_PER_ELEMENT === 4;
+  const copy = StoredMatrix.allocate(matrix.scope, { rows: X.cols, cols: X.rows, entries, sparse, float32 });
+  if (isSparse(X) && isSparse(copy.view)) countByColumn(X.indices, entries, copy.view.indptr);
+  return machine.scoped(async (scope) => {
+    const cursors = isSparse(copy.view) ? address(scope.ints(copy.view.indptr)) : 0;
+    const pass = { matrix, inOrder: sparse, effort: 2, leastRows: 16 };
+    await mapRows(machine, pass, (from, to) => ['transposeRows', matrix.address, from, to, cursors, copy.address]);
+    matrix.transposed = copy;
+    return copy;
+  });
+}

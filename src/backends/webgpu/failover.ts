@@ -48,6 +48,7 @@ export class Failover implements Backend {
   readonly rowGram: Backend['rowGram'] = (...args) => this.host.rowGram(...args);
   readonly curvature: Backend['curvature'] = (...args) => this.host.curvature(...args);
   readonly dualAscent: Backend['dualAscent'] = (...args) => this.host.dualAscent(...args);
+  readonly descent: Backend['descent'] = (...args) => this.host.descent(...args);
   readonly restrict: Backend['restrict'] = (...args) => this.host.restrict(...args);
 
   get name(): Backend['name'] {

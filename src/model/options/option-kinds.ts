@@ -11,6 +11,8 @@ export interface Kind {
   from?:
     | 'number'
     | 'numbers'
+    | 'number-or-text'
+    | 'file-or-column'
     | 'text'
     | 'texts'
     | 'choice'

@@ -88,9 +88,12 @@ export function fitOptions(): Table<FitOptions, ProblemOptions & SolverOptions> 
   return { warmStart: [{ wanted: 'a model', allows: isRecord }], onProgress: [callback()] };
 }
 
+const ratio = () => number('a number from 0 to 1', (value) => value >= 0 && value <= 1);
+
 export function pathOptions(): Table<PathOptions, ProblemOptions & SolverOptions> {
   return {
     over: [choice(PATH_OPTIONS), 'name', 'what varies: l1, l2, l1-inf, l1-ball, l1-inf-ball'],
+    l1Ratio: [ratio(), 'r', 'vary both penalties: l1 is r times the value, and l2 the rest'],
     points: [whole(2, 10_000), 'n', 'how many values (default: 100 for path, 50 for cv)'],
     minRatio: [fraction(), 'r', 'the last penalty as a fraction of the first'],
     values: [list('an array of numbers', 'numbers'), 'list', 'the values themselves, with commas'],
@@ -98,9 +101,32 @@ export function pathOptions(): Table<PathOptions, ProblemOptions & SolverOptions
   };
 }
 
-export function cvOptions(): Table<CvOptions, PathOptions> {
+export function cvOptions(): Table<CvOptions, Omit<PathOptions, 'l1Ratio'>> {
+  const ratios: Kind = {
+    wanted: 'a number from 0 to 1, or an array of them',
+    from: 'numbers',
+    allows: (value) => [value].flat().length > 0 && [value].flat().every(ratio().allows),
+  };
+  const folds: Kind = {
+    wanted: 'a whole number, 2 or more, or loo',
+    from: 'number-or-text',
+    allows: (value) => value === 'loo' || whole(2).allows(value),
+  };
+  const keys: Kind = {
+    wanted: 'an array with a value for each row, or a column',
+    from: 'file-or-column',
+    allows: (value) => isList(value) || typeof value === 'string' || typeof value === 'number',
+  };
   return {
-    folds: [whole(2), 'k', 'how many folds (default: 5)'],
+    l1Ratio: [
+      ratios,
+      'list',
+      'vary both penalties: l1 is this part of the value, and l2 the rest; of several, take the best',
+    ],
+    folds: [folds, 'k|loo', 'how many folds, or loo to leave out one row at a time (default: 5)'],
+    foldIds: [keys, 'file|column', "each row's fold"],
+    foldGroups: [keys, 'file|column', "each row's group, such as a customer, which is kept in one fold"],
+    timeOrder: [keys, 'file|column', "each row's time; a fold trains only on the past"],
     metric: [choice(CV_METRICS), 'name', 'what to compare: log-loss, accuracy, auc, rmse'],
     select: [choice(['best', '1se']), 'rule', 'refit at the best value, or by the 1se rule (default: best)'],
   };

@@ -102,6 +102,8 @@ export interface PathProgress {
 export interface PathOptions extends ProblemOptions, SolverOptions {
   /** The option that varies. If it is also given a value, the path ends there. */
   over?: PathOption;
+  /** Makes both penalties vary: a value λ sets `l1` to l1Ratio · λ, and `l2` to (1 − l1Ratio) · λ. Only `cv` takes a list. */
+  l1Ratio?: number | readonly number[];
   /** How many values: 100 for a path, and 50 for cross-validation (20 over `l2`). */
   points?: number;
   /** The last penalty as a fraction of the first. */
@@ -111,9 +113,18 @@ export interface PathOptions extends ProblemOptions, SolverOptions {
   onProgress?: (progress: PathProgress) => void;
 }
 
+/** A value for each row, or the name or position of the column of a table that holds them. */
+export type RowKeys = ArrayLike<number | bigint | string | boolean | Date> | string | number;
+
 export interface CvOptions extends PathOptions {
-  /** 5 by default. */
-  folds?: number;
+  /** 5 by default. `loo` leaves out one row at a time, or one group of `foldGroups`. */
+  folds?: number | 'loo';
+  /** Your own folds: the rows with the same id are held out together. */
+  foldIds?: RowKeys;
+  /** The rows of a group, such as a customer, are kept in one fold. */
+  foldGroups?: RowKeys;
+  /** Numbers or dates. Each fold is then trained only on rows earlier than those it holds out. */
+  timeOrder?: RowKeys;
   /** What is compared on held-out rows. By default `rmse`, `logLoss`, or `accuracy` for the two hinges. */
   metric?: CrossValidation['metric'];
   /** The value to refit at: the `best`, by default, or the most constrained within one standard error of it. */

@@ -36,17 +36,37 @@ function meanOver(rows: number, weights: Float64Array | undefined, term: (row: n
 /** The mean over the outputs of a term, but for those where it is NaN. */
 const overOutputs = (outputs: number, term: (output: number) => number) => meanOver(outputs, undefined, term);
 
-function regression({ outputs }: Head, { margins, targets, weights }: Outcomes): Metrics {
-  const mean = (c: number, term: (at: number) => number) =>
-    meanOver(margins.length / outputs, weights, (row) => term(row * outputs + c));
-  const errors = Array.from({ length: outputs }, (_, c) => mean(c, (at) => (margins[at] - targets[at]) ** 2));
-  const explained = (c: number) => {
-    // Differences from one target make the variance of a constant exactly zero.
-    const offset = mean(c, (at) => targets[at] - targets[c]);
-    const variance = mean(c, (at) => (targets[at] - targets[c] - offset) ** 2);
-    return variance > 0 ? 1 - errors[c] / variance : Number.NaN;
-  };
-  return { rmse: Math.sqrt(overOutputs(outputs, (c) => errors[c])), r2: overOutputs(outputs, explained) };
+/** Of each output's targets. Differences from the first make that of a constant exactly zero. */
+export function variancesOf(outputs: number, { targets, weights }: Omit<Outcomes, 'margins'>): Float64Array {
+  return new Float64Array(outputs).map((_, c) => {
+    const rows = targets.length / outputs;
+    const offset = meanOver(rows, weights, (row) => targets[row * outputs + c] - targets[c]);
+    return meanOver(rows, weights, (row) => (targets[row * outputs + c] - targets[c] - offset) ** 2);
+  });
+}
+
+const defined = (all: Metrics): Metrics =>
+  Object.fromEntries(Object.entries(all).filter(([, value]) => Number.isFinite(value)));
+
+/** A regression's metrics, from each output's mean squared error and variance. */
+export function fromErrors(errors: Float64Array, variances: Float64Array): Metrics {
+  const explained = (c: number) => (variances[c] > 0 ? 1 - errors[c] / variances[c] : Number.NaN);
+  return defined({
+    rmse: Math.sqrt(overOutputs(errors.length, (c) => errors[c])),
+    r2: overOutputs(errors.length, explained),
+  });
+}
+
+function regression({ outputs }: Head, outcomes: Outcomes): Metrics {
+  const { margins, targets, weights } = outcomes;
+  const errors = new Float64Array(outputs).map((_, c) =>
+    meanOver(
+      margins.length / outputs,
+      weights,
+      (row) => (margins[row * outputs + c] - targets[row * outputs + c]) ** 2,
+    ),
+  );
+  return fromErrors(errors, variancesOf(outputs, outcomes));
 }
 
 /** The chance that a positive row scores above a negative one, with a tie as half. `sign` is 0 for neither. */
@@ -102,6 +122,5 @@ function multiclass(head: Head, { margins, targets, weights }: Outcomes, withAuc
 
 /** The AUC needs a sort, so it can be left out. */
 export function measure(head: Head, outcomes: Outcomes, withAuc = true): Metrics {
-  const all = (head.classes ? (isMulticlass(head) ? multiclass : binary) : regression)(head, outcomes, withAuc);
-  return Object.fromEntries(Object.entries(all).filter(([, value]) => Number.isFinite(value)));
+  return defined((head.classes ? (isMulticlass(head) ? multiclass : binary) : regression)(head, outcomes, withAuc));
 }

@@ -74,6 +74,6 @@ export function* fromTable(data: Tabular, options: ProblemOptions): Work<Unlabel
       rows: X.rows,
     },
     notes: [...notes, ...roles.notes, ...onColumns],
-    source: { table, roles, relearn },
+    source: { table, roles, relearn, rows, givenRows: data.table.rows },
   };
 }

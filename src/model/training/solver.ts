@@ -1,8 +1,10 @@
 import { smoothLoss } from '../../problem/losses/index.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
+import { suitsPathwise } from '../../solvers/path/routes.js';
+import { PathWalker } from '../../solvers/path/walker.js';
 import type { Settings } from '../../solvers/report.js';
-import type { Session, Solution, Start } from '../../solvers/session.js';
+import type { Session, SessionOptions, Solution, Start } from '../../solvers/session.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
 import { openSvm, takesOutputs } from '../../solvers/svm/session.js';
 import { type Encoding, isFeature, widthOf } from '../../tables/encoding/encoding.js';
@@ -23,6 +25,8 @@ export interface Solver {
   readonly columnScales?: Float64Array;
   close(): void;
   solve(penalty: Penalty, settings: Settings, from?: Estimate): Promise<Solved>;
+  /** The next of so many points of a path, if there is a better way to it than `solve`. */
+  follow?(penalty: Penalty, settings: Settings, points: number): Promise<Solved>;
 }
 
 /** Marks words, weekdays, months and hours. Scaling so rare a feature to unit variance would all but free it from the penalty. */
@@ -51,23 +55,40 @@ export function problemOf({ X, loss, targets, weights, origin }: Training, optio
   };
 }
 
-async function openSolver(training: Training, options: ProblemOptions & SolverOptions): Promise<Solver> {
-  const { backend, device, threads, signal, method } = options;
-  const where = { backend, device: device as GPUDevice | undefined, threads, signal, method };
+export function placeOf({ backend, device, threads, signal, method }: SolverOptions): SessionOptions {
+  return { backend, device: device as GPUDevice | undefined, threads, signal, method };
+}
+
+/** Whether the outputs are better solved one at a time. Under l2 alone they share each pass, and along a path one descent. */
+export function splitsOutputs(training: Training, options: ProblemOptions & SolverOptions, isPath: boolean): boolean {
+  const { X, loss, targets } = training;
+  const terms = termsOf(options);
+  const isUntied = terms.every((term) => term === 'l1' || isSignConstraint(options, term));
+  if (targets.outputs === 1 || smoothLoss(loss).target !== 'binary' || !isUntied) return false;
+  if (loss === 'hinge') return !takesOutputs(X, placeOf(options));
+  const shape = { rows: X.rows, cols: X.cols, entries: X.values.length, outputs: targets.outputs };
+  const isAuto = (options.method ?? 'auto') === 'auto';
+  return terms.length === 0
+    ? !options.l2
+    : !(isPath && isAuto && terms.includes('l1') && !options.linear && suitsPathwise(shape));
+}
+
+async function openSolver(
+  training: Training,
+  options: ProblemOptions & SolverOptions,
+  isPath: boolean,
+): Promise<Solver> {
+  const where = placeOf(options);
   const open = (problem: Problem) =>
     training.loss === 'hinge' ? openSvm(problem, where) : SmoothSession.open(problem, where);
   const problem = problemOf(training, options);
-  const terms = termsOf(options);
-  const isUntied = terms.every((term) => term === 'l1' || isSignConstraint(options, term));
-  // Under l2 alone the outputs share each pass. Otherwise each gains more from a working set of its own.
-  const sharesPasses = training.loss === 'hinge' ? takesOutputs(problem, where) : terms.length === 0 && options.l2;
-  if (problem.outputs > 1 && problem.loss.target === 'binary' && isUntied && !sharesPasses)
-    return new OutputByOutput(problem, open, signal);
+  if (splitsOutputs(training, options, isPath)) return new OutputByOutput(problem, open, options.signal);
   return asSolver(await open(problem));
 }
 
 function asSolver(session: Session): Solver {
   let last: Solution | undefined;
+  let walker: PathWalker | undefined;
   return {
     nullGradient: async () => session.nullGradient,
     columnScales: session.columnScales,
@@ -79,6 +100,12 @@ function asSolver(session: Session): Solver {
       );
       return last;
     },
+    ...(session instanceof SmoothSession && {
+      follow(penalty, settings, points) {
+        walker ??= new PathWalker(session, points);
+        return walker.next(penalty, settings);
+      },
+    }),
     close: () => session.close(),
   };
 }
@@ -88,8 +115,9 @@ export async function withSolver<T>(
   training: Training,
   options: ProblemOptions & SolverOptions,
   use: (solver: Solver) => Promise<T>,
+  isPath = false,
 ): Promise<T> {
-  const solver = await openSolver(training, options);
+  const solver = await openSolver(training, options, isPath);
   try {
     return await use(solver);
   } finally {

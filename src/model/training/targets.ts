@@ -133,6 +133,6 @@ export function balance(loss: LossName, targets: Targets, weights?: Float64Array
   const balanced = weights?.slice() ?? new Float64Array(places.length).fill(1);
   const totals = new Float64Array(Math.max(targets.outputs, 2));
   for (let row = 0; row < places.length; row++) totals[places[row]] += balanced[row];
-  for (let row = 0; row < places.length; row++) balanced[row] /= totals[places[row]];
+  for (let row = 0; row < places.length; row++) balanced[row] /= totals[places[row]] || 1;
   return balanced;
 }

@@ -10,7 +10,7 @@ import type { Work } from '../../data/work.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
 import { squared } from '../../problem/losses/squared.js';
 import type { LearntTable } from '../../tables/encoding/learn.js';
-import type { Roles } from '../../tables/encoding/roles.js';
+import type { RoleOptions, Roles } from '../../tables/encoding/roles.js';
 import type { TableTarget } from '../../tables/encoding/targets.js';
 import type { Table } from '../../tables/table.js';
 import { abortable } from '../abort.js';
@@ -35,7 +35,13 @@ export interface Training {
   origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'imputed' | 'indexBase' | 'rows'>;
   notes: string[];
   /** The table behind X, if there is one. */
-  source?: { table: Table; roles: Roles } & Pick<LearntTable, 'relearn'>;
+  source?: {
+    table: Table;
+    roles: Roles;
+    /** Which rows of the given table it has, and how many that had. */
+    rows: Int32Array;
+    givenRows: number;
+  } & Pick<LearntTable, 'relearn'>;
 }
 
 export type Unlabelled = Omit<Training, 'loss' | 'targets' | 'features'> & { y: unknown } & Pick<
@@ -51,7 +57,7 @@ function ignoresEmptyColumns(options: ProblemOptions & Pick<SolverOptions, 'meth
   return allowsZero && method === 'auto' && byFeature.every((option) => option === undefined);
 }
 
-type Options = ProblemOptions & Pick<SolverOptions, 'onNote' | 'method' | 'signal'>;
+type Options = ProblemOptions & Pick<SolverOptions, 'onNote' | 'method' | 'signal'> & Pick<RoleOptions, 'aside'>;
 
 export function prepareTraining(data: Dataset, options: Options): Promise<Training> {
   return abortable(options.signal, () => new Pacer(options.signal).run(prepare(data, options)));

@@ -1,59 +1,151 @@
 import { Pacer } from '../../compute/pacer.js';
-import { countNonzeros } from '../../linalg/vector.js';
+import type { Matrix } from '../../data/matrix.js';
+import { takeRows } from '../../data/subset.js';
+import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
 import { weightsOf } from '../../problem/problem.js';
-import { measure } from '../prediction/metrics.js';
+import { type FoldPoint, type FoldTrack, followFolds } from '../../solvers/path/folds.js';
+import type { Split } from '../../solvers/path/pose-folds.js';
+import type { Start } from '../../solvers/session.js';
+import { settingsOf } from '../options/check-options.js';
+import { fromErrors, measure, variancesOf } from '../prediction/metrics.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
-import { type Estimate, problemOf, withSolver } from '../training/solver.js';
+import { placeOf, problemOf, splitsOutputs, withSolver } from '../training/solver.js';
+import { balance } from '../training/targets.js';
 import type { Training } from '../training/training.js';
-import type { FoldScores } from './cv-curve.js';
-import { type Folds, split } from './folds.js';
-import { type Sweep, solveAlong } from './sweep.js';
+import { type Curve, curveOf, type FoldScores, type Metric, meanMetrics, type Scorer, type Tally } from './cv-curve.js';
+import type { Fold } from './folds.js';
+import { penaltiesOf, type Sweep, solveAlong } from './sweep.js';
 
-/** Follows a path in each fold, and scores it on the rows held out. One fold is in memory at a time. */
-export class FoldPaths {
-  readonly values: number[] = [];
-  readonly scores: FoldScores[];
-  fits = 0;
-  unconverged = 0;
-  /** Where each fold's path has got to. */
-  readonly #ends: Estimate[] = [];
+/** The most that the folds' last solutions may take, while they wait for a grid to grow. */
+const KEPT_BYTES = 2 ** 26;
+/** How far a fold's held-out loss may be off, in standard errors. A metric that counts rows is held tighter. */
+const PRECISION = { smooth: +(process.env.PR ?? 0.1), counted: 0.02 };
+
+/** A fold's way along the values. */
+class Track implements FoldTrack, FoldScores {
+  readonly weight: number;
+  readonly metrics: FoldScores['metrics'] = [];
+  readonly nonzeros: number[] = [];
+  end?: Start;
+  readonly #weights: Float64Array;
+  #targets?: Float64Array;
+  #variances?: Float64Array;
 
   constructor(
-    private readonly whole: Training,
-    private readonly folds: Folds,
-    private readonly sweep: Sweep,
-    private readonly withAuc: boolean,
+    private readonly paths: FoldPaths,
+    readonly fold: Fold,
+    private readonly place: number,
+    scoring?: Float64Array,
   ) {
-    this.scores = Array.from({ length: folds.count }, () => ({ weight: 0, metrics: [], nonzeros: [] }));
+    this.#weights = scoring ? gather(scoring, fold.heldOut) : new Float64Array(fold.heldOut.length).fill(1);
+    this.weight = sum(this.#weights);
   }
 
-  async extend(values: number[]): Promise<void> {
-    this.values.push(...values);
-    for (let fold = 0; fold < this.folds.count; fold++) await this.#follow(fold, values);
+  get next(): number {
+    return this.metrics.length;
   }
 
-  async #follow(fold: number, values: number[]): Promise<void> {
-    const { whole, folds, sweep } = this;
-    const { options } = sweep;
-    const { training, heldOut } = await new Pacer(options.signal).run(
-      split(whole, folds, fold, problemOf(whole, options).weights),
+  split(): Split {
+    const { X, loss, targets, weights: given } = this.paths.whole;
+    const { trainsOn, heldOut, isComplement } = this.fold;
+    const own = new Float64Array(X.rows);
+    for (let row = 0; row < own.length; row++) if (trainsOn(row)) own[row] = given ? given[row] : 1;
+    const weights = this.paths.sweep.options.classWeight ? balance(loss, targets, own) : own;
+    return { weights, heldOut: { rows: heldOut, weights: this.#weights }, isComplement };
+  }
+
+  add(point: FoldPoint): void {
+    const { whole, values, metric, tally } = this.paths;
+    const { outputs, classes } = whole.targets;
+    this.#targets ??= gather(whole.targets.values, this.fold.heldOut, outputs);
+    const rows = { targets: this.#targets, weights: this.#weights };
+    this.#variances ??= 'errors' in point ? variancesOf(outputs, rows) : new Float64Array(0);
+    const value = values[this.next];
+    this.metrics.push(
+      'errors' in point
+        ? fromErrors(point.errors, this.#variances)
+        : measure({ loss: whole.loss, outputs, classes }, { ...rows, margins: point.margins }, metric === 'auc'),
     );
-    const { X, loss, targets, weights } = heldOut;
-    const { outputs, classes } = targets;
-    const lengths = options.normalizeRows ? rowLengths(X) : undefined;
-    const scores = this.scores[fold];
-    scores.weight = weights?.reduce((sum, weight) => sum + weight, 0) ?? X.rows;
-    await withSolver(training, options, async (solver) => {
-      for await (const solved of solveAlong(solver, sweep, values, this.#ends[fold])) {
-        const outcomes = { margins: marginsAt(X, solved.point, outputs, lengths), targets: targets.values, weights };
-        const value = this.values[scores.metrics.length];
-        const nonzeros = countNonzeros(weightsOf(solved.point, outputs));
-        scores.metrics.push(measure({ loss, outputs, classes }, outcomes, this.withAuc));
-        scores.nonzeros.push(nonzeros);
-        this.#ends[fold] = solved;
-        if (!solved.report.converged) this.unconverged++;
-        this.fits++;
-        options.onProgress?.({ done: this.fits, total: this.values.length * folds.count, fold, value, nonzeros });
+    this.nonzeros.push(point.nonzeros);
+    tally.add({ fold: this.place, value, nonzeros: point.nonzeros }, point.converged);
+  }
+}
+
+/** Follows a path in each fold, and scores it on the rows held out. */
+export class FoldPaths implements Scorer {
+  readonly values: number[] = [];
+  readonly #tracks: Track[];
+
+  constructor(
+    readonly whole: Training,
+    folds: Fold[],
+    readonly sweep: Sweep,
+    readonly metric: Metric,
+    readonly tally: Tally,
+  ) {
+    const scoring = problemOf(whole, sweep.options).weights;
+    this.#tracks = folds.map((fold, place) => new Track(this, fold, place, scoring));
+  }
+
+  async extend(values: number[], mayGrow: boolean): Promise<Curve> {
+    const { whole, sweep } = this;
+    const { X, source, targets, loss } = whole;
+    const tracks = this.#tracks;
+    this.values.push(...values);
+    const keepsEnds = mayGrow && 8 * tracks.length * X.cols * targets.outputs <= KEPT_BYTES;
+    const isApart =
+      loss === 'hinge' || settingsOf(sweep.options).method !== 'auto' || splitsOutputs(whole, sweep.options, true);
+    if (!isApart && !source?.relearn) await this.#follow(X, tracks, keepsEnds);
+    else {
+      for (const track of tracks) {
+        const rows = range(X.rows).filter((row) => track.fold.trainsOn(row) && whole.weights?.[row] !== 0);
+        const own = source?.relearn ? await new Pacer(sweep.options.signal).run(source.relearn(rows)) : X;
+        await (isApart ? this.#followOnCopy(own, track, rows, keepsEnds) : this.#follow(own, [track], keepsEnds));
+      }
+    }
+    return curveOf(tracks, this.metric);
+  }
+
+  heldOutAt(point: number) {
+    return meanMetrics(this.#tracks, point);
+  }
+
+  #follow(X: Matrix, tracks: Track[], keepsEnds: boolean): Promise<void> {
+    const { whole, sweep, values, metric } = this;
+    const { options } = sweep;
+    const penaltyAt = penaltiesOf(sweep);
+    const scored = this.#tracks.reduce((total, { fold }) => total + fold.heldOut.length, 0);
+    const share = metric === 'accuracy' || metric === 'auc' ? PRECISION.counted : PRECISION.smooth;
+    return followFolds(problemOf({ ...whole, X }, options), placeOf(options), tracks, {
+      points: values.length,
+      penaltyAt: (place) => penaltyAt(values[place]),
+      settings: { ...settingsOf(options), trace: false },
+      precision: options.tol === undefined ? share / Math.sqrt(scored) : 0,
+      keepsEnds,
+    });
+  }
+
+  /** For the solvers that load a problem in a way of their own. */
+  async #followOnCopy(X: Matrix, track: Track, rows: Int32Array, keepsEnds: boolean): Promise<void> {
+    const { whole, sweep } = this;
+    const { targets, weights } = whole;
+    const { outputs } = targets;
+    const training = {
+      ...whole,
+      X: takeRows(X, rows),
+      targets: { ...targets, values: gather(targets.values, rows, outputs) },
+      weights: weights && gather(weights, rows),
+    };
+    const heldOut = takeRows(X, track.fold.heldOut);
+    const lengths = sweep.options.normalizeRows ? rowLengths(heldOut) : undefined;
+    await withSolver(training, sweep.options, async (solver) => {
+      const plain = { solve: solver.solve.bind(solver) };
+      for await (const solved of solveAlong(plain, sweep, this.values.slice(track.next), track.end)) {
+        const { point, report } = solved;
+        if (report.stoppedBy === 'aborted') continue;
+        track.end = keepsEnds ? solved : undefined;
+        const nonzeros = countNonzeros(weightsOf(point, outputs));
+        track.add({ margins: marginsAt(heldOut, point, outputs, lengths), nonzeros, converged: report.converged });
       }
     });
   }

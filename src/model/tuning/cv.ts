@@ -1,4 +1,5 @@
 import { checkEntries } from '../../data/entries.js';
+import { countNonzeros } from '../../linalg/vector.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
 import { isFeature } from '../../tables/encoding/encoding.js';
 import { AbortError, abortable } from '../abort.js';
@@ -11,13 +12,14 @@ import { hasProbabilities } from '../prediction/outputs.js';
 import type { Dataset } from '../training/dataset.js';
 import { withSolver } from '../training/solver.js';
 import { prepareTraining, type Training } from '../training/training.js';
-import { type Curve, curveOf, meanMetrics, signOf } from './cv-curve.js';
+import { type Curve, type Metric, type Scorer, signOf, Tally } from './cv-curve.js';
 import { FoldPaths } from './cv-folds.js';
+import { checkLeaveOneOut, LeaveOneOutPath } from './cv-loo.js';
 import { assignFolds } from './folds.js';
-import { chooseValues } from './grid.js';
-import { checkSweep, isRadius, sweepOf } from './sweep.js';
-
-type Metric = CrossValidation['metric'];
+import { checkValues, chooseValues } from './grid.js';
+import { KEY_OPTIONS, keyColumns } from './row-keys.js';
+import { scalingAdvice } from './scaling-advice.js';
+import { checkSweep, isRadius, optionsAt, type Sweep, sweepOf } from './sweep.js';
 
 /** A default grid of penalties grows by a factor of ten at a time, at most this often. */
 const MOST_EXTENSIONS = 6;
@@ -49,19 +51,32 @@ function stillImproving({ means, best }: Curve, metric: Metric, span: number): b
   return best >= means.length - 2 && signOf(metric) * (before - means[best]) > WORTHWHILE * Math.abs(before);
 }
 
-/** Scores the grid, and more values beyond it if they promise to be better and the user did not say where to stop. */
-async function search(paths: FoldPaths, grid: number[], over: PathOption, metric: Metric, options: CvOptions) {
-  const isOpen = !isRadius(over) && [options.values, options.minRatio, options[over]].every((it) => it === undefined);
+/** Scores a grid, and more values beyond it if they promise to be better and the user did not say where to stop. */
+async function search(scorer: Scorer, grid: number[], metric: Metric, plan: (values: number) => void) {
+  const { over, options, end } = scorer.sweep;
+  const isOpen = !isRadius(over) && [options.values, options.minRatio, end].every((it) => it === undefined);
   const step = grid[1] / grid[0];
   const span = isOpen ? Math.ceil(-1 / Math.log10(step)) : Math.ceil(grid.length / 5);
   for (let values = grid, extensions = 0; ; extensions++) {
-    await paths.extend(values);
-    const curve = curveOf(paths.scores, metric);
+    const curve = await scorer.extend(values, isOpen);
     const cutShort = stillImproving(curve, metric, span);
-    if (!cutShort || !isOpen || extensions === MOST_EXTENSIONS) return { curve, cutShort };
+    if (!cutShort || !isOpen || extensions === MOST_EXTENSIONS) return { scorer, curve, cutShort };
     const last = values[values.length - 1];
     values = Array.from({ length: span }, (_, k) => last * step ** (k + 1));
+    plan(span);
   }
+}
+
+/** From the most constrained value. */
+async function gridOf(training: Training, sweep: Sweep): Promise<number[]> {
+  const { over, options } = sweep;
+  // Given values need no load of all rows, and a fault found in a copy of some would be placed by the copy's row numbers.
+  if (options.values) checkEntries(training.X);
+  const points = options.points ?? (over === 'l2' ? 20 : 50);
+  const grid = options.values
+    ? checkValues(sweep)
+    : await withSolver(training, options, (solver) => chooseValues(solver, training, sweep, points));
+  return grid.sort((a, b) => (isRadius(over) ? a - b : b - a));
 }
 
 async function validate(
@@ -70,48 +85,89 @@ async function validate(
   options: CvOptions,
 ): Promise<Model & { cv: CrossValidation }> {
   const metric = metricFor(training.loss, options.metric);
-  const sweep = sweepOf(over, options, training);
-  const folds = assignFolds(training, options.folds, options.seed ?? 0);
-  for (const note of folds.notes) options.onNote?.(note);
-  // Given values need no load of all rows, and a fault found in a fold would be placed by that fold's row numbers.
-  if (options.values) checkEntries(training.X);
-  const points = options.points ?? (over === 'l2' ? 20 : 50);
-  const grid = await withSolver(training, sweep.options, (solver) => chooseValues(solver, training, sweep, points));
-  grid.sort((a, b) => (isRadius(over) ? a - b : b - a));
-
-  const paths = new FoldPaths(training, folds, sweep, metric === 'auc');
-  const { curve, cutShort } = await search(paths, grid, over, metric, options);
-  const { values, scores, fits, unconverged } = paths;
+  const sweeps = [options.l1Ratio].flat().map((l1Ratio) => sweepOf(over, { ...options, l1Ratio }, training));
+  const { folds, notes } = leavesOneOut(options) ? { folds: undefined, notes: [] } : assignFolds(training, options);
+  for (const note of notes) options.onNote?.(note);
+  const tally = new Tally(options.onProgress);
+  const plan = (values: number) => {
+    tally.total += values * (folds?.length ?? 1);
+  };
+  const grids = [];
+  for (const sweep of sweeps) grids.push(await gridOf(training, sweep));
+  plan(grids.flat().length);
+  const searches = [];
+  for (const [k, sweep] of sweeps.entries()) {
+    const scorer = folds
+      ? new FoldPaths(training, folds, sweep, metric, tally)
+      : new LeaveOneOutPath(training, sweep, metric, tally);
+    searches.push(await search(scorer, grids[k], metric, plan));
+  }
+  const errorOf = ({ means, best }: Curve) => signOf(metric) * means[best];
+  const { scorer, curve, cutShort } = searches.reduce((best, it) =>
+    errorOf(it.curve) < errorOf(best.curve) ? it : best,
+  );
+  const { sweep, values } = scorer;
   const selected = options.select === '1se' ? curve.oneStandardError : curve.best;
-  const record = {
-    over,
+  const l1Ratios = searches.map(({ scorer: { sweep, values }, curve: { best, means, standardErrors } }) => ({
+    l1Ratio: sweep.l1Ratio ?? 1,
+    value: values[best],
+    mean: means[best],
+    standardError: standardErrors[best],
+  }));
+  const record: CrossValidation = {
+    over: sweep.over,
+    ...(sweep.l1Ratio !== undefined && { l1Ratio: sweep.l1Ratio }),
+    ...(searches.length > 1 && { l1Ratios }),
     metric,
-    folds: folds.count,
+    folds: folds?.length ?? (training.weights ? countNonzeros(training.weights) : training.X.rows),
     values,
     ...curve,
     selected,
-    heldOut: meanMetrics(scores, selected),
+    heldOut: scorer.heldOutAt(selected),
   };
   const finish = (model: Model) => {
     const { warnings } = model.report;
-    if (unconverged > 0) warnings.push(`${unconverged} of the ${fits} fits in the folds did not converge`);
-    if (cutShort) warnings.push(`the held-out metric was still improving at the last value of \`${over}\` tried`);
+    if (tally.unconverged > 0)
+      warnings.push(`${tally.unconverged} of the ${tally.done} fits in the folds did not converge`);
+    if (cutShort) warnings.push(`the held-out metric was still improving at the last value of \`${sweep.over}\` tried`);
+    warnings.push(...(scorer.doubtsAt?.(selected) ?? []));
     return { ...model, cv: record };
   };
-  const noted = { ...training, notes: [...training.notes, ...folds.notes] };
-  return fitTraining(noted, { ...options, [over]: values[selected], onProgress: undefined }).then(finish, (error) => {
-    throw error instanceof AbortError && error.model
-      ? new AbortError(options.signal, { model: finish(error.model) })
-      : error;
-  });
+  const advice = scalingAdvice(training, options);
+  for (const note of advice) options.onNote?.(note);
+  const noted = { ...training, notes: [...training.notes, ...notes, ...advice] };
+  return fitTraining(noted, { ...options, ...optionsAt(sweep, values[selected]), onProgress: undefined }).then(
+    finish,
+    (error) => {
+      throw error instanceof AbortError && error.model
+        ? new AbortError(options.signal, { model: finish(error.model) })
+        : error;
+    },
+  );
+}
+
+/** With `foldGroups`, each group is left out in turn by a real refit. */
+const leavesOneOut = ({ folds, foldGroups }: CvOptions) => folds === 'loo' && foldGroups === undefined;
+
+/** Refuses the options that cannot go together, and gives the one that varies. */
+export function checkCv(options: CvOptions, hasText = false): PathOption {
+  const [first, second] = KEY_OPTIONS.filter((name) => options[name] !== undefined);
+  if (second) throw usage(`\`${first}\` and \`${second}\` both say how to make the folds; give one`);
+  if (first === 'foldIds' && options.folds !== undefined)
+    throw usage('`folds` cannot be combined with `foldIds`, which say how many there are');
+  if (first === 'timeOrder' && options.folds === 'loo')
+    throw usage('`folds` loo would train on the future; give a number with `timeOrder`');
+  const over = checkSweep(options, hasText);
+  if (leavesOneOut(options)) checkLeaveOneOut({ ...options, [over]: 1 });
+  return over;
 }
 
 /** Chooses a penalty or radius by cross-validation, and fits it on all rows. `model.cv` holds the curve. */
 export async function cv(data: Dataset, options: CvOptions = {}): Promise<Model & { cv: CrossValidation }> {
   checkOptions('cv', options);
-  checkSweep(options);
-  const training = await prepareTraining(data, options);
-  const over = checkSweep(
+  checkCv(options);
+  const training = await prepareTraining(data, { ...options, aside: keyColumns(options) });
+  const over = checkCv(
     options,
     training.origin.encoding?.columns.some(({ role }) => role === 'text'),
   );

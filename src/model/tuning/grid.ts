@@ -17,7 +17,7 @@ import { isRadius, type Sweep } from './sweep.js';
 const geometric = (first: number, last: number, points: number) =>
   Array.from({ length: points }, (_, k) => (k === points - 1 ? last : first * (last / first) ** (k / (points - 1))));
 
-function checkValues({ over, options }: Sweep): number[] {
+export function checkValues({ over, options }: Sweep): number[] {
   const values = toFloats(options.values, '`values`');
   if (values.length === 0) throw usage('`values` is empty');
   const bad = values.findIndex((value) => !(value >= 0 && value <= LARGEST_VALUE));
@@ -70,7 +70,7 @@ export async function chooseValues(
     const top =
       over === 'l2'
         ? largeL2(await solver.nullGradient(), training, options.intercept)
-        : await lambdaMax(solver, training, sweep);
+        : (await lambdaMax(solver, training, sweep)) / (sweep.l1Ratio ?? 1);
     // With no gradient every penalty gives zeros, and any scale will do.
     return top > 0 && top < Infinity ? top : 1;
   };

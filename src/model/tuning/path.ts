@@ -8,7 +8,8 @@ import type { Dataset } from '../training/dataset.js';
 import { type Solver, withSolver } from '../training/solver.js';
 import { prepareTraining } from '../training/training.js';
 import { chooseValues } from './grid.js';
-import { checkSweep, solveAlong, sweepOf } from './sweep.js';
+import { scalingAdvice } from './scaling-advice.js';
+import { checkSweep, optionsAt, solveAlong, sweepOf } from './sweep.js';
 
 /** Fits a model at each value of one penalty or radius, from the value that gives all zeros, on one loaded matrix. */
 export async function path(data: Dataset, options: PathOptions = {}): Promise<Path> {
@@ -16,26 +17,34 @@ export async function path(data: Dataset, options: PathOptions = {}): Promise<Pa
   const over = checkSweep(options);
   const training = await prepareTraining(data, options);
   const sweep = sweepOf(over, options, training);
-  const result: Path = { over, values: [], models: [] };
+  const result: Path = {
+    over,
+    ...(sweep.l1Ratio !== undefined && { l1Ratio: sweep.l1Ratio }),
+    values: [],
+    models: [],
+  };
   let latest: Model | undefined;
 
   const follow = async (solver: Solver) => {
     const values = await chooseValues(solver, training, sweep, options.points ?? 100);
+    const advice = scalingAdvice(training, options);
+    training.notes.push(...advice);
     let description: Description | undefined;
     for await (const solved of solveAlong(solver, sweep, values)) {
       description ??= describe(training, options, solver.columnScales);
       const value = values[result.values.length];
-      latest = buildModel({ ...description, options: { ...description.options, [over]: value } }, solved);
+      latest = buildModel({ ...description, options: { ...description.options, ...optionsAt(sweep, value) } }, solved);
       if (solved.report.stoppedBy === 'aborted') continue;
       result.values.push(value);
       result.models.push(latest);
       options.onProgress?.({ done: result.values.length, total: values.length, value, nonzeros: countWeights(latest) });
     }
+    for (const note of advice) options.onNote?.(note);
     return result;
   };
   const salvage = () => ({
     model: latest?.report.stoppedBy === 'aborted' ? latest : undefined,
     path: result.values.length > 0 ? result : undefined,
   });
-  return abortable(options.signal, () => withSolver(training, sweep.options, follow), salvage);
+  return abortable(options.signal, () => withSolver(training, sweep.options, follow, true), salvage);
 }

@@ -12,8 +12,19 @@ import type { Training } from '../training/training.js';
 
 export const isRadius = (over: PathOption): boolean => over === 'l1Ball' || over === 'l1InfBall';
 
+function checkMixture({ l1Ratio: _, ...options }: PathOptions, l1Ratio: number): PathOption {
+  const set = PATH_OPTIONS.find((name) => options[name] !== undefined || (options.over === name && name !== 'l1'));
+  if (set)
+    throw usage(
+      `\`l1Ratio\` sets both \`l1\` and \`l2\` at each value, so it cannot be combined with \`${options[set] === undefined ? 'over' : set}\``,
+    );
+  return checkSweep({ ...options, over: l1Ratio > 0 ? 'l1' : 'l2' });
+}
+
 /** The option that varies. Refuses what cannot go with it. Texts do better under l2, since many words each tell a little. */
 export function checkSweep(options: PathOptions, hasText = false): PathOption {
+  if (options.l1Ratio !== undefined)
+    return [options.l1Ratio].flat().map((l1Ratio) => checkMixture(options, l1Ratio))[0];
   const terms = termsOf(options);
   const sparsity = PATH_OPTIONS.find((name) => terms.some((term) => term === name));
   const lacksL1 =
@@ -37,29 +48,49 @@ export interface Sweep {
   /** The value that the user gave it, at which the path ends. */
   end?: number;
   terms: FeatureTerms;
+  /** If given, a value λ sets l1 to l1Ratio · λ and l2 to the rest. */
+  l1Ratio?: number;
 }
 
-export function sweepOf(over: PathOption, given: PathOptions, training: Training): Sweep {
+export function sweepOf(usual: PathOption, given: PathOptions, training: Training): Sweep {
+  const [l1Ratio] = [given.l1Ratio].flat();
+  const over = l1Ratio === undefined ? usual : l1Ratio > 0 ? 'l1' : 'l2';
   const options = { ...given, [over]: 1 };
-  return { over, options, end: given[over], terms: featureTerms(options, training) };
+  return { over, options, end: given[over], terms: featureTerms(options, training), l1Ratio };
+}
+
+/** The options that a value sets. */
+export function optionsAt(
+  { over, l1Ratio }: Pick<Sweep, 'over' | 'l1Ratio'>,
+  value: number,
+): Partial<Record<PathOption, number>> {
+  return l1Ratio === undefined ? { [over]: value } : { l1: l1Ratio * value, l2: (1 - l1Ratio) * value };
+}
+
+export function penaltiesOf(sweep: Sweep): (value: number) => Penalty {
+  const { over, options, terms } = sweep;
+  if (over !== 'l2') return (value) => penaltyOf({ ...options, ...optionsAt(sweep, value) }, terms);
+  // A polyhedron is costly to set up, and its projection keeps a warm start.
+  const { regularizer } = penaltyOf(options, terms);
+  return (value) => new Penalty(regularizer, value, terms.linear);
 }
 
 /** Solves at each value, starting from the solution before. A point that an abort cuts short is the last one given. */
 export async function* solveAlong(
-  solver: Solver,
-  { over, options, terms }: Sweep,
+  solver: Pick<Solver, 'solve' | 'follow'>,
+  sweep: Sweep,
   values: readonly number[],
   from?: Estimate,
 ): AsyncGenerator<Solved> {
-  const settings = settingsOf(options);
-  const pacer = new Pacer(options.signal);
-  // A polyhedron is costly to set up, and its projection keeps a warm start.
-  const fixed = over === 'l2' ? penaltyOf(options, terms).regularizer : undefined;
+  const settings = settingsOf(sweep.options);
+  const pacer = new Pacer(sweep.options.signal);
+  const penaltyAt = penaltiesOf(sweep);
   for (const [k, value] of values.entries()) {
     // Many quick solves in a row would never let the event loop turn.
     if (k === 0 || pacer.due) await pacer.pause();
-    const penalty = fixed ? new Penalty(fixed, value, terms.linear) : penaltyOf({ ...options, [over]: value }, terms);
-    const solved = await solver.solve(penalty, settings, k === 0 ? from : undefined);
+    const penalty = penaltyAt(value);
+    const solved = await (solver.follow?.(penalty, settings, values.length) ??
+      solver.solve(penalty, settings, k === 0 ? from : undefined));
     yield solved;
     if (solved.report.stoppedBy === 'aborted') throw new Interrupted();
   }

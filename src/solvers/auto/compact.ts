@@ -92,7 +92,10 @@ export async function solveOnCopy(
   try {
     for (let done = false; !done; ) {
       const before = iterate.objective;
-      const goal = Math.max(0.7 * run.target(before), looksFirst ? 0.05 * from.distance : 0);
+      const goal = Math.max(
+        0.7 * run.goalAt({ objective: before, distance: from.distance }),
+        looksFirst ? 0.05 * from.distance : 0,
+      );
       iterate = await stepper.step(iterate, goal);
       const waning = isPartial && before - iterate.objective < 0.1 * (from.objective - before);
       done = waning || iterate.distance <= goal || idleness.note(iterate) >= IDLE.refine || run.exhausted;

@@ -31,6 +31,11 @@ export class Iterate {
       this.gapEstimate ?? Math.sqrt(proxResidual(instance, this.weights, this.#centred).residual * snapshot.loss);
   }
 
+  /** In proportion to how far the optimality conditions fail. Under l2 the gap is the square of that. */
+  get residual(): number {
+    return this.instance.penalty.l2 > 0 && this.gapEstimate !== undefined ? Math.sqrt(this.distance) : this.distance;
+  }
+
   get point(): Float64Array {
     return this.snapshot.point;
   }

@@ -25,6 +25,7 @@ async function judge(instance: Instance, run: Run, iterate: Iterate, idle: numbe
   const ending = run.exhausted || idle >= IDLE.stop;
   run.offer(iterate);
   checkSeparation(instance, snapshot);
+  if (fromProx && (await run.settings.isEnough?.(iterate.point, iterate.residual))) return 'newton-decrement';
   let shown: number | undefined;
   if (isExact(snapshot) && !run.certifies(objective)) {
     const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate;
@@ -83,7 +84,7 @@ export async function solveAuto(instance: Instance, run: Run, start: Snapshot): 
     const copy = copying && chosen.kind === 'working-set' ? await chooseCopy(instance, iterate) : undefined;
     if (!copy) instance.models.dropCopy();
     const isShort = iterate.fromProx && !backend.host && isOverrated(run, iterate);
-    const goal = isShort ? iterate.distance / 10 : run.target(iterate.objective);
+    const goal = isShort ? iterate.distance / 10 : run.goalAt(iterate);
     iterate = await (copy ? solveOnCopy(instance, run, iterate, copy) : stepper.step(iterate, goal));
   }
 }

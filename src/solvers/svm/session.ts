@@ -15,7 +15,7 @@ function isAutoOnCpu({ backend, device, method = 'auto' }: SessionOptions): bool
 }
 
 /** Whether one session takes several outputs. On narrow data each needs Gram matrices of its own, so nothing is shared. */
-export function takesOutputs({ X }: SvmProblem, options: SessionOptions): boolean {
+export function takesOutputs(X: Problem['X'], options: SessionOptions): boolean {
   return isAutoOnCpu(options) && X.cols > NARROW;
 }
 

@@ -1,0 +1,96 @@
+// A fold's fit need not be exact. It may stop once its held-out score cannot move by a tenth of its standard error.
+import type { Rows } from '../../backends/rows.js';
+import type { Scope } from '../../compute/arena.js';
+import { gather, sum } from '../../linalg/vector.js';
+
+/** Some rows that a fit does not see, and the weight of each in its score. */
+export interface Sample {
+  readonly rows: Int32Array;
+  readonly weights: Float64Array;
+}
+
+/** Follows the loss on the held-out rows from step to step. */
+export class HeldOut {
+  /** Both lie in the arena. The caller writes the margins of each iterate. */
+  readonly list: Int32Array;
+  readonly margins: Float64Array;
+  readonly #shares: Float64Array;
+  readonly #targets: Float64Array;
+  readonly #classes: Int32Array;
+  readonly #scratch: Float64Array;
+  #losses: Float64Array;
+  #before: Float64Array;
+  #residual = Number.NaN;
+
+  /** `precision` is by how much the mean loss may be off, in standard deviations of one row's loss. */
+  constructor(
+    private readonly rows: Rows,
+    scope: Scope,
+    sample: Sample,
+    private readonly precision: number,
+  ) {
+    const { outputs, loss } = rows;
+    const total = sum(sample.weights);
+    this.list = scope.ints(sample.rows);
+    this.#shares = sample.weights.map((weight) => weight / total);
+    const targets = gather(rows.targets, sample.rows, outputs);
+    const classOf = (t: number) => 1 + targets.subarray(t * outputs, (t + 1) * outputs).indexOf(1);
+    this.#targets = targets;
+    this.#classes = sample.rows.map((_, t) =>
+      loss.target === 'real' ? 0 : outputs > 1 ? classOf(t) : Number(targets[t] > 0),
+    );
+    this.margins = scope.raw(Float64Array, targets.length);
+    this.#scratch = new Float64Array(targets.length);
+    [this.#losses, this.#before] = [0, 1].map(() => new Float64Array(sample.rows.length));
+  }
+
+  /** Before the first iterate of a fit. */
+  restart(): void {
+    this.#residual = Number.NaN;
+  }
+
+  /**
+   * Whether the steps still to come will hardly change the loss. They are taken to shrink from the last one as fast as
+   * the `residual` did, which says how far the optimality conditions fail.
+   */
+  hasSettled(residual: number): boolean {
+    const rate = Math.max(residual / this.#residual, +(process.env.RATE ?? 0.3));
+    this.#residual = residual;
+    this.#evaluate();
+    return rate < 0.8 && (this.#movement() * rate) / (1 - rate) <= this.precision * this.#deviation();
+  }
+
+  #evaluate(): void {
+    const { loss, outputs } = this.rows;
+    const [losses, scratch, targets] = [this.#before, this.#scratch, this.#targets];
+    [this.#losses, this.#before] = [losses, this.#losses];
+    scratch.set(this.margins);
+    for (let t = 0; t < losses.length; t++) losses[t] = loss.evaluate(scratch, targets, t * outputs, outputs);
+  }
+
+  /** The mean change of the last step. The rows' changes may have cancelled by chance, so its standard error is added. */
+  #movement(): number {
+    const [shares, losses, before] = [this.#shares, this.#losses, this.#before];
+    let [mean, variance] = [0, 0];
+    for (let t = 0; t < shares.length; t++) {
+      const change = shares[t] * (losses[t] - before[t]);
+      mean += change;
+      variance += change * change;
+    }
+    return Math.abs(mean) + Math.sqrt(variance);
+  }
+
+  /** Within the classes, since every fold gets its share of each. */
+  #deviation(): number {
+    const [shares, losses, classes] = [this.#shares, this.#losses, this.#classes];
+    const [totals, sums] = [0, 1].map(() => new Float64Array(this.rows.outputs + 1));
+    let variance = 0;
+    for (let t = 0; t < shares.length; t++) {
+      totals[classes[t]] += shares[t];
+      sums[classes[t]] += shares[t] * losses[t];
+      variance += shares[t] * losses[t] * losses[t];
+    }
+    for (const [c, total] of totals.entries()) if (total > 0) variance -= sums[c] ** 2 / total;
+    return Math.sqrt(Math.max(variance, 0));
+  }
+}

@@ -1,0 +1,117 @@
+// Pathwise coordinate descent follows an l1 or elastic-net path inside one kernel. It carries its working set and its
+// factors from point to point, screens the other features, and predicts each solution from the two before.
+import type { Backend, Descent } from '../../backends/backend.js';
+import type { Scope } from '../../compute/arena.js';
+import type { Machine, Task } from '../../compute/machine.js';
+import type { Penalty } from '../../problem/penalty.js';
+import type { PerVariable } from '../../problem/regularizer.js';
+
+/** Steps in a row that may fail to make progress. Then the problem is left to the general solver. */
+const PATIENCE = 5;
+/** The accuracy of a Newton step's model far from the optimum, and when a held-out score is all that is wanted. */
+const ROUGH = 0.1;
+/** Entries that are worth a message to another thread. */
+const SHARED_WORK = 2 ** 16;
+
+/** Work in calls to the kernel, which says in the end whether it reached its goal. */
+export type Calls = Generator<Task, boolean>;
+
+const largest = (values: PerVariable) =>
+  typeof values === 'number' ? values : values.reduce((a, b) => Math.max(a, b), 0);
+
+/** The largest l1 penalty on any weight, if the descent can take this penalty. Otherwise 0. */
+export function levelOf({ regularizer: { coordinates: form }, linear }: Penalty): number {
+  if (!form || form.budget || linear) return 0;
+  const { l1, lower, upper } = form;
+  const allowsZero = largest(lower) <= 0 && (typeof upper === 'number' ? upper >= 0 : upper.every((it) => it >= 0));
+  return allowsZero ? largest(l1) : 0;
+}
+
+export class Pathwise {
+  /** Of the point under way. */
+  passes = 0;
+  steps = 0;
+  /** The sizes of the last two penalties. */
+  #sizes: number[] = [];
+  #terms = { l1: 0, l2: 0 };
+
+  private constructor(
+    private readonly backend: Backend,
+    readonly descent: Descent,
+  ) {}
+
+  /** All later penalties must have the bounds of this one, and l1 terms in proportion to its. */
+  static async open(
+    backend: Backend,
+    scope: Scope,
+    penalty: Penalty,
+    plan: { start: Float64Array; seed: number; scales?: Float64Array },
+  ): Promise<Pathwise> {
+    const { l1 = 0, lower = 0, upper = 0 } = penalty.regularizer.coordinates ?? {};
+    const level = levelOf(penalty);
+    const cost = typeof l1 === 'number' ? 1 : l1.map((it) => it / level);
+    return new Pathwise(backend, await backend.descent(scope, { ...plan, cost, lower, upper }));
+  }
+
+  get objective(): number {
+    return this.descent.loss + this.descent.penalty;
+  }
+
+  /** Starts on the next point. Under a quadratic loss the path is linear in the penalty, and else nearer so in its logarithm. */
+  moveTo(l1: number, l2: number): Task {
+    const size = this.backend.rows.loss.quadratic ? l1 + l2 : Math.log(l1 + l2);
+    const [before, last] = this.#sizes;
+    const stretch = (size - last) / (last - before);
+    this.#sizes = [this.#sizes.at(-1) ?? size, size];
+    this.#terms = { l1, l2 };
+    this.passes = this.steps = 0;
+    return this.descent.move(l1, l2, stretch > 0 && stretch < 2 ? stretch : 0);
+  }
+
+  /** About the violation at which the duality gap is this small. */
+  violationFor(gap: number): number {
+    const { loss, penalty, nonzeros } = this.descent;
+    const { l1, l2 } = this.#terms;
+    return l2 > 0
+      ? Math.sqrt((gap * l2) / (nonzeros + 1)) / l1
+      : Math.min(gap / penalty / 1.5, Math.sqrt(gap / loss / 3));
+  }
+
+  /** Newton steps, until the violation is `allowed`, or `isEnough` says that a rough solution will do. */
+  *refine(allowed: () => number, mostPasses: number, isEnough?: () => boolean): Calls {
+    const { descent, backend } = this;
+    const { matrix, rows } = backend;
+    for (let idle = 0, [least, lowest] = [Infinity, Infinity]; !(descent.violation <= allowed() || isEnough?.()); ) {
+      const { violation } = descent;
+      idle = violation < 0.7 * least || this.objective < (1 - 1e-4) * lowest ? 0 : idle + 1;
+      [least, lowest] = [Math.min(least, violation), Math.min(lowest, this.objective)];
+      if (idle > PATIENCE || this.passes >= mostPasses) return false;
+      const untruth = isEnough ? ROUGH : rows.loss.quadratic ? 1e-4 * violation : 0.3 * violation;
+      const accuracy = Math.min(Math.max((0.3 * allowed()) / violation, untruth, 1e-6), ROUGH);
+      do {
+        yield descent.step(accuracy);
+        this.passes += descent.work / (2 * matrix.work * rows.outputs);
+      } while (descent.isMidStep);
+      this.steps++;
+    }
+    return true;
+  }
+}
+
+/** Runs several descents side by side, a call of each at a time, on as many threads as their work is worth. */
+export async function runTogether(machine: Machine, lanes: { descent: Descent; calls: Calls }[]): Promise<boolean[]> {
+  const results = lanes.map(() => false);
+  for (let running = [...lanes.keys()]; running.length > 0; ) {
+    const tasks: Task[] = [];
+    let work = 0;
+    running = running.filter((k) => {
+      const next = lanes[k].calls.next();
+      if (next.done) results[k] = next.value;
+      else tasks.push(next.value);
+      work += next.done ? 0 : lanes[k].descent.work;
+      return !next.done;
+    });
+    await machine.run(work < 2 * SHARED_WORK ? [tasks] : tasks.map((task) => [task]));
+  }
+  return results;
+}

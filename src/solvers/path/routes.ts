@@ -1,0 +1,46 @@
+// How a path is followed. docs/tuning.md has these rules as a table.
+import type { Backend } from '../../backends/backend.js';
+import { gramRowCost } from '../../backends/hessian-costs.js';
+import { range } from '../../linalg/vector.js';
+import { LARGEST_GRAM } from '../auto/hessian-plan.js';
+
+/** The most that the transposed copy of a matrix may take, and the most for the descents that run side by side. */
+const TRANSPOSE_ENTRIES = 2 ** 25;
+export const DESCENT_BYTES = 2 ** 28;
+/** About the passes that a point of a path costs the general solver. */
+const PASSES_A_POINT = 2;
+
+export interface Shape {
+  rows: number;
+  cols: number;
+  entries: number;
+  outputs: number;
+}
+
+export const shapeOf = ({ rows, cols, matrix }: Backend): Shape => ({
+  rows: rows.count,
+  cols,
+  entries: matrix.entries,
+  outputs: rows.outputs,
+});
+
+/** About the memory that one descent touches. */
+export function descentBytes({ rows, cols, outputs }: Shape): number {
+  return 8 * (outputs * (12 * rows + 6 * cols) + 8 * cols + Math.min(outputs * Math.min(rows, cols) ** 2, 2 ** 21));
+}
+
+/** On a large, tall matrix the general solver's sampled Gram matrices beat sweeps over whole columns. */
+export function suitsPathwise(shape: Shape): boolean {
+  const { rows, cols, entries, outputs } = shape;
+  if (process.env.PW) return process.env.PW === '1';
+  const isTall = rows > 30 * cols && entries > 2 ** 18;
+  return !isTall && entries <= TRANSPOSE_ENTRIES && descentBytes(shape) + 100 * cols * outputs <= 2 * DESCENT_BYTES;
+}
+
+/** Whether least squares should be reduced to its Gram matrix, for this many points. */
+export function paysToReduce(backend: Backend, points: number): boolean {
+  const { rows, cols, matrix } = backend;
+  if (!rows.loss.quadratic || cols > LARGEST_GRAM || 2 * cols * cols > matrix.entries) return false;
+  const cost = rows.count * gramRowCost(backend, matrix.probe(range(cols)), true) + cols ** 3 / 12;
+  return cost < PASSES_A_POINT * points * matrix.work * Math.sqrt(rows.outputs);
+}
