@@ -49,7 +49,7 @@ export interface Problem {
 }
 
 /** No folds means no held-out metrics. */
-export type Validation = Pick<CvOptions, 'folds' | 'points' | 'select'>;
+export type Validation = Pick<CvOptions, 'points' | 'select'> & { folds?: number };
 
 export interface ModelSummary {
   /** The model as JSON. */

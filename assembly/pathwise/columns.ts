@@ -10,7 +10,8 @@ export function columnLength(d: Descent, j: usize): usize {
 
 /** What a pass over the listed columns costs. */
 export function listWork(d: Descent, list: Indices, count: usize): f64 {
-  let work = d.columns.cols;
+  if (!d.columns.indptr) return f64(count) * f64(d.columns.cols + 8);
+  let work: usize = 0;
   for (let k: usize = 0; k < count; k++) work += columnLength(d, list[k]) + 8;
   return work;
 }
@@ -33,7 +34,7 @@ export function combineColumns(
 ): void {
   for (let i: usize = 0, rows = d.columns.cols; i < rows; i++) vector[i] = constant;
   accumulate(d.columns, at(list), 0, count, 1, at(factors), 0, at(vector));
-  d.work += listWork(d, list, count);
+  d.work += listWork(d, list, count) + f64(4 * d.columns.cols);
 }
 
 export function dot(a: Floats, b: Floats, length: usize): f64 {

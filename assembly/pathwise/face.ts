@@ -2,8 +2,8 @@
 // others stay put, and the model is a plain quadratic.
 import { addScaled, clear, copyBytes } from '../memory';
 import { combineColumns, dot, dotColumns } from './columns';
-import { addToFactor, DAMPING, discardIfWorn, removeFromFactor, solveFactor, suitsFactor } from './factor';
-import { at, type Descent, type Output, outputOf } from './state';
+import { DAMPING, discardIfWorn, growFactor, isExact, queueForFactor, removeFromFactor, solveFactor } from './factor';
+import { at, BATCH, type Descent, type Output, outputOf } from './state';
 import { isCoupled } from './sweep';
 
 const MOST_ITERATIONS = 30;
@@ -25,10 +25,14 @@ function listFree(d: Descent, o: Output, mostWork: f64): void {
     if (o.place[o.members[k]] && isFree(d, o, k)) isKept[o.place[o.members[k]] - 1] = 1;
   for (let place = o.factorSize; place-- > 0; ) if (!isKept[place]) removeFromFactor(d, o, place);
   discardIfWorn(d, o);
-  for (let k: usize = 0; k < o.count && o.credit > 0 && d.work < mostWork; k++) {
-    const j = o.members[k];
-    if (!o.place[j] && isFree(d, o, k) && suitsFactor(d, o, j)) addToFactor(d, o, j);
+  let queued: usize = 0;
+  for (let k: usize = 0; k < o.count && (o.credit > 0 || isExact(d, o)) && d.work < mostWork; k++) {
+    if (!o.place[o.members[k]] && isFree(d, o, k) && queueForFactor(d, o, o.members[k], queued)) queued++;
+    if (queued < BATCH) continue;
+    growFactor(d, o, queued);
+    queued = 0;
   }
+  if (queued > 0) growFactor(d, o, queued);
   o.freeCount = o.factorSize;
   for (let k: usize = 0; k < o.count; k++) {
     if (!isFree(d, o, k)) continue;
@@ -102,7 +106,7 @@ function readSlopes(d: Descent, o: Output): void {
 }
 
 /** Writes the preconditioned residual to `product`, and returns its size in the units of a sweep. */
-function precondition(d: Descent, o: Output): f64 {
+function precondition(d: Descent, o: Output, onlyFactored: bool = false): f64 {
   const count = o.freeCount;
   const scaled = o.product;
   const level = o.residual[count] / o.totalCurvature;
@@ -111,7 +115,7 @@ function precondition(d: Descent, o: Output): f64 {
     const centred = o.residual[t] - level * o.moment[o.free[t]];
     const alone = centred / o.diagonal[o.free[t]];
     size += centred * alone;
-    scaled[t] = t < o.factorSize ? centred : alone;
+    scaled[t] = t < o.factorSize ? centred : onlyFactored ? 0 : alone;
   }
   solveFactor(d, o, scaled);
   let shift: f64 = 0;
@@ -161,19 +165,62 @@ function conjugateGradients(d: Descent, mostWork: f64): bool {
   return false;
 }
 
-/** The nearest kink of a free member along `direction`. */
-function kinkOf(d: Descent, o: Output, t: usize): f64 {
+/** The nearest kink of a free member in a direction. */
+function kinkOf(d: Descent, o: Output, t: usize, direction: f64): f64 {
   const j = o.freeFeatures[t];
-  if (d.cost[j] > 0 && o.x[o.free[t]] * o.direction[t] < 0) return 0;
-  return o.direction[t] > 0 ? d.upper[j] : d.lower[j];
+  if (d.cost[j] > 0 && o.x[o.free[t]] * direction < 0) return 0;
+  return direction > 0 ? d.upper[j] : d.lower[j];
 }
 
-function reachOf(d: Descent, o: Output, t: usize): f64 {
-  return o.direction[t] === 0 ? Infinity : (kinkOf(d, o, t) - o.x[o.free[t]]) / o.direction[t];
+/** How far it can go in a direction, once it has moved by `gone`. */
+function reachOf(d: Descent, o: Output, t: usize, direction: f64, gone: f64 = 0): f64 {
+  return direction === 0 ? Infinity : (kinkOf(d, o, t, direction) - o.x[o.free[t]] - gone) / direction;
 }
 
 function endOf(d: Descent, o: Output, t: usize, length: f64): f64 {
-  return reachOf(d, o, t) <= length ? kinkOf(d, o, t) : o.x[o.free[t]] + length * o.direction[t];
+  const direction = o.direction[t];
+  return reachOf(d, o, t, direction) <= length ? kinkOf(d, o, t, direction) : o.x[o.free[t]] + length * direction;
+}
+
+/** Moves a free member out of the factor, to just after those that are left in it. */
+function retire(d: Descent, o: Output, t: usize): void {
+  removeFromFactor(d, o, t);
+  for (; t < o.factorSize; t++) {
+    swap<usize>(at(o.free), t);
+    swap<usize>(at(o.freeFeatures), t);
+    swap<f64>(at(o.slope), t);
+    swap<f64>(at(o.residual), t);
+    swap<f64>(at(o.direction), t);
+  }
+}
+
+function swap<T>(array: usize, index: usize): void {
+  const first = array + (index << alignof<T>());
+  const value = load<T>(first);
+  store<T>(first, load<T>(first + sizeof<T>()));
+  store<T>(first + sizeof<T>(), value);
+}
+
+/** Finds `direction` from an exact factor alone, by the active-set method. It says whether the face stayed the same. */
+function solveByFactor(d: Descent, o: Output): bool {
+  const count = o.freeCount;
+  const step = o.product;
+  for (let length: f64 = 0; length < 1; ) {
+    precondition(d, o, true);
+    let first: usize = 0;
+    length = 1;
+    for (let t: usize = 0; t < o.factorSize; t++) {
+      const reach = max(reachOf(d, o, t, -step[t], o.direction[t]), 0);
+      if (reach < length) first = t;
+      length = min(length, reach);
+    }
+    addScaled(at(o.direction), at(step), -length, count + 1);
+    for (let t: usize = 0; t <= count; t++) o.residual[t] *= 1 - length;
+    if (!(length < 1)) break;
+    o.direction[first] = kinkOf(d, o, first, -step[first]) - o.x[o.free[first]];
+    retire(d, o, first);
+  }
+  return o.factorSize === count;
 }
 
 /** Goes this far along the direction, with no member past its kink, if that lowers the model. */
@@ -207,10 +254,15 @@ export function solveFace(d: Descent, mostWork: f64): bool {
   for (let c: usize = 0; c < d.outputs; c++) listFree(d, outputOf(d, c), mostWork);
   weighChanges(d);
   for (let c: usize = 0; c < d.outputs; c++) readSlopes(d, outputOf(d, c));
-  const converged = conjugateGradients(d, mostWork);
+  let isDirect = true;
+  for (let c: usize = 0; c < d.outputs; c++)
+    isDirect = isDirect && isExact(d, outputOf(d, c)) && outputOf(d, c).factorSize === outputOf(d, c).freeCount;
+  let converged = isDirect || conjugateGradients(d, mostWork);
+  for (let c: usize = 0; isDirect && c < d.outputs; c++) converged = solveByFactor(d, outputOf(d, c)) && converged;
   let reach: f64 = 1;
   for (let c: usize = 0; c < d.outputs; c++)
-    for (let t: usize = 0; t < outputOf(d, c).freeCount; t++) reach = min(reach, reachOf(d, outputOf(d, c), t));
+    for (let t: usize = 0; t < outputOf(d, c).freeCount; t++)
+      reach = min(reach, reachOf(d, outputOf(d, c), t, outputOf(d, c).direction[t]));
   if (!moveIfLower(d, 1) && reach < 1 && !(reach < 0.2 && moveIfLower(d, max(sqrt(reach), 0.2)))) moveIfLower(d, reach);
   if (converged && reach === 1) return true;
   if (isCoupled(d)) weighChanges(d);

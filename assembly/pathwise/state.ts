@@ -80,7 +80,8 @@ export class Descent {
   tolerance!: f64;
   /** Under softmax, each row's changes of margin, averaged with its probabilities. */
   meanChange!: Floats;
-  /** Scratch, by feature. */
+  /** Scratch: `BATCH` vectors by row, and two by feature. */
+  batch!: Floats;
   list!: Indices;
   values!: Floats;
 }
@@ -100,6 +101,7 @@ export class Output {
   credit!: f64;
   wear!: f64;
   factorCurvature!: f64;
+  factorL2!: f64;
 
   count!: usize;
   freeCount!: usize;
@@ -145,6 +147,9 @@ export class Output {
   factor!: Floats;
 }
 
+/** The most columns that join a factor in one pass over its others. */
+export const BATCH: usize = 8;
+
 const OUTPUT_BYTES: usize = (offsetof<Output>() + 63) & ~63;
 
 export function outputOf(d: Descent, c: usize): Output {
@@ -166,7 +171,8 @@ function allot(o: usize, first: usize, end: usize, length: usize, next: usize): 
 export function layOut(d: Descent): usize {
   const rows = d.columns.cols;
   let next = d.room + d.outputs * OUTPUT_BYTES;
-  next = allot(at(d), offsetof<Descent>('meanChange'), offsetof<Descent>('list'), rows, next);
+  next = allot(at(d), offsetof<Descent>('meanChange'), offsetof<Descent>('batch'), rows, next);
+  next = allot(at(d), offsetof<Descent>('batch'), offsetof<Descent>('list'), BATCH * (rows + 8), next);
   next = allot(at(d), offsetof<Descent>('list'), offsetof<Descent>(), d.features, next);
   for (let c: usize = 0; c < d.outputs; c++) {
     const o = d.room ? at(outputOf(d, c)) : 0;

@@ -92,7 +92,7 @@ function sweepOutput(d: Descent, o: Output): f64 {
   }
   for (let i: usize = 0; i < rows; i++) change[i] += level;
   o.interceptChange += level;
-  d.work += 2 * listWork(d, o.members, o.count);
+  d.work += 2 * listWork(d, o.members, o.count) + f64(2 * rows);
   return moved;
 }
 

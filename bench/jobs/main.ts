@@ -1,13 +1,14 @@
 // npm run bench:jobs -- [JOB or SUITE or growth or products ...]
-import { runProgram } from '../support/child.js';
-import { choose, readArguments, refuse } from '../support/choose.js';
+
+import { refuse } from '../support/choose.js';
 import { store } from '../support/datasets.js';
-import { printMachine, progress } from '../support/print.js';
+import { progress } from '../support/print.js';
 import { growth } from './growth.js';
 import { JOBS, type Job } from './jobs.js';
 import { timeFit } from './ours.js';
 import { products } from './products.js';
-import { printRaces, type Race } from './report.js';
+import type { Race } from './report.js';
+import { runSuites } from './suites.js';
 import { askDriver, type PeerTime } from './theirs.js';
 
 async function race(job: Job): Promise<Race> {
@@ -22,16 +23,4 @@ async function race(job: Job): Promise<Race> {
   return { name: job.name, peer, warm, cold };
 }
 
-const EXTRAS = { growth, products };
-
-await runProgram(async () => {
-  const names = [...JOBS.map(({ name, suite }) => [name, suite]), ...Object.keys(EXTRAS).map((name) => [name])];
-  const wanted = new Set(choose(names, (entry) => entry, readArguments({}).positionals).map(([name]) => name));
-  printMachine();
-  const [everyday, neighbours]: Race[][] = [[], []];
-  for (const job of JOBS.filter(({ name }) => wanted.has(name)))
-    (job.suite === 'neighbours' ? neighbours : everyday).push(await race(job));
-  printRaces('Everyday jobs', everyday);
-  printRaces('Their neighbours', neighbours);
-  for (const [name, run] of Object.entries(EXTRAS)) if (wanted.has(name)) await run();
-});
+await runSuites(JOBS, race, { growth, products });

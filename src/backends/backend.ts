@@ -17,7 +17,7 @@ export interface Snapshot {
   readonly lossError: number;
   /** If it came from float32: how far rounding may have moved the gradient, for a column of unit spread. */
   readonly gradientError?: number;
-  /** The loss's derivative at each margin. Present if all was computed in float64, as a certificate needs. */
+  /** The loss's derivative at each margin. A device leaves them out, and a certificate needs them from float64. */
   readonly derivatives?: Float64Array;
 }
 
@@ -26,7 +26,7 @@ export interface ExactSnapshot extends Snapshot {
 }
 
 export function isExact(snapshot: Snapshot): snapshot is ExactSnapshot {
-  return snapshot.derivatives !== undefined;
+  return snapshot.derivatives !== undefined && snapshot.gradientError === undefined;
 }
 
 export function exactSnapshot(
@@ -68,6 +68,8 @@ export interface SnapshotOptions {
   keep?: Snapshot;
   /** Demands float64, and so `derivatives`. */
   exact?: boolean;
+  /** Allows float32 on the CPU too, where that is faster. */
+  rough?: boolean;
 }
 
 /** Sampled rows or tiles, each with its 1/(batch · probability). */

@@ -12,6 +12,8 @@ export interface Instance {
   readonly penalty: Penalty;
   /** The backend's last quadratic model, which no penalty enters. */
   readonly models: ModelCache;
+  /** Set if snapshots may be float32, since no certificate is wanted. */
+  readonly rough?: boolean;
 }
 
 /** All of a problem that a certificate needs. */
@@ -41,6 +43,9 @@ export interface Certificate {
   readonly derivatives: Float64Array;
   readonly gradient: Float64Array;
 }
+
+/** By how much one step of a run that may stop early is to cut the gap. */
+const PART_WAY = 30;
 
 /** Why a solver returned. It has handed its result to `Run.accept` by then. */
 export type Outcome = Report['stoppedBy'];
@@ -119,7 +124,7 @@ export class Run {
 
   /** The gap that the next step aims at. A run that may stop early goes only part of the way at a time. */
   goalAt({ objective, distance }: { objective: number; distance: number }): number {
-    return Math.max(this.target(objective), this.settings.isEnough ? distance / +(process.env.GO ?? 30) : 0);
+    return Math.max(this.target(objective), this.settings.isEnough ? distance / PART_WAY : 0);
   }
 
   /** Keeps a point if it is the best so far. */

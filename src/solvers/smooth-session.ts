@@ -86,7 +86,12 @@ export class SmoothSession implements Session {
   ): Promise<Solution> {
     const { host } = this.loaded;
     const { outputs } = host.rows;
-    const instance = { backend: this.choice.backend, penalty, models: this.#models };
+    const instance = {
+      backend: this.choice.backend,
+      penalty,
+      models: this.#models,
+      rough: settings.isEnough !== undefined,
+    };
     const run = this.startRun(settings);
     run.onCertificate = onCertificate;
 
@@ -127,7 +132,7 @@ export class SmoothSession implements Session {
   }
 
   /** A snapshot at the nearest feasible point. */
-  async #start({ backend, penalty }: Instance, run: Run, from?: Start): Promise<Snapshot> {
+  async #start({ backend, penalty, rough }: Instance, run: Run, from?: Start): Promise<Snapshot> {
     const { origin, mapping } = this.loaded;
     const { outputs, intercept } = backend.rows;
     const held = this.#held;
@@ -142,7 +147,7 @@ export class SmoothSession implements Session {
     }
     if (point === held?.point) return held;
     if (run.settings.method === 'auto') run.passes++;
-    return backend.snapshot(point);
+    return backend.snapshot(point, { rough: rough && from !== undefined });
   }
 
   #isWorseThanZero(instance: Instance, start: Snapshot): boolean {

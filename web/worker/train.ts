@@ -3,7 +3,7 @@ import { count, plural } from '../../src/messages/wording.js';
 import { AbortError } from '../../src/model/abort.js';
 import { fit } from '../../src/model/fit.js';
 import { type Model, PATH_OPTIONS, type PathOption } from '../../src/model/model.js';
-import type { CvOptions, FitOptions, PathOptions } from '../../src/model/options/options.js';
+import type { FitOptions, PathOptions } from '../../src/model/options/options.js';
 import type { Dataset } from '../../src/model/training/dataset.js';
 import { cv } from '../../src/model/tuning/cv.js';
 import { path } from '../../src/model/tuning/path.js';
@@ -58,7 +58,7 @@ async function search(data: Dataset, options: FitOptions, over: PathOption, vali
 }
 
 /** Cross-validates the one problem that was fitted, as a grid of one value. */
-async function measure(data: Dataset, options: FitOptions, folds: CvOptions['folds'], context: Context) {
+async function measure(data: Dataset, options: FitOptions, folds: number, context: Context) {
   const over = PATH_OPTIONS.find((name) => options[name] !== undefined) ?? 'l2';
   const grid = { over, [over]: undefined, values: [options[over] ?? 0] };
   const model = await cv(data, { ...searching('Measuring on held-out rows', options, context), ...grid, folds });

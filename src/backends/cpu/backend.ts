@@ -29,12 +29,15 @@ import { gramHessian, gramPass } from './gram.js';
 import { load } from './load.js';
 import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
+import { takesPanels } from './panels.js';
 import { mapRows, sumRows } from './pass.js';
 import { CpuDescent } from './pathwise.js';
 import { Products } from './products.js';
 import { rowGram } from './row-gram.js';
 import { copyColumns, copyRows, transposeMatrix } from './selection.js';
 import { sparseSteps } from './sparse-steps/steps.js';
+
+const FLOAT32_ERROR = 2 ** -24;
 
 /** The float64 backend. Every fit has one, its *host*. */
 export class CpuBackend implements Backend {
@@ -56,12 +59,14 @@ export class CpuBackend implements Backend {
     this.#minibatch = new MinibatchGradient(scope, matrix, rows);
   }
 
-  async snapshot(point: Float64Array, { keep }: SnapshotOptions = {}): Promise<ExactSnapshot> {
+  async snapshot(point: Float64Array, { keep, rough }: SnapshotOptions = {}): Promise<ExactSnapshot> {
     const { loss, shares } = this.rows;
     const derivatives = this.rows.spareDerivatives(keep);
     if (loss.kernel) {
-      const { sum, loss: value } = await this.#products.gradient(point, loss.kernel, derivatives);
-      return exactSnapshot(point, value, sum, derivatives);
+      const float32 = rough && takesPanels(this.matrix, this.rows.outputs) ? this.columns : undefined;
+      const { sum, loss: value } = await this.#products.gradient(point, loss.kernel, derivatives, float32);
+      const errors = float32 && { lossError: FLOAT32_ERROR * value, gradientError: FLOAT32_ERROR * Math.sqrt(value) };
+      return { ...exactSnapshot(point, value, sum, derivatives), ...errors };
     }
     await this.margins(point, undefined, derivatives);
     const value = await this.rows.evaluateAll(derivatives);

@@ -23,7 +23,7 @@ export interface PanelRequest {
   coupled?: boolean;
   /** If given, the pass sums its factors with these weights. */
   weights?: Float64Array;
-  /** If given, the products are float32, on columns that these bring to about unit size. The pass must be linear. */
+  /** If given, the products are float32, on columns that these bring to about unit size. */
   float32?: ColumnMoments;
 }
 
@@ -92,7 +92,7 @@ export function panelPass(
     let { point } = request;
     if (point && maps && shifts)
       point = scaleFeatures(moveIntercepts(point.slice(), shifts, outputs, 1), outputs, (j) => 1 / maps.scales[j]);
-    const unit = (point && maps && largestSize(point)) || 1;
+    const unit = (point && maps && !kernel && largestSize(point)) || 1;
     const packed =
       point && scope.zeros<Float32Array | Float64Array>(maps ? Float32Array : Float64Array, (outputs * stride) / bytes);
     if (point && packed) toRows(point, outputs, -1 / unit, packed, stride / bytes);

@@ -63,11 +63,19 @@ export class Products {
     point: Float64Array,
     kernel: number,
     derivatives: Float64Array,
+    float32?: ColumnMoments,
   ): Promise<{ sum: Float64Array; loss: number }> {
     const { matrix } = this;
     const { machine, outputs, targets, shares } = this.rows;
     if (this.#panels)
-      return panelPass(machine, matrix, outputs, { point, values: derivatives, kernel, targets, weights: shares });
+      return panelPass(machine, matrix, outputs, {
+        point,
+        values: derivatives,
+        kernel,
+        targets,
+        weights: shares,
+        float32,
+      });
     return machine.scoped((scope) => {
       const [w, y, s, u] = [scope.floats(point), targets, shares, derivatives].map(address);
       return this.#sum(undefined, (from, to, out) => [

@@ -19,7 +19,7 @@ import { penaltiesOf, type Sweep, solveAlong } from './sweep.js';
 /** The most that the folds' last solutions may take, while they wait for a grid to grow. */
 const KEPT_BYTES = 2 ** 26;
 /** How far a fold's held-out loss may be off, in standard errors. A metric that counts rows is held tighter. */
-const PRECISION = { smooth: +(process.env.PR ?? 0.1), counted: 0.02 };
+const PRECISION = { smooth: 0.1, counted: 0.02 };
 
 /** A fold's way along the values. */
 class Track implements FoldTrack, FoldScores {

@@ -144,6 +144,7 @@ export async function descend(
   for (let length = 1; trials < mostTrials && Number.isFinite(slope); ) {
     const snapshot = await backend.snapshot(length === 1 ? proposal : between(from.point, proposal, length), {
       keep: from,
+      rough: instance.rough,
     });
     trials++;
     const fall = objective - objectiveAt(instance, snapshot);

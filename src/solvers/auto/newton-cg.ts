@@ -11,6 +11,8 @@ import { firstPlan, nextPlan, type PreconditionerPlan } from './preconditioner-p
 
 /** The most that a step leaves of the squared residual. Near the optimum it leaves less (Dembo and Steihaug). */
 const FORCING_TERM = 0.05;
+/** A run that stops early takes few, like steps: it has a fixed forcing term, and keeps a stale preconditioner longer. */
+const ROUGH = { forcingTerm: 0.02, patience: 6 };
 const MOST_ITERATIONS = 500;
 /** About the products that a whole solve takes with a good preconditioner. */
 const USUAL_PRODUCTS = 15;
@@ -78,7 +80,8 @@ export class NewtonCg implements Step {
     const upgrade = old && this.#upgrade(old.plan);
     // A stale one is rebuilt once the products that it has served have cost about as much.
     const isStale = old?.isStale || old?.l2 !== penalty.l2;
-    if (old && !upgrade && !(isStale && old.uses >= 0.5 * old.plan.cost)) return old;
+    if (old && !upgrade && !(isStale && old.uses >= (this.instance.rough ? ROUGH.patience : 0.5) * old.plan.cost))
+      return old;
     const plan = upgrade ?? old?.plan ?? firstPlan(backend);
     models.clear();
     models.preconditioner = new Preconditioner(backend, plan, penalty.l2);
@@ -126,7 +129,9 @@ export class NewtonCg implements Step {
       if (iterations > 0) this.#forecast = (iterations * Math.log(gap / goal)) / Math.max(Math.log(first / size), 1e-9);
       const forcingTerm = loss.quadratic
         ? 1e-12
-        : Math.min(FORCING_TERM, Math.sqrt((0.1 * fall) / Math.abs(from.objective)));
+        : instance.rough
+          ? ROUGH.forcingTerm
+          : Math.min(FORCING_TERM, Math.sqrt((0.1 * fall) / Math.abs(from.objective)));
       if (!(size > forcingTerm * first) || (iterations >= 8 && this.#upgrade(preconditioner.plan))) break;
 
       if (intercept) moveIntercepts(scaled, backend.columns.centre, outputs, -1);

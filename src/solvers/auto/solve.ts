@@ -65,6 +65,8 @@ export async function solveAuto(instance: Instance, run: Run, start: Snapshot): 
       run.passes++;
       return solveAuto({ ...instance, backend: backend.host }, run, await backend.host.snapshot(iterate.point));
     }
+    if (instance.rough && idle > 0 && !isExact(iterate.snapshot) && !backend.host)
+      return solveAuto({ ...instance, rough: false }, run, await backend.snapshot(iterate.point));
     if (backend.machine.pacer.due) {
       run.offer(iterate);
       await backend.machine.pacer.pause();

@@ -1,4 +1,5 @@
 // Follows a path in each fold of a cross-validation, and hands over what each point makes of the held-out rows.
+
 import { type Loaded, withLoaded } from '../../backends/open.js';
 import { Scope } from '../../compute/arena.js';
 import type { Machine } from '../../compute/machine.js';
@@ -8,11 +9,12 @@ import { toGivenUnits, toSolverUnits } from '../../problem/column-mapping.js';
 import type { Penalty } from '../../problem/penalty.js';
 import { type Problem, weightsOf, withIntercept } from '../../problem/problem.js';
 import type { Settings } from '../report.js';
-import type { SessionOptions, Solution, Start } from '../session.js';
+import type { SessionOptions, Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
 import { HeldOut } from './held-out.js';
 import { type Calls, levelOf, Pathwise, runTogether } from './pathwise.js';
 import { byGram, byWeights, type Posed, type Poser, type Split } from './pose-folds.js';
+import { Continuation } from './predictor.js';
 import { DESCENT_BYTES, descentBytes, paysToReduce, shapeOf, suitsPathwise } from './routes.js';
 
 /** The most folds that advance together. */
@@ -127,10 +129,11 @@ async function solveAlone(machine: Machine, track: FoldTrack, course: Course, po
         return heldOut?.hasSettled(residual) ?? false;
       };
       const settings = heldOut && course.precision > 0 ? { ...course.settings, isEnough } : course.settings;
-      for (let from: Start | Solution | undefined = track.end; track.next < course.points; ) {
+      const continuation = new Continuation(session);
+      for (let from = track.end; track.next < course.points; from = undefined) {
         if (machine.pacer.due) await machine.pacer.pause();
         heldOut?.restart();
-        const solution = await session.solve(course.penaltyAt(track.next), settings, from);
+        const solution = await continuation.next(course.penaltyAt(track.next), settings, from);
         if (solution.report.stoppedBy === 'aborted') throw new Interrupted();
         await score(session.point);
         const fit = {
@@ -139,7 +142,6 @@ async function solveAlone(machine: Machine, track: FoldTrack, course: Course, po
         };
         if (heldOut) track.add({ ...fit, margins: heldOut.margins });
         else if (errorsAt) track.add({ ...fit, errors: errorsAt(solution.point) });
-        from = solution;
         track.end = course.keepsEnds ? { point: solution.point } : undefined;
       }
     } finally {

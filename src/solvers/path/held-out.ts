@@ -3,6 +3,9 @@ import type { Rows } from '../../backends/rows.js';
 import type { Scope } from '../../compute/arena.js';
 import { gather, sum } from '../../linalg/vector.js';
 
+/** What is left of a residual lies in flatter directions than what has gone, so a faster fall is not believed. */
+const LEAST_RATE = 0.1;
+
 /** Some rows that a fit does not see, and the weight of each in its score. */
 export interface Sample {
   readonly rows: Int32Array;
@@ -54,10 +57,10 @@ export class HeldOut {
    * the `residual` did, which says how far the optimality conditions fail.
    */
   hasSettled(residual: number): boolean {
-    const rate = Math.max(residual / this.#residual, +(process.env.RATE ?? 0.3));
+    const rate = Math.max(residual / this.#residual, LEAST_RATE);
     this.#residual = residual;
     this.#evaluate();
-    return rate < 0.8 && (this.#movement() * rate) / (1 - rate) <= this.precision * this.#deviation();
+    return rate < 1 && (this.#movement() * rate) / (1 - rate) <= this.precision * this.#deviation();
   }
 
   #evaluate(): void {

@@ -1,10 +1,12 @@
 // Pathwise coordinate descent follows an l1 or elastic-net path inside one kernel. It carries its working set and its
 // factors from point to point, screens the other features, and predicts each solution from the two before.
+
 import type { Backend, Descent } from '../../backends/backend.js';
 import type { Scope } from '../../compute/arena.js';
 import type { Machine, Task } from '../../compute/machine.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { PerVariable } from '../../problem/regularizer.js';
+import { Stride } from './predictor.js';
 
 /** Steps in a row that may fail to make progress. Then the problem is left to the general solver. */
 const PATIENCE = 5;
@@ -31,14 +33,15 @@ export class Pathwise {
   /** Of the point under way. */
   passes = 0;
   steps = 0;
-  /** The sizes of the last two penalties. */
-  #sizes: number[] = [];
+  readonly #stride: Stride;
   #terms = { l1: 0, l2: 0 };
 
   private constructor(
     private readonly backend: Backend,
     readonly descent: Descent,
-  ) {}
+  ) {
+    this.#stride = new Stride(backend.rows.loss);
+  }
 
   /** All later penalties must have the bounds of this one, and l1 terms in proportion to its. */
   static async open(
@@ -57,15 +60,11 @@ export class Pathwise {
     return this.descent.loss + this.descent.penalty;
   }
 
-  /** Starts on the next point. Under a quadratic loss the path is linear in the penalty, and else nearer so in its logarithm. */
+  /** Starts on the next point. */
   moveTo(l1: number, l2: number): Task {
-    const size = this.backend.rows.loss.quadratic ? l1 + l2 : Math.log(l1 + l2);
-    const [before, last] = this.#sizes;
-    const stretch = (size - last) / (last - before);
-    this.#sizes = [this.#sizes.at(-1) ?? size, size];
     this.#terms = { l1, l2 };
     this.passes = this.steps = 0;
-    return this.descent.move(l1, l2, stretch > 0 && stretch < 2 ? stretch : 0);
+    return this.descent.move(l1, l2, this.#stride.stretchTo(l1 + l2));
   }
 
   /** About the violation at which the duality gap is this small. */

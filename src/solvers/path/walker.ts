@@ -1,4 +1,5 @@
 // One path, point after point, each with its certificate.
+
 import { columnsOf } from '../../backends/backend.js';
 import { Scope } from '../../compute/arena.js';
 import { Interrupted } from '../../compute/pacer.js';
@@ -13,14 +14,20 @@ import type { Outcome, Run } from '../run.js';
 import type { Solution } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
 import { levelOf, Pathwise, runTogether } from './pathwise.js';
+import { Continuation } from './predictor.js';
 import { gramOf, reduce, restoreIntercepts, roundingAt } from './reduction.js';
 import { paysToReduce, shapeOf, suitsPathwise } from './routes.js';
 
 /** The part of the tolerance that is left for the rounding of a Gram matrix. */
 const ROUNDING_SHARE = 0.1;
+/** Balancing would leave as much of an imbalance, relative to the derivatives. */
+const ROUNDING = 1e-15;
 
 export class PathWalker {
+  readonly #continuation: Continuation;
   #last?: Solution;
+  /** The last that came from the general solver. */
+  #general?: Solution;
   #reduced?: PathWalker;
   #mayReduce: boolean;
   #pathwise?: { method: Pathwise; scope: Scope; zeros: Float64Array };
@@ -32,6 +39,7 @@ export class PathWalker {
     private readonly session: SmoothSession,
     points: number,
   ) {
+    this.#continuation = new Continuation(session);
     this.#mayReduce = paysToReduce(session.loaded.host, points);
   }
 
@@ -56,8 +64,11 @@ export class PathWalker {
     return this.#last ? toSolverUnits(this.#whole(this.#last), host.rows.outputs, mapping) : origin.point;
   }
 
-  #generally(penalty: Penalty, settings: Settings, from?: Solution): Promise<Solution> {
-    return this.session.solve(penalty, settings, from?.features ? { point: this.#whole(from) } : from);
+  async #generally(penalty: Penalty, settings: Settings, from?: Solution): Promise<Solution> {
+    const isOwn = from === this.#general;
+    const start = from && !isOwn ? { point: this.#whole(from) } : undefined;
+    this.#general = await this.#continuation.next(penalty, settings, start);
+    return this.#general;
   }
 
   #whole({ point, features }: Solution): Float64Array {
@@ -149,8 +160,10 @@ export class PathWalker {
         { descent, calls: method.refine(allowed, run.settings.maxPasses) },
       ]);
       const { violation, loss } = descent;
-      const isBalanced = await balance(rows, dualPoint, imbalanceOf(dualPoint, rows.outputs));
-      if (isBalanced && rows.intercept) await machine.run([[descent.survey()]]);
+      const imbalance = imbalanceOf(dualPoint, rows.outputs);
+      const leans = rows.intercept && imbalance.some((it) => Math.abs(it) > ROUNDING * Math.sqrt(loss));
+      const isBalanced = !leans || (await balance(rows, dualPoint, imbalance));
+      if (leans && isBalanced) await machine.run([[descent.survey()]]);
       const members = descent.members();
       const { features, point, gradient } = members;
       const penalty = whole.restrict(features, rows.outputs, zeros);
