@@ -1,6 +1,6 @@
 // What a person is shown of a result, as lines.
 
-import { METRIC_NAMES, OPTION_NAMES } from '../io/terms.js';
+import { METRIC_NAMES, OPTION_NAMES, valueName } from '../io/terms.js';
 import { duration, figure } from '../messages/figures.js';
 import { count, plural } from '../messages/wording.js';
 import { type CrossValidation, type Metrics, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
@@ -26,8 +26,8 @@ function facts(rows: Record<string, string | false | undefined>): string[] {
   return columns(Object.entries(rows).flatMap(([name, text]) => (text ? [[name, text]] : [])));
 }
 
-function problemLine({ loss, options }: Model, varying?: string): string {
-  const sized = PATH_OPTIONS.filter((name) => name !== varying && options[name] !== undefined);
+function problemLine({ loss, options }: Model, varying: string[] = []): string {
+  const sized = PATH_OPTIONS.filter((name) => !varying.includes(name) && options[name] !== undefined);
   return [
     `${loss} loss`,
     ...sized.map((name) => `${OPTION_NAMES[name]} ${figure(options[name] ?? 0, 6)}`),
@@ -96,7 +96,8 @@ export function modelSummary(model: Model, rows: number): string[] {
   ];
 }
 
-export function pathSummary({ over, values, models }: Path, rows: number): string[] {
+export function pathSummary(path: Path, rows: number): string[] {
+  const { over, l1Ratio, values, models } = path;
   const [first] = models;
   const seconds = models.reduce((sum, { report }) => sum + report.seconds, 0);
   const points = models.map((model, k) => {
@@ -107,13 +108,13 @@ export function pathSummary({ over, values, models }: Path, rows: number): strin
   return [
     `Path of ${plural(values.length, 'point')}`,
     ...facts({
-      problem: problemLine(first, over),
+      problem: problemLine(first, l1Ratio === undefined ? [over] : ['l1', 'l2']),
       data: dataLine(first, rows),
       classes: classesLine(first),
       time: `${duration(seconds)} on ${first.report.backend}`,
     }),
     '',
-    ...columns([[OPTION_NAMES[over], 'nonzeros', 'objective', 'gap', ''], ...points], 'lrll'),
+    ...columns([[valueName(path), 'nonzeros', 'objective', 'gap', ''], ...points], 'lrll'),
   ];
 }
 
@@ -132,14 +133,16 @@ export function cvSummary(cv: CrossValidation, selectedRule: string): string[] {
     count(Math.round(cv.nonzeros[k])),
     rule === selectedRule ? '← fitted below' : '',
   ];
+  const ratios = cv.l1Ratios?.map(({ l1Ratio, mean }) => `${figure(mean, 5)} at ${l1Ratio}`) ?? [];
   const heldOut = metricRows(cv.heldOut).map((row) => row.join(' '));
   return [
     `Cross-validation: ${cv.folds} folds, ${plural(cv.values.length, 'value')}`,
     ...columns([
-      ['', OPTION_NAMES[cv.over], METRIC_NAMES[cv.metric], 'nonzeros', ''],
+      ['', valueName(cv), METRIC_NAMES[cv.metric], 'nonzeros', ''],
       choice('best', 'best', cv.best),
       choice('one standard error', '1se', cv.oneStandardError),
     ]),
+    ...(cv.l1Ratios ? [`  best for each l1 ratio: ${ratios.join(', ')}`] : []),
     `  held out: ${heldOut.join(', ')}`,
     '',
   ];

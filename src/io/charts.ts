@@ -1,12 +1,12 @@
 // The charts, as options for Observable Plot. They touch no document, so that a page and a file can both draw them.
 import * as Plot from '@observablehq/plot';
 import { SvrgError } from '../errors.js';
-import type { CrossValidation, Model, Path, PathOption } from '../model/model.js';
+import type { CrossValidation, Model, Path } from '../model/model.js';
 import { featureName, outputName } from '../model/prediction/named-weights.js';
 import { signOf } from '../model/tuning/cv-curve.js';
 import { isRadius } from '../model/tuning/sweep.js';
 import type { TracePoint } from '../solvers/report.js';
-import { METRIC_NAMES, OPTION_NAMES } from './terms.js';
+import { METRIC_NAMES, valueName } from './terms.js';
 
 const BLUE = '#4269d0';
 const FRAME = { width: 760, height: 440, marginLeft: 68, marginRight: 28, marginTop: 40, marginBottom: 48 };
@@ -27,9 +27,10 @@ function logScale(values: number[]): Plot.ScaleOptions {
 }
 
 /** Models grow from left to right, whether a penalty falls or a radius rises. */
-function valueAxis(over: PathOption, values: number[]): Plot.ScaleOptions {
+function valueAxis(sweep: Pick<Path, 'over' | 'l1Ratio' | 'values'>): Plot.ScaleOptions {
+  const { over, values } = sweep;
   const scale = isRadius(over) || values.includes(0) ? {} : logScale(values);
-  return { ...scale, reverse: !isRadius(over), label: OPTION_NAMES[over], labelAnchor: 'center', labelArrow: 'none' };
+  return { ...scale, reverse: !isRadius(over), label: valueName(sweep), labelAnchor: 'center', labelArrow: 'none' };
 }
 
 /** The gap at each snapshot, or the height above the last objective where there is no gap. */
@@ -102,7 +103,7 @@ export function pathChart(path: Path): Plot.PlotOptions {
   return {
     ...FRAME,
     marginRight: 216,
-    x: valueAxis(over, values),
+    x: valueAxis(path),
     y: { label: models[0].scales ? 'weight, for one standard deviation' : 'weight', labelArrow: 'none', grid: true },
     color: { type: 'categorical' },
     marks: [
@@ -115,7 +116,7 @@ export function pathChart(path: Path): Plot.PlotOptions {
 }
 
 export function cvChart(cv: CrossValidation): Plot.PlotOptions {
-  const { over, metric, values, means, standardErrors, best, oneStandardError } = cv;
+  const { metric, values, means, standardErrors, best, oneStandardError } = cv;
   const points = values.map((x, k) => ({
     x,
     y: means[k],
@@ -133,7 +134,7 @@ export function cvChart(cv: CrossValidation): Plot.PlotOptions {
   ];
   return {
     ...FRAME,
-    x: { ...valueAxis(over, values), inset: 10 },
+    x: { ...valueAxis(cv), inset: 10 },
     y: { label: `held-out ${METRIC_NAMES[metric]}, ± one standard error`, labelArrow: 'none', grid: true, inset: 10 },
     marks: [
       Plot.areaY(points, { x: 'x', y1: 'y1', y2: 'y2', fill: BLUE, fillOpacity: 0.2 }),

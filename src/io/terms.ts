@@ -1,5 +1,10 @@
 // What people call the options and the metrics, in summaries and on charts.
-import type { Metrics, PathOption } from '../model/model.js';
+import type { Metrics, Path, PathOption } from '../model/model.js';
+
+/** What the values of a path or a cross-validation are. */
+export function valueName({ over, l1Ratio }: Pick<Path, 'over' | 'l1Ratio'>): string {
+  return l1Ratio === undefined ? OPTION_NAMES[over] : `penalty, ${Number((100 * l1Ratio).toPrecision(4))}% of it l1`;
+}
 
 export const OPTION_NAMES: Record<PathOption, string> = {
   l1: 'l1 penalty',

@@ -5,8 +5,11 @@ import { assignFolds } from '../../src/model/tuning/folds.js';
 import { csvOf, expectClose, expectPlainJson, expectRefusal, read, sample, shopRows, sum, toCsr } from './support.js';
 
 const { X, values, signs, names } = sample();
-const foldsOf = async (data, options, count, seed = 0) =>
-  assignFolds(await prepareTraining(data, options), count, seed).foldOf;
+async function foldsOf(data, options, folds, seed = 0) {
+  const training = await prepareTraining(data, options);
+  const dealt = assignFolds(training, { folds, seed }).folds;
+  return Array.from({ length: training.X.rows }, (_, row) => dealt.findIndex(({ heldOut }) => heldOut.includes(row)));
+}
 
 test('folds are seeded, and share out each class evenly', async () => {
   const foldOf = await foldsOf({ X, y: names }, {}, 4);

@@ -90,16 +90,29 @@ function areaUnderCurve(scores: Float64Array, sign: (row: number) => number, wei
   return area / positives / negatives;
 }
 
-function binary({ loss, outputs }: Head, { margins, targets, weights }: Outcomes, withAuc: boolean): Metrics {
-  const mean = (term: (at: number) => number) =>
-    overOutputs(outputs, (c) => meanOver(margins.length / outputs, weights, (row) => term(row * outputs + c)));
+/** One output's accuracy and log loss. */
+function binaryMeans({ margins, targets, weights }: Outcomes, output: number, outputs: number): [number, number] {
+  let [right, surprise, total, known] = [0, 0, 0, 0];
+  for (let row = 0, at = output; at < margins.length; row++, at += outputs) {
+    const weight = weights ? weights[row] : 1;
+    total += weight;
+    if (targets[at] === 0) continue;
+    known += weight;
+    right += weight * Number(targets[at] > 0 === margins[at] > 0);
+    surprise -= weight * logSigmoid(targets[at] * margins[at]);
+  }
+  return [right / total, surprise / known];
+}
+
+function binary({ loss, outputs }: Head, outcomes: Outcomes, withAuc: boolean): Metrics {
+  const { margins, targets, weights } = outcomes;
+  const means = Array.from({ length: outputs }, (_, c) => binaryMeans(outcomes, c, outputs));
   const area = (c: number) =>
     areaUnderCurve(outputOf(margins, c, outputs), (row) => targets[row * outputs + c], weights);
-  const surprise = (at: number) => (targets[at] === 0 ? Number.NaN : -logSigmoid(targets[at] * margins[at]));
   return {
-    accuracy: mean((at) => Number(targets[at] === (margins[at] > 0 ? 1 : -1))),
+    accuracy: overOutputs(outputs, (c) => means[c][0]),
     auc: withAuc ? overOutputs(outputs, area) : undefined,
-    logLoss: hasProbabilities(loss) ? mean(surprise) : undefined,
+    logLoss: hasProbabilities(loss) ? overOutputs(outputs, (c) => means[c][1]) : undefined,
   };
 }
 

@@ -76,16 +76,34 @@ export class Pathwise {
       : Math.min(gap / penalty / 1.5, Math.sqrt(gap / loss / 3));
   }
 
+  /** About the least curvature of a face over its mean, were the columns random (Marchenko and Pastur). */
+  #conditioning(): number {
+    const { count, outputs } = this.backend.rows;
+    return Math.max(1 - Math.sqrt(this.descent.nonzeros / outputs / count), 0.1) ** 2;
+  }
+
+  /** From further off, weights may be about to enter or leave, and the last step says little of the next. */
+  #isNear(): boolean {
+    return this.descent.violation <= 0.3 * ROUGH * this.#conditioning();
+  }
+
   /** Newton steps, until the violation is `allowed`, or `isEnough` says that a rough solution will do. */
   *refine(allowed: () => number, mostPasses: number, isEnough?: () => boolean): Calls {
     const { descent, backend } = this;
     const { matrix, rows } = backend;
-    for (let idle = 0, [least, lowest] = [Infinity, Infinity]; !(descent.violation <= allowed() || isEnough?.()); ) {
+    for (
+      let idle = 0, [least, lowest] = [Infinity, Infinity];
+      !(descent.violation <= allowed() || (isEnough?.() && this.#isNear()));
+    ) {
       const { violation } = descent;
       idle = violation < 0.7 * least || this.objective < (1 - 1e-4) * lowest ? 0 : idle + 1;
       [least, lowest] = [Math.min(least, violation), Math.min(lowest, this.objective)];
       if (idle > PATIENCE || this.passes >= mostPasses) return false;
-      const untruth = isEnough ? ROUGH : rows.loss.quadratic ? 1e-4 * violation : 0.3 * violation;
+      const untruth = isEnough
+        ? ROUGH * this.#conditioning()
+        : rows.loss.quadratic
+          ? 1e-4 * violation
+          : 0.3 * violation;
       const accuracy = Math.min(Math.max((0.3 * allowed()) / violation, untruth, 1e-6), ROUGH);
       do {
         yield descent.step(accuracy);

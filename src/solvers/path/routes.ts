@@ -7,6 +7,7 @@ import { LARGEST_GRAM } from '../auto/hessian-plan.js';
 /** The most that the transposed copy of a matrix may take, and the most for the descents that run side by side. */
 const TRANSPOSE_ENTRIES = 2 ** 25;
 export const DESCENT_BYTES = 2 ** 28;
+const TALL = { rowsAColumn: 30, entries: 2 ** 18 };
 /** About the passes that a point of a path costs the general solver. */
 const PASSES_A_POINT = 2;
 
@@ -29,12 +30,16 @@ export function descentBytes({ rows, cols, outputs }: Shape): number {
   return 8 * (outputs * (12 * rows + 6 * cols) + 8 * cols + Math.min(outputs * Math.min(rows, cols) ** 2, 2 ** 21));
 }
 
-/** On a large, tall matrix the general solver's sampled Gram matrices beat sweeps over whole columns. */
+/** Whether pathwise descent has the memory that it needs. */
+export function fitsPathwise(shape: Shape): boolean {
+  return (
+    shape.entries <= TRANSPOSE_ENTRIES && descentBytes(shape) + 100 * shape.cols * shape.outputs <= 2 * DESCENT_BYTES
+  );
+}
+
+/** For many digits on a large, tall matrix, the general solver's sampled Gram matrices beat sweeps over whole columns. */
 export function suitsPathwise(shape: Shape): boolean {
-  const { rows, cols, entries, outputs } = shape;
-  if (process.env.PW) return process.env.PW === '1';
-  const isTall = rows > 30 * cols && entries > 2 ** 18;
-  return !isTall && entries <= TRANSPOSE_ENTRIES && descentBytes(shape) + 100 * cols * outputs <= 2 * DESCENT_BYTES;
+  return fitsPathwise(shape) && !(shape.rows > TALL.rowsAColumn * shape.cols && shape.entries > TALL.entries);
 }
 
 /** Whether least squares should be reduced to its Gram matrix, for this many points. */
