@@ -119,8 +119,10 @@ test('a fold scores as a fit on its own rows does, and stopping early moves that
     expectClose(means[6], sum(scores) / sum(sizes), 1e-4);
     if (metric === 'accuracy') return;
     const early = (await cv(data, search)).cv.means;
+    // That of three folds is sometimes tiny by chance.
+    const typical = sum(standardErrors) / standardErrors.length;
     for (const [k, mean] of early.entries())
-      expect(Math.abs(mean - means[k])).toBeLessThanOrEqual(0.1 * standardErrors[k] + 1e-4 * mean);
+      expect(Math.abs(mean - means[k])).toBeLessThanOrEqual(0.1 * Math.max(standardErrors[k], typical));
   };
   await fc.assert(fc.asyncProperty(problems, holds), { seed: 2, numRuns: RUNS, endOnFailure: true });
 }, 600_000);
