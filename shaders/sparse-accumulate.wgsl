@@ -10,7 +10,7 @@ struct Params { first: u32, end: u32, list: u32, sliceList: u32, firstSlice: u32
 @group(0) @binding(3) var<storage, read> slots: array<u32>;
 @group(0) @binding(4) var<storage, read> factors: array<f32>;
 @group(0) @binding(5) var<storage, read> largest: u32;
-@group(0) @binding(6) var<storage, read_write> sums: array<atomic<i32>>;
+@group(0) @binding(6) var<storage, read_write> sums: array<atomic<u32>>;
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -34,8 +34,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let own = slots[place];
     let slot = (own >> 3) + ((slice * TILE + piece) & ((1u << (own & 7)) - 1));
     let low = 2 * (slot * OUTPUTS + c);
-    let before = atomicAdd(&sums[low], term);
+    // Metal leaves signed overflow undefined, so the sum is unsigned. With its top bit flipped, it orders as a signed one.
+    let before = atomicAdd(&sums[low], bitcast<u32>(term)) ^ 0x80000000;
     // The low word wrapped around if it went the wrong way.
-    if ((before + term < before) != (term < 0)) { atomicAdd(&sums[low + 1], sign(term)); }
+    if ((before + bitcast<u32>(term) < before) != (term < 0)) { atomicAdd(&sums[low + 1], bitcast<u32>(sign(term))); }
   }
 }

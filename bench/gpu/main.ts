@@ -1,5 +1,6 @@
 // biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
-// npm run bench:gpu [gradient] [tall] [dense] [sparse]
+// npm run bench:gpu [host] [product] [gradient] [tall] [dense] [sparse]
+
 import { platform } from '#gpu';
 import { withLoaded } from '../../src/backends/open.js';
 import { chooseBackend } from '../../src/backends/select.js';
@@ -26,6 +27,8 @@ import { lambdaMax } from '../support/score.js';
 import { pairedMedians, timed } from '../support/timing.js';
 import { gpuJsGradient } from './gpu-js.js';
 import { countHostPasses } from './host-passes.js';
+import { hostShares } from './host-share.js';
+import { products } from './product.js';
 
 const GRADIENTS: Recipe[] = [
   { rows: 204_800, cols: 100, loss: 'logistic', float32: true },
@@ -123,6 +126,8 @@ const countsOf = async (recipes: Recipe[]) =>
   );
 
 const SECTIONS = {
+  host: async () => printSection("The host's share of a WebGPU run", await hostShares(device)),
+  product: async () => printSection('The wide product, against TensorFlow.js', await products(gpu, device)),
   gradient: async () =>
     printSection(
       'The dense full gradient, against gpu.js',

@@ -30,3 +30,11 @@ fn curvature(c: u32) -> f32 {
   let p = sigmoid(-abs(margin(c)));
   return p * (1 - p);
 }
+
+fn survey() {}
+
+fn evaluate(c: u32) -> vec3f {
+  let against = -label(c) * margin(c);
+  let wrong = sigmoid(against);
+  return vec3f(softplus(against), -label(c) * wrong, wrong * (1 - wrong));
+}

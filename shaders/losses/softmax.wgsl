@@ -45,3 +45,18 @@ fn curvature(c: u32) -> f32 {
   let p = probability(c);
   return 2 * p * (1 - p);
 }
+
+// The label's own term is left out of `mass.y`, so that a tiny loss keeps its digits.
+fn survey() {
+  peak.x = -3e38;
+  for (var c = 0u; c < OUTPUTS; c++) { peak.x = max(peak.x, margin(c)); }
+  mass = vec2f();
+  for (var c = 0u; c < OUTPUTS; c++) { mass += decay(margin(c) - peak.x) * vec2f(1, 1 - label(c)); }
+}
+
+fn evaluate(c: u32) -> vec3f {
+  let p = probability(c);
+  if (label(c) == 0) { return vec3f(0, p, p); }
+  let wrong = mass.y / mass.x;
+  return vec3f(select(peak.x - margin(c) + log(mass.x), wrong + logDeficit(-min(wrong, 0.5)), wrong < 0.5), -wrong, p);
+}

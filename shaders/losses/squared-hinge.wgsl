@@ -17,3 +17,10 @@ fn change(c: u32) -> vec2f {
 fn curvature(c: u32) -> f32 {
   return select(0.0, 2.0, label(c) * margin(c) < 1);
 }
+
+fn survey() {}
+
+fn evaluate(c: u32) -> vec3f {
+  let shortfall = max(1 - label(c) * margin(c), 0);
+  return vec3f(shortfall * shortfall, -2 * label(c) * shortfall, curvature(c));
+}

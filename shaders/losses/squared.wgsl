@@ -1,4 +1,5 @@
-// ½ (z − y)². derive.wgsl describes the three functions of a loss.
+// ½ (z − y)². derive.wgsl describes a loss's first three functions. For a batch, `survey` runs once for a row, and then
+// `evaluate` gives each output's part of the loss, its derivative, and `Loss.curvature`.
 
 fn prepare() {}
 
@@ -9,4 +10,11 @@ fn change(c: u32) -> vec2f {
 
 fn curvature(c: u32) -> f32 {
   return 1;
+}
+
+fn survey() {}
+
+fn evaluate(c: u32) -> vec3f {
+  let residual = margin(c) - label(c);
+  return vec3f(0.5 * residual * residual, residual, 1);
 }

@@ -6,6 +6,7 @@ import type { Gram } from '../linalg/inverses.js';
 import { gather } from '../linalg/vector.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Metric, PerVariable } from '../problem/regularizer.js';
+import type { Batches } from './batch.js';
 import type { Rows } from './rows.js';
 
 /** The loss and its full gradient at a point. */
@@ -240,7 +241,11 @@ export interface Backend {
   readonly columns: ColumnMoments;
   /** Present on a device: the float64 backend that takes its exact snapshots, and that a solver may hand over to. */
   readonly host?: Backend;
+  /** Valid once `prepareEpochs` has been called. */
   readonly tiles?: Tiles;
+  readonly batches?: Batches;
+
+  prepareEpochs?(): Promise<void>;
 
   snapshot(point: Float64Array, options: SnapshotOptions & { exact: true }): Promise<ExactSnapshot>;
   snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot>;

@@ -19,6 +19,8 @@ export interface MachineOptions {
   signal?: AbortSignal;
 }
 
+export const threadsFor = (most = Infinity): number => Math.min(most, platform.cores());
+
 /** The memory and the threads of one fit. */
 export class Machine {
   readonly kernels: Kernels;
@@ -34,8 +36,8 @@ export class Machine {
     this.scope = new Scope(arena);
   }
 
-  static async open({ threads = Infinity, signal }: MachineOptions = {}): Promise<Machine> {
-    return new Machine(await Arena.acquire(), Math.min(threads, platform.cores()), new Pacer(signal));
+  static async open({ threads, signal }: MachineOptions = {}): Promise<Machine> {
+    return new Machine(await Arena.acquire(), threadsFor(threads), new Pacer(signal));
   }
 
   close(): void {

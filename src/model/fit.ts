@@ -12,7 +12,7 @@ import { featureTerms } from './options/feature-options.js';
 import type { FitOptions } from './options/options.js';
 import { pointOf } from './prediction/scores.js';
 import type { Dataset } from './training/dataset.js';
-import { type Estimate, withSolver } from './training/solver.js';
+import { type Estimate, type Solver, withSolver } from './training/solver.js';
 import { prepareTraining, type Training } from './training/training.js';
 
 /** A model of the same table may have other features, if it was fitted on other rows or in another version. */
@@ -54,15 +54,20 @@ export async function fit(data: Dataset, options: FitOptions = {}): Promise<Mode
   return abortable(options.signal, () => fitTraining(training, options));
 }
 
-/** `fit`, once its arguments are checked. */
-export function fitTraining(training: Training, options: FitOptions): Promise<Model> {
+/** `fit`, once its arguments are checked. It may be given a solver that has just taken the folds of the same data. */
+export function fitTraining(training: Training, options: FitOptions, loaded?: Solver): Promise<Model> {
   const { signal, warmStart, onProgress } = options;
   const penalty = penaltyOf(options, featureTerms(options, training));
   const start = warmStart && startFrom(warmStart, training);
-  return withSolver(training, options, async (solver) => {
-    const solved = await solver.solve(penalty, { ...settingsOf(options), onProgress }, start);
+  const solve = async (solver: Solver) => {
+    const solved = await solver.solve(
+      penalty,
+      { ...settingsOf(options), onProgress, followsBatch: loaded !== undefined },
+      start,
+    );
     const model = buildModel(describe(training, options, solver.columnScales), solved);
     if (solved.report.stoppedBy === 'aborted') throw new AbortError(signal, { model });
     return model;
-  });
+  };
+  return loaded ? solve(loaded) : withSolver(training, options, solve);
 }

@@ -30,6 +30,8 @@ export interface Settings {
   sampling?: 'lipschitz' | 'uniform';
   /** Holds `auto` on the CPU to its epochs, so that they can be measured and tested on any problem. Not an option. */
   epochsOnly?: boolean;
+  /** Set if a device has just solved a batch on this matrix, so that one more needs nothing new. */
+  followsBatch?: boolean;
   /** Lets `auto` stop at a point that is not certified. It is told how far the optimality conditions fail there. */
   isEnough?: (point: Float64Array, residual: number) => Promise<boolean>;
 }

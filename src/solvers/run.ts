@@ -170,12 +170,16 @@ export class Run {
 
   /** Adds a point to the trace and reports it. `shownBound` is only shown: it has no say in when to stop. */
   show({ point, objective }: Candidate, shownBound = -Infinity): void {
-    if (!this.watched) return;
+    if (this.watched)
+      this.showNumbers({ objective, nonzeros: countNonzeros(weightsOf(point, this.outputs)) }, shownBound);
+  }
+
+  /** The same, for a point that is on a device. */
+  showNumbers({ objective, nonzeros }: Pick<Progress, 'objective' | 'nonzeros'>, shownBound = -Infinity): void {
     this.#shownBound = Math.max(this.#shownBound, this.bound, shownBound);
     const gap = this.gapAt(objective, this.#shownBound);
     const entry = { passes: this.passes, objective, gap, seconds: this.seconds };
     if (this.settings.trace) this.trace.push(entry);
-    const progress: Progress = { ...entry, nonzeros: countNonzeros(weightsOf(point, this.outputs)) };
-    this.settings.onProgress?.(progress);
+    this.settings.onProgress?.({ ...entry, nonzeros });
   }
 }

@@ -15,6 +15,7 @@ const LIMITS = [
 const REQUESTS: GPURequestAdapterOptions[] = [
   { powerPreference: 'high-performance' },
   { powerPreference: 'low-power' },
+  { featureLevel: 'compatibility' },
   { forceFallbackAdapter: true },
 ];
 

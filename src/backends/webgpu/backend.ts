@@ -1,224 +1,77 @@
-// Float64 answers from a float32 device. The host's exact snapshots are *anchors*, and the device computes only how the
-// loss and the gradient differ from an anchor's, so its rounding shrinks with the distance from there.
-import { dot, gather, range } from '../../linalg/vector.js';
-import { withIntercept } from '../../problem/problem.js';
 import type { Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
 import type { CpuBackend } from '../cpu/backend.js';
-import { marginDistance } from '../distance.js';
+import { GpuBatches } from './batch/batches.js';
 import { DenseMatrix } from './dense.js';
-import { GROUP } from './kernels.js';
-import { type Columns, type DeviceMatrix, powerOfTwo, TILE, type Use } from './matrix.js';
+import { GpuEpochs, unitOf } from './epochs.js';
+import { type DeviceMatrix, TILE } from './matrix.js';
 import { Memory } from './memory.js';
-import { Passes } from './passes.js';
 import { Queue } from './queue.js';
-import { kernelForm, RULE_WORDS, Rules } from './rules.js';
 import { SparseMatrix } from './sparse.js';
-import { Units } from './units.js';
 
-/** The relative error of a difference from the device, with room for its sums and for WGSL's loose `exp`. */
-const ROUNDING = 1e-6;
-/** Shifts beyond this could overflow when squared, and WGSL does not say what comes of that. */
-const LARGEST_SHIFT = 1e12;
-/** The columns' curvatures are measured again once the margins may have moved this far, in root mean square. */
-const STALE_SHIFT = 0.25;
-/** The sweeps that a projection is allowed for, in a submit's work. */
-const PROJECTION_WORK = 64;
-/** A projection is one workgroup and cannot be cut up, so more variables than this could rouse a watchdog. */
-const LARGEST_PROJECTION = 2 ** 19;
-
-const isSame = (a: Float64Array | Int32Array | undefined, b: Float64Array | Int32Array) =>
-  a === b || (a?.length === b.length && a.every((value, k) => value === b[k]));
-
-const isInRange = (shifts: Float32Array) => shifts.every((value) => Math.abs(value) < LARGEST_SHIFT);
-
-interface Selection {
-  columns: Columns;
-  units: Units;
-}
-
-/** The operations of `Backend` that run on the device. */
+/** What runs on the device. Epochs and batches share a dense matrix, and each uploads the rest when it is first used. */
 export class GpuBackend {
   readonly tiles: Tiles;
-  readonly #unit: number;
-  readonly #whole: Selection;
-  #working?: Selection;
-  #frame?: { frame: Frame; selection: Selection; point: Float64Array; gradient: Float64Array };
-  /** The anchor in use, and the newest exact snapshot. A solver may have taken that far away, only to look. */
-  #anchor: Snapshot;
+  readonly batches: GpuBatches;
+  #epochs?: GpuEpochs;
   #newest: Snapshot;
-  /** The points at which the device holds the margins. */
-  readonly #held: (Float64Array | undefined)[] = [undefined, undefined];
-  #measuredAt: Float64Array;
 
   private constructor(
     private readonly queue: Queue,
     private readonly host: CpuBackend,
     private readonly matrix: DeviceMatrix,
-    private readonly passes: Passes,
-    origin: Snapshot,
+    private readonly origin: Snapshot,
   ) {
+    const dense = matrix instanceof DenseMatrix ? matrix : undefined;
     this.tiles = { size: TILE, rows: matrix.order, peaks: matrix.peaks };
-    this.#anchor = this.#newest = origin;
-    this.#measuredAt = origin.point;
-    this.#unit = host.rows.loss.quadratic ? powerOfTwo(Math.sqrt(origin.loss)) : 1;
-    this.#whole = this.#select('passes', range(host.cols + 1));
-    queue.reserve('gradient', (host.rows.loss.quadratic ? 1 : 2) * origin.point.length + passes.totals);
-    queue.reserve('vector', origin.point.length);
+    this.batches = new GpuBatches(queue, host, origin.point, unitOf(host, origin), dense);
+    this.#newest = origin;
   }
 
-  /** Uploads the host's matrix. `submitWork` is the most entries that one submit may read. */
+  /** `submitWork` is the most entries that one submit may read. */
   static async open(device: GPUDevice, host: CpuBackend, origin: Snapshot, submitWork: number): Promise<GpuBackend> {
     const memory = new Memory(device);
     try {
       const { outputs, loss } = host.rows;
       const { sparse } = host.matrix;
       const queue = new Queue(memory, host.machine.pacer, submitWork, { outputs, sparse, loss: loss.name });
-      const matrix = await new (sparse ? SparseMatrix : DenseMatrix)(queue, host).upload();
-      const backend = new GpuBackend(queue, host, matrix, await new Passes(queue, host, matrix).upload(), origin);
+      const matrix = sparse ? new SparseMatrix(queue, host) : await new DenseMatrix(queue, host).upload();
       await queue.finish();
-      return backend;
+      return new GpuBackend(queue, host, matrix, origin);
     } catch (error) {
       memory.dispose();
       throw error;
     }
   }
 
+  /** After this, `tiles` is complete. */
+  async prepareEpochs(): Promise<GpuEpochs> {
+    const { queue, host, matrix } = this;
+    if (!this.#epochs && matrix instanceof SparseMatrix) await matrix.upload();
+    this.#epochs ??= await GpuEpochs.open(queue, host, matrix, this.origin, this.tiles);
+    return this.#epochs;
+  }
+
   async snapshot(point: Float64Array, options: SnapshotOptions = {}): Promise<Snapshot> {
-    const { queue, passes, host } = this;
     if (options.exact) {
-      this.#newest = await host.snapshot(point, options);
+      this.#newest = await this.host.snapshot(point, options);
       return this.#newest;
     }
-    const distanceTo = (other: Float64Array) => marginDistance(host, point, other);
-    if (this.#newest !== this.#anchor && distanceTo(this.#newest.point) <= distanceTo(this.#anchor.point))
-      this.#anchor = this.#newest;
-    const anchor = this.#anchor;
-    const { columns, units } = this.#whole;
-    const shift = units.shift(point, anchor.point);
-    if (!isInRange(shift)) return this.snapshot(point, { ...options, exact: true });
-
-    const source = await this.#marginsAt(anchor.point);
-    const destination = source === undefined ? undefined : 1 - source;
-    const totalsAt = point.length;
-    const end = totalsAt + passes.totals;
-    const measuring = !host.rows.loss.quadratic && distanceTo(this.#measuredAt) > STALE_SHIFT;
-    const squaresAt = measuring ? end : undefined;
-    queue.write('vector', shift);
-    if (destination !== undefined) this.#held[destination] = undefined;
-    await passes.run({ mode: 'snapshot', columns, source, destination, totalsAt, squaresAt }, passes.all);
-    const sums = await queue.read('gradient', measuring ? end + point.length : end);
-    if (!sums.every(Number.isFinite)) return this.snapshot(point, { ...options, exact: true });
-    if (destination !== undefined) this.#held[destination] = point;
-    if (measuring) this.#noteCurvatures(point, sums.subarray(end));
-
-    const total = sums.subarray(totalsAt, end).reduce((sum, value) => sum + value, 0);
-    const remainder = (total * this.#unit ** 2) / host.rows.count;
-    const change = point.map((value, v) => value - anchor.point[v]);
-    // The derivatives have changed by at most this, in root mean square.
-    const swing = Math.sqrt(2 * host.rows.loss.smoothness * Math.abs(remainder));
-    return {
-      point,
-      loss: Math.max(anchor.loss + dot(anchor.gradient, change) + remainder, 0),
-      gradient: units.gradient(sums, anchor.gradient, new Float64Array(point.length)),
-      lossError: anchor.lossError + ROUNDING * (Math.abs(remainder) + 0.1 * swing * distanceTo(anchor.point)),
-      gradientError: ROUNDING * swing,
-    };
+    const epochs = await this.prepareEpochs();
+    epochs.offer(this.#newest);
+    const snapshot = await epochs.snapshot(point, options);
+    if (snapshot.derivatives) this.#newest = snapshot;
+    return snapshot;
   }
 
   async minibatchGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): Promise<void> {
-    const { selection, point, gradient } = this.#enter(frame);
-    const { columns, units } = selection;
-    const source = await this.#marginsAt(frame.snapshot.point);
-    this.queue.write('vector', units.shift(local, point));
-    await this.passes.run({ mode: 'minibatch', columns, source }, draws);
-    units.gradient(await this.queue.read('gradient', out.length), gradient, out);
+    return (await this.prepareEpochs()).minibatchGradient(frame, local, draws, out);
   }
 
   async innerSteps(plan: EpochPlan): Promise<Float64Array | undefined> {
-    const { queue } = this;
-    const { draws, batch, averageFrom } = plan;
-    const { columns, units } = this.#enter(plan).selection;
-    const { variables, outputs } = units;
-    const form = kernelForm(plan);
-    if (!form || 4 * RULE_WORDS * variables + 16 > queue.memory.limit) return undefined;
-    if (form.budget && variables > LARGEST_PROJECTION) return undefined;
-    const rules = new Rules(plan, form, units);
-    const source = await this.#marginsAt(plan.snapshot.point);
-    const zeros = new Float32Array(variables);
-    queue.write('rules', rules.words);
-    for (const name of ['iterate', 'previous', 'vector', 'gradient']) queue.write(name, zeros);
-    if (rules.ball) queue.write('ball', rules.ball);
-    queue.reserve('mean', variables);
-
-    const [momentum] = new Uint32Array(Float32Array.of(plan.momentum ?? 0).buffer);
-    const fixed = { variables, weights: variables - outputs, momentum, projecting: rules.ball ? 1 : 0 };
-    for (let t = 0; t < draws.units.length / batch; t++) {
-      const [from, to] = [t * batch, (t + 1) * batch];
-      const minibatch = { ...draws, units: draws.units.subarray(from, to), scales: draws.scales.subarray(from, to) };
-      // The first step is at the snapshot, where a minibatch has nothing to correct.
-      if (t > 0) await this.passes.run({ mode: 'minibatch', columns, source }, minibatch);
-      const params = { ...fixed, count: Math.max(t + 1 - averageFrom, 0) };
-      queue.dispatch('step', { threads: variables, work: RULE_WORDS * variables, params });
-      if (rules.ball) queue.dispatch('project', { threads: GROUP, work: PROJECTION_WORK * variables, params });
-      if (rules.recentres) queue.dispatch('centre', { threads: GROUP * outputs, work: RULE_WORDS * variables, params });
-    }
-    const mean = await queue.read('mean', variables);
-    return isInRange(mean) ? rules.point(mean) : new Float64Array(variables).fill(Number.NaN);
+    return (await this.prepareEpochs()).innerSteps(plan);
   }
 
   dispose(): void {
     this.queue.memory.dispose();
-  }
-
-  /** A sample of rows on the host would miss the rare columns, so snapshots measure them all. */
-  #noteCurvatures(point: Float64Array, squares: Float32Array): void {
-    const { columns, rows } = this.host;
-    this.#measuredAt = point;
-    this.tiles.curvatures = columns.spread.map((spread, j) => {
-      let largest = 0;
-      for (let c = 0; c < rows.outputs; c++) largest = Math.max(largest, squares[j * rows.outputs + c]);
-      return (
-        (largest * this.matrix.scale[j] ** 2) / rows.count / (spread + (columns.centre[j] - this.matrix.centre[j]) ** 2)
-      );
-    });
-  }
-
-  #select(use: Use, places: Int32Array): Selection {
-    const { outputs, count } = this.host.rows;
-    const units = new Units(this.matrix, places, outputs, count, this.#unit);
-    return { columns: this.matrix.select(use, places), units };
-  }
-
-  #enter(frame: Frame) {
-    if (this.#frame?.frame === frame) return this.#frame;
-    const { snapshot, features } = frame;
-    const { cols, rows } = this.host;
-    const places = withIntercept(features, cols);
-    if (!this.#working || !isSame(this.#working.units.places, places))
-      this.#working = this.#select('minibatches', places);
-    this.#frame = {
-      frame,
-      selection: this.#working,
-      point: gather(snapshot.point, places, rows.outputs),
-      gradient: gather(snapshot.gradient, places, rows.outputs),
-    };
-    return this.#frame;
-  }
-
-  /** Which set of margins is that of a point, computing it if need be. A quadratic loss needs none. */
-  async #marginsAt(point: Float64Array): Promise<number | undefined> {
-    if (this.host.rows.loss.quadratic) return undefined;
-    const held = this.#held;
-    let index = held.indexOf(point);
-    if (index < 0) index = held.findIndex((other) => isSame(other, point));
-    if (index < 0) {
-      index = isSame(held[0], this.#anchor.point) ? 1 : 0;
-      held[index] = undefined;
-      const { columns, units } = this.#whole;
-      this.queue.write('vector', units.shift(point));
-      await this.passes.run({ mode: 'margins', columns, destination: index }, this.passes.all);
-    }
-    held[index] = point;
-    return index;
   }
 }

@@ -1,7 +1,8 @@
 // A dense matrix on the device: a grid of chunks, each [tile][column][lane]. The grid has one *panel* of columns unless
 // the rows are so long that a tile would not fit in a buffer.
-import type { Floats } from '../../data/matrix.js';
+
 import type { CpuBackend } from '../cpu/backend.js';
+import { uploadDense } from './dense-upload.js';
 import {
   type Block,
   CHUNK_BYTES,
@@ -9,9 +10,7 @@ import {
   type DeviceMatrix,
   lowerBound,
   powerOfTwo,
-  shuffledRows,
   TILE,
-  UPLOAD_BYTES,
   type Use,
 } from './matrix.js';
 import type { Queue } from './queue.js';
@@ -23,7 +22,7 @@ import type { Queue } from './queue.js';
 const SEGMENT = { short: 32, long: 128, longFromTiles: 1024 };
 const SUMS_BYTES = 2 ** 24;
 
-interface Panel {
+export interface Panel {
   firstColumn: number;
   width: number;
   chunks: GPUBuffer[];
@@ -35,14 +34,14 @@ export class DenseMatrix implements DeviceMatrix {
   readonly scale: Float64Array;
   readonly peaks: Float64Array;
   readonly #panels: Panel[] = [];
-  readonly #chunkTiles: number;
+  readonly chunkTiles: number;
 
   constructor(
     private readonly queue: Queue,
     private readonly host: CpuBackend,
   ) {
     const { cols, columns, rows } = host;
-    this.order = shuffledRows(host);
+    this.order = new Int32Array(TILE * Math.ceil(rows.count / TILE)).fill(-1);
     this.centre = Float64Array.from({ length: cols + 1 }, (_, j) => columns.centre[j] ?? 0);
     this.scale = this.centre.map((_, j) => powerOfTwo(Math.sqrt(columns.spread[j] ?? 1)));
     this.peaks = new Float64Array(cols);
@@ -50,36 +49,22 @@ export class DenseMatrix implements DeviceMatrix {
     // A column takes 4 bytes a row of a tile, and its partial sums 32 an output.
     const widest = Math.max(Math.floor(bytes / Math.max(4 * TILE, 32 * rows.outputs)), 1);
     const width = Math.ceil((cols + 1) / Math.ceil((cols + 1) / widest));
-    this.#chunkTiles = Math.floor(bytes / (4 * TILE * width));
+    this.chunkTiles = Math.floor(bytes / (4 * TILE * width));
     for (let firstColumn = 0; firstColumn <= cols; firstColumn += width)
       this.#panels.push({ firstColumn, width: Math.min(width, cols + 1 - firstColumn), chunks: [] });
   }
 
+  /** Only a matrix of one panel serves batches. */
+  get isOnePanel(): boolean {
+    return this.#panels.length === 1;
+  }
+
+  get chunks(): GPUBuffer[] {
+    return this.#panels[0].chunks;
+  }
+
   async upload(): Promise<this> {
-    const { queue } = this;
-    const tiles = this.order.length / TILE;
-    const inverse = this.scale.map((scale) => 1 / scale);
-    const staging = new Float32Array(Math.min(UPLOAD_BYTES / 4, this.order.length * inverse.length));
-    const room = staging.length / TILE;
-    for (const { firstColumn, width, chunks } of this.#panels) {
-      for (let firstTile = 0; firstTile < tiles; firstTile += this.#chunkTiles) {
-        // A line is one column of one tile.
-        const lines = Math.min(this.#chunkTiles, tiles - firstTile) * width;
-        const chunk = queue.memory.allocate('matrix', 4 * TILE * lines);
-        chunks.push(chunk);
-        for (let first = 0; first < lines; first += room) {
-          const end = Math.min(first + room, lines);
-          for (let line = first, count = 0; line < end; line += count) {
-            count = Math.min(width - (line % width), end - line, 256);
-            const out = staging.subarray((line - first) * TILE, (line - first + count) * TILE);
-            this.#pack(firstTile + Math.floor(line / width), firstColumn + (line % width), inverse, out);
-          }
-          queue.write(chunk, staging.subarray(0, (end - first) * TILE), 4 * TILE * first);
-          await queue.pace();
-        }
-        await queue.finish();
-      }
-    }
+    await uploadDense(this.queue, this.host, this, this.#panels);
     return this;
   }
 
@@ -112,9 +97,9 @@ export class DenseMatrix implements DeviceMatrix {
     const visits = ({ tiles, list }: Block) => {
       const found = [];
       for (let firstDraw = 0, endDraw = 0; firstDraw < tiles.length; firstDraw = endDraw) {
-        const index = Math.floor(tiles[firstDraw] / this.#chunkTiles);
-        const firstTile = index * this.#chunkTiles;
-        endDraw = lowerBound(tiles, firstTile + this.#chunkTiles);
+        const index = Math.floor(tiles[firstDraw] / this.chunkTiles);
+        const firstTile = index * this.chunkTiles;
+        endDraw = lowerBound(tiles, firstTile + this.chunkTiles);
         for (const { chunks, count, params } of parts) {
           found.push({
             draws: endDraw - firstDraw,
@@ -166,24 +151,5 @@ export class DenseMatrix implements DeviceMatrix {
         }
       },
     };
-  }
-
-  /** Fills `out` with a tile's columns from `first` on. A row without weight is stored as zeros, whatever it holds. */
-  #pack(tile: number, first: number, inverse: Float64Array, out: Float32Array): void {
-    const { order, centre, peaks } = this;
-    const { cols, matrix, rows } = this.host;
-    const values: Floats = matrix.view.values;
-    const end = Math.min(first + out.length / TILE, cols);
-    for (let lane = 0; lane < TILE; lane++) {
-      const row = order[tile * TILE + lane];
-      const share = row < 0 ? 0 : rows.shares[row];
-      let at = lane;
-      for (let j = first, start = row * cols; share > 0 && j < end; j++, at += TILE) {
-        const value = values[start + j] - centre[j];
-        out[at] = value * inverse[j];
-        if (share * value * value > peaks[j]) peaks[j] = share * value * value;
-      }
-      for (; at < out.length; at += TILE) out[at] = share > 0 ? 1 : 0;
-    }
   }
 }

@@ -1,5 +1,7 @@
 // The device that fits share when the caller brings none.
+
 import { platform } from '#gpu';
+import { MAP_READ, USAGE } from './memory.js';
 import type { Absence } from './platform.js';
 
 /** How long an unused device is kept, so that fits in a row, as in cross-validation, compile their kernels once. */
@@ -7,6 +9,8 @@ const LINGER_MS = 1000;
 
 export interface Lease {
   readonly device: GPUDevice;
+  /** Set if the adapter has only the compatibility mode, as old GPUs do. */
+  readonly isWeak?: boolean;
   /** May be called more than once. */
   release(): void;
 }
@@ -15,9 +19,12 @@ interface Shared {
   /** Dawn lives only as long as this is referenced. */
   gpu: GPU;
   device: GPUDevice;
+  isWeak: boolean;
   users: number;
   timer?: ReturnType<typeof setTimeout>;
 }
+
+const REQUEST: GPURequestAdapterOptions = { powerPreference: 'high-performance' };
 
 let opening: Promise<Shared | Absence> | undefined;
 
@@ -42,11 +49,28 @@ async function open(): Promise<Shared | Absence> {
   const gpu = await platform.load();
   if ('cause' in gpu) return gpu;
   try {
-    const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' });
-    return adapter ? { gpu, device: await requestDevice(adapter), users: 0 } : platform.noAdapter;
+    const core = await gpu.requestAdapter(REQUEST);
+    const adapter = core ?? (await gpu.requestAdapter({ ...REQUEST, featureLevel: 'compatibility' }));
+    return adapter ? { gpu, device: await requestDevice(adapter), isWeak: !core, users: 0 } : platform.noAdapter;
   } catch (error) {
     return { ...platform.noAdapter, cause: `the WebGPU adapter gave no device (${(error as Error).message})` };
   }
+}
+
+const delays = new WeakMap<GPUDevice, number>();
+
+/** How long a readback of next to nothing takes, timed once. Some browsers look for results only ten times a second. */
+export async function readbackSeconds(device: GPUDevice): Promise<number> {
+  if (!delays.has(device)) {
+    const buffer = device.createBuffer({ size: 16, usage: USAGE.readback });
+    device.queue.writeBuffer(buffer, 0, new Uint32Array(4));
+    const started = performance.now();
+    // A device that fails here fails again when it is used, and that is reported.
+    await buffer.mapAsync(MAP_READ).catch(() => undefined);
+    delays.set(device, (performance.now() - started) / 1000);
+    buffer.destroy();
+  }
+  return delays.get(device) ?? 0;
 }
 
 export async function leaseDevice(): Promise<Lease | Absence> {
@@ -67,6 +91,7 @@ export async function leaseDevice(): Promise<Lease | Absence> {
   let held = true;
   return {
     device: shared.device,
+    isWeak: shared.isWeak,
     release() {
       if (held && --shared.users === 0) {
         shared.timer = setTimeout(() => {

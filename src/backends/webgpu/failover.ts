@@ -1,6 +1,7 @@
 import { SvrgError } from '../../errors.js';
 import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
 import { type ExactSnapshot, isExact } from '../backend.js';
+import type { Batch, Batches, BatchPlan } from '../batch.js';
 import type { GpuBackend } from './backend.js';
 import { DeviceFailure } from './memory.js';
 
@@ -11,11 +12,12 @@ export function refusal(cause: DeviceFailure): SvrgError {
 }
 
 /**
- * The WebGPU backend as a solver sees it. Snapshots and epochs run on the device, and the host does the rest. When the
+ * The WebGPU backend as a solver sees it. Snapshots, epochs and batches run on the device, and the host does the rest. When the
  * device fails the host takes over, in mid-epoch if need be.
  */
 export class Failover implements Backend {
   readonly tiles: Tiles;
+  readonly batches: Batches;
   readonly machine: Backend['machine'];
   readonly cols: number;
   readonly matrix: Backend['matrix'];
@@ -33,6 +35,7 @@ export class Failover implements Backend {
     private readonly warnings?: string[],
   ) {
     this.tiles = device.tiles;
+    this.batches = { capacity: device.batches.capacity, open: (plan) => this.#openBatch(plan) };
     this.machine = host.machine;
     this.cols = host.cols;
     this.matrix = host.matrix;
@@ -72,15 +75,31 @@ export class Failover implements Backend {
   }
 
   innerSteps(plan: EpochPlan): Promise<Float64Array | undefined> {
-    return this.#either(
-      () => this.device.innerSteps(plan),
-      async () => undefined,
-    );
+    return this.#ifWorking(() => this.device.innerSteps(plan));
+  }
+
+  async prepareEpochs(): Promise<void> {
+    await this.#ifWorking(() => this.device.prepareEpochs());
   }
 
   dispose(): void {
     this.device.dispose();
     this.release();
+  }
+
+  async #openBatch(plan: BatchPlan): Promise<Batch | undefined> {
+    const batch = await this.#ifWorking(() => this.device.batches.open(plan));
+    return (
+      batch && {
+        advance: (...args) => this.#ifWorking(() => batch.advance(...args)),
+        point: (...args) => this.#ifWorking(() => batch.point(...args)),
+        step: (...args) => this.#ifWorking(() => batch.step(...args)),
+      }
+    );
+  }
+
+  #ifWorking<T>(onDevice: () => Promise<T>): Promise<T | undefined> {
+    return this.#either<T | undefined>(onDevice, async () => undefined);
   }
 
   async #either<T>(onDevice: () => Promise<T>, onHost: () => Promise<T>): Promise<T> {

@@ -1,3 +1,19 @@
+import begin from '../../../shaders/batch/begin.wgsl';
+import curve from '../../../shaders/batch/curve.wgsl';
+import gram from '../../../shaders/batch/dense-gram.wgsl';
+import wideDense from '../../../shaders/batch/dense-product.wgsl';
+import wideTransposed from '../../../shaders/batch/dense-transposed.wgsl';
+import dots from '../../../shaders/batch/dots.wgsl';
+import evaluate from '../../../shaders/batch/evaluate.wgsl';
+import fold from '../../../shaders/batch/fold.wgsl';
+import gather from '../../../shaders/batch/gather.wgsl';
+import iterate from '../../../shaders/batch/iterate.wgsl';
+import measure from '../../../shaders/batch/measure.wgsl';
+import order from '../../../shaders/batch/order.wgsl';
+import propose from '../../../shaders/batch/propose.wgsl';
+import scalars from '../../../shaders/batch/scalars.wgsl';
+import wideSparse from '../../../shaders/batch/sparse-product.wgsl';
+import variables from '../../../shaders/batch/variables.wgsl';
 import centre from '../../../shaders/centre.wgsl';
 import fixedPoint from '../../../shaders/common/fixed-point.wgsl';
 import groupSum from '../../../shaders/common/group-sum.wgsl';
@@ -7,6 +23,7 @@ import series from '../../../shaders/common/series.wgsl';
 import settle from '../../../shaders/common/settle.wgsl';
 import denseAccumulate from '../../../shaders/dense-accumulate.wgsl';
 import denseFold from '../../../shaders/dense-fold.wgsl';
+import densePack from '../../../shaders/dense-pack.wgsl';
 import denseProduct from '../../../shaders/dense-product.wgsl';
 import derive from '../../../shaders/derive.wgsl';
 import logistic from '../../../shaders/losses/logistic.wgsl';
@@ -29,6 +46,7 @@ export const LOSS_SHADERS: Partial<Record<string, string>> = {
 };
 
 const SOURCES = {
+  densePack,
   denseProduct,
   denseAccumulate,
   denseFold,
@@ -40,6 +58,20 @@ const SOURCES = {
   step: rule + settle + step,
   project: rule + settle + groupSum + project,
   centre: rule + groupSum + centre,
+  wideDense,
+  wideTransposed,
+  wideSparse,
+  gram,
+  fold,
+  gather,
+  evaluate: series + order + evaluate,
+  curve: order + curve,
+  begin: order + variables + begin,
+  dots: order + variables + dots,
+  scalars: order + variables + scalars,
+  iterate: order + variables + iterate,
+  propose: order + variables + propose,
+  measure: order + variables + measure,
 };
 
 export type KernelName = keyof typeof SOURCES;
@@ -66,19 +98,21 @@ export interface Kernel {
   readonly params: string[];
 }
 
-/** The kernels of one device, compiled at first use and shared by all fits on it. */
+/** The kernels of one device, compiled in the background at first use, and shared by all fits on it. */
 export class Kernels {
   readonly paramsLayout: GPUBindGroupLayout;
-  readonly #compiled = new Map<string, Kernel>();
+  readonly #compiled = new Map<string, Promise<Kernel>>();
 
   constructor(private readonly device: GPUDevice) {
     this.paramsLayout = this.#layout([{ type: 'uniform', hasDynamicOffset: true }]);
   }
 
   /** `squared` gives the form of a kernel that computes the Hessian's diagonal rather than the gradient. */
-  get(name: KernelName, { outputs, sparse, loss }: Variant, squared: boolean): Kernel {
-    const isOwn = name === 'derive';
-    const label = [name, outputs, squared, ...(isOwn ? [sparse, loss] : [])].join(' ');
+  get(name: KernelName, { outputs, sparse, loss }: Variant, squared: boolean): Promise<Kernel> {
+    const isOwn = name === 'derive' || name === 'evaluate';
+    const label = [name, SOURCES[name].includes('OUTPUTS') && outputs, squared, ...(isOwn ? [sparse, loss] : [])].join(
+      ' ',
+    );
     let kernel = this.#compiled.get(label);
     if (!kernel) {
       const constants = `const OUTPUTS = ${outputs}u; const SPARSE = ${sparse}; const SQUARED = ${squared};`;
@@ -94,13 +128,13 @@ export class Kernels {
     return this.device.createBindGroupLayout({ entries });
   }
 
-  #compile(label: string, code: string): Kernel {
+  async #compile(label: string, code: string): Promise<Kernel> {
     const { device } = this;
     const declared = [...code.matchAll(/var<storage, (\w+)> (\w+)/g)];
     const layout = this.#layout(
       declared.map(([, access]) => ({ type: access === 'read' ? 'read-only-storage' : 'storage' })),
     );
-    const pipeline = device.createComputePipeline({
+    const pipeline = await device.createComputePipelineAsync({
       label,
       layout: device.createPipelineLayout({ bindGroupLayouts: [layout, this.paramsLayout] }),
       compute: { module: device.createShaderModule({ label, code }), entryPoint: 'main' },

@@ -11,6 +11,8 @@ export class DeviceFailure extends SvrgError {
 /** `GPUBufferUsage` is no global in Node. Each of these can be copied into. */
 export const USAGE = { storage: 0x80 | 0x8 | 0x4, uniform: 0x40 | 0x8, readback: 0x1 | 0x8 };
 
+export const MAP_READ = 1;
+
 /** In the order in which they are reported, since a failed allocation makes every later use of it invalid. */
 const FILTERS = ['out-of-memory', 'internal', 'validation'] as const;
 

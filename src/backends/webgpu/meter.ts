@@ -1,9 +1,8 @@
 // Counts what is asked of a device, from outside, for `svrg bench` and the tests.
-import { USAGE } from './memory.js';
+import { MAP_READ, USAGE } from './memory.js';
 
 const TIMED_PASSES = 2048;
 const QUERY_RESOLVE = 0x200;
-const MAP_READ = 1;
 
 const noCounts = () => ({
   dispatches: 0,
@@ -35,6 +34,8 @@ export class Meter {
   counts = noCounts();
   /** The buffers that have not been destroyed. */
   readonly buffers = new Set<GPUBuffer>();
+  /** The workgroups of each dispatch. */
+  readonly groups: number[] = [];
   #timing?: { querySet: GPUQuerySet; passes: number };
 
   constructor(private readonly real: GPUDevice) {
@@ -46,7 +47,7 @@ export class Meter {
           real.queue.writeBuffer(buffer, offset, data);
         },
       }),
-      createComputePipeline: this.#counting('pipelines', real.createComputePipeline.bind(real)),
+      createComputePipelineAsync: this.#counting('pipelines', real.createComputePipelineAsync.bind(real)),
       createBindGroup: this.#counting('bindGroups', real.createBindGroup.bind(real)),
       createBuffer: (descriptor: GPUBufferDescriptor) => this.#watch(real.createBuffer(descriptor)),
       createCommandEncoder: () => {
@@ -134,7 +135,10 @@ export class Meter {
         : {},
     );
     return standIn(pass, {
-      dispatchWorkgroups: this.#counting('dispatches', (groups: number) => pass.dispatchWorkgroups(groups)),
+      dispatchWorkgroups: this.#counting('dispatches', (groups: number) => {
+        this.groups.push(groups);
+        pass.dispatchWorkgroups(groups);
+      }),
     });
   }
 }

@@ -4,7 +4,7 @@ import type { Snapshot } from '../backend.js';
 import type { CpuBackend } from '../cpu/backend.js';
 import type { BackendOptions, Choice } from '../select.js';
 import { GpuBackend } from './backend.js';
-import { adapterName, isSoftware, leaseDevice } from './device.js';
+import { adapterName, isSoftware, type Lease, leaseDevice, readbackSeconds } from './device.js';
 import { Failover, refusal } from './failover.js';
 import { LOSS_SHADERS } from './kernels.js';
 import { DeviceFailure } from './memory.js';
@@ -13,9 +13,37 @@ import { DeviceFailure } from './memory.js';
  * The most entries that a submit reads. That is 0.1 s for a weak GPU that gets through 10⁹ a second, against a watchdog
  * of 2 s. A software adapter is slower still.
  */
-const SUBMIT_WORK = { hardware: 2 ** 26, software: 2 ** 22 };
+const SUBMIT_WORK = { hardware: 2 ** 26, software: 2 ** 23 };
 
-export async function openDevice(host: CpuBackend, origin: Snapshot, options: BackendOptions): Promise<Choice> {
+/** About the readbacks of a cold fit, and of each warm one in a batch. */
+const READBACKS = { cold: 20, warm: 0.3 };
+/** How much longer the CPU must take, in seconds, before an adapter that has only the compatibility mode is worth trying. */
+const WEAK_ADAPTER_SECONDS = 5;
+
+/** Why `auto` leaves a job that takes the CPU so many seconds to it, if it does. */
+async function objection(
+  { device, isWeak }: Lease,
+  seconds: number,
+  { job }: BackendOptions,
+): Promise<string | undefined> {
+  const name = adapterName(device.adapterInfo);
+  if (isSoftware(device.adapterInfo)) return `the only WebGPU adapter is ${name}, a software adapter`;
+  if (isWeak && seconds < WEAK_ADAPTER_SECONDS)
+    return `too small to gain from ${name}, which has only the compatibility mode`;
+  const delay = await readbackSeconds(device);
+  const waiting = delay * (READBACKS.cold + READBACKS.warm * (job?.warm ?? 0));
+  return waiting < seconds / 2
+    ? undefined
+    : `a readback from ${name} takes ${Math.round(1000 * delay)} ms, too long for this job`;
+}
+
+/** `seconds` is the time to beat: Infinity if the caller has asked for a device. */
+export async function openDevice(
+  host: CpuBackend,
+  origin: Snapshot,
+  options: BackendOptions,
+  seconds: number,
+): Promise<Choice> {
   const demanded = options.backend === 'webgpu';
   const warnings: string[] = [];
   const onHost = (reason: string, advice?: string): Choice => {
@@ -31,13 +59,19 @@ export async function openDevice(host: CpuBackend, origin: Snapshot, options: Ba
   const { device, release } = lease;
   const software = isSoftware(device.adapterInfo);
   const adapter = `${adapterName(device.adapterInfo)}${software ? ', a software adapter' : ''}`;
-  if (software && !demanded && !options.device) {
+  const against = seconds < Infinity && (await objection(lease, seconds, options));
+  if (against) {
     release();
-    return onHost(`the only WebGPU adapter is ${adapter}`);
+    return onHost(against);
   }
   try {
     const backend = await GpuBackend.open(device, host, origin, SUBMIT_WORK[software ? 'software' : 'hardware']);
-    const why = demanded ? 'asked for' : options.device ? 'a device was given' : 'a large problem';
+    if (seconds < Infinity && backend.batches.capacity === 0) {
+      backend.dispose();
+      release();
+      return onHost(`the problem does not suit the buffers of ${adapter}`);
+    }
+    const why = demanded ? 'asked for' : options.device ? 'a device was given' : 'a large job';
     return {
       backend: new Failover(backend, host, release, demanded ? undefined : warnings),
       reason: `${why}, on ${adapter}`,

@@ -1,6 +1,8 @@
 // Takes draws through the product, the loss and the transposed product, in blocks that fit the buffers.
+
 import type { Draws } from '../backend.js';
 import type { CpuBackend } from '../cpu/backend.js';
+import type { KernelName } from './kernels.js';
 import { type Block, CHUNK_BYTES, type Columns, type DeviceMatrix, TILE, UPLOAD_BYTES } from './matrix.js';
 import type { Queue } from './queue.js';
 
@@ -48,6 +50,14 @@ export class Passes {
 
   async upload(): Promise<this> {
     const { queue } = this;
+    const transposed: KernelName[] = this.host.matrix.sparse ? ['sparseAccumulate'] : ['denseAccumulate'];
+    const others: KernelName[] = this.host.matrix.sparse
+      ? ['sparseProduct', 'sparseFold']
+      : ['denseProduct', 'denseFold'];
+    await Promise.all([
+      queue.prepare([...transposed, ...others, 'derive', 'total']),
+      queue.prepare(this.host.rows.loss.quadratic ? [] : [...transposed, 'derive'], true),
+    ]);
     const tileWords = TILE * this.#fields;
     const atOnce = Math.ceil(UPLOAD_BYTES / (4 * tileWords));
     for (let first = 0; first < this.all.units.length; first += this.#shelfTiles) {

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import type { GpuPlatform } from './platform.js';
 
 const PROBE = `const gpu = (await import(process.argv[1])).create([]);
-process.exit((await gpu.requestAdapter({ powerPreference: 'high-performance' })) ? 0 : 1);`;
+process.exit((await gpu.requestAdapter()) || (await gpu.requestAdapter({ featureLevel: 'compatibility' })) ? 0 : 1);`;
 
 let probed: Promise<boolean> | undefined;
 

@@ -1,10 +1,10 @@
 import type { Pacer } from '../../compute/pacer.js';
+import { SvrgError } from '../../errors.js';
 import { type Kernel, type KernelName, PARAMS_BYTES, type Variant } from './kernels.js';
-import { DeviceFailure, type Memory, USAGE } from './memory.js';
+import { DeviceFailure, MAP_READ, type Memory, USAGE } from './memory.js';
 
 const DISPATCHES_A_SUBMIT = 512;
 const LIST_BYTES = 2 ** 22;
-const MAP_READ = 1;
 
 export interface Dispatch {
   threads: number;
@@ -16,6 +16,8 @@ export interface Dispatch {
   /** See `Kernels.get`. */
   squared?: boolean;
 }
+
+const keyOf = (name: KernelName, squared: boolean) => (squared ? `${name} squared` : name);
 
 /** Gathers dispatches into submits of bounded work, and holds the named buffers that kernels pass results through. */
 export class Queue {
@@ -97,10 +99,27 @@ export class Queue {
     return { offset, words: this.#lists.subarray(offset, this.#listed) };
   }
 
-  dispatch(name: KernelName, { threads, work = threads, params, bind, squared = false }: Dispatch): void {
+  /** Compiles kernels, side by side. One must have been prepared before it is dispatched. */
+  async prepare(names: KernelName[], squared = false): Promise<void> {
     const { memory, variant } = this;
-    const key = squared ? `${name} squared` : name;
-    this.#kernels[key] ??= memory.guard(() => memory.kernels.get(name, variant, squared));
+    const missing = names.filter((name) => !this.#kernels[keyOf(name, squared)]);
+    if (missing.length === 0) return;
+    try {
+      const kernels = await Promise.all(
+        memory.guard(() => missing.map((name) => memory.kernels.get(name, variant, squared))),
+      );
+      for (const [k, name] of missing.entries()) this.#kernels[keyOf(name, squared)] = kernels[k];
+    } catch (error) {
+      await memory.check();
+      const { reason, message } = error as GPUPipelineError;
+      const fault = `a WebGPU kernel does not compile: ${message}`;
+      throw reason === 'validation' ? new SvrgError('backend', fault) : new DeviceFailure(fault);
+    }
+  }
+
+  dispatch(name: KernelName, { threads, work = threads, params, bind, squared = false }: Dispatch): void {
+    const { memory } = this;
+    const key = keyOf(name, squared);
     const kernel = this.#kernels[key];
     const bindGroup = this.#bindGroup(key, kernel, bind);
     const groupWork = (work / threads) * Math.min(kernel.groupSize, threads);
@@ -138,9 +157,9 @@ export class Queue {
   }
 
   /** The one way back from the device. */
-  async read(name: string, words: number): Promise<Float32Array> {
+  async read(name: string, words: number, offset = 0): Promise<Float32Array> {
     const readback = this.reserve('readback', words, USAGE.readback);
-    this.#submit((encoder) => encoder.copyBufferToBuffer(this.#named[name], 0, readback, 0, 4 * words));
+    this.#submit((encoder) => encoder.copyBufferToBuffer(this.#named[name], 4 * offset, readback, 0, 4 * words));
     this.#running.length = 0;
     try {
       await this.memory.guard(() => readback.mapAsync(MAP_READ, 0, 4 * words));
@@ -180,7 +199,8 @@ export class Queue {
       const encoder = device.createCommandEncoder();
       if (pending.length > 0) {
         const sent = this.#listsSent;
-        device.queue.writeBuffer(this.#named.lists, 4 * sent, this.#lists.subarray(sent, this.#listed));
+        if (this.#listed > sent)
+          device.queue.writeBuffer(this.#named.lists, 4 * sent, this.#lists.subarray(sent, this.#listed));
         device.queue.writeBuffer(this.#paramsBuffer, 0, this.#params.subarray(0, (pending.length * this.#stride) / 4));
         this.#listsSent = this.#listed;
         const pass = encoder.beginComputePass();

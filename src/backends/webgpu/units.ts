@@ -10,7 +10,7 @@ export class Units {
   readonly centre: Float64Array;
 
   constructor(
-    matrix: DeviceMatrix,
+    matrix: Pick<DeviceMatrix, 'scale' | 'centre'>,
     readonly places: Int32Array,
     readonly outputs: number,
     readonly rows: number,

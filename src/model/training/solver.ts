@@ -1,6 +1,8 @@
+import type { Job } from '../../backends/select.js';
 import { smoothLoss } from '../../problem/losses/index.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
+import { WIDE_OUTPUTS } from '../../solvers/device/newton.js';
 import { suitsPathwise } from '../../solvers/path/routes.js';
 import { PathWalker } from '../../solvers/path/walker.js';
 import type { Settings } from '../../solvers/report.js';
@@ -23,6 +25,8 @@ export interface Solver {
   nullGradient(): Promise<Float64Array>;
   /** As a session's, once something has been solved. */
   readonly columnScales?: Float64Array;
+  /** Present if the data is on a device. */
+  readonly onDevice?: SmoothSession;
   close(): void;
   solve(penalty: Penalty, settings: Settings, from?: Estimate): Promise<Solved>;
   /** The next of so many points of a path, if there is a better way to it than `solve`. */
@@ -73,16 +77,32 @@ export function splitsOutputs(training: Training, options: ProblemOptions & Solv
     : !(isPath && isAuto && terms.includes('l1') && !options.linear && suitsPathwise(shape));
 }
 
-async function openSolver(
-  training: Training,
+/** The fits after the first, and how many of all are returned. */
+export type Fits = Pick<Job, 'warm' | 'returned'>;
+
+/** What `auto` is told, where a device could take the fits as batches. The CPU reduces least squares to one Gram matrix. */
+export function jobOf(
+  { loss, targets }: Training,
   options: ProblemOptions & SolverOptions,
-  isPath: boolean,
-): Promise<Solver> {
-  const where = placeOf(options);
+  fits: Fits,
+): Job | undefined {
+  const terms = termsOf(options);
+  const isSparse = terms.includes('l1');
+  const isNet =
+    terms.every((term) => ['l1', 'lower', 'upper'].includes(term)) && (isSparse || options.l2) && !options.linear;
+  const isWide = targets.outputs >= WIDE_OUTPUTS || fits.returned < fits.warm;
+  const isAuto = (options.method ?? 'auto') === 'auto';
+  return isNet && isWide && isAuto && loss !== 'hinge' && !smoothLoss(loss).quadratic
+    ? { cold: 1, ...fits, isSparse }
+    : undefined;
+}
+
+async function openSolver(training: Training, options: ProblemOptions & SolverOptions, fits: Fits): Promise<Solver> {
+  const where = { ...placeOf(options), job: jobOf(training, options, fits) };
   const open = (problem: Problem) =>
     training.loss === 'hinge' ? openSvm(problem, where) : SmoothSession.open(problem, where);
   const problem = problemOf(training, options);
-  if (splitsOutputs(training, options, isPath)) return new OutputByOutput(problem, open, options.signal);
+  if (splitsOutputs(training, options, fits.warm > 0)) return new OutputByOutput(problem, open, options.signal);
   return asSolver(await open(problem));
 }
 
@@ -101,6 +121,7 @@ function asSolver(session: Session): Solver {
       return last;
     },
     ...(session instanceof SmoothSession && {
+      onDevice: session.backend.batches && session,
       follow(penalty, settings, points) {
         walker ??= new PathWalker(session, points);
         return walker.next(penalty, settings);
@@ -115,9 +136,9 @@ export async function withSolver<T>(
   training: Training,
   options: ProblemOptions & SolverOptions,
   use: (solver: Solver) => Promise<T>,
-  isPath = false,
+  fits: Fits = { warm: 0, returned: 1 },
 ): Promise<T> {
-  const solver = await openSolver(training, options, isPath);
+  const solver = await openSolver(training, options, fits);
   try {
     return await use(solver);
   } finally {

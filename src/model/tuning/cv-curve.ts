@@ -31,6 +31,8 @@ export class Tally {
   done = 0;
   total = 0;
   unconverged = 0;
+  /** The fits that a device left to the CPU. */
+  onHost = 0;
 
   constructor(private readonly onProgress?: (progress: PathProgress) => void) {}
 

@@ -1,13 +1,18 @@
 import { Pacer } from '../../compute/pacer.js';
+import { checkEntries } from '../../data/entries.js';
 import type { Matrix } from '../../data/matrix.js';
 import { takeRows } from '../../data/subset.js';
 import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
 import { weightsOf } from '../../problem/problem.js';
-import { type FoldPoint, type FoldTrack, followFolds } from '../../solvers/path/folds.js';
+import { followOnDevice } from '../../solvers/device/folds.js';
+import { type Course, type FoldPoint, type FoldTrack, followFolds } from '../../solvers/path/folds.js';
 import type { Split } from '../../solvers/path/pose-folds.js';
 import type { Start } from '../../solvers/session.js';
+import type { SmoothSession } from '../../solvers/smooth-session.js';
+import type { Metrics } from '../model.js';
 import { settingsOf } from '../options/check-options.js';
 import { fromErrors, measure, variancesOf } from '../prediction/metrics.js';
+import { hasProbabilities } from '../prediction/outputs.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
 import { placeOf, problemOf, splitsOutputs, withSolver } from '../training/solver.js';
 import { balance } from '../training/targets.js';
@@ -54,18 +59,27 @@ class Track implements FoldTrack, FoldScores {
     return { weights, heldOut: { rows: heldOut, weights: this.#weights }, isComplement };
   }
 
-  add(point: FoldPoint): void {
-    const { whole, values, metric, tally } = this.paths;
+  #metricsOf(point: FoldPoint): Metrics {
+    const { whole, metric } = this.paths;
+    const { loss } = whole;
     const { outputs, classes } = whole.targets;
+    if ('means' in point && classes)
+      return {
+        accuracy: Math.min(point.means.accuracy, 1),
+        ...(hasProbabilities(loss) && { logLoss: point.means.loss }),
+      };
     this.#targets ??= gather(whole.targets.values, this.fold.heldOut, outputs);
     const rows = { targets: this.#targets, weights: this.#weights };
-    this.#variances ??= 'errors' in point ? variancesOf(outputs, rows) : new Float64Array(0);
+    if ('margins' in point)
+      return measure({ loss, outputs, classes }, { ...rows, margins: point.margins }, metric === 'auc');
+    this.#variances ??= variancesOf(outputs, rows);
+    return fromErrors('errors' in point ? point.errors : Float64Array.of(2 * point.means.loss), this.#variances);
+  }
+
+  add(point: FoldPoint): void {
+    const { values, tally } = this.paths;
     const value = values[this.next];
-    this.metrics.push(
-      'errors' in point
-        ? fromErrors(point.errors, this.#variances)
-        : measure({ loss: whole.loss, outputs, classes }, { ...rows, margins: point.margins }, metric === 'auc'),
-    );
+    this.metrics.push(this.#metricsOf(point));
     this.nonzeros.push(point.nonzeros);
     tally.add({ fold: this.place, value, nonzeros: point.nonzeros }, point.converged);
   }
@@ -82,6 +96,7 @@ export class FoldPaths implements Scorer {
     readonly sweep: Sweep,
     readonly metric: Metric,
     readonly tally: Tally,
+    private readonly onDevice?: SmoothSession,
   ) {
     const scoring = problemOf(whole, sweep.options).weights;
     this.#tracks = folds.map((fold, place) => new Track(this, fold, place, scoring));
@@ -97,6 +112,8 @@ export class FoldPaths implements Scorer {
       loss === 'hinge' || settingsOf(sweep.options).method !== 'auto' || splitsOutputs(whole, sweep.options, true);
     if (!isApart && !source?.relearn) await this.#follow(X, tracks, keepsEnds);
     else {
+      // A fault found in a copy of some rows would be placed by the copy's row numbers.
+      if (isApart) checkEntries(X);
       for (const track of tracks) {
         const rows = range(X.rows).filter((row) => track.fold.trainsOn(row) && whole.weights?.[row] !== 0);
         const own = source?.relearn ? await new Pacer(sweep.options.signal).run(source.relearn(rows)) : X;
@@ -110,19 +127,26 @@ export class FoldPaths implements Scorer {
     return meanMetrics(this.#tracks, point);
   }
 
-  #follow(X: Matrix, tracks: Track[], keepsEnds: boolean): Promise<void> {
-    const { whole, sweep, values, metric } = this;
+  async #follow(X: Matrix, tracks: Track[], keepsEnds: boolean): Promise<void> {
+    const { whole, sweep, values, metric, onDevice, tally } = this;
     const { options } = sweep;
     const penaltyAt = penaltiesOf(sweep);
     const scored = this.#tracks.reduce((total, { fold }) => total + fold.heldOut.length, 0);
     const share = metric === 'accuracy' || metric === 'auc' ? PRECISION.counted : PRECISION.smooth;
-    return followFolds(problemOf({ ...whole, X }, options), placeOf(options), tracks, {
+    const problem = problemOf({ ...whole, X }, options);
+    const course: Course = {
       points: values.length,
       penaltyAt: (place) => penaltyAt(values[place]),
       settings: { ...settingsOf(options), trace: false },
       precision: options.tol === undefined ? share / Math.sqrt(scored) : 0,
       keepsEnds,
-    });
+    };
+    if (!onDevice?.backend.batches) return followFolds(problem, placeOf(options), tracks, course);
+    await followOnDevice(onDevice.loaded, problem, onDevice.backend.batches, tracks, course);
+    const unfinished = tracks.filter((track) => track.next < course.points);
+    tally.onHost += unfinished.reduce((total, track) => total + course.points - track.next, 0);
+    if (unfinished.length > 0)
+      await followFolds(problem, { ...placeOf(options), backend: 'cpu', device: undefined }, unfinished, course);
   }
 
   /** For the solvers that load a problem in a way of their own. */

@@ -1,4 +1,3 @@
-import { checkEntries } from '../../data/entries.js';
 import { countNonzeros } from '../../linalg/vector.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
 import { isFeature } from '../../tables/encoding/encoding.js';
@@ -10,12 +9,13 @@ import { usage } from '../options/option-kinds.js';
 import type { CvOptions } from '../options/options.js';
 import { hasProbabilities } from '../prediction/outputs.js';
 import type { Dataset } from '../training/dataset.js';
-import { withSolver } from '../training/solver.js';
+import { type Solver, withSolver } from '../training/solver.js';
 import { prepareTraining, type Training } from '../training/training.js';
 import { type Curve, type Metric, type Scorer, signOf, Tally } from './cv-curve.js';
+import { withDevice } from './cv-device.js';
 import { FoldPaths } from './cv-folds.js';
 import { checkLeaveOneOut, LeaveOneOutPath } from './cv-loo.js';
-import { assignFolds } from './folds.js';
+import { assignFolds, type Fold } from './folds.js';
 import { checkValues, chooseValues } from './grid.js';
 import { KEY_OPTIONS, keyColumns } from './row-keys.js';
 import { scalingAdvice } from './scaling-advice.js';
@@ -67,38 +67,51 @@ async function search(scorer: Scorer, grid: number[], metric: Metric, plan: (val
   }
 }
 
+const pointsOf = ({ over, options }: Sweep) => options.values?.length ?? options.points ?? (over === 'l2' ? 20 : 50);
+
 /** From the most constrained value. */
-async function gridOf(training: Training, sweep: Sweep): Promise<number[]> {
+async function gridOf(training: Training, sweep: Sweep, loaded?: Solver): Promise<number[]> {
   const { over, options } = sweep;
-  // Given values need no load of all rows, and a fault found in a copy of some would be placed by the copy's row numbers.
-  if (options.values) checkEntries(training.X);
-  const points = options.points ?? (over === 'l2' ? 20 : 50);
-  const grid = options.values
-    ? checkValues(sweep)
-    : await withSolver(training, options, (solver) => chooseValues(solver, training, sweep, points));
+  const chooseOn = (solver: Solver) => chooseValues(solver, training, sweep, pointsOf(sweep));
+  const onHost = () => withSolver(training, { ...options, backend: 'cpu', device: undefined }, chooseOn);
+  const grid = options.values ? checkValues(sweep) : await (loaded ? chooseOn(loaded) : onHost());
   return grid.sort((a, b) => (isRadius(over) ? a - b : b - a));
 }
 
-async function validate(
-  training: Training,
-  over: PathOption,
-  options: CvOptions,
-): Promise<Model & { cv: CrossValidation }> {
-  const metric = metricFor(training.loss, options.metric);
-  const sweeps = [options.l1Ratio].flat().map((l1Ratio) => sweepOf(over, { ...options, l1Ratio }, training));
-  const { folds, notes } = leavesOneOut(options) ? { folds: undefined, notes: [] } : assignFolds(training, options);
+/** All that is settled before the first fit. Without `folds`, one row at a time is left out. */
+interface Plan {
+  training: Training;
+  options: CvOptions;
+  metric: Metric;
+  sweeps: Sweep[];
+  folds?: Fold[];
+}
+
+function validate(given: Training, over: PathOption, options: CvOptions): Promise<Model & { cv: CrossValidation }> {
+  const metric = metricFor(given.loss, options.metric);
+  const sweeps = [options.l1Ratio].flat().map((l1Ratio) => sweepOf(over, { ...options, l1Ratio }, given));
+  const { folds, notes } = leavesOneOut(options) ? { folds: undefined, notes: [] } : assignFolds(given, options);
   for (const note of notes) options.onNote?.(note);
+  const training = { ...given, notes: [...given.notes, ...notes] };
+  const fits = (folds?.length ?? 0) * sweeps.reduce((total, sweep) => total + pointsOf(sweep), 0);
+  return withDevice(training, sweeps, options, fits, (loaded) =>
+    choose({ training, options, metric, sweeps, folds }, loaded),
+  );
+}
+
+/** `loaded` has the data on a device, if that is where the folds run. */
+async function choose({ training, options, metric, sweeps, folds }: Plan, loaded?: Solver) {
   const tally = new Tally(options.onProgress);
   const plan = (values: number) => {
     tally.total += values * (folds?.length ?? 1);
   };
   const grids = [];
-  for (const sweep of sweeps) grids.push(await gridOf(training, sweep));
+  for (const sweep of sweeps) grids.push(await gridOf(training, sweep, loaded));
   plan(grids.flat().length);
   const searches = [];
   for (const [k, sweep] of sweeps.entries()) {
     const scorer = folds
-      ? new FoldPaths(training, folds, sweep, metric, tally)
+      ? new FoldPaths(training, folds, sweep, metric, tally, loaded?.onDevice)
       : new LeaveOneOutPath(training, sweep, metric, tally);
     searches.push(await search(scorer, grids[k], metric, plan));
   }
@@ -129,14 +142,18 @@ async function validate(
     const { warnings } = model.report;
     if (tally.unconverged > 0)
       warnings.push(`${tally.unconverged} of the ${tally.done} fits in the folds did not converge`);
+    if (tally.onHost > 0 && model.report.backend !== 'cpu')
+      warnings.push(
+        `${tally.onHost} of the ${tally.done} fits in the folds were too hard for float32, and ran on the CPU`,
+      );
     if (cutShort) warnings.push(`the held-out metric was still improving at the last value of \`${sweep.over}\` tried`);
     warnings.push(...(scorer.doubtsAt?.(selected) ?? []));
     return { ...model, cv: record };
   };
   const advice = scalingAdvice(training, options);
   for (const note of advice) options.onNote?.(note);
-  const noted = { ...training, notes: [...training.notes, ...notes, ...advice] };
-  return fitTraining(noted, { ...options, ...optionsAt(sweep, values[selected]), onProgress: undefined }).then(
+  const noted = { ...training, notes: [...training.notes, ...advice] };
+  return fitTraining(noted, { ...options, ...optionsAt(sweep, values[selected]), onProgress: undefined }, loaded).then(
     finish,
     (error) => {
       throw error instanceof AbortError && error.model

@@ -23,10 +23,11 @@ export async function path(data: Dataset, options: PathOptions = {}): Promise<Pa
     values: [],
     models: [],
   };
+  const points = options.values?.length ?? options.points ?? 100;
   let latest: Model | undefined;
 
   const follow = async (solver: Solver) => {
-    const values = await chooseValues(solver, training, sweep, options.points ?? 100);
+    const values = await chooseValues(solver, training, sweep, points);
     const advice = scalingAdvice(training, options);
     training.notes.push(...advice);
     let description: Description | undefined;
@@ -46,5 +47,9 @@ export async function path(data: Dataset, options: PathOptions = {}): Promise<Pa
     model: latest?.report.stoppedBy === 'aborted' ? latest : undefined,
     path: result.values.length > 0 ? result : undefined,
   });
-  return abortable(options.signal, () => withSolver(training, sweep.options, follow, true), salvage);
+  return abortable(
+    options.signal,
+    () => withSolver(training, sweep.options, follow, { warm: points - 1, returned: points }),
+    salvage,
+  );
 }

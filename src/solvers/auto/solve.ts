@@ -1,10 +1,10 @@
 import { type ExactSnapshot, isExact, type Snapshot } from '../../backends/backend.js';
 import { certify } from '../certificate.js';
+import { DeviceStepper } from '../device/stepper.js';
 import { checkSeparation } from '../no-solution.js';
 import type { Instance, Outcome, Run } from '../run.js';
 import { chooseSteps, WORKING_SET } from './choose-steps.js';
 import { chooseCopy, solveOnCopy } from './compact.js';
-import { DeviceStepper } from './epoch-stepper.js';
 import { IDLE, Idleness, Iterate } from './iterate.js';
 import { Stepper } from './stepper.js';
 
@@ -28,7 +28,7 @@ async function judge(instance: Instance, run: Run, iterate: Iterate, idle: numbe
   if (fromProx && (await run.settings.isEnough?.(iterate.point, iterate.residual))) return 'newton-decrement';
   let shown: number | undefined;
   if (isExact(snapshot) && !run.certifies(objective)) {
-    const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate;
+    const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate || (fromProx && instance.backend.host);
     if (wanted) await prove(instance, run, iterate, snapshot, gapEstimate === undefined || idle > 0);
     else if (run.watched) shown = (await certify(instance, snapshot))?.bound;
   }

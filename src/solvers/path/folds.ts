@@ -20,10 +20,14 @@ import { DESCENT_BYTES, descentBytes, fitsPathwise, paysToReduce, shapeOf } from
 /** The most folds that advance together. */
 const MOST_LANES = 10;
 
-/** One fit. It has the held-out margins, which must be read at once, or else each output's mean squared error. */
+/**
+ * One fit. Of its held-out rows it has the margins, which must be read at once; or each output's mean squared error; or the
+ * mean loss and the accuracy.
+ */
 export type FoldPoint = { nonzeros: number; converged: boolean } & (
   | { margins: Float64Array }
   | { errors: Float64Array }
+  | { means: { loss: number; accuracy: number } }
 );
 
 export interface FoldTrack {
@@ -160,7 +164,7 @@ async function followLoaded(
   const { host } = whole;
   const { machine, cols, rows } = host;
   const isFree = course.settings.method === 'auto' && where.backend !== 'webgpu' && !where.device;
-  const points = course.points - tracks[0].next;
+  const points = course.points - Math.min(...tracks.map(({ next }) => next));
   const reduces = isFree && paysToReduce(host, (points * tracks.length) / 2);
   const pose = reduces ? await byGram(whole, problem, new Scope(machine.arena)) : byWeights(whole, problem);
   const shape = reduces ? { rows: cols + 1, cols, entries: cols * cols, outputs: rows.outputs } : shapeOf(host);
@@ -175,7 +179,7 @@ async function followLoaded(
       await solveAlone(machine, track, course, pose, reduces ? { backend: 'cpu' } : where);
 }
 
-/** The loss must be smooth. All tracks must be at the same place. */
+/** The loss must be smooth. */
 export function followFolds(
   problem: Problem,
   where: SessionOptions,

@@ -6,6 +6,12 @@ import { gather, sum } from '../../linalg/vector.js';
 /** What is left of a residual lies in flatter directions than what has gone, so a faster fall is not believed. */
 const LEAST_RATE = 0.1;
 
+/** Whether all later steps will move the loss by at most `allowed`, if each shrinks as the residual did in the last. */
+export function isSettled(movement: number, fall: number, allowed: number): boolean {
+  const rate = Math.max(fall, LEAST_RATE);
+  return rate < 1 && (movement * rate) / (1 - rate) <= allowed;
+}
+
 /** Some rows that a fit does not see, and the weight of each in its score. */
 export interface Sample {
   readonly rows: Int32Array;
@@ -52,15 +58,12 @@ export class HeldOut {
     this.#residual = Number.NaN;
   }
 
-  /**
-   * Whether the steps still to come will hardly change the loss. They are taken to shrink from the last one as fast as
-   * the `residual` did, which says how far the optimality conditions fail.
-   */
+  /** Whether the steps still to come will hardly change the loss. `residual` says how far the optimality conditions fail. */
   hasSettled(residual: number): boolean {
-    const rate = Math.max(residual / this.#residual, LEAST_RATE);
+    const fall = residual / this.#residual;
     this.#residual = residual;
     this.#evaluate();
-    return rate < 1 && (this.#movement() * rate) / (1 - rate) <= this.precision * this.#deviation();
+    return fall < 1 && isSettled(this.#movement(), fall, this.precision * this.#deviation());
   }
 
   #evaluate(): void {

@@ -4,7 +4,7 @@ import { SmoothSession } from '../../../src/solvers/smooth-session.js';
 import { newDevice, sharedDevice, testWithAdapter } from '../../support/adapter.js';
 import { awkwardProblem, tallProblem } from '../problems.js';
 import { withTinyLimits } from '../suite.js';
-import { fitOn } from './support.js';
+import { atSubmit, fitOn } from './support.js';
 
 const data = tallProblem(3000, 12, 'logistic');
 const LASSO = { loss: 'logistic', l1: 0.003 };
@@ -13,16 +13,6 @@ async function expectOptimal({ report }, options = LASSO) {
   const { objective } = (await fitOn('cpu', data, { ...options, method: 'auto', batch: undefined })).report;
   expect(report.converged).toBe(true);
   expect(Math.abs(report.objective - objective)).toBeLessThan(1e-6 * objective);
-}
-
-/** Calls `act` just before a device's so-manieth submit. */
-function atSubmit(device, count, act) {
-  let submits = 0;
-  const submit = (commands) => {
-    if (++submits === count) act();
-    device.queue.submit(commands);
-  };
-  return standIn(device, { queue: standIn(device.queue, { submit }) });
 }
 
 async function doomedDevice(submits) {

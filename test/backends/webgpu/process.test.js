@@ -21,11 +21,11 @@ function script(body, root = '.') {
     const { fit } = await import(${JSON.stringify(pathToFileURL(resolve(root, 'dist/node/index.js')).href)});
     const small = { X: [[1, 0], [2, 1], [4, -1], [0, 3]], y: [1, 2, 2.5, 0] };
     const large = () => ({
-      X: { rows: 2 ** 16, cols: 1024, values: new Float32Array(2 ** 26) },
-      y: new Float64Array(2 ** 16).map((_, i) => i % 5),
+      X: { rows: 2 ** 14, cols: 512, values: new Float32Array(2 ** 23) },
+      y: Array.from({ length: 2 ** 14 }, (_, i) => 'class ' + (i % 64)),
     });
     const show = (data, backend) =>
-      fit(data, { loss: 'squared', l1: 0.01, backend }).then(
+      fit(data, { l2: 0.01, threads: 1, backend }).then(
         ({ report }) => console.log(report.backend, report.converged, report.backendReason),
         (error) => console.log(error.code, error.message),
       );
@@ -55,7 +55,7 @@ testWithAdapter('auto takes the GPU only for a large problem and a hardware adap
   expect(auto.backend).toBe(adapters[0].software ? 'cpu' : 'webgpu');
   const { stdout } = await script(`await show(small, 'auto'); await show(large(), 'auto');`);
   expect(stdout).toMatch(/^cpu true too small/);
-  expect(stdout).toMatch(adapters[0].software ? /\ncpu true .*a software adapter/ : /\nwebgpu true a large problem/);
+  expect(stdout).toMatch(adapters[0].software ? /\ncpu true .*a software adapter/ : /\nwebgpu true a large job/);
 });
 
 testOnLinux('without a driver, auto uses the CPU in silence, and webgpu says what to do', async () => {

@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
-import { Meter } from '../../../src/backends/webgpu/meter.js';
+import { Meter, standIn } from '../../../src/backends/webgpu/meter.js';
 import { fit } from '../../../src/index.js';
 import { sharedDevice } from '../../support/adapter.js';
 
@@ -11,3 +11,13 @@ export async function meteredFit(data, options) {
 }
 
 export const fitOn = (backend, data, options) => fit(data, { ...options, backend });
+
+/** Calls `act` just before a device's so-manieth submit. */
+export function atSubmit(device, count, act) {
+  let submits = 0;
+  const submit = (commands) => {
+    if (++submits === count) act();
+    device.queue.submit(commands);
+  };
+  return standIn(device, { queue: standIn(device.queue, { submit }) });
+}

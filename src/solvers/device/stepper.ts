@@ -1,11 +1,13 @@
-// What `auto` does on a device: epochs for as long as they pay, since they leave the host idle, and then Newton steps.
+// What `auto` does on a device: with many outputs, the device's own Newton steps. Otherwise epochs for as long as they pay,
+// since they leave the host idle, and then the host's Newton steps.
 
 import type { Tiles } from '../../backends/backend.js';
 import { marginDistance } from '../../backends/distance.js';
+import { Iterate, type Step } from '../auto/iterate.js';
+import { descend } from '../auto/line-search.js';
 import type { Instance, Run } from '../run.js';
-import { TiledEpochs } from './epoch-tiled.js';
-import { Iterate, type Step } from './iterate.js';
-import { descend } from './line-search.js';
+import { TiledEpochs } from './epochs.js';
+import { DeviceNewton } from './newton.js';
 
 /** Violators that a working set takes in at once: at least this many, or a multiple of the features that move. */
 const GROWTH = { least: 500, factor: 2 };
@@ -33,7 +35,8 @@ function workingSet({ ranking }: Iterate): Int32Array {
 }
 
 export class DeviceStepper implements Step {
-  readonly #epochs: TiledEpochs;
+  readonly #wide?: DeviceNewton;
+  #epochs?: TiledEpochs;
   readonly #newton: Step;
   readonly #patience: typeof PATIENCE.small;
   #slowEpochs = 0;
@@ -44,16 +47,19 @@ export class DeviceStepper implements Step {
   constructor(
     private readonly instance: Instance,
     private readonly run: Run,
-    tiles: Tiles,
+    private readonly tiles: Tiles,
     newton: Step,
   ) {
-    this.#epochs = new TiledEpochs(instance, run, tiles);
+    if (DeviceNewton.suits(instance, run)) this.#wide = new DeviceNewton(instance, run);
     this.#newton = newton;
     const isLarge = instance.backend.matrix.work >= LARGE.work && tiles.rows.length >= LARGE.tiles * tiles.size;
     this.#patience = PATIENCE[isLarge ? 'large' : 'small'];
   }
 
   async step(iterate: Iterate, goal: number): Promise<Iterate> {
+    if (this.#wide && !this.#wide.spent) return this.#wide.step(iterate);
+    await this.instance.backend.prepareEpochs?.();
+    this.#epochs ??= new TiledEpochs(this.instance, this.run, this.tiles);
     const { snapshot, distance, gapEstimate } = iterate;
     const noise = this.#noise(iterate);
     const doubtful = this.#doubtful;
@@ -69,7 +75,7 @@ export class DeviceStepper implements Step {
     if (isBlurred || mayBeBlurred) return this.#anchor(iterate);
     // Without a gap, only a Newton step can tell that the end has come.
     const mayBeDone = gapEstimate === undefined && distance ** 2 < 1e-2 * goal * snapshot.loss;
-    if (!this.#hasGivenUp && !mayBeDone && !isProvable) return this.#epoch(iterate);
+    if (!this.#hasGivenUp && !mayBeDone && !isProvable) return this.#epoch(this.#epochs, iterate);
     const next = await this.#newton.step(iterate, goal);
     // A decrement proves nothing if the gradient's rounding, in a flat direction, could hide more than the goal.
     return next.settled && (snapshot.gradientError ?? 0) ** 2 > 1e-12 * goal ? this.#anchor(next) : next;
@@ -115,14 +121,14 @@ export class DeviceStepper implements Step {
     return new Iterate(this.instance, await this.instance.backend.snapshot(point, { exact: true }), fromProx);
   }
 
-  async #epoch(iterate: Iterate): Promise<Iterate> {
+  async #epoch(epochs: TiledEpochs, iterate: Iterate): Promise<Iterate> {
     const { snapshot } = iterate;
-    const proposal = await this.#epochs.step(snapshot, workingSet(iterate));
+    const proposal = await epochs.step(snapshot, workingSet(iterate));
     const descent = await descend(this.instance, snapshot, proposal, 1);
     this.run.passes += descent.trials;
     const next = descent.length === 1 ? new Iterate(this.instance, descent.snapshot, false) : iterate;
     if (next !== iterate) this.run.stride = marginDistance(this.instance.backend, proposal, snapshot.point);
-    this.#epochs.review(next !== iterate, next.distance / iterate.distance);
+    epochs.review(next !== iterate, next.distance / iterate.distance);
     this.#slowEpochs = next.distance < this.#closest / this.#patience.factor ? 0 : this.#slowEpochs + 1;
     if (this.#slowEpochs === 0) this.#closest = next.distance;
     return next;

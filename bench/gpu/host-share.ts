@@ -1,0 +1,112 @@
+// What bounds a GPU's gain: the host's own time in a WebGPU run, beside the CPU backend's time on one thread.
+import type { Profiler } from 'node:inspector';
+import { Session } from 'node:inspector/promises';
+import { Meter } from '../../src/backends/webgpu/meter.js';
+import type { CvOptions } from '../../src/index.js';
+import { tfidf } from '../jobs/jobs.js';
+import { userData } from '../jobs/ours.js';
+import { svrg } from '../support/built.js';
+import { refuse } from '../support/choose.js';
+import { type Source, store } from '../support/datasets.js';
+import { count, duration, markdownTable, progress, times } from '../support/print.js';
+import { median, timed, warmMedian } from '../support/timing.js';
+
+interface Case {
+  call: 'fit' | 'cv';
+  source: Source;
+  options: Pick<CvOptions, 'loss' | 'l2' | 'over' | 'points' | 'minRatio'>;
+}
+
+const softmax = (rows: number, cols: number, classes: number): Case => ({
+  call: 'fit',
+  source: { rows, cols, classes },
+  options: { loss: 'softmax', l2: 0.1 / rows },
+});
+const lasso = (rows: number, cols: number): Case => ({
+  call: 'cv',
+  source: { rows, cols, loss: 'logistic' },
+  options: { loss: 'logistic', minRatio: 1e-3 },
+});
+
+export const CASES: Record<string, Case> = {
+  'softmax, 10,000 × 100, 32 classes': softmax(10_000, 100, 32),
+  'softmax, 10,000 × 384, 64 classes': softmax(10_000, 384, 64),
+  'l1 logistic cv, 10,000 × 100': lasso(10_000, 100),
+  'l1 logistic cv, 40,000 × 100': lasso(40_000, 100),
+  'l2 softmax cv of 10 values, 10,000 × 100, 8 classes': {
+    call: 'cv',
+    source: { rows: 10_000, cols: 100, classes: 8 },
+    options: { loss: 'softmax', over: 'l2', points: 10, minRatio: 1e-3 },
+  },
+  'l1 logistic cv, sparse text, 7,094 rows': {
+    call: 'cv',
+    source: tfidf('classic', [1, 2]),
+    options: { loss: 'logistic' },
+  },
+};
+
+/** The seconds in our JavaScript and WebAssembly, with the garbage collector's; and those in the native calls that they make. */
+function sharesOf({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile) {
+  const frames = new Map(nodes.map(({ id, callFrame }) => [id, callFrame]));
+  const parents = new Map(nodes.flatMap(({ id, children = [] }) => children.map((child) => [child, id] as const)));
+  const isOurs = (id?: number): boolean =>
+    id !== undefined && (/\/dist\/|^wasm:/.test(frames.get(id)?.url ?? '') || isOurs(parents.get(id)));
+  const shares = { own: 0, native: 0 };
+  for (const [k, id] of samples.entries()) {
+    const { url, functionName } = frames.get(id) ?? {};
+    if (functionName === '(garbage collector)') shares.own += timeDeltas[k] / 1e6;
+    else if (isOurs(id)) shares[url ? 'own' : 'native'] += timeDeltas[k] / 1e6;
+  }
+  return shares;
+}
+
+async function profiled(work: () => Promise<unknown>) {
+  const session = new Session();
+  session.connect();
+  await session.post('Profiler.enable');
+  await session.post('Profiler.setSamplingInterval', { interval: 250 });
+  await session.post('Profiler.start');
+  await work();
+  const { profile } = await session.post('Profiler.stop');
+  session.disconnect();
+  return sharesOf(profile);
+}
+
+async function rowOf(device: GPUDevice, name: string, { call, source, options }: Case): Promise<string[]> {
+  progress(name);
+  const data = userData(await store(source));
+  const run = (where: Pick<CvOptions, 'backend' | 'device'>) => svrg[call](data, { ...options, ...where, threads: 1 });
+  const cpu = await warmMedian(
+    timed(() => run({ backend: 'cpu' })),
+    1,
+  );
+  const meter = new Meter(device);
+  const { report } = await run({ backend: 'webgpu', device: meter.device });
+  if (!report.converged || report.warnings.some((it) => it.includes('CPU')))
+    refuse(`${name}: ${JSON.stringify(report)}`);
+  const { own, native } = await profiled(() => run({ backend: 'webgpu', device }));
+  const { readbacks, dispatches } = meter.counts;
+  return [
+    name,
+    ...[cpu, own].map(duration),
+    times(cpu / own),
+    duration(native),
+    ...[readbacks, dispatches, 64 * median(meter.groups)].map(count),
+  ];
+}
+
+export async function hostShares(device: GPUDevice, cases = CASES): Promise<string> {
+  const rows = [];
+  for (const [name, job] of Object.entries(cases)) rows.push(await rowOf(device, name, job));
+  const header = [
+    'job',
+    'CPU backend',
+    "host's share",
+    'ratio',
+    'in WebGPU calls',
+    'readbacks',
+    'dispatches',
+    'median threads',
+  ];
+  return markdownTable(header, rows);
+}

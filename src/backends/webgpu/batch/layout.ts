@@ -1,0 +1,158 @@
+// A batch's problems in the device's units and layouts, which shaders/batch/ describes.
+import { range } from '../../../linalg/vector.js';
+import { centreGradient, moveIntercepts } from '../../../problem/problem.js';
+import { valueAt } from '../../../problem/regularizer.js';
+import type { BatchPlan, Measure, Order } from '../../batch.js';
+import type { CpuBackend } from '../../cpu/backend.js';
+import { Units } from '../units.js';
+import type { WideMatrix } from './products.js';
+
+/** Stands for no bound, since WGSL does not promise infinities. */
+const HUGE = 1e37;
+const ORDER_WORDS = 11;
+/** A lane's sums are a 4 × 4 matrix. */
+export const TALLY_WORDS = 16;
+
+export const columnsFor = (problems: number, outputs: number): number => 8 * Math.ceil((problems * outputs) / 8);
+
+export class BatchLayout {
+  readonly columns: number;
+  readonly width: number;
+  readonly #units: Units;
+  /** A quadratic loss is shifted by its best constants, which may be huge. */
+  readonly #zero: Float64Array;
+
+  /** `unit` is the size of a margin. */
+  constructor(
+    private readonly host: CpuBackend,
+    private readonly matrix: WideMatrix,
+    readonly plan: BatchPlan,
+    origin: Float64Array,
+    private readonly unit: number,
+  ) {
+    const { outputs, loss } = host.rows;
+    this.columns = columnsFor(plan.problems, outputs);
+    this.width = host.cols + 1;
+    this.#units = new Units(matrix, range(this.width), outputs, 1, unit);
+    this.#zero = loss.quadratic ? origin : new Float64Array(origin.length);
+  }
+
+  terms(): Float32Array<ArrayBuffer> {
+    const { plan, width, unit, matrix } = this;
+    const { cols, rows, columns } = this.host;
+    const terms = new Float32Array(4 * (plan.folds.length + 1) * width);
+    const reach = rows.intercept ? HUGE : 0;
+    for (const [fold, { scales }] of plan.folds.entries()) {
+      for (let j = 0, at = 4 * fold * width; j < cols; j++, at += 4) {
+        const [size, v] = [matrix.scale[j] * (scales?.[j] ?? 1), j * rows.outputs];
+        terms[at] = (plan.l1 * valueAt(plan.cost, v)) / size / unit;
+        terms[at + 1] = plan.l2 / size / size;
+        terms[at + 2] = Math.max((valueAt(plan.lower, v) * size) / unit, -HUGE);
+        terms[at + 3] = Math.min((valueAt(plan.upper, v) * size) / unit, HUGE);
+      }
+      terms.set([0, 0, -reach, reach], 4 * (fold * width + cols));
+    }
+    for (let j = 0, at = 4 * plan.folds.length * width; j <= cols; j++, at += 4)
+      terms[at] =
+        j < cols ? (columns.spread[j] + (columns.centre[j] - matrix.centre[j]) ** 2) / matrix.scale[j] ** 2 : 1;
+    return terms;
+  }
+
+  /** Each feature's l2 penalty, for a problem of the first fold. */
+  ridge(l2: number): Float64Array {
+    const { scales } = this.plan.folds[0];
+    return this.matrix.scale.map((scale, j) => (j < this.host.cols ? l2 / (scale * (scales?.[j] ?? 1)) ** 2 : 0));
+  }
+
+  roles(rows: Int32Array): Float32Array<ArrayBuffer> {
+    const { folds } = this.plan;
+    const out = new Float32Array(rows.length * folds.length);
+    for (const [fold, { roles }] of folds.entries())
+      for (let t = 0; t < rows.length; t++) if (rows[t] >= 0) out[t * folds.length + fold] = roles[rows[t]];
+    return out;
+  }
+
+  targets(rows: Int32Array): Float32Array<ArrayBuffer> {
+    const { targets, outputs, shares } = this.host.rows;
+    const [zero, inverse] = [this.#zero.subarray(-outputs), 1 / this.unit];
+    const out = new Float32Array(rows.length * outputs);
+    for (let t = 0; t < rows.length; t++) {
+      if (rows[t] < 0 || shares[rows[t]] === 0) continue;
+      for (let c = 0, at = rows[t] * outputs; c < outputs; c++)
+        out[t * outputs + c] = (targets[at + c] - zero[c]) * inverse;
+    }
+    return out;
+  }
+
+  orders(orders: Order[]): Float32Array<ArrayBuffer> {
+    const floats = new Float32Array(ORDER_WORDS * orders.length);
+    const words = new Uint32Array(floats.buffer);
+    for (const [
+      b,
+      { l1, l2, curvature, forcingTerm, damping, length, fold, source, accepts, solves, evaluates },
+    ] of orders.entries()) {
+      floats.set(
+        [l1 / this.plan.l1 || 0, l2 / this.plan.l2 || 0, curvature, forcingTerm, damping, length],
+        ORDER_WORDS * b,
+      );
+      words.set([fold, source, +accepts, +solves, +evaluates], ORDER_WORDS * b + 6);
+    }
+    return floats;
+  }
+
+  /** A plane in which the first problem has these values. */
+  #plane(values: ArrayLike<number>): Float32Array<ArrayBuffer> {
+    const { outputs } = this.host.rows;
+    const plane = new Float32Array(this.width * this.columns);
+    for (let j = 0; j < this.width; j++)
+      for (let c = 0; c < outputs; c++) plane[j * this.columns + c] = values[j * outputs + c];
+    return plane;
+  }
+
+  point(point: Float64Array): Float32Array<ArrayBuffer> {
+    return this.#plane(this.#units.shift(point, this.#zero));
+  }
+
+  gradient(gradient: Float64Array): Float32Array<ArrayBuffer> {
+    const { centre, scale, outputs, unit } = this.#units;
+    const centred = centreGradient(gradient.slice(), centre, outputs);
+    for (let v = 0; v < centred.length; v++) centred[v] /= scale[Math.floor(v / outputs)] * unit;
+    return this.#plane(centred);
+  }
+
+  /** The first problem's part of a plane, as a change of the host's point. */
+  toStep(plane: Float32Array): Float64Array {
+    const { centre, scale, outputs, unit } = this.#units;
+    const step = new Float64Array(this.width * outputs);
+    for (let j = 0; j < this.width; j++)
+      for (let c = 0; c < outputs; c++) step[j * outputs + c] = (plane[j * this.columns + c] * unit) / scale[j];
+    return moveIntercepts(step, centre, outputs, -1);
+  }
+
+  toPoint(plane: Float32Array): Float64Array {
+    const point = this.toStep(plane);
+    for (let v = point.length - this.host.rows.outputs; v < point.length; v++) point[v] += this.#zero[v];
+    return point;
+  }
+
+  measures(tally: Float32Array): Measure[] {
+    const sums = new Float64Array(TALLY_WORDS * this.plan.problems);
+    for (let start = 0; start < tally.length; start += sums.length)
+      for (let k = 0; k < sums.length; k++) sums[k] += tally[start + k];
+    const size = this.unit ** 2;
+    return Array.from({ length: this.plan.problems }, (_, b) => {
+      const [loss, curvature, , , held, square, accuracy, , penalty, residual, gap, nonzeros, iterations] =
+        sums.subarray(TALLY_WORDS * b);
+      return {
+        loss: size * loss,
+        objective: size * (loss + penalty),
+        curvature,
+        residual: size * residual,
+        gap: (size * gap) / 2,
+        nonzeros,
+        iterations,
+        heldOut: { loss: size * held, square: size * size * square, accuracy },
+      };
+    });
+  }
+}

@@ -1,0 +1,101 @@
+// A dense matrix goes up as the host holds it, and shaders/dense-pack.wgsl centres, scales and shuffles it.
+import { Random } from '../../data/random.js';
+import { range } from '../../linalg/vector.js';
+import type { CpuBackend } from '../cpu/backend.js';
+import type { DenseMatrix, Panel } from './dense.js';
+import { TILE } from './matrix.js';
+import type { Queue } from './queue.js';
+
+const RAW_BYTES = 2 ** 22;
+/** A chunk is filled with random stretches of about this many entries, so that it is a fair sample even of sorted data. */
+const STRETCH_ENTRIES = 2 ** 16;
+
+/** All rows, by stretches in a random order. */
+function sequenceOf(rows: number, stretch: number, random: Random): Int32Array {
+  const sequence = new Int32Array(rows);
+  let next = 0;
+  for (const k of random.shuffle(range(Math.ceil(rows / stretch))))
+    for (let row = k * stretch; row < Math.min((k + 1) * stretch, rows); row++) sequence[next++] = row;
+  return sequence;
+}
+
+function mapsOf({ centre, scale }: DenseMatrix, { firstColumn, width }: Panel): Float32Array<ArrayBuffer> {
+  const maps = new Float32Array(3 * width);
+  const words = new Int32Array(maps.buffer);
+  for (let k = 0, j = firstColumn; k < width; k++, j++) {
+    maps[3 * k] = centre[j] / scale[j];
+    maps[3 * k + 1] = centre[j] / scale[j] - maps[3 * k];
+    words[3 * k + 2] = Math.round(Math.log2(scale[j]));
+  }
+  return maps;
+}
+
+function placingsOf(shares: Float64Array, rows: Int32Array, positions: Int32Array): Float32Array<ArrayBuffer> {
+  const placings = new Float32Array(2 * rows.length);
+  const words = new Uint32Array(placings.buffer);
+  for (let t = 0; t < rows.length; t++) {
+    words[2 * t] = positions[t];
+    placings[2 * t + 1] = shares[rows[t]] && Math.max(shares[rows[t]], 1e-37);
+  }
+  return placings;
+}
+
+/** Copies a panel's part of some rows, neighbours at once. Dawn in Node cannot read from the host's shared memory. */
+function stage(
+  { cols, matrix }: CpuBackend,
+  rows: Int32Array,
+  firstColumn: number,
+  rawWidth: number,
+  staging: Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>,
+) {
+  for (let from = 0, to = 1; from < rows.length; from = to++) {
+    while (rawWidth === cols && rows[to] === rows[to - 1] + 1) to++;
+    const start = rows[from] * cols + firstColumn;
+    staging.set(matrix.view.values.subarray(start, start + (to - from) * rawWidth), from * rawWidth);
+  }
+  return staging.subarray(0, Math.max(rows.length * rawWidth, 1));
+}
+
+/** Fills the panels' chunks, and the matrix's `order` and `peaks`. */
+export async function uploadDense(queue: Queue, host: CpuBackend, matrix: DenseMatrix, panels: Panel[]): Promise<void> {
+  const { cols, rows } = host;
+  const { order, peaks, scale } = matrix;
+  const random = new Random(0);
+  const chunkRows = TILE * matrix.chunkTiles;
+  const stretch = rows.count <= chunkRows ? rows.count : Math.ceil(Math.min(STRETCH_ENTRIES / cols, chunkRows / 64));
+  const sequence = sequenceOf(rows.count, stretch, random);
+  const bytes = host.matrix.view.values.BYTES_PER_ELEMENT;
+  const staging = new (bytes === 8 ? Float64Array : Float32Array)(
+    Math.max(Math.min(RAW_BYTES / bytes, rows.count * cols), panels[0].width),
+  );
+  await queue.prepare(['densePack']);
+  queue.reserve('peaks', cols + 1);
+  for (let first = 0; first < rows.count; first += chunkRows) {
+    const own = sequence.subarray(first, first + chunkRows);
+    const positions = random.shuffle(range(own.length));
+    for (let t = 0; t < own.length; t++) order[first + positions[t]] = own[t];
+    for (const panel of panels) {
+      const { firstColumn, width } = panel;
+      const rawWidth = Math.min(width, cols - firstColumn);
+      const chunk = queue.memory.allocate('matrix', 4 * TILE * Math.ceil(own.length / TILE) * width);
+      const atOnce = Math.max(Math.floor(Math.min(RAW_BYTES, queue.memory.limit) / Math.max(bytes * width, 8)), 1);
+      panel.chunks.push(chunk);
+      queue.write('maps', mapsOf(matrix, panel));
+      for (let from = 0; from < own.length; from += atOnce) {
+        const some = own.subarray(from, from + atOnce);
+        queue.write('raw', stage(host, some, firstColumn, rawWidth, staging));
+        queue.write('placings', placingsOf(rows.shares, some, positions.subarray(from)));
+        const params = { rows: some.length, rawWidth, width, firstColumn, isDouble: Number(bytes === 8) };
+        queue.dispatch('densePack', {
+          threads: Math.ceil(some.length / 8) * width,
+          work: some.length * width,
+          params,
+          bind: { chunk },
+        });
+        await queue.pace();
+      }
+    }
+  }
+  const found = await queue.read('peaks', cols);
+  for (let j = 0; j < cols; j++) peaks[j] = found[j] * scale[j] ** 2;
+}

@@ -1,0 +1,51 @@
+// Whether a cross-validation runs on a device, as batches on one upload.
+import { timeToBeat } from '../../backends/select.js';
+import { threadsFor } from '../../compute/machine.js';
+import { isSparse } from '../../data/matrix.js';
+import { couplesOutputs } from '../../problem/losses/index.js';
+import { termsFor } from '../../solvers/device/batch-newton.js';
+import type { CvOptions } from '../options/options.js';
+import { jobOf, type Solver, withSolver } from '../training/solver.js';
+import type { Training } from '../training/training.js';
+import { penaltiesOf, type Sweep } from './sweep.js';
+
+/** A device scores one target, by means over its rows, in float32. */
+function suitsBatches(
+  { loss, targets, source }: Training,
+  sweeps: Sweep[],
+  { method = 'auto', metric, tol }: CvOptions,
+): boolean {
+  const isScored = (targets.outputs === 1 || couplesOutputs(loss)) && metric !== 'auc' && tol === undefined;
+  const isNet = (sweep: Sweep) => termsFor(penaltiesOf(sweep)(1)) !== undefined;
+  return isScored && method === 'auto' && loss !== 'hinge' && !source?.relearn && sweeps.every(isNet);
+}
+
+/** Gives `use` the data on a device, if that is where this many fits in folds should run. */
+export async function withDevice<T>(
+  training: Training,
+  sweeps: Sweep[],
+  options: CvOptions,
+  fits: number,
+  use: (solver?: Solver) => Promise<T>,
+): Promise<T> {
+  const { backend = 'auto', device, threads } = options;
+  const { X, targets } = training;
+  const counts = { warm: fits, returned: 1 };
+  const shape = {
+    rows: X.rows,
+    entries: X.values.length,
+    outputs: targets.outputs,
+    sparse: isSparse(X),
+    threads: threadsFor(threads),
+  };
+  const mayGain = () => typeof timeToBeat(shape, jobOf(training, sweeps[0].options, counts)) === 'number';
+  const isWanted = fits > 0 && backend !== 'cpu' && (backend === 'webgpu' || device || mayGain());
+  if (!isWanted || !suitsBatches(training, sweeps, options)) return use();
+  const done = await withSolver(
+    training,
+    sweeps[0].options,
+    async (solver) => solver.onDevice && [await use(solver)],
+    counts,
+  );
+  return done ? done[0] : use();
+}

@@ -1,0 +1,93 @@
+// Cross-validation on a device. Folds and neighbouring penalties are the columns of a batch, and their held-out scores come
+// from the same products. The host does no work on the rows but to say which are held out.
+import type { Batches, BatchFold, Measure } from '../../backends/batch.js';
+import { type Loaded, reweigh } from '../../backends/open.js';
+import { sum } from '../../linalg/vector.js';
+import type { Problem } from '../../problem/problem.js';
+import type { Course, FoldTrack } from '../path/folds.js';
+import { isSettled } from '../path/held-out.js';
+import { levelOf } from '../path/pathwise.js';
+import { BatchNewton, FLOAT32, Search, termsFor } from './batch-newton.js';
+
+/** The most folds in a batch. Its other problems are neighbouring penalties, for up to this many columns. */
+const MOST_FOLDS = 16;
+const WANTED_COLUMNS = 64;
+/** The device's spread of the held-out losses is not within the classes, and so is larger. */
+const CAUTION = 0.3;
+
+async function foldOf(whole: Loaded, problem: Problem, track: FoldTrack): Promise<BatchFold & { size: number }> {
+  const { weights, heldOut } = track.split();
+  const [training, held] = [sum(weights), sum(heldOut.weights)];
+  const roles = weights.map((weight) => weight / training);
+  for (let t = 0; t < heldOut.rows.length; t++) roles[heldOut.rows[t]] = -heldOut.weights[t] / held;
+  const own = problem.standardize ? await reweigh(whole, { ...problem, weights }) : undefined;
+  own?.loaded.host.dispose();
+  return { roles, scales: own?.scales, size: heldOut.rows.length };
+}
+
+/** As `HeldOut` decides. The chance part of the last step's movement is told from how much the objective fell. */
+function stopsAt(precision: number, heldOutRows: number, isQuadratic: boolean) {
+  return ({ objective, loss, residual, heldOut }: Measure, before?: Measure): boolean => {
+    if (residual <= FLOAT32.residual * objective) return true;
+    if (!before) return false;
+    const chance = Math.sqrt((2 * Math.abs(before.objective - objective) * (isQuadratic ? 2 * loss : 1)) / heldOutRows);
+    const deviation = Math.sqrt(Math.max(heldOut.square - heldOut.loss ** 2, 0));
+    const movement = Math.abs(heldOut.loss - before.heldOut.loss) + chance;
+    return isSettled(movement, Math.sqrt(residual / before.residual), CAUTION * precision * deviation);
+  };
+}
+
+async function followTogether(whole: Loaded, problem: Problem, batches: Batches, tracks: FoldTrack[], course: Course) {
+  const { outputs, loss } = problem;
+  const first = tracks[0].next;
+  const terms = termsFor(course.penaltyAt(first));
+  const room = Math.min(Math.max(Math.floor(WANTED_COLUMNS / outputs), tracks.length), batches.capacity);
+  const span = Math.min(Math.floor(room / tracks.length), course.points - first);
+  const folds = [];
+  for (const track of tracks) folds.push(await foldOf(whole, problem, track));
+  const batch =
+    terms && (await batches.open({ ...terms, folds, problems: span * tracks.length, start: whole.origin.point }));
+  if (!batch) return;
+  const newton = new BatchNewton(batch);
+  let searches: Search[] = [];
+  for (let next = first; next < course.points; next += span) {
+    const earlier = searches;
+    searches = [];
+    for (let k = 0; k < span; k++) {
+      const penalty = course.penaltyAt(Math.min(next + k, course.points - 1));
+      for (const [fold, { size }] of folds.entries()) {
+        const source = next === first ? 0 : (span - 1) * folds.length + fold;
+        const { accepts = false, curvature = loss.smoothness } = earlier[source]?.order ?? {};
+        const own = {
+          fold,
+          l1: levelOf(penalty),
+          l2: penalty.l2,
+          source,
+          curvature,
+          accepts: k === span - 1 && accepts,
+        };
+        searches.push(new Search(searches.length, own, stopsAt(course.precision, size, loss.quadratic === true)));
+      }
+    }
+    if (!(await newton.solve(searches))) return;
+    for (const [b, { state, last }] of searches.entries()) {
+      const [track, place] = [tracks[b % tracks.length], next + Math.floor(b / tracks.length)];
+      if (state === 'done' && last && track.next === place && place < course.points)
+        track.add({ means: last.heldOut, nonzeros: last.nonzeros, converged: true });
+    }
+    if (tracks.every((track) => track.next < Math.min(next + span, course.points))) return;
+  }
+}
+
+/** Takes each track as far as the device can. `whole` is the problem as it has been loaded. */
+export async function followOnDevice(
+  whole: Loaded,
+  problem: Problem,
+  batches: Batches,
+  tracks: FoldTrack[],
+  course: Course,
+): Promise<void> {
+  const size = Math.min(batches.capacity, MOST_FOLDS);
+  for (let first = 0; size > 0 && first < tracks.length; first += size)
+    await followTogether(whole, problem, batches, tracks.slice(first, first + size), course);
+}
