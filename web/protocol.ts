@@ -6,7 +6,7 @@ import type { CvOptions, FitOptions, PredictOptions } from '../src/model/options
 import type { NamedWeight } from '../src/model/prediction/named-weights.js';
 import type { Report, TracePoint } from '../src/solvers/report.js';
 
-export type ExampleName = 'churn' | 'rents' | 'planted' | 'large';
+export type ExampleName = 'churn' | 'rents' | 'planted' | 'large' | 'classes';
 
 /** Where data comes from. The worker knows by `id` whether it has read it already. */
 export interface Source {

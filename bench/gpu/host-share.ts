@@ -1,8 +1,12 @@
 // What bounds a GPU's gain: the host's own time in a WebGPU run, beside the CPU backend's time on one thread.
+
 import type { Profiler } from 'node:inspector';
 import { Session } from 'node:inspector/promises';
 import { Meter } from '../../src/backends/webgpu/meter.js';
+import type { Matrix } from '../../src/data/matrix.js';
+import { takeRows } from '../../src/data/subset.js';
 import type { CvOptions } from '../../src/index.js';
+import { range } from '../../src/linalg/vector.js';
 import { tfidf } from '../jobs/jobs.js';
 import { userData } from '../jobs/ours.js';
 import { svrg } from '../support/built.js';
@@ -17,6 +21,8 @@ interface Case {
   options: Pick<CvOptions, 'loss' | 'l2' | 'over' | 'points' | 'minRatio'>;
 }
 
+const WARM_UP = { rows: 256, stride: 27, runs: 2 };
+
 const softmax = (rows: number, cols: number, classes: number): Case => ({
   call: 'fit',
   source: { rows, cols, classes },
@@ -28,11 +34,10 @@ const lasso = (rows: number, cols: number): Case => ({
   options: { loss: 'logistic', minRatio: 1e-3 },
 });
 
-export const CASES: Record<string, Case> = {
+const CASES: Record<string, Case> = {
   'softmax, 10,000 × 100, 32 classes': softmax(10_000, 100, 32),
   'softmax, 10,000 × 384, 64 classes': softmax(10_000, 384, 64),
   'l1 logistic cv, 10,000 × 100': lasso(10_000, 100),
-  'l1 logistic cv, 40,000 × 100': lasso(40_000, 100),
   'l2 softmax cv of 10 values, 10,000 × 100, 8 classes': {
     call: 'cv',
     source: { rows: 10_000, cols: 100, classes: 8 },
@@ -45,7 +50,7 @@ export const CASES: Record<string, Case> = {
   },
 };
 
-/** The seconds in our JavaScript and WebAssembly, with the garbage collector's; and those in the native calls that they make. */
+/** The seconds in our JavaScript and WebAssembly, and those in the native calls that they make. */
 function sharesOf({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile) {
   const frames = new Map(nodes.map(({ id, callFrame }) => [id, callFrame]));
   const parents = new Map(nodes.flatMap(({ id, children = [] }) => children.map((child) => [child, id] as const)));
@@ -53,38 +58,50 @@ function sharesOf({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile) {
     id !== undefined && (/\/dist\/|^wasm:/.test(frames.get(id)?.url ?? '') || isOurs(parents.get(id)));
   const shares = { own: 0, native: 0 };
   for (const [k, id] of samples.entries()) {
-    const { url, functionName } = frames.get(id) ?? {};
-    if (functionName === '(garbage collector)') shares.own += timeDeltas[k] / 1e6;
-    else if (isOurs(id)) shares[url ? 'own' : 'native'] += timeDeltas[k] / 1e6;
+    const { url } = frames.get(id) ?? {};
+    if (isOurs(id) && !url?.includes('/.cache/')) shares[url ? 'own' : 'native'] += timeDeltas[k] / 1e6;
   }
   return shares;
 }
 
-async function profiled(work: () => Promise<unknown>) {
+async function profiled<T>(work: () => Promise<T>) {
   const session = new Session();
   session.connect();
   await session.post('Profiler.enable');
   await session.post('Profiler.setSamplingInterval', { interval: 250 });
   await session.post('Profiler.start');
-  await work();
+  const result = await work();
   const { profile } = await session.post('Profiler.stop');
   session.disconnect();
-  return sharesOf(profile);
+  return { result, ...sharesOf(profile) };
 }
 
 async function rowOf(device: GPUDevice, name: string, { call, source, options }: Case): Promise<string[]> {
   progress(name);
-  const data = userData(await store(source));
+  const data = userData(await store(source)) as { X: Matrix; y: Float64Array };
   const run = (where: Pick<CvOptions, 'backend' | 'device'>) => svrg[call](data, { ...options, ...where, threads: 1 });
   const cpu = await warmMedian(
     timed(() => run({ backend: 'cpu' })),
     1,
   );
+  // A few rows compile the kernels and warm the host's code.
+  const few = {
+    X: takeRows(
+      data.X,
+      range(WARM_UP.rows).map((k) => k * WARM_UP.stride),
+    ),
+    y: data.y.filter((_, row) => row % WARM_UP.stride === 0).slice(0, WARM_UP.rows),
+  };
+  for (let k = 0; k < WARM_UP.runs; k++)
+    await svrg[call](few, { ...options, l2: options.l2 && 1e-3, backend: 'webgpu', device });
   const meter = new Meter(device);
-  const { report } = await run({ backend: 'webgpu', device: meter.device });
+  const {
+    result: { report },
+    own,
+    native,
+  } = await profiled(() => run({ backend: 'webgpu', device: meter.device }));
   if (!report.converged || report.warnings.some((it) => it.includes('CPU')))
     refuse(`${name}: ${JSON.stringify(report)}`);
-  const { own, native } = await profiled(() => run({ backend: 'webgpu', device }));
   const { readbacks, dispatches } = meter.counts;
   return [
     name,
@@ -95,9 +112,12 @@ async function rowOf(device: GPUDevice, name: string, { call, source, options }:
   ];
 }
 
-export async function hostShares(device: GPUDevice, cases = CASES): Promise<string> {
+export async function hostShares(device: GPUDevice, call: Case['call']): Promise<string> {
+  // Dawn polls the device at every turn of the event loop. On a slow adapter its garbage would swamp the profile.
+  Object.assign(globalThis, { setImmediate: (task: () => void) => setTimeout(task, 1) });
   const rows = [];
-  for (const [name, job] of Object.entries(cases)) rows.push(await rowOf(device, name, job));
+  for (const [name, job] of Object.entries(CASES).filter(([, it]) => it.call === call))
+    rows.push(await rowOf(device, name, job));
   const header = [
     'job',
     'CPU backend',

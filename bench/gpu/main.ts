@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
-// npm run bench:gpu [host] [product] [gradient] [tall] [dense] [sparse]
+// npm run bench:gpu [softmax] [cv] [product] [gradient] [tall] [dense] [sparse]
 
 import { platform } from '#gpu';
 import { withLoaded } from '../../src/backends/open.js';
@@ -126,7 +126,8 @@ const countsOf = async (recipes: Recipe[]) =>
   );
 
 const SECTIONS = {
-  host: async () => printSection("The host's share of a WebGPU run", await hostShares(device)),
+  softmax: async () => printSection("The host's share of a softmax fit", await hostShares(device, 'fit')),
+  cv: async () => printSection("The host's share of a cross-validation", await hostShares(device, 'cv')),
   product: async () => printSection('The wide product, against TensorFlow.js', await products(gpu, device)),
   gradient: async () =>
     printSection(

@@ -5,8 +5,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let thread = params.first + id.x;
   if (thread >= params.end) { return; }
   let b = enterOwn(thread);
-  if (live[b * OUTPUTS] == 0) { return; }
   let sizes = scalars[b];
+  if (sizes.alpha == 0) { return; }
   let search = input[place] + sizes.beta * state[at(SEARCH)];
   let bend = bent() + sizes.beta * state[at(BEND)];
   state[at(SEARCH)] = search;

@@ -37,8 +37,13 @@ export interface Order {
   readonly damping: number;
   /** The loss's mean second derivative, for the preconditioner. */
   readonly curvature: number;
-  /** Its next trial point is that of the problem `source`, plus `length` times its step. */
+  /**
+   * Its next trial point is that of the problem `source`; plus `stretch` times the way there from that of the problem `before`;
+   * plus `length` times its step.
+   */
   readonly source: number;
+  readonly before: number;
+  readonly stretch: number;
   readonly length: number;
   readonly evaluates: boolean;
 }

@@ -127,7 +127,8 @@ export class Rows {
 /** Each output's mean target, less the first row's. Summing differences keeps the mean of equal targets exact. */
 function meanOffsets(targets: Float64Array, shares: Float64Array, outputs: number): Float64Array {
   const offsets = new Float64Array(outputs);
-  for (let i = 0; i < shares.length; i++)
-    for (let c = 0; c < outputs; c++) offsets[c] += shares[i] * (targets[i * outputs + c] - targets[c]);
+  for (let i = 0, at = 0; i < shares.length; i++)
+    for (let c = 0; c < outputs; c++, at++)
+      if (targets[at] !== targets[c]) offsets[c] += shares[i] * (targets[at] - targets[c]);
   return offsets;
 }

@@ -95,6 +95,7 @@ export async function measure({ layout, X, y }: Sample, device?: GPUDevice): Pro
   const problem = { X, loss: logistic, outputs: 1, targets: y, intercept: true };
   const { upload, ...kernels } = await withLoaded(problem, options, async ({ host, origin }) => {
     const { backend } = await chooseBackend(host, origin, options);
+    await backend.prepareEpochs?.();
     const upload = meter?.take();
     const point = origin.point.map((value, v) => value + 0.01 * Math.sin(v));
     const whole = await bestTime(() => backend.snapshot(point), meter);

@@ -1,13 +1,15 @@
 // The CPU against WebGPU at growing sizes, for as long as is allowed.
+
 import { totalmem } from 'node:os';
 import { adapterName, isSoftware, leaseDevice } from '../backends/webgpu/device.js';
 import { DeviceFailure } from '../backends/webgpu/memory.js';
 import { duration, figure } from '../messages/figures.js';
+import { JOBS, type JobTimes, jobBytes, jobsSummary, timeJob } from './bench-jobs.js';
 import { LAYOUTS, type Layout, type Measurement, measure, sampleOf } from './bench-measure.js';
 import { columns } from './layout.js';
 import { printable } from './terminal.js';
 
-const FIRST_ROWS = 2 ** 12;
+const FIRST_ROWS = { fit: 2 ** 12, job: 2 ** 9 };
 const GROWTH = 2;
 /** The data is held three times: by the caller, the CPU backend and the device. */
 const MOST_BYTES = Math.min(2 ** 30, totalmem() / 8);
@@ -23,6 +25,7 @@ interface Size {
 
 export interface BenchResult {
   adapter: { name: string; software: boolean } | null;
+  jobs: JobTimes[];
   sizes: Size[];
   /** For each layout, the rows from which WebGPU was faster at every size measured; null if there are none. */
   gpuWinsFrom: Record<Layout, number | null>;
@@ -35,6 +38,21 @@ export function winsFrom(sizes: Size[], layout: Layout): number | null {
   return own[lastLoss + 1]?.rows ?? null;
 }
 
+const bytesOf = (layout: Layout, rows: number) => rows * LAYOUTS[layout].perRow * LAYOUTS[layout].entryBytes;
+
+async function timeFit(layout: Layout, rows: number, device?: GPUDevice): Promise<Size> {
+  const sample = sampleOf(layout, rows);
+  const cpu = await measure(sample);
+  return {
+    layout,
+    rows,
+    cols: sample.X.cols,
+    bytes: bytesOf(layout, rows),
+    cpu,
+    webgpu: device && (await measure(sample, device)),
+  };
+}
+
 export async function runBench(seconds: number, show?: (update: string) => void): Promise<BenchResult> {
   const deadline = performance.now() + 1000 * seconds;
   const lease = await leaseDevice();
@@ -43,36 +61,63 @@ export async function runBench(seconds: number, show?: (update: string) => void)
   const adapter = device ? { name: adapterName(device.adapterInfo), software: isSoftware(device.adapterInfo) } : null;
   if (adapter?.software)
     notes.push('The adapter is software: its counts hold for a GPU, but its times say nothing of one.');
-  const sizes: Size[] = [];
-  const lastTook = { dense: 0, sparse: 0 };
+  const [sizes, jobs]: [Size[], JobTimes[]] = [[], []];
 
-  for (let rows = FIRST_ROWS, before = -1; sizes.length > before; rows *= GROWTH) {
-    before = sizes.length;
-    for (const layout of ['dense', 'sparse'] as const) {
-      const bytes = rows * LAYOUTS[layout].perRow * LAYOUTS[layout].entryBytes;
-      const isFirst = rows === FIRST_ROWS;
-      if (bytes > MOST_BYTES || (!isFirst && performance.now() + GROWTH * lastTook[layout] > deadline)) continue;
-      show?.(`${layout}, ${rows.toLocaleString('en-US')} rows`);
-      const sampled = performance.now();
-      const sample = sampleOf(layout, rows);
-      // The first run compiles, on either backend.
-      if (isFirst) await measure(sample);
-      const size: Size = { layout, rows, cols: sample.X.cols, bytes, cpu: await measure(sample) };
-      try {
-        if (device && isFirst) await measure(sample, device);
-        size.webgpu = device && (await measure(sample, device));
-      } catch (error) {
-        const { cause } = error as Error;
-        if (!(cause instanceof DeviceFailure)) throw error;
-        notes.push(`WebGPU stopped at ${rows} ${layout} rows: ${cause.message}.`);
-        device = undefined;
-      }
-      sizes.push(size);
-      lastTook[layout] = (performance.now() - sampled) / (isFirst ? 2 : 1);
+  /** A series goes on with the CPU alone once the device has failed. */
+  const orCpu = async <T>(what: string, work: (device?: GPUDevice) => Promise<T>): Promise<T> => {
+    try {
+      return await work(device);
+    } catch (error) {
+      const { cause } = error as Error;
+      if (!(cause instanceof DeviceFailure)) throw error;
+      notes.push(`WebGPU stopped at ${what}: ${cause.message}.`);
+      device = undefined;
+      return work();
     }
+  };
+  const series = [
+    ...(Object.keys(JOBS) as JobTimes['job'][]).map((job) => ({
+      name: job as string,
+      rows: FIRST_ROWS.job,
+      bytesOf: jobBytes,
+      run: (rows: number, device?: GPUDevice) => timeJob(job, rows, device),
+    })),
+    ...(['dense', 'sparse'] as const).map((layout) => ({
+      name: layout,
+      rows: FIRST_ROWS.fit,
+      bytesOf: (rows: number) => bytesOf(layout, rows),
+      run: (rows: number, device?: GPUDevice) => timeFit(layout, rows, device),
+    })),
+  ].map((it) => ({ ...it, took: 0 }));
+
+  for (let isFirst = true, going = series; going.length > 0; isFirst = false) {
+    for (const own of going) {
+      const what = `${own.name}, ${own.rows.toLocaleString('en-US')} rows`;
+      const run = () => orCpu<Size | JobTimes>(what, (device) => own.run(own.rows, device));
+      show?.(what);
+      // The first run compiles, on either backend.
+      if (isFirst) await run();
+      const started = performance.now();
+      const found = await run();
+      if ('job' in found) jobs.push(found);
+      else sizes.push(found);
+      [own.took, own.rows] = [performance.now() - started, GROWTH * own.rows];
+    }
+    let end = performance.now();
+    going = going.filter(({ took, rows, bytesOf }) => {
+      const fits = bytesOf(rows) <= MOST_BYTES && end + GROWTH * took <= deadline;
+      if (fits) end += GROWTH * took;
+      return fits;
+    });
   }
   if ('release' in lease) lease.release();
-  return { adapter, sizes, gpuWinsFrom: { dense: winsFrom(sizes, 'dense'), sparse: winsFrom(sizes, 'sparse') }, notes };
+  return {
+    adapter,
+    jobs,
+    sizes,
+    gpuWinsFrom: { dense: winsFrom(sizes, 'dense'), sparse: winsFrom(sizes, 'sparse') },
+    notes,
+  };
 }
 
 function cells(backend: string, { seconds, converged, passes, snapshotGBps, minibatchGBps, perEpoch }: Measurement) {
@@ -87,7 +132,7 @@ function cells(backend: string, { seconds, converged, passes, snapshotGBps, mini
   ];
 }
 
-export function benchSummary({ adapter, sizes, gpuWinsFrom, notes }: BenchResult): string[] {
+export function benchSummary({ adapter, jobs, sizes, gpuWinsFrom, notes }: BenchResult): string[] {
   const header = [
     ['', '', '', 'time to', '', 'snapshot', 'minibatch', 'an epoch:', '', '', ''],
     ['rows', 'MB', 'backend', '1e-6', 'passes', 'GB/s', 'GB/s', 'dispatches', 'readbacks', 'kB up', 'kB down'],
@@ -109,5 +154,5 @@ export function benchSummary({ adapter, sizes, gpuWinsFrom, notes }: BenchResult
   });
   const timedBy = [...new Set(sizes.flatMap(({ webgpu }) => webgpu?.timedBy ?? []))].join(' and ');
   const source = adapter ? [`WebGPU ran on ${adapter.name}, with its kernels timed by ${timedBy || 'nothing'}.`] : [];
-  return [...tables, ...[...source, ...notes].map(printable)];
+  return [...jobsSummary(jobs), ...tables, ...[...source, ...notes].map(printable)];
 }

@@ -23,10 +23,10 @@ function autoChoice([first]: AdapterSummary[]) {
   if (!first) return { backend: 'cpu', reason: 'there is no WebGPU adapter' };
   if (first.software)
     return { backend: 'cpu', reason: 'the adapter is software, which is slower than the CPU backend' };
-  const size = `${grouped(GPU_FROM.entries)} entries and ${grouped(GPU_FROM.rows)} rows`;
+  const size = `${grouped(GPU_FROM.entries)} entries times classes and ${grouped(GPU_FROM.rows)} rows`;
   return {
     backend: 'webgpu',
-    reason: `${first.name} takes problems from ${size}, and the CPU the rest`,
+    reason: `${first.name} takes large cross-validations, and fits of many classes from about ${size}; the CPU takes the rest`,
     from: GPU_FROM,
   };
 }

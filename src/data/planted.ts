@@ -1,5 +1,5 @@
 import { range } from '../linalg/vector.js';
-import type { CsrMatrix } from './matrix.js';
+import type { CsrMatrix, DenseMatrix } from './matrix.js';
 import { Random } from './random.js';
 
 export interface PlantedShape {
@@ -50,4 +50,19 @@ export function plantedProblem({ rows, cols, perRow, planted, target, seed }: Pl
     else y[i] = random.uniform() * (1 + Math.exp(-margin)) < 1 ? 1 : -1;
   }
   return { X: { rows, cols, indptr, indices, values }, y, truth };
+}
+
+/** Dense float32 rows about one centre for each class, like a network's embeddings. Neighbouring columns are correlated. */
+export function plantedClasses(rows: number, cols: number, classes: number): { X: DenseMatrix; y: Float64Array } {
+  const random = new Random(1);
+  const centres = new Float64Array(classes * cols).map(() => (1.5 * random.normal()) / Math.sqrt(cols));
+  const values = new Float32Array(rows * cols);
+  const y = new Float64Array(rows).map((_, row) => row % classes);
+  for (let row = 0; row < rows; row++) {
+    for (let j = 0, noise = 0; j < cols; j++) {
+      noise = 0.7 * noise + 2.5 * (random.uniform() - 0.5);
+      values[row * cols + j] = noise + centres[y[row] * cols + j];
+    }
+  }
+  return { X: { rows, cols, values }, y };
 }

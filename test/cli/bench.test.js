@@ -14,6 +14,7 @@ testWithAdapter('svrg bench measures both backends on both layouts, and says if 
     expect(webgpu.perEpoch.readbacks).toBeGreaterThan(0);
     expect(webgpu.perEpoch.readbacks).toBeLessThanOrEqual(2);
   }
+  expect(result.jobs.map(({ webgpu }) => webgpu.converged && webgpu.readbacks < 60)).toEqual([true, true]);
   const summary = benchSummary(result).join('\n');
   expect(summary.includes('The adapter is software')).toBe(result.adapter.software);
   expect(summary).not.toMatch(/NaN|undefined/);

@@ -1,5 +1,5 @@
 // The generated examples. The tables are written as CSV and read back, so they go the way of a user's file.
-import { type PlantedShape, plantedProblem } from '../../src/data/planted.js';
+import { type PlantedShape, plantedClasses, plantedProblem } from '../../src/data/planted.js';
 import { Random } from '../../src/data/random.js';
 import { readData } from '../../src/io/read.js';
 import type { ExampleName } from '../protocol.js';
@@ -92,4 +92,11 @@ export const EXAMPLES = {
   rents: () => table(3000, flat),
   planted: () => planted({ rows: 5000, cols: 10_000, perRow: 20, planted: 20 }),
   large: () => planted({ rows: 200_000, cols: 50_000, perRow: 40, planted: 30 }),
+  classes: () => ({
+    kind: 'matrix' as const,
+    format: 'generated',
+    ...plantedClasses(40_000, 256, 64),
+    indexBase: 0 as const,
+    notes: [],
+  }),
 } satisfies Record<ExampleName, unknown>;

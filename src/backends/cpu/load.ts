@@ -194,6 +194,7 @@ export async function load(machine: Machine, problem: Problem, { keepColumns = f
     const remap = (from: number, to: number) => shiftAndScale(matrix.view, from, to, mapping.shift, mapping.scale);
     found = (await survey(matrix, rows, derivatives, true, remap)) ?? found;
   }
+  if (!mapping && !problem.normalizeRows && !problem.standardize) matrix.original = X.values;
   const host = new CpuBackend(scope, matrix, rows, columnMoments(found, problem.intercept));
   return { host, origin: exactSnapshot(point, loss, found.gradient, derivatives), mapping };
 }

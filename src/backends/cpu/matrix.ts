@@ -21,6 +21,8 @@ export class StoredMatrix implements MatrixShape {
   readonly address: number;
   /** Made when it is first needed, in the same scope. */
   transposed?: StoredMatrix;
+  /** The caller's values, if these are an unchanged copy of them. */
+  original?: Matrix['values'];
 
   /** `view` must lie in the arena. */
   constructor(

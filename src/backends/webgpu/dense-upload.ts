@@ -40,20 +40,27 @@ function placingsOf(shares: Float64Array, rows: Int32Array, positions: Int32Arra
   return placings;
 }
 
-/** Copies a panel's part of some rows, neighbours at once. Dawn in Node cannot read from the host's shared memory. */
-function stage(
+/** Writes a panel's part of some rows, neighbours at once. Dawn in Node cannot read from shared memory, so that is copied. */
+function writeRaw(
+  queue: Queue,
   { cols, matrix }: CpuBackend,
   rows: Int32Array,
   firstColumn: number,
   rawWidth: number,
-  staging: Float32Array<ArrayBuffer> | Float64Array<ArrayBuffer>,
-) {
-  for (let from = 0, to = 1; from < rows.length; from = to++) {
+): void {
+  const values = matrix.original ?? matrix.view.values;
+  const bytes = values.BYTES_PER_ELEMENT;
+  const raw = queue.reserve('raw', Math.max((rows.length * rawWidth * bytes) / 4, 1));
+  for (let from = 0, to = 1; rawWidth > 0 && from < rows.length; from = to++) {
     while (rawWidth === cols && rows[to] === rows[to - 1] + 1) to++;
     const start = rows[from] * cols + firstColumn;
-    staging.set(matrix.view.values.subarray(start, start + (to - from) * rawWidth), from * rawWidth);
+    const run = values.subarray(start, start + (to - from) * rawWidth);
+    queue.write(
+      raw,
+      (run.buffer instanceof ArrayBuffer ? run : run.slice()) as Float32Array<ArrayBuffer>,
+      from * rawWidth * bytes,
+    );
   }
-  return staging.subarray(0, Math.max(rows.length * rawWidth, 1));
 }
 
 /** Fills the panels' chunks, and the matrix's `order` and `peaks`. */
@@ -65,9 +72,6 @@ export async function uploadDense(queue: Queue, host: CpuBackend, matrix: DenseM
   const stretch = rows.count <= chunkRows ? rows.count : Math.ceil(Math.min(STRETCH_ENTRIES / cols, chunkRows / 64));
   const sequence = sequenceOf(rows.count, stretch, random);
   const bytes = host.matrix.view.values.BYTES_PER_ELEMENT;
-  const staging = new (bytes === 8 ? Float64Array : Float32Array)(
-    Math.max(Math.min(RAW_BYTES / bytes, rows.count * cols), panels[0].width),
-  );
   await queue.prepare(['densePack']);
   queue.reserve('peaks', cols + 1);
   for (let first = 0; first < rows.count; first += chunkRows) {
@@ -83,7 +87,7 @@ export async function uploadDense(queue: Queue, host: CpuBackend, matrix: DenseM
       queue.write('maps', mapsOf(matrix, panel));
       for (let from = 0; from < own.length; from += atOnce) {
         const some = own.subarray(from, from + atOnce);
-        queue.write('raw', stage(host, some, firstColumn, rawWidth, staging));
+        writeRaw(queue, host, some, firstColumn, rawWidth);
         queue.write('placings', placingsOf(rows.shares, some, positions.subarray(from)));
         const params = { rows: some.length, rawWidth, width, firstColumn, isDouble: Number(bytes === 8) };
         queue.dispatch('densePack', {

@@ -42,10 +42,20 @@ export class Search {
   /** It starts from the point of the problem `source`. `place` is its own in the batch. */
   constructor(
     private readonly place: number,
-    problem: Pick<Order, 'fold' | 'l1' | 'l2' | 'source' | 'accepts' | 'curvature'>,
+    problem: Pick<Order, 'fold' | 'l1' | 'l2' | 'source' | 'accepts' | 'curvature'> &
+      Partial<Pick<Order, 'before' | 'stretch'>>,
     private readonly isDone: (last: Measure, before?: Measure) => boolean,
   ) {
-    this.order = { ...problem, solves: false, forcingTerm: 0, damping: 0, length: 0, evaluates: true };
+    this.order = {
+      before: 0,
+      stretch: 0,
+      ...problem,
+      solves: false,
+      forcingTerm: 0,
+      damping: 0,
+      length: 0,
+      evaluates: true,
+    };
   }
 
   /** Judges a trial point, and writes the next order. */
@@ -68,10 +78,11 @@ export class Search {
       solves: accepts && isGoing,
       evaluates: isGoing,
       source: this.place,
+      stretch: 0,
       length: isGoing ? (accepts ? 1 : order.length / 3) : 0,
       curvature: accepts ? Math.max(trial.curvature, 1e-6) : order.curvature,
       // Near the optimum the model is truer, and worth solving further.
-      forcingTerm: Math.min(Math.max(slope, 1e-3), 0.03),
+      forcingTerm: Math.min(Math.max(3 * slope, 3e-3), 0.1),
       damping: LEAST_DAMPING + (order.l1 > 0 ? this.#caution * slope : 0),
     };
   }

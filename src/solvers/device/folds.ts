@@ -11,9 +11,9 @@ import { BatchNewton, FLOAT32, Search, termsFor } from './batch-newton.js';
 
 /** The most folds in a batch. Its other problems are neighbouring penalties, for up to this many columns. */
 const MOST_FOLDS = 16;
-const WANTED_COLUMNS = 64;
+const WANTED_COLUMNS = 40;
 /** The device's spread of the held-out losses is not within the classes, and so is larger. */
-const CAUTION = 0.3;
+const CAUTION = 0.7;
 
 async function foldOf(whole: Loaded, problem: Problem, track: FoldTrack): Promise<BatchFold & { size: number }> {
   const { weights, heldOut } = track.split();
@@ -37,6 +37,15 @@ function stopsAt(precision: number, heldOutRows: number, isQuadratic: boolean) {
   };
 }
 
+/** How far to go on from the solution at the second place to that at the third, as a multiple of the way from the first. */
+function stretchOf(course: Course, places: number[]): number {
+  const [before, last, next] = places
+    .map((place) => course.penaltyAt(place))
+    .map((it) => Math.log(levelOf(it) + it.l2));
+  const stretch = (next - last) / (last - before);
+  return stretch > 0 && stretch < 2 ? stretch : 0;
+}
+
 async function followTogether(whole: Loaded, problem: Problem, batches: Batches, tracks: FoldTrack[], course: Course) {
   const { outputs, loss } = problem;
   const first = tracks[0].next;
@@ -55,17 +64,14 @@ async function followTogether(whole: Loaded, problem: Problem, batches: Batches,
     searches = [];
     for (let k = 0; k < span; k++) {
       const penalty = course.penaltyAt(Math.min(next + k, course.points - 1));
+      const stretch =
+        next === first ? 0 : stretchOf(course, [next - span, next - 1, Math.min(next + k, course.points - 1)]);
       for (const [fold, { size }] of folds.entries()) {
         const source = next === first ? 0 : (span - 1) * folds.length + fold;
-        const { accepts = false, curvature = loss.smoothness } = earlier[source]?.order ?? {};
-        const own = {
-          fold,
-          l1: levelOf(penalty),
-          l2: penalty.l2,
-          source,
-          curvature,
-          accepts: k === span - 1 && accepts,
-        };
+        const before = next === first ? 0 : fold;
+        const curvature = earlier[source]?.order.curvature ?? loss.smoothness;
+        const accepts = earlier[searches.length]?.order.accepts ?? false;
+        const own = { fold, l1: levelOf(penalty), l2: penalty.l2, source, before, stretch, curvature, accepts };
         searches.push(new Search(searches.length, own, stopsAt(course.precision, size, loss.quadratic === true)));
       }
     }

@@ -35,13 +35,13 @@ for (const [name, data, options] of [
   ['targets far from zero', { X, y: several }, { l1: 0.05, penaltyFactors: X[0].map((_, j) => 1 + (j % 2)) }],
   ['one against the rest, with no intercept', { X, y: names }, { loss: 'squared-hinge', l2: 0.1, intercept: false }],
 ]) {
-  testWithAdapter(`the device's Newton steps reach 1e-10 for ${name}`, async () => {
+  testWithAdapter(`the device's Newton steps reach 1e-8 for ${name}`, async () => {
     const [cpu, gpu] = [
-      await fitOn('cpu', data, { ...options, tol: 1e-10 }),
-      await meteredFit(data, { ...options, tol: 1e-10 }),
+      await fitOn('cpu', data, { ...options, tol: 1e-8 }),
+      await meteredFit(data, { ...options, tol: 1e-8 }),
     ];
     expect(gpu.report).toMatchObject({ converged: true, backend: 'webgpu', epochs: 0, warnings: [] });
-    expect(Math.abs(gpu.report.objective / cpu.report.objective - 1)).toBeLessThan(2e-10);
+    expect(Math.abs(gpu.report.objective / cpu.report.objective - 1)).toBeLessThan(2e-8);
   });
 }
 

@@ -9,7 +9,7 @@ import type { WideMatrix } from './products.js';
 
 /** Stands for no bound, since WGSL does not promise infinities. */
 const HUGE = 1e37;
-const ORDER_WORDS = 11;
+const ORDER_WORDS = 13;
 /** A lane's sums are a 4 × 4 matrix. */
 export const TALLY_WORDS = 16;
 
@@ -67,8 +67,7 @@ export class BatchLayout {
   roles(rows: Int32Array): Float32Array<ArrayBuffer> {
     const { folds } = this.plan;
     const out = new Float32Array(rows.length * folds.length);
-    for (const [fold, { roles }] of folds.entries())
-      for (let t = 0; t < rows.length; t++) if (rows[t] >= 0) out[t * folds.length + fold] = roles[rows[t]];
+    for (const [fold, { roles }] of folds.entries()) placeRoles(roles, rows, out.subarray(fold), folds.length);
     return out;
   }
 
@@ -87,15 +86,14 @@ export class BatchLayout {
   orders(orders: Order[]): Float32Array<ArrayBuffer> {
     const floats = new Float32Array(ORDER_WORDS * orders.length);
     const words = new Uint32Array(floats.buffer);
-    for (const [
-      b,
-      { l1, l2, curvature, forcingTerm, damping, length, fold, source, accepts, solves, evaluates },
-    ] of orders.entries()) {
+    for (const [b, order] of orders.entries()) {
+      const { l1, l2, curvature, forcingTerm, damping, length, stretch } = order;
+      const { fold, source, before, accepts, solves, evaluates } = order;
       floats.set(
-        [l1 / this.plan.l1 || 0, l2 / this.plan.l2 || 0, curvature, forcingTerm, damping, length],
+        [l1 / this.plan.l1 || 0, l2 / this.plan.l2 || 0, curvature, forcingTerm, damping, length, stretch],
         ORDER_WORDS * b,
       );
-      words.set([fold, source, +accepts, +solves, +evaluates], ORDER_WORDS * b + 6);
+      words.set([fold, source, before, +accepts, +solves, +evaluates], ORDER_WORDS * b + 7);
     }
     return floats;
   }
@@ -136,23 +134,31 @@ export class BatchLayout {
   }
 
   measures(tally: Float32Array): Measure[] {
-    const sums = new Float64Array(TALLY_WORDS * this.plan.problems);
-    for (let start = 0; start < tally.length; start += sums.length)
-      for (let k = 0; k < sums.length; k++) sums[k] += tally[start + k];
+    const sums = sumLanes(tally, TALLY_WORDS * this.plan.problems);
     const size = this.unit ** 2;
     return Array.from({ length: this.plan.problems }, (_, b) => {
-      const [loss, curvature, , , held, square, accuracy, , penalty, residual, gap, nonzeros, iterations] =
-        sums.subarray(TALLY_WORDS * b);
+      const at = TALLY_WORDS * b;
       return {
-        loss: size * loss,
-        objective: size * (loss + penalty),
-        curvature,
-        residual: size * residual,
-        gap: (size * gap) / 2,
-        nonzeros,
-        iterations,
-        heldOut: { loss: size * held, square: size * size * square, accuracy },
+        loss: size * sums[at],
+        curvature: sums[at + 1],
+        heldOut: { loss: size * sums[at + 4], square: size * size * sums[at + 5], accuracy: sums[at + 6] },
+        objective: size * (sums[at] + sums[at + 8]),
+        residual: size * sums[at + 9],
+        gap: (size * sums[at + 10]) / 2,
+        nonzeros: sums[at + 11],
+        iterations: sums[at + 12],
       };
     });
   }
+}
+
+function sumLanes(tally: Float32Array, length: number): Float64Array {
+  const sums = new Float64Array(length);
+  for (let start = 0; start < tally.length; start += length)
+    for (let k = 0; k < length; k++) sums[k] += tally[start + k];
+  return sums;
+}
+
+function placeRoles(roles: Float64Array, rows: Int32Array, out: Float32Array, stride: number): void {
+  for (let t = 0; t < rows.length; t++) if (rows[t] >= 0) out[t * stride] = roles[rows[t]];
 }
