@@ -96,6 +96,7 @@ export const EXAMPLES = {
     kind: 'matrix' as const,
     format: 'generated',
     ...plantedClasses(40_000, 256, 64),
+    featureNames: Array.from({ length: 256 }, (_, j) => `dimension ${j}`),
     indexBase: 0 as const,
     notes: [],
   }),
