@@ -5,10 +5,11 @@
 //   prepare()     runs once for the row;
 //   change(c)     gives output c's ℓ′(z + dz) − ℓ′(z), and its part of the remainder ℓ(z + dz) − ℓ(z) − ℓ′(z)·dz,
 //                 both with a relative error that does not grow as dz shrinks;
-//   curvature(c)  bounds ℓ″(z).
+//   curvature(c)  gives or bounds ℓ″(z).
 //
 // `rows` is [tile][field][lane]. Its fields are the share, the end of the row's pieces if the matrix is sparse, and,
-// unless the loss is quadratic, OUTPUTS labels and two sets of margins. `factors` is [draw][output][lane], and then
+// unless the loss is quadratic, OUTPUTS labels, two sets of margins and the offset.
+// `factors` is [draw][output][lane], and then
 // [draw][lane] for the remainders. A thread takes a row.
 
 const MINIBATCH = 0u;
@@ -37,6 +38,7 @@ var<private> own: u32;
 
 fn label(c: u32) -> f32 { return rows[row + (2 + c) * TILE]; }
 fn margin(c: u32) -> f32 { return rows[row + (params.source + c) * TILE]; }
+fn offset() -> f32 { return rows[row + (params.fields - 1) * TILE]; }
 fn shift(c: u32) -> f32 { return factors[own + c * TILE]; }
 
 fn sumShifts(firstSlice: u32, lane: u32) {
@@ -51,7 +53,7 @@ fn sumShifts(firstSlice: u32, lane: u32) {
     }
     factors[own + c * TILE] = sum;
     if (params.destination != 0) {
-      rows[row + (params.destination + c) * TILE] = select(margin(c) + sum, sum, params.mode == MARGINS);
+      rows[row + (params.destination + c) * TILE] = sum + select(margin(c), offset(), params.mode == MARGINS);
     }
   }
 }

@@ -43,6 +43,7 @@ export interface Problem {
   source: Source;
   /** The column of row weights. */
   weights?: string;
+  offsets?: string;
   options: FitOptions;
   /** The option whose value is left for the workbench to choose. */
   open?: PathOption;

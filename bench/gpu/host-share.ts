@@ -7,7 +7,6 @@ import type { Matrix } from '../../src/data/matrix.js';
 import { takeRows } from '../../src/data/subset.js';
 import type { CvOptions } from '../../src/index.js';
 import { range } from '../../src/linalg/vector.js';
-import { tfidf } from '../jobs/jobs.js';
 import { userData } from '../jobs/ours.js';
 import { svrg } from '../support/built.js';
 import { refuse } from '../support/choose.js';
@@ -42,11 +41,6 @@ const CASES: Record<string, Case> = {
     call: 'cv',
     source: { rows: 10_000, cols: 100, classes: 8 },
     options: { loss: 'softmax', over: 'l2', points: 10, minRatio: 1e-3 },
-  },
-  'l1 logistic cv, sparse text, 7,094 rows': {
-    call: 'cv',
-    source: tfidf('classic', [1, 2]),
-    options: { loss: 'logistic' },
   },
 };
 

@@ -1,10 +1,10 @@
-// The wide dense product beside TensorFlow.js's matMul, on the same adapter. Both keep their operands on the device.
 import { withLoaded } from '../../src/backends/open.js';
 import { denseWide } from '../../src/backends/webgpu/batch/products.js';
 import { DenseMatrix } from '../../src/backends/webgpu/dense.js';
 import { Memory } from '../../src/backends/webgpu/memory.js';
 import { Queue } from '../../src/backends/webgpu/queue.js';
 import { logistic } from '../../src/problem/losses/logistic.js';
+import { squared } from '../../src/problem/losses/squared.js';
 import { refuse } from '../support/choose.js';
 import { generate } from '../support/generate.js';
 import { count, duration, markdownTable, times } from '../support/print.js';
@@ -46,7 +46,7 @@ export async function products(gpu: GPU, device: GPUDevice): Promise<string> {
       const queue = new Queue(new Memory(device), host.machine.pacer, 2 ** 26, {
         outputs: 1,
         sparse: false,
-        loss: 'logistic',
+        loss: squared,
       });
       const blocks = await denseWide(queue, await new DenseMatrix(queue, host).upload()).blocks(columns);
       queue.write('input', W);

@@ -1,12 +1,13 @@
 import type { Scope } from '../compute/arena.js';
 import { address } from '../compute/kernels.js';
 import type { Machine } from '../compute/machine.js';
-import { sum } from '../linalg/vector.js';
+import { dot, sum } from '../linalg/vector.js';
 import type { Loss } from '../problem/loss.js';
 import { logistic } from '../problem/losses/logistic.js';
 import { softmax } from '../problem/losses/softmax.js';
-import type { Problem } from '../problem/problem.js';
+import { addOffsets, type Problem } from '../problem/problem.js';
 import type { Snapshot } from './backend.js';
+import { searchConstants } from './constants.js';
 
 /** All that a problem has for each row but its features. A matrix and its compact copies share one. */
 export class Rows {
@@ -17,17 +18,20 @@ export class Rows {
   readonly targets: Float64Array;
   /** The row weights, scaled to sum to 1. */
   readonly shares: Float64Array;
+  readonly offsets?: Float64Array;
   readonly #derivatives: Float64Array[];
+  #typicalCurvature?: number;
 
   private constructor(
     readonly machine: Machine,
     scope: Scope,
-    { X, loss, outputs, targets, intercept }: Problem,
+    { X, loss, outputs, targets, offsets, intercept }: Problem,
   ) {
     this.count = X.rows;
     this.outputs = outputs;
     this.loss = loss;
     this.intercept = intercept;
+    this.offsets = offsets;
     this.targets = scope.raw(Float64Array, targets.length);
     this.shares = scope.raw(Float64Array, X.rows);
     this.#derivatives = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)];
@@ -45,6 +49,19 @@ export class Rows {
     return rows;
   }
 
+  /** The loss's kernel, if a pass can take margins straight to it. */
+  get kernel(): number | undefined {
+    return this.offsets ? undefined : this.loss.kernel;
+  }
+
+  /** The scale of the loss's curvature: its bound, or if it has none, its value where the mean target is fitted exactly. */
+  get smoothness(): number {
+    const { loss } = this;
+    if (loss.smoothness < Infinity) return loss.smoothness;
+    this.#typicalCurvature ??= loss.curvature(0, sum(this.#meanTargets()) / this.outputs) || 1;
+    return this.#typicalCurvature;
+  }
+
   /** Writes the derivatives where every row has the same margins, and returns the loss there. */
   evaluateConstant(margins: Float64Array, derivatives: Float64Array): Promise<number> {
     const { outputs } = this;
@@ -52,7 +69,7 @@ export class Rows {
       derivatives.set(margins, from * outputs);
       for (let done = 1; from + done < to; done *= 2)
         derivatives.copyWithin((from + done) * outputs, from * outputs, Math.min(from + done, to - done) * outputs);
-      return this.evaluate(derivatives, this.targets, this.shares, to, from);
+      return this.evaluate(derivatives, this.targets, this.shares, to, { from });
     });
   }
 
@@ -61,9 +78,19 @@ export class Rows {
     return this.#derivatives[keep?.derivatives === this.#derivatives[0] ? 1 : 0];
   }
 
-  /** Overwrites the margins z of `count` rows with derivatives, and returns Σ shares · loss. All lie in the arena. */
-  evaluate(z: Float64Array, targets: Float64Array, shares: Float64Array, count: number, from = 0): number {
-    const { loss, outputs } = this;
+  /**
+   * Overwrites the margins z of `count` rows with derivatives, and returns Σ shares · loss. All lie in the arena.
+   * The rows are those of a list, or else those from `from` on.
+   */
+  evaluate(
+    z: Float64Array,
+    targets: Float64Array,
+    shares: Float64Array,
+    count: number,
+    { list, from = 0 }: { list?: Int32Array; from?: number },
+  ): number {
+    const { loss, outputs, offsets } = this;
+    if (offsets) addOffsets(z, outputs, offsets, { list, from, to: count });
     if (loss.kernel) {
       return this.machine.kernels.evaluateLoss(
         loss.kernel,
@@ -82,13 +109,13 @@ export class Rows {
 
   /** `evaluate` for all rows. */
   evaluateAll(z: Float64Array): Promise<number> {
-    return this.#sumInBlocks((from, to) => this.evaluate(z, this.targets, this.shares, to, from));
+    return this.#sumInBlocks((from, to) => this.evaluate(z, this.targets, this.shares, to, { from }));
   }
 
   /** Σ shares · loss*(scale · derivatives), for derivatives in the arena. */
-  conjugate(derivatives: Float64Array, scale: number): Promise<number> {
+  async conjugate(derivatives: Float64Array, scale: number): Promise<number> {
     const { loss, outputs, shares, targets, machine } = this;
-    return this.#sumInBlocks((from, to) => {
+    const plain = await this.#sumInBlocks((from, to) => {
       const [u, y, s] = [derivatives, targets, shares].map(address);
       if (loss === logistic) return machine.kernels.logisticConjugate(from, to, outputs, u, s, scale);
       if (loss === softmax) return machine.kernels.softmaxConjugate(from, to, outputs, u, y, s, scale);
@@ -99,6 +126,16 @@ export class Rows {
       }
       return total;
     });
+    return plain - scale * this.offsetTerm(derivatives);
+  }
+
+  /** Σ shares · offsets · derivatives, by which offsets raise the dual's value. */
+  offsetTerm(derivatives: Float64Array): number {
+    const { offsets, outputs, shares } = this;
+    let total = 0;
+    for (let i = 0; offsets && i < shares.length; i++)
+      for (let at = i * outputs; at < (i + 1) * outputs; at++) total += shares[i] * offsets[i] * derivatives[at];
+    return total;
   }
 
   /** Blocks keep the sum accurate and the event loop turning. */
@@ -113,22 +150,33 @@ export class Rows {
     return total;
   }
 
-  /** The best intercepts for weights of zero. */
-  bestConstants(): Float64Array {
-    const { outputs, targets, shares } = this;
+  /** The best intercepts for weights of zero. It overwrites `derivatives`. */
+  async bestConstants(derivatives: Float64Array): Promise<Float64Array> {
+    const { outputs, shares, offsets, loss } = this;
     if (!this.intercept) return new Float64Array(outputs);
-    return meanOffsets(targets, shares, outputs).map((offset, c) => {
-      const constant = this.loss.bestConstant(targets[c] + offset);
-      return Number.isFinite(constant) ? constant : 0;
-    });
+    const guess = this.#meanTargets().map((mean) => loss.bestConstant?.(mean) ?? mean);
+    // Without a class, or without any count, the best is infinite.
+    if (!guess.every(Number.isFinite)) return guess.map((constant) => (Number.isFinite(constant) ? constant : 0));
+    if (loss.bestConstant && !offsets) return guess;
+    const shift = offsets ? dot(offsets, shares) : 0;
+    return searchConstants(
+      this,
+      guess.map((constant) => constant - shift),
+      derivatives,
+    );
+  }
+
+  #meanTargets(): Float64Array {
+    const { targets } = this;
+    return meanDifferences(targets, this.shares, this.outputs).map((difference, c) => targets[c] + difference);
   }
 }
 
 /** Each output's mean target, less the first row's. Summing differences keeps the mean of equal targets exact. */
-function meanOffsets(targets: Float64Array, shares: Float64Array, outputs: number): Float64Array {
-  const offsets = new Float64Array(outputs);
+function meanDifferences(targets: Float64Array, shares: Float64Array, outputs: number): Float64Array {
+  const differences = new Float64Array(outputs);
   for (let i = 0, at = 0; i < shares.length; i++)
     for (let c = 0; c < outputs; c++, at++)
-      if (targets[at] !== targets[c]) offsets[c] += shares[i] * (targets[at] - targets[c]);
-  return offsets;
+      if (targets[at] !== targets[c]) differences[c] += shares[i] * (targets[at] - targets[c]);
+  return differences;
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { fit } from '../model/fit.js';
 import { checkCombination } from '../model/options/check-options.js';
+import { fitOptions } from '../model/options/option-table.js';
 import type { FitOptions } from '../model/options/options.js';
 import { fittingLine } from './progress.js';
 import { modelSummary } from './summary.js';
@@ -13,6 +14,7 @@ export function addFitCommand(program: Command): void {
     description: 'fit a model',
     writes: 'the model',
     draws: 'the convergence',
+    own: fitOptions(),
     check: checkCombination,
     async run({ data, rows, options, flags }) {
       const trace = flags.plot === undefined ? options.trace : true;

@@ -14,6 +14,11 @@ import { addFlags, type Flags, givenOptions } from './flags.js';
 import { readingLine } from './progress.js';
 import { note, withProgress } from './terminal.js';
 
+export interface RowFlags {
+  weights?: string;
+  offsets?: string;
+}
+
 /** The readers check these themselves. */
 const free = (from: Kind['from']): Kind => ({ from, wanted: 'text', allows: () => true });
 
@@ -88,10 +93,13 @@ function namesColumn(data: Data, text: string): boolean {
   );
 }
 
-export async function withWeights(data: Data, weights: string | undefined, signal?: AbortSignal): Promise<Dataset> {
-  if (weights === undefined) return data;
+/** Adds the rows' weights and offsets, each from a file or by the name of its column. */
+export async function withRowValues(data: Data, flags: RowFlags, signal?: AbortSignal): Promise<Dataset> {
+  const read = (text: string | undefined, kind: 'weights' | 'numbers') =>
+    text === undefined || namesColumn(data, text) ? text : readList(text, kind, rowsOf(data), signal);
   return {
     ...data,
-    weights: namesColumn(data, weights) ? weights : await readList(weights, 'weights', rowsOf(data), signal),
+    weights: await read(flags.weights, 'weights'),
+    offsets: await read(flags.offsets, 'numbers'),
   } as Dataset;
 }

@@ -10,7 +10,7 @@ import { featuresFor } from '../model/prediction/new-data.js';
 import { checkType, predictionsFrom, predictOptions } from '../model/prediction/predict.js';
 import { scoresOf } from '../model/prediction/scores.js';
 import { addFlags } from './flags.js';
-import { addReadFlags, readWithFlags } from './inputs.js';
+import { addReadFlags, readWithFlags, withRowValues } from './inputs.js';
 import { columns } from './layout.js';
 import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
 import { metricRows } from './summary.js';
@@ -31,10 +31,10 @@ function metricsIfAny(measure: () => Evaluation | undefined): Omit<Evaluation, '
   }
 }
 
-type PredictFlags = OutputFlags & Pick<PredictOptions, 'type'> & { labels?: string; keep?: string[] };
+type PredictFlags = OutputFlags & Pick<PredictOptions, 'type'> & { labels?: string; keep?: string[]; offsets?: string };
 
 async function run(modelPath: string, dataPath: string, flags: PredictFlags, command: Command): Promise<void> {
-  await checkOutputs(flags, [modelPath, dataPath, flags.labels]);
+  await checkOutputs(flags, [modelPath, dataPath, flags.labels, flags.offsets]);
   const model = await loadModel(modelPath);
   checkType(model, flags.type);
   const read = await readWithFlags(dataPath, command, { indexBase: model.indexBase, keep: flags.keep });
@@ -42,10 +42,10 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
     throw new SvrgError('usage', '`keep` names columns of a table, but this data is a matrix');
   const kept = read.kind === 'table' && flags.keep ? read.table.kept : undefined;
   // The file was read with the model's index base, or with the one that the user insists on.
-  const data = read.kind === 'matrix' ? { X: read.X, y: read.y } : read;
-  const features = featuresFor(model, data);
+  const data = await withRowValues(read, flags);
+  const features = featuresFor(model, read.kind === 'matrix' ? { ...data, format: undefined } : data);
   for (const text of [...read.notes, ...features.notes]) note(text);
-  const scores = scoresOf(model, features.X);
+  const scores = scoresOf(model, features);
   const predictions = predictionsFrom(model, scores, flags.type);
   const metrics = metricsIfAny(() => judge(model, features, scores));
 
@@ -71,6 +71,7 @@ export function addPredictCommand(program: Command): void {
     .argument('<data>', 'a data file, or - for standard input')
     .option('-o, --output <file>', 'write the predictions here, and print the metrics')
     .option('--json', 'print { predictions, classes, metrics } as JSON')
+    .option('--offsets <file|column>', "each row's offset; by default the column that the model was fitted with")
     .option('--keep <columns>', 'copy these columns, such as an id, into the output', (text, before: string[] = []) => [
       ...before,
       text,

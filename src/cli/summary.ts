@@ -3,9 +3,16 @@
 import { METRIC_NAMES, OPTION_NAMES, valueName } from '../io/terms.js';
 import { duration, figure } from '../messages/figures.js';
 import { count, plural } from '../messages/wording.js';
-import { type CrossValidation, type Metrics, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
+import {
+  type CrossValidation,
+  type Inference,
+  type Metrics,
+  type Model,
+  PATH_OPTIONS,
+  type Path,
+} from '../model/model.js';
 import { countWeights, namedWeights } from '../model/prediction/named-weights.js';
-import { couplesOutputs } from '../problem/losses/index.js';
+import { couplesOutputs, LOSS_TABLE } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import { columns } from './layout.js';
 
@@ -26,10 +33,13 @@ function facts(rows: Record<string, string | false | undefined>): string[] {
   return columns(Object.entries(rows).flatMap(([name, text]) => (text ? [[name, text]] : [])));
 }
 
-function problemLine({ loss, options }: Model, varying: string[] = []): string {
+function problemLine({ loss, options, offsets }: Model, varying: string[] = []): string {
+  const { option } = LOSS_TABLE[loss];
   const sized = PATH_OPTIONS.filter((name) => !varying.includes(name) && options[name] !== undefined);
   return [
     `${loss} loss`,
+    option && options[option] !== undefined && `${option} ${options[option]}`,
+    offsets !== undefined && 'offsets',
     ...sized.map((name) => `${OPTION_NAMES[name]} ${figure(options[name] ?? 0, 6)}`),
     options.simplex !== undefined && `simplex ${figure(options.simplex)}`,
     (options.lower ?? options.upper) !== undefined && 'bounds',
@@ -75,6 +85,31 @@ function largestWeights(model: Model): string[] {
   return ['', `Largest weights${order}`, ...columns(rows, 'r')];
 }
 
+function coefficientTable({
+  kind,
+  test,
+  level,
+  dispersion,
+  residualDegrees,
+  coefficients,
+  collinear,
+}: Inference): string[] {
+  const shown = (value: number | null) => (value === null ? 'infinite' : figure(value, 5));
+  const rows = coefficients.map(({ feature, estimate, standardError, statistic, pValue, lower, upper }) => [
+    feature,
+    ...[estimate, standardError, statistic].map(shown),
+    pValue < 1e-300 ? '< 1e-300' : figure(pValue, 3),
+    ...[lower, upper].map(shown),
+  ]);
+  return [
+    '',
+    `Weights, with ${kind} standard errors and ${100 * level}% confidence intervals`,
+    ...columns([['', 'estimate', 'std. error', test, 'p-value', 'from', 'to'], ...rows], 'lrrrrrr'),
+    `  dispersion ${figure(dispersion, 5)}, with ${plural(residualDegrees, 'residual degree')} of freedom`,
+    ...(collinear.length > 0 ? [`  held at zero, as a baseline or collinear: ${collinear.join(', ')}`] : []),
+  ];
+}
+
 export function modelSummary(model: Model, rows: number): string[] {
   const { report, intercepts, supportVectors, options } = model;
   const support = supportVectors && new Set(supportVectors.flatMap(({ indices }) => indices)).size;
@@ -92,7 +127,7 @@ export function modelSummary(model: Model, rows: number): string[] {
       backend: `${report.backend} (${report.backendReason})`,
       time: `${duration(report.seconds)}, ${figure(report.passes)} passes of ${report.method}`,
     }),
-    ...largestWeights(model),
+    ...(model.inference ? coefficientTable(model.inference) : largestWeights(model)),
   ];
 }
 

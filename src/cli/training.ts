@@ -10,7 +10,15 @@ import type { ProblemOptions, SolverOptions } from '../model/options/options.js'
 import type { Dataset } from '../model/training/dataset.js';
 import { EXIT, interruptSignal } from './exit.js';
 import { addFlags, givenOptions } from './flags.js';
-import { addReadFlags, fileOptions, readOptionFiles, readWithFlags, rowsOf, withWeights } from './inputs.js';
+import {
+  addReadFlags,
+  fileOptions,
+  type RowFlags,
+  readOptionFiles,
+  readWithFlags,
+  rowsOf,
+  withRowValues,
+} from './inputs.js';
 import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
 import { note, tell } from './terminal.js';
 
@@ -45,13 +53,18 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
     .option('-o, --output <file>', `write ${writes} as JSON`)
     .option('--json', `print ${writes} as JSON, in place of the summary`)
     .option('--plot <file.svg>', `draw ${draws}`)
-    .option('--weights <file|column>', 'the weight of each row');
-  const groups = { 'Search:': own, 'Problem:': problemOptions(), 'Solver:': solverOptions() };
+    .option('--weights <file|column>', 'the weight of each row')
+    .option('--offsets <file|column>', "added to each row's margin, such as the log of its exposure");
+  const groups = {
+    [name === 'fit' ? 'Inference:' : 'Search:']: own,
+    'Problem:': problemOptions(),
+    'Solver:': solverOptions(),
+  };
   for (const [heading, table] of Object.entries(groups)) addFlags(command, heading, table);
   addReadFlags(command);
   const table: OptionTable = Object.assign({}, ...Object.values(groups));
 
-  command.action(async (path: string, flags: OutputFlags & { weights?: string; labels?: string }) => {
+  command.action(async (path: string, flags: OutputFlags & RowFlags & { labels?: string }) => {
     const given = givenOptions(command, table);
     const files = fileOptions(given, table);
     checkAgainst(table, { ...given, ...Object.fromEntries(files.map(([option]) => [option, undefined])) });
@@ -60,13 +73,14 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
     await checkOutputs(flags, [
       path,
       flags.weights,
+      flags.offsets,
       flags.labels,
       ...keys.map((option) => String(given[option])),
       ...files.map(([, file]) => file),
     ]);
     const signal = interruptSignal();
     const read = await readWithFlags(path, command, { ignore: given.ignore as string | undefined, signal });
-    const data = await withWeights(read, flags.weights, signal);
+    const data = await withRowValues(read, flags, signal);
     const options = { ...(await readOptionFiles(given, table, read, signal)), signal, onNote: note } as Options;
     await run({ data, rows: rowsOf(read), options, flags });
   });

@@ -10,6 +10,7 @@ export const OPTION_NAMES: Record<PathOption, string> = {
   l1: 'l1 penalty',
   l2: 'l2 penalty',
   l1Inf: 'l1,∞ penalty',
+  l1L2: 'group-lasso penalty',
   l1Ball: 'l1 radius',
   l1InfBall: 'l1,∞ radius',
 };
@@ -18,6 +19,8 @@ export const METRIC_NAMES: Record<keyof Metrics, string> = {
   accuracy: 'accuracy',
   auc: 'AUC',
   logLoss: 'log loss',
+  deviance: 'deviance',
+  pinball: 'pinball loss',
   rmse: 'RMSE',
   r2: 'R²',
 };

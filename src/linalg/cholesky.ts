@@ -103,6 +103,10 @@ export class Cholesky {
     return L;
   }
 
+  isDependent(variable: number): boolean {
+    return this.A[variable * (this.stride + 1)] === Infinity;
+  }
+
   solve(b: Float64Array): Float64Array {
     return this.solveUpper(this.solveLower(b));
   }

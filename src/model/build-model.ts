@@ -28,9 +28,9 @@ export function plain<T>(value: T): T {
 
 function objectiveOptions(options: ProblemOptions): ModelOptions {
   const { intercept, normalizeRows, standardize, classWeight, l1, l2, l1Inf, l1Ball, l1InfBall, simplex } = options;
-  const { lower, upper, linear, penaltyFactors, groups, polyhedron } = options;
+  const { lower, upper, linear, penaltyFactors, groups, polyhedron, l1L2, power, delta, quantile } = options;
   const scalars = { intercept, normalizeRows, standardize, classWeight, l1, l2, l1Inf, l1Ball, l1InfBall, simplex };
-  const kept = { ...scalars, lower, upper, linear, penaltyFactors, groups, polyhedron };
+  const kept = { ...scalars, l1L2, power, delta, quantile, lower, upper, linear, penaltyFactors, groups, polyhedron };
   return plain(kept satisfies Record<keyof ModelOptions, unknown>) as ModelOptions;
 }
 
@@ -84,6 +84,8 @@ function adviceOn({ stoppedBy, passes, method, gap, objective, tol }: Report): s
   return [`not converged: progress stopped short of \`tol\` ${tol}${reached}; raise it, or add a little \`l2\``];
 }
 
+const VERSION_1_LOSSES = ['squared', 'logistic', 'squared-hinge', 'softmax', 'hinge'];
+
 export function buildModel(
   { loss, features, used: kept, ...rest }: Description,
   { point, features: covered, supportVectors, report }: Solved,
@@ -96,7 +98,10 @@ export function buildModel(
     throw new SvrgError('no-solution', 'the weights or the objective overflowed; rescale the data, or add a penalty');
   return {
     format: MODEL_FORMAT,
-    version: !rest.encoding || fitsVersion1(rest.encoding) ? 1 : MODEL_VERSION,
+    version:
+      VERSION_1_LOSSES.includes(loss) && rest.offsets === undefined && (!rest.encoding || fitsVersion1(rest.encoding))
+        ? 1
+        : MODEL_VERSION,
     loss,
     features,
     weights,

@@ -1,5 +1,5 @@
 import { invalid, isRecord, show } from '../data/input.js';
-import { couplesOutputs, isRegression, LOSSES, type LossName } from '../problem/losses/index.js';
+import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, type LossName } from '../problem/losses/index.js';
 import { isEncoding, isFeature, widthOf } from '../tables/encoding/encoding.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model } from './model.js';
 
@@ -48,6 +48,7 @@ function checkOrigin(model: Record<string, unknown>, features: number): void {
   need(targetNames === undefined || isArrayOf(targetNames, isText), 'targetNames', 'an array of names');
   need(scales === undefined || isArrayOf(scales, Number.isFinite, features), 'scales', 'a number a feature');
   need(indexBase === undefined || indexBase === 0 || indexBase === 1, 'indexBase', '0 or 1');
+  need((model.offsets ?? true) === true || isText(model.offsets), 'offsets', 'true or the name of a column');
   if (encoding === undefined) return;
   need(isEncoding(encoding), 'encoding', 'a description of the columns of a table');
   const widths = encoding.columns.filter(isFeature).map(widthOf);
@@ -77,6 +78,8 @@ export function checkModel(model: unknown): asserts model is Model {
   checkOrigin(model, features);
   need(isRecord(options), 'options', 'an object');
   need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');
+  const { option } = LOSS_TABLE[loss as LossName];
+  if (option) need(Number.isFinite(options[option] ?? 0), `options.${option}`, 'a number');
   need(isArrayOf(model.notes, isText), 'notes', 'an array of strings');
   need(isRecord(report) && typeof report.converged === 'boolean', 'report', 'an object that says if it converged');
 }

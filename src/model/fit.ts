@@ -5,6 +5,7 @@ import { withIntercept } from '../problem/problem.js';
 import { AbortError, abortable } from './abort.js';
 import { buildModel, describe } from './build-model.js';
 import { checkModel } from './check-model.js';
+import { checkInference, polish, withInference } from './inference/inference.js';
 import type { Model } from './model.js';
 import { checkCombination, checkOptions, settingsOf } from './options/check-options.js';
 import { penaltyOf } from './options/choose-penalty.js';
@@ -55,19 +56,22 @@ export async function fit(data: Dataset, options: FitOptions = {}): Promise<Mode
 }
 
 /** `fit`, once its arguments are checked. It may be given a solver that has just taken the folds of the same data. */
-export function fitTraining(training: Training, options: FitOptions, loaded?: Solver): Promise<Model> {
-  const { signal, warmStart, onProgress } = options;
+export async function fitTraining(training: Training, options: FitOptions, loaded?: Solver): Promise<Model> {
+  const { signal, warmStart, onProgress, standardErrors } = options;
+  if (standardErrors) checkInference(training);
   const penalty = penaltyOf(options, featureTerms(options, training));
   const start = warmStart && startFrom(warmStart, training);
-  const solve = async (solver: Solver) => {
-    const solved = await solver.solve(
-      penalty,
-      { ...settingsOf(options), onProgress, followsBatch: loaded !== undefined },
-      start,
-    );
-    const model = buildModel(describe(training, options, solver.columnScales), solved);
-    if (solved.report.stoppedBy === 'aborted') throw new AbortError(signal, { model });
-    return model;
-  };
-  return loaded ? solve(loaded) : withSolver(training, options, solve);
+  const settings = { ...settingsOf(options), onProgress, followsBatch: loaded !== undefined };
+  const solve = async (solver: Solver) => ({
+    solved: await solver.solve(penalty, settings, start),
+    description: describe(training, options, solver.columnScales),
+  });
+  const { solved, description } = await (loaded ? solve(loaded) : withSolver(training, options, solve));
+  const model = buildModel(description, solved);
+  if (solved.report.stoppedBy === 'aborted') throw new AbortError(signal, { model });
+  if (!standardErrors) return model;
+  const [polished, estimates] = await polish(training, options, solved).catch((error) => {
+    throw signal?.aborted ? new AbortError(signal, { model }) : error;
+  });
+  return withInference(buildModel(description, polished), training, estimates, standardErrors);
 }

@@ -1,7 +1,7 @@
 // The model, which is plain JSON data. docs/model-file.md describes each field.
 
 import type { Label } from '../data/labels.js';
-import type { LossName } from '../problem/losses/index.js';
+import type { LossName, LossOptions } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import type { Encoding } from '../tables/encoding/encoding.js';
 
@@ -18,7 +18,7 @@ export interface SparseVector {
 }
 
 /** The options that, with the loss, define the objective. Those left at their defaults are absent. */
-export interface ModelOptions {
+export interface ModelOptions extends LossOptions {
   intercept?: boolean;
   normalizeRows?: boolean;
   standardize?: boolean;
@@ -26,6 +26,7 @@ export interface ModelOptions {
   l1?: number;
   l2?: number;
   l1Inf?: number;
+  l1L2?: number;
   l1Ball?: number;
   l1InfBall?: number;
   simplex?: number;
@@ -60,6 +61,8 @@ export interface Model {
   imputed?: { column: string; cells: number }[];
   /** How many rows of a table it was fitted on. */
   rows?: number;
+  /** Present if it was fitted with offsets, which prediction then needs too: their column's name, or true for a list. */
+  offsets?: string | true;
   /** The index that the LIBSVM training file gave its first feature. */
   indexBase?: 0 | 1;
   /** What `standardize` multiplied each feature by. Penalties and constraints saw each weight divided by this. */
@@ -72,9 +75,36 @@ export interface Model {
   report: Report;
   /** How `cv` chose this model. */
   cv?: CrossValidation;
+  /** Present if it was fitted with `standardErrors`. */
+  inference?: Inference;
 }
 
-export const PATH_OPTIONS = ['l1', 'l2', 'l1Inf', 'l1Ball', 'l1InfBall'] as const;
+/** A value that would be infinite is null. */
+export interface Coefficient {
+  feature: string;
+  estimate: number;
+  standardError: number | null;
+  /** The estimate over its standard error, and the two-sided chance of one so large if the weight were zero. */
+  statistic: number | null;
+  pValue: number;
+  /** The ends of the confidence interval. */
+  lower: number | null;
+  upper: number | null;
+}
+
+export interface Inference {
+  kind: 'classical' | 'robust';
+  /** The distribution of the statistics: Student's with `residualDegrees`, or the normal one. */
+  test: 't' | 'z';
+  level: number;
+  dispersion: number;
+  residualDegrees: number;
+  /** The intercept, and then each feature but the `collinear` ones, whose weights are held at zero. */
+  coefficients: Coefficient[];
+  collinear: string[];
+}
+
+export const PATH_OPTIONS = ['l1', 'l2', 'l1Inf', 'l1L2', 'l1Ball', 'l1InfBall'] as const;
 export type PathOption = (typeof PATH_OPTIONS)[number];
 
 /** The models along one option's values, from the most constrained to the least. */
@@ -93,9 +123,13 @@ export interface Metrics {
   logLoss?: number;
   rmse?: number;
   r2?: number;
+  /** Twice the mean loss, for poisson, gamma, tweedie and huber. */
+  deviance?: number;
+  /** The mean quantile loss. */
+  pinball?: number;
 }
 
-export const CV_METRICS = ['logLoss', 'accuracy', 'auc', 'rmse'] as const;
+export const CV_METRICS = ['logLoss', 'accuracy', 'auc', 'rmse', 'deviance', 'pinball'] as const;
 
 export interface CrossValidation {
   over: PathOption;

@@ -6,7 +6,7 @@ export interface Loss {
   readonly name: string;
   readonly target: 'real' | 'binary' | 'multiclass';
 
-  /** A bound on the second derivative, so that Lᵢ = smoothness · ‖xᵢ‖². */
+  /** A bound on the second derivative, so that Lᵢ = smoothness · ‖xᵢ‖². Infinity if there is none. */
   readonly smoothness: number;
 
   /** Set if the second derivative is always `smoothness`. */
@@ -17,6 +17,28 @@ export interface Loss {
 
   /** Set if the loss only tends to its infimum, so that separable classes need a penalty. */
   readonly neverZero?: boolean;
+
+  /** Set if it depends only on z − y, so that an offset can be taken from the target. */
+  readonly ofResidual?: boolean;
+
+  /** The inverse link: what a regression predicts at a margin, if not the margin itself. */
+  mean?(z: number): number;
+
+  /** The targets that it takes, if not all. `wanted` completes "needs …". */
+  readonly domain?: { readonly wanted: string; has(y: number): boolean };
+
+  /** A measure of its own, which is this multiple of the mean loss. It is what `cv` compares by default. */
+  readonly metric?: { readonly name: 'deviance' | 'pinball'; readonly factor: number };
+
+  /** Present if the loss is a negative log-likelihood, up to a dispersion that is either 1 or estimated. */
+  readonly likelihood?: {
+    readonly dispersion: 'fixed' | 'estimated';
+    /** The curvature at a margin, averaged over the targets that the model expects there. */
+    information(z: number): number;
+  };
+
+  /** Its file in shaders/losses, if that has another name than the loss, and the constants that the file needs. */
+  readonly shader?: { readonly name: string; readonly constants: Readonly<Record<string, number>> };
 
   /** Its number in assembly/losses.ts, if it has a kernel there. */
   readonly kernel?: number;
@@ -36,8 +58,8 @@ export interface Loss {
   /** One output's term of the convex conjugate, at a derivative that the loss can take, or a fraction of one. */
   conjugate(derivative: number, y: number): number;
 
-  /** The margin that is best for all rows at once, given the mean of one output's targets. */
-  bestConstant(meanTarget: number): number;
+  /** The margin that is best for all rows at once, if the mean of one output's targets settles that. */
+  bestConstant?(meanTarget: number): number;
 }
 
 /** The `evaluate` of a loss that adds over the outputs. */

@@ -2,7 +2,7 @@ import type { Matrix } from '../data/matrix.js';
 import type { Loss } from './loss.js';
 
 /**
- * The smooth part of the objective, Σ sharesᵢ · loss(targetsᵢ, xᵢ·w + b).
+ * The smooth part of the objective, Σ sharesᵢ · loss(targetsᵢ, xᵢ·w + b + offsetsᵢ).
  *
  * A *point* holds `outputs` weights for each feature and then `outputs` intercepts, as if the intercept were one more
  * feature. Without an intercept those stay zero. A gradient is laid out likewise.
@@ -15,6 +15,8 @@ export interface Problem {
   targets: Float64Array;
   /** The row weights, of any positive sum. By default all are equal. */
   weights?: Float64Array;
+  /** One a row, added to each of its margins where the loss is taken. A backend's `margins` leave them out. */
+  offsets?: Float64Array;
   intercept: boolean;
   /** Scale each row to unit length. */
   normalizeRows?: boolean;
@@ -55,4 +57,21 @@ export function moveIntercepts(point: Float64Array, centre: Float64Array, output
     for (let c = 0; c < outputs; c++) sums[c] += centre[j] * point[j * outputs + c];
   for (let c = 0; c < outputs; c++) point[centre.length * outputs + c] += sign * sums[c];
   return point;
+}
+
+/** Adds sign · offset to each margin of the listed rows from ≤ t < to, in place. Without a list, t is the row. */
+export function addOffsets(
+  margins: Float64Array,
+  outputs: number,
+  offsets: Float64Array | undefined,
+  {
+    list,
+    from = 0,
+    to = margins.length / outputs,
+    sign = 1,
+  }: { list?: Int32Array; from?: number; to?: number; sign?: number } = {},
+): Float64Array {
+  for (let t = from; offsets && t < to; t++)
+    for (let at = t * outputs; at < (t + 1) * outputs; at++) margins[at] += sign * offsets[list ? list[t] : t];
+  return margins;
 }

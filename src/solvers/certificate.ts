@@ -32,7 +32,7 @@ export function estimateGap(
 
 /** Balancing a dual point moves its gradient, and so the gap, in proportion to the intercepts' gradient. */
 export function imbalanceGap({ backend: { rows } }: Instance, imbalance: Float64Array, loss: number): number {
-  return rows.intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / rows.loss.smoothness) : 0;
+  return rows.intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / rows.smoothness) : 0;
 }
 
 /** A prox-gradient step x from w, and the squared length of that step in its metric, which is zero at the optimum. */
@@ -41,8 +41,8 @@ export function proxResidual(
   w: Float64Array,
   gradient: Float64Array,
 ): { x: Float64Array; metric: Float64Array; residual: number } {
-  const { outputs, loss } = backend.rows;
-  const curvature = (v: number) => loss.smoothness * backend.columns.spread[Math.floor(v / outputs)];
+  const { outputs, smoothness } = backend.rows;
+  const curvature = (v: number) => smoothness * backend.columns.spread[Math.floor(v / outputs)];
   const metric = w.map((_, v) => curvature(v));
   fitMetric(penalty.regularizer, metric);
   const x = w.map((value, v) => value - gradient[v] / metric[v]);
@@ -106,7 +106,7 @@ export async function boundFrom(
   const value = -conjugate - (await rows.conjugate(derivatives, scale));
   const near = { point: snapshot.point, objective: objectiveAt(instance, snapshot) };
   const bound = safeBound(instance, near, { gradient, centred, scale }, value);
-  return Number.isFinite(bound) ? { bound, derivatives, gradient } : undefined;
+  return Number.isFinite(bound) ? { bound, derivatives, gradient, scale } : undefined;
 }
 
 /** The bound from a snapshot's own derivatives. If `thorough`, all rows take part in balancing them. */

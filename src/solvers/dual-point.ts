@@ -59,7 +59,7 @@ export function moveDualPoint(
     await backend.margins(snapshot.point, list, margins);
     await backend.margins(direction, list, changes);
     for (let at = 0; at < margins.length; at++) margins[at] += boosts[Math.floor(at / outputs)] * changes[at];
-    rows.evaluate(margins, gather(rows.targets, list, outputs, changes), weights, list.length);
+    rows.evaluate(margins, gather(rows.targets, list, outputs, changes), weights, list.length, { list });
     return replaceRows(backend, into, snapshot, list, margins);
   });
 }

@@ -42,6 +42,8 @@ export interface Certificate {
   /** Its value at each margin. It lies in memory that is soon reused, so it must be read at once. */
   readonly derivatives: Float64Array;
   readonly gradient: Float64Array;
+  /** If given, the bound is that of this fraction of the point. */
+  readonly scale?: number;
 }
 
 /** By how much one step of a run that may stop early is to cut the gap. */

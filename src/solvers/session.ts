@@ -27,7 +27,7 @@ export interface Solution extends Start {
  */
 export interface Session {
   /** The weights' gradient at weights of zero and the best intercepts. Its dual norm is λmax. */
-  readonly nullGradient: Float64Array;
+  nullGradient(): Promise<Float64Array>;
   /** What `standardize` multiplied each column by. The penalty sees each weight divided by this. */
   readonly columnScales?: Float64Array;
   /** The last solution itself is the cheapest start. */

@@ -58,7 +58,7 @@ export class SmoothSession implements Session {
     return this.choice.backend;
   }
 
-  get nullGradient(): Float64Array {
+  async nullGradient(): Promise<Float64Array> {
     return centredGradient(this.choice, this.loaded.origin.gradient);
   }
 

@@ -1,7 +1,9 @@
 // The form that states the problem, and its reading as options.
+
 import { plural } from '../../src/messages/wording.js';
 import { PATH_OPTIONS } from '../../src/model/model.js';
 import type { FitOptions } from '../../src/model/options/options.js';
+import { LOSS_TABLE, LOSSES, type LossName, lossOf } from '../../src/problem/losses/index.js';
 import type { Problem, Validation } from '../protocol.js';
 import { byId, setText } from './dom.js';
 import { FieldError, Fields } from './fields.js';
@@ -10,13 +12,16 @@ import type { Opened } from './source-view.js';
 const TERMS: Record<string, { formula: string; strength?: string; hasBounds?: boolean }> = {
   l1: { formula: 'Adds λ ‖w‖₁, which sets weights to zero.', strength: 'Strength λ' },
   l2: { formula: 'Adds λ/2 ‖w‖², which shrinks all weights.', strength: 'Strength λ' },
+  l1L2: { formula: 'Adds λ Σ ‖w_g‖₂, which drops all the features of a column at once.', strength: 'Strength λ' },
   l1Inf: { formula: 'Adds λ Σ ‖wⱼ‖∞, which drops a feature from all outputs at once.', strength: 'Strength λ' },
   l1Ball: { formula: 'Keeps ‖w‖₁ ≤ τ, which sets weights to zero.', strength: 'Radius τ' },
   l1InfBall: { formula: 'Keeps Σ ‖wⱼ‖∞ ≤ τ, which drops a feature from all outputs at once.', strength: 'Radius τ' },
-  simplex: { formula: 'Keeps w ≥ 0, with a fixed sum.', strength: 'Sum' },
+  simplex: { formula: 'Keeps w ≥ 0, with a fixed sum.', strength: 'Sum', hasBounds: true },
   box: { formula: 'Keeps each weight between two bounds.', hasBounds: true },
   none: { formula: 'Minimizes the loss alone.' },
 };
+
+const LOSS_OPTIONS = LOSSES.flatMap((name) => LOSS_TABLE[name].option ?? []);
 
 /** From this many entries on, a first fit searches less finely, so that it ends sooner. */
 const LARGE = 5e6;
@@ -33,6 +38,10 @@ export class ProblemForm {
 
   constructor() {
     const { fields } = this;
+    fields.setChoices('loss', [
+      ['', 'To suit the target'],
+      ...LOSSES.map((name): [string, string] => [name, LOSS_TABLE[name].title]),
+    ]);
     fields.form.addEventListener('change', () => this.#arrange());
     fields.control('target').addEventListener('change', () => {
       this.#opened?.roles?.assign(Number(fields.text('target')), 'target', true);
@@ -48,7 +57,8 @@ export class ProblemForm {
     this.#opened = opened;
     this.#search = SEARCH[preview.entries >= LARGE ? 'large' : preview.rows > preview.width ? 'tall' : 'wide'];
     byId<HTMLFieldSetElement>('problem-fields').disabled = !preview.hasLabels;
-    for (const name of ['loss', 'strength', 'positive', 'l2', 'lower', 'upper']) fields.control(name).value = '';
+    for (const name of ['loss', 'strength', 'positive', 'l2', 'lower', 'upper', ...LOSS_OPTIONS])
+      fields.control(name).value = '';
     fields.control('term').value = 'l1';
     for (const [name, value] of Object.entries(this.#search)) fields.control(name).placeholder = String(value);
     // Full columns tend to be measurements, each in its own unit. Sparse ones tend to be counts, whose rarity matters.
@@ -70,13 +80,15 @@ export class ProblemForm {
       target: roles?.named('target'),
       ignore: roles?.named('ignore'),
       ...Object.fromEntries(['loss', 'positive', 'method', 'backend'].map((name) => [name, fields.text(name)])),
-      ...Object.fromEntries(['l2', 'lower', 'upper', 'tol', 'maxPasses'].map((name) => [name, fields.number(name)])),
+      ...Object.fromEntries(
+        ['l2', 'lower', 'upper', 'tol', 'maxPasses', ...LOSS_OPTIONS].map((name) => [name, fields.number(name)]),
+      ),
       ...Object.fromEntries(['standardize', 'intercept', 'normalizeRows'].map((name) => [name, fields.isOn(name)])),
       classWeight: fields.isOn('classWeight') ? 'balanced' : undefined,
       ...(TERMS[term].strength && { [term]: term === 'simplex' ? (strength ?? 1) : strength }),
     } as FitOptions;
     const open = strength === undefined ? PATH_OPTIONS.find((name) => name === term) : undefined;
-    return { source, weights: roles?.named('weight')[0], options, open };
+    return { source, weights: roles?.named('weight')[0], offsets: roles?.named('offset')[0], options, open };
   }
 
   validation({ open }: Problem): Validation {
@@ -107,7 +119,7 @@ export class ProblemForm {
   /** Offers only what goes with the loss and the term. */
   #arrange(): void {
     const { fields } = this;
-    const loss = fields.text('loss');
+    const loss = fields.text('loss') as LossName | undefined;
     const select = fields.control<HTMLSelectElement>('term');
     for (const option of select.options) option.disabled = loss === 'hinge' && option.value !== 'l2';
     if (loss === 'hinge') select.value = 'l2';
@@ -123,7 +135,9 @@ export class ProblemForm {
     fields.offer('lower', hasBounds);
     fields.offer('upper', hasBounds);
     fields.offer('l2', this.#term !== 'l2');
-    fields.offer('positive', loss !== 'squared' && loss !== 'softmax');
-    fields.offer('classWeight', loss !== 'squared');
+    const target = loss ? lossOf(loss).target : 'binary';
+    fields.offer('positive', target === 'binary');
+    fields.offer('classWeight', target !== 'real');
+    for (const option of LOSS_OPTIONS) fields.offer(option, loss ? LOSS_TABLE[loss].option === option : false);
   }
 }

@@ -1,6 +1,12 @@
 import type { PreviewColumn } from '../protocol.js';
 
-export const ROLE_NAMES = { feature: 'Feature', target: 'Target', weight: 'Row weight', ignore: 'Leave out' };
+export const ROLE_NAMES = {
+  feature: 'Feature',
+  target: 'Target',
+  weight: 'Row weight',
+  offset: 'Offset',
+  ignore: 'Leave out',
+};
 export type Role = keyof typeof ROLE_NAMES;
 
 const TARGET_NAME = /^(target|label|class|y|outcome|response)$/i;
@@ -41,7 +47,7 @@ export class Roles extends EventTarget {
   }
 
   /** `alone` takes the role from any other column that has it. */
-  assign(at: number, role: Role, alone = role === 'weight'): void {
+  assign(at: number, role: Role, alone = role === 'weight' || role === 'offset'): void {
     if (alone) for (const other of this.places(role)) this.#roles[other] = this.#usual(other);
     this.#roles[at] = role;
     this.dispatchEvent(new Event('change'));

@@ -14,6 +14,7 @@ const LABELS: Record<string, string> = {
   ...OPTION_NAMES,
   ignore: 'Leave out',
   weights: 'Row weight',
+  offsets: 'Offset',
   positive: 'Positive class',
   classWeight: 'Balance the classes',
   normalizeRows: 'Scale rows to unit length',

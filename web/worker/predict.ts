@@ -38,7 +38,7 @@ export async function predictOn(input: Jobs['predict']['input'], context: Contex
   const data = await read({ ...source, reading: { indexBase: model.indexBase, ...source.reading } }, context);
   context.stage('Predicting');
   const features = featuresFor(model, data);
-  const scores = scoresOf(model, features.X);
+  const scores = scoresOf(model, features);
   const predictions = predictionsFrom(model, scores, type);
   const result: Predicted = {
     file: new Blob([...csvPieces(model, predictions, type)], { type: 'text/csv' }),

@@ -7,7 +7,7 @@ import type { Problem, Source } from '../protocol.js';
 import type { Context } from './context.js';
 import { EXAMPLES } from './examples.js';
 
-export type Loaded = Data | Awaited<ReturnType<(typeof EXAMPLES)['planted']>>;
+export type Loaded = Data | Awaited<ReturnType<(typeof EXAMPLES)['planted' | 'classes']>>;
 
 let kept: { id: number; data: Loaded } | undefined;
 
@@ -33,7 +33,7 @@ export async function load(source: Source, context: Context): Promise<Loaded> {
   return kept.data;
 }
 
-export async function datasetOf({ source, weights }: Problem, context: Context): Promise<Dataset> {
+export async function datasetOf({ source, weights, offsets }: Problem, context: Context): Promise<Dataset> {
   const data = await load(source, context);
-  return data.kind === 'table' ? { ...data, weights } : data;
+  return data.kind === 'table' ? { ...data, weights, offsets } : data;
 }

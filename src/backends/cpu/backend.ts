@@ -60,11 +60,11 @@ export class CpuBackend implements Backend {
   }
 
   async snapshot(point: Float64Array, { keep, rough }: SnapshotOptions = {}): Promise<ExactSnapshot> {
-    const { loss, shares } = this.rows;
+    const { kernel, shares } = this.rows;
     const derivatives = this.rows.spareDerivatives(keep);
-    if (loss.kernel) {
+    if (kernel) {
       const float32 = rough && takesPanels(this.matrix, this.rows.outputs) ? this.columns : undefined;
-      const { sum, loss: value } = await this.#products.gradient(point, loss.kernel, derivatives, float32);
+      const { sum, loss: value } = await this.#products.gradient(point, kernel, derivatives, float32);
       const errors = float32 && { lossError: FLOAT32_ERROR * value, gradientError: FLOAT32_ERROR * Math.sqrt(value) };
       return { ...exactSnapshot(point, value, sum, derivatives), ...errors };
     }
@@ -172,15 +172,16 @@ export class CpuBackend implements Backend {
       const scope = new Scope(machine.arena);
       return new CpuBackend(scope, await copyColumns(this, scope, part.features), rows, columnsOf(this, part.features));
     }
-    const { loss, outputs, intercept } = rows;
+    const { loss, outputs, intercept, offsets } = rows;
     return machine.scoped(async (scope) => {
       const own =
         'X' in part
-          ? { X: part.X, weights: rows.shares, targets: rows.targets }
+          ? { X: part.X, weights: rows.shares, targets: rows.targets, offsets }
           : {
               X: await copyRows(this, scope, part.list),
               weights: part.weights,
               targets: gather(rows.targets, part.list, outputs),
+              offsets: offsets && gather(offsets, part.list),
             };
       return (await load(machine, { ...own, loss, outputs, intercept }, { keepColumns: true })).host;
     });

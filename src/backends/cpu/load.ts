@@ -151,10 +151,10 @@ function toSpreads(squares: Float64Array, centre: Float64Array): void {
 async function loadRows(machine: Machine, scope: Scope, problem: Problem) {
   const { X, outputs } = problem;
   const rows = await Rows.load(machine, scope, problem);
-  const constants = rows.bestConstants();
+  const derivatives = rows.spareDerivatives();
+  const constants = await rows.bestConstants(derivatives);
   const point = new Float64Array((X.cols + 1) * outputs);
   point.set(constants, X.cols * outputs);
-  const derivatives = rows.spareDerivatives();
   return { rows, point, derivatives, loss: await rows.evaluateConstant(constants, derivatives) };
 }
 

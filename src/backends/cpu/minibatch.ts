@@ -58,7 +58,7 @@ export class MinibatchGradient {
         for (let c = 0; c < outputs; c++) targets[t * outputs + c] = rows.targets[row * outputs + c];
       }
       machine.kernels.margins(matrix.address, address(list), 0, count, outputs, address(point), address(margins));
-      rows.evaluate(margins, targets, weights, count);
+      rows.evaluate(margins, targets, weights, count, { list });
       for (let t = 0; t < count; t++) {
         for (let c = 0; c < outputs; c++) margins[t * outputs + c] -= derivatives[list[t] * outputs + c];
       }

@@ -33,7 +33,7 @@ export class GpuBackend {
     try {
       const { outputs, loss } = host.rows;
       const { sparse } = host.matrix;
-      const queue = new Queue(memory, host.machine.pacer, submitWork, { outputs, sparse, loss: loss.name });
+      const queue = new Queue(memory, host.machine.pacer, submitWork, { outputs, sparse, loss });
       const matrix = sparse ? new SparseMatrix(queue, host) : await new DenseMatrix(queue, host).upload();
       await queue.finish();
       return new GpuBackend(queue, host, matrix, origin);

@@ -106,7 +106,7 @@ export class GpuEpochs {
     const remainder = (total * this.#unit ** 2) / host.rows.count;
     const change = point.map((value, v) => value - anchor.point[v]);
     // The derivatives have changed by at most this, in root mean square.
-    const swing = Math.sqrt(2 * host.rows.loss.smoothness * Math.abs(remainder));
+    const swing = Math.sqrt(2 * host.rows.smoothness * Math.abs(remainder));
     return {
       point,
       loss: Math.max(anchor.loss + dot(anchor.gradient, change) + remainder, 0),

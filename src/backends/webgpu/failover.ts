@@ -17,7 +17,8 @@ export function refusal(cause: DeviceFailure): SvrgError {
  */
 export class Failover implements Backend {
   readonly tiles: Tiles;
-  readonly batches: Batches;
+  /** For the losses that have a kernel on the CPU too, and no offsets. */
+  readonly batches?: Batches;
   readonly machine: Backend['machine'];
   readonly cols: number;
   readonly matrix: Backend['matrix'];
@@ -35,7 +36,7 @@ export class Failover implements Backend {
     private readonly warnings?: string[],
   ) {
     this.tiles = device.tiles;
-    this.batches = { capacity: device.batches.capacity, open: (plan) => this.#openBatch(plan) };
+    if (host.rows.kernel) this.batches = { capacity: device.batches.capacity, open: (plan) => this.#openBatch(plan) };
     this.machine = host.machine;
     this.cols = host.cols;
     this.matrix = host.matrix;

@@ -26,24 +26,36 @@ import denseFold from '../../../shaders/dense-fold.wgsl';
 import densePack from '../../../shaders/dense-pack.wgsl';
 import denseProduct from '../../../shaders/dense-product.wgsl';
 import derive from '../../../shaders/derive.wgsl';
+import corner from '../../../shaders/losses/corner.wgsl';
 import logistic from '../../../shaders/losses/logistic.wgsl';
 import softmax from '../../../shaders/losses/softmax.wgsl';
 import squared from '../../../shaders/losses/squared.wgsl';
 import squaredHinge from '../../../shaders/losses/squared-hinge.wgsl';
+import tweedie from '../../../shaders/losses/tweedie.wgsl';
 import project from '../../../shaders/project.wgsl';
 import sparseAccumulate from '../../../shaders/sparse-accumulate.wgsl';
 import sparseFold from '../../../shaders/sparse-fold.wgsl';
 import sparseProduct from '../../../shaders/sparse-product.wgsl';
 import step from '../../../shaders/step.wgsl';
 import total from '../../../shaders/total.wgsl';
+import type { Loss } from '../../problem/loss.js';
 
-/** By the loss's name. */
-export const LOSS_SHADERS: Partial<Record<string, string>> = {
+const LOSS_SHADERS: Partial<Record<string, string>> = {
   squared,
   logistic,
   'squared-hinge': squaredHinge,
   softmax,
+  tweedie,
+  corner,
 };
+
+/** The loss's functions, with its constants. Undefined if it has no shader. */
+export function shaderOf({ name, shader = { name, constants: {} } }: Loss): string | undefined {
+  const constants = Object.entries(shader.constants).map(
+    ([key, value]) => `const ${key}: f32 = ${value.toExponential()};\n`,
+  );
+  return LOSS_SHADERS[shader.name] && constants.join('') + LOSS_SHADERS[shader.name];
+}
 
 const SOURCES = {
   densePack,
@@ -86,7 +98,7 @@ const COMPUTE_STAGE = 4;
 export interface Variant {
   readonly outputs: number;
   readonly sparse: boolean;
-  readonly loss: string;
+  readonly loss: Loss;
 }
 
 export interface Kernel {
@@ -110,13 +122,16 @@ export class Kernels {
   /** `squared` gives the form of a kernel that computes the Hessian's diagonal rather than the gradient. */
   get(name: KernelName, { outputs, sparse, loss }: Variant, squared: boolean): Promise<Kernel> {
     const isOwn = name === 'derive' || name === 'evaluate';
-    const label = [name, SOURCES[name].includes('OUTPUTS') && outputs, squared, ...(isOwn ? [sparse, loss] : [])].join(
-      ' ',
-    );
+    const label = [
+      name,
+      SOURCES[name].includes('OUTPUTS') && outputs,
+      squared,
+      ...(isOwn ? [sparse, loss.name, ...Object.values(loss.shader?.constants ?? {})] : []),
+    ].join(' ');
     let kernel = this.#compiled.get(label);
     if (!kernel) {
       const constants = `const OUTPUTS = ${outputs}u; const SPARSE = ${sparse}; const SQUARED = ${squared};`;
-      const source = [constants, prelude, SOURCES[name], isOwn ? LOSS_SHADERS[loss] : ''].join('\n');
+      const source = [constants, prelude, SOURCES[name], isOwn ? shaderOf(loss) : ''].join('\n');
       kernel = this.#compile(label, source.replace(/\/\/.*/g, ''));
       this.#compiled.set(label, kernel);
     }

@@ -6,7 +6,7 @@ import type { BackendOptions, Choice } from '../select.js';
 import { GpuBackend } from './backend.js';
 import { adapterName, isSoftware, type Lease, leaseDevice, readbackSeconds } from './device.js';
 import { Failover, refusal } from './failover.js';
-import { LOSS_SHADERS } from './kernels.js';
+import { shaderOf } from './kernels.js';
 import { DeviceFailure } from './memory.js';
 
 /**
@@ -52,7 +52,7 @@ export async function openDevice(
     return { backend: host, reason, warnings };
   };
   const { name } = host.rows.loss;
-  if (!LOSS_SHADERS[name]) return onHost(`the ${name} loss has no WebGPU shader`);
+  if (!shaderOf(host.rows.loss)) return onHost(`the ${name} loss has no WebGPU shader`);
   const lease = options.device ? { device: options.device, release() {} } : await leaseDevice();
   if ('cause' in lease) return onHost(lease.cause, lease.advice);
 

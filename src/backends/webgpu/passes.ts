@@ -43,7 +43,7 @@ export class Passes {
     const tiles = matrix.order.length / TILE;
     this.totals = Math.min(tiles, 1024, queue.memory.limit >> 5);
     this.all = { units: new Int32Array(tiles).map((_, k) => k), scales: new Float64Array(tiles).fill(1), tiled: true };
-    this.#fields = loss.quadratic ? 2 : 2 + 3 * outputs;
+    this.#fields = loss.quadratic ? 2 : 3 + 3 * outputs;
     this.#shelfTiles = Math.max(Math.floor(Math.min(queue.memory.limit, CHUNK_BYTES) / (4 * TILE * this.#fields)), 1);
     queue.reserve('largest', 1);
   }
@@ -163,7 +163,7 @@ export class Passes {
   /** The shares are stored times n, which keeps them near 1. */
   #pack(firstTile: number, tiles: number): Float32Array<ArrayBuffer> {
     const { order, pieceEnds } = this.matrix;
-    const { shares, targets, outputs, count, loss } = this.host.rows;
+    const { shares, targets, outputs, count, loss, offsets } = this.host.rows;
     const out = new Float32Array(tiles * TILE * this.#fields);
     for (let k = 0; k < tiles * TILE; k++) {
       const row = order[firstTile * TILE + k];
@@ -171,6 +171,7 @@ export class Passes {
       out[at + TILE] = pieceEnds?.[firstTile * TILE + k] ?? 0;
       if (row < 0) continue;
       out[at] = shares[row] * count;
+      if (offsets && !loss.quadratic) out[at + (this.#fields - 1) * TILE] = offsets[row];
       for (let c = 0; !loss.quadratic && c < outputs; c++) out[at + (2 + c) * TILE] = targets[row * outputs + c];
     }
     return out;

@@ -1,10 +1,10 @@
-import { couplesOutputs, isRegression } from '../../problem/losses/index.js';
+import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, lossOf } from '../../problem/losses/index.js';
 import type { Settings } from '../../solvers/report.js';
 import { checkAgainst, type OptionTable, usage } from './option-kinds.js';
 import { cvOptions, fitOptions, pathOptions, problemOptions, solverOptions } from './option-table.js';
-import type { ProblemOptions, SolverOptions } from './options.js';
+import type { FitOptions, ProblemOptions, SolverOptions } from './options.js';
 
-type Options = ProblemOptions & SolverOptions;
+type Options = ProblemOptions & SolverOptions & Pick<FitOptions, 'standardErrors'>;
 export type Task = 'fit' | 'path' | 'cv';
 
 let tables: Record<Task, OptionTable> | undefined;
@@ -19,8 +19,8 @@ function tableOf(task: Task): OptionTable {
 }
 
 function hint(name: string): string | undefined {
-  if (name === 'weights') return 'row weights go beside X and y';
-  if (['alpha', 'lambda', 'C', 'penalty'].includes(name)) return 'a penalty is set by `l1`, `l2` or `l1Inf`';
+  if (name === 'weights' || name === 'offsets') return `row ${name} go beside X and y`;
+  if (['alpha', 'lambda', 'C', 'penalty'].includes(name)) return 'a penalty is set by `l1`, `l2`, `l1L2` or `l1Inf`';
   const owner = (['fit', 'path', 'cv'] as const).find((task) => Object.hasOwn(tableOf(task), name));
   return owner && `it belongs to ${owner}()`;
 }
@@ -30,13 +30,30 @@ export function checkOptions(task: Task, options: unknown): void {
   checkAgainst(tableOf(task), options, hint);
 }
 
-/** The terms that each need a prox of their own. Only the first three share one. */
-const TERMS = ['l1', 'lower', 'upper', 'l1Inf', 'l1Ball', 'l1InfBall', 'simplex', 'polyhedron', 'prox'] as const;
+/** The terms that need a prox. The first three share one, and each of the others has its own. */
+const TERMS = [
+  'l1',
+  'lower',
+  'upper',
+  'l1Inf',
+  'l1L2',
+  'l1Ball',
+  'l1InfBall',
+  'simplex',
+  'polyhedron',
+  'prox',
+] as const;
 const SEPARABLE: readonly string[] = ['l1', 'lower', 'upper'];
+/** The separable terms that each of the others can take into its prox. */
+const PARTNERS: Record<string, readonly string[]> = {
+  l1L2: ['l1'],
+  simplex: ['lower', 'upper'],
+  polyhedron: SEPARABLE,
+};
 
 /** A penalty of zero and an infinite bound are as good as absent. */
 export function termsOf(options: ProblemOptions): (typeof TERMS)[number][] {
-  const idle: Record<string, number> = { l1: 0, l1Inf: 0, lower: -Infinity, upper: Infinity };
+  const idle: Record<string, number> = { l1: 0, l1Inf: 0, l1L2: 0, lower: -Infinity, upper: Infinity };
   return TERMS.filter((name) => (options[name] ?? idle[name]) !== idle[name]);
 }
 
@@ -44,23 +61,44 @@ export function isSignConstraint(options: ProblemOptions, term: string): boolean
   return (term === 'lower' || term === 'upper') && options[term] === 0;
 }
 
+function checkLoss(options: Options): void {
+  const { loss, method = 'auto' } = options;
+  for (const name of LOSSES) {
+    const { option } = LOSS_TABLE[name];
+    if (option && options[option] !== undefined && loss !== name) throw usage(`\`${option}\` needs \`loss\` ${name}`);
+  }
+  if (loss && method !== 'auto' && lossOf(loss).smoothness === Infinity)
+    throw usage(
+      `the paper's methods and constants need a bounded curvature, which the ${loss} loss lacks; use \`method\` auto`,
+    );
+}
+
 /** Refuses, by name, the options that cannot go together. It needs no data, so it can run before a file is read. */
 export function checkCombination(options: Options): void {
   const given = (...names: (keyof Options)[]) => names.find((name) => options[name] !== undefined);
   const terms = termsOf(options);
   const alone = terms.find((name) => !SEPARABLE.includes(name));
-  if (alone && terms.length > 1) {
-    const other = terms.find((name) => name !== alone);
-    throw usage(`\`${alone}\` cannot be combined with \`${other}\`; it goes only with \`l2\` and \`linear\``);
+  const partners = PARTNERS[alone ?? ''] ?? [];
+  const other = alone && terms.find((name) => name !== alone && !partners.includes(name));
+  if (other) {
+    const allowed = [...partners, 'l2'].map((name) => `\`${name}\``).join(', ');
+    throw usage(`\`${alone}\` cannot be combined with \`${other}\`; it goes only with ${allowed} and \`linear\``);
   }
+  checkLoss(options);
+  const bias = terms[0] ?? (options.l2 ? 'l2' : given('linear', 'classWeight'));
+  if (options.standardErrors && bias)
+    throw usage(
+      `\`standardErrors\` cannot be combined with \`${bias}\`, which moves the weights from the maximum likelihood, so that the usual intervals and p-values would be wrong`,
+    );
   if (options.loss === 'hinge') {
     if (terms.length > 0)
       throw usage(`the hinge loss takes only \`l2\` and \`linear\`, not \`${terms[0]}\`; squared-hinge takes them all`);
     if (!options.l2) throw usage('the hinge loss needs `l2` above 0, since it is solved through its dual');
   }
-  if (given('groups') && !given('l1Inf', 'l1InfBall')) throw usage('`groups` needs `l1Inf` or `l1InfBall`');
-  if (given('penaltyFactors') && !given('l1', 'l1Inf', 'l1Ball', 'l1InfBall'))
-    throw usage('`penaltyFactors` needs `l1`, `l1Inf`, `l1Ball` or `l1InfBall`; it does not act on `l2`');
+  if (given('groups') && !given('l1L2', 'l1Inf', 'l1InfBall'))
+    throw usage('`groups` needs `l1L2`, `l1Inf` or `l1InfBall`');
+  if (given('penaltyFactors') && !given('l1', 'l1L2', 'l1Inf', 'l1Ball', 'l1InfBall'))
+    throw usage('`penaltyFactors` needs `l1`, `l1L2`, `l1Inf`, `l1Ball` or `l1InfBall`; it does not act on `l2`');
   if (given('proxValue') && !given('prox')) throw usage('`proxValue` needs `prox`');
   const ofClasses = given('positive', 'classWeight');
   const { loss } = options;

@@ -1,11 +1,12 @@
 import { Penalty } from '../../problem/penalty.js';
 import type { Regularizer } from '../../problem/regularizer.js';
+import { groupLasso } from '../../problem/regularizers/group-lasso.js';
 import { l1Ball } from '../../problem/regularizers/l1-ball.js';
 import { l1InfBall } from '../../problem/regularizers/l1-inf-ball.js';
 import { l1InfPenalty } from '../../problem/regularizers/l1-inf-penalty.js';
 import { polyhedron } from '../../problem/regularizers/polyhedron.js';
 import { separable } from '../../problem/regularizers/separable.js';
-import { simplex } from '../../problem/regularizers/simplex.js';
+import { boundedSimplex, simplex } from '../../problem/regularizers/simplex.js';
 import { userProx } from '../../problem/regularizers/user-prox.js';
 import type { FeatureTerms } from './feature-options.js';
 import type { ProblemOptions } from './options.js';
@@ -13,13 +14,18 @@ import type { ProblemOptions } from './options.js';
 function regularizerOf(options: ProblemOptions, terms: FeatureTerms): Regularizer {
   const { variables, lower, upper, factors, groups } = terms;
   const { l1 = 0 } = options;
+  const form = { l1: typeof factors === 'number' ? l1 * factors : factors.map((it) => l1 * it), lower, upper };
   if (options.prox) return userProx(options.prox, options.proxValue);
-  if (options.polyhedron) return polyhedron(options.polyhedron, variables);
-  if (options.simplex !== undefined) return simplex(options.simplex);
+  if (options.polyhedron) return polyhedron(options.polyhedron, variables, form);
+  if (options.simplex !== undefined)
+    return lower === -Infinity && upper === Infinity
+      ? simplex(options.simplex)
+      : boundedSimplex(options.simplex, variables, form);
   if (options.l1Ball !== undefined) return l1Ball(options.l1Ball, factors);
   if (groups && options.l1InfBall !== undefined) return l1InfBall(options.l1InfBall, groups.ids, groups.factors);
   if (groups && options.l1Inf) return l1InfPenalty(options.l1Inf, groups.ids, groups.factors);
-  return separable({ l1: typeof factors === 'number' ? l1 * factors : factors.map((it) => l1 * it), lower, upper });
+  if (groups && options.l1L2) return groupLasso(options.l1L2, l1, groups.ids, groups.factors);
+  return separable(form);
 }
 
 /** The penalty that checked options describe. */

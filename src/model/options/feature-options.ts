@@ -4,7 +4,7 @@ import { LARGEST_VALUE } from '../../data/entries.js';
 import { checkRange, invalid, isList, show, toFloats } from '../../data/input.js';
 import { count, plural } from '../../messages/wording.js';
 import { type PerVariable, valueAt } from '../../problem/regularizer.js';
-import { isFeature } from '../../tables/encoding/encoding.js';
+import { isFeature, widthOf } from '../../tables/encoding/encoding.js';
 import type { Training } from '../training/training.js';
 import { spreadOverFeatures } from './column-lists.js';
 import { usage } from './option-kinds.js';
@@ -17,7 +17,7 @@ export interface FeatureTerms {
   upper: PerVariable;
   factors: PerVariable;
   linear?: Float64Array;
-  /** Present for an l1,∞ term: each variable's group, and each group's factor. */
+  /** Present for a group term: each variable's group, and each group's factor. */
   groups?: { ids: Int32Array; count: number; factors: PerVariable };
 }
 
@@ -78,10 +78,23 @@ function checkBox(lower: PerVariable, upper: PerVariable, { X, targets: { output
   }
 }
 
-function groupsOf(given: ProblemOptions['groups'], factors: PerVariable, training: Training): FeatureTerms['groups'] {
+/** The name of each feature's column. */
+function columnsOf({ origin }: Training): string[] | undefined {
+  return origin.encoding?.columns.filter(isFeature).flatMap((column) => new Array(widthOf(column)).fill(column.name));
+}
+
+function groupsOf(
+  { groups: given, l1L2 }: ProblemOptions,
+  factors: PerVariable,
+  training: Training,
+): FeatureTerms['groups'] {
   const { X, targets } = training;
   const { outputs } = targets;
-  const names = given && perFeature(given, 'groups', training, (feature) => `\0${feature}`);
+  const names = given
+    ? perFeature(given, 'groups', training, (feature) => `\0${feature}`)
+    : l1L2
+      ? columnsOf(training)
+      : undefined;
   const places = new Map<number | string, number>();
   const ids = new Int32Array(X.cols * outputs);
   const shared: number[] = [];
@@ -112,7 +125,7 @@ export function featureTerms(options: ProblemOptions, training: Training): Featu
   checkBox(lower, upper, training);
   const factors = options.penaltyFactors ? numbers(options.penaltyFactors, 'penaltyFactors', training, 1, 0) : 1;
   const linear = options.linear && numbers(options.linear, 'linear', training, 0);
-  const isGrouped = options.l1Inf !== undefined || options.l1InfBall !== undefined;
-  const groups = isGrouped ? groupsOf(options.groups, factors, training) : undefined;
+  const isGrouped = [options.l1L2, options.l1Inf, options.l1InfBall].some((size) => size !== undefined);
+  const groups = isGrouped ? groupsOf(options, factors, training) : undefined;
   return { variables: training.X.cols * training.targets.outputs, lower, upper, factors, linear, groups };
 }

@@ -33,6 +33,17 @@ export function problemOptions(): Table<ProblemOptions> {
   const perFeature = 'an array with a value for each feature';
   return {
     loss: [choice(LOSSES), 'name', `${LOSSES.join(', ')}; inferred from the target by default`],
+    power: [
+      number('a number above 1 and below 2', (value) => value > 1 && value < 2),
+      'p',
+      'of the tweedie loss (default: 1.5)',
+    ],
+    delta: [
+      number('a finite number above 0', (value) => value > 0 && value <= LARGEST_VALUE),
+      'δ',
+      'where the huber loss turns linear (default: 1)',
+    ],
+    quantile: [fraction(), 'τ', 'the one that the quantile loss predicts (default: 0.5)'],
     positive: [oneOrMore('labels', ['string', 'number', 'boolean']), 'labels', 'the labels of the positive class'],
     target: [columns, 'columns', 'the columns of a table to predict, by name or position'],
     ignore: [columns, 'columns', 'the columns of a table to leave out'],
@@ -48,9 +59,10 @@ export function problemOptions(): Table<ProblemOptions> {
     l1: [size, 'λ', 'add λ ‖w‖₁'],
     l2: [size, 'λ', 'add λ/2 ‖w‖²'],
     l1Inf: [size, 'λ', 'add λ Σ ‖w_g‖∞ over the groups'],
+    l1L2: [size, 'λ', 'add λ Σ ‖w_g‖₂ over the groups: the group lasso'],
     linear: [list(perFeature, 'numbers-file'), 'file', 'add q·w, with one value of q a line'],
     groups: [list(perFeature, 'ids-file'), 'file', "each feature's group, one a line"],
-    penaltyFactors: [list(perFeature, 'weights-file'), 'file', "each feature's factor in an l1 or l1,∞ term"],
+    penaltyFactors: [list(perFeature, 'weights-file'), 'file', "each feature's factor in an l1 or group term"],
     l1Ball: [size, 'τ', 'keep ‖w‖₁ ≤ τ'],
     l1InfBall: [size, 'τ', 'keep Σ ‖w_g‖∞ ≤ τ'],
     lower: [bound, 'x|file', 'a lower bound for all weights, or one a feature'],
@@ -85,14 +97,22 @@ export function solverOptions(): Table<SolverOptions> {
 }
 
 export function fitOptions(): Table<FitOptions, ProblemOptions & SolverOptions> {
-  return { warmStart: [{ wanted: 'a model', allows: isRecord }], onProgress: [callback()] };
+  return {
+    warmStart: [{ wanted: 'a model', allows: isRecord }],
+    standardErrors: [
+      choice(['classical', 'robust']),
+      'kind',
+      'add standard errors, intervals and p-values: classical or robust',
+    ],
+    onProgress: [callback()],
+  };
 }
 
 const ratio = () => number('a number from 0 to 1', (value) => value >= 0 && value <= 1);
 
 export function pathOptions(): Table<PathOptions, ProblemOptions & SolverOptions> {
   return {
-    over: [choice(PATH_OPTIONS), 'name', 'what varies: l1, l2, l1-inf, l1-ball, l1-inf-ball'],
+    over: [choice(PATH_OPTIONS), 'name', 'what varies: l1, l2, l1-inf, l1-l2, l1-ball, l1-inf-ball'],
     l1Ratio: [ratio(), 'r', 'vary both penalties: l1 is r times the value, and l2 the rest'],
     points: [whole(2, 10_000), 'n', 'how many values (default: 100 for path, 50 for cv)'],
     minRatio: [fraction(), 'r', 'the last penalty as a fraction of the first'],
@@ -127,7 +147,7 @@ export function cvOptions(): Table<CvOptions, Omit<PathOptions, 'l1Ratio'>> {
     foldIds: [keys, 'file|column', "each row's fold"],
     foldGroups: [keys, 'file|column', "each row's group, such as a customer, which is kept in one fold"],
     timeOrder: [keys, 'file|column', "each row's time; a fold trains only on the past"],
-    metric: [choice(CV_METRICS), 'name', 'what to compare: log-loss, accuracy, auc, rmse'],
+    metric: [choice(CV_METRICS), 'name', 'what to compare: log-loss, accuracy, auc, rmse, deviance, pinball'],
     select: [choice(['best', '1se']), 'rule', 'refit at the best value, or by the 1se rule (default: best)'],
   };
 }

@@ -2,7 +2,7 @@
 
 import type { Numbers } from '../../data/input.js';
 import type { Label } from '../../data/labels.js';
-import type { LossName } from '../../problem/losses/index.js';
+import type { LossName, LossOptions } from '../../problem/losses/index.js';
 import type { Prox } from '../../problem/regularizers/user-prox.js';
 import type { Method, Progress } from '../../solvers/report.js';
 import type { ColumnList } from '../../tables/names.js';
@@ -13,7 +13,7 @@ import type { CrossValidation, Model, PathOption } from '../model.js';
 export type Bound = number | null | ArrayLike<number | null>;
 
 /** What is minimized. docs/problems.md gives the exact objective. */
-export interface ProblemOptions extends ColumnHints {
+export interface ProblemOptions extends ColumnHints, LossOptions {
   /** By default it is inferred from the target, and a note of the model says so. */
   loss?: LossName;
   /** The labels of the positive class. By default the greater of two. */
@@ -35,11 +35,13 @@ export interface ProblemOptions extends ColumnHints {
   l2?: number;
   /** l1Inf · Σ ‖w_g‖∞ over the groups */
   l1Inf?: number;
+  /** l1L2 · Σ ‖w_g‖₂ over the groups: the group lasso. It may go with `l1`. */
+  l1L2?: number;
   /** The q of the term q·w, one value a feature. */
   linear?: Numbers;
-  /** A group id for each feature. By default each feature's weights across the outputs form a group. */
+  /** A group id for each feature. By default each feature's weights across the outputs form a group, or under `l1L2` a table column's. */
   groups?: ArrayLike<number | string>;
-  /** Multiplies each feature's part in `l1`, `l1Inf`, `l1Ball` or `l1InfBall`. Zero leaves the feature free. */
+  /** Multiplies each feature's part in `l1`, `l1Inf`, `l1L2`, `l1Ball` or `l1InfBall`. Zero leaves the feature free. */
   penaltyFactors?: Numbers;
   /** ‖w‖₁ ≤ l1Ball */
   l1Ball?: number;
@@ -85,6 +87,8 @@ export interface SolverOptions {
 export interface FitOptions extends ProblemOptions, SolverOptions {
   /** A model with the same features and outputs to start from. */
   warmStart?: Model;
+  /** Adds `model.inference`, for a fit with no penalty and no constraint. `robust` does not trust the loss's variance. */
+  standardErrors?: 'classical' | 'robust';
   onProgress?: (progress: Progress) => void;
 }
 
@@ -125,14 +129,14 @@ export interface CvOptions extends PathOptions {
   foldGroups?: RowKeys;
   /** Numbers or dates. Each fold is then trained only on rows earlier than those it holds out. */
   timeOrder?: RowKeys;
-  /** What is compared on held-out rows. By default `rmse`, `logLoss`, or `accuracy` for the two hinges. */
+  /** What is compared on held-out rows. By default the loss's own `deviance` or `pinball`, else `rmse`, `logLoss`, or `accuracy` for the two hinges. */
   metric?: CrossValidation['metric'];
   /** The value to refit at: the `best`, by default, or the most constrained within one standard error of it. */
   select?: 'best' | '1se';
 }
 
 export interface PredictOptions {
-  /** `label` is the default. For a regression, labels and scores are both the predicted values. */
+  /** `label` is the default. A regression's labels are its predicted values, and its scores are those before any link. */
   type?: 'label' | 'probability' | 'score';
   /** Hears of imputed cells, unseen categories and unknown features. */
   onNote?: (note: string) => void;

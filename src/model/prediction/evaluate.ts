@@ -13,6 +13,7 @@ import { takeTableRows } from '../../tables/take-rows.js';
 import { checkModel } from '../check-model.js';
 import type { Metrics, Model } from '../model.js';
 import { type Dataset, isTableData } from '../training/dataset.js';
+import { checkDomain } from '../training/domain.js';
 import { measure, type Outcomes } from './metrics.js';
 import { featuresFor, type NewData } from './new-data.js';
 import { headOf, isMulticlass } from './outputs.js';
@@ -99,16 +100,21 @@ export function judge(model: Model, features: NewData, scores: Float64Array): Ev
   const notes = rows < features.X.rows ? [`not measured: ${plural(features.X.rows - rows, 'row')} with no target`] : [];
   const targets = model.classes ? classTargets(model, model.classes, y, notes) : y.values;
   if (!isNumeric(targets)) throw invalid(`the model predicts numbers, but the target has ${show(targets[0])}`);
+  checkDomain(
+    model.loss,
+    { outputs: head.outputs, values: targets },
+    (row) => `row ${row} of those with a target, counted from 0,`,
+  );
   return { rows, ...measure(head, { margins, targets, weights }), notes };
 }
 
-/** Accuracy, AUC and log loss for a classifier, or RMSE and R² for a regression, on data that has the target. */
+/** Accuracy, AUC and log loss for a classifier, or RMSE, R² and any measure of the loss's own for a regression, on data that has the target. */
 export function evaluate(model: Model, data: Dataset): Evaluation {
   checkModel(model);
   if (!isRecord(data) && !areRecords(data))
     throw invalid(`the data must be { X, y }, an array of records or the result of reading a file, not ${show(data)}`);
   const features = featuresFor(model, data);
-  const evaluation = judge(model, features, scoresOf(model, features.X));
+  const evaluation = judge(model, features, scoresOf(model, features));
   if (evaluation) return { ...evaluation, notes: [...features.notes, ...evaluation.notes] };
   const target = isTableData(features.data) && model.targetNames ? `values of ${quoteAll(model.targetNames)}` : 'y';
   throw invalid(`the data has no ${target} to compare the predictions with`);

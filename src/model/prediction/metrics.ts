@@ -2,6 +2,7 @@
 // targets of zero: it counts as wrong, and the other measures leave it out.
 
 import { range } from '../../linalg/vector.js';
+import { lossOf } from '../../problem/losses/index.js';
 import type { Metrics } from '../model.js';
 import {
   type Head,
@@ -57,16 +58,22 @@ export function fromErrors(errors: Float64Array, variances: Float64Array): Metri
   });
 }
 
-function regression({ outputs }: Head, outcomes: Outcomes): Metrics {
+function regression({ loss: name, options, outputs }: Head, outcomes: Outcomes): Metrics {
   const { margins, targets, weights } = outcomes;
+  const loss = lossOf(name, options);
+  const predicted = loss.mean ? margins.map(loss.mean) : margins;
   const errors = new Float64Array(outputs).map((_, c) =>
     meanOver(
       margins.length / outputs,
       weights,
-      (row) => (margins[row * outputs + c] - targets[row * outputs + c]) ** 2,
+      (row) => (predicted[row * outputs + c] - targets[row * outputs + c]) ** 2,
     ),
   );
-  return fromErrors(errors, variancesOf(outputs, outcomes));
+  const metrics = fromErrors(errors, variancesOf(outputs, outcomes));
+  if (!loss.metric) return metrics;
+  const z = margins.slice();
+  const mean = meanOver(z.length / outputs, weights, (row) => loss.evaluate(z, targets, row * outputs, outputs));
+  return { [loss.metric.name]: (loss.metric.factor * mean) / outputs, ...metrics };
 }
 
 /** The chance that a positive row scores above a negative one, with a tie as half. `sign` is 0 for neither. */

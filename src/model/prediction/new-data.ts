@@ -3,15 +3,17 @@
 import { checkMatrix, invalid, isRecord, isTensor } from '../../data/input.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
 import { finish } from '../../data/work.js';
-import { count, plural } from '../../messages/wording.js';
+import { range } from '../../linalg/vector.js';
+import { count, plural, quote } from '../../messages/wording.js';
 import { applyEncoding } from '../../tables/encoding/apply.js';
 import { type Encoding, isFeature } from '../../tables/encoding/encoding.js';
-import { foldName } from '../../tables/names.js';
+import { foldName, nameFinder } from '../../tables/names.js';
 import { TEXT } from '../../tables/records.js';
 import { lastLabel, namesOf, placeOf, type Table } from '../../tables/table.js';
 import { ValueColumn } from '../../tables/value-column.js';
 import type { Model } from '../model.js';
 import { type ArrayData, isTableData, type Tabular, tabulate } from '../training/dataset.js';
+import { listedOffsets, namesColumn, offsetsIn } from '../training/offsets.js';
 
 export interface NewData {
   X: Matrix;
@@ -19,6 +21,7 @@ export interface NewData {
   data: Tabular | ArrayData;
   /** The places of a table's target columns, if it has them. */
   targets?: number[];
+  offsets?: Float64Array;
   notes: string[];
 }
 
@@ -53,7 +56,25 @@ function isSingle(data: unknown): boolean {
   );
 }
 
+/** Those that are given, or else those in the column that the model was fitted with. */
+function offsetsFor({ offsets: fitted }: Model, { X, data }: NewData): Float64Array | undefined {
+  const table = isTableData(data) ? data.table : undefined;
+  const hasColumn = table && typeof fitted === 'string' && nameFinder(namesOf(table))(fitted).length > 0;
+  const given = data.offsets ?? (hasColumn ? fitted : undefined);
+  if (given !== undefined)
+    return table && namesColumn(given) ? offsetsIn(table, given, range(X.rows))[1] : listedOffsets(given, X.rows);
+  if (fitted === undefined || X.rows === 0) return undefined;
+  const lack = fitted === true ? 'none' : `no column ${quote(fitted)}`;
+  throw invalid(`the model was fitted with offsets, but the data has ${lack}; give \`offsets\`, which may be zeros`);
+}
+
 export function featuresFor(model: Model, given: unknown): NewData {
+  const found = matched(model, given);
+  found.offsets = offsetsFor(model, found);
+  return found;
+}
+
+function matched(model: Model, given: unknown): NewData {
   const { features, encoding } = model;
   const found = finish(tabulate(encoding && isSingle(given) ? [given] : given));
   if (isTableData(found)) {

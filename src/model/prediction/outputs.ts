@@ -1,7 +1,7 @@
 // What a row's margins mean: its class, and the probability of each class.
 
 import type { Label } from '../../data/labels.js';
-import { couplesOutputs, type LossName } from '../../problem/losses/index.js';
+import { couplesOutputs, type LossName, type LossOptions } from '../../problem/losses/index.js';
 import type { Model } from '../model.js';
 
 /** What a model predicts. */
@@ -9,9 +9,15 @@ export interface Head {
   loss: LossName;
   outputs: number;
   classes?: Label[];
+  options?: LossOptions;
 }
 
-export const headOf = ({ loss, classes, weights }: Model): Head => ({ loss, classes, outputs: weights.length });
+export const headOf = ({ loss, classes, weights, options }: Model): Head => ({
+  loss,
+  classes,
+  options,
+  outputs: weights.length,
+});
 
 /** Whether the outputs stand for rival classes, rather than each for a target of its own. */
 export function isMulticlass({ loss, classes }: Head): boolean {

@@ -1,4 +1,6 @@
+import { invalid } from '../../data/input.js';
 import type { Label } from '../../data/labels.js';
+import { lossOf } from '../../problem/losses/index.js';
 import { checkModelOnce } from '../check-model.js';
 import type { Model } from '../model.js';
 import { callback, checkAgainst, choice, type OptionSpec, usage } from '../options/option-kinds.js';
@@ -33,11 +35,25 @@ export function checkType({ loss }: Model, type: PredictOptions['type']): void {
     throw usage(`the ${loss} loss gives no probabilities; set \`type\` score, or fit with the logistic loss`);
 }
 
+function valuesAt({ loss, weights }: Model, margins: Float64Array): Float64Array {
+  const { mean } = lossOf(loss);
+  const values = mean ? margins.map(mean) : margins;
+  const at = values.indexOf(Infinity);
+  if (at < 0) return values;
+  throw invalid(
+    `the prediction for row ${Math.floor(at / weights.length)}, counted from 0, overflows: its score is ${margins[at]}`,
+  );
+}
+
 export function predictionsFrom(model: Model, margins: Float64Array, type: PredictOptions['type']): Predictions {
   const head = headOf(model);
   const { outputs, classes } = head;
   const rows = margins.length / outputs;
-  if (type === 'score' || !classes) return byRow(rows, outputs, (at) => margins[at]);
+  if (type === 'score') return byRow(rows, outputs, (at) => margins[at]);
+  if (!classes) {
+    const values = valuesAt(model, margins);
+    return byRow(rows, outputs, (at) => values[at]);
+  }
   if (isMulticlass(head)) {
     if (type !== 'probability') return byRow(rows, 1, (row) => classes[winner(margins, row, outputs)]);
     const logs = logProbabilities(head, margins);
@@ -49,7 +65,7 @@ export function predictionsFrom(model: Model, margins: Float64Array, type: Predi
 }
 
 /**
- * Each row's label or value, its scores x·w + b, or its probabilities in the order of `model.classes`.
+ * Each row's label or value, its scores x·w + b + offset, or its probabilities in the order of `model.classes`.
  * A table's columns are matched by name.
  */
 export function predict(model: Model, data: Predictable, options: PredictOptions & { type: 'probability' }): number[][];
@@ -63,7 +79,7 @@ export function predict(model: Model, data: Predictable, options: PredictOptions
   if (options !== NO_OPTIONS) checkAgainst(predictOptions(), options);
   checkModelOnce(model);
   checkType(model, options.type);
-  const { X, notes } = featuresFor(model, data);
-  for (const note of notes) options.onNote?.(note);
-  return predictionsFrom(model, scoresOf(model, X), options.type);
+  const features = featuresFor(model, data);
+  for (const note of features.notes) options.onNote?.(note);
+  return predictionsFrom(model, scoresOf(model, features), options.type);
 }

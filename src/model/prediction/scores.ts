@@ -1,8 +1,10 @@
 // The margins x·w + b of a model on rows of data.
+
 import { checkEntries, sortIndices } from '../../data/entries.js';
 import { invalid } from '../../data/input.js';
 import { type CsrMatrix, type DenseMatrix, forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
 import { euclideanLength } from '../../data/scaling.js';
+import { addOffsets } from '../../problem/problem.js';
 import type { Model, SparseVector } from '../model.js';
 
 /** A model's first `features` features and its intercepts, laid out as a solver's point. */
@@ -84,8 +86,8 @@ function lookedUpProducts(X: Matrix, { weights }: Model, out: Float64Array): voi
   }
 }
 
-/** x·w + b, for each row and output. The features of a sparse X that the model lacks have no weight. */
-export function scoresOf(model: Model, X: Matrix): Float64Array {
+/** x·w + b + offset, for each row and output. The features of a sparse X that the model lacks have no weight. */
+export function scoresOf(model: Model, { X, offsets }: { X: Matrix; offsets?: Float64Array }): Float64Array {
   const { intercepts } = model;
   const outputs = intercepts.length;
   const features = Math.min(model.features, X.cols);
@@ -93,7 +95,8 @@ export function scoresOf(model: Model, X: Matrix): Float64Array {
   if (X.rows === 1 || 8 * X.values.length < features) lookedUpProducts(X, model, margins);
   else if (isSparse(X)) sparseProducts(X, pointOf(model, features), outputs, margins);
   else denseProducts(X, pointOf(model, features), outputs, margins);
-  return finishMargins(X, margins, intercepts, model.options.normalizeRows ? rowLengths(X) : undefined);
+  finishMargins(X, margins, intercepts, model.options.normalizeRows ? rowLengths(X) : undefined);
+  return addOffsets(margins, outputs, offsets);
 }
 
 export function marginsAt(X: Matrix, point: Float64Array, outputs: number, lengths?: Float64Array): Float64Array {

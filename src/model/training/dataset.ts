@@ -16,6 +16,8 @@ export interface ArrayData {
   y?: TargetInput;
   /** One a row, none negative. Records may name the field that holds them. */
   weights?: Numbers | string;
+  /** One a row, added to its margin: for counts, the log of the exposure. Records may name the field that holds them. */
+  offsets?: Numbers | string;
   featureNames?: readonly string[];
   /** These three come from a reader. */
   format?: string;
@@ -28,6 +30,7 @@ export interface TableDataset {
   table: Table;
   /** One a row, or the name or position of the column that holds them. */
   weights?: Numbers | string | number;
+  offsets?: Numbers | string | number;
   notes?: readonly string[];
 }
 

@@ -1,4 +1,5 @@
 // Training data from a table: which rows and columns take part, and what becomes of them.
+
 import { checkRowCount, checkWeights, invalid, isList } from '../../data/input.js';
 import type { Work } from '../../data/work.js';
 import { gather, range } from '../../linalg/vector.js';
@@ -6,7 +7,7 @@ import { plural, quote, quoteAll } from '../../messages/wording.js';
 import { isRegression } from '../../problem/losses/index.js';
 import { featureNames } from '../../tables/encoding/feature-names.js';
 import { learnEncoding } from '../../tables/encoding/learn.js';
-import { assignRoles, type Roles } from '../../tables/encoding/roles.js';
+import { assignRoles, type RoleOptions, type Roles } from '../../tables/encoding/roles.js';
 import { targetOf, weightsOf } from '../../tables/encoding/targets.js';
 import { lastLabel, placeOf, type Table } from '../../tables/table.js';
 import { takeTableRows } from '../../tables/take-rows.js';
@@ -14,6 +15,7 @@ import { needsLiteralColumns } from '../options/column-lists.js';
 import { usage } from '../options/option-kinds.js';
 import type { ProblemOptions } from '../options/options.js';
 import type { Tabular } from './dataset.js';
+import { listedOffsets, namesColumn, offsetsIn } from './offsets.js';
 import type { Unlabelled } from './training.js';
 
 function* withoutFooter(table: Table, notes: string[]): Work<Table> {
@@ -37,15 +39,23 @@ function* targetsOf(table: Table, roles: Roles, y: unknown, { loss, positive }: 
   return target;
 }
 
-export function* fromTable(data: Tabular, options: ProblemOptions): Work<Unlabelled> {
+/** `whole` is the table without any footer, for which a list may or may not have a value. */
+function offsetsOf({ offsets: given, table }: Tabular, whole: Table, rows: Int32Array): [string?, Float64Array?] {
+  if (given === undefined) return [];
+  if (namesColumn(given)) return offsetsIn(whole, given, rows);
+  return [undefined, gather(listedOffsets(given, given?.length === whole.rows ? whole.rows : table.rows), rows)];
+}
+
+export function* fromTable(data: Tabular, options: ProblemOptions & Pick<RoleOptions, 'aside'>): Work<Unlabelled> {
   const { weights: given } = data;
   if (data.table.rows === 0) throw invalid('the data has no rows');
   const y = options.target === undefined || data.table.typed ? data.y : undefined;
   if (y !== undefined && options.target !== undefined) throw usage('`target` and y both say what to predict; give one');
   const notes: string[] = [];
   const whole = yield* withoutFooter(data.table, notes);
-  const column = typeof given === 'string' || typeof given === 'number' ? given : undefined;
-  const roles = assignRoles(whole, { ...options, weights: column }, y !== undefined);
+  const column = namesColumn(given) ? given : undefined;
+  const aside = { ...options.aside, ...(namesColumn(data.offsets) && { offsets: data.offsets }) };
+  const roles = assignRoles(whole, { ...options, aside, weights: column }, y !== undefined);
   const target = yield* targetsOf(whole, roles, y, options, notes);
   const { rows } = target;
   if (isList(given))
@@ -55,6 +65,7 @@ export function* fromTable(data: Tabular, options: ProblemOptions): Work<Unlabel
       ? given && gather(checkWeights(given, isList(given) ? given.length : 0), rows)
       : weightsOf(whole, roles.weights, rows);
   const weights = listed === undefined ? undefined : checkWeights(listed, rows.length);
+  const [offsetColumn, offsets] = offsetsOf(data, whole, rows);
   const table = yield* takeTableRows(whole, rows);
   const literal = needsLiteralColumns(table, roles, options);
   if (literal)
@@ -66,7 +77,9 @@ export function* fromTable(data: Tabular, options: ProblemOptions): Work<Unlabel
     y: target.y,
     written: target.written,
     weights,
+    offsets,
     origin: {
+      ...(offsets && { offsets: offsetColumn ?? true }),
       ...(target.names && { targetNames: target.names }),
       featureNames: featureNames(encoding),
       encoding,

@@ -66,7 +66,8 @@ export class OutputByOutput implements Solver {
     const { X, outputs } = this.problem;
     const gradient = new Float64Array(X.cols * outputs);
     for (let c = 0; c < outputs; c++) {
-      await this.#withOutput(c, async ({ nullGradient }) => {
+      await this.#withOutput(c, async (session) => {
+        const nullGradient = await session.nullGradient();
         for (let j = 0; j < X.cols; j++) gradient[j * outputs + c] = nullGradient[j];
       });
     }
@@ -92,7 +93,7 @@ export class OutputByOutput implements Solver {
         reports.push(solution.report);
       } catch (error) {
         if (c === 0 || !this.signal?.aborted || error !== this.signal.reason) throw error;
-        reports.push(this.#unstarted(reports[0], penalty));
+        reports.push(this.#unstarted(c, reports[0], penalty));
       }
     }
     this.#last = { point, supportVectors: vectors[0] && vectors.map((it) => it ?? { indices: [], values: [] }) };
@@ -116,8 +117,17 @@ export class OutputByOutput implements Solver {
   }
 
   /** Of an output that an abort left at zero. No loss is negative, so only a linear term can take more than that off. */
-  #unstarted(like: Report, { linear }: Penalty): Report {
-    const objective = this.problem.loss.evaluate(Float64Array.of(0), Float64Array.of(1), 0, 1);
+  #unstarted(output: number, like: Report, { linear }: Penalty): Report {
+    const { loss, outputs, targets, weights, offsets } = this.problem;
+    let [total, sum] = [0, 0];
+    const [y, z] = [outputOf(targets, output, outputs), offsets?.slice() ?? Float64Array.of(0)];
+    // Without offsets every row has the same loss.
+    for (let i = 0; i < z.length; i++) {
+      const weight = offsets && weights ? weights[i] : 1;
+      total += weight;
+      sum += weight * loss.evaluate(z, y, i, 1);
+    }
+    const objective = sum / total;
     const work = { passes: 0, seconds: 0, epochs: 0, newtonSteps: 0, trace: like.trace && [] };
     return { ...like, ...work, converged: false, stoppedBy: 'aborted', objective, gap: linear ? null : objective };
   }

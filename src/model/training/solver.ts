@@ -1,7 +1,8 @@
 import type { Job } from '../../backends/select.js';
-import { smoothLoss } from '../../problem/losses/index.js';
+import { lossOf } from '../../problem/losses/index.js';
 import type { Penalty } from '../../problem/penalty.js';
-import type { Problem } from '../../problem/problem.js';
+import { addOffsets, type Problem } from '../../problem/problem.js';
+import { isSharp, openCorner } from '../../solvers/corner/session.js';
 import { WIDE_OUTPUTS } from '../../solvers/device/newton.js';
 import { suitsPathwise } from '../../solvers/path/routes.js';
 import { PathWalker } from '../../solvers/path/walker.js';
@@ -45,12 +46,16 @@ function rareFeatures({ columns }: Encoding, features: number): Uint8Array {
   return marks;
 }
 
-export function problemOf({ X, loss, targets, weights, origin }: Training, options: ProblemOptions): Problem {
+export function problemOf({ X, loss, targets, weights, offsets, origin }: Training, options: ProblemOptions): Problem {
+  const { outputs, values } = targets;
+  const own = lossOf(loss, options);
   return {
     X,
-    loss: smoothLoss(loss),
-    outputs: targets.outputs,
-    targets: targets.values,
+    loss: own,
+    outputs,
+    targets: offsets && own.ofResidual ? addOffsets(values.slice(), outputs, offsets, { sign: -1 }) : values,
+    // Rival classes gain nothing on each other from the same offset.
+    offsets: own.ofResidual || own.target === 'multiclass' ? undefined : offsets,
     weights: options.classWeight ? balance(loss, targets, weights) : weights,
     intercept: options.intercept ?? true,
     normalizeRows: options.normalizeRows,
@@ -68,7 +73,7 @@ export function splitsOutputs(training: Training, options: ProblemOptions & Solv
   const { X, loss, targets } = training;
   const terms = termsOf(options);
   const isUntied = terms.every((term) => term === 'l1' || isSignConstraint(options, term));
-  if (targets.outputs === 1 || smoothLoss(loss).target !== 'binary' || !isUntied) return false;
+  if (targets.outputs === 1 || lossOf(loss).target !== 'binary' || !isUntied) return false;
   if (loss === 'hinge') return !takesOutputs(X, placeOf(options));
   const shape = { rows: X.rows, cols: X.cols, entries: X.values.length, outputs: targets.outputs };
   const isAuto = (options.method ?? 'auto') === 'auto';
@@ -82,7 +87,7 @@ export type Fits = Pick<Job, 'warm' | 'returned'>;
 
 /** What `auto` is told, where a device could take the fits as batches. The CPU reduces least squares to one Gram matrix. */
 export function jobOf(
-  { loss, targets }: Training,
+  { loss, targets, offsets }: Training,
   options: ProblemOptions & SolverOptions,
   fits: Fits,
 ): Job | undefined {
@@ -92,15 +97,20 @@ export function jobOf(
     terms.every((term) => ['l1', 'lower', 'upper'].includes(term)) && (isSparse || options.l2) && !options.linear;
   const isWide = targets.outputs >= WIDE_OUTPUTS || fits.returned < fits.warm;
   const isAuto = (options.method ?? 'auto') === 'auto';
-  return isNet && isWide && isAuto && loss !== 'hinge' && !smoothLoss(loss).quadratic
+  return isNet && isWide && isAuto && loss !== 'hinge' && !offsets && lossOf(loss).kernel && !lossOf(loss).quadratic
     ? { cold: 1, ...fits, isSparse }
     : undefined;
 }
 
 async function openSolver(training: Training, options: ProblemOptions & SolverOptions, fits: Fits): Promise<Solver> {
   const where = { ...placeOf(options), job: jobOf(training, options, fits) };
+  const isAuto = (options.method ?? 'auto') === 'auto';
   const open = (problem: Problem) =>
-    training.loss === 'hinge' ? openSvm(problem, where) : SmoothSession.open(problem, where);
+    training.loss === 'hinge'
+      ? openSvm(problem, where)
+      : isAuto && isSharp(problem)
+        ? openCorner(problem, where)
+        : SmoothSession.open(problem, where);
   const problem = problemOf(training, options);
   if (splitsOutputs(training, options, fits.warm > 0)) return new OutputByOutput(problem, open, options.signal);
   return asSolver(await open(problem));
@@ -110,7 +120,7 @@ function asSolver(session: Session): Solver {
   let last: Solution | undefined;
   let walker: PathWalker | undefined;
   return {
-    nullGradient: async () => session.nullGradient,
+    nullGradient: () => session.nullGradient(),
     columnScales: session.columnScales,
     async solve(penalty, settings, from) {
       last = await session.solve(

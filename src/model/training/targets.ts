@@ -32,7 +32,7 @@ export function encodeTargets(y: Labels, request: TargetRequest): Targets {
   const { loss, weights, positive, notes } = request;
   if (isRegression(loss)) {
     if (isNumeric(y.values)) return { outputs: y.columns, values: y.values };
-    throw invalid(`the squared loss needs numbers, but the target has ${show(y.values[0])}`);
+    throw invalid(`the ${loss} loss needs numbers, but the target has ${show(y.values[0])}`);
   }
   if (!couplesOutputs(loss) && positive === undefined && !weights && isNumeric(y.values) && areSigns(y.values))
     return { outputs: y.columns, values: y.values, classes: [-1, 1] };

@@ -12,14 +12,16 @@ import { squared } from '../../problem/losses/squared.js';
 import type { LearntTable } from '../../tables/encoding/learn.js';
 import type { RoleOptions, Roles } from '../../tables/encoding/roles.js';
 import type { TableTarget } from '../../tables/encoding/targets.js';
-import type { Table } from '../../tables/table.js';
+import { placeOf, type Table } from '../../tables/table.js';
 import { abortable } from '../abort.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
-import type { ProblemOptions, SolverOptions } from '../options/options.js';
+import type { FitOptions, ProblemOptions, SolverOptions } from '../options/options.js';
 import { type ArrayData, type Dataset, isTableData, tabulate } from './dataset.js';
+import { checkDomain, checkReachable } from './domain.js';
 import { fromTable } from './from-table.js';
 import { inferLoss } from './infer-loss.js';
+import { listedOffsets } from './offsets.js';
 import { encodeTargets, type Targets } from './targets.js';
 
 export interface Training {
@@ -31,8 +33,9 @@ export interface Training {
   targets: Targets;
   /** As the user gave them, before any class weights. */
   weights?: Float64Array;
+  offsets?: Float64Array;
   /** What the model keeps about where its features came from. */
-  origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'imputed' | 'indexBase' | 'rows'>;
+  origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'imputed' | 'indexBase' | 'rows' | 'offsets'>;
   notes: string[];
   /** The table behind X, if there is one. */
   source?: {
@@ -50,10 +53,10 @@ export type Unlabelled = Omit<Training, 'loss' | 'targets' | 'features'> & { y: 
   >;
 
 /** Whether an empty column's weight is sure to be zero, and nothing else depends on its being there. */
-function ignoresEmptyColumns(options: ProblemOptions & Pick<SolverOptions, 'method'>): boolean {
+function ignoresEmptyColumns(options: ProblemOptions & Pick<FitOptions, 'method' | 'standardErrors'>): boolean {
   const { lower = 0, upper = 0, method = 'auto', penaltyFactors, groups, linear, simplex, polyhedron, prox } = options;
   const allowsZero = typeof lower === 'number' && typeof upper === 'number' && lower <= 0 && upper >= 0;
-  const byFeature = [penaltyFactors, groups, linear, simplex, polyhedron, prox];
+  const byFeature = [penaltyFactors, groups, linear, simplex, polyhedron, prox, options.standardErrors];
   return allowsZero && method === 'auto' && byFeature.every((option) => option === undefined);
 }
 
@@ -72,6 +75,9 @@ function* prepare(dataset: Dataset, options: Options): Work<Training> {
   // Other fields are let be, but weights under another name would be dropped in silence.
   const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));
   if (misnamed) throw invalid(`the data has a field ${misnamed}; row weights go in \`weights\``);
+  const exposure = Object.keys(data).find((key) => /^(offset|exposures?)$/i.test(key));
+  if (exposure)
+    throw invalid(`the data has a field ${exposure}; offsets, such as the log of an exposure, go in \`offsets\``);
   const {
     y: given,
     written,
@@ -90,6 +96,9 @@ function* prepare(dataset: Dataset, options: Options): Work<Training> {
   // A class written as 007 is a code, and must be predicted as 007.
   const labels = written && !isRegression(loss) ? checkLabels(written, X.rows) : y;
   const targets = encodeTargets(labels, { loss, positive: options.positive, weights, notes, checkOutputs });
+  const { source } = found;
+  checkDomain(loss, targets, (row) => (source ? placeOf(source.table, row) : `row ${row}, counted from 0,`));
+  if (options.intercept !== false) checkReachable(loss, targets, weights);
   for (const note of notes) options.onNote?.(note);
   return { ...found, X, features: found.X.cols, used, loss, targets, notes };
 }
@@ -106,7 +115,9 @@ function fromArrays(data: ArrayData, options: ProblemOptions): Unlabelled {
   if (data.featureNames !== undefined) origin.featureNames = checkNames(data.featureNames, X.cols);
   if (data.format === 'libsvm') origin.indexBase = data.indexBase === 0 ? 0 : 1;
   const weights = data.weights === undefined ? undefined : checkWeights(data.weights, X.rows);
-  return { X, y: data.y, weights, origin, notes: [] };
+  const offsets = data.offsets === undefined ? undefined : listedOffsets(data.offsets, X.rows);
+  if (offsets) origin.offsets = true;
+  return { X, y: data.y, weights, offsets, origin, notes: [] };
 }
 
 function checkNames(names: unknown, cols: number): string[] {

@@ -3,7 +3,8 @@ import { checkEntries } from '../../data/entries.js';
 import type { Matrix } from '../../data/matrix.js';
 import { takeRows } from '../../data/subset.js';
 import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
-import { weightsOf } from '../../problem/problem.js';
+import { addOffsets, weightsOf } from '../../problem/problem.js';
+import { isSharp } from '../../solvers/corner/session.js';
 import { followOnDevice } from '../../solvers/device/folds.js';
 import { type Course, type FoldPoint, type FoldTrack, followFolds } from '../../solvers/path/folds.js';
 import type { Split } from '../../solvers/path/pose-folds.js';
@@ -60,8 +61,8 @@ class Track implements FoldTrack, FoldScores {
   }
 
   #metricsOf(point: FoldPoint): Metrics {
-    const { whole, metric } = this.paths;
-    const { loss } = whole;
+    const { whole, metric, sweep } = this.paths;
+    const { loss, offsets } = whole;
     const { outputs, classes } = whole.targets;
     if ('means' in point && classes)
       return {
@@ -70,8 +71,12 @@ class Track implements FoldTrack, FoldScores {
       };
     this.#targets ??= gather(whole.targets.values, this.fold.heldOut, outputs);
     const rows = { targets: this.#targets, weights: this.#weights };
-    if ('margins' in point)
-      return measure({ loss, outputs, classes }, { ...rows, margins: point.margins }, metric === 'auc');
+    if ('margins' in point) {
+      const margins = offsets
+        ? addOffsets(point.margins.slice(), outputs, offsets, { list: this.fold.heldOut })
+        : point.margins;
+      return measure({ loss, outputs, classes, options: sweep.options }, { ...rows, margins }, metric === 'auc');
+    }
     this.#variances ??= variancesOf(outputs, rows);
     return fromErrors('errors' in point ? point.errors : Float64Array.of(2 * point.means.loss), this.#variances);
   }
@@ -109,7 +114,10 @@ export class FoldPaths implements Scorer {
     this.values.push(...values);
     const keepsEnds = mayGrow && 8 * tracks.length * X.cols * targets.outputs <= KEPT_BYTES;
     const isApart =
-      loss === 'hinge' || settingsOf(sweep.options).method !== 'auto' || splitsOutputs(whole, sweep.options, true);
+      loss === 'hinge' ||
+      settingsOf(sweep.options).method !== 'auto' ||
+      splitsOutputs(whole, sweep.options, true) ||
+      isSharp(problemOf(whole, sweep.options));
     if (!isApart && !source?.relearn) await this.#follow(X, tracks, keepsEnds);
     else {
       // A fault found in a copy of some rows would be placed by the copy's row numbers.
@@ -152,13 +160,14 @@ export class FoldPaths implements Scorer {
   /** For the solvers that load a problem in a way of their own. */
   async #followOnCopy(X: Matrix, track: Track, rows: Int32Array, keepsEnds: boolean): Promise<void> {
     const { whole, sweep } = this;
-    const { targets, weights } = whole;
+    const { targets, weights, offsets } = whole;
     const { outputs } = targets;
     const training = {
       ...whole,
       X: takeRows(X, rows),
       targets: { ...targets, values: gather(targets.values, rows, outputs) },
       weights: weights && gather(weights, rows),
+      offsets: offsets && gather(offsets, rows),
     };
     const heldOut = takeRows(X, track.fold.heldOut);
     const lengths = sweep.options.normalizeRows ? rowLengths(heldOut) : undefined;

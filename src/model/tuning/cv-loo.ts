@@ -2,7 +2,7 @@
 import { Interrupted } from '../../compute/pacer.js';
 import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
-import { weightsOf } from '../../problem/problem.js';
+import { addOffsets, weightsOf } from '../../problem/problem.js';
 import { LeaveOneOut } from '../../solvers/path/leave-one-out.js';
 import { PathWalker } from '../../solvers/path/walker.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
@@ -27,8 +27,8 @@ const DOUBTFUL_LEVERAGE = 0.2;
 
 export function checkLeaveOneOut(options: CvOptions): void {
   const other = termsOf(options).find((term) => !['l1', 'lower', 'upper'].includes(term));
-  if (options.loss === 'hinge')
-    throw usage('`folds` loo needs a smooth loss, such as squared-hinge; or give a number of folds');
+  if (options.loss === 'hinge' || options.loss === 'quantile')
+    throw usage('`folds` loo needs a smooth loss, such as squared-hinge or huber; or give a number of folds');
   if (other) throw usage(`\`folds\` loo takes \`l1\`, \`l2\` and bounds, not \`${other}\`; give a number of folds`);
 }
 
@@ -90,8 +90,8 @@ export class LeaveOneOutPath implements Scorer {
   async extend(values: number[]): Promise<Curve> {
     const { training, sweep, metric } = this;
     const problem = problemOf(training, sweep.options);
-    const { outputs, targets, weights, loss } = problem;
-    const head = { loss: training.loss, outputs, classes: training.targets.classes };
+    const { outputs, weights, loss } = problem;
+    const head = { loss: training.loss, outputs, classes: training.targets.classes, options: sweep.options };
     const given = settingsOf(sweep.options);
     const settings = {
       ...given,
@@ -106,7 +106,8 @@ export class LeaveOneOutPath implements Scorer {
         const { report } = await walker.next(penalty, settings);
         if (report.stoppedBy === 'aborted') throw new Interrupted();
         const { point } = walker;
-        const outcomes = { margins: await leaveOneOut.marginsAt(point, penalty), targets, weights };
+        const margins = addOffsets(await leaveOneOut.marginsAt(point, penalty), outputs, training.offsets);
+        const outcomes = { margins, targets: training.targets.values, weights };
         const metrics = measure(head, outcomes, metric === 'auc');
         const nonzeros = countNonzeros(weightsOf(point, outputs));
         const error = standardError(head, outcomes, metric, metrics[metric] ?? 0);

@@ -1,5 +1,5 @@
 import { countNonzeros } from '../../linalg/vector.js';
-import { isRegression, type LossName } from '../../problem/losses/index.js';
+import { isRegression, type LossName, lossOf } from '../../problem/losses/index.js';
 import { isFeature } from '../../tables/encoding/encoding.js';
 import { AbortError, abortable } from '../abort.js';
 import { fitTraining } from '../fit.js';
@@ -28,7 +28,8 @@ const WORTHWHILE = 1e-3;
 
 function metricFor(loss: LossName, wanted?: Metric): Metric {
   const classification: Metric[] = hasProbabilities(loss) ? ['logLoss', 'accuracy', 'auc'] : ['accuracy', 'auc'];
-  const fitting: Metric[] = isRegression(loss) ? ['rmse'] : classification;
+  const own = lossOf(loss).metric?.name;
+  const fitting: Metric[] = isRegression(loss) ? [...(own ? [own] : []), 'rmse'] : classification;
   if (!wanted || fitting.includes(wanted)) return wanted ?? fitting[0];
   throw usage(`\`metric\` ${wanted} does not apply to the ${loss} loss, which takes ${fitting.join(' or ')}`);
 }

@@ -4,12 +4,12 @@ import { Interrupted } from '../../compute/pacer.js';
 import { LARGEST_VALUE } from '../../data/entries.js';
 import { toFloats } from '../../data/input.js';
 import { dot } from '../../linalg/vector.js';
-import { isRegression } from '../../problem/losses/index.js';
 import { settingsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
+import type { ProblemOptions } from '../options/options.js';
 import { measure } from '../prediction/metrics.js';
-import type { Solver } from '../training/solver.js';
+import { problemOf, type Solver } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import { lambdaMax, scaledWeights } from './lambda-max.js';
 import { isRadius, type Sweep } from './sweep.js';
@@ -31,15 +31,18 @@ export function checkValues({ over, options }: Sweep): number[] {
  * No l2 penalty gives zeros. A large one lowers the loss at zero by about ‖gradient‖² / 2λ, and the path starts where
  * that is a twentieth of it. A classifier's loss at zero is near 1 for each output.
  */
-function largeL2(nullGradient: Float64Array, { loss, targets, weights }: Training, intercept = true): number {
-  const { outputs, values } = targets;
+function largeL2(nullGradient: Float64Array, training: Training, options: ProblemOptions): number {
+  const { loss, outputs, targets, weights, intercept } = problemOf(training, options);
   const squares = dot(nullGradient, nullGradient);
-  if (!isRegression(loss)) return (10 * squares) / outputs;
+  if (loss.target !== 'real') return (10 * squares) / outputs;
   const means = new Float64Array(outputs);
-  for (let at = 0; intercept && at < values.length; at++) means[at % outputs] += (values[at] * outputs) / values.length;
-  const margins = values.map((_, at) => means[at % outputs]);
-  const { rmse = 0 } = measure({ loss, outputs }, { margins, targets: values, weights });
-  return (20 * squares) / (outputs * rmse ** 2);
+  for (let at = 0; intercept && at < targets.length; at++)
+    means[at % outputs] += (targets[at] * outputs) / targets.length;
+  const constants = intercept ? means.map((mean) => loss.bestConstant?.(mean) ?? mean) : means;
+  const margins = targets.map((_, at) => constants[at % outputs]);
+  const metrics = measure({ loss: training.loss, outputs, options }, { margins, targets, weights });
+  const atZero = loss.metric ? (metrics[loss.metric.name] ?? 0) / loss.metric.factor : (metrics.rmse ?? 0) ** 2 / 2;
+  return (10 * squares) / (outputs * atZero);
 }
 
 /** The norm of the solution under the penalty that matches a ball, reached a factor of ten at a time. */
@@ -69,7 +72,7 @@ export async function chooseValues(
   const largest = async () => {
     const top =
       over === 'l2'
-        ? largeL2(await solver.nullGradient(), training, options.intercept)
+        ? largeL2(await solver.nullGradient(), training, options)
         : (await lambdaMax(solver, training, sweep)) / (sweep.l1Ratio ?? 1);
     // With no gradient every penalty gives zeros, and any scale will do.
     return top > 0 && top < Infinity ? top : 1;

@@ -1,7 +1,7 @@
-// λmax, the least l1 or l1,∞ penalty that holds every penalized weight at zero, or at the bound nearest to zero.
+// λmax, the least l1 or group penalty that holds every penalized weight at zero, or at the bound nearest to zero.
 import { forEachInRow } from '../../data/matrix.js';
 import { Penalty } from '../../problem/penalty.js';
-import { type Problem, weightsOf } from '../../problem/problem.js';
+import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
 import { valueAt } from '../../problem/regularizer.js';
 import { clamp, some } from '../../problem/regularizers/per-variable.js';
 import { separable } from '../../problem/regularizers/separable.js';
@@ -14,9 +14,12 @@ import type { Training } from '../training/training.js';
 import type { Sweep } from './sweep.js';
 
 /** The gradient of the loss in the weights, in the units of the data as given. */
-function gradientAt({ X, loss, outputs, targets, weights, normalizeRows }: Problem, point: Float64Array): Float64Array {
+function gradientAt(
+  { X, loss, outputs, targets, weights, offsets, normalizeRows }: Problem,
+  point: Float64Array,
+): Float64Array {
   const lengths = normalizeRows ? rowLengths(X) : undefined;
-  const derivatives = marginsAt(X, point, outputs, lengths);
+  const derivatives = addOffsets(marginsAt(X, point, outputs, lengths), outputs, offsets);
   const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? X.rows;
   const gradient = new Float64Array(X.cols * outputs);
   for (let i = 0; i < X.rows; i++) {
@@ -53,17 +56,22 @@ async function gradientAtRest(solver: Solver, training: Training, { options, ter
 }
 
 /** The dual norm of a gradient, counting only the directions in which a weight may leave its rest. */
-function strongestPull(gradient: Float64Array, terms: FeatureTerms): number {
-  const { lower, upper, groups } = terms;
+function strongestPull(gradient: Float64Array, { over, options, terms }: Sweep): number {
+  const { lower, upper } = terms;
+  // Under the group lasso, `l1` alone holds back this much. Where `l1` varies, the result is enough but may be more.
+  const [groups, held, power] =
+    over === 'l1L2' ? [terms.groups, options.l1 ?? 0, 2] : [over === 'l1' ? undefined : terms.groups, 0, 1];
   const pulls = new Float64Array(groups?.count ?? gradient.length);
   for (let v = 0; v < gradient.length; v++) {
     const towards = valueAt(gradient[v] < 0 ? upper : lower, v);
-    if (towards !== restOf(terms, v)) pulls[groups ? groups.ids[v] : v] += Math.abs(gradient[v]);
+    if (towards !== restOf(terms, v))
+      pulls[groups ? groups.ids[v] : v] +=
+        Math.max(Math.abs(gradient[v]) - held * valueAt(terms.factors, v), 0) ** power;
   }
   let strongest = 0;
   for (let k = 0; k < pulls.length; k++) {
     const factor = valueAt((groups ?? terms).factors, k);
-    if (factor > 0) strongest = Math.max(strongest, pulls[k] / factor);
+    if (factor > 0) strongest = Math.max(strongest, pulls[k] ** (1 / power) / factor);
   }
   return strongest;
 }
@@ -74,7 +82,7 @@ export async function lambdaMax(solver: Solver, training: Training, sweep: Sweep
   const { factors, lower, upper, linear } = terms;
   if (!some(factors, (factor) => factor > 0)) throw usage('`penaltyFactors` are all zero, so nothing varies');
   if (some(factors, (it) => it === 0) || some(lower, (it) => it > 0) || some(upper, (it) => it < 0))
-    return (1 + 1e-5) * strongestPull(await gradientAtRest(solver, training, sweep), terms);
+    return (1 + 1e-5) * strongestPull(await gradientAtRest(solver, training, sweep), sweep);
   const nullGradient = await solver.nullGradient();
-  return (1 + 1e-12) * strongestPull(linear ? nullGradient.map((slope, v) => slope + linear[v]) : nullGradient, terms);
+  return (1 + 1e-12) * strongestPull(linear ? nullGradient.map((slope, v) => slope + linear[v]) : nullGradient, sweep);
 }

@@ -26,7 +26,7 @@ export function checkSweep(options: PathOptions, hasText = false): PathOption {
   if (options.l1Ratio !== undefined)
     return [options.l1Ratio].flat().map((l1Ratio) => checkMixture(options, l1Ratio))[0];
   const terms = termsOf(options);
-  const sparsity = PATH_OPTIONS.find((name) => terms.some((term) => term === name));
+  const sparsity = PATH_OPTIONS.findLast((name) => terms.some((term) => term === name));
   const lacksL1 =
     options.loss === 'hinge' || options.l1 === 0 || terms.some((term) => term !== 'lower' && term !== 'upper');
   const over =

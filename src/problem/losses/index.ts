@@ -1,25 +1,61 @@
 import type { Loss } from '../loss.js';
+import { Corner } from './corner.js';
 import { logistic } from './logistic.js';
 import { softmax } from './softmax.js';
 import { squared } from './squared.js';
 import { squaredHinge } from './squared-hinge.js';
+import { Tweedie } from './tweedie.js';
 
-/** The smooth losses, by name. The hinge is not one: src/solvers/svm/ solves it. */
-export const losses = {
-  squared,
-  logistic,
-  'squared-hinge': squaredHinge,
-  softmax,
-} satisfies Record<string, Loss>;
-
-export type LossName = keyof typeof losses | 'hinge';
-
-export const LOSSES = [...Object.keys(losses), 'hinge'] as readonly LossName[];
-
-/** A loss itself; or for the hinge, its square, which has the same targets and about the same scale. */
-export function smoothLoss(name: LossName): Loss {
-  return losses[name === 'hinge' ? 'squared-hinge' : name];
+export interface LossOptions {
+  /** Of the tweedie loss: the variance grows as the mean to this power, between 1 and 2. By default 1.5. */
+  power?: number;
+  /** Of the huber loss: the residual at which it turns from a square to a line. By default 1. */
+  delta?: number;
+  /** Of the quantile loss: which one to predict. By default 0.5, the median. */
+  quantile?: number;
 }
 
-export const isRegression = (name: LossName): boolean => smoothLoss(name).target === 'real';
-export const couplesOutputs = (name: LossName): boolean => smoothLoss(name).target === 'multiclass';
+interface Entry {
+  /** For a menu. */
+  title: string;
+  option?: keyof LossOptions;
+  make(options: LossOptions): Loss;
+}
+
+/** Those that have kernels. */
+export const losses = { squared, logistic, 'squared-hinge': squaredHinge, softmax };
+
+const ENTRIES = {
+  squared: { title: 'Squared (regression)', make: () => squared },
+  logistic: { title: 'Logistic', make: () => logistic },
+  'squared-hinge': { title: 'Squared hinge', make: () => squaredHinge },
+  softmax: { title: 'Softmax (many classes)', make: () => softmax },
+  // src/solvers/svm/ solves the hinge. Its square has the same targets and about the same scale.
+  hinge: { title: 'Hinge (SVM)', make: () => squaredHinge },
+  poisson: { title: 'Poisson (counts)', make: () => new Tweedie('poisson', 1) },
+  gamma: { title: 'Gamma (positive amounts)', make: () => new Tweedie('gamma', 2) },
+  tweedie: {
+    title: 'Tweedie (amounts, many of them zero)',
+    option: 'power',
+    make: ({ power = 1.5 }) => new Tweedie('tweedie', power),
+  },
+  huber: {
+    title: 'Huber (regression with outliers)',
+    option: 'delta',
+    make: ({ delta = 1 }) => new Corner('huber', -delta, delta, 1, { name: 'deviance', factor: 2 }),
+  },
+  quantile: {
+    title: 'Quantile',
+    option: 'quantile',
+    make: ({ quantile = 0.5 }) => new Corner('quantile', -quantile, 1 - quantile, 0, { name: 'pinball', factor: 1 }),
+  },
+} satisfies Record<string, Entry>;
+
+export type LossName = keyof typeof ENTRIES;
+
+export const LOSS_TABLE: Readonly<Record<LossName, Entry>> = ENTRIES;
+export const LOSSES = Object.keys(ENTRIES) as readonly LossName[];
+
+export const lossOf = (name: LossName, options: LossOptions = {}): Loss => LOSS_TABLE[name].make(options);
+export const isRegression = (name: LossName): boolean => lossOf(name).target === 'real';
+export const couplesOutputs = (name: LossName): boolean => lossOf(name).target === 'multiclass';

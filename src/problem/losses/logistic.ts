@@ -6,6 +6,7 @@ export const logistic: Loss = {
   target: 'binary',
   smoothness: 1 / 4,
   neverZero: true,
+  likelihood: { dispersion: 'fixed', information: (z) => 1 / (2 + 2 * Math.cosh(z)) },
   kernel: 2,
   hasDualStep: true,
   evaluate: sumOverOutputs(

@@ -6,6 +6,8 @@ export const squared: Loss = {
   target: 'real',
   smoothness: 1,
   quadratic: true,
+  ofResidual: true,
+  likelihood: { dispersion: 'estimated', information: () => 1 },
   kernel: 1,
   hasDualStep: true,
   evaluate: sumOverOutputs(

@@ -2,6 +2,18 @@ import { SvrgError } from '../../errors.js';
 
 const FIELDS = ['C', 'b', 'Aeq', 'beq'];
 
+export interface Row {
+  entries: [column: number, value: number][];
+  bound: number;
+  /** As the user knows it. */
+  label: string;
+}
+
+export interface RowList {
+  equalities: Row[];
+  inequalities: Row[];
+}
+
 /**
  * The rows of Aeq·w = beq and then those of Cw ≤ b, checked and stored sparsely. Each is divided by a power of two,
  * which is exact, to bring its largest coefficient near 1.
@@ -17,18 +29,13 @@ export class ConstraintRows {
   readonly bounds: Float64Array;
   /** What each row was divided by. */
   readonly scales: Float64Array;
+  readonly #labels: string[];
 
-  constructor(json: unknown, variables: number) {
-    if (typeof json !== 'object' || json === null || isList(json)) {
-      throw invalid('must be an object with C and b, or Aeq and beq, or all four');
-    }
-    const fields: Record<string, unknown> = { ...json };
-    const unknown = Object.keys(fields).find((key) => !FIELDS.includes(key));
-    if (unknown !== undefined) throw invalid(`has an unknown field "${unknown}"; its fields are C, b, Aeq and beq`);
-    const equalities = readPair(fields, 'Aeq', 'beq', variables);
-    const rows = [...equalities, ...readPair(fields, 'C', 'b', variables)];
+  constructor({ equalities, inequalities }: RowList, variables: number) {
+    const rows = [...equalities, ...inequalities];
 
     this.variables = variables;
+    this.#labels = rows.map(({ label }) => label);
     this.count = rows.length;
     this.equalities = equalities.length;
     this.starts = new Int32Array(rows.length + 1);
@@ -36,14 +43,13 @@ export class ConstraintRows {
     this.scales = new Float64Array(rows.length);
     const columns: number[] = [];
     const values: number[] = [];
-    rows.forEach(({ coefficients, bound }, row) => {
-      const largest = coefficients.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    rows.forEach(({ entries, bound }, row) => {
+      const largest = entries.reduce((most, [, value]) => Math.max(most, Math.abs(value)), 0);
       const scale = largest > 0 ? 2 ** Math.floor(Math.log2(largest)) : 1;
-      coefficients.forEach((value, column) => {
-        if (value === 0) return;
+      for (const [column, value] of entries) {
         columns.push(column);
         values.push(value / scale);
-      });
+      }
       this.starts[row + 1] = columns.length;
       this.bounds[row] = bound / scale;
       this.scales[row] = scale;
@@ -88,8 +94,19 @@ export class ConstraintRows {
 
   /** The row as the user knows it. */
   label(row: number): string {
-    return row < this.equalities ? `Aeq[${row}]` : `C[${row - this.equalities}]`;
+    return this.#labels[row];
   }
+}
+
+/** The rows of the user's `{ C, b, Aeq, beq }`, of which either pair may be absent. */
+export function readRows(json: unknown, variables: number): RowList {
+  if (typeof json !== 'object' || json === null || isList(json)) {
+    throw invalid('must be an object with C and b, or Aeq and beq, or all four');
+  }
+  const fields: Record<string, unknown> = { ...json };
+  const unknown = Object.keys(fields).find((key) => !FIELDS.includes(key));
+  if (unknown !== undefined) throw invalid(`has an unknown field "${unknown}"; its fields are C, b, Aeq and beq`);
+  return { equalities: readPair(fields, 'Aeq', 'beq', variables), inequalities: readPair(fields, 'C', 'b', variables) };
 }
 
 function invalid(fault: string): SvrgError {
@@ -100,7 +117,7 @@ function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
-function readPair(fields: Record<string, unknown>, matrixName: string, boundsName: string, variables: number) {
+function readPair(fields: Record<string, unknown>, matrixName: string, boundsName: string, variables: number): Row[] {
   const matrix = fields[matrixName] ?? undefined;
   const given = fields[boundsName] ?? undefined;
   if (matrix === undefined && given === undefined) return [];
@@ -109,8 +126,11 @@ function readPair(fields: Record<string, unknown>, matrixName: string, boundsNam
   if (!isList(matrix)) throw invalid(`needs an array of rows for ${matrixName}`);
   const bounds = readNumbers(given, boundsName, matrix.length, `row of ${matrixName}`);
   return bounds.map((bound, row) => ({
-    coefficients: readNumbers(matrix[row], `${matrixName}[${row}]`, variables, 'weight'),
+    entries: [...readNumbers(matrix[row], `${matrixName}[${row}]`, variables, 'weight').entries()].filter(
+      ([, value]) => value !== 0,
+    ),
     bound,
+    label: `${matrixName}[${row}]`,
   }));
 }
 

@@ -14,7 +14,7 @@ export class Groups {
   /** Group g is `members[starts[g]]` up to, but not including, `members[starts[g + 1]]`. */
   readonly starts: Int32Array;
   readonly members: Int32Array;
-  readonly #ids: Int32Array;
+  readonly ids: Int32Array;
   readonly #maxima: Float64Array;
   readonly #sums: Float64Array;
   readonly #pulls: Float64Array;
@@ -23,7 +23,7 @@ export class Groups {
   constructor(ids: Int32Array, factors: PerVariable) {
     this.count = ids.reduce((count, id) => Math.max(count, id + 1), 0);
     this.factors = factors;
-    this.#ids = ids;
+    this.ids = ids;
     this.starts = new Int32Array(this.count + 1);
     for (const id of ids) this.starts[id + 1]++;
     this.#search.reserve(this.starts.reduce((largest, size) => Math.max(largest, size)));
@@ -38,7 +38,7 @@ export class Groups {
 
   /** ‖w_g‖∞ for each group. */
   maxima(w: Float64Array): Float64Array {
-    const ids = this.#ids;
+    const ids = this.ids;
     const maxima = this.#maxima.fill(0);
     for (let j = 0; j < w.length; j++) maxima[ids[j]] = Math.max(maxima[ids[j]], Math.abs(w[j]));
     return maxima;
@@ -46,7 +46,7 @@ export class Groups {
 
   /** ‖u_g‖₁ for each group. */
   sums(u: Float64Array): Float64Array {
-    const ids = this.#ids;
+    const ids = this.ids;
     const sums = this.#sums.fill(0);
     for (let j = 0; j < u.length; j++) sums[ids[j]] += Math.abs(u[j]);
     return sums;
@@ -82,7 +82,7 @@ export class Groups {
 
   /** Limits each magnitude to its group's cap. */
   clip(w: Float64Array, caps: Float64Array): void {
-    const ids = this.#ids;
+    const ids = this.ids;
     for (let j = 0; j < w.length; j++) {
       const cap = caps[ids[j]];
       w[j] = cap === 0 ? 0 : clamp(w[j], -cap, cap);
@@ -99,7 +99,7 @@ export class Groups {
       slope: new Float64Array(w.length),
     };
     for (let j = 0; j < w.length; j++) {
-      const g = this.#ids[j];
+      const g = this.ids[j];
       const factor = valueAt(this.factors, g);
       if (factor === 0 || Math.abs(w[j]) < maxima[g]) continue;
       piece.signs[j] = Math.sign(w[j]);
@@ -114,7 +114,7 @@ export class Groups {
 
   /** Gives every variable its group's pull under `l1`, the regularizer on the maxima. */
   pull(l1: WorkingSetSupport, w: Float64Array, gradient: Float64Array, out: Float64Array): void {
-    const ids = this.#ids;
+    const ids = this.ids;
     const maxima = this.maxima(w);
     // The derivative in a group's maximum: along w_g, or from zero along the steepest direction.
     const derivatives = this.#sums.fill(0);
@@ -131,7 +131,7 @@ export class Groups {
     const renumbered = new Int32Array(this.count).fill(-1);
     const kept: number[] = [];
     const ids = variables.map((j) => {
-      const g = this.#ids[j];
+      const g = this.ids[j];
       if (renumbered[g] < 0) renumbered[g] = kept.push(g) - 1;
       return renumbered[g];
     });

@@ -1,14 +1,27 @@
 import { SvrgError } from '../../errors.js';
-import { type Metric, type Regularizer, valueAt } from '../regularizer.js';
-import { ConstraintRows } from './constraint-rows.js';
+import { type CoordinateForm, type Metric, type Regularizer, valueAt } from '../regularizer.js';
+import { ConstraintRows, type RowList, readRows } from './constraint-rows.js';
 import { DualActiveSet, largestMagnitude, type Outcome } from './dual-active-set.js';
+import { some } from './per-variable.js';
+import { SplitL1 } from './split-l1.js';
 
-/**
- * Cw ≤ b and Aeq·w = beq, from the user's `{ C, b, Aeq, beq }`, of which either pair may be absent.
- * Throws if that is malformed or the set is empty.
- */
-export function polyhedron(json: unknown, variables: number): Regularizer {
-  return new Polyhedron(new ConstraintRows(json, variables));
+/** Cw ≤ b and Aeq·w = beq, within bounds and under an l1 penalty if they are given. Throws if that is malformed or empty. */
+export function polyhedron(
+  json: unknown,
+  variables: number,
+  { l1 = 0, lower = -Infinity, upper = Infinity }: Partial<CoordinateForm> = {},
+): Regularizer {
+  const rows = readRows(json, variables);
+  for (let j = 0; j < variables; j++) {
+    for (const [name, sign, bound] of [
+      ['lower', -1, valueAt(lower, j)],
+      ['upper', 1, valueAt(upper, j)],
+    ] as const)
+      if (Number.isFinite(bound))
+        rows.inequalities.push({ entries: [[j, sign]], bound: sign * bound, label: `${name}[${j}]` });
+  }
+  const of = (list: RowList, size: number) => new Polyhedron(new ConstraintRows(list, size));
+  return some(l1, (value) => value > 0) ? new SplitL1(rows, variables, { l1, lower, upper }, of) : of(rows, variables);
 }
 
 /**

@@ -1,3 +1,5 @@
+import { SvrgError } from '../../errors.js';
+import { sum } from '../../linalg/vector.js';
 import {
   type CoordinateForm,
   type DualSupport,
@@ -6,11 +8,32 @@ import {
   valueAt,
   type WorkingSetSupport,
 } from '../regularizer.js';
+import { cutBox } from './cut-box.js';
+import { clamp } from './per-variable.js';
 import { ThresholdSearch } from './threshold.js';
 
 /** w ≥ 0 with Σ wⱼ = sum. */
 export function simplex(sum: number): Regularizer {
   return new Simplex(sum);
+}
+
+/** The simplex within bounds, such as the caps of a portfolio. Throws if that is empty. */
+export function boundedSimplex(
+  total: number,
+  variables: number,
+  bounds: Pick<CoordinateForm, 'lower' | 'upper'>,
+): Regularizer {
+  const empty = (why: string) =>
+    new SvrgError('no-solution', `\`simplex\` needs weights of 0 or more that sum to ${total}, but ${why}`);
+  const lower = new Float64Array(variables).map((_, j) => Math.max(valueAt(bounds.lower, j), 0));
+  const upper = lower.map((least, j) => Math.min(valueAt(bounds.upper, j), Math.max(total, least)));
+  const negative = upper.findIndex((most) => most < 0);
+  if (negative >= 0) throw empty(`\`upper\` is ${upper[negative]} for weight ${negative}, counted from 0`);
+  const [least, most] = [sum(lower), sum(upper)];
+  const room = variables * Number.EPSILON * total;
+  if (least > total + room) throw empty(`\`lower\` sums to ${Number(least.toPrecision(12))}`);
+  if (most < total - room) throw empty(`\`upper\` sums to only ${Number(most.toPrecision(12))}`);
+  return cutBox({ lower, upper, cost: 1, total: clamp(total, least, most) });
 }
 
 class Simplex implements Regularizer, DualSupport, WorkingSetSupport {

@@ -27,7 +27,7 @@ const ASCENT = { rowsAColumn: 2, condition: 3, shrinkage: 30 };
 
 function suitsDualAscent({ backend, penalty }: Instance, { snapshot }: Iterate, l1 = 0): boolean {
   const { matrix, rows, cols, columns } = backend;
-  if (!matrix.sparse || cols <= NARROW || backend.host || !rows.loss.hasDualStep) return false;
+  if (!matrix.sparse || cols <= NARROW || backend.host || !rows.loss.hasDualStep || rows.offsets) return false;
   let [inUse, squaredLength] = [0, 0];
   for (let j = 0; j < cols; j++) {
     if (snapshot.gradient[j * rows.outputs] === 0) continue;
@@ -35,7 +35,7 @@ function suitsDualAscent({ backend, penalty }: Instance, { snapshot }: Iterate, 
     squaredLength += columns.spread[j] + columns.centre[j] ** 2;
   }
   if (l1 * Math.sqrt(squaredLength) > ASCENT.shrinkage * penalty.l2) return false;
-  const condition = (rows.loss.smoothness * squaredLength) / penalty.l2;
+  const condition = (rows.smoothness * squaredLength) / penalty.l2;
   return rows.count <= ASCENT.rowsAColumn * inUse || condition <= ASCENT.condition * rows.count;
 }
 

@@ -70,6 +70,7 @@ export async function evenSample(
         gather(targets, list, outputs, temporary.raw(Float64Array, curvatures.length)),
         weights,
         length,
+        { list },
       ),
     );
   }

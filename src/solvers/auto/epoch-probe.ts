@@ -48,7 +48,7 @@ export class SmoothnessProbe {
 
   measure(snapshot: Snapshot, features: Int32Array, gain: number): Promise<Smoothness> {
     const { backend } = this.instance;
-    const { count, loss } = backend.rows;
+    const { count } = backend.rows;
     const { random } = this.run;
     return backend.machine.scoped(async (scope) => {
       const size = Math.max(SAMPLE.least, Math.min(features.length, SAMPLE.share * count));
@@ -56,7 +56,7 @@ export class SmoothnessProbe {
       const { list, weights, boosts } = sample;
       const curvatures = rowCurvatures(backend, sample, scope.raw(Float64Array, list.length));
       const own = curvatures.reduce((sum, value) => sum + value, 0);
-      const hedge = HEDGE * Math.max(own, 1e-9 * loss.smoothness);
+      const hedge = HEDGE * Math.max(own, 1e-9 * backend.rows.smoothness);
       for (let t = 0; t < list.length; t++) curvatures[t] += hedge * weights[t];
       const mean = own + hedge;
 

@@ -36,7 +36,7 @@ function measure({ backend, penalty }: Instance, sample: CurvatureSample, featur
     const { list, weights } = sample;
     const curvatures = rowCurvatures(backend, sample, scope.raw(Float64Array, list.length));
     const own = curvatures.reduce((sum, value) => sum + value, 0);
-    const hedge = HEDGE * Math.max(own, 1e-9 * backend.rows.loss.smoothness);
+    const hedge = HEDGE * Math.max(own, 1e-9 * backend.rows.smoothness);
     for (let t = 0; t < list.length; t++) curvatures[t] += hedge * weights[t];
     const total = own + hedge;
 

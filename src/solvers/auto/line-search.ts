@@ -95,7 +95,7 @@ export function sampledLength(
     const sampledSlope = (length: number) => {
       trial.set(start);
       machine.kernels.addScaled(address(trial), address(change), length, trial.length);
-      rows.evaluate(trial, targets, weights, size);
+      rows.evaluate(trial, targets, weights, size, { list });
       return weightedDot(trial, change, weights) + length * stiffness;
     };
     const offset = first - sampledSlope(0);
@@ -151,7 +151,7 @@ export async function descend(
     const wanted = -0.01 * length * Math.min(slope, 0);
     if (trials === 1) rounding += Math.min(snapshot.lossError, 1e-3 * from.loss);
     if (trials === 1 && fall < wanted)
-      rounding += marginRounding(instance, from.point) * Math.sqrt(2 * backend.rows.loss.smoothness * from.loss);
+      rounding += marginRounding(instance, from.point) * Math.sqrt(2 * backend.rows.smoothness * from.loss);
     if (fall + rounding >= wanted) return { snapshot, length, fall, rounding, trials };
     if (slope >= 0) break;
     if (!backend.host && trials === 1 && mostTrials > 1) {

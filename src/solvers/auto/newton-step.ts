@@ -62,7 +62,7 @@ function poseProgram(
   snapshot: Snapshot,
   { model, hessian, damping, correction }: StepRequest,
 ): QuadraticProgram {
-  const { outputs, loss } = backend.rows;
+  const { outputs } = backend.rows;
   const { features } = model;
   const weights = features.length * outputs;
   const penalty = whole.restrict(features, outputs, weightsOf(snapshot.point, outputs));
@@ -74,7 +74,7 @@ function poseProgram(
   if (correction) for (let v = 0; v < gradient.length; v++) gradient[v] += correction[v];
   // A column with next to no curvature is damped by what it would typically have, and more if a blind sample may have missed it.
   const missed = model.plan.pool < backend.rows.count ? 0.1 : 0;
-  const typical = Math.max(model.meanCurvature, 1e-12 * loss.smoothness);
+  const typical = Math.max(model.meanCurvature, 1e-12 * backend.rows.smoothness);
   const ridge = new Float64Array(hessian.size);
   for (let v = 0; v < ridge.length; v++) {
     const expected = typical * (v < weights ? backend.columns.spread[features[Math.floor(v / outputs)]] : 1);

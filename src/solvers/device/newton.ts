@@ -60,7 +60,7 @@ export class DeviceNewton implements Step {
       l2: terms.l2,
       source: 0,
       accepts: false,
-      curvature: backend.rows.loss.smoothness,
+      curvature: backend.rows.smoothness,
     };
     const search = new Search(
       0,

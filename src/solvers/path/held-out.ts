@@ -1,7 +1,9 @@
 // A fold's fit need not be exact. It may stop once its held-out score cannot move by a tenth of its standard error.
+
 import type { Rows } from '../../backends/rows.js';
 import type { Scope } from '../../compute/arena.js';
 import { gather, sum } from '../../linalg/vector.js';
+import { addOffsets } from '../../problem/problem.js';
 
 /** What is left of a residual lies in flatter directions than what has gone, so a faster fall is not believed. */
 const LEAST_RATE = 0.1;
@@ -67,10 +69,11 @@ export class HeldOut {
   }
 
   #evaluate(): void {
-    const { loss, outputs } = this.rows;
+    const { loss, outputs, offsets } = this.rows;
     const [losses, scratch, targets] = [this.#before, this.#scratch, this.#targets];
     [this.#losses, this.#before] = [losses, this.#losses];
     scratch.set(this.margins);
+    addOffsets(scratch, outputs, offsets, { list: this.list });
     for (let t = 0; t < losses.length; t++) losses[t] = loss.evaluate(scratch, targets, t * outputs, outputs);
   }
 

@@ -67,7 +67,7 @@ export class DualSvm implements Session {
     return new DualSvm(problem, primal, options, started);
   }
 
-  get nullGradient(): Float64Array {
+  async nullGradient(): Promise<Float64Array> {
     return this.primal.nullGradient;
   }
 

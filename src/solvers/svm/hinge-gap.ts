@@ -1,6 +1,6 @@
 // The two sides of the SVM's duality gap. The backend's targets count only by their signs.
 import { bestScaling } from '../../problem/duality.js';
-import { weightsOf } from '../../problem/problem.js';
+import { addOffsets, weightsOf } from '../../problem/problem.js';
 import { centredGradient, safeBound } from '../certificate.js';
 import type { DualPoint } from '../dual-point.js';
 import type { Candidate, Instance, Run } from '../run.js';
@@ -15,10 +15,11 @@ function hingeLoss(margins: Float64Array, targets: Float64Array, shares: Float64
 }
 
 export function evaluateHinge({ backend, penalty }: Instance, point: Float64Array): Promise<Candidate> {
-  const { outputs, targets, shares } = backend.rows;
+  const { outputs, targets, shares, offsets } = backend.rows;
   return backend.machine.scoped(async (scope) => {
     const margins = scope.raw(Float64Array, targets.length);
     await backend.margins(point, undefined, margins);
+    addOffsets(margins, outputs, offsets);
     return { point, objective: hingeLoss(margins, targets, shares) + penalty.value(weightsOf(point, outputs)) };
   });
 }
@@ -30,5 +31,6 @@ export function proveHinge(instance: Instance, run: Run, near: Candidate, { deri
   let value = -(bestScaling(instance.penalty, weightsOf(near.point, outputs), centred, 0)?.conjugate ?? Infinity);
   for (let i = 0; i < shares.length; i++)
     for (let at = i * outputs; at < (i + 1) * outputs; at++) value += shares[i] * Math.abs(derivatives[at]);
+  value += instance.backend.rows.offsetTerm(derivatives);
   run.prove({ derivatives, gradient, bound: safeBound(instance, near, { gradient, centred, scale: 1 }, value) });
 }

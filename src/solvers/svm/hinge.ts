@@ -44,7 +44,7 @@ export async function solveHinge(
   // What the run holds so far is the smoothed objective.
   run.accept({ point, objective: Infinity });
   run.accept(await evaluateHinge(instance, point));
-  const start = await ascend(instance, run, dual);
+  const start = instance.backend.rows.offsets ? dual : await ascend(instance, run, dual);
   if (run.certifies(run.best.objective)) return 'duality-gap';
   return run.exhausted ? 'max-passes' : solveByMultipliers(loss, instance, run, start);
 }

@@ -3,51 +3,14 @@
 // smooth primal problems, which Newton steps solve at any scaling: each row's hinge is rounded over a width μ, and
 // moved out by μ times the row's last dual variable.
 
-import type { ExactSnapshot } from '../../backends/backend.js';
-import { chooseSteps, NARROW, WORKING_SET } from '../auto/choose-steps.js';
-import { IDLE, Idleness, Iterate } from '../auto/iterate.js';
-import { Stepper } from '../auto/stepper.js';
 import { balanceDualPoint } from '../dual-point.js';
+import { HARD_STEPS, PATIENCE, solveRounded } from '../rounded-steps.js';
 import type { Instance, Outcome, Run } from '../run.js';
 import { evaluateHinge, proveHinge } from './hinge-gap.js';
 import type { SmoothedHinge } from './smoothed-hinge.js';
 
 /** A narrower corner moves the multipliers faster, and takes more Newton steps. */
 const WIDTH = { first: 2, warm: 0.05, shrink: 4, least: 1e-7 };
-/** After a problem that took more steps than this, the corner is left as wide as it is. */
-const HARD_STEPS = 25;
-const MOST_STEPS = 200;
-const PATIENCE = 10;
-
-/** However narrow the corner is, balancing the dual point costs the hinge's gap about the intercepts' gradient. */
-function distanceOf({ backend: { rows } }: Instance, { distance, snapshot }: Iterate): number {
-  return rows.intercept ? Math.max(distance, Math.hypot(...snapshot.gradient.subarray(-rows.outputs)) / 4) : distance;
-}
-
-async function solveSmoothed(instance: Instance, run: Run, point: Float64Array, goal: number): Promise<ExactSnapshot> {
-  let iterate = new Iterate(instance, await instance.backend.snapshot(point, { exact: true }), true);
-  const stepper = new Stepper(
-    instance,
-    run,
-    instance.backend.cols <= NARROW ? [WORKING_SET] : chooseSteps(instance, iterate),
-  );
-  const idleness = new Idleness();
-  // Few rows lie in the corner, and they change with every step, so a model is cheap and must be exact and new.
-  for (let times = 0; times < 2 && stepper.kind === 'working-set'; times++) stepper.refine();
-  run.passes++;
-  for (
-    let steps = 0;
-    steps < MOST_STEPS &&
-    distanceOf(instance, iterate) > goal &&
-    !run.exhausted &&
-    idleness.note(iterate) < IDLE.refine;
-    steps++
-  ) {
-    if (stepper.kind === 'working-set') instance.models.clear();
-    iterate = await stepper.step(iterate, goal);
-  }
-  return iterate.snapshot as ExactSnapshot;
-}
 
 /** The backend's loss must be `loss`. It starts from the run's best point, and the values −y · α if they are given. */
 export async function solveByMultipliers(
@@ -66,7 +29,7 @@ export async function solveByMultipliers(
   let { point } = run.best;
   for (let idle = 0, gap = run.best.objective - run.bound; ; ) {
     const before = run.newtonSteps;
-    const snapshot = await solveSmoothed(instance, run, point, 0.02 * gap);
+    const snapshot = await solveRounded(instance, run, point, 0.02 * gap);
     point = snapshot.point;
     const reached = await evaluateHinge(instance, point);
     run.offer(reached);

@@ -1,3 +1,4 @@
+import { SvrgError } from '../../errors.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
 import { NARROW } from '../auto/choose-steps.js';
@@ -31,7 +32,7 @@ async function openPrimal(problem: SvmProblem, options: SessionOptions): Promise
     solveHinge(instance, run, start.point, { loss, dual: isWarm ? dual.slice() : undefined }),
   );
   return {
-    nullGradient: session.nullGradient.map((value) => 4 * value),
+    nullGradient: async () => (await session.nullGradient()).map((value) => 4 * value),
     columnScales: session.columnScales,
     async solve(penalty: Penalty, settings: Settings, from?: Start): Promise<Solution> {
       isWarm = from?.supportVectors !== undefined;
@@ -65,5 +66,11 @@ async function openPrimal(problem: SvmProblem, options: SessionOptions): Promise
  * is that of the squared hinge, which sets the scale of a path.
  */
 export function openSvm(problem: SvmProblem, options: SessionOptions = {}): Promise<Session> {
-  return isAutoOnCpu(options) ? openPrimal(problem, options) : DualSvm.open(problem, options);
+  if (isAutoOnCpu(options)) return openPrimal(problem, options);
+  if (problem.offsets)
+    throw new SvrgError(
+      'usage',
+      'the hinge loss takes `offsets` only with `method` auto on the CPU; squared-hinge takes them everywhere',
+    );
+  return DualSvm.open(problem, options);
 }

@@ -101,12 +101,12 @@ class SparseEpoch {
   /** Finds the factors of the k-th row of step t, and returns the work that took. */
   #differentiate(t: number, k: number): number {
     const { indptr } = this.X;
-    const { outputs, loss, targets, shares } = this.rows;
+    const { outputs, loss, targets, shares, offsets } = this.rows;
     const { draws, batch } = this.plan;
     const margins = this.#margins;
     const row = draws.units[t * batch + k];
     for (let c = 0; c < outputs; c++) {
-      margins[c] = this.weights.margin(row, c, t) + this.#intercepts[c];
+      margins[c] = this.weights.margin(row, c, t) + this.#intercepts[c] + (offsets ? offsets[row] : 0);
       this.#targets[c] = targets[row * outputs + c];
     }
     loss.evaluate(margins, this.#targets, 0, outputs);

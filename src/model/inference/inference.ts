@@ -1,0 +1,102 @@
+// Standard errors, confidence intervals and p-values, with the conventions of R's glm and sandwich.
+import { withLoaded } from '../../backends/open.js';
+import { invalid } from '../../data/input.js';
+import { countNonzeros, range, sum } from '../../linalg/vector.js';
+import { count, plural, quoteAll } from '../../messages/wording.js';
+import { lossOf } from '../../problem/losses/index.js';
+import { Covariance, type Estimates } from '../../solvers/covariance.js';
+import { isFeature, widthOf } from '../../tables/encoding/encoding.js';
+import { plain } from '../build-model.js';
+import type { Coefficient, Inference, Model } from '../model.js';
+import { usage } from '../options/option-kinds.js';
+import type { FitOptions } from '../options/options.js';
+import { featureName } from '../prediction/named-weights.js';
+import { placeOf, problemOf, type Solved } from '../training/solver.js';
+import type { Training } from '../training/training.js';
+import { criticalValue, tails } from './distributions.js';
+
+/** The work grows as the cube of this. */
+const MOST_FEATURES = 2000;
+const LEVEL = 0.95;
+
+export function checkInference({ X, loss, targets }: Training): void {
+  if (!lossOf(loss).likelihood)
+    throw usage(`\`standardErrors\` takes the squared, logistic, poisson, gamma and tweedie losses, not ${loss}`);
+  if (targets.outputs > 1)
+    throw usage(`\`standardErrors\` takes one output, but there are ${targets.outputs}; fit them one at a time`);
+  if (X.cols > MOST_FEATURES)
+    throw invalid(`\`standardErrors\` takes up to ${count(MOST_FEATURES)} features, but there are ${count(X.cols)}`);
+}
+
+/** A column's first category comes after its others, so that it is the baseline that they are compared with. */
+function orderOf({ X, origin }: Training): Int32Array {
+  const order = range(X.cols);
+  let start = 0;
+  for (const column of origin.encoding?.columns.filter(isFeature) ?? []) {
+    const end = start + widthOf(column);
+    if (column.role === 'category') order.copyWithin(start, start + 1, end)[end - 1] = start;
+    start = end;
+  }
+  return order;
+}
+
+/** The solution, polished and with its collinear columns at zero, and all that is needed for `withInference`. */
+export async function polish(training: Training, options: FitOptions, solved: Solved): Promise<[Solved, Estimates]> {
+  const problem = problemOf(training, { ...options, standardize: false });
+  const estimates = await withLoaded(problem, placeOf(options), async (loaded) => {
+    const found = await new Covariance(loaded, orderOf(training)).estimate(
+      solved.point,
+      options.standardErrors === 'robust',
+    );
+    loaded.host.machine.close();
+    return found;
+  });
+  const { report } = solved;
+  const gap = report.gap === null ? null : Math.max(report.gap + estimates.loss - report.objective, 0);
+  // A column that is only nearly a combination of others may have been of use.
+  const isWorse = estimates.loss > report.objective * (1 + report.tol) + 1e-20 * sum(problem.targets.map((y) => y * y));
+  const ending = isWorse && { converged: false, stoppedBy: 'stalled' as const };
+  return [{ point: estimates.point, report: { ...report, objective: estimates.loss, gap, ...ending } }, estimates];
+}
+
+export function withInference(model: Model, training: Training, estimates: Estimates, kind: Inference['kind']): Model {
+  const { X, weights } = training;
+  const held = new Set(estimates.collinear);
+  const variables = [
+    ...(model.options.intercept === false ? [] : [X.cols]),
+    ...range(X.cols).filter((j) => !held.has(j)),
+  ];
+  const rows = weights ? countNonzeros(weights) : X.rows;
+  const total = weights ? sum(weights) : X.rows;
+  const residualDegrees = rows - variables.length;
+  if (residualDegrees < 1)
+    throw invalid(
+      `\`standardErrors\` needs more rows than weights, but there are ${plural(rows, 'row')} for ${plural(variables.length, 'weight')}`,
+    );
+  const isEstimated = lossOf(model.loss, model.options).likelihood?.dispersion === 'estimated';
+  const dispersion = isEstimated ? (total * estimates.pearson) / residualDegrees : 1;
+  const test = isEstimated && kind === 'classical' ? 't' : 'z';
+  const degrees = test === 't' ? residualDegrees : Infinity;
+  const reach = criticalValue(1 - LEVEL, degrees);
+  const coefficients = variables.map((j): Coefficient => {
+    const estimate = estimates.point[j];
+    const standardError = Math.sqrt(estimates.variances[j] * (kind === 'robust' ? 1 : dispersion / total));
+    const statistic = estimate / standardError || 0;
+    const [lower, upper] = [estimate - reach * standardError, estimate + reach * standardError];
+    const feature = j === X.cols ? '(intercept)' : featureName(model, j);
+    return { feature, estimate, standardError, statistic, pValue: tails(statistic, degrees), lower, upper };
+  });
+  const collinear = estimates.collinear.map((j) => featureName(model, j));
+  const notes =
+    collinear.length > 0
+      ? [`held at zero, as a baseline or a combination of other features: ${quoteAll(collinear)}`]
+      : [];
+  const doubt =
+    'some weights still move with each Newton step, as when a feature separates the rows; their standard errors mean little';
+  return {
+    ...model,
+    notes: [...model.notes, ...notes],
+    report: { ...model.report, warnings: [...model.report.warnings, ...(estimates.settled ? [] : [doubt])] },
+    inference: plain({ kind, test, level: LEVEL, dispersion, residualDegrees, coefficients, collinear }),
+  };
+}

@@ -1,0 +1,81 @@
+import { range, sum } from '../../linalg/vector.js';
+import { Corner } from '../../problem/losses/corner.js';
+import type { Problem } from '../../problem/problem.js';
+import { centredGradient } from '../certificate.js';
+import type { Session, SessionOptions } from '../session.js';
+import { SmoothSession } from '../smooth-session.js';
+import { type CornerProblem, Multipliers } from './multipliers.js';
+
+const SAMPLE = 4096;
+/** Newton steps take a corner as it is, unless the targets spread over more than this many times its extent. */
+const PLAIN_SPREAD = 32;
+
+/** The width at which the corner is about as wide as the targets' spread. A power of two, so that shaders are shared. */
+function firstWidth({ targets }: Problem, { low, high }: Corner): number {
+  const size = Math.min(targets.length, SAMPLE);
+  const sample = Float64Array.from(range(size), (k) => targets[Math.floor((k * targets.length) / size)]).sort();
+  const median = sample[size >> 1];
+  const distances = sample.map((y) => Math.abs(y - median)).sort();
+  const spread = distances[size >> 1] || sum(distances) / size || Math.abs(median) || 1;
+  return 2 ** Math.ceil(Math.log2((2 * spread) / (high - low)));
+}
+
+/** Whether a problem's loss has a corner too sharp for Newton steps. */
+export function isSharp(problem: Problem): boolean {
+  const { loss } = problem;
+  return loss instanceof Corner && firstWidth(problem, loss) > PLAIN_SPREAD * loss.width;
+}
+
+/** The sharp loss's derivatives at the best constant, found by bisection. Rows at the corner share out the balance. */
+function nullDerivatives(
+  { targets, outputs, intercept }: Problem,
+  sharp: Corner,
+  shares: Float64Array,
+  out: Float64Array,
+) {
+  for (let c = 0; c < outputs; c++) {
+    const write = (constant: number, into?: Float64Array) => {
+      let slope = 0;
+      for (let i = 0, at = c; i < shares.length; i++, at += outputs) {
+        const u = Math.min(Math.max((constant - targets[at]) / sharp.width || 0, sharp.low), sharp.high);
+        if (into) into[at] = u;
+        slope += shares[i] * u;
+      }
+      return slope;
+    };
+    const most = intercept ? 2 * targets.reduce((largest, y) => Math.max(largest, Math.abs(y)), 0) : 0;
+    let [low, high] = [-most, most];
+    for (let round = 0; round < 56 && intercept; round++) {
+      const middle = (low + high) / 2;
+      if (write(middle) < 0) low = middle;
+      else high = middle;
+    }
+    const above = new Float64Array(out.length);
+    const [atLow, atHigh] = [write(low, out), write(high, above)];
+    const part = atHigh > atLow ? atLow / (atLow - atHigh) : 0;
+    for (let at = c; at < out.length; at += outputs) out[at] += part * (above[at] - out[at]);
+  }
+  return out;
+}
+
+/** A session for a problem that `isSharp`. */
+export async function openCorner(problem: Problem, options: SessionOptions): Promise<Session> {
+  const sharp = problem.loss as Corner;
+  const rounded = new Corner(sharp.name, sharp.low, sharp.high, firstWidth(problem, sharp));
+  const state: CornerProblem = { sharp, rounded, targets: problem.targets };
+  const session = await SmoothSession.open({ ...problem, loss: rounded }, options, (instance, run, start) =>
+    new Multipliers(state, instance, run).solve(start),
+  );
+  const { host } = session.loaded;
+  const { shares } = host.rows;
+  return {
+    nullGradient: () =>
+      host.machine.scoped(async (scope) => {
+        const derivatives = nullDerivatives(problem, sharp, shares, scope.raw(Float64Array, problem.targets.length));
+        return centredGradient({ backend: host }, await host.accumulate(undefined, derivatives, shares));
+      }),
+    columnScales: session.columnScales,
+    solve: (penalty, settings, from) => session.solve(penalty, settings, from),
+    close: () => session.close(),
+  };
+}

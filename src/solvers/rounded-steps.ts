@@ -1,0 +1,47 @@
+// The inner problems of the method of multipliers, whose loss is a corner rounded over a small width.
+import type { ExactSnapshot } from '../backends/backend.js';
+import { chooseSteps, NARROW, WORKING_SET } from './auto/choose-steps.js';
+import { IDLE, Idleness, Iterate } from './auto/iterate.js';
+import { Stepper } from './auto/stepper.js';
+import type { Instance, Run } from './run.js';
+
+/** After a problem that took more steps than this, the corner is left as wide as it is. */
+export const HARD_STEPS = 25;
+/** The problems in a row that may leave the gap as it is. */
+export const PATIENCE = 10;
+const MOST_STEPS = 200;
+
+/** However narrow the corner is, balancing the dual point costs the sharp loss's gap about the intercepts' gradient. */
+function distanceOf({ backend: { rows } }: Instance, { distance, snapshot }: Iterate): number {
+  return rows.intercept ? Math.max(distance, Math.hypot(...snapshot.gradient.subarray(-rows.outputs)) / 4) : distance;
+}
+
+export async function solveRounded(
+  instance: Instance,
+  run: Run,
+  point: Float64Array,
+  goal: number,
+): Promise<ExactSnapshot> {
+  let iterate = new Iterate(instance, await instance.backend.snapshot(point, { exact: true }), true);
+  const stepper = new Stepper(
+    instance,
+    run,
+    instance.backend.cols <= NARROW ? [WORKING_SET] : chooseSteps(instance, iterate),
+  );
+  const idleness = new Idleness();
+  // Few rows lie in the corner, and they change with every step, so a model is cheap and must be exact and new.
+  for (let times = 0; times < 2 && stepper.kind === 'working-set'; times++) stepper.refine();
+  run.passes++;
+  for (
+    let steps = 0;
+    steps < MOST_STEPS &&
+    distanceOf(instance, iterate) > goal &&
+    !run.exhausted &&
+    idleness.note(iterate) < IDLE.refine;
+    steps++
+  ) {
+    if (stepper.kind === 'working-set') instance.models.clear();
+    iterate = await stepper.step(iterate, goal);
+  }
+  return iterate.snapshot as ExactSnapshot;
+}
