@@ -1,4 +1,4 @@
-// exp and log1p on two float64 lanes, to a few units in the last place. The constants sit in memory because V8
+// exp, expm1 and log1p on two float64 lanes, to a few units in the last place. The constants sit in memory because V8
 // rebuilds a vector literal from integer registers on every turn of a loop.
 
 // log₂e; 1.5 · 2⁵² + 1023, which rounds a sum and leaves a biased exponent in its low bits; ln 2 in two parts and
@@ -62,18 +62,41 @@ function cubic(table: usize, first: usize, x: v128, square: v128): v128 {
   return multiplyAdd(linear(table, first + 2, x), square, linear(table, first, x));
 }
 
+/** x − n ln 2, for the n in the low bits of `shifted`. */
+// @inline
+function remainderOf(x: v128, shifted: v128): v128 {
+  const n = f64x2.sub(shifted, constant(NUMBERS, 1));
+  return f64x2.sub(f64x2.sub(x, f64x2.mul(n, constant(NUMBERS, 2))), f64x2.mul(n, constant(NUMBERS, 3)));
+}
+
 /** eˣ for x ≤ 0, as 2ⁿ · eʳ with |r| ≤ ln 2 / 2. Arguments below −708 count as −708. */
 // @inline
 export function expNegative(argument: v128): v128 {
   const x = f64x2.pmax(argument, constant(NUMBERS, 5));
   const shifted = multiplyAdd(x, constant(NUMBERS, 0), constant(NUMBERS, 1));
-  const n = f64x2.sub(shifted, constant(NUMBERS, 1));
-  const r = f64x2.sub(f64x2.sub(x, f64x2.mul(n, constant(NUMBERS, 2))), f64x2.mul(n, constant(NUMBERS, 3)));
+  const r = remainderOf(x, shifted);
   const r2 = f64x2.mul(r, r);
   const r4 = f64x2.mul(r2, r2);
   const high = multiplyAdd(constant(INVERSE_FACTORIALS, 12), r4, cubic(INVERSE_FACTORIALS, 8, r, r2));
   const middle = multiplyAdd(high, r4, cubic(INVERSE_FACTORIALS, 4, r, r2));
   return f64x2.mul(multiplyAdd(middle, r4, cubic(INVERSE_FACTORIALS, 0, r, r2)), i64x2.shl(shifted, 52));
+}
+
+/** eˣ − `less`, for x ≤ 709 and a `less` of 0 or 1, with no cancellation near x = 0. */
+// @inline
+export function expLess(argument: v128, less: v128): v128 {
+  const x = f64x2.pmax(argument, constant(NUMBERS, 5));
+  const shifted = multiplyAdd(x, constant(NUMBERS, 0), constant(NUMBERS, 1));
+  const r = remainderOf(x, shifted);
+  const r2 = f64x2.mul(r, r);
+  const r4 = f64x2.mul(r2, r2);
+  const high = multiplyAdd(cubic(INVERSE_FACTORIALS, 9, r, r2), r4, cubic(INVERSE_FACTORIALS, 5, r, r2));
+  const power = i64x2.shl(shifted, 52);
+  return multiplyAdd(
+    f64x2.mul(multiplyAdd(high, r4, cubic(INVERSE_FACTORIALS, 1, r, r2)), r),
+    power,
+    f64x2.sub(power, less),
+  );
 }
 
 /** log(1 + x) for 0 ≤ x ≤ 1, as 2 atanh(s), of 1 + x or of half of it, so that |s| < 0.172. */

@@ -13,7 +13,7 @@ export function loadUpTo(array: usize, at: usize, end: usize): v128 {
 }
 
 // @inline
-function storeUpTo(array: usize, at: usize, end: usize, pair: v128): void {
+export function storeUpTo(array: usize, at: usize, end: usize, pair: v128): void {
   if (at + 8 < end) v128.store(array + at, pair);
   else v128.store64_lane(array + at, pair, 0);
 }

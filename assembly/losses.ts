@@ -2,7 +2,8 @@
 // Σ shares[t] · loss. z and the targets y hold `outputs` values a row.
 import { expNegative, logPositive } from './elementary';
 import { loadUpTo, logistic } from './logistic';
-import { floatAt, setFloat, sumLanes } from './memory';
+import { addFloat, floatAt, setFloat, sumLanes } from './memory';
+import { tweedie, tweedieCurvature } from './tweedie';
 
 /** The numbers by which a `Loss` in src/problem/losses names its kernel. */
 export enum Kernel {
@@ -11,6 +12,38 @@ export enum Kernel {
   SquaredHinge = 3,
   Softmax = 4,
   Hinge = 5,
+  Tweedie = 6,
+  Corner = 7,
+}
+
+/** Field for field what `Rows` in src/backends/rows.ts writes. */
+@unmanaged
+export class LossTerms {
+  kernel!: i32;
+  /** One a row, or 0. Given these, a kernel's targets must be part of `targets`, whose place says which rows they are. */
+  offsets!: usize;
+  targets!: usize;
+  /** The loss's `parameters`. */
+  first!: f64;
+  second!: f64;
+  third!: f64;
+}
+
+function corner(loss: LossTerms, from: usize, to: usize, outputs: usize, z: usize, y: usize, shares: usize): f64 {
+  const low = f64x2.splat(loss.first);
+  const high = f64x2.splat(loss.second);
+  const width = loss.third;
+  const steepness = 1 / width;
+  let total: f64 = 0;
+  for (let t = from; t < to; t++) {
+    for (let at = t * outputs; at < (t + 1) * outputs; at++) {
+      const residual = floatAt(z, at) - floatAt(y, at);
+      const u = f64x2.extract_lane(f64x2.pmin(f64x2.pmax(f64x2.splat(residual * steepness), low), high), 0);
+      setFloat(z, at, u);
+      total += floatAt(shares, t) * u * (residual - (width / 2) * u);
+    }
+  }
+  return total;
 }
 
 function squared(from: usize, to: usize, outputs: usize, z: usize, y: usize, shares: usize): f64 {
@@ -98,7 +131,7 @@ export function softmaxConjugate(
 }
 
 export function evaluateLoss(
-  kernel: Kernel,
+  loss: LossTerms,
   from: usize,
   to: usize,
   outputs: usize,
@@ -106,7 +139,16 @@ export function evaluateLoss(
   y: usize,
   shares: usize,
 ): f64 {
-  switch (kernel) {
+  if (loss.offsets) {
+    const offsets = loss.offsets + (y - loss.targets) / outputs;
+    for (let t = from; t < to; t++)
+      for (let at = t * outputs; at < (t + 1) * outputs; at++) addFloat(z, at, floatAt(offsets, t));
+  }
+  switch (loss.kernel) {
+    case Kernel.Tweedie:
+      return tweedie(loss.first, from, to, outputs, z, y, shares);
+    case Kernel.Corner:
+      return corner(loss, from, to, outputs, z, y, shares);
     case Kernel.Squared:
       return squared(from, to, outputs, z, y, shares);
     case Kernel.Logistic:
@@ -122,9 +164,12 @@ export function evaluateLoss(
 
 /** `Loss.curvature` in src/problem/loss.ts. */
 // @inline
-export function curvatureAt(kernel: Kernel, derivative: f64, y: f64): f64 {
+export function curvatureAt(loss: LossTerms, derivative: f64, y: f64): f64 {
+  const kernel = loss.kernel;
   if (kernel === Kernel.Logistic) return abs(derivative) * (1 - abs(derivative));
   if (kernel === Kernel.Softmax) return derivative + y;
+  if (kernel === Kernel.Tweedie) return tweedieCurvature(loss.first, derivative, y);
+  if (kernel === Kernel.Corner) return derivative > loss.first && derivative < loss.second ? 1 / loss.third : 0;
   return kernel === Kernel.Squared ? 1 : 2 * f64(derivative !== 0);
 }
 

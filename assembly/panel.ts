@@ -1,7 +1,7 @@
 // Products of dense rows with many outputs. A block of rows is packed into a *panel* of type P, followed by a column of
 // ones for the intercept, and stays in the cache for both X·W and Xᵀ·U. Here W and the sums hold a row for each output.
 import { rowAddress } from './dense';
-import { applyCurvature, evaluateLoss } from './losses';
+import { applyCurvature, evaluateLoss, type LossTerms } from './losses';
 import { addFloat, clear, entry, entryPair, floatAt, type Matrix, rowAt, setFloat, weightAt } from './memory';
 import { addOuterProducts, subtractDots } from './tiles';
 
@@ -22,8 +22,8 @@ export class PanelPass {
   point!: usize;
   /** `outputs` float64 values for each listed row: written as margins, and read as factors. */
   values!: usize;
-  /** The margins become the derivatives of this loss, at these targets, */
-  kernel!: i32;
+  /** The margins become the derivatives of the loss with these `LossTerms`, at these targets, */
+  terms!: usize;
   targets!: usize;
   /** or are multiplied by these curvatures: see `applyCurvature`. */
   curvatures!: usize;
@@ -134,8 +134,16 @@ function panelPassOf<P>(pass: PanelPass, from: usize, to: usize, panel: usize, s
     const values = pass.values ? pass.values + offset : block + ((pass.height * OUTPUT_BLOCK) << 3);
     const weights = pass.weights ? pass.weights + (from << 3) : 0;
     if (pass.point) panelMargins<P>(pass, panel, count, block, values);
-    if (pass.kernel) {
-      const loss = evaluateLoss(pass.kernel, 0, count, outputs, values, pass.targets + offset, weights);
+    if (pass.terms) {
+      const loss = evaluateLoss(
+        changetype<LossTerms>(pass.terms),
+        0,
+        count,
+        outputs,
+        values,
+        pass.targets + offset,
+        weights,
+      );
       addFloat(sum, ((outputs + 1) & ~1) * pass.width, loss);
     }
     if (pass.curvatures) applyCurvature(count, outputs, values, pass.curvatures + offset, pass.coupled);

@@ -1,6 +1,6 @@
 // The full gradient, a block of rows at a time so that the matrix is read from memory once.
 import { denseAccumulate, denseMargins, quarter } from './dense';
-import { applyCurvature, evaluateLoss } from './losses';
+import { applyCurvature, evaluateLoss, type LossTerms } from './losses';
 import { addFloat, type Matrix } from './memory';
 import { accumulate, margins, moments, rowStart } from './products';
 import { checkIndices } from './sparse';
@@ -21,7 +21,7 @@ function denseSnapshot<T>(
   X: Matrix,
   from: usize,
   to: usize,
-  kernel: i32,
+  terms: LossTerms,
   point: usize,
   targets: usize,
   shares: usize,
@@ -35,7 +35,7 @@ function denseSnapshot<T>(
     const stop = min(start + rows, from + gap);
     denseMargins<T>(X, 0, start, stop, gap, to, point, derivatives);
     for (let offset: usize = 0; offset < 4 * gap; offset += gap) {
-      loss += evaluateLoss(kernel, min(start + offset, to), min(stop + offset, to), 1, derivatives, targets, shares);
+      loss += evaluateLoss(terms, min(start + offset, to), min(stop + offset, to), 1, derivatives, targets, shares);
     }
     denseAccumulate<T>(X, 0, start, stop, gap, to, derivatives, shares, sum);
   }
@@ -51,7 +51,7 @@ export function snapshot(
   from: usize,
   to: usize,
   outputs: usize,
-  kernel: i32,
+  terms: LossTerms,
   point: usize,
   targets: usize,
   shares: usize,
@@ -63,11 +63,11 @@ export function snapshot(
     for (let end = from; from < to; from = end) {
       end = blockEnd(X, from, to);
       margins(X, 0, from, end, outputs, point, derivatives);
-      loss += evaluateLoss(kernel, from, end, outputs, derivatives, targets, shares);
+      loss += evaluateLoss(terms, from, end, outputs, derivatives, targets, shares);
       accumulate(X, 0, from, end, outputs, derivatives, shares, sum);
     }
-  } else if (X.isFloat32) loss = denseSnapshot<f32>(X, from, to, kernel, point, targets, shares, derivatives, sum);
-  else loss = denseSnapshot<f64>(X, from, to, kernel, point, targets, shares, derivatives, sum);
+  } else if (X.isFloat32) loss = denseSnapshot<f32>(X, from, to, terms, point, targets, shares, derivatives, sum);
+  else loss = denseSnapshot<f64>(X, from, to, terms, point, targets, shares, derivatives, sum);
   addFloat(sum, (X.cols + 1) * outputs, loss);
 }
 

@@ -62,7 +62,7 @@ export function removeFromFactor(d: Descent, o: Output, place: usize): void {
 
 /** Whether the factor is that of the Hessian itself. */
 export function isExact(d: Descent, o: Output): bool {
-  return d.kernel === Kernel.Squared && o.factorSize > 0 && o.factorL2 === d.l2;
+  return d.terms.kernel === Kernel.Squared && o.factorSize > 0 && o.factorL2 === d.l2;
 }
 
 /** Queues a feature for `growFactor`, unless its column is so short that it is cheaper to iterate on. */

@@ -1,6 +1,7 @@
 // Pathwise coordinate descent (Friedman, Hastie and Tibshirani) on the transposed matrix, with proximal Newton steps, for
 //   Σ shares · loss + l1 Σ cost · |w| + l2/2 Σ stiffness · w²,   lower ≤ w ≤ upper,   where lower ≤ 0 ≤ upper.
 // All that is known of one problem lies in a `Descent`, and lasts from one value of the penalty to the next.
+import type { LossTerms } from '../losses';
 import type { Matrix } from '../memory';
 
 @unmanaged
@@ -54,7 +55,7 @@ export class Descent {
   columns!: Matrix;
   features!: usize;
   outputs!: usize;
-  kernel!: i32;
+  terms!: LossTerms;
   hasIntercept!: u32;
   /** The most variables that an output's factor holds. */
   capacity!: usize;

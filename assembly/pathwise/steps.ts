@@ -48,7 +48,7 @@ function evaluate(d: Descent, length: f64): void {
     for (let k: usize = 0; k < o.count; k++) penalty += penaltyOf(d, o.members[k], weightAt(o, k, length));
   }
   d.penalty = penalty;
-  d.loss = evaluateLoss(d.kernel, 0, rows, outputs, at(derivatives), at(d.targets), at(d.shares));
+  d.loss = evaluateLoss(d.terms, 0, rows, outputs, at(derivatives), at(d.targets), at(d.shares));
   d.work += f64(16 * rows * outputs);
 }
 

@@ -11,17 +11,17 @@ const LEAST_CURVATURE: f64 = 1e-10;
 const CONSTANT: f64 = 1e-13;
 
 export function isCoupled(d: Descent): bool {
-  return d.kernel === Kernel.Softmax;
+  return d.terms.kernel === Kernel.Softmax;
 }
 
 function weighRows(d: Descent, c: usize): void {
   const o = outputOf(d, c);
   const outputs = d.outputs;
-  const kernel = d.kernel;
+  const kernel = d.terms.kernel;
   const curvatures = o.curvatures;
   let total: f64 = 0;
   for (let i: usize = 0, rows = d.columns.cols; i < rows; i++) {
-    let curvature = curvatureAt(kernel, d.derivatives[i * outputs + c], d.targets[i * outputs + c]);
+    let curvature = curvatureAt(d.terms, d.derivatives[i * outputs + c], d.targets[i * outputs + c]);
     if (kernel === Kernel.Softmax) {
       o.probabilities[i] = curvature;
       curvature *= 1 - curvature;

@@ -35,7 +35,7 @@ function dataOf({ stored, options, exposure }: Request) {
   const offsets = y.map(() => (exposure ? Math.log(0.1 + random.uniform()) : 0));
   const counts = y.map((value, i) => {
     let count = -1;
-    for (let left = Math.exp(value / 6 + offsets[i]); left > 0; left += Math.log(1 - random.uniform())) count++;
+    for (let left = Math.exp(value / 6 + offsets[i]); left > 0; left -= Math.log(1 / (1 - random.uniform()))) count++;
     return count;
   });
   return { X, y: counts, offsets: exposure ? offsets : undefined };
@@ -97,7 +97,10 @@ async function groups(): Promise<void> {
     for (const loss of ['squared', 'poisson'] as const) {
       progress(`${name} ${loss} paths`);
       const lasso = await timePath({ stored, options: { loss, points: 30, minRatio: 0.01 } });
-      const grouped = await timePath({ stored, options: { loss, points: 30, minRatio: 0.01, over: 'l1L2', groups: ids } });
+      const grouped = await timePath({
+        stored,
+        options: { loss, points: 30, minRatio: 0.01, over: 'l1L2', groups: ids },
+      });
       rows.push([`${name} ${loss}`, duration(lasso), duration(grouped), times(grouped / lasso)]);
     }
   }
@@ -105,7 +108,11 @@ async function groups(): Promise<void> {
 }
 
 await runProgram(async () => {
-  const parts = choose(Object.entries({ poisson, quantile, groups }), ([name]) => [name], readArguments({}).positionals);
+  const parts = choose(
+    Object.entries({ poisson, quantile, groups }),
+    ([name]) => [name],
+    readArguments({}).positionals,
+  );
   printMachine();
   for (const [, run] of parts) await run();
 });

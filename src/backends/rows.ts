@@ -20,6 +20,7 @@ export class Rows {
   readonly shares: Float64Array;
   readonly offsets?: Float64Array;
   readonly #derivatives: Float64Array[];
+  readonly #terms: Float64Array[];
   #typicalCurvature?: number;
 
   private constructor(
@@ -31,7 +32,8 @@ export class Rows {
     this.outputs = outputs;
     this.loss = loss;
     this.intercept = intercept;
-    this.offsets = offsets;
+    this.offsets = offsets && scope.floats(offsets);
+    this.#terms = [0, 1].map(() => scope.zeros(Float64Array, 5));
     this.targets = scope.raw(Float64Array, targets.length);
     this.shares = scope.raw(Float64Array, X.rows);
     this.#derivatives = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)];
@@ -49,9 +51,21 @@ export class Rows {
     return rows;
   }
 
-  /** The loss's kernel, if a pass can take margins straight to it. */
-  get kernel(): number | undefined {
-    return this.offsets ? undefined : this.loss.kernel;
+  /** The address of the `LossTerms` in assembly/losses.ts for a pass over the rows, or 0 if the loss has no kernel. */
+  get terms(): number {
+    return this.loss.kernel ? this.#writeTerms(0, this.offsets) : 0;
+  }
+
+  /** A solver may have changed the loss's parameters, so they are written at each use. */
+  #writeTerms(slot: number, offsets?: Float64Array): number {
+    const numbers = this.#terms[slot];
+    new Int32Array(numbers.buffer, numbers.byteOffset, 3).set([
+      this.loss.kernel ?? 0,
+      address(offsets),
+      address(this.targets),
+    ]);
+    numbers.set(this.loss.parameters ?? [], 2);
+    return address(numbers);
   }
 
   /** The scale of the loss's curvature: its bound, or if it has none, its value where the mean target is fitted exactly. */
@@ -93,7 +107,7 @@ export class Rows {
     if (offsets) addOffsets(z, outputs, offsets, { list, from, to: count });
     if (loss.kernel) {
       return this.machine.kernels.evaluateLoss(
-        loss.kernel,
+        this.#writeTerms(1),
         from,
         count,
         outputs,

@@ -13,7 +13,7 @@ export interface Kernels {
   countAbove(w: Address, count: number, threshold: number, mass: Address): number;
   shrinkWeights(w: Address, sums: Address, count: number, threshold: number): void;
   evaluateLoss(
-    kernel: number,
+    terms: Address,
     from: number,
     to: number,
     outputs: number,

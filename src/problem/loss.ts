@@ -43,6 +43,12 @@ export interface Loss {
   /** Its number in assembly/losses.ts, if it has a kernel there. */
   readonly kernel?: number;
 
+  /** Up to three numbers for that kernel. */
+  readonly parameters?: readonly number[];
+
+  /** Set if its shader has the functions for batches too. */
+  readonly batched?: boolean;
+
   /** Set if that kernel has a step in assembly/dual-steps.ts as well. */
   readonly hasDualStep?: boolean;
 

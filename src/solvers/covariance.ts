@@ -1,5 +1,6 @@
 // The maximum-likelihood weights of one output, to rounding, and their variances. It works in centred variables, and a
 // column that is a combination of those before it is held at zero.
+import { marginDistance } from '../backends/distance.js';
 import type { Loaded } from '../backends/open.js';
 import type { Scope } from '../compute/arena.js';
 import { Cholesky } from '../linalg/cholesky.js';
@@ -48,8 +49,10 @@ export class Covariance {
       const { derivatives, gradient, point } = snapshot;
       const curvatures = shares.map((share, i) => share * loss.curvature(derivatives[i], targets[i]));
       const step = await this.#withFactor(curvatures, (factor) => this.#solve(factor, gradient));
-      settled = dot(step, gradient) <= 1e-18 * snapshot.loss + 1e-28 * dot(point, point);
       const next = await host.snapshot(addScaled(point.slice(), step, -1), { keep: snapshot });
+      const size =
+        marginDistance(host, point, new Float64Array(point.length)) + Math.sqrt(snapshot.loss / host.rows.smoothness);
+      settled = marginDistance(host, point, next.point) <= 1e-7 * size;
       if (!(next.loss <= snapshot.loss * (1 + 1e-9))) break;
       snapshot = next;
     }

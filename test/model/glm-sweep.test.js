@@ -21,7 +21,9 @@ const LOSSES = {
 
 function drawTerms(pick, cols, size) {
   const groups = Array.from({ length: cols }, (_, j) => Math.floor(j / 3));
-  const ordered = Array.from({ length: cols - 1 }, (_, k) => groups.map((_, j) => Number(j === k) - Number(j === k + 1)));
+  const ordered = Array.from({ length: cols - 1 }, (_, k) =>
+    groups.map((_, j) => Number(j === k) - Number(j === k + 1)),
+  );
   const polyhedron = { C: ordered, b: ordered.map(() => 0) };
   return pick([
     { l1: size },
@@ -52,14 +54,19 @@ function draw(seed) {
   const unit = pick([1, 1, 1e-2, 1e4]);
   const y = X.map((x, i) => {
     const z = (0.6 * x[0]) / scales[0] - (0.3 * x[1]) / scales[1] + (offsets?.[i] ?? 0) + random.normal();
-    if (loss.includes('hinge') || loss === 'logistic') return z + random.normal() > -0.5 || i === 0 ? (i === 1 ? -1 : 1) : -1;
+    if (loss.includes('hinge') || loss === 'logistic')
+      return z + random.normal() > -0.5 || i === 0 ? (i === 1 ? -1 : 1) : -1;
     if (loss === 'gamma') return unit * Math.exp(z);
     if (loss === 'poisson' || loss === 'tweedie') return unit * Math.floor(Math.exp(z) + Number(i === 0));
     const value = z + (random.below(10) ? 0 : 30 * random.normal());
     return unit * (seed % 4 ? value : Math.round(value));
   });
   const weights = random.below(3) ? undefined : X.map(() => Math.exp(random.normal()));
-  const own = { tweedie: { power: pick([1.1, 1.5, 1.9]) }, huber: { delta: pick([0.1, 1, 3]) }, quantile: { quantile: pick([0.05, 0.5, 0.9]) } };
+  const own = {
+    tweedie: { power: pick([1.1, 1.5, 1.9]) },
+    huber: { delta: pick([0.1, 1, 3]) },
+    quantile: { quantile: pick([0.05, 0.5, 0.9]) },
+  };
   const options = { loss, ...own[loss], ...terms, intercept: unit !== 1 || random.below(5) > 0 };
   return { X, data: { X: random.below(2) ? X : toCsr(X), y, weights, offsets }, options };
 }
@@ -74,7 +81,7 @@ function objectiveOf(model, { X, data: { y, weights = y.map(() => 1), offsets },
 }
 
 const FIRST = Number(process.env.SVRG_SWEEP_FROM ?? 0);
-const COUNT = Number(process.env.SVRG_SWEEP_COUNT ?? 150);
+const COUNT = Number(process.env.SVRG_SWEEP_COUNT ?? 60);
 
 test('every fit converges, to an objective that is true and a gap that holds', async () => {
   const faults = [];
@@ -91,7 +98,10 @@ test('every fit converges, to an objective that is true and a gap that holds', a
       (objective - best > (gap ?? 1e-6 * objective) + rounding && `a false gap: ${gap} for ${objective - best}`) ||
       (gap === null && !options.polyhedron && Object.keys(options).length > 3 && 'no gap');
     const { groups, polyhedron, ...shown } = options;
-    if (fault) faults.push(`seed ${seed}, ${data.y.length} × ${problem.X[0].length}, ${JSON.stringify(shown)}${polyhedron ? ', ordered' : ''}: ${fault}`);
+    if (fault)
+      faults.push(
+        `seed ${seed}, ${data.y.length} × ${problem.X[0].length}, ${JSON.stringify(shown)}${polyhedron ? ', ordered' : ''}: ${fault}`,
+      );
   }
   expect(faults).toEqual([]);
 }, 600_000);

@@ -80,3 +80,26 @@ export function shopRows(rows = 120) {
     ]),
   ];
 }
+
+/** Insurance records with a category, two numbers, an exposure, a weight and a target of each kind. */
+export function policies(rows = 200) {
+  const random = new Random(5);
+  return Array.from({ length: rows }, (_, i) => {
+    const [age, power, exposure] = [20 + random.below(50), 5000 + random.normal(), Math.log(0.2 + random.uniform())];
+    const z = 0.02 * (age - 40) + 0.3 * (power - 5000) + 0.4 * (i % 3) + exposure;
+    const claims = Math.floor(Math.exp(z + 0.6 * random.normal()));
+    const size = Math.exp(z + 0.5 * random.normal());
+    const lapsed = Number(z + random.normal() > 0);
+    return {
+      region: ['east', 'north', 'west'][i % 3],
+      age,
+      power,
+      exposure,
+      trust: 1 + (i % 4),
+      claims,
+      size,
+      cost: claims * size,
+      lapsed,
+    };
+  });
+}

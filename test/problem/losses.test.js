@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { dot } from '../../src/linalg/vector.js';
-import { losses } from '../../src/problem/losses/index.js';
+import { LOSSES, lossOf } from '../../src/problem/losses/index.js';
 import { SmoothedHinge } from '../../src/solvers/svm/smoothed-hinge.js';
 
 const STEP = 1e-5;
@@ -11,8 +11,12 @@ const margins = fc
   .map((z) => Float64Array.from(z, (k) => k / 3 + 0.01));
 const targets = { real: [0.5, -2, 7], binary: [1, -1, 1], multiclass: [0, 1, 0] };
 
-describe.each([...Object.values(losses), new SmoothedHinge()])('the $name loss', (loss) => {
-  const y = Float64Array.from(targets[loss.target]);
+const SMOOTH = LOSSES.filter((name) => name !== 'hinge' && name !== 'quantile').map((name) => lossOf(name));
+
+describe.each([...SMOOTH, lossOf('tweedie', { power: 1.2 }), new SmoothedHinge()])('the $name loss', (loss) => {
+  const y = Float64Array.from(targets[loss.target], (value) =>
+    loss.domain?.has(value) === false ? Number(!loss.domain.has(0)) : value,
+  );
   const at = (z, output = 0, shift = 0) => {
     const derivatives = z.map((value, c) => value + (c === output ? shift : 0));
     return { value: loss.evaluate(derivatives, y, 0, 3), derivatives };

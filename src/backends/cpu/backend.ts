@@ -60,11 +60,11 @@ export class CpuBackend implements Backend {
   }
 
   async snapshot(point: Float64Array, { keep, rough }: SnapshotOptions = {}): Promise<ExactSnapshot> {
-    const { kernel, shares } = this.rows;
+    const { terms, shares } = this.rows;
     const derivatives = this.rows.spareDerivatives(keep);
-    if (kernel) {
+    if (terms) {
       const float32 = rough && takesPanels(this.matrix, this.rows.outputs) ? this.columns : undefined;
-      const { sum, loss: value } = await this.#products.gradient(point, kernel, derivatives, float32);
+      const { sum, loss: value } = await this.#products.gradient(point, terms, derivatives, float32);
       const errors = float32 && { lossError: FLOAT32_ERROR * value, gradientError: FLOAT32_ERROR * Math.sqrt(value) };
       return { ...exactSnapshot(point, value, sum, derivatives), ...errors };
     }

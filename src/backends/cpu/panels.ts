@@ -17,7 +17,7 @@ export interface PanelRequest {
   list?: Int32Array;
   point?: Float64Array;
   values?: Float64Array;
-  kernel?: number;
+  terms?: number;
   targets?: Float64Array;
   curvatures?: Float64Array;
   coupled?: boolean;
@@ -79,7 +79,7 @@ export function panelPass(
   request: PanelRequest,
 ): Promise<{ sum: Float64Array; loss: number }> {
   const { cols } = matrix.view;
-  const { list, values, kernel = 0, targets, curvatures, weights, float32 } = request;
+  const { list, values, terms = 0, targets, curvatures, weights, float32 } = request;
   return machine.scoped(async (scope) => {
     const bytes = float32 ? 4 : 8;
     const width = Math.ceil((cols + 1) / 8) * 8;
@@ -92,7 +92,7 @@ export function panelPass(
     let { point } = request;
     if (point && maps && shifts)
       point = scaleFeatures(moveIntercepts(point.slice(), shifts, outputs, 1), outputs, (j) => 1 / maps.scales[j]);
-    const unit = (point && maps && !kernel && largestSize(point)) || 1;
+    const unit = (point && maps && !terms && largestSize(point)) || 1;
     const packed =
       point && scope.zeros<Float32Array | Float64Array>(maps ? Float32Array : Float64Array, (outputs * stride) / bytes);
     if (point && packed) toRows(point, outputs, -1 / unit, packed, stride / bytes);
@@ -106,7 +106,7 @@ export function panelPass(
         width,
         stride,
         ...[maps?.shifts, maps?.scales, packed, values].map(address),
-        kernel,
+        terms,
         address(targets),
         address(curvatures),
         Number(request.coupled ?? false),

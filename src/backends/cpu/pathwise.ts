@@ -42,22 +42,13 @@ export class CpuDescent implements Descent {
     plan: DescentPlan,
   ) {
     const { machine, cols, rows } = host;
-    const { count, outputs, loss, intercept, shares, targets } = rows;
+    const { count, outputs, intercept, shares, targets } = rows;
     this.derivatives = scope.raw(Float64Array, targets.length);
     this.#numbers = scope.zeros(Float64Array, BYTES / 8);
     this.#address = address(this.#numbers);
     const capacity = Math.min(cols, 2 * count + 1, Math.floor(Math.sqrt((2 * FACTOR_ENTRIES) / outputs)));
     const arrays = [shares, targets, this.derivatives, ...featureArrays(host, scope, plan)].map(address);
-    const fields = [
-      transposed.address,
-      cols,
-      outputs,
-      loss.kernel ?? 0,
-      Number(intercept),
-      capacity,
-      plan.seed,
-      ...arrays,
-    ];
+    const fields = [transposed.address, cols, outputs, rows.terms, Number(intercept), capacity, plan.seed, ...arrays];
     const words = new Int32Array(
       this.#numbers.buffer,
       this.#address + 8 * Object.keys(NUMBERS).length,

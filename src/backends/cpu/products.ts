@@ -58,10 +58,10 @@ export class Products {
     return sum;
   }
 
-  /** Writes the derivatives of the loss that has this kernel, and gives its gradient and its value. */
+  /** Writes the derivatives of the loss that has these `Rows.terms`, and gives its gradient and its value. */
   gradient(
     point: Float64Array,
-    kernel: number,
+    terms: number,
     derivatives: Float64Array,
     float32?: ColumnMoments,
   ): Promise<{ sum: Float64Array; loss: number }> {
@@ -71,7 +71,7 @@ export class Products {
       return panelPass(machine, matrix, outputs, {
         point,
         values: derivatives,
-        kernel,
+        terms,
         targets,
         weights: shares,
         float32,
@@ -84,7 +84,7 @@ export class Products {
         from,
         to,
         outputs,
-        kernel,
+        terms,
         w,
         y,
         s,

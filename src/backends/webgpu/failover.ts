@@ -17,7 +17,7 @@ export function refusal(cause: DeviceFailure): SvrgError {
  */
 export class Failover implements Backend {
   readonly tiles: Tiles;
-  /** For the losses that have a kernel on the CPU too, and no offsets. */
+  /** Absent under offsets, and for a loss that is not `batched`. */
   readonly batches?: Batches;
   readonly machine: Backend['machine'];
   readonly cols: number;
@@ -36,7 +36,8 @@ export class Failover implements Backend {
     private readonly warnings?: string[],
   ) {
     this.tiles = device.tiles;
-    if (host.rows.kernel) this.batches = { capacity: device.batches.capacity, open: (plan) => this.#openBatch(plan) };
+    if (host.rows.loss.batched && !host.rows.offsets)
+      this.batches = { capacity: device.batches.capacity, open: (plan) => this.#openBatch(plan) };
     this.machine = host.machine;
     this.cols = host.cols;
     this.matrix = host.matrix;

@@ -96,7 +96,13 @@ export function withInference(model: Model, training: Training, estimates: Estim
   return {
     ...model,
     notes: [...model.notes, ...notes],
-    report: { ...model.report, warnings: [...model.report.warnings, ...(estimates.settled ? [] : [doubt])] },
+    report: {
+      ...model.report,
+      warnings: [
+        ...model.report.warnings,
+        ...(estimates.settled && !estimates.variances.includes(Infinity) ? [] : [doubt]),
+      ],
+    },
     inference: plain({ kind, test, level: LEVEL, dispersion, residualDegrees, coefficients, collinear }),
   };
 }

@@ -97,7 +97,7 @@ export function jobOf(
     terms.every((term) => ['l1', 'lower', 'upper'].includes(term)) && (isSparse || options.l2) && !options.linear;
   const isWide = targets.outputs >= WIDE_OUTPUTS || fits.returned < fits.warm;
   const isAuto = (options.method ?? 'auto') === 'auto';
-  return isNet && isWide && isAuto && loss !== 'hinge' && !offsets && lossOf(loss).kernel && !lossOf(loss).quadratic
+  return isNet && isWide && isAuto && loss !== 'hinge' && !offsets && lossOf(loss).batched && !lossOf(loss).quadratic
     ? { cold: 1, ...fits, isSparse }
     : undefined;
 }

@@ -17,7 +17,7 @@ function suitsBatches(
 ): boolean {
   const isScored = (targets.outputs === 1 || couplesOutputs(loss)) && metric !== 'auc' && tol === undefined;
   const isNet = (sweep: Sweep) => termsFor(penaltiesOf(sweep)(1)) !== undefined;
-  const hasShader = loss !== 'hinge' && lossOf(loss).kernel !== undefined && !offsets;
+  const hasShader = loss !== 'hinge' && lossOf(loss).batched === true && !offsets;
   return isScored && method === 'auto' && hasShader && !source?.relearn && sweeps.every(isNet);
 }
 

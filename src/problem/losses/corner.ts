@@ -8,6 +8,8 @@ export class Corner implements Loss {
   readonly target = 'real';
   readonly piecewise = true;
   readonly ofResidual = true;
+  /** It needs a width above zero. */
+  readonly kernel = 7;
 
   constructor(
     readonly name: string,
@@ -22,6 +24,10 @@ export class Corner implements Loss {
     return 1 / this.width;
   }
 
+  get parameters(): number[] {
+    return [this.low, this.high, this.width];
+  }
+
   get shader(): Loss['shader'] {
     return { name: 'corner', constants: { LOW: this.low, HIGH: this.high, WIDTH: this.width } };
   }
@@ -31,7 +37,7 @@ export class Corner implements Loss {
     let total = 0;
     for (let k = at; k < at + outputs; k++) {
       const residual = z[k] - y[k];
-      const u = residual === 0 ? 0 : Math.min(Math.max(residual / width, low), high);
+      const u = Math.min(Math.max(residual * (1 / width) || 0, low), high);
       z[k] = u;
       total += u * (residual - (width / 2) * u);
     }

@@ -22,7 +22,7 @@ interface Entry {
   make(options: LossOptions): Loss;
 }
 
-/** Those that have kernels. */
+/** The smooth ones that have no parameters and a bounded curvature. */
 export const losses = { squared, logistic, 'squared-hinge': squaredHinge, softmax };
 
 const ENTRIES = {

@@ -22,6 +22,8 @@ function solveForShift(v: number, rise: number): number {
 export class Tweedie implements Loss {
   readonly target = 'real';
   readonly smoothness = Infinity;
+  readonly kernel = 6;
+  readonly parameters: number[];
   readonly mean = Math.exp;
   readonly bestConstant = Math.log;
   readonly metric = { name: 'deviance', factor: 2 } as const;
@@ -36,6 +38,7 @@ export class Tweedie implements Loss {
     power: number,
   ) {
     [this.#a, this.#b] = [1 - power, 2 - power];
+    this.parameters = [power];
     this.domain =
       power < 2
         ? { wanted: 'targets of 0 or more', has: (y) => y >= 0 }

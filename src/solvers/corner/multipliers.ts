@@ -19,7 +19,8 @@ export interface CornerProblem {
   /** The backend's own loss. It and the backend's targets change during a solve, and are then put back. */
   readonly rounded: Corner;
   readonly targets: Float64Array;
-  /** The dual variables that the last solve reached. */
+  /** Where the last solve ended, and the next starts. */
+  point?: Float64Array;
   dual?: Float64Array;
 }
 
@@ -39,12 +40,15 @@ export class Multipliers {
   async solve(start: Snapshot): Promise<Outcome> {
     const { problem, run } = this;
     // What the run holds so far is the rounded objective.
-    run.accept({ point: start.point, objective: Infinity });
-    run.accept(await this.#evaluate(start.point));
-    const point = this.given.backend.host && !problem.dual ? await this.#onDevice(start) : start.point;
+    let point = (problem.point ?? start.point).slice();
+    point.set(this.given.penalty.project(weightsOf(point, this.given.backend.rows.outputs)) ?? []);
+    run.accept({ point, objective: Infinity });
+    run.accept(await this.#evaluate(point));
+    if (this.given.backend.host && !problem.point) point = await this.#onDevice(start);
     try {
       return await this.#narrow(point);
     } finally {
+      problem.point = run.best.point;
       this.#recentre(this.#firstWidth, undefined);
     }
   }

@@ -26,14 +26,9 @@ export function isSharp(problem: Problem): boolean {
   return loss instanceof Corner && firstWidth(problem, loss) > PLAIN_SPREAD * loss.width;
 }
 
-/** The sharp loss's derivatives at the best constant, found by bisection. Rows at the corner share out the balance. */
-function nullDerivatives(
-  { targets, outputs, intercept }: Problem,
-  sharp: Corner,
-  shares: Float64Array,
-  out: Float64Array,
-) {
-  for (let c = 0; c < outputs; c++) {
+/** The sharp loss's best constants, by bisection. It writes the derivatives there; rows at the corner share out the balance. */
+function solveNull({ targets, outputs, intercept }: Problem, sharp: Corner, shares: Float64Array, out: Float64Array) {
+  return new Float64Array(outputs).map((_, c) => {
     const write = (constant: number, into?: Float64Array) => {
       let slope = 0;
       for (let i = 0, at = c; i < shares.length; i++, at += outputs) {
@@ -54,8 +49,8 @@ function nullDerivatives(
     const [atLow, atHigh] = [write(low, out), write(high, above)];
     const part = atHigh > atLow ? atLow / (atLow - atHigh) : 0;
     for (let at = c; at < out.length; at += outputs) out[at] += part * (above[at] - out[at]);
-  }
-  return out;
+    return low + part * (high - low);
+  });
 }
 
 /** A session for a problem that `isSharp`. */
@@ -71,7 +66,11 @@ export async function openCorner(problem: Problem, options: SessionOptions): Pro
   return {
     nullGradient: () =>
       host.machine.scoped(async (scope) => {
-        const derivatives = nullDerivatives(problem, sharp, shares, scope.raw(Float64Array, problem.targets.length));
+        const derivatives = scope.raw(Float64Array, problem.targets.length);
+        // A path starts from this exact solution, since at λmax others are as good.
+        state.point = new Float64Array((host.cols + 1) * problem.outputs);
+        state.point.set(solveNull(problem, sharp, shares, derivatives), host.cols * problem.outputs);
+        state.dual = derivatives.slice();
         return centredGradient({ backend: host }, await host.accumulate(undefined, derivatives, shares));
       }),
     columnScales: session.columnScales,

@@ -168,7 +168,7 @@ async function followLoaded(
   const reduces = isFree && paysToReduce(host, (points * tracks.length) / 2);
   const pose = reduces ? await byGram(whole, problem, new Scope(machine.arena)) : byWeights(whole, problem);
   const shape = reduces ? { rows: cols + 1, cols, entries: cols * cols, outputs: rows.outputs } : shapeOf(host);
-  if (isFree && rows.kernel && fitsPathwise(shape) && levelOf(course.penaltyAt(tracks[0].next)) > 0) {
+  if (isFree && rows.loss.kernel && fitsPathwise(shape) && levelOf(course.penaltyAt(tracks[0].next)) > 0) {
     const bytes = descentBytes(shape) + (reduces ? 24 * shape.entries : 0);
     const size = Math.max(Math.min(Math.floor(DESCENT_BYTES / bytes), MOST_LANES), 1);
     for (let first = 0; first < tracks.length; first += size)

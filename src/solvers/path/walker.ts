@@ -47,7 +47,12 @@ export class PathWalker {
     const { session } = this;
     const isPlain = settings.method !== 'auto' || settings.trace || session.backend !== session.loaded.host;
     if (!isPlain && this.#mayReduce && penalty.hasDual) this.#last = await this.#onGram(penalty, settings);
-    else if (!isPlain && levelOf(penalty) > 0 && session.backend.rows.kernel && suitsPathwise(shapeOf(session.backend)))
+    else if (
+      !isPlain &&
+      levelOf(penalty) > 0 &&
+      session.backend.rows.loss.kernel &&
+      suitsPathwise(shapeOf(session.backend))
+    )
       this.#last = await this.#byDescent(penalty, settings);
     else this.#last = await this.#generally(penalty, settings, this.#last);
     return this.#last;

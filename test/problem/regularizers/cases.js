@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { Random } from '../../../src/data/random.js';
 import { valueAt } from '../../../src/problem/regularizer.js';
 import { cutBox } from '../../../src/problem/regularizers/cut-box.js';
+import { groupLasso } from '../../../src/problem/regularizers/group-lasso.js';
 import { l1Ball } from '../../../src/problem/regularizers/l1-ball.js';
 import { l1InfBall } from '../../../src/problem/regularizers/l1-inf-ball.js';
 import { l1InfPenalty } from '../../../src/problem/regularizers/l1-inf-penalty.js';
@@ -140,6 +141,28 @@ export const CASES = {
           metric,
           bisect((theta) => excess(shrink(w, cost, metric, theta)), 0, 1e7),
         ),
+    };
+  },
+
+  groupLasso(draw) {
+    const { ids, factors } = draw.groups();
+    const [lambda, l1] = [0.1 + draw.amount(), draw.below(2) * draw.amount()];
+    return {
+      regularizer: groupLasso(lambda, l1, ids, factors),
+      isPenalty: true,
+      violation: () => 0,
+      obvious(w, metric) {
+        const shrunk = shrink(
+          w,
+          vector(w.length, (j) => l1 * factors[ids[j]]),
+          metric,
+        );
+        const over = (j, t) => shrunk[j] / (t + (lambda * factors[ids[j]]) / valueAt(metric, j));
+        const lengths = factors.map((_, g) =>
+          bisect((t) => Math.hypot(...w.map((_, j) => (ids[j] === g ? over(j, t) : 0))) - 1, 0, 1e4),
+        );
+        return w.map((_, j) => lengths[ids[j]] * over(j, lengths[ids[j]]));
+      },
     };
   },
 
