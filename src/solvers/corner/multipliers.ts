@@ -40,7 +40,7 @@ export class Multipliers {
   async solve(start: Snapshot): Promise<Outcome> {
     const { problem, run } = this;
     // What the run holds so far is the rounded objective.
-    let point = (problem.point ?? start.point).slice();
+    let point: Float64Array = (problem.point ?? start.point).slice();
     point.set(this.given.penalty.project(weightsOf(point, this.given.backend.rows.outputs)) ?? []);
     run.accept({ point, objective: Infinity });
     run.accept(await this.#evaluate(point));
