@@ -21,7 +21,7 @@ interface Request {
 
 const ROWS = 200_000;
 /** About as many as scikit-learn's linear program finishes in a minute. */
-const FEW_ROWS = 4000;
+const FEW_ROWS = 12_000;
 const SHAPES: Record<string, Omit<Recipe, 'rows'>> = {
   dense: { cols: 100, loss: 'squared' },
   sparse: { cols: 2000, perRow: 20, loss: 'squared' },

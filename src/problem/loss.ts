@@ -66,6 +66,9 @@ export interface Loss {
 
   /** The margin that is best for all rows at once, if the mean of one output's targets settles that. */
   bestConstant?(meanTarget: number): number;
+
+  /** The best move of all margins at once, if their mean derivative and mean curvature settle that. */
+  bestShift?(slope: number, curvature: number): number;
 }
 
 /** The `evaluate` of a loss that adds over the outputs. */

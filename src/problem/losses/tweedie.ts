@@ -48,7 +48,8 @@ export class Tweedie implements Loss {
   }
 
   evaluate(z: Float64Array, y: Float64Array, at: number, outputs: number): number {
-    const [a, b] = [this.#a, this.#b];
+    const a = this.#a;
+    const b = this.#b;
     let total = 0;
     for (let k = at; k < at + outputs; k++) {
       if (y[k] === 0) {
@@ -69,7 +70,8 @@ export class Tweedie implements Loss {
   }
 
   curvature(derivative: number, y: number): number {
-    const [a, b] = [this.#a, this.#b];
+    const a = this.#a;
+    const b = this.#b;
     if (y === 0) return b * derivative;
     if (a === 0 || b === 0) return Math.max(a === 0 ? y + derivative : 1 - derivative, 0);
     const size = this.#size(y);
@@ -78,12 +80,18 @@ export class Tweedie implements Loss {
   }
 
   conjugate(derivative: number, y: number): number {
-    const [a, b] = [this.#a, this.#b];
+    const a = this.#a;
+    const b = this.#b;
     if (y === 0) return derivative > 0 ? (derivative * (Math.log(derivative) - 1)) / b : 0;
     const size = this.#size(y);
     const s = this.#shiftAt(derivative / size);
     const value = (b ? Math.expm1(b * s) / b : s) - (a ? Math.expm1(a * s) / a : s);
     return derivative * (Math.log(y) + s) - size * value;
+  }
+
+  /** The two give the means of e^(bz) and y e^(az), which a shift brings level. */
+  bestShift(slope: number, curvature: number): number {
+    return Math.log((curvature - this.#b * slope) / (curvature - this.#a * slope));
   }
 
   /** y^b */
@@ -94,7 +102,8 @@ export class Tweedie implements Loss {
 
   /** The s at which the derivative is v · y^b. */
   #shiftAt(v: number): number {
-    const [a, b] = [this.#a, this.#b];
+    const a = this.#a;
+    const b = this.#b;
     if (a === 0) return v > -1 ? Math.log1p(v) : LEAST_EXPONENT;
     if (b === 0) return v < 1 ? -Math.log1p(-v) : -LEAST_EXPONENT;
     if (b === 0.5) return 2 * Math.asinh(v / 2);
