@@ -15,7 +15,8 @@ l1, l2, optimum = map(float, sys.argv[5:8])
 y = np.fromfile(folder / "targets.bin")
 X: Any = np.fromfile(folder / "values.bin")
 if (folder / "indptr.bin").exists():
-    X = csr_matrix((X, *(np.fromfile(folder / f"{name}.bin", np.int32) for name in ("indices", "indptr"))), (rows, cols))
+    indices, indptr = (np.fromfile(folder / f"{name}.bin", np.int32) for name in ("indices", "indptr"))
+    X = csr_matrix((X, indices, indptr), (rows, cols))
 else:
     X = X.reshape(rows, cols)
 
