@@ -101,7 +101,7 @@ export class Rows {
     targets: Float64Array,
     shares: Float64Array,
     count: number,
-    { list, from = 0 }: { list?: Int32Array; from?: number },
+    { list, from = 0 }: { list?: Int32Array; from?: number } = {},
   ): number {
     const { loss, outputs, offsets } = this;
     if (offsets) addOffsets(z, outputs, offsets, { list, from, to: count });

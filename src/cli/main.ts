@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { needsRestart, restart } from './address-limit.js';
 import { createProgram, run } from './program.js';
 
 // A reader such as `head` may close the pipe once it has had enough.
@@ -7,4 +8,5 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.stderr.write(`svrg: cannot write to standard output: ${error.message}\n`);
   process.exit(1);
 });
-await run(createProgram());
+if (needsRestart()) restart();
+else await run(createProgram());

@@ -30,7 +30,9 @@ function reserve(): WebAssembly.Memory {
       return new WebAssembly.Memory({ initial: 1, maximum, shared: true });
     } catch (error) {
       // Phones refuse to reserve the whole range.
-      if (maximum < 1024) throw new SvrgError('backend', 'WebAssembly could not reserve any memory', { cause: error });
+      if (maximum >= 1024) continue;
+      const advice = 'Under a limit on address space, such as ulimit -v, start Node with --disable-wasm-trap-handler';
+      throw new SvrgError('backend', `WebAssembly could not reserve any memory. ${advice}`, { cause: error });
     }
   }
 }

@@ -1,4 +1,5 @@
 // The kernels are built twice, with and without fused multiply-add. An engine loads only the one that suits it.
+import { SvrgError } from '../errors.js';
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
@@ -24,7 +25,24 @@ export function hasFusedMultiplyAdd(): boolean {
   return (new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports.f as () => number)() === 10;
 }
 
+/** The least module fails only where all WebAssembly is forbidden. */
+async function checkAllowed(): Promise<void> {
+  if (typeof WebAssembly === 'undefined')
+    throw new SvrgError(
+      'backend',
+      'fitting needs WebAssembly, which is turned off here, as by --jitless or a locked-down browser',
+    );
+  await WebAssembly.compile(fromHex(FUSED_PROBE.slice(0, 16))).catch((cause) => {
+    throw new SvrgError(
+      'backend',
+      "WebAssembly may not be compiled here. In a page, add 'wasm-unsafe-eval' to the script-src of its content security policy",
+      { cause },
+    );
+  });
+}
+
 async function compile(): Promise<WebAssembly.Module> {
+  await checkAllowed();
   const { wasmHex } = await (hasFusedMultiplyAdd()
     ? import('./wasm-fused.generated.js')
     : import('./wasm.generated.js'));

@@ -39,7 +39,7 @@ test.each([
   ['[1]', /not an svrg model/],
   ['{"weights": []}', /lacks "format"/],
   [edited({ version: 99, weights: 'elsewhere' }), /version 99, from a newer svrg/],
-  [edited({ loss: 'huber' }), /loss must be one of/],
+  [edited({ loss: 'cauchy' }), /loss must be one of/],
   [edited({ weights: [{ indices: [1, 0], values: [1, 1] }] }), /weights\[0\].indices must be ascending/],
   [edited({ weights: [{ indices: [5], values: [1] }] }), /from 0 to 4/],
   [edited({ weights: [{ indices: [0], values: [null] }] }), /weights\[0\].values/],

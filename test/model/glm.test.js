@@ -53,6 +53,10 @@ describe('offsets', () => {
     expect(await softmax({ offsets })).toEqual(await softmax({}));
   });
 
+  test('under another name get a note', async () => {
+    expect((await fit({ X, y: values, exposure: offsets }, { l2: 1 })).notes.join()).toMatch(/goes in `offsets`/);
+  });
+
   test('are needed for prediction, and a table finds its own', async () => {
     const records = policies().map(({ region, age, exposure, claims }) => ({ region, age, exposure, claims }));
     const model = await fit({ X: records, offsets: 'exposure' }, { loss: 'poisson', target: 'claims', l2: 1e-3 });
@@ -207,7 +211,6 @@ test.each([
   [{ y: counts.map(() => 0) }, { loss: 'tweedie' }, 'no-solution', /0 in every row/],
   [{ offsets: [1, 2] }, {}, 'input', /`offsets`.*2/],
   [{ offsets: offsets.with(4, -Infinity) }, {}, 'input', /`offsets`\[4\]/],
-  [{ exposure: offsets }, {}, 'input', /go in `offsets`/],
   [{}, { power: 1.5 }, 'usage', /`power` needs `loss` tweedie/],
   [{}, { loss: 'tweedie', power: 2 }, 'usage', /below 2/],
   [{}, { loss: 'poisson', method: 'vrpsg' }, 'usage', /bounded curvature/],

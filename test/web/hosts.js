@@ -20,13 +20,15 @@ export async function startUi(...flags) {
   };
 }
 
-/** A plain host, which sends no special header and has the folder under a sub-path. */
-export async function startStaticHost() {
+/** A plain host, which by default sends no special header, and has the folder under a sub-path. */
+export async function startStaticHost(headers = {}) {
   const types = { html: 'text/html', js: 'text/javascript', css: 'text/css', svg: 'image/svg+xml', txt: 'text/plain' };
   const server = createServer(({ url }, response) => {
     const name = readdirSync('dist/web').find((it) => url.replace(/\/$/, '/index.html') === `/tools/svrg/${it}`);
     if (!name) return response.writeHead(404).end();
-    response.writeHead(200, { 'content-type': types[name.split('.').at(-1)] }).end(readFileSync(`dist/web/${name}`));
+    response
+      .writeHead(200, { ...headers, 'content-type': types[name.split('.').at(-1)] })
+      .end(readFileSync(`dist/web/${name}`));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return { url: `http://127.0.0.1:${server.address().port}/tools/svrg/`, stop: () => server.close() };

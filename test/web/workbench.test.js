@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest';
 import { Random } from '../../src/data/random.js';
 import { cv, evaluate, fit, parseModel, predictCsv, readData } from '../../src/index.js';
+import { policies } from '../model/support.js';
 import { chromiumPath, launchBrowser, testWithBrowser as test } from '../support/browser.js';
 import { openWorkbench } from './driver.js';
 import { startStaticHost, startUi } from './hosts.js';
@@ -79,6 +80,38 @@ describe('fitting', () => {
     const thread = hasCores && bench.page.waitForEvent('worker', (worker) => worker.url().startsWith('blob:'));
     await Promise.all([thread, bench.press('Fit')]);
     expect(await bench.text('#verdict')).toBe('Converged');
+  });
+
+  test('costs with an offset are fitted under the group lasso, and judged by their deviance', async () => {
+    const records = policies(600).map(({ region, age, exposure, cost }) => ({ region, age, exposure, cost }));
+    const bench = await open();
+    await bench.drop('policies.csv', [Object.keys(records[0]), ...records.map(Object.values)].map(csvLine).join('\n'));
+    await bench.page
+      .getByRole('combobox', { name: /exposure/ })
+      .last()
+      .selectOption('offset');
+    await bench.set({ loss: 'tweedie', power: 1.3, term: 'l1L2' });
+    await bench.press('Fit');
+    const model = await bench.model();
+    expect(model).toMatchObject({
+      offsets: 'exposure',
+      options: { power: 1.3 },
+      cv: { over: 'l1L2', metric: 'deviance' },
+    });
+    expectSameOptimum(
+      model,
+      await fit({ X: records, offsets: 'exposure' }, { ...model.options, loss: 'tweedie', target: 'cost' }),
+    );
+  });
+
+  test('a policy that forbids WebAssembly is named as the cause', async () => {
+    const host = await startStaticHost({ 'content-security-policy': "script-src 'self'" });
+    const page = await browser.newPage();
+    onTestFinished(() => Promise.all([page.close(), host.stop()]));
+    await page.goto(host.url);
+    await page.getByRole('button', { name: 'Planted weights' }).click();
+    await page.getByRole('button', { name: 'Fit', exact: true }).click();
+    expect(await page.getByText(/wasm-unsafe-eval/).innerText()).toMatch(/content security policy/);
   });
 
   test('each penalty and constraint reaches the model, and is measured on held-out rows', async () => {

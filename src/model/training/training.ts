@@ -75,9 +75,6 @@ function* prepare(dataset: Dataset, options: Options): Work<Training> {
   // Other fields are let be, but weights under another name would be dropped in silence.
   const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));
   if (misnamed) throw invalid(`the data has a field ${misnamed}; row weights go in \`weights\``);
-  const exposure = Object.keys(data).find((key) => /^(offset|exposures?)$/i.test(key));
-  if (exposure)
-    throw invalid(`the data has a field ${exposure}; offsets, such as the log of an exposure, go in \`offsets\``);
   const {
     y: given,
     written,
@@ -91,6 +88,8 @@ function* prepare(dataset: Dataset, options: Options): Work<Training> {
   const y = checkLabels(given, X.rows);
   const [loss, ...inferred] = options.loss ? [options.loss] : inferLoss(y, options, weights);
   const notes = [...(Array.isArray(data.notes) ? data.notes : []), ...found.notes, ...inferred];
+  const exposure = Object.keys(data).find((key) => /^(offset|exposures?)$/i.test(key));
+  if (exposure) notes.push(`the data's field ${exposure} is not used; the log of an exposure goes in \`offsets\``);
   const checkOutputs = (outputs: number) =>
     checkSize({ X, outputs, loss: squared, targets: new Float64Array(0), intercept: true });
   // A class written as 007 is a code, and must be predicted as 007.
