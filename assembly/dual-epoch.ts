@@ -3,7 +3,7 @@
 // whole vectors if it is `packed`, and otherwise float64, with no l1. Dense rows take one output at a time, about a centre.
 
 import { rowAddress } from './dense';
-import { scalarStep, softmaxStep, type Tally } from './dual-steps';
+import { cornerStep, scalarStep, softmaxStep, type Tally } from './dual-steps';
 import { Kernel } from './losses';
 import {
   addFloat,
@@ -34,7 +34,7 @@ export class DualBlock {
   targets!: usize;
   /** For each row: its share, and its q. */
   rows!: usize;
-  /** 1/l2, the l1 threshold, and the square of the entry that stands for the intercept. */
+  /** 1/l2, the l1 threshold, the square of the entry that stands for the intercept, and the shape of a corner. */
   constants!: usize;
   centre!: usize;
   table!: usize;
@@ -169,6 +169,9 @@ export function dualEpoch(block: DualBlock, part: usize, parts: usize, seed: u32
     let gain: f64 = 0;
     if (block.kernel === Kernel.Softmax) {
       gain = softmaxStep(outputs, u, z, y, q, weight, block.tally, before + (outputs << 3));
+    } else if (block.kernel === Kernel.Corner) {
+      for (let c: usize = 0; c < outputs; c++)
+        gain += cornerStep(block.constants + 24, u + (c << 3), floatAt(z, c), floatAt(y, c), q, weight, block.tally);
     } else {
       for (let c: usize = 0; c < outputs; c++)
         gain += scalarStep(block.kernel, u + (c << 3), floatAt(z, c), floatAt(y, c), q, weight, block.tally);

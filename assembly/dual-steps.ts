@@ -44,6 +44,22 @@ function logisticStep(u: usize, margin: f64, y: f64, q: f64, share: f64, tally: 
   return gain;
 }
 
+/** For src/problem/losses/corner.ts. `shape` holds the least and the greatest slope, and the width. */
+export function cornerStep(shape: usize, u: usize, z: f64, y: f64, q: f64, share: f64, tally: Tally): f64 {
+  const low = floatAt(shape, 0);
+  const high = floatAt(shape, 1);
+  const width = floatAt(shape, 2);
+  const old = load<f64>(u);
+  const residual = z - y;
+  const slope = min(max(residual / (width + 1e-300), low), high);
+  const loss = slope * (residual - (width / 2) * slope);
+  tally.gap += share * (loss - old * (residual - (width / 2) * old));
+  tally.objective += share * (loss - (old * z) / 2);
+  const next = min(max((residual + q * old) / (q + width + 1e-300), low), high);
+  store<f64>(u, next);
+  return (next - old) * (residual - (q * (next - old) + width * (next + old)) / 2);
+}
+
 /** For a loss that adds over the outputs. */
 // @inline
 export function scalarStep(kernel: Kernel, u: usize, z: f64, y: f64, q: f64, share: f64, tally: Tally): f64 {

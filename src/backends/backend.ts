@@ -155,6 +155,8 @@ export interface DualPlan {
   readonly intercepts: Float64Array;
   /** Set if the loss is the hinge, at the signs of the targets, rather than the rows' own. */
   readonly hinge?: boolean;
+  /** Where the rows' loss is a corner: the `parameters` of the one to solve. */
+  readonly corner?: readonly number[];
   /** The values u to start from, and Σ shares · u ⊗ (x, 1). By default they are zero. */
   readonly start?: { readonly derivatives: Float64Array; readonly gradient: Float64Array };
 }

@@ -143,6 +143,18 @@ test('a quantile has its share of the rows below it', async () => {
   expect(share(1e-3)).toBeGreaterThanOrEqual(0.8);
 });
 
+test('on wide sparse data under l2, dual ascent and Newton steps reach the same quantile fit', async () => {
+  const wide = X.map((x, i) => Array.from({ length: 600 }, (_, j) => (j < 6 ? x[j] : Number((i * j) % 97 === 1))));
+  const options = { loss: 'quantile', quantile: 0.3, l2: 0.05 };
+  const [sparse, dense] = [
+    await fit({ X: toCsr(wide), y: values }, options),
+    await fit({ X: wide, y: values }, options),
+  ];
+  expect(sparse.report).toMatchObject({ stoppedBy: 'duality-gap', epochs: expect.toSatisfy((epochs) => epochs > 0) });
+  expectClose(sparse.report.objective, dense.report.objective, 2e-6);
+  expect(sparse.report.objective - sparse.report.gap).toBeLessThanOrEqual(dense.report.objective);
+});
+
 test('several counts are fitted as each is alone', async () => {
   const other = counts.toReversed();
   const objective = async (y) => (await fit({ X, y, offsets }, { loss: 'poisson', l2: 0.1 })).report.objective;

@@ -56,12 +56,12 @@ export class CpuDualAscent implements DualAscent {
   static async open(
     host: CpuBackend,
     scope: Scope,
-    { l1, l2, linear, intercepts, start, hinge }: DualPlan,
+    { l1, l2, linear, intercepts, start, hinge, corner }: DualPlan,
   ): Promise<CpuDualAscent> {
     const { matrix, cols, rows, columns } = host;
     const { count, outputs, shares, targets, loss } = rows;
-    // The hinge's gap is in proportion to the error in its margins, so float32 would not do.
-    const packed = matrix.sparse && !hinge && (outputs > 1 || l1 > 0);
+    // A sharp corner's gap is in proportion to the error in its margins, so float32 would not do.
+    const packed = matrix.sparse && !hinge && !corner && (outputs > 1 || l1 > 0);
     const centre = matrix.sparse ? scope.zeros(Float64Array, cols) : scope.floats(columns.centre);
     const terms = scope.raw(Float64Array, 2 * count);
     const lengths = terms.subarray(count);
@@ -78,7 +78,7 @@ export class CpuDualAscent implements DualAscent {
       terms[2 * i + 1] = q;
     }
 
-    const ascent = new CpuDualAscent(host, scope.floats([1 / l2, l1 / l2, interceptSquare]), centre);
+    const ascent = new CpuDualAscent(host, scope.floats([1 / l2, l1 / l2, interceptSquare, ...(corner ?? [])]), centre);
     const first = start || linear ? ascent.#firstTable(start?.gradient, linear, l2) : undefined;
     const shifted = first && ascent.#toWeights(first.slice().fill(0, cols * outputs), 1).subarray(cols * outputs);
     const width = loss.target === 'multiclass' ? outputs : matrix.sparse ? 4 : 1;

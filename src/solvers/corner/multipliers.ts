@@ -4,10 +4,12 @@
 import type { ExactSnapshot, Snapshot } from '../../backends/backend.js';
 import type { Corner } from '../../problem/losses/corner.js';
 import { weightsOf } from '../../problem/problem.js';
+import { NARROW } from '../auto/choose-steps.js';
+import { ascendDual } from '../auto/dual-ascent.js';
 import { solveAuto } from '../auto/solve.js';
-import { centredGradient, certify, proxResidual } from '../certificate.js';
+import { boundFrom, centredGradient, certify, proxResidual } from '../certificate.js';
 import { HARD_STEPS, PATIENCE, solveRounded } from '../rounded-steps.js';
-import type { Candidate, Instance, Outcome, Run } from '../run.js';
+import type { Candidate, Certificate, Instance, Outcome, Run } from '../run.js';
 
 /** The corner narrows by `shrink` a round, to `least` times its first width. A warm start begins at `warm` times that. */
 const WIDTH = { shrink: 4, warm: 1 / 64, least: 1e-7 };
@@ -46,11 +48,47 @@ export class Multipliers {
     run.accept(await this.#evaluate(point));
     if (this.given.backend.host && !problem.point) point = await this.#onDevice(start);
     try {
+      const { backend, penalty } = this.#instance;
+      if (penalty.elasticNetL1 === 0 && backend.matrix.sparse && backend.cols > NARROW) {
+        await this.#ascend(point);
+        if (run.certifies(run.best.objective)) return 'duality-gap';
+        point = run.best.point;
+      }
       return await this.#narrow(point);
     } finally {
       problem.point = run.best.point;
       this.#recentre(this.#firstWidth, undefined);
     }
+  }
+
+  /** Under l2 on wide sparse data, as for the SVM, dual coordinate ascent is far quicker than Newton steps. */
+  async #ascend(point: Float64Array): Promise<void> {
+    const { problem, run } = this;
+    const instance = this.#instance;
+    const { backend, penalty } = instance;
+    const { outputs, shares } = backend.rows;
+    const { dual, sharp } = problem;
+    const start = dual && {
+      derivatives: dual,
+      gradient: await backend.machine.scoped((scope) => backend.accumulate(undefined, scope.floats(dual), shares)),
+    };
+    const plan = {
+      l1: 0,
+      l2: penalty.l2,
+      linear: penalty.linear,
+      intercepts: point.subarray(-outputs),
+      start,
+      corner: sharp.parameters,
+    };
+    await ascendDual(instance, run, plan, {
+      evaluate: (reached) => this.#evaluate(reached),
+      prove: async (reached, dualPoint) => {
+        this.#prove(await boundFrom(instance, { point: reached.point, loss: reached.objective }, dualPoint));
+        run.offer(reached);
+        problem.dual = dualPoint.derivatives.slice();
+      },
+    });
+    run.record(run.best);
   }
 
   async #onDevice(start: Snapshot): Promise<Float64Array> {
@@ -76,7 +114,7 @@ export class Multipliers {
       const reached = await this.#evaluate(point, snapshot.derivatives);
       run.offer(reached);
       run.passes++;
-      await this.#prove(snapshot, isClose);
+      this.#prove(await certify(instance, snapshot, isClose, true));
       run.record(run.best);
       if (run.certifies(run.best.objective)) return 'duality-gap';
       const target = run.target(reached.objective);
@@ -133,10 +171,9 @@ export class Multipliers {
   }
 
   /** The two problems share their dual points, and their duals differ only in the loss's conjugate. */
-  async #prove(snapshot: ExactSnapshot, allowRounding: boolean): Promise<void> {
+  #prove(certificate: Certificate | undefined): void {
     const { sharp, rounded, targets } = this.problem;
     const { outputs, shares, targets: moved } = this.#instance.backend.rows;
-    const certificate = await certify(this.#instance, snapshot, allowRounding, true);
     if (!certificate) return;
     const { derivatives, scale = 1 } = certificate;
     let gain = 0;
