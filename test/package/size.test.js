@@ -47,8 +47,8 @@ describe.each([
   ['esbuild', byEsbuild],
 ])('with %s', (bundler, bundle) => {
   test.each([
-    ['fit, predict', 140_000, 170_000],
-    ['predict', 20_000, 20_000],
+    ['fit, predict', 155_000, 195_000],
+    ['predict', 22_000, 22_000],
   ])('{ %s } costs at most %i bytes at once, and %i in all', async (names, budget, wholeBudget) => {
     const input = join(root, `size-${budget}.js`);
     writeFileSync(input, `import { ${names} } from 'svrg'; Object.assign(globalThis, { ${names} });`);

@@ -25,7 +25,10 @@ interface Entry {
 /** The smooth ones that have no parameters and a bounded curvature. */
 export const losses = { squared, logistic, 'squared-hinge': squaredHinge, softmax };
 
-const ENTRIES = {
+/** Keeps the names as a type, and the classes out of the published declarations. */
+const tableOf = <Name extends string>(entries: Record<Name, Entry>): Readonly<Record<Name, Entry>> => entries;
+
+export const LOSS_TABLE = tableOf({
   squared: { title: 'Squared (regression)', make: () => squared },
   logistic: { title: 'Logistic', make: () => logistic },
   'squared-hinge': { title: 'Squared hinge', make: () => squaredHinge },
@@ -49,12 +52,11 @@ const ENTRIES = {
     option: 'quantile',
     make: ({ quantile = 0.5 }) => new Corner('quantile', -quantile, 1 - quantile, 0, { name: 'pinball', factor: 1 }),
   },
-} satisfies Record<string, Entry>;
+});
 
-export type LossName = keyof typeof ENTRIES;
+export type LossName = keyof typeof LOSS_TABLE;
 
-export const LOSS_TABLE: Readonly<Record<LossName, Entry>> = ENTRIES;
-export const LOSSES = Object.keys(ENTRIES) as readonly LossName[];
+export const LOSSES = Object.keys(LOSS_TABLE) as readonly LossName[];
 
 export const lossOf = (name: LossName, options: LossOptions = {}): Loss => LOSS_TABLE[name].make(options);
 export const isRegression = (name: LossName): boolean => lossOf(name).target === 'real';
