@@ -16,12 +16,7 @@ function distanceOf({ backend: { rows } }: Instance, { distance, snapshot }: Ite
   return rows.intercept ? Math.max(distance, Math.hypot(...snapshot.gradient.subarray(-rows.outputs)) / 4) : distance;
 }
 
-export async function solveRounded(
-  instance: Instance,
-  run: Run,
-  point: Float64Array,
-  goal: number,
-): Promise<ExactSnapshot> {
+async function takeSteps(instance: Instance, run: Run, point: Float64Array, goal: number): Promise<ExactSnapshot> {
   let iterate = new Iterate(instance, await instance.backend.snapshot(point, { exact: true }), true);
   const stepper = new Stepper(
     instance,
@@ -44,4 +39,20 @@ export async function solveRounded(
     iterate = await stepper.step(iterate, goal);
   }
   return iterate.snapshot as ExactSnapshot;
+}
+
+/** A step may prove a bound on the rounded problem, which is none on the run's own. So the run's is set aside meanwhile. */
+export async function solveRounded(
+  instance: Instance,
+  run: Run,
+  point: Float64Array,
+  goal: number,
+): Promise<ExactSnapshot> {
+  const { bound, onCertificate } = run;
+  Object.assign(run, { bound: -Infinity, onCertificate: undefined });
+  try {
+    return await takeSteps(instance, run, point, goal);
+  } finally {
+    Object.assign(run, { bound, onCertificate });
+  }
 }

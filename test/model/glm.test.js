@@ -155,6 +155,17 @@ test('on wide sparse data under l2, dual ascent and Newton steps reach the same 
   expect(sparse.report.objective - sparse.report.gap).toBeLessThanOrEqual(dense.report.objective);
 });
 
+test('on tall data, where Hessians are sampled, every bound of a quantile fit is below the optimum', async () => {
+  const tall = sample({ rows: 30_000, cols: 8 });
+  const { report } = await fit(
+    { X: tall.X, y: tall.values },
+    { loss: 'quantile', quantile: 0.9, l1: 1e-3, trace: true, tol: 1e-9 },
+  );
+  expect(report.stoppedBy).toBe('duality-gap');
+  expect(report.gap).toBeGreaterThan(0);
+  for (const { objective, gap } of report.trace) expect(objective - gap).toBeLessThanOrEqual(report.objective);
+});
+
 test('several counts are fitted as each is alone', async () => {
   const other = counts.toReversed();
   const objective = async (y) => (await fit({ X, y, offsets }, { loss: 'poisson', l2: 0.1 })).report.objective;
