@@ -34,6 +34,9 @@ export interface Regularizer {
   /** Present where r is a polyhedron given by its rows. */
   readonly constraints?: ConstraintRows;
 
+  /** Present where r is an l1 penalty on a polyhedron: its part in an orthant at w, where r has this slope. */
+  orthantAt?(w: Float64Array, gradient: Float64Array): { constraints: ConstraintRows; slope: Float64Array };
+
   /** The piece on which a result of `prox` lies. With it, an ill-conditioned Newton step is solved exactly. */
   pieceAt?(w: Float64Array): Piece;
 }

@@ -80,12 +80,12 @@ function objectiveOf(model, { X, data: { y, weights = y.map(() => 1), offsets },
   return mean + l1 * sum(w.map(Math.abs)) + (l2 / 2) * sum(w.map((it) => it * it)) + l1L2 * sum(lengths);
 }
 
-const FIRST = Number(process.env.SVRG_SWEEP_FROM ?? 0);
-const COUNT = Number(process.env.SVRG_SWEEP_COUNT ?? 60);
+/** The last few have flat valleys in their duals, or l1 on a polyhedron with many ties. */
+const SEEDS = [...Array(100).keys(), 689, 815, 880, 1248];
 
 test('every fit converges, to an objective that is true and a gap that holds', async () => {
   const faults = [];
-  for (let seed = FIRST; seed < FIRST + COUNT; seed++) {
+  for (const seed of SEEDS) {
     const problem = draw(seed);
     const { data, options } = problem;
     const model = await fit(data, options);
@@ -104,4 +104,4 @@ test('every fit converges, to an objective that is true and a gap that holds', a
       );
   }
   expect(faults).toEqual([]);
-}, 600_000);
+}, 120_000);

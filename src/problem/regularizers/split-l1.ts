@@ -1,5 +1,5 @@
 import { type CoordinateForm, type Metric, type Regularizer, valueAt } from '../regularizer.js';
-import type { Row, RowList } from './constraint-rows.js';
+import { ConstraintRows, type Row, type RowList } from './constraint-rows.js';
 import { clamp } from './per-variable.js';
 
 /** A result this small beside the numbers that it came from is rounding. */
@@ -16,11 +16,12 @@ export class SplitL1 implements Regularizer {
   readonly #metric: Float64Array;
 
   constructor(
-    { equalities, inequalities }: RowList,
+    private readonly rows: RowList,
     variables: number,
     private readonly form: CoordinateForm,
     setOf: (rows: RowList, variables: number) => Regularizer,
   ) {
+    const { equalities, inequalities } = rows;
     const split = (row: Row): Row => ({
       ...row,
       entries: [...row.entries, ...row.entries.map(([j, value]): [number, number] => [variables + j, -value])],
@@ -39,6 +40,16 @@ export class SplitL1 implements Regularizer {
 
   value(w: Float64Array): number {
     return w.reduce((sum, weight, j) => sum + valueAt(this.form.l1, j) * Math.abs(weight), 0);
+  }
+
+  /** A weight at zero may move to the side that the gradient pulls it to. */
+  orthantAt(w: Float64Array, gradient: Float64Array): { constraints: ConstraintRows; slope: Float64Array } {
+    const signs = w.map((weight, j) => Math.sign(weight || -gradient[j] || 1));
+    const sides = Array.from(signs, (sign, j): Row => ({ entries: [[j, -sign]], bound: 0, label: `|w[${j}]|` }));
+    return {
+      constraints: new ConstraintRows({ ...this.rows, inequalities: [...this.rows.inequalities, ...sides] }, w.length),
+      slope: signs.map((sign, j) => sign * valueAt(this.form.l1, j)),
+    };
   }
 
   prox(w: Float64Array, metric: Metric): void {

@@ -120,12 +120,14 @@ export class Multipliers {
       const target = run.target(reached.objective);
       const estimate = reached.slack + this.#stationarity(snapshot);
       if (isClose && estimate <= 0.01 * target && (!instance.penalty.hasDual || idle > 1)) return 'newton-decrement';
+      // Once the multipliers are close, the same corner is solved to the last digits, for the sake of a proof.
+      const repeats: boolean = !isClose && reached.slack <= target;
       isClose = reached.slack <= target;
       const left = Math.min(run.best.objective - run.bound, estimate);
       idle = left < 0.9 * gap ? 0 : idle + 1;
       gap = idle > 0 ? Math.min(gap, left) : left;
       if (run.exhausted || idle >= PATIENCE) return run.exhausted ? 'max-passes' : 'stalled';
-      if (run.newtonSteps - before <= HARD_STEPS && !isClose)
+      if (run.newtonSteps - before <= HARD_STEPS && !repeats)
         width = Math.max(width / WIDTH.shrink, WIDTH.least * this.#firstWidth);
     }
   }

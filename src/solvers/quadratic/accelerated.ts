@@ -7,18 +7,30 @@ import { solveSemismooth } from './semismooth.js';
 import { solveByWhitening } from './whitened.js';
 
 const LARGEST_FACTOR = 2048;
+/** The iterations that choose an orthant, between exact solves in one. */
+const ORTHANT_STEPS = 10;
+const MOST_ORTHANTS = 20;
 const ENVELOPE_STEPS = { first: 8, last: 40 };
 
 /** The iteration at which a factorization becomes the cheaper way. */
 function patienceFor({ regularizer, hessian: { size, byColumns } }: QuadraticProgram): number {
   if (byColumns || size > LARGEST_FACTOR) return Infinity;
+  if (regularizer.orthantAt) return ORTHANT_STEPS;
   return regularizer.pieceAt ? 15 + (size >> 2) : 100 + size;
 }
 
-async function whitenedGuess(program: QuadraticProgram): Promise<Guess | undefined> {
+async function whitenedGuess(program: QuadraticProgram, reached: Guess): Promise<Guess | undefined> {
   const { hessian, ridge, regularizer, weights } = program;
-  const { constraints } = regularizer;
-  const x = constraints && (await hessian.machine.scoped((scope) => solveByWhitening(scope, program, constraints)));
+  const orthant = regularizer.orthantAt?.(reached.x.subarray(0, weights), reached.slope);
+  const { constraints } = orthant ?? regularizer;
+  const own = orthant
+    ? {
+        ...program,
+        origin: reached.x,
+        gradient: reached.slope.map((slope, v) => slope + (v < weights ? orthant.slope[v] : 0)),
+      }
+    : program;
+  const x = constraints && (await hessian.machine.scoped((scope) => solveByWhitening(scope, own, constraints)));
   if (!x?.every(Number.isFinite)) return undefined;
   regularizer.prox(
     x.subarray(0, weights),
@@ -43,7 +55,7 @@ async function guessByPieces(
 /** The program's minimum, where factorizations can find it, and if it beats the point reached. */
 async function exactGuess(program: QuadraticProgram, reached: Guess, tolerance: number): Promise<Guess | undefined> {
   const pieceAt = program.regularizer.pieceAt?.bind(program.regularizer);
-  const guess = await (pieceAt ? guessByPieces(program, pieceAt, reached, tolerance) : whitenedGuess(program));
+  const guess = await (pieceAt ? guessByPieces(program, pieceAt, reached, tolerance) : whitenedGuess(program, reached));
   return guess && isLower(program, guess, reached) ? guess : undefined;
 }
 
@@ -73,7 +85,10 @@ export function solveByAcceleration(
     let [stiffness, age, tolerance] = [1, 0, Number.NaN];
 
     for (let iteration = 0; ; iteration++) {
-      const guess = iteration === patience ? await exactGuess(program, { x, slope }, tolerance) : undefined;
+      const isDue = regularizer.orthantAt
+        ? iteration >= patience && iteration % patience === 0
+        : iteration === patience;
+      const guess = isDue ? await exactGuess(program, { x, slope }, tolerance) : undefined;
       if (guess) {
         for (const vector of [x, ahead]) vector.set(guess.x);
         for (const vector of [slope, slopeAhead]) vector.set(guess.slope);
@@ -99,7 +114,8 @@ export function solveByAcceleration(
         against -= metric[v] * step * (next[v] - x[v]);
         magnitude += metric[v] * next[v] ** 2;
       }
-      const atRounding = length <= 1e-29 * magnitude;
+      // An l1 prox on a polyhedron is a difference of two projected parts, and so rounds more coarsely.
+      const atRounding = length <= (regularizer.orthantAt ? 1e-23 : 1e-29) * magnitude;
       // No Hessian exceeds `size` times its diagonal.
       if (curvature > 1.0001 * length && !atRounding && stiffness < size) {
         stiffness *= Math.max(1.5, curvature / length);
@@ -107,7 +123,8 @@ export function solveByAcceleration(
       }
       if (Number.isNaN(tolerance)) tolerance = residual * accuracy ** 2;
       const solved = atRounding || residual <= tolerance;
-      const isHopeless = regularizer.pieceAt !== undefined && iteration >= 2 * patience;
+      const isHopeless =
+        iteration >= patience * (regularizer.pieceAt ? 2 : regularizer.orthantAt ? MOST_ORTHANTS : Infinity);
       if (solved || isHopeless || hessian.work >= workLimit)
         return { x: next, bend: await hessian.times(change.slice()), solved };
 
