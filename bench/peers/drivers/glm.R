@@ -1,9 +1,6 @@
 # Times glmnet's Poisson fit, at the loosest threshold that brings it within 1e-6 of an optimum. Prints JSON.
 suppressMessages(library(glmnet))
 
-arguments <- commandArgs(trailingOnly = TRUE)
-folder <- arguments[1]
-shape <- as.integer(arguments[2:3])
 source("bench/peers/drivers/stored.R")
 x <- read_matrix()
 y <- read_array("targets", "double", 8)

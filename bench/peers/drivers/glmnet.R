@@ -1,12 +1,8 @@
 # glmnet, on a matrix stored by columns. ../driver.ts describes the protocol.
 suppressMessages(library(glmnet))
 
-arguments <- commandArgs(trailingOnly = TRUE)
-folder <- arguments[1]
-shape <- as.integer(arguments[2:3])
-output <- arguments[4]
-
 source("bench/peers/drivers/stored.R")
+output <- arguments[4]
 x <- read_matrix()
 y <- read_array("y", "double", 8)
 # Given as counts, the classes need not be made into a factor on the clock.

@@ -1,4 +1,8 @@
-# Reads what bench/support/datasets.ts stores. `folder` and `shape` must be set.
+# Reads what bench/support/datasets.ts stores. A driver's first arguments are the folder, the rows and the columns.
+arguments <- commandArgs(trailingOnly = TRUE)
+folder <- arguments[1]
+shape <- as.integer(arguments[2:3])
+
 read_array <- function(name, type, bytes) {
   path <- file.path(folder, paste0(name, ".bin"))
   readBin(path, type, file.size(path) / bytes, bytes)

@@ -1,9 +1,6 @@
 # Times a path or a 5-fold cross-validation of glmnet, at its default accuracy. Prints JSON.
 suppressMessages(library(glmnet))
 
-arguments <- commandArgs(trailingOnly = TRUE)
-folder <- arguments[1]
-shape <- as.integer(arguments[2:3])
 source("bench/peers/drivers/stored.R")
 x <- read_matrix()
 y <- read_array("y", "double", 8)
