@@ -20,7 +20,7 @@ export class Rows {
   readonly shares: Float64Array;
   readonly offsets?: Float64Array;
   readonly #derivatives: Float64Array[];
-  readonly #terms: Float64Array[];
+  readonly #terms: { withOffsets: Float64Array; plain: Float64Array };
   #typicalCurvature?: number;
 
   private constructor(
@@ -33,8 +33,8 @@ export class Rows {
     this.loss = loss;
     this.intercept = intercept;
     this.offsets = offsets && scope.floats(offsets);
-    this.#terms = [0, 1].map(() => scope.zeros(Float64Array, 5));
     this.targets = scope.raw(Float64Array, targets.length);
+    this.#terms = { withOffsets: this.#allocateTerms(scope, this.offsets), plain: this.#allocateTerms(scope) };
     this.shares = scope.raw(Float64Array, X.rows);
     this.#derivatives = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)];
   }
@@ -53,19 +53,24 @@ export class Rows {
 
   /** The address of the `LossTerms` in assembly/losses.ts for a pass over the rows, or 0 if the loss has no kernel. */
   get terms(): number {
-    return this.loss.kernel ? this.#writeTerms(0, this.offsets) : 0;
+    return this.loss.kernel ? this.#refresh(this.#terms.withOffsets) : 0;
   }
 
-  /** A solver may have changed the loss's parameters, so they are written at each use. */
-  #writeTerms(slot: number, offsets?: Float64Array): number {
-    const numbers = this.#terms[slot];
+  #allocateTerms(scope: Scope, offsets?: Float64Array): Float64Array {
+    const numbers = scope.zeros(Float64Array, 5);
     new Int32Array(numbers.buffer, numbers.byteOffset, 3).set([
       this.loss.kernel ?? 0,
       address(offsets),
       address(this.targets),
     ]);
-    numbers.set(this.loss.parameters ?? [], 2);
-    return address(numbers);
+    return numbers;
+  }
+
+  /** A solver may have changed the loss's parameters, so they are written at each use. */
+  #refresh(terms: Float64Array): number {
+    const { parameters } = this.loss;
+    if (parameters) terms.set(parameters, 2);
+    return address(terms);
   }
 
   /** The scale of the loss's curvature: its bound, or if it has none, its value where the mean target is fitted exactly. */
@@ -107,7 +112,7 @@ export class Rows {
     if (offsets) addOffsets(z, outputs, offsets, { list, from, to: count });
     if (loss.kernel) {
       return this.machine.kernels.evaluateLoss(
-        this.#writeTerms(1),
+        this.#refresh(this.#terms.plain),
         from,
         count,
         outputs,

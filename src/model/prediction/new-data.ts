@@ -13,7 +13,7 @@ import { lastLabel, namesOf, placeOf, type Table } from '../../tables/table.js';
 import { ValueColumn } from '../../tables/value-column.js';
 import type { Model } from '../model.js';
 import { type ArrayData, isTableData, type Tabular, tabulate } from '../training/dataset.js';
-import { listedOffsets, namesColumn, offsetsIn } from '../training/offsets.js';
+import { isColumnKey, listedOffsets, offsetsIn } from '../training/offsets.js';
 
 export interface NewData {
   X: Matrix;
@@ -62,7 +62,7 @@ function offsetsFor({ offsets: fitted }: Model, { X, data }: NewData): Float64Ar
   const hasColumn = table && typeof fitted === 'string' && nameFinder(namesOf(table))(fitted).length > 0;
   const given = data.offsets ?? (hasColumn ? fitted : undefined);
   if (given !== undefined)
-    return table && namesColumn(given) ? offsetsIn(table, given, range(X.rows))[1] : listedOffsets(given, X.rows);
+    return table && isColumnKey(given) ? offsetsIn(table, given, range(X.rows))[1] : listedOffsets(given, X.rows);
   if (fitted === undefined || X.rows === 0) return undefined;
   const lack = fitted === true ? 'none' : `no column ${quote(fitted)}`;
   throw invalid(`the model was fitted with offsets, but the data has ${lack}; give \`offsets\`, which may be zeros`);

@@ -15,7 +15,7 @@ import { needsLiteralColumns } from '../options/column-lists.js';
 import { usage } from '../options/option-kinds.js';
 import type { ProblemOptions } from '../options/options.js';
 import type { Tabular } from './dataset.js';
-import { listedOffsets, namesColumn, offsetsIn } from './offsets.js';
+import { isColumnKey, listedOffsets, offsetsIn } from './offsets.js';
 import type { Unlabelled } from './training.js';
 
 function* withoutFooter(table: Table, notes: string[]): Work<Table> {
@@ -42,7 +42,7 @@ function* targetsOf(table: Table, roles: Roles, y: unknown, { loss, positive }: 
 /** `whole` is the table without any footer, for which a list may or may not have a value. */
 function offsetsOf({ offsets: given, table }: Tabular, whole: Table, rows: Int32Array): [string?, Float64Array?] {
   if (given === undefined) return [];
-  if (namesColumn(given)) return offsetsIn(whole, given, rows);
+  if (isColumnKey(given)) return offsetsIn(whole, given, rows);
   return [undefined, gather(listedOffsets(given, given?.length === whole.rows ? whole.rows : table.rows), rows)];
 }
 
@@ -53,8 +53,8 @@ export function* fromTable(data: Tabular, options: ProblemOptions & Pick<RoleOpt
   if (y !== undefined && options.target !== undefined) throw usage('`target` and y both say what to predict; give one');
   const notes: string[] = [];
   const whole = yield* withoutFooter(data.table, notes);
-  const column = namesColumn(given) ? given : undefined;
-  const aside = { ...options.aside, ...(namesColumn(data.offsets) && { offsets: data.offsets }) };
+  const column = isColumnKey(given) ? given : undefined;
+  const aside = { ...options.aside, ...(isColumnKey(data.offsets) && { offsets: data.offsets }) };
   const roles = assignRoles(whole, { ...options, aside, weights: column }, y !== undefined);
   const target = yield* targetsOf(whole, roles, y, options, notes);
   const { rows } = target;

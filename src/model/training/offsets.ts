@@ -4,11 +4,11 @@ import { finiteNumbers } from '../../tables/encoding/targets.js';
 import { findColumns } from '../../tables/names.js';
 import { namesOf, type Table } from '../../tables/table.js';
 
-export const namesColumn = (given: unknown): given is string | number =>
+export const isColumnKey = (given: unknown): given is string | number =>
   typeof given === 'string' || typeof given === 'number';
 
 export function listedOffsets(given: unknown, rows: number): Float64Array {
-  if (namesColumn(given))
+  if (isColumnKey(given))
     throw invalid('`offsets` names a column, but this data is a matrix; give a number for each row');
   const offsets = toFloats(given, '`offsets`');
   checkRowCount('`offsets`', offsets.length, rows);

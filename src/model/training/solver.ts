@@ -85,19 +85,20 @@ export function splitsOutputs(training: Training, options: ProblemOptions & Solv
 /** The fits after the first, and how many of all are returned. */
 export type Fits = Pick<Job, 'warm' | 'returned'>;
 
+export function hasBatchShaders({ loss, offsets }: Training): boolean {
+  return loss !== 'hinge' && lossOf(loss).batched === true && !offsets;
+}
+
 /** What `auto` is told, where a device could take the fits as batches. The CPU reduces least squares to one Gram matrix. */
-export function jobOf(
-  { loss, targets, offsets }: Training,
-  options: ProblemOptions & SolverOptions,
-  fits: Fits,
-): Job | undefined {
+export function jobOf(training: Training, options: ProblemOptions & SolverOptions, fits: Fits): Job | undefined {
+  const { loss, targets } = training;
   const terms = termsOf(options);
   const isSparse = terms.includes('l1');
   const isNet =
     terms.every((term) => ['l1', 'lower', 'upper'].includes(term)) && (isSparse || options.l2) && !options.linear;
   const isWide = targets.outputs >= WIDE_OUTPUTS || fits.returned < fits.warm;
   const isAuto = (options.method ?? 'auto') === 'auto';
-  return isNet && isWide && isAuto && loss !== 'hinge' && !offsets && lossOf(loss).batched && !lossOf(loss).quadratic
+  return isNet && isWide && isAuto && hasBatchShaders(training) && !lossOf(loss).quadratic
     ? { cold: 1, ...fits, isSparse }
     : undefined;
 }

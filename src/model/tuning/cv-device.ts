@@ -2,23 +2,19 @@
 import { timeToBeat } from '../../backends/select.js';
 import { threadsFor } from '../../compute/machine.js';
 import { isSparse } from '../../data/matrix.js';
-import { couplesOutputs, lossOf } from '../../problem/losses/index.js';
+import { couplesOutputs } from '../../problem/losses/index.js';
 import { termsFor } from '../../solvers/device/batch-newton.js';
 import type { CvOptions } from '../options/options.js';
-import { jobOf, type Solver, withSolver } from '../training/solver.js';
+import { hasBatchShaders, jobOf, type Solver, withSolver } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import { penaltiesOf, type Sweep } from './sweep.js';
 
 /** A device scores one target, by means over its rows, in float32. */
-function suitsBatches(
-  { loss, targets, source, offsets }: Training,
-  sweeps: Sweep[],
-  { method = 'auto', metric, tol }: CvOptions,
-): boolean {
+function suitsBatches(training: Training, sweeps: Sweep[], { method = 'auto', metric, tol }: CvOptions): boolean {
+  const { loss, targets, source } = training;
   const isScored = (targets.outputs === 1 || couplesOutputs(loss)) && metric !== 'auc' && tol === undefined;
   const isNet = (sweep: Sweep) => termsFor(penaltiesOf(sweep)(1)) !== undefined;
-  const hasShader = loss !== 'hinge' && lossOf(loss).batched === true && !offsets;
-  return isScored && method === 'auto' && hasShader && !source?.relearn && sweeps.every(isNet);
+  return isScored && method === 'auto' && hasBatchShaders(training) && !source?.relearn && sweeps.every(isNet);
 }
 
 /** Gives `use` the data on a device, if that is where this many fits in folds should run. */

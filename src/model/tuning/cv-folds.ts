@@ -94,6 +94,8 @@ class Track implements FoldTrack, FoldScores {
 export class FoldPaths implements Scorer {
   readonly values: number[] = [];
   readonly #tracks: Track[];
+  /** Whether each fold needs a copy of its rows. */
+  readonly #isApart: boolean;
 
   constructor(
     readonly whole: Training,
@@ -103,21 +105,22 @@ export class FoldPaths implements Scorer {
     readonly tally: Tally,
     private readonly onDevice?: SmoothSession,
   ) {
-    const scoring = problemOf(whole, sweep.options).weights;
-    this.#tracks = folds.map((fold, place) => new Track(this, fold, place, scoring));
+    const problem = problemOf(whole, sweep.options);
+    this.#isApart =
+      whole.loss === 'hinge' ||
+      settingsOf(sweep.options).method !== 'auto' ||
+      splitsOutputs(whole, sweep.options, true) ||
+      isSharp(problem);
+    this.#tracks = folds.map((fold, place) => new Track(this, fold, place, problem.weights));
   }
 
   async extend(values: number[], mayGrow: boolean): Promise<Curve> {
     const { whole, sweep } = this;
-    const { X, source, targets, loss } = whole;
+    const { X, source, targets } = whole;
     const tracks = this.#tracks;
     this.values.push(...values);
     const keepsEnds = mayGrow && 8 * tracks.length * X.cols * targets.outputs <= KEPT_BYTES;
-    const isApart =
-      loss === 'hinge' ||
-      settingsOf(sweep.options).method !== 'auto' ||
-      splitsOutputs(whole, sweep.options, true) ||
-      isSharp(problemOf(whole, sweep.options));
+    const isApart = this.#isApart;
     if (!isApart && !source?.relearn) await this.#follow(X, tracks, keepsEnds);
     else {
       // A fault found in a copy of some rows would be placed by the copy's row numbers.

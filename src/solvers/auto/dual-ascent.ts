@@ -59,6 +59,20 @@ function withDualPoint({ backend }: Instance, ascent: DualAscent, use: (dualPoin
   });
 }
 
+/** The plan for an ascent under l2 alone, from a point's intercepts and from any dual values that are known. */
+export async function planUnderL2(
+  { backend, penalty }: Instance,
+  point: Float64Array,
+  dual?: Float64Array,
+): Promise<DualPlan> {
+  const { outputs, shares } = backend.rows;
+  const start = dual && {
+    derivatives: dual,
+    gradient: await backend.machine.scoped((scope) => backend.accumulate(undefined, scope.floats(dual), shares)),
+  };
+  return { l1: 0, l2: penalty.l2, linear: penalty.linear, intercepts: point.subarray(-outputs), start };
+}
+
 /** Ascends until the run is certified or exhausted, or the ascent is too slow. */
 export function ascendDual<Judged extends Candidate>(
   instance: Instance,

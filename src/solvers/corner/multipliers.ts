@@ -5,7 +5,7 @@ import type { ExactSnapshot, Snapshot } from '../../backends/backend.js';
 import type { Corner } from '../../problem/losses/corner.js';
 import { weightsOf } from '../../problem/problem.js';
 import { NARROW } from '../auto/choose-steps.js';
-import { ascendDual } from '../auto/dual-ascent.js';
+import { ascendDual, planUnderL2 } from '../auto/dual-ascent.js';
 import { solveAuto } from '../auto/solve.js';
 import { boundFrom, centredGradient, certify, proxResidual } from '../certificate.js';
 import { HARD_STEPS, PATIENCE, solveRounded } from '../rounded-steps.js';
@@ -41,9 +41,9 @@ export class Multipliers {
 
   async solve(start: Snapshot): Promise<Outcome> {
     const { problem, run } = this;
-    // What the run holds so far is the rounded objective.
     let point: Float64Array = (problem.point ?? start.point).slice();
     point.set(this.given.penalty.project(weightsOf(point, this.given.backend.rows.outputs)) ?? []);
+    // What the run holds so far is the rounded objective.
     run.accept({ point, objective: Infinity });
     run.accept(await this.#evaluate(point));
     if (this.given.backend.host && !problem.point) point = await this.#onDevice(start);
@@ -65,21 +65,7 @@ export class Multipliers {
   async #ascend(point: Float64Array): Promise<void> {
     const { problem, run } = this;
     const instance = this.#instance;
-    const { backend, penalty } = instance;
-    const { outputs, shares } = backend.rows;
-    const { dual, sharp } = problem;
-    const start = dual && {
-      derivatives: dual,
-      gradient: await backend.machine.scoped((scope) => backend.accumulate(undefined, scope.floats(dual), shares)),
-    };
-    const plan = {
-      l1: 0,
-      l2: penalty.l2,
-      linear: penalty.linear,
-      intercepts: point.subarray(-outputs),
-      start,
-      corner: sharp.parameters,
-    };
+    const plan = { ...(await planUnderL2(instance, point, problem.dual)), corner: problem.sharp.parameters };
     await ascendDual(instance, run, plan, {
       evaluate: (reached) => this.#evaluate(reached),
       prove: async (reached, dualPoint) => {

@@ -1,5 +1,5 @@
 // How `auto` solves an SVM on the CPU: by dual coordinate ascent, or where that is slow by the method of multipliers.
-import { ascendDual } from '../auto/dual-ascent.js';
+import { ascendDual, planUnderL2 } from '../auto/dual-ascent.js';
 import type { Instance, Outcome, Run } from '../run.js';
 import { evaluateHinge, proveHinge } from './hinge-gap.js';
 import { solveByMultipliers } from './multipliers.js';
@@ -14,14 +14,7 @@ export interface HingeRequest {
 
 /** Returns the dual values that it reached. */
 async function ascend(instance: Instance, run: Run, dual?: Float64Array): Promise<Float64Array | undefined> {
-  const { backend, penalty } = instance;
-  const { outputs, shares } = backend.rows;
-  const start = dual && {
-    derivatives: dual,
-    gradient: await backend.machine.scoped((scope) => backend.accumulate(undefined, scope.floats(dual), shares)),
-  };
-  const intercepts = run.best.point.subarray(-outputs);
-  const plan = { l1: 0, l2: penalty.l2, linear: penalty.linear, intercepts, start, hinge: true };
+  const plan = { ...(await planUnderL2(instance, run.best.point, dual)), hinge: true };
   let reached = dual;
   await ascendDual(instance, run, plan, {
     evaluate: (point) => evaluateHinge(instance, point),
