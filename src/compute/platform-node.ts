@@ -1,9 +1,10 @@
-import { availableParallelism } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { ThreadPlatform } from './worker.js';
 
 export const platform: ThreadPlatform = {
   cores: availableParallelism,
+  memory: () => Math.min(totalmem(), process.constrainedMemory() || Infinity),
   mayBlock: () => true,
   spawn(handler) {
     const source = `import('node:worker_threads').then(({ parentPort }) => parentPort.on('message', ${handler}))`;

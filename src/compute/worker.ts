@@ -21,6 +21,8 @@ export interface Thread {
 export interface ThreadPlatform {
   /** How many threads can share memory here. */
   cores(): number;
+  /** The bytes of memory that the machine or its container has. */
+  memory(): number;
   /** Whether this thread may block in `Atomics.wait`. */
   mayBlock(): boolean;
   /** Starts a thread that passes each message to the function that `handler` evaluates to. */
