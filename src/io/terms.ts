@@ -17,6 +17,9 @@ export const OPTION_NAMES: Record<PathOption, string> = {
 
 export const METRIC_NAMES: Record<keyof Metrics, string> = {
   accuracy: 'accuracy',
+  precision: 'precision',
+  recall: 'recall',
+  f1: 'F1',
   auc: 'AUC',
   logLoss: 'log loss',
   deviance: 'deviance',

@@ -119,6 +119,10 @@ export interface Path {
 /** A measure is absent where it does not apply to the loss, or the rows leave it undefined. */
 export interface Metrics {
   accuracy?: number;
+  /** These three are the positive class's, or the mean over more than two classes or over several targets. */
+  precision?: number;
+  recall?: number;
+  f1?: number;
   auc?: number;
   logLoss?: number;
   rmse?: number;

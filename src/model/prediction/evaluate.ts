@@ -14,16 +14,24 @@ import { checkModel } from '../check-model.js';
 import type { Metrics, Model } from '../model.js';
 import { type Dataset, isTableData } from '../training/dataset.js';
 import { checkDomain } from '../training/domain.js';
-import { measure, type Outcomes } from './metrics.js';
+import { Meter } from './metrics.js';
 import { featuresFor, type NewData } from './new-data.js';
+import type { Outcomes } from './outcomes.js';
 import { headOf, isMulticlass } from './outputs.js';
 import { scoresOf } from './scores.js';
 
 export interface Evaluation extends Metrics {
   /** The rows that had a target. */
   rows: number;
+  /**
+   * Of a classifier: `confusion[i][j]` is the weight of the rows that have `model.classes[i]` and were predicted to have
+   * `model.classes[j]`. Several targets are added up. It is left out past 1,000 classes.
+   */
+  confusion?: number[][];
   notes: string[];
 }
+
+const SHOWN_SPELLINGS = 4;
 
 type Answers = Omit<Outcomes, 'targets'> & { y: Labels };
 
@@ -67,48 +75,89 @@ function placesAmong(labels: Label[], values: Labels['values'], loose: (found: L
   });
 }
 
-function classTargets(model: Model, classes: Label[], { values }: Labels, notes: string[]): Float64Array {
-  const pairs: string[] = [];
-  const loose = (found: Label, label: Label) => pairs.push(`${show(found)} as ${show(label)}`);
-  const places = placesAmong(model.positive ?? classes, values, loose);
-  if (pairs.length > 0)
-    notes.push(`labels were matched loosely: ${pairs.slice(0, 4).join(', ')}${pairs.length > 4 ? ' and others' : ''}`);
-  if (model.positive) return Float64Array.from(places, (place) => (place < 0 ? -1 : 1));
+/** Compares a model's margins with the targets of some data, which may come block by block. */
+export class Judge {
+  readonly meter: Meter;
+  #rows = 0;
+  #seen = 0;
+  readonly #loose = new Set<string>();
+  #unknown = 0;
+  #firstUnknown?: Label;
+  #labels = 0;
 
-  const unknown = places.filter((place) => place < 0).length;
-  if (unknown > 0) {
-    const example = `such as ${show(values[places.indexOf(-1)])}`;
-    if (unknown === places.length)
-      throw invalid(`none of the data's labels, ${example}, is among the model's: ${quoteAll(classes.map(String))}`);
-    notes.push(`counted as wrong: ${plural(unknown, 'row')} with a label that the model does not know, ${example}`);
+  constructor(private readonly model: Model) {
+    this.meter = new Meter(headOf(model));
   }
-  if (!isMulticlass(headOf(model))) return Float64Array.from(places, (place) => (place < 0 ? 0 : 2 * place - 1));
-  const targets = new Float64Array(places.length * classes.length);
-  for (const [row, place] of places.entries()) if (place >= 0) targets[row * classes.length + place] = 1;
-  return targets;
+
+  /** `scores` must not be changed afterwards. */
+  add(features: NewData, scores: Float64Array): this {
+    const { model } = this;
+    const answers = answersIn(model, features, scores);
+    this.#seen += features.X.rows;
+    if (!answers) return this;
+    const { y, margins, weights } = answers;
+    const head = headOf(model);
+    const needed = isMulticlass(head) ? 1 : head.outputs;
+    if (y.columns !== needed) throw invalid(`the data has ${plural(y.columns, 'target')}, but the model has ${needed}`);
+    const targets = model.classes ? this.#classTargets(model.classes, y) : y.values;
+    if (!isNumeric(targets)) throw invalid(`the model predicts numbers, but the target has ${show(targets[0])}`);
+    checkDomain(
+      model.loss,
+      { outputs: head.outputs, values: targets },
+      (row) => `row ${this.#rows + row} of those with a target, counted from 0,`,
+    );
+    this.meter.add({ margins, targets, weights });
+    this.#rows += margins.length / head.outputs;
+    return this;
+  }
+
+  #classTargets(classes: Label[], { values }: Labels): Float64Array {
+    const { model } = this;
+    const places = placesAmong(model.positive ?? classes, values, (found, label) => {
+      if (this.#loose.size <= SHOWN_SPELLINGS) this.#loose.add(`${show(found)} as ${show(label)}`);
+    });
+    if (model.positive) return Float64Array.from(places, (place) => (place < 0 ? -1 : 1));
+    this.#labels += places.length;
+    this.#unknown += places.filter((place) => place < 0).length;
+    this.#firstUnknown ??= values[places.indexOf(-1)];
+    if (!isMulticlass(headOf(model))) return Float64Array.from(places, (place) => (place < 0 ? 0 : 2 * place - 1));
+    const targets = new Float64Array(places.length * classes.length);
+    for (const [row, place] of places.entries()) if (place >= 0) targets[row * classes.length + place] = 1;
+    return targets;
+  }
+
+  #notes(): string[] {
+    const { classes = [] } = this.model;
+    const [unknown, loose, { share }] = [this.#unknown, [...this.#loose], this.meter.kept];
+    const example = `such as ${show(this.#firstUnknown)}`;
+    if (unknown > 0 && unknown === this.#labels)
+      throw invalid(`none of the data's labels, ${example}, is among the model's: ${quoteAll(classes.map(String))}`);
+    const spellings = `${loose.slice(0, SHOWN_SPELLINGS).join(', ')}${loose.length > SHOWN_SPELLINGS ? ' and others' : ''}`;
+    return [
+      this.#rows < this.#seen && `not measured: ${plural(this.#seen - this.#rows, 'row')} with no target`,
+      loose.length > 0 && `labels were matched loosely: ${spellings}`,
+      unknown > 0 &&
+        `counted as wrong: ${plural(unknown, 'row')} with a label that the model does not know, ${example}`,
+      share < 1 && classes.length > 0 && `the AUC is measured on a random sample of one row in ${1 / share}`,
+    ].filter((note) => note !== false);
+  }
+
+  /** Undefined if no row had a target. */
+  result(): Evaluation | undefined {
+    if (this.#rows === 0) return undefined;
+    const [notes, confusion] = [this.#notes(), this.meter.confusion()];
+    return { rows: this.#rows, ...this.meter.metrics(), ...(confusion && { confusion }), notes };
+  }
 }
 
 /** Judges margins that are already known. Undefined if the data has no target. */
-export function judge(model: Model, features: NewData, scores: Float64Array): Evaluation | undefined {
-  const answers = answersIn(model, features, scores);
-  if (!answers) return undefined;
-  const { y, margins, weights } = answers;
-  const head = headOf(model);
-  const needed = isMulticlass(head) ? 1 : head.outputs;
-  if (y.columns !== needed) throw invalid(`the data has ${plural(y.columns, 'target')}, but the model has ${needed}`);
-  const rows = margins.length / head.outputs;
-  const notes = rows < features.X.rows ? [`not measured: ${plural(features.X.rows - rows, 'row')} with no target`] : [];
-  const targets = model.classes ? classTargets(model, model.classes, y, notes) : y.values;
-  if (!isNumeric(targets)) throw invalid(`the model predicts numbers, but the target has ${show(targets[0])}`);
-  checkDomain(
-    model.loss,
-    { outputs: head.outputs, values: targets },
-    (row) => `row ${row} of those with a target, counted from 0,`,
-  );
-  return { rows, ...measure(head, { margins, targets, weights }), notes };
-}
+export const judge = (model: Model, features: NewData, scores: Float64Array): Evaluation | undefined =>
+  new Judge(model).add(features, scores).result();
 
-/** Accuracy, AUC and log loss for a classifier, or RMSE, R² and any measure of the loss's own for a regression, on data that has the target. */
+/**
+ * Measures a model on data that has the target. A classifier gets accuracy, precision, recall, F1, AUC, log loss and a
+ * confusion matrix. A regression gets RMSE, R² and its loss's own measure.
+ */
 export function evaluate(model: Model, data: Dataset): Evaluation {
   checkModel(model);
   if (!isRecord(data) && !areRecords(data))

@@ -40,6 +40,12 @@ export function winner(values: Float64Array, row: number, outputs: number): numb
   return best;
 }
 
+/** The class that a row's targets stand for, or −1 if they stand for none. */
+export function classAt(targets: Float64Array, row: number, outputs: number): number {
+  const best = winner(targets, row, outputs);
+  return targets[row * outputs + best] > 0 ? best : -1;
+}
+
 export const logSigmoid = (z: number): number => Math.min(z, 0) - Math.log1p(Math.exp(-Math.abs(z)));
 
 /** For rival classes. Those of one-against-rest models are each model's own, scaled to sum to 1. */

@@ -89,7 +89,7 @@ export function curveOf(folds: FoldScores[], metric: Metric): Curve {
 }
 
 export function meanMetrics(folds: FoldScores[], point: number): Metrics {
-  const names = ['accuracy', 'auc', 'logLoss', 'rmse', 'r2', 'deviance', 'pinball'] as const;
-  const means = names.map((name) => [name, poolFolds(folds, point, name)?.mean] as const);
+  const names = new Set(folds.flatMap(({ metrics }) => Object.keys(metrics[point]) as (keyof Metrics)[]));
+  const means = [...names].map((name) => [name, poolFolds(folds, point, name)?.mean] as const);
   return Object.fromEntries(means.filter(([, mean]) => mean !== undefined));
 }

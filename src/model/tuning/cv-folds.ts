@@ -12,7 +12,8 @@ import type { Start } from '../../solvers/session.js';
 import type { SmoothSession } from '../../solvers/smooth-session.js';
 import type { Metrics } from '../model.js';
 import { settingsOf } from '../options/check-options.js';
-import { fromErrors, measure, variancesOf } from '../prediction/metrics.js';
+import { fromErrors, Spread } from '../prediction/error-sums.js';
+import { measure } from '../prediction/metrics.js';
 import { hasProbabilities } from '../prediction/outputs.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
 import { placeOf, problemOf, splitsOutputs, withSolver } from '../training/solver.js';
@@ -77,7 +78,7 @@ class Track implements FoldTrack, FoldScores {
         : point.margins;
       return measure({ loss, outputs, classes, options: sweep.options }, { ...rows, margins }, metric === 'auc');
     }
-    this.#variances ??= variancesOf(outputs, rows);
+    this.#variances ??= new Spread(outputs).add(rows).variances();
     return fromErrors('errors' in point ? point.errors : Float64Array.of(2 * point.means.loss), this.#variances);
   }
 

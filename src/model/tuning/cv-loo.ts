@@ -1,6 +1,6 @@
 // Leave-one-out cross-validation, from one path on all rows.
 import { Interrupted } from '../../compute/pacer.js';
-import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
+import { countNonzeros, range, sum } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
 import { addOffsets, weightsOf } from '../../problem/problem.js';
 import { LeaveOneOut } from '../../solvers/path/leave-one-out.js';
@@ -11,7 +11,8 @@ import { settingsOf, termsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
 import type { CvOptions } from '../options/options.js';
-import { measure, type Outcomes } from '../prediction/metrics.js';
+import { measure } from '../prediction/metrics.js';
+import { type Outcomes, takeOutcomes } from '../prediction/outcomes.js';
 import type { Head } from '../prediction/outputs.js';
 import { placeOf, problemOf } from '../training/solver.js';
 import type { Training } from '../training/training.js';
@@ -47,16 +48,17 @@ function aucError(auc: number, { outputs }: Head, { targets }: Outcomes): number
 
 function standardError(head: Head, outcomes: Outcomes, metric: Metric, mean: number): number {
   if (metric === 'auc') return aucError(mean, head, outcomes);
-  const { margins, targets, weights } = outcomes;
-  const rows = margins.length / head.outputs;
+  const rows = outcomes.margins.length / head.outputs;
   const count = Math.min(rows, BLOCKS);
   const terms = Array.from(range(count), (first) => {
     const list = range(Math.ceil((rows - first) / count)).map((k) => first + k * count);
-    const [z, y] = [margins, targets].map((values) => gather(values, list, head.outputs));
-    const own = weights && gather(weights, list);
-    const value = measure(head, { margins: z, targets: y, weights: own }, false)[metric] ?? mean;
+    const block = takeOutcomes(outcomes, list, head.outputs);
+    const value = measure(head, block, false)[metric] ?? mean;
     // The root of a mean moves by half as much, relatively.
-    return { weight: own ? sum(own) : list.length, value: metric === 'rmse' ? value ** 2 / (2 * mean || 1) : value };
+    return {
+      weight: block.weights ? sum(block.weights) : list.length,
+      value: metric === 'rmse' ? value ** 2 / (2 * mean || 1) : value,
+    };
   });
   return pool(terms)?.standardError ?? 0;
 }

@@ -74,7 +74,8 @@ for (const [name, data, options] of [
     expect(report.warnings.join()).not.toMatch(/CPU/);
     for (const [k, mean] of exact.means.entries())
       expect(Math.abs(found.means[k] - mean)).toBeLessThan(0.1 * exact.standardErrors[exact.best]);
-    expect(Object.keys(found.heldOut)).toEqual(Object.keys(exact.heldOut));
+    const { precision, recall, f1, ...means } = exact.heldOut;
+    expect(Object.keys(found.heldOut)).toEqual(Object.keys(means));
     expect(found.heldOut.accuracy ?? found.heldOut.r2).toBeCloseTo(exact.heldOut.accuracy ?? exact.heldOut.r2, 1);
     // A sparse matrix goes up by rows and by columns.
     expect(labels.filter((label) => label === 'matrix')).toHaveLength(data.X.indptr ? 2 : 1);

@@ -1,0 +1,75 @@
+import { Random } from '../../data/random.js';
+import { gather, range } from '../../linalg/vector.js';
+
+/**
+ * Margins beside their targets, which are laid out as a loss has them. A row whose label the model does not know has
+ * targets of zero: it counts as wrong in the accuracy, and the other measures leave it out.
+ */
+export interface Outcomes {
+  margins: Float64Array;
+  targets: Float64Array;
+  weights?: Float64Array;
+}
+
+export function takeOutcomes({ margins, targets, weights }: Outcomes, rows: Int32Array, outputs: number): Outcomes {
+  return {
+    margins: gather(margins, rows, outputs),
+    targets: gather(targets, rows, outputs),
+    weights: weights && gather(weights, rows),
+  };
+}
+
+function joined(parts: Float64Array[]): Float64Array {
+  const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    all.set(part, at);
+    at += part.length;
+  }
+  return all;
+}
+
+/** Keeps blocks of outcomes for the measures that are no sums. Past `mostMargins`, it keeps a random sample of the rows. */
+export class KeptOutcomes {
+  /** The chance that a row is kept. */
+  share = 1;
+  #blocks: Outcomes[] = [];
+  #margins = 0;
+  #random?: Random;
+
+  constructor(
+    private readonly outputs: number,
+    private readonly mostMargins = 2 ** 22,
+  ) {}
+
+  /** A single block is kept whole, however large, since its owner holds it anyway. */
+  add(block: Outcomes): void {
+    const kept = this.share < 1 ? this.#thinned(block, this.share) : block;
+    this.#blocks.push(kept);
+    this.#margins += kept.margins.length;
+    while (this.#blocks.length > 1 && this.#margins > this.mostMargins) {
+      this.share /= 2;
+      this.#blocks = this.#blocks.map((it) => this.#thinned(it, 0.5));
+      this.#margins = this.#blocks.reduce((total, it) => total + it.margins.length, 0);
+    }
+  }
+
+  all(): Outcomes {
+    const blocks = this.#blocks;
+    if (blocks.length === 1) return blocks[0];
+    return {
+      margins: joined(blocks.map((it) => it.margins)),
+      targets: joined(blocks.map((it) => it.targets)),
+      weights: blocks.some((it) => it.weights)
+        ? joined(blocks.map((it) => it.weights ?? new Float64Array(it.margins.length / this.outputs).fill(1)))
+        : undefined,
+    };
+  }
+
+  #thinned(block: Outcomes, share: number): Outcomes {
+    this.#random ??= new Random(0);
+    const random = this.#random;
+    const rows = range(block.margins.length / this.outputs).filter(() => random.uniform() < share);
+    return takeOutcomes(block, rows, this.outputs);
+  }
+}
