@@ -1,13 +1,10 @@
 // Flags from the tables of options, and options from the flags.
 import { type Command, Option } from 'commander';
+import { flagOf, kebab } from '../messages/flag-names.js';
 import { quote } from '../messages/wording.js';
 import { type Kind, type OptionTable, usage } from '../model/options/option-kinds.js';
 
 export type Flags = Record<string, unknown>;
-
-const kebab = (name: string) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
-
-const flagOf = (name: string): string => (name === 'intercept' ? '--no-intercept' : `--${kebab(name)}`);
 
 /** Stricter than `Number`, which reads an empty string as 0. */
 function numberIn(text: string): number | undefined {

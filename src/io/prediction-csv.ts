@@ -21,7 +21,7 @@ function cell(value: Label, isCopy = false): string {
   return /[",;\t\r\n]/.test(text) || (text === '' && !isCopy) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function headerOf(model: Model, type: PredictOptions['type'] = 'label'): string[] {
+export function headerOf(model: Model, type: PredictOptions['type'] = 'label'): string[] {
   const outputs = model.weights.map((_, c) => outputName(model, c));
   const isOneTarget = outputs.length === 1 || isMulticlass(headOf(model));
   if (type === 'label') return isOneTarget ? [model.targetNames?.[0] ?? 'prediction'] : outputs;

@@ -2,7 +2,7 @@
 import { SvrgError } from '../../errors.js';
 import { quote, quoteAll } from '../../messages/wording.js';
 import { type ColumnList, findColumns } from '../names.js';
-import { type ColumnHints, namesOf, readable, type Table } from '../table.js';
+import { type ColumnHints, type ListColumn, namesOf, type PlainColumn, readable, type Table } from '../table.js';
 import { missingTokens } from './apply.js';
 
 export interface RoleOptions extends ColumnHints {
@@ -44,6 +44,17 @@ function claims<Option extends string>(
 
 const TOLD = { text: 'text', numeric: 'number', categorical: 'category' } as const;
 
+/** What the reader's options, and any others, say that some columns hold. */
+export function toldKinds(table: Table, options?: ColumnHints): Roles['told'] {
+  const hints = (['text', 'numeric', 'categorical'] as const).flatMap((option) =>
+    [table.hints, options].map((source): [typeof option, ColumnList | undefined] => [option, source?.[option]]),
+  );
+  return new Map([...claims(namesOf(table), hints)].map(([at, option]) => [at, TOLD[option]]));
+}
+
+export const hasNoValues = (column: PlainColumn | ListColumn): boolean =>
+  column.kind === 'text' ? column.levels.length === 0 : column.values.every(Number.isNaN);
+
 /** Every column that is not named, and has a value, is a feature. `hasY` says that the targets come from elsewhere. */
 export function assignRoles(table: Table, options: RoleOptions, hasY = false): Roles {
   const names = namesOf(table);
@@ -67,20 +78,15 @@ export function assignRoles(table: Table, options: RoleOptions, hasY = false): R
   const empty: string[] = [];
   for (const [at, column] of table.columns.entries()) {
     if (taken.has(at) || (column.kind === 'unread' && !column.fault)) continue;
-    const filled = readable(column);
-    const isEmpty = filled.kind === 'text' ? filled.levels.length === 0 : filled.values.every(Number.isNaN);
-    if (isEmpty) empty.push(column.name);
+    if (hasNoValues(readable(column))) empty.push(column.name);
     else features.push(at);
   }
   if (features.length === 0) throw new SvrgError('input', 'no column is left to predict from');
-  const hints = (['text', 'numeric', 'categorical'] as const).flatMap((option) =>
-    [table.hints, options].map((source): [typeof option, ColumnList | undefined] => [option, source?.[option]]),
-  );
   return {
     features,
     targets,
     weights: placesOf('weights')[0],
-    told: new Map([...claims(names, hints)].map(([at, option]) => [at, TOLD[option]])),
+    told: toldKinds(table, options),
     missing: missingTokens(table.hints?.missing, options.missing),
     notes: empty.length > 0 ? [`left out for having no values: ${quoteAll(empty)}`] : [],
   };
