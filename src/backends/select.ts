@@ -1,4 +1,4 @@
-// Which backend runs a job. docs/backends.md has these rules, and the measurements behind their figures.
+// Which backend runs a job. docs/backends.md has these rules, and docs/performance.md the measurements behind them.
 import type { Backend, ExactSnapshot } from './backend.js';
 import type { CpuBackend } from './cpu/backend.js';
 
