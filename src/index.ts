@@ -1,10 +1,11 @@
 export type { MatrixInput } from './data/input.js';
 export type { Label } from './data/labels.js';
 export { SvrgError } from './errors.js';
+export { openData } from './io/open-data.js';
 export { parseModel } from './io/parse-model.js';
 export { predictCsv } from './io/prediction-csv.js';
 export { readData } from './io/read.js';
-export type { Data, ReadOptions } from './io/types.js';
+export type { Data, OpenedData, OpenOptions, ReadOptions } from './io/types.js';
 export type { AbortError } from './model/abort.js';
 export { fit } from './model/fit.js';
 export type { CrossValidation, Model, Path } from './model/model.js';

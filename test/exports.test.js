@@ -3,12 +3,12 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 
 const VALUES =
-  'SvrgError convergenceRate cv epochsNeeded evaluate fit namedWeights parseModel path predict predictCsv readData ' +
+  'SvrgError convergenceRate cv epochsNeeded evaluate fit namedWeights openData parseModel path predict predictCsv readData ' +
   'smoothness';
 const TYPES =
-  'AbortError CrossValidation CvOptions Data Dataset Evaluation FitOptions Label MatrixInput Model NamedWeight Path ' +
+  'AbortError CrossValidation CvOptions Data Dataset Evaluation FitOptions Label MatrixInput Model NamedWeight OpenedData OpenOptions Path ' +
   'PathOptions PathProgress PredictOptions Progress ReadOptions Report';
-const FOR_NODE = 'loadData loadModel saveModel savePlot';
+const FOR_NODE = 'loadData loadModel openData saveModel savePlot';
 
 const sorted = (names) => names.split(' ').sort();
 

@@ -2,6 +2,7 @@ import { SvrgError } from '../errors.js';
 import { count } from '../messages/wording.js';
 import { concatenate } from './arrays.js';
 import type { Job } from './job.js';
+import { type Ranges, rangesOfBlob, bytesOf } from './large/ranges.js';
 import { badInput, LIMITS } from './limits.js';
 import type { Source } from './types.js';
 
@@ -13,6 +14,10 @@ export interface Input {
   size?: number;
   /** Reads any range, for formats that keep their index at the end. A stream cannot. */
   slice?: (start: number, end: number) => Promise<Uint8Array>;
+  /** Opens the file for reads that go on after this one has ended. A stream cannot. */
+  ranges?: () => Promise<Ranges>;
+  /** Throws if the file has changed since it was opened. */
+  verify?: () => Promise<void>;
   /** A better unpacker than the web's. */
   gunzip?: (packed: Chunks) => Chunks;
 }
@@ -25,12 +30,18 @@ export const CHUNK_BYTES = 2 ** 18;
 export function inputOf(source: Source): Input {
   if (source instanceof ArrayBuffer) return inputOf(new Uint8Array(source));
   if (ArrayBuffer.isView(source)) {
-    const bytes = new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-    return inputOfRanges({ size: bytes.length, slice: async (start, end) => bytes.subarray(start, end) });
+    const bytes = bytesOf(source);
+    const ranges: Ranges = {
+      size: bytes.length,
+      readInto: async (start, into) => bytesOf(into).set(bytes.subarray(start, start + into.byteLength)),
+      close: async () => {},
+    };
+    const slice = async (start: number, end: number) => bytes.subarray(start, end);
+    return { ...inputOfRanges({ size: bytes.length, slice }), ranges: async () => ranges };
   }
   if (source instanceof Blob) {
     const slice = async (start: number, end: number) => new Uint8Array(await source.slice(start, end).arrayBuffer());
-    return inputOfRanges({ size: source.size, slice });
+    return { ...inputOfRanges({ size: source.size, slice }), ranges: async () => rangesOfBlob(source) };
   }
   if (source instanceof ReadableStream) return { chunks: chunksOfStream(source) };
   if (Symbol.asyncIterator in Object(source)) return { chunks: source };
@@ -133,11 +144,21 @@ export async function seekable(chunks: Chunks, direct: Input | undefined, job: J
 }
 
 /** A chunk in pieces of bounded size. They are plain Uint8Arrays, never Buffers, so that the parsers see one type. */
-export async function* inPieces({ buffer, byteOffset, byteLength }: ArrayBufferView, job: Job): Chunks {
-  for (let at = 0; at < byteLength; at += CHUNK_BYTES) {
+export async function* inPieces(chunk: ArrayBufferView, job: Job, size = CHUNK_BYTES): Chunks {
+  const bytes = bytesOf(chunk);
+  for (let at = 0; at < bytes.length; at += size) {
     await job.breathe();
-    yield new Uint8Array(buffer, byteOffset + at, Math.min(CHUNK_BYTES, byteLength - at));
+    yield bytes.subarray(at, at + size);
   }
+}
+
+/** Text in pieces that are small beside a part, since a reader cuts only between two pieces. */
+export function inSmallPieces(chunks: Chunks, job: Job): Chunks {
+  const size = Math.ceil(Math.max(64, (job.parts?.room.partBytes ?? Infinity) / 4));
+  async function* pieces() {
+    for await (const chunk of chunks) yield* inPieces(chunk, job, size);
+  }
+  return size < CHUNK_BYTES ? pieces() : chunks;
 }
 
 /** All of a file in one array. `what` reads as in "the limit for `what`". */

@@ -1,4 +1,16 @@
-import type { ReadOptions } from './types.js';
+import { SvrgError } from '../errors.js';
+import { count } from '../messages/wording.js';
+import type { Give } from './large/parts.js';
+import type { Kind, Room } from './large/room.js';
+import type { Data, ReadOptions } from './types.js';
+
+/** For a read that may not hold the whole file: its room, and where the parts go. */
+export interface InParts {
+  room: Room;
+  give: Give;
+}
+
+const megabytes = (bytes: number) => `${count(Math.ceil(bytes / 1e6))} MB`;
 
 const TURN_MILLISECONDS = 30;
 
@@ -6,16 +18,47 @@ const TURN_MILLISECONDS = 30;
 export class Job {
   readonly notes: string[] = [];
   bytes = 0;
+  /** Whether a part has been handed on. */
+  isCut = false;
   private lastTurn = performance.now();
 
   constructor(
     readonly options: ReadOptions<unknown>,
     readonly total?: number,
+    readonly parts?: InParts,
   ) {}
 
-  /** The share of the source that has been read, or 0 if its size is unknown. */
+  /** The share that has been read of what will be held at once, or 0 if that is unknown. */
   get shareRead(): number {
-    return this.total ? this.bytes / this.total : 0;
+    if (!this.total || this.isCut) return 0;
+    return Math.min(1, this.bytes / Math.min(this.total, 2 * (this.parts?.room.wholeBytes('matrix') ?? Infinity)));
+  }
+
+  /** Whether data of this size in all, once parsed, is too large to read whole. */
+  isLarge(kind: Kind, bytes: number, rows: number): boolean {
+    const room = this.parts?.room;
+    return room !== undefined && bytes + rows * room.rowBytes > room.wholeBytes(kind);
+  }
+
+  /** Whether the rows that a reader holds should be handed on. A file that is sure to be large is cut early. */
+  isFull(kind: Kind, bytes: number, rows: number): boolean {
+    const room = this.parts?.room;
+    if (!room || rows === 0 || bytes + rows * room.rowBytes < room.partBytes) return false;
+    const growth = Math.max(1, (this.total ?? 0) / this.bytes / 2);
+    return this.isCut || this.isLarge(kind, bytes * growth, rows * growth);
+  }
+
+  async give(part: Data): Promise<void> {
+    this.isCut = true;
+    await this.parts?.give(part);
+  }
+
+  /** Refuses data that must be read whole, and is larger than the budget. `what` reads as in "`what` is read whole". */
+  checkFits(bytes: number, what: string, advice: string): void {
+    const budget = this.parts?.room.budget ?? Infinity;
+    if (bytes <= budget) return;
+    const sizes = `needs ${megabytes(bytes)} or more, but \`memory\` is ${megabytes(budget)}`;
+    throw new SvrgError('input', `${what} is read whole and ${sizes}; raise that, or save it ${advice}`);
   }
 
   /** Records that the source has been read as far as `bytes`. */

@@ -40,3 +40,18 @@ export function damaged(what: string, cause: unknown, signal?: AbortSignal): unk
   if (cause instanceof SvrgError) return cause;
   return new SvrgError('input', `the ${what} is damaged or cut short (${Object(cause).message})`, { cause });
 }
+
+const READ_FAULTS: Record<string, string> = {
+  ENOENT: 'there is no such file',
+  ENOTDIR: 'there is no such file',
+  EACCES: 'permission to read it is denied',
+  EISDIR: 'it is a folder, not a file',
+};
+
+/** The same error, or the system's in plain words, saying which file it is about. */
+export function inFile(name: string, cause: unknown): unknown {
+  const { syscall, code = '', message } = Object(cause);
+  if (syscall) return new SvrgError('input', `${name}: ${READ_FAULTS[code] ?? message}`, { cause });
+  if (!(cause instanceof SvrgError) || cause.code === 'usage' || message.startsWith(`${name}: `)) return cause;
+  return new SvrgError(cause.code, `${name}: ${message}`, { cause });
+}

@@ -1,6 +1,6 @@
 import { type Chunks, type Input, metered, peek } from './bytes.js';
 import { HEAD_BYTES } from './detect.js';
-import { Job } from './job.js';
+import { type InParts, Job } from './job.js';
 import { checkReadOptions } from './options.js';
 import type { ReadOptions } from './types.js';
 import { packingOf, unpack } from './unpack.js';
@@ -19,10 +19,11 @@ export async function withContent<T>(
   input: Input,
   options: ReadOptions<unknown>,
   read: (content: Content, job: Job) => Promise<T>,
+  parts?: InParts,
 ): Promise<T> {
   checkReadOptions(options);
   options.signal?.throwIfAborted();
-  const job = new Job(options, input.size);
+  const job = new Job(options, input.size, parts);
   const source = metered(input.chunks, job);
   try {
     const raw = await contentOf(source);

@@ -1,7 +1,8 @@
+import { bytesIn } from '../compute/budget.js';
 import { SvrgError } from '../errors.js';
 import { QUOTINGS } from './table/quoting.js';
 import { decoderFor } from './text.js';
-import { FORMATS, type ReadOptions } from './types.js';
+import { FORMATS, type OpenOptions, type ReadOptions } from './types.js';
 
 export const DELIMITER_NAMES = new Map([
   ['comma', ','],
@@ -49,11 +50,24 @@ const RULES: Record<keyof ReadOptions, Rule> = {
   onProgress: [(value) => typeof value === 'function', 'a function'],
 };
 
-export function checkReadOptions(options: ReadOptions<unknown>): void {
+const OPEN_RULES: Record<keyof OpenOptions, Rule> = {
+  ...RULES,
+  memory: [(value) => bytesIn(value) !== undefined, 'a number of bytes, or a size such as "1GB"'],
+  temporaryFolder: [(value) => typeof value === 'string' && value !== '', 'the path of a folder'],
+};
+
+function check(options: object, rules: Record<string, Rule>): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
-    if (!Object.hasOwn(RULES, name)) throw new SvrgError('usage', `\`${name}\` is not an option for reading`);
-    const [allows, wanted] = RULES[name as keyof ReadOptions];
+    if (!Object.hasOwn(rules, name)) {
+      const advice = Object.hasOwn(OPEN_RULES, name) ? ' whole; openData takes it' : '';
+      throw new SvrgError('usage', `\`${name}\` is not an option for reading${advice}`);
+    }
+    const [allows, wanted] = rules[name];
     if (!allows(value)) throw new SvrgError('usage', `\`${name}\` must be ${wanted}, not ${JSON.stringify(value)}`);
   }
 }
+
+export const checkReadOptions = (options: ReadOptions<unknown>): void => check(options, RULES);
+
+export const checkOpenOptions = (options: OpenOptions<unknown>): void => check(options, OPEN_RULES);

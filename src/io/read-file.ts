@@ -4,25 +4,50 @@ import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { SvrgError } from '../errors.js';
 import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges, type Seekable } from './bytes.js';
-import { Job } from './job.js';
-import { badInput } from './limits.js';
+import { type InParts, Job } from './job.js';
+import { checkUnchanged, rangesOfFile, readFully } from './large/file-ranges.js';
+import { openWith, type PartReader } from './open-data.js';
+import { badInput, inFile } from './limits.js';
 import { checkReadOptions } from './options.js';
 import { partsIn } from './parquet-folder.js';
-import { inFile, readInput, readValueInput, withHints, withLabels } from './read.js';
+import { readInput, readValueInput, withHints, withLabels } from './read.js';
 import type { Part } from './table/parquet.js';
-import type { Data, ReadOptions, ValueKind, ValueOptions, Values } from './types.js';
+import type { Data, LargeData, OpenedData, OpenOptions, ReadOptions, ValueKind, ValueOptions, Values } from './types.js';
+
+function checkStandardInput(path: string, labels?: string): void {
+  if (path === '-' && labels === '-')
+    throw new SvrgError('usage', 'the data and `labels` cannot both be standard input');
+}
 
 /** `readData` for a file, a folder of Parquet files, or `-` for standard input. Errors start with the path. */
 export async function readDataFile(path: string, options: ReadOptions<string> = {}): Promise<Data> {
   const { labels } = options;
-  if (path === '-' && labels === '-')
-    throw new SvrgError('usage', 'the data and `labels` cannot both be standard input');
+  checkStandardInput(path, labels);
   const data = await withFile(
     path,
-    (input) => readInput(input, options),
-    () => readFolder(path, options),
+    async (input) => withHints(await readInput(input, options), options),
+    async () => withHints((await readFolder(path, options)) as Data, options),
   );
   return labels === undefined ? data : withLabels(data, options, (wanted) => readValuesFile(labels, 'labels', wanted));
+}
+
+export function readerOfFile(path: string): PartReader {
+  return (options, parts) =>
+    withFile(
+      path,
+      async (input) => {
+        const data = await readInput(input, options, parts);
+        await input.verify?.();
+        return data;
+      },
+      () => readFolder(path, options, parts),
+    );
+}
+
+/** `openData` for a file, a folder of Parquet files, or `-` for standard input. Errors start with the path. */
+export async function openDataFile(path: string, options: OpenOptions<string> = {}): Promise<OpenedData> {
+  checkStandardInput(path, options.labels);
+  return openWith(readerOfFile(path), (labels, wanted) => readValuesFile(labels, 'labels', wanted), options);
 }
 
 /** `readValues` for a path, or `-` for standard input. */
@@ -34,14 +59,7 @@ export function readValuesFile<Kind extends ValueKind>(
   return withFile(path, (input) => readValueInput(input, kind, options));
 }
 
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  ENOTDIR: 'there is no such file',
-  EACCES: 'permission to read it is denied',
-  EISDIR: 'it is a folder, not a file',
-};
-
-async function readFolder(folder: string, options: ReadOptions<string>): Promise<Data> {
+async function readFolder(folder: string, options: ReadOptions<unknown>, inParts?: InParts): Promise<LargeData> {
   checkReadOptions(options);
   const parts = (await partsIn(folder)).map(
     (part): Part => ({
@@ -52,7 +70,7 @@ async function readFolder(folder: string, options: ReadOptions<string>): Promise
         ),
     }),
   );
-  return withHints(await (await import('./table/parquet.js')).readParquet(parts, new Job(options)), options);
+  return (await import('./table/parquet.js')).readParquet(parts, new Job(options, undefined, inParts));
 }
 
 async function withFile<T>(path: string, read: (input: Input) => Promise<T>, ifFolder?: () => Promise<T>): Promise<T> {
@@ -61,9 +79,7 @@ async function withFile<T>(path: string, read: (input: Input) => Promise<T>, ifF
     if (path !== '-' && ifFolder && (await stat(path)).isDirectory()) return await ifFolder();
     return await (path === '-' ? withStream(process.stdin, read) : withPath(path, read));
   } catch (cause) {
-    const name = path === '-' ? 'standard input' : path;
-    const { syscall, code = '', message } = Object(cause) as NodeJS.ErrnoException;
-    throw syscall ? new SvrgError('input', `${name}: ${REASONS[code] ?? message}`, { cause }) : inFile(name, cause);
+    throw inFile(path === '-' ? 'standard input' : path, cause);
   }
 }
 
@@ -74,14 +90,15 @@ async function withPath<T>(path: string, read: (input: Input) => Promise<T>): Pr
     if (!status.isFile() || status.size === 0) return await withStream(file.createReadStream(), read);
     const slice = async (start: number, end: number) => {
       const bytes = new Uint8Array(Math.max(0, Math.min(end, status.size) - start));
-      for (let at = 0; at < bytes.length; ) {
-        const { bytesRead } = await file.read(bytes, at, Math.min(bytes.length - at, 2 ** 30), start + at);
-        if (bytesRead === 0) throw badInput('the file shrank while it was being read');
-        at += bytesRead;
-      }
+      await readFully(file, start, bytes);
       return bytes;
     };
-    return await read({ ...inputOfRanges({ size: status.size, slice }), gunzip });
+    return await read({
+      ...inputOfRanges({ size: status.size, slice }),
+      gunzip,
+      ranges: () => rangesOfFile(path, status),
+      verify: () => checkUnchanged(path, file, status),
+    });
   } finally {
     await file.close();
   }

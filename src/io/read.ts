@@ -1,25 +1,26 @@
 import { SvrgError } from '../errors.js';
 import { findColumns } from '../tables/names.js';
 import { namesOf } from '../tables/table.js';
-import { type Input, inputOf, seekable } from './bytes.js';
+import { type Input, inputOf, inSmallPieces, seekable } from './bytes.js';
 import { binaryFormat, textFormat } from './detect.js';
-import type { Job } from './job.js';
-import { badInput } from './limits.js';
+import type { InParts, Job } from './job.js';
+import { badInput, inFile } from './limits.js';
 import { readLibsvm } from './matrix/libsvm.js';
 import { type Content, contentOf, withContent } from './open.js';
 import { narrowed } from './text.js';
-import type { Data, Format, ReadOptions, Source, ValueKind, ValueOptions, Values } from './types.js';
+import type { Data, Format, LargeData, ReadOptions, Source, ValueKind, ValueOptions, Values } from './types.js';
 
 /** Reads a data set, telling its format by its content. */
 export async function readData(source: Source, options: ReadOptions = {}): Promise<Data> {
   const { labels } = options;
-  const data = await readInput(inputOf(source), options);
-  if (labels === undefined) return data;
-  return withLabels(data, options, (wanted) =>
-    readValues(labels, 'labels', wanted).catch((error) => {
-      throw inFile('`labels`', error);
-    }),
-  );
+  const data = withHints(await readInput(inputOf(source), options), options);
+  return labels === undefined ? data : withLabels(data, options, (wanted) => labelsIn(labels, wanted));
+}
+
+export function labelsIn(source: Source, options: ValueOptions): Promise<Values<'labels'>> {
+  return readValues(source, 'labels', options).catch((error) => {
+    throw inFile('`labels`', error);
+  });
 }
 
 /** Reads a file of one value a line, or a NumPy vector. */
@@ -31,12 +32,14 @@ export async function readValues<Kind extends ValueKind>(
   return readValueInput(inputOf(source), kind, options);
 }
 
-export async function readInput(input: Input, options: ReadOptions<unknown>): Promise<Data> {
-  return withHints(await withContent(input, options, readContent), options);
+export function readInput(input: Input, options: ReadOptions<unknown>): Promise<Data>;
+export function readInput(input: Input, options: ReadOptions<unknown>, parts?: InParts): Promise<LargeData>;
+export function readInput(input: Input, options: ReadOptions<unknown>, parts?: InParts): Promise<LargeData> {
+  return withContent(input, options, readContent, parts);
 }
 
 /** Leaves with a table what the options say of its columns, for when it is encoded. */
-export function withHints(data: Data, { text, numeric, categorical, missing }: ReadOptions<unknown>): Data {
+export function withHints<Read extends LargeData>(data: Read, { text, numeric, categorical, missing }: ReadOptions<unknown>): Read {
   if (data.kind === 'matrix') return data;
   for (const [option, list] of Object.entries({ text, numeric, categorical }))
     findColumns(namesOf(data.table), list, option);
@@ -53,11 +56,11 @@ export async function readValueInput<Kind extends ValueKind>(
 }
 
 /** Gives a matrix the labels of another file, in place of any that it has. */
-export async function withLabels(
-  data: Data,
+export async function withLabels<Read extends LargeData>(
+  data: Read,
   { signal, encoding, decimal }: ReadOptions<unknown>,
   read: (options: ValueOptions) => Promise<Values<'labels'>>,
-): Promise<Data> {
+): Promise<Read> {
   if (data.kind === 'table') {
     throw new SvrgError('usage', '`labels` is for a matrix; in a table, `target` names the column to predict');
   }
@@ -65,16 +68,10 @@ export async function withLabels(
   return { ...data, y: values, notes: [...data.notes, ...notes.map((note) => `\`labels\`: ${note}`)] };
 }
 
-/** The same error, saying which file it is about. */
-export function inFile(name: string, cause: unknown): unknown {
-  if (!(cause instanceof SvrgError) || cause.code === 'usage') return cause;
-  return new SvrgError(cause.code, `${name}: ${cause.message}`, { cause });
-}
-
 const BINARY_FORMATS: (Format | undefined)[] = ['npy', 'npz', 'idx', 'parquet', 'arrow', 'xlsx'];
 
 /** Every reader but LIBSVM's is loaded when it is needed, and its libraries with it. */
-async function readContent({ head, chunks, direct }: Content, job: Job, isInZip = false): Promise<Data> {
+async function readContent({ head, chunks, direct }: Content, job: Job, isInZip = false): Promise<LargeData> {
   if (head.length === 0) throw badInput('the file is empty');
   const stated = job.options.format;
   const binary = binaryFormat(head);
@@ -92,8 +89,8 @@ async function readContent({ head, chunks, direct }: Content, job: Job, isInZip 
       `\`format\` is ${stated}, but the file ${binary ? `is in ${binary}` : 'does not start as such files do'}`,
     );
   }
-  if (binary === 'npy') return (await import('./matrix/npy.js')).readNpy(chunks, job);
-  if (binary === 'idx') return (await import('./matrix/idx.js')).readIdx(chunks, job);
+  if (binary === 'npy') return (await import('./matrix/npy.js')).readNpy({ head, chunks, direct }, job);
+  if (binary === 'idx') return (await import('./matrix/idx.js')).readIdx({ head, chunks, direct }, job);
   if (binary === 'arrow') return (await import('./table/arrow.js')).readArrow(chunks, job);
   if (binary === 'parquet') {
     const file = await seekable(chunks, direct, job);
@@ -102,6 +99,7 @@ async function readContent({ head, chunks, direct }: Content, job: Job, isInZip 
 
   const text = await contentOf(narrowed(chunks, job));
   const format = stated ?? textFormat(text.head);
+  text.chunks = inSmallPieces(text.chunks, job);
   if (format === 'libsvm') return readLibsvm(text.chunks, job);
   if (format === 'matrix-market') return (await import('./matrix/market.js')).readMatrixMarket(text.chunks, job);
   if (format === 'json') return (await import('./table/json.js')).readJson(text.chunks, job);

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { getSystemErrorMap } from 'node:util';
 import { SvrgError } from '../errors.js';
-import { inFile } from './read.js';
+import { inFile } from './limits.js';
 
 /** UTF-8, or the UTF-16 that PowerShell's `>` writes. Other bytes are refused, since they would garble the names. */
 function decode(bytes: Uint8Array): string {

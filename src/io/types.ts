@@ -1,4 +1,5 @@
 import type { Matrix } from '../data/matrix.js';
+import type { Design } from '../data/row-source.js';
 import type { ColumnList } from '../tables/names.js';
 import type { ColumnHints, Table, Target } from '../tables/table.js';
 
@@ -55,6 +56,13 @@ export interface ReadOptions<File = Source> extends ColumnHints {
   onProgress?: (progress: ReadProgress) => void;
 }
 
+export interface OpenOptions<File = Source> extends ReadOptions<File> {
+  /** The memory that the fit will have, in bytes or as a text such as `1GB`. It decides what is read whole. */
+  memory?: number | string;
+  /** Node: where temporary files go. By default the system's folder for them. */
+  temporaryFolder?: string;
+}
+
 export interface MatrixData {
   kind: 'matrix';
   format: Format;
@@ -77,6 +85,12 @@ export interface TableData {
 }
 
 export type Data = MatrixData | TableData;
+
+/** Data whose rows may lie outside memory. The X of such a matrix then has `rows` and `cols`, and no `values`. */
+export type LargeData = TableData | (Omit<MatrixData, 'X'> & { X: Design });
+
+/** What `openData` gives. `close` lets go of the file, and removes any temporary one. */
+export type OpenedData = LargeData & { close(): Promise<void> };
 
 /** What each kind of value file gives. */
 export interface ValueTypes {

@@ -59,7 +59,7 @@ export async function* unpack(packing: Packing, packed: Chunks, job: Job, gunzip
   let size = 0;
   for await (const chunk of unpacked()) {
     size += chunk.length;
-    if (size > LIMITS.unpackedBytes) {
+    if (size > LIMITS.unpackedBytes && !job.parts) {
       throw badInput(`the file unpacks to more than the limit of ${count(LIMITS.unpackedBytes)} bytes`);
     }
     if (size > LIMITS.packingRatioFromBytes && size > LIMITS.packingRatio * job.bytes) {

@@ -5,13 +5,15 @@ import { SvrgError } from '../errors.js';
 /** All of a file's text, or its pieces in order. */
 export type Text = string | Iterable<string>;
 
-const REASONS: Record<string, string> = {
+export const WRITE_FAULTS: Record<string, string> = {
   ENOENT: 'its folder does not exist',
   ENOTDIR: 'its folder does not exist',
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
   EROFS: 'the disk is read-only',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'it reached the limit on the size of a file',
 };
 
 interface Destination {
@@ -36,7 +38,7 @@ async function withDestination(path: string, use: (destination: Destination) => 
     await use({ target, temporary, mode: status?.mode });
   } catch (cause) {
     const { syscall, code = '', message } = Object(cause) as NodeJS.ErrnoException;
-    throw syscall ? new SvrgError('input', `cannot write ${path}: ${REASONS[code] ?? message}`, { cause }) : cause;
+    throw syscall ? new SvrgError('input', `cannot write ${path}: ${WRITE_FAULTS[code] ?? message}`, { cause }) : cause;
   } finally {
     if (temporary) await rm(temporary, { force: true }).catch(() => {});
   }

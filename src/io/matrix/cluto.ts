@@ -21,6 +21,7 @@ export async function readCluto(chunks: Chunks, job: Job): Promise<MatrixData> {
     const isDense = !scanner.nextField();
     nonzeros = isDense ? rows * cols : scanner.size('nonzeros');
     checkShape(rows, cols, nonzeros);
+    job.checkFits((isDense ? 8 : 12) * nonzeros, 'a CLUTO file', 'as LIBSVM or .npy');
     if (isDense) dense = allocate(Float64Array, nonzeros);
   }
 

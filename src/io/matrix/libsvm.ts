@@ -14,18 +14,26 @@ const WEIGHTED = 'label:weight, which is not read; give the weights in a file of
 /** Reads lines of the form `label [qid:n] index:value ... [# comment]`. */
 export async function readLibsvm(chunks: Chunks, job: Job): Promise<MatrixData> {
   const parser = new LibsvmParser(job.options.indexBase);
-  await parser.scanner.scan(
-    chunks,
-    () => parser.readLine(),
-    (bytes) => parser.reserve(bytes, job.shareRead),
-  );
-  const { matrix, labelKind, zeroLine, greatest } = parser;
-  if (matrix.rows === 0) throw badInput('the file has no rows');
-
-  const indexBase = job.options.indexBase ?? (zeroLine > 0 ? 0 : 1);
-  if (job.options.indexBase === undefined && indexBase === 0) {
-    job.notes.push(`line ${zeroLine} has an index 0, so features are counted from 0`);
+  const { matrix } = parser;
+  async function beforeBlock(bytes: number): Promise<void> {
+    if (job.isFull('matrix', 12 * (matrix.size + matrix.rows), matrix.rows)) {
+      await job.give(await rowsHeld(parser, job));
+      parser.clear();
+    }
+    parser.reserve(bytes, job.shareRead);
   }
+  await parser.scanner.scan(chunks, () => parser.readLine(), beforeBlock);
+  if (!parser.labelKind) throw badInput('the file has no rows');
+  if (job.options.indexBase === undefined && parser.zeroLine > 0) {
+    job.notes.push(`line ${parser.zeroLine} has an index 0, so features are counted from 0`);
+  }
+  return rowsHeld(parser, job);
+}
+
+/** Their width and their index base are those of the file so far. */
+async function rowsHeld(parser: LibsvmParser, job: Job): Promise<MatrixData> {
+  const { matrix, labelKind, zeroLine, greatest } = parser;
+  const indexBase = job.options.indexBase ?? (zeroLine > 0 ? 0 : 1);
   const X = matrix.matrix(Math.max(0, greatest + 1 - indexBase));
   if (indexBase === 1) await job.inSteps(X.indices.length, (from, to) => decrement(X.indices, from, to));
 
@@ -43,7 +51,7 @@ class LibsvmParser {
   readonly scanner = new Scanner();
   readonly matrix = new SparseRows();
   numbers = new Float64Array(0);
-  readonly words: string[] = [];
+  words: string[] = [];
   /** Every row must be like the first in this. */
   labelKind?: LabelKind;
   private firstLine = 0;
@@ -56,6 +64,11 @@ class LibsvmParser {
   reserve(bytes: number, shareRead: number): void {
     this.matrix.reserve(bytes, shareRead);
     this.numbers = withRoom(this.numbers, this.matrix.rows, bytes >> 1, shareRead);
+  }
+
+  /** Forgets the rows, and keeps their arrays for the next. */
+  clear(): void {
+    [this.matrix.rows, this.matrix.size, this.words] = [0, 0, []];
   }
 
   readLine(): void {
@@ -113,7 +126,7 @@ class LibsvmParser {
       throw scanner.error(`the index in ${quote(field)} is past the limit of ${count(LIMITS.features)} features`);
     }
     if (/^-\d+:/.test(field)) throw scanner.error(`the index in ${quote(field)} is negative`);
-    if (this.matrix.rows === 0 && /^\d+$/.test(field) && this.matrix.size === 0 && !this.restOfLine().includes(':'))
+    if (scanner.line === this.firstLine && /^\d+$/.test(field) && !this.restOfLine().includes(':'))
       throw scanner.error('this is a line of sizes, as in the files of extreme classification; delete it');
     throw scanner.error(`expected index:value, but found ${quote(field)}`);
   }

@@ -70,6 +70,7 @@ function readSizes(scanner: Scanner, banner: Banner, job: Job): Body {
   const cols = scanner.size('columns');
   const entries = banner.isDense ? rows * cols : scanner.size('entries');
   checkShape(rows, cols, entries);
+  job.checkFits((banner.isDense ? 8 : 28) * entries, 'a Matrix Market file', 'as LIBSVM or .npy');
   if (banner.mirror !== 0 && rows !== cols) throw scanner.error(`a ${rows} × ${cols} matrix cannot be symmetric`);
   return banner.isDense
     ? arrayBody(scanner, rows, cols, banner)

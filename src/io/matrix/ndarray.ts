@@ -11,24 +11,32 @@ export interface NdArray {
   values: Floats | string[];
 }
 
-interface ElementType {
+export interface ArrayHeader {
+  /** NumPy's name of the type. */
+  descr: string;
+  isFortran: boolean;
+  shape: number[];
+  dataStart: number;
+}
+
+export interface ElementType {
   bytes: number;
   /** Whether float32 holds every value exactly. */
   isNarrow: boolean;
-  decode(buffer: ArrayBuffer): ArrayLike<number>;
+  decode(buffer: ArrayBuffer, length: number): ArrayLike<number>;
 }
 
-const plain = (Type: { new (buffer: ArrayBuffer): ArrayLike<number>; BYTES_PER_ELEMENT: number }): ElementType => ({
+const plain = (Type: { new (buffer: ArrayBuffer, start: number, length: number): ArrayLike<number>; BYTES_PER_ELEMENT: number }): ElementType => ({
   bytes: Type.BYTES_PER_ELEMENT,
   isNarrow: Type.BYTES_PER_ELEMENT <= 2 || Type === Float32Array,
-  decode: (buffer) => new Type(buffer),
+  decode: (buffer, length) => new Type(buffer, 0, length),
 });
 
 const long = (High: Int32ArrayConstructor | Uint32ArrayConstructor): ElementType => ({
   bytes: 8,
   isNarrow: false,
-  decode(buffer) {
-    const [low, high, values] = [new Uint32Array(buffer), new High(buffer), new Float64Array(buffer.byteLength / 8)];
+  decode(buffer, length) {
+    const [low, high, values] = [new Uint32Array(buffer), new High(buffer), new Float64Array(length)];
     for (let k = 0; k < values.length; k++) values[k] = high[2 * k + 1] * 2 ** 32 + low[2 * k];
     return values;
   },
@@ -38,6 +46,15 @@ function halfFloat(bits: number): number {
   const [sign, exponent, fraction] = [bits >> 15 ? -1 : 1, (bits >> 10) & 31, bits & 1023];
   if (exponent === 31) return fraction ? Number.NaN : sign * Infinity;
   return sign * (exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24);
+}
+
+let halves: Float32Array | undefined;
+
+function decodeHalves(buffer: ArrayBuffer, length: number): Float32Array {
+  halves ??= new Float32Array(2 ** 16).map((_, bits) => halfFloat(bits));
+  const [table, bits, values] = [halves, new Uint16Array(buffer), new Float32Array(length)];
+  for (let k = 0; k < length; k++) values[k] = table[bits[k]];
+  return values;
 }
 
 const ELEMENT_TYPES: Record<string, ElementType> = {
@@ -50,12 +67,31 @@ const ELEMENT_TYPES: Record<string, ElementType> = {
   u2: plain(Uint16Array),
   u4: plain(Uint32Array),
   u8: long(Uint32Array),
-  f2: { bytes: 2, isNarrow: true, decode: (buffer) => Float32Array.from(new Uint16Array(buffer), halfFloat) },
+  f2: { bytes: 2, isNarrow: true, decode: decodeHalves },
   f4: plain(Float32Array),
   f8: plain(Float64Array),
 };
 
+/** Undefined unless the elements are numbers. */
+export const elementType = (descr: string): ElementType | undefined =>
+  ELEMENT_TYPES[/^[<>|=]?([a-zA-Z]\d+)/.exec(descr)?.[1] ?? ''];
+
 const HEADER_BYTES = 2 ** 16;
+
+export const GOES_ON = 'the file goes on after its first array, and the rest was not read';
+
+export const cutShort = (lacking: number, bytes: number): Error =>
+  badInput(`the array is cut short: it lacks ${lacking} of its ${bytes} bytes`);
+
+export function reverseRuns(bytes: Uint8Array, run: number): void {
+  for (let start = 0; start < bytes.length; start += run) {
+    for (let low = start, high = start + run - 1; low < high; low++, high--) {
+      const byte = bytes[low];
+      bytes[low] = bytes[high];
+      bytes[high] = byte;
+    }
+  }
+}
 
 /** Reads the .npy format, versions 1 to 3, without ever holding the file beside the array. */
 export async function readNdArray(bytes: Chunks, job: Job): Promise<NdArray> {
@@ -63,10 +99,9 @@ export async function readNdArray(bytes: Chunks, job: Job): Promise<NdArray> {
   return readElements(chunks, parseHeader(head), job);
 }
 
-/** The array that starts at `dataStart`. `descr` is NumPy's name of its type. */
 export async function readElements(
   chunks: Chunks,
-  { descr, isFortran, shape, dataStart }: ReturnType<typeof parseHeader>,
+  { descr, isFortran, shape, dataStart }: ArrayHeader,
   job: Job,
 ): Promise<NdArray> {
   const length = shape.reduce((product, size) => product * size, 1);
@@ -86,14 +121,15 @@ export async function readElements(
     return { shape, values };
   }
 
-  const type = ELEMENT_TYPES[kind + size];
+  const type = elementType(descr);
   if (kind === 'O') throw badInput('the array holds Python objects; save it with astype(float) or astype(str)');
   if (!type) throw badInput(`the array has type ${quote(descr)}; save it with astype(float)`);
+  job.checkFits(length * (type.isNarrow ? 4 : 8), 'an array in an archive', 'as a .npy file of its own');
   const values = allocate<Floats>(type.isNarrow ? Float32Array : Float64Array, length);
   const starts = isFortran && shape.length > 1 ? columnPlaces(shape) : undefined;
   let at = 0;
   for await (const buffer of body(type.bytes, type.bytes)) {
-    const part = type.decode(buffer);
+    const part = type.decode(buffer, buffer.byteLength / type.bytes);
     if (starts) placeByColumn(part, at, values, shape[0], starts);
     else values.set(part, at);
     at += part.length;
@@ -102,7 +138,7 @@ export async function readElements(
 }
 
 /** For each column in Fortran's order, its place in a row that is flattened in C's. */
-function columnPlaces([, ...sizes]: number[]): Int32Array {
+export function columnPlaces([, ...sizes]: number[]): Int32Array {
   const cols = sizes.reduce((product, size) => product * size, 1);
   checkLimit(cols, LIMITS.features, 'columns');
   return new Int32Array(cols).map((_, col) => {
@@ -130,7 +166,7 @@ function textOf(units: Uint8Array | Uint32Array): string {
   return String.fromCodePoint(...used.map((point) => (point > 0x10ffff ? 0xfffd : point)));
 }
 
-function parseHeader(head: Uint8Array) {
+export function parseHeader(head: Uint8Array): ArrayHeader {
   if (!startsWith(head, '\x93NUMPY') || head.length < 12) throw badInput('the NumPy header is damaged or cut short');
   const version = head[6];
   if (version < 1 || version > 3) throw badInput(`the NumPy format has version ${version}, and only 1 to 3 are known`);
@@ -162,12 +198,12 @@ async function* wholeElements(chunks: Chunks, start: number, length: number, byt
     const part = held.slice(0, Math.min(wanted, held.length - (held.length % bytes)));
     held = held.subarray(part.length);
     wanted -= part.length;
-    if (swapped > 1) for (let at = 0; at < part.length; at += swapped) part.subarray(at, at + swapped).reverse();
+    if (swapped > 1) reverseRuns(part, swapped);
     yield part.buffer;
     if (wanted === 0 && held.length > 0) {
-      job.notes.push('the file goes on after its first array, and the rest was not read');
+      job.notes.push(GOES_ON);
       return;
     }
   }
-  if (wanted > 0) throw badInput(`the array is cut short: it lacks ${wanted} of its ${length * bytes} bytes`);
+  if (wanted > 0) throw cutShort(wanted, length * bytes);
 }

@@ -1,22 +1,40 @@
 import { type DenseMatrix, type Floats, isSparse, type Matrix } from '../../data/matrix.js';
 import type { Target } from '../../tables/table.js';
-import type { Chunks } from '../bytes.js';
 import type { Job } from '../job.js';
 import { badInput, checkShape } from '../limits.js';
-import type { MatrixData } from '../types.js';
-import { type NdArray, readNdArray } from './ndarray.js';
+import type { Content } from '../open.js';
+import type { LargeData } from '../types.js';
+import { type ArrayHeader, elementType, type NdArray, parseHeader, readElements } from './ndarray.js';
 
-export async function readNpy(chunks: Chunks, job: Job): Promise<MatrixData> {
-  const X = await finite(denseOf(await readNdArray(chunks, job)), 'X', job);
-  return { kind: 'matrix', format: 'npy', X, indexBase: 0, notes: job.notes };
+export const readNpy = (content: Content, job: Job): Promise<LargeData> =>
+  readArray(content, parseHeader(content.head), 'npy', job);
+
+export async function readArray(
+  content: Content,
+  header: ArrayHeader,
+  format: 'npy' | 'idx',
+  job: Job,
+): Promise<LargeData> {
+  const type = elementType(header.descr);
+  const bytes = header.shape.reduce((product, size) => product * size, type?.isNarrow ? 4 : 8);
+  if (type && job.parts && job.isLarge('matrix', bytes, header.shape[0] ?? 0)) {
+    const { readLargeArray } = await import('../large/array.js');
+    return readLargeArray({ ...content, format }, header, type, job, job.parts.room);
+  }
+  const X = await finite(denseOf(await readElements(content.chunks, header, job)), 'X', job);
+  return { kind: 'matrix', format, X, indexBase: 0, notes: job.notes };
 }
 
 /** A vector is one column. Dimensions after the first are flattened, so that an image is a row. */
+export function sidesOf(shape: number[]): [rows: number, cols: number] {
+  if (shape.length === 0) throw badInput('the array is a single number; reshape it to (rows, features)');
+  if (shape[0] === 0) throw badInput('the array has no rows');
+  return [shape[0], shape.slice(1).reduce((product, size) => product * size, 1)];
+}
+
 export function denseOf({ shape, values }: NdArray): DenseMatrix {
   if (Array.isArray(values)) throw badInput('the array holds text, where numbers are needed');
-  if (shape.length === 0) throw badInput('the array is a single number; reshape it to (rows, features)');
-  const [rows, cols] = [shape[0], shape.slice(1).reduce((product, size) => product * size, 1)];
-  if (rows === 0) throw badInput('the array has no rows');
+  const [rows, cols] = sidesOf(shape);
   checkShape(rows, cols, values.length);
   return { rows, cols, values };
 }
@@ -36,14 +54,14 @@ export async function targetOfArray(array: NdArray, rows: number | undefined, jo
 export const rowsOfTarget = (y: Target): number => ('rows' in y ? y.rows : y.length);
 
 /** Refuses NaN and infinity, naming the place as NumPy would. */
-export async function finite<M extends Matrix>(X: M, name: string, job: Job): Promise<M> {
+export async function finite<M extends Matrix>(X: M, name: string, job: Job, firstRow = 0): Promise<M> {
   await job.inSteps(X.values.length, (from, to) => {
     const at = firstNotFinite(X.values, from, to);
     if (at < 0) return;
-    const place = isSparse(X)
+    const [row, col] = isSparse(X)
       ? [X.indptr.findIndex((start) => start > at) - 1, X.indices[at]]
       : [Math.floor(at / X.cols), at % X.cols];
-    throw badInput(`${name}[${place.join(', ')}] is ${X.values[at]}; only a table may have missing values`);
+    throw badInput(`${name}[${firstRow + row}, ${col}] is ${X.values[at]}; only a table may have missing values`);
   });
   return X;
 }

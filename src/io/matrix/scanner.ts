@@ -33,9 +33,9 @@ export class Scanner {
   line = 1;
 
   /** Calls `readLine` at the start of each line, and `beforeBlock` with the length of each block of lines. */
-  async scan(chunks: Chunks, readLine: () => void, beforeBlock?: (bytes: number) => void): Promise<void> {
+  async scan(chunks: Chunks, readLine: () => void, beforeBlock?: (bytes: number) => unknown): Promise<void> {
     for await (const block of lineBlocks(chunks, () => this.line)) {
-      beforeBlock?.(block.length);
+      await beforeBlock?.(block.length);
       this.scanBlock(block, readLine);
     }
   }

@@ -1,0 +1,65 @@
+// How much of a file may be in memory at once, and the files that hold the rest. docs/formats.md states the rule.
+import { temporaryFile } from '#temporary';
+import { budgetOf, type MemorySize } from '../../compute/budget.js';
+import type { Chunks } from '../bytes.js';
+import type { Ranges, TemporaryFile } from './ranges.js';
+
+/** A matrix read whole is copied once more for the fit. A table read whole is encoded from all its rows, which is worth more. */
+const MOST_WHOLE_BYTES = { matrix: 256e6, table: 2e9 };
+const MOST_PART_BYTES = 2 ** 24;
+
+export type Kind = keyof typeof MOST_WHOLE_BYTES;
+
+export interface RoomOptions {
+  memory?: MemorySize;
+  temporaryFolder?: string;
+}
+
+export class Room {
+  readonly budget: number;
+  /** The size of the parts in which larger data is read. */
+  readonly partBytes: number;
+  readonly notes = new Set<string>();
+  readonly #open: Ranges[] = [];
+
+  /**
+   * `share` is the memory for rows, if that is less than the budget. `rowBytes` is what the reader's caller needs for
+   * each row, beside the row itself.
+   */
+  constructor(
+    private readonly options: RoomOptions,
+    private readonly share = Infinity,
+    readonly rowBytes = 0,
+  ) {
+    this.budget = budgetOf(options.memory);
+    this.partBytes = Math.min(Math.min(this.budget, share) / 64, MOST_PART_BYTES);
+  }
+
+  /** Data of up to this size, once parsed, is read whole. */
+  wholeBytes(kind: Kind): number {
+    return Math.min(Math.min(this.budget, this.share) / 8, MOST_WHOLE_BYTES[kind]);
+  }
+
+  /** The file stays open until `close`. */
+  keep<File extends Ranges>(file: File): File {
+    this.#open.push(file);
+    return file;
+  }
+
+  async temporary(): Promise<TemporaryFile> {
+    const file = this.keep(await temporaryFile(this.options.temporaryFolder));
+    if (file.note) this.notes.add(file.note);
+    return file;
+  }
+
+  /** A temporary file with these bytes. */
+  async copyOf(...sources: (Chunks | Uint8Array[])[]): Promise<Ranges> {
+    const file = await this.temporary();
+    for (const chunks of sources) for await (const chunk of chunks) await file.append(chunk);
+    return file;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#open.splice(0).map((file) => file.close()));
+  }
+}
