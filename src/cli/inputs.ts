@@ -3,10 +3,18 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { parseJson } from '../io/json.js';
-import { readDataFile, readValuesFile } from '../io/read-file.js';
+import { openDataFile, readDataFile, readValuesFile } from '../io/read-file.js';
 import { QUOTINGS } from '../io/table/quoting.js';
 import { withTextFile } from '../io/text-file.js';
-import { type Data, FORMATS, type ReadOptions, type ValueKind } from '../io/types.js';
+import {
+  type Data,
+  FORMATS,
+  type LargeData,
+  type OpenedData,
+  type OpenOptions,
+  type ReadOptions,
+  type ValueKind,
+} from '../io/types.js';
 import { choice, type Kind, type OptionTable, whole } from '../model/options/option-kinds.js';
 import type { Dataset } from '../model/training/dataset.js';
 import { nameFinder } from '../tables/names.js';
@@ -36,7 +44,11 @@ const READ_FLAGS = {
   encoding: [free('text'), 'name', 'the text encoding, such as windows-1251'],
   header: [free('switch'), undefined, 'the first row names the columns (--no-header: it does not)'],
   skipLines: [whole(0), 'n', 'the lines above the table'],
-} satisfies Record<Exclude<keyof ReadOptions, 'ignore' | 'keep' | 'signal' | 'onProgress'>, OptionTable[string]>;
+  temporaryFolder: [free('text'), 'folder', "where a large file's parsed copy goes (default: the system's)"],
+} satisfies Record<
+  Exclude<keyof OpenOptions, 'memory' | 'ignore' | 'keep' | 'signal' | 'onProgress'>,
+  OptionTable[string]
+>;
 
 export function addReadFlags(command: Command): void {
   addFlags(command, 'Reading (told from the content by default):', READ_FLAGS);
@@ -47,7 +59,12 @@ export function readWithFlags(path: string, command: Command, defaults: ReadOpti
   return withProgress(readingLine, (onProgress) => readDataFile(path, { ...options, onProgress }));
 }
 
-export const rowsOf = (data: Data): number => (data.kind === 'table' ? data.table.rows : data.X.rows);
+export function openWithFlags(path: string, command: Command, defaults: OpenOptions<string>): Promise<OpenedData> {
+  const options = { ...defaults, ...givenOptions(command, READ_FLAGS) };
+  return withProgress(readingLine, (onProgress) => openDataFile(path, { ...options, onProgress }));
+}
+
+export const rowsOf = (data: LargeData): number => (data.kind === 'table' ? data.table.rows : data.X.rows);
 
 async function readList<Kind extends ValueKind>(path: string, kind: Kind, count?: number, signal?: AbortSignal) {
   const { values, notes } = await readValuesFile(path, kind, { count, signal });
@@ -66,7 +83,7 @@ export function fileOptions(options: Flags, table: OptionTable): [name: string, 
 export async function readOptionFiles(
   options: Flags,
   table: OptionTable,
-  data: Data,
+  data: LargeData,
   signal: AbortSignal,
 ): Promise<Flags> {
   const features = data.kind === 'matrix' ? data.X.cols : undefined;
@@ -85,7 +102,7 @@ export async function readOptionFiles(
 }
 
 /** It does if the table has a column of that name, or if it is no file and does not look like one. */
-function namesColumn(data: Data, text: string): boolean {
+function namesColumn(data: LargeData, text: string): boolean {
   if (data.kind !== 'table') return false;
   return (
     nameFinder(data.table.columns.map(({ name }) => name))(text).length > 0 ||
@@ -94,7 +111,7 @@ function namesColumn(data: Data, text: string): boolean {
 }
 
 /** Adds the rows' weights and offsets, each from a file or by the name of its column. */
-export async function withRowValues(data: Data, flags: RowFlags, signal?: AbortSignal): Promise<Dataset> {
+export async function withRowValues(data: LargeData, flags: RowFlags, signal?: AbortSignal): Promise<Dataset> {
   const read = (text: string | undefined, kind: 'weights' | 'numbers') =>
     text === undefined || namesColumn(data, text) ? text : readList(text, kind, rowsOf(data), signal);
   return {

@@ -1,6 +1,7 @@
 // What `fit`, `path` and `cv` share: their flags, the reading of their files, and the delivery of a result.
 import type { Command } from 'commander';
 import { savePlot } from '../io/plot-file.js';
+import type { OpenOptions } from '../io/types.js';
 import { writeAtomically } from '../io/write-file.js';
 import { AbortError } from '../model/abort.js';
 import type { Model, Path } from '../model/model.js';
@@ -13,9 +14,9 @@ import { addFlags, givenOptions } from './flags.js';
 import {
   addReadFlags,
   fileOptions,
+  openWithFlags,
   type RowFlags,
   readOptionFiles,
-  readWithFlags,
   rowsOf,
   withRowValues,
 } from './inputs.js';
@@ -79,10 +80,15 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
       ...files.map(([, file]) => file),
     ]);
     const signal = interruptSignal();
-    const read = await readWithFlags(path, command, { ignore: given.ignore as string | undefined, signal });
-    const data = await withRowValues(read, flags, signal);
-    const options = { ...(await readOptionFiles(given, table, read, signal)), signal, onNote: note } as Options;
-    await run({ data, rows: rowsOf(read), options, flags });
+    const { ignore, memory } = given as Pick<OpenOptions, 'ignore' | 'memory'>;
+    const read = await openWithFlags(path, command, { ignore, memory, signal });
+    try {
+      const data = await withRowValues(read, flags, signal);
+      const options = { ...(await readOptionFiles(given, table, read, signal)), signal, onNote: note } as Options;
+      await run({ data, rows: rowsOf(read), options, flags });
+    } finally {
+      await read.close();
+    }
   });
 }
 

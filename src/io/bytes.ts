@@ -2,7 +2,7 @@ import { SvrgError } from '../errors.js';
 import { count } from '../messages/wording.js';
 import { concatenate } from './arrays.js';
 import type { Job } from './job.js';
-import { type Ranges, rangesOfBlob, bytesOf } from './large/ranges.js';
+import { bytesOf, type Ranges, rangesOfBlob } from './large/ranges.js';
 import { badInput, LIMITS } from './limits.js';
 import type { Source } from './types.js';
 

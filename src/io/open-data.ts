@@ -4,7 +4,7 @@ import type { Gatherer } from './large/gather.js';
 import { type Give, partsOf } from './large/parts.js';
 import { Room } from './large/room.js';
 import { checkOpenOptions } from './options.js';
-import { labelsIn, readInput, withHints, withLabels } from './read.js';
+import { labelsIn, readInput, withLabels } from './read.js';
 import type { Data, LargeData, OpenedData, OpenOptions, ReadOptions, Source, ValueOptions, Values } from './types.js';
 
 /** Reads a file, within the room that it is given. */
@@ -30,7 +30,7 @@ export async function openWith<File>(
   const { labels } = options;
   const room = new Room({ memory, temporaryFolder });
   try {
-    const found = withHints((await gathered((give) => read(options, { room, give }), room)) as LargeData, options);
+    const found = (await gathered((give) => read(options, { room, give }), room)) as LargeData;
     const data = labels === undefined ? found : await withLabels(found, options, (it) => readLabels(labels, it));
     return { ...data, notes: [...data.notes, ...room.notes], close: () => room.close() };
   } catch (error) {

@@ -6,13 +6,22 @@ import { SvrgError } from '../errors.js';
 import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges, type Seekable } from './bytes.js';
 import { type InParts, Job } from './job.js';
 import { checkUnchanged, rangesOfFile, readFully } from './large/file-ranges.js';
-import { openWith, type PartReader } from './open-data.js';
 import { badInput, inFile } from './limits.js';
+import { openWith, type PartReader } from './open-data.js';
 import { checkReadOptions } from './options.js';
 import { partsIn } from './parquet-folder.js';
 import { readInput, readValueInput, withHints, withLabels } from './read.js';
 import type { Part } from './table/parquet.js';
-import type { Data, LargeData, OpenedData, OpenOptions, ReadOptions, ValueKind, ValueOptions, Values } from './types.js';
+import type {
+  Data,
+  LargeData,
+  OpenedData,
+  OpenOptions,
+  ReadOptions,
+  ValueKind,
+  ValueOptions,
+  Values,
+} from './types.js';
 
 function checkStandardInput(path: string, labels?: string): void {
   if (path === '-' && labels === '-')
@@ -25,8 +34,8 @@ export async function readDataFile(path: string, options: ReadOptions<string> = 
   checkStandardInput(path, labels);
   const data = await withFile(
     path,
-    async (input) => withHints(await readInput(input, options), options),
-    async () => withHints((await readFolder(path, options)) as Data, options),
+    (input) => readInput(input, options),
+    () => readFolder(path, options) as Promise<Data>,
   );
   return labels === undefined ? data : withLabels(data, options, (wanted) => readValuesFile(labels, 'labels', wanted));
 }
@@ -70,7 +79,8 @@ async function readFolder(folder: string, options: ReadOptions<unknown>, inParts
         ),
     }),
   );
-  return (await import('./table/parquet.js')).readParquet(parts, new Job(options, undefined, inParts));
+  const { readParquet } = await import('./table/parquet.js');
+  return withHints(await readParquet(parts, new Job(options, undefined, inParts)), options);
 }
 
 async function withFile<T>(path: string, read: (input: Input) => Promise<T>, ifFolder?: () => Promise<T>): Promise<T> {

@@ -13,7 +13,7 @@ import type { Data, Format, LargeData, ReadOptions, Source, ValueKind, ValueOpti
 /** Reads a data set, telling its format by its content. */
 export async function readData(source: Source, options: ReadOptions = {}): Promise<Data> {
   const { labels } = options;
-  const data = withHints(await readInput(inputOf(source), options), options);
+  const data = await readInput(inputOf(source), options);
   return labels === undefined ? data : withLabels(data, options, (wanted) => labelsIn(labels, wanted));
 }
 
@@ -34,12 +34,15 @@ export async function readValues<Kind extends ValueKind>(
 
 export function readInput(input: Input, options: ReadOptions<unknown>): Promise<Data>;
 export function readInput(input: Input, options: ReadOptions<unknown>, parts?: InParts): Promise<LargeData>;
-export function readInput(input: Input, options: ReadOptions<unknown>, parts?: InParts): Promise<LargeData> {
-  return withContent(input, options, readContent, parts);
+export async function readInput(input: Input, options: ReadOptions<unknown>, parts?: InParts): Promise<LargeData> {
+  return withHints(await withContent(input, options, readContent, parts), options);
 }
 
 /** Leaves with a table what the options say of its columns, for when it is encoded. */
-export function withHints<Read extends LargeData>(data: Read, { text, numeric, categorical, missing }: ReadOptions<unknown>): Read {
+export function withHints<Read extends LargeData>(
+  data: Read,
+  { text, numeric, categorical, missing }: ReadOptions<unknown>,
+): Read {
   if (data.kind === 'matrix') return data;
   for (const [option, list] of Object.entries({ text, numeric, categorical }))
     findColumns(namesOf(data.table), list, option);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { forEachInRow } from '../../src/data/matrix.js';
+import { blocksOf } from '../../src/data/row-source.js';
 import { SvrgError } from '../../src/errors.js';
 import { readData } from '../../src/io/read.js';
 import { cellText } from '../../src/tables/table.js';
@@ -47,3 +48,24 @@ export async function refusal(reading, code = 'input') {
 
 /** The bytes of one of the samples that test/fixtures/formats/make.py writes. */
 export const sample = (name) => readFileSync(new URL(`../fixtures/formats/${name}`, import.meta.url));
+
+/** The rows of a matrix in memory or outside it, as arrays. */
+export async function allRows(X) {
+  const rows = [];
+  for await (const { block } of blocksOf(X)) rows.push(...rowsOf(block));
+  return rows;
+}
+
+/** `openData`, closed when the test ends. */
+export async function opened(opening) {
+  const data = await opening;
+  onTestFinished(() => data.close());
+  return data;
+}
+
+/** A .npy file of a typed array, whose order is Fortran's if `isFortran`. */
+export function npyOf(values, descr, shape, isFortran = false) {
+  const order = isFortran ? 'True' : 'False';
+  const header = `{'descr': '${descr}', 'fortran_order': ${order}, 'shape': (${shape},), }`.padEnd(117);
+  return Buffer.concat([Buffer.from(`\x93NUMPY\x01\0\x76\0${header}\n`, 'latin1'), new Uint8Array(values.buffer)]);
+}

@@ -1,5 +1,6 @@
 // Reads or generates data, and keeps the training data between jobs.
-import { inFile, readData } from '../../src/io/read.js';
+import { inFile } from '../../src/io/limits.js';
+import { readData } from '../../src/io/read.js';
 import type { Data, ReadProgress } from '../../src/io/types.js';
 import type { Dataset } from '../../src/model/training/dataset.js';
 import { megabytes } from '../format.js';

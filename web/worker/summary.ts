@@ -1,8 +1,8 @@
 // Models and paths, cut down to what the page shows, so that their size never holds it up.
 import { isRecord } from '../../src/data/input.js';
 import { SvrgError } from '../../src/errors.js';
+import { inFile } from '../../src/io/limits.js';
 import { parseModel } from '../../src/io/parse-model.js';
-import { inFile } from '../../src/io/read.js';
 import type { Model, Path } from '../../src/model/model.js';
 import { countWeights, featureName, namedWeights } from '../../src/model/prediction/named-weights.js';
 import type { ModelSummary } from '../protocol.js';

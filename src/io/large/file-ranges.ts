@@ -23,7 +23,8 @@ function changeBetween(before: Stats, now: Stats): string | undefined {
 
 /** An open file that has only lost its name is still whole. */
 export async function checkUnchanged(path: string, file: FileHandle, before: Stats): Promise<void> {
-  const change = changeBetween(before, await file.stat()) ?? changeBetween(before, await stat(path).catch(() => before));
+  const change =
+    changeBetween(before, await file.stat()) ?? changeBetween(before, await stat(path).catch(() => before));
   if (change) throw badInput(`the file changed while it was in use: ${change}`);
 }
 

@@ -12,23 +12,25 @@ export interface Part {
 
 /** The reader waits while the loop's body runs, and has let go of its source by the time that the loop ends. */
 export async function* partsOf(read: (give: Give) => Promise<LargeData>): AsyncGenerator<Part> {
-  let arrive: (data: Data) => void;
+  let next: { resolve(part: Part): void; reject(reason: unknown): void };
   let waiting: { resume(): void; stop(reason: unknown): void } | undefined;
   const nextPart = () =>
-    new Promise<Part>((resolve) => {
-      arrive = (data) => resolve({ data, isLast: false });
+    new Promise<Part>((resolve, reject) => {
+      next = { resolve, reject };
+    });
+  const give: Give = (data) =>
+    new Promise((resume, stop) => {
+      waiting = { resume, stop };
+      next.resolve({ data, isLast: false });
     });
   let arrival = nextPart();
-  const reading = read(
-    (data) =>
-      new Promise((resume, stop) => {
-        waiting = { resume, stop };
-        arrive(data);
-      }),
-  ).then((data) => ({ data, isLast: true }));
+  const reading = read(give).then(
+    (data) => next.resolve({ data, isLast: true }),
+    (error) => next.reject(error),
+  );
   try {
     for (;;) {
-      const part = await Promise.race([arrival, reading]);
+      const part = await arrival;
       yield part;
       if (part.isLast) return;
       arrival = nextPart();
@@ -36,6 +38,6 @@ export async function* partsOf(read: (give: Give) => Promise<LargeData>): AsyncG
     }
   } finally {
     waiting?.stop(new Error('no more parts are wanted'));
-    await reading.catch(() => {});
+    await reading;
   }
 }

@@ -26,7 +26,10 @@ export interface ElementType {
   decode(buffer: ArrayBuffer, length: number): ArrayLike<number>;
 }
 
-const plain = (Type: { new (buffer: ArrayBuffer, start: number, length: number): ArrayLike<number>; BYTES_PER_ELEMENT: number }): ElementType => ({
+const plain = (Type: {
+  new (buffer: ArrayBuffer, start: number, length: number): ArrayLike<number>;
+  BYTES_PER_ELEMENT: number;
+}): ElementType => ({
   bytes: Type.BYTES_PER_ELEMENT,
   isNarrow: Type.BYTES_PER_ELEMENT <= 2 || Type === Float32Array,
   decode: (buffer, length) => new Type(buffer, 0, length),
