@@ -1,6 +1,8 @@
 // The dense full-gradient pass on one thread, between its two yardsticks: plain TypeScript, and only reading the matrix.
+
 import { assemble } from '../../scripts/assemble.mjs';
-import { load } from '../../src/backends/cpu/load.js';
+import { wholeOf } from '../../src/backends/backend.js';
+import { loadWhole } from '../../src/backends/cpu/load.js';
 import { address } from '../../src/compute/kernels.js';
 import { Machine } from '../../src/compute/machine.js';
 import { losses } from '../../src/problem/losses/index.js';
@@ -36,7 +38,7 @@ function plainPass({ X: { rows, cols, values }, y }: Dataset, loss: LossName, w:
 const measure = inFreshProcess('gradient', async ({ recipe, reader }: { recipe: Recipe; reader: number[] }) => {
   const data = generate(recipe);
   const machine = await Machine.open({ threads: 1 });
-  const { host } = await load(machine, {
+  const { host } = await loadWhole(machine, {
     X: data.X,
     targets: data.y,
     loss: losses[recipe.loss],
@@ -45,7 +47,7 @@ const measure = inFreshProcess('gradient', async ({ recipe, reader }: { recipe: 
   });
   const { instance } = await WebAssembly.instantiate(new Uint8Array(reader), { env: { memory: machine.arena.memory } });
   const read = instance.exports.read as (start: number, bytes: number) => number;
-  const { values } = host.matrix.view;
+  const { values } = wholeOf(host).view;
   const point = Float64Array.from({ length: recipe.cols + 1 }, (_, j) => (j < recipe.cols ? Math.sin(j) / 10 : 0));
 
   const expected = plainPass(data, recipe.loss, point);

@@ -113,7 +113,7 @@ export async function exactSpeed(): Promise<void> {
   const rows: string[][] = [];
   await withLoaded(await paperProblem('classic'), { threads: 1 }, async ({ host }) => {
     for (const prox of CASES) {
-      const { sparse, plain, difference } = await race(host, prox);
+      const { sparse, plain, difference } = await race(host as CpuBackend, prox);
       const ratio = `${times(plain / sparse)}, ${verdict(plain / sparse >= TARGET)}`;
       rows.push([prox.name, duration(sparse), duration(plain), ratio, scientific(difference)]);
     }

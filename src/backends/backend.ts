@@ -60,6 +60,8 @@ export interface MatrixShape {
   readonly bytes: number;
   /** The cost of a pass, in entries. */
   readonly work: number;
+  /** Present if it is streamed: the bytes of one pass over the source, and those read so far. */
+  readonly reads?: { readonly total: number; readonly bytes: number };
   /** Estimated from a few rows. */
   probe(features: Int32Array): RowProbe;
 }
@@ -224,11 +226,35 @@ export interface Descent {
   members(): Members;
 }
 
+/** The rows of a streamed matrix that stay in memory: a sample of all, ascending, each with 1/(its chance). */
+export interface Resident {
+  readonly list: Int32Array;
+  readonly boosts: Float64Array;
+}
+
 /** Some columns, ascending; or some rows, with new weights; or the same rows with other features. */
 export type Part =
   | { readonly features: Int32Array }
   | { readonly list: Int32Array; readonly weights: Float64Array }
   | { readonly X: Matrix };
+
+/** The operations that jump about in the matrix, and so need all of it in one memory. */
+export interface WholeMatrix {
+  /** The entries as the solver sees them. */
+  readonly view: Matrix;
+
+  /** A copy with a row for each column. It lasts as long as the matrix. */
+  transposed(): Promise<Matrix>;
+
+  /** The products of the rows with each other, in float64. Dense rows are centred first. */
+  rowGram(scope: Scope): Promise<Gram>;
+
+  /** Its state lies in `scope`. The loss must have a dual step. Softmax and l1 need sparse rows. */
+  dualAscent(scope: Scope, plan: DualPlan): Promise<DualAscent>;
+
+  /** Its state lies in `scope`. The loss must have a kernel. */
+  descent(scope: Scope, plan: DescentPlan): Promise<Descent>;
+}
 
 /**
  * Holds the matrix, and is the only way to it. Every operation acts on all the outputs at once. Lists of rows, and
@@ -241,8 +267,12 @@ export interface Backend {
   readonly matrix: MatrixShape;
   readonly rows: Rows;
   readonly columns: ColumnMoments;
+  /** Present if the matrix is streamed. Every operation takes any rows, but all others than these cost a pass. */
+  readonly resident?: Resident;
   /** Present on a device: the float64 backend that takes its exact snapshots, and that a solver may hand over to. */
   readonly host?: Backend;
+  /** Absent if the matrix is in blocks. */
+  readonly whole?: WholeMatrix;
   /** Valid once `prepareEpochs` has been called. */
   readonly tiles?: Tiles;
   readonly batches?: Batches;
@@ -267,9 +297,6 @@ export interface Backend {
   /** Σ weights · (x − centre, 1)(x − centre, 1)ᵀ over the listed rows. The products may be float32 unless `precise`. */
   gram(scope: Scope, list: Int32Array, weights: Float64Array, precise: boolean): Promise<Gram>;
 
-  /** The products of the rows with each other, in float64. Dense rows are centred first. */
-  rowGram(scope: Scope): Promise<Gram>;
-
   curvature(sample: CurvatureSample): Curvature;
 
   /** Writes the local ∇f(w̃) + Σ scale · share · (∇lossᵢ(w) − ∇lossᵢ(w̃)), over the drawn rows, for a local w. */
@@ -277,12 +304,6 @@ export interface Backend {
 
   /** Runs a whole plan and gives the local result, or undefined if it has no kernel for that plan. */
   innerSteps?(plan: EpochPlan): Promise<Float64Array | undefined>;
-
-  /** Its state lies in `scope`. The loss must have a dual step. Softmax and l1 need sparse rows. */
-  dualAscent(scope: Scope, plan: DualPlan): Promise<DualAscent>;
-
-  /** Its state lies in `scope`. The loss must have a kernel. */
-  descent(scope: Scope, plan: DescentPlan): Promise<Descent>;
 
   /** A backend on a part of the problem. One on some columns shares these rows, and so the snapshots' derivatives. */
   restrict(part: Part): Promise<Backend>;
@@ -293,4 +314,10 @@ export interface Backend {
 /** The moments of some of the columns. */
 export function columnsOf({ columns }: Pick<Backend, 'columns'>, features: Int32Array): ColumnMoments {
   return { centre: gather(columns.centre, features), spread: gather(columns.spread, features) };
+}
+
+/** For a step that has been chosen because the matrix is whole. */
+export function wholeOf({ whole }: Backend): WholeMatrix {
+  if (!whole) throw new Error('this step needs the matrix in one memory');
+  return whole;
 }

@@ -1,7 +1,8 @@
 import type { Scope } from '../compute/arena.js';
 import { address } from '../compute/kernels.js';
 import type { Machine } from '../compute/machine.js';
-import { dot, sum } from '../linalg/vector.js';
+import type { Matrix } from '../data/matrix.js';
+import { dot, gather, sum } from '../linalg/vector.js';
 import type { Loss } from '../problem/loss.js';
 import { logistic } from '../problem/losses/logistic.js';
 import { softmax } from '../problem/losses/softmax.js';
@@ -26,22 +27,27 @@ export class Rows {
   private constructor(
     readonly machine: Machine,
     scope: Scope,
-    { X, loss, outputs, targets, offsets, intercept }: Problem,
+    { loss, outputs, intercept }: Pick<Problem, 'loss' | 'outputs' | 'intercept'>,
+    { targets, shares, offsets }: Pick<Rows, 'targets' | 'shares' | 'offsets'>,
   ) {
-    this.count = X.rows;
+    this.count = shares.length;
     this.outputs = outputs;
     this.loss = loss;
     this.intercept = intercept;
-    this.offsets = offsets && scope.floats(offsets);
-    this.targets = scope.raw(Float64Array, targets.length);
+    this.offsets = offsets;
+    this.targets = targets;
+    this.shares = shares;
     this.#terms = { withOffsets: this.#allocateTerms(scope, this.offsets), plain: this.#allocateTerms(scope) };
-    this.shares = scope.raw(Float64Array, X.rows);
     this.#derivatives = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)];
   }
 
   static async load(machine: Machine, scope: Scope, problem: Problem): Promise<Rows> {
-    const rows = new Rows(machine, scope, problem);
-    const { targets, weights, outputs } = problem;
+    const { X, targets, weights, offsets, outputs } = problem;
+    const rows = new Rows(machine, scope, problem, {
+      offsets: offsets && scope.floats(offsets),
+      targets: scope.raw(Float64Array, targets.length),
+      shares: scope.raw(Float64Array, X.rows),
+    });
     const total = weights ? await rows.#sumInBlocks((from, to) => sum(weights.subarray(from, to))) : rows.count;
     await rows.#sumInBlocks((from, to) => {
       rows.targets.set(targets.subarray(from * outputs, to * outputs), from * outputs);
@@ -49,6 +55,24 @@ export class Rows {
       return 0;
     });
     return rows;
+  }
+
+  /** The rows from ≤ i < to with the shares that they have here, for a block of the matrix that lies in `machine`. */
+  slice(machine: Machine, scope: Scope, from: number, to: number): Rows {
+    const take = (values: Float64Array, width = 1) => scope.hold(values.subarray(from * width, to * width));
+    const { targets, shares, offsets, outputs } = this;
+    return new Rows(machine, scope, this, {
+      targets: take(targets, outputs),
+      shares: take(shares),
+      offsets: offsets && take(offsets),
+    });
+  }
+
+  /** The problem on the listed rows, whose features are X. */
+  problemOn(X: Matrix, list: Int32Array, weights: Float64Array): Problem {
+    const { loss, outputs, intercept, offsets } = this;
+    const targets = gather(this.targets, list, outputs);
+    return { X, loss, outputs, intercept, weights, targets, offsets: offsets && gather(offsets, list) };
   }
 
   /** The address of the `LossTerms` in assembly/losses.ts for a pass over the rows, or 0 if the loss has no kernel. */

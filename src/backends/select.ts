@@ -1,6 +1,6 @@
 // Which backend runs a job. docs/backends.md has these rules, and docs/performance.md the measurements behind them.
 import type { Backend, ExactSnapshot } from './backend.js';
-import type { CpuBackend } from './cpu/backend.js';
+import type { Host } from './host.js';
 
 export const BACKENDS = ['auto', 'cpu', 'webgpu'] as const;
 
@@ -61,7 +61,7 @@ export function timeToBeat({ rows, entries, outputs, sparse, threads }: JobShape
 }
 
 /** `origin` is the host's snapshot at weights of zero. A caller's device is used whatever the job. */
-export async function chooseBackend(host: CpuBackend, origin: ExactSnapshot, options: BackendOptions): Promise<Choice> {
+export async function chooseBackend(host: Host, origin: ExactSnapshot, options: BackendOptions): Promise<Choice> {
   const { backend = 'auto', device, job } = options;
   const { rows, matrix, machine } = host;
   const onHost = (reason: string) => ({ backend: host, reason, warnings: [] });

@@ -1,4 +1,5 @@
 import { SvrgError } from '../errors.js';
+import { size } from '../messages/figures.js';
 import { compileKernels } from './compile.js';
 import type { Kernels } from './kernels.js';
 
@@ -10,17 +11,19 @@ const OVERRUN = 32;
 /** How long an unused arena is kept from the garbage collector. Touching new pages costs more than a pass over them. */
 const KEEP_MS = 5000;
 
+/** Under the smallest budget, a plan may still count on this. */
+const LEAST_ROOM = 2 ** 20;
+
 interface Block {
   start: number;
   end: number;
 }
 
-export function tooLarge(bytes: number, cause?: unknown): SvrgError {
-  const reason = bytes > MEMORY_LIMIT ? 'WebAssembly can address only 4 GiB' : 'the system refused that much';
-  const advice = 'Use float32 values, a sparse matrix, or fewer rows';
-  return new SvrgError('backend', `the problem needs ${(bytes / 2 ** 30).toFixed(2)} GiB, and ${reason}. ${advice}`, {
-    cause,
-  });
+function tooLarge(bytes: number, cause: unknown): SvrgError {
+  const reason = bytes > MEMORY_LIMIT ? 'one can address only 4 GiB' : 'the system refused that much';
+  const advice = 'Set `memory` lower, so that the data is read in passes, or use fewer rows';
+  const message = `the fit needs ${size(bytes)} in a WebAssembly memory, and ${reason}. ${advice}`;
+  return new SvrgError('backend', message, { cause });
 }
 
 /** Shared even on one thread, since growing a shared memory leaves the arrays on it attached. */
@@ -46,6 +49,9 @@ export class Arena {
   readonly id = created++;
   /** In address order. The first page holds the kernels' constants. */
   #blocks: Block[] = [{ start: 0, end: PAGE }];
+  readonly #buffers = new WeakSet<ArrayBufferLike>();
+  #limit = MEMORY_LIMIT;
+  #leastRoom = 0;
 
   private constructor(
     readonly module: WebAssembly.Module,
@@ -67,23 +73,35 @@ export class Arena {
 
   release(): void {
     this.#blocks.length = 1;
+    [this.#limit, this.#leastRoom] = [MEMORY_LIMIT, 0];
     spares = [...spares.filter((spare) => spare.deref()), new WeakRef(this)];
     clearTimeout(kept);
     kept = setTimeout(() => this, KEEP_MS);
     kept.unref?.();
   }
 
-  /** Bytes that could still be allocated at the top. */
+  /** Lets the arena grow by so many bytes from here on. Only `room` knows of this limit, so that small needs never fail. */
+  allow(bytes: number): void {
+    this.#limit = this.#used + bytes;
+    this.#leastRoom = Math.max(bytes / 4, LEAST_ROOM);
+  }
+
+  get #used(): number {
+    return this.#blocks.reduce((total, { start, end }) => total + end - start, 0);
+  }
+
+  /** The bytes that a plan may count on. */
   get room(): number {
-    return MEMORY_LIMIT - this.#blocks[this.#blocks.length - 1].end;
+    const atTop = MEMORY_LIMIT - this.#blocks[this.#blocks.length - 1].end;
+    return Math.min(atTop, Math.max(this.#limit - this.#used, this.#leastRoom));
   }
 
   allocate(bytes: number): Block {
-    const size = Math.ceil((bytes + OVERRUN) / 64) * 64;
+    const length = Math.ceil((bytes + OVERRUN) / 64) * 64;
     const blocks = this.#blocks;
     let place = 1;
-    while (place < blocks.length && blocks[place].start - blocks[place - 1].end < size) place++;
-    const block = { start: blocks[place - 1].end, end: blocks[place - 1].end + size };
+    while (place < blocks.length && blocks[place].start - blocks[place - 1].end < length) place++;
+    const block = { start: blocks[place - 1].end, end: blocks[place - 1].end + length };
     const held = this.memory.buffer.byteLength;
     if (block.end > held) {
       try {
@@ -94,6 +112,17 @@ export class Arena {
     }
     blocks.splice(place, 0, block);
     return block;
+  }
+
+  holds({ buffer }: ArrayBufferView): boolean {
+    return this.#buffers.has(buffer);
+  }
+
+  /** A memory that has grown has a new buffer, and the old ones stay valid. */
+  get buffer(): ArrayBuffer {
+    const { buffer } = this.memory;
+    this.#buffers.add(buffer);
+    return buffer;
   }
 
   free(blocks: Block[]): void {
@@ -116,7 +145,7 @@ export class Scope {
   raw<T>(type: ArrayType<T>, length: number): T {
     const block = this.arena.allocate(length * type.BYTES_PER_ELEMENT);
     this.#blocks.push(block);
-    return new type(this.arena.memory.buffer, block.start, length);
+    return new type(this.arena.buffer, block.start, length);
   }
 
   zeros<T extends ArrayBufferView>(type: ArrayType<T>, length: number): T {
@@ -129,6 +158,11 @@ export class Scope {
     const array = this.raw(Float64Array, source.length);
     array.set(source);
     return array;
+  }
+
+  /** The values themselves if they lie in this arena, or else a copy. */
+  hold(values: Float64Array): Float64Array {
+    return this.arena.holds(values) ? values : this.floats(values);
   }
 
   ints(source: ArrayLike<number>): Int32Array {

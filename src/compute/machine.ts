@@ -26,6 +26,7 @@ export class Machine {
   readonly kernels: Kernels;
   /** Lives as long as the machine. */
   readonly scope: Scope;
+  #annexes: Machine[] = [];
 
   private constructor(
     readonly arena: Arena,
@@ -40,7 +41,20 @@ export class Machine {
     return new Machine(await Arena.acquire(), threadsFor(threads), new Pacer(signal));
   }
 
+  /** A machine with one more memory, on the same threads. It ends with this one, if not before. */
+  async annex(): Promise<Machine> {
+    const annex = new Machine(await Arena.acquire(), this.threads, this.pacer);
+    this.#annexes.push(annex);
+    return annex;
+  }
+
+  /** The last is released first, so that the next fit gives each memory its old part, and none grows to play two. */
+  closeAnnexes(): void {
+    for (const annex of this.#annexes.splice(0).reverse()) annex.close();
+  }
+
   close(): void {
+    this.closeAnnexes();
     this.arena.release();
   }
 

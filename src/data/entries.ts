@@ -1,25 +1,26 @@
 // Checks and repairs of a matrix's entries. They are slow, and run only once a fast pass has found something amiss.
 import { SvrgError } from '../errors.js';
-import { type CsrMatrix, forEachInRow, type Matrix } from './matrix.js';
+import { type CsrMatrix, forEachInRow, isSparse, type Matrix } from './matrix.js';
+import { type Design, isSource } from './row-source.js';
 
 /** Beyond this, sums of squares and their products may overflow. */
 export const LARGEST_VALUE = 1e100;
 
-/** Throws for the first entry that is not finite, is too large, or lies outside the matrix. */
-export function checkEntries(X: Matrix): void {
+/** Throws for the first entry that is not finite, is too large, or lies outside the matrix. X's first row is row `first`. */
+export function checkEntries(X: Matrix, first = 0): void {
   for (let row = 0; row < X.rows; row++) {
     forEachInRow(X, row, (col, value, at) => {
       if (!(col >= 0 && col < X.cols)) {
         throw new SvrgError(
           'input',
-          `X.indices[${at}], in row ${row}, is ${col}, but X has ${X.cols} columns, counted from 0`,
+          `X.indices[${at}], in row ${first + row}, is ${col}, but X has ${X.cols} columns, counted from 0`,
         );
       }
       if (!(Math.abs(value) <= LARGEST_VALUE)) {
         const rule = Number.isFinite(value)
           ? `values beyond ±${LARGEST_VALUE} must be rescaled`
           : 'values must be finite';
-        throw new SvrgError('input', `X has ${value} in row ${row}, column ${col} (counted from 0); ${rule}`);
+        throw new SvrgError('input', `X has ${value} in row ${first + row}, column ${col} (counted from 0); ${rule}`);
       }
     });
   }
@@ -43,4 +44,10 @@ export function sortIndices(X: CsrMatrix): CsrMatrix {
     indptr[row + 1] = next;
   }
   return { rows: X.rows, cols: X.cols, indptr, indices: indices.subarray(0, next), values: values.subarray(0, next) };
+}
+
+/** For a matrix whose indices have been found out of order. A source promises that they are not. */
+export function withSortedIndices(X: Design): CsrMatrix {
+  if (isSource(X) || !isSparse(X)) throw new SvrgError('input', 'the source gave a row whose indices do not ascend');
+  return sortIndices(X);
 }

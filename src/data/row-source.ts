@@ -70,6 +70,20 @@ export function stretchEnd(X: Design, from: number, entries: number): number {
   return low;
 }
 
+/** A matrix in memory as a source, for a fit that must not copy all of it into one place. */
+export function sourceOf(X: Design): RowSource {
+  if (isSource(X)) return X;
+  return {
+    ...shapeOf(X),
+    starts: isSparse(X) ? X.indptr : undefined,
+    async read(from, to, { values, indices }) {
+      const [start, end] = [rowStart(X, from), rowStart(X, to)];
+      values.set(X.values.subarray(start, end));
+      if (isSparse(X)) indices?.set(X.indices.subarray(start, end));
+    },
+  };
+}
+
 /** The rows from ≤ i < to, in new arrays. */
 export async function readRows(source: RowSource, from: number, to: number): Promise<Matrix> {
   const first = rowStart(source, from);

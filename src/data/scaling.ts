@@ -1,5 +1,5 @@
 // Changes to a matrix in place. Callers pass a copy of the user's.
-import { forEachInRow, isSparse, type Matrix } from './matrix.js';
+import { isSparse, type Matrix } from './matrix.js';
 
 /** The length of the vector values[from..to), without overflow or underflow on the way. */
 export function euclideanLength(values: ArrayLike<number>, from: number, to: number): number {
@@ -24,11 +24,15 @@ export function normalizeRows(X: Matrix, from: number, to: number): void {
 
 /** Replaces each stored x of the rows from ≤ i < to by (x − shift) · scale of its column. */
 export function shiftAndScale(X: Matrix, from: number, to: number, shift: Float64Array, scale: Float64Array): void {
-  const { values } = X;
-  const visit = (col: number, value: number, at: number) => {
-    values[at] = (value - shift[col]) * scale[col];
-  };
-  for (let i = from; i < to; i++) forEachInRow(X, i, visit);
+  const { values, cols } = X;
+  if (isSparse(X)) {
+    const { indices } = X;
+    for (let at = X.indptr[from], end = X.indptr[to]; at < end; at++)
+      values[at] = (values[at] - shift[indices[at]]) * scale[indices[at]];
+  } else {
+    for (let i = from, at = from * cols; i < to; i++)
+      for (let j = 0; j < cols; j++, at++) values[at] = (values[at] - shift[j]) * scale[j];
+  }
 }
 
 /** The entry in a row and column of a matrix whose indices are sorted. */
@@ -43,25 +47,33 @@ function entryAt(X: Matrix, row: number, col: number): number {
   return low < X.indptr[row + 1] && X.indices[low] === col ? X.values[low] : 0;
 }
 
-/**
- * For a column far from zero, such as a timestamp, whose variance is lost in its mean square. Gives that variance, and
- * a value that can be subtracted from the column with no rounding at all (Sterbenz's lemma), or else 0.
- */
-export function examineOffsetColumn(X: Matrix, col: number, shares: Float64Array): { shift: number; variance: number } {
-  const first = entryAt(
-    X,
-    shares.findIndex((share) => share > 0),
-    col,
-  );
-  let exact = true;
-  let mean = 0;
-  let square = 0;
-  for (let i = 0; i < X.rows; i++) {
-    if (shares[i] === 0) continue;
-    const x = entryAt(X, i, col);
-    exact &&= x / first >= 0.5 && x / first <= 2;
-    mean += shares[i] * (x - first);
-    square += shares[i] * (x - first) ** 2;
+/** A column far from zero, such as a timestamp, whose variance is lost in its mean square. */
+export class OffsetColumn {
+  #first?: number;
+  #isExact = true;
+  #mean = 0;
+  #square = 0;
+
+  constructor(private readonly col: number) {}
+
+  /** Takes in the next rows. */
+  add(X: Matrix, shares: Float64Array): void {
+    for (let i = 0; i < X.rows; i++) {
+      if (shares[i] === 0) continue;
+      const x = entryAt(X, i, this.col);
+      this.#first ??= x;
+      this.#isExact &&= x / this.#first >= 0.5 && x / this.#first <= 2;
+      this.#mean += shares[i] * (x - this.#first);
+      this.#square += shares[i] * (x - this.#first) ** 2;
+    }
   }
-  return { shift: exact ? first : 0, variance: Math.max(square - mean ** 2, 0) };
+
+  /** A value that can be subtracted from the column with no rounding at all (Sterbenz's lemma), or else 0. */
+  get shift(): number {
+    return this.#isExact ? (this.#first ?? 0) : 0;
+  }
+
+  get variance(): number {
+    return Math.max(this.#square - this.#mean ** 2, 0);
+  }
 }

@@ -1,5 +1,6 @@
 import { checkEntries } from './entries.js';
 import { type CsrMatrix, isSparse, type Matrix } from './matrix.js';
+import { type Design, isSource } from './row-source.js';
 
 /** With more entries than this for each column, empty columns cost too little to look for. */
 const ENTRIES_A_COLUMN = 32;
@@ -32,8 +33,8 @@ function listColumns(words: Int32Array, before: Int32Array): Int32Array {
 }
 
 /** The matrix without its empty columns, and the columns that it keeps, if most are empty. It shares the values. */
-export function dropEmptyColumns(X: Matrix): { X: Matrix; used: Int32Array } | undefined {
-  if (!isSparse(X) || X.indptr[X.rows] > ENTRIES_A_COLUMN * X.cols) return undefined;
+export function dropEmptyColumns(X: Design): { X: Matrix; used: Int32Array } | undefined {
+  if (isSource(X) || !isSparse(X) || X.indptr[X.rows] > ENTRIES_A_COLUMN * X.cols) return undefined;
   const words = markColumns(X);
   if (!words) return undefined;
   const before = new Int32Array(words.length);

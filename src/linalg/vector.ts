@@ -76,3 +76,14 @@ export function addScaled(y: Float64Array, x: Float64Array, factor: number): Flo
   for (let k = 0; k < x.length; k++) y[k] += factor * x[k];
   return y;
 }
+
+/** The first place in an ascending list that holds at least `value`. */
+export function lowerBound(list: ArrayLike<number>, value: number): number {
+  let low = 0;
+  for (let high = list.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (list[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,4 +1,4 @@
-import type { Matrix } from '../data/matrix.js';
+import type { Design } from '../data/row-source.js';
 import type { Loss } from './loss.js';
 
 /**
@@ -8,7 +8,7 @@ import type { Loss } from './loss.js';
  * feature. Without an intercept those stay zero. A gradient is laid out likewise.
  */
 export interface Problem {
-  X: Matrix;
+  X: Design;
   loss: Loss;
   outputs: number;
   /** `outputs` values a row. */

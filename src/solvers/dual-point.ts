@@ -72,11 +72,12 @@ export async function balanceDualPoint(
   thorough = false,
 ): Promise<DualPoint | undefined> {
   const { count, outputs } = backend.rows;
-  const few = Math.max(1024, 64 * outputs, count >> 4);
-  if (!thorough && few < count / 2) {
+  const { resident } = backend;
+  const few = resident?.list.length ?? Math.max(1024, 64 * outputs, count >> 4);
+  if (!thorough && (resident || few < count / 2)) {
     const balanced = await backend.machine.scoped((scope) => {
       const list = scope.raw(Int32Array, few);
-      for (let t = 0; t < few; t++) list[t] = Math.floor((t * count) / few);
+      for (let t = 0; t < few; t++) list[t] = resident ? resident.list[t] : Math.floor((t * count) / few);
       const values = gather(snapshot.derivatives, list, outputs, scope.raw(Float64Array, few * outputs));
       return replaceRows(backend, into, snapshot, list, values);
     });

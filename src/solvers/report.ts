@@ -50,6 +50,8 @@ export interface Report {
   /** Without the reading of files. */
   seconds: number;
   passes: number;
+  /** Present if the data exceeded `memory`: how often it was read from its source, and the bytes that came to. */
+  streamed?: { passes: number; bytes: number };
   /** What ran: stochastic epochs (iterations, for `afg`), and Newton steps on a working set. */
   epochs: number;
   newtonSteps: number;

@@ -1,9 +1,10 @@
+import type { LoadOptions } from '../backends/open.js';
 import type { BackendOptions } from '../backends/select.js';
 import type { MachineOptions } from '../compute/machine.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Method, Report, Settings } from './report.js';
 
-export interface SessionOptions extends MachineOptions, BackendOptions {
+export interface SessionOptions extends MachineOptions, BackendOptions, LoadOptions {
   /** The one that will be asked for, where that decides how the problem is loaded. */
   method?: Method;
 }

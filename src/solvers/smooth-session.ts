@@ -24,6 +24,7 @@ export class SmoothSession implements Session {
   /** The snapshot whose derivatives the host still holds, if it is known. */
   #held?: Snapshot;
   #solution?: Solution;
+  #bytesReported = 0;
   /** The last solution, in the solver's units. */
   point: Float64Array;
 
@@ -156,6 +157,15 @@ export class SmoothSession implements Session {
     return objectiveAt(instance, start) > origin.loss && !instance.penalty.project(zero);
   }
 
+  /** What has been read since the last report. */
+  #streamed(): Pick<Report, 'streamed'> {
+    const { reads } = this.loaded.host.matrix;
+    if (!reads) return {};
+    const bytes = reads.bytes - this.#bytesReported;
+    this.#bytesReported = reads.bytes;
+    return { streamed: { passes: Math.round((100 * bytes) / reads.total) / 100, bytes } };
+  }
+
   report(run: Run, stoppedBy: Outcome): Report {
     const { objective } = run.best;
     const { tol, method, trace } = run.settings;
@@ -171,6 +181,7 @@ export class SmoothSession implements Session {
       backendReason: this.choice.reason,
       seconds: run.seconds,
       passes: Math.round(run.passes * 100) / 100,
+      ...this.#streamed(),
       epochs: run.epochs,
       newtonSteps: run.newtonSteps,
       contraction: run.contraction(converged),

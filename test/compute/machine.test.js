@@ -1,13 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { checkSize } from '../../src/backends/cpu/load.js';
 import { Arena, Scope } from '../../src/compute/arena.js';
 import { Machine } from '../../src/compute/machine.js';
 import { Interrupted } from '../../src/compute/pacer.js';
 import { Random } from '../../src/data/random.js';
 import { fit } from '../../src/index.js';
-import { losses } from '../../src/problem/losses/index.js';
-import { expectRefusal } from '../model/support.js';
 
 function tall(rows, cols) {
   const random = new Random(3);
@@ -100,13 +97,4 @@ test('freed room is used again, and arrays outlive the memory’s growth', async
   expect(second.zeros(Float64Array, 999).byteOffset).toBe(freed);
   expect([...kept]).toEqual([1, 2, 3]);
   arena.release();
-});
-
-test('a problem past 4 GiB is refused from its shape alone', () => {
-  const X = { rows: 6_000_000, cols: 100, values: new Float64Array(0) };
-  return expectRefusal(
-    () => checkSize({ X, loss: losses.squared, outputs: 1 }),
-    'backend',
-    /needs 4\.\d+ GiB.*only 4 GiB.*float32/,
-  );
 });

@@ -1,9 +1,10 @@
 import { Scope } from '../../compute/arena.js';
 import { address, type Call } from '../../compute/kernels.js';
 import type { Machine } from '../../compute/machine.js';
+import type { Matrix } from '../../data/matrix.js';
 import type { CurvatureSample } from '../../linalg/hessian.js';
 import type { Gram } from '../../linalg/inverses.js';
-import { gather, range } from '../../linalg/vector.js';
+import { range } from '../../linalg/vector.js';
 import {
   type Backend,
   type ColumnMoments,
@@ -21,12 +22,14 @@ import {
   type Part,
   type RowMetric,
   type SnapshotOptions,
+  type WholeMatrix,
 } from '../backend.js';
+import type { Host, RowBlock, Survey } from '../host.js';
 import type { Rows } from '../rows.js';
 import { columnCentres, columnHessian } from './columns.js';
 import { CpuDualAscent } from './dual-ascent.js';
-import { gramHessian, gramPass } from './gram.js';
-import { load } from './load.js';
+import { gramHessian, gramLayout, gramPass } from './gram.js';
+import { loadWhole } from './load.js';
 import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
 import { takesPanels } from './panels.js';
@@ -36,12 +39,14 @@ import { Products } from './products.js';
 import { rowGram } from './row-gram.js';
 import { copyColumns, copyRows, transposeMatrix } from './selection.js';
 import { sparseSteps } from './sparse-steps/steps.js';
+import { surveyAgain } from './survey.js';
 
 const FLOAT32_ERROR = 2 ** -24;
 
-/** The float64 backend. Every fit has one, its *host*. */
-export class CpuBackend implements Backend {
+/** The host of a matrix that lies in one memory. */
+export class CpuBackend implements Host, WholeMatrix {
   readonly name = 'cpu';
+  readonly whole = this;
   readonly machine: Machine;
   readonly cols: number;
   readonly #minibatch: MinibatchGradient;
@@ -57,6 +62,26 @@ export class CpuBackend implements Backend {
     this.cols = matrix.view.cols;
     this.#products = new Products(matrix, rows);
     this.#minibatch = new MinibatchGradient(scope, matrix, rows);
+  }
+
+  get view(): Matrix {
+    return this.matrix.view;
+  }
+
+  get blocks(): RowBlock[] {
+    return [{ first: 0, view: this.view }];
+  }
+
+  visitRows(use: (block: RowBlock) => unknown): Promise<void> {
+    return this.matrix.visitRows(use);
+  }
+
+  survey(rows: Rows, derivatives: Float64Array): Promise<Survey> {
+    return surveyAgain(this.matrix, rows, derivatives);
+  }
+
+  withRows(scope: Scope, rows: Rows, columns: ColumnMoments): Host {
+    return new CpuBackend(scope, this.matrix, rows, columns);
   }
 
   async snapshot(point: Float64Array, { keep, rough }: SnapshotOptions = {}): Promise<ExactSnapshot> {
@@ -141,6 +166,10 @@ export class CpuBackend implements Backend {
     );
   }
 
+  async transposed(): Promise<Matrix> {
+    return (await transposeMatrix(this)).view;
+  }
+
   rowGram(scope: Scope): Promise<Gram> {
     return rowGram(this, scope);
   }
@@ -151,7 +180,7 @@ export class CpuBackend implements Backend {
       hessian: async (scope, features, { form, precise }) =>
         form === 'gram'
           ? {
-              hessian: await gramHessian(this, scope, features, sample, precise),
+              hessian: gramHessian(this, scope, features, await gramLayout(this, scope, features, sample, precise)),
               centre: columnsOf(this, features).centre,
             }
           : { hessian: await columnHessian(this, scope, features, sample), centre: columnCentres(this, features) },
@@ -172,18 +201,13 @@ export class CpuBackend implements Backend {
       const scope = new Scope(machine.arena);
       return new CpuBackend(scope, await copyColumns(this, scope, part.features), rows, columnsOf(this, part.features));
     }
-    const { loss, outputs, intercept, offsets } = rows;
+    const { loss, outputs, intercept, offsets, shares: weights, targets } = rows;
     return machine.scoped(async (scope) => {
-      const own =
+      const problem =
         'X' in part
-          ? { X: part.X, weights: rows.shares, targets: rows.targets, offsets }
-          : {
-              X: await copyRows(this, scope, part.list),
-              weights: part.weights,
-              targets: gather(rows.targets, part.list, outputs),
-              offsets: offsets && gather(offsets, part.list),
-            };
-      return (await load(machine, { ...own, loss, outputs, intercept }, { keepColumns: true })).host;
+          ? { X: part.X, loss, outputs, intercept, weights, targets, offsets }
+          : rows.problemOn(await copyRows(this, scope, part.list), part.list, part.weights);
+      return (await loadWhole(machine, problem, { keepColumns: true })).host;
     });
   }
 

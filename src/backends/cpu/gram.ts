@@ -3,7 +3,7 @@ import { address, type Call } from '../../compute/kernels.js';
 import type { Task } from '../../compute/machine.js';
 import { type CurvatureSample, Hessian, type HessianLayout } from '../../linalg/hessian.js';
 import type { Gram } from '../../linalg/inverses.js';
-import { columnsOf } from '../backend.js';
+import { type Backend, columnsOf } from '../backend.js';
 import { gramOutputs, gramRowCost, PACKED_SIZE } from '../hessian-costs.js';
 import type { CpuBackend } from './backend.js';
 import { slotsOf } from './matrix.js';
@@ -157,14 +157,14 @@ function fitsFloat32({ columns }: CpuBackend, features: Int32Array): boolean {
   return features.every((j) => Math.abs(Math.log10(columns.spread[j])) < 20);
 }
 
-/** The Hessian as a matrix. With `precise` off, dense rows are rounded, and a large matrix is kept in float32. */
-export async function gramHessian(
+/** The entries of the Hessian as a matrix. With `precise` off, dense rows are rounded, and a large matrix is kept in float32. */
+export function gramLayout(
   host: CpuBackend,
   scope: Scope,
   features: Int32Array,
   sample: CurvatureSample,
   precise: boolean,
-): Promise<Hessian> {
+): Promise<HessianLayout> {
   const { machine, rows } = host;
   const { loss } = rows;
   const slots = features.length + (rows.intercept ? 1 : 0);
@@ -173,7 +173,7 @@ export async function gramHessian(
   const size = slots * outputs;
   const packed = !precise && size >= PACKED_SIZE && fitsFloat32(host, features);
 
-  const layout = await machine.scoped(async (temporary) => {
+  return machine.scoped(async (temporary) => {
     const sumGram = gramPass(host, temporary, features, sample.list, precise);
     const weights = temporary.raw(Float64Array, sample.list.length);
     if (outputs === 1 && !packed) {
@@ -200,5 +200,11 @@ export async function gramHessian(
     }
     return whole;
   });
-  return new Hessian(machine, scope, size * sharers, layout, size / (packed ? 6 : 4)).readDiagonal();
+}
+
+export function gramHessian(backend: Backend, scope: Scope, features: Int32Array, layout: HessianLayout): Hessian {
+  const { machine, rows } = backend;
+  const slots = features.length + (rows.intercept ? 1 : 0);
+  const work = (slots * gramOutputs(backend)) / (layout.packed ? 6 : 4);
+  return new Hessian(machine, scope, slots * rows.outputs, layout, work).readDiagonal();
 }

@@ -1,11 +1,13 @@
 import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
+import type { Shape } from '../../data/row-source.js';
 import { scratch } from '../../linalg/scratch.js';
 import type { MatrixShape, RowProbe } from '../backend.js';
+import type { RowBlock } from '../host.js';
 
 /** What a row costs beside its entries, in entries. */
-const ROW_WORK = 8;
+export const ROW_WORK = 8;
 const PROBED_ROWS = 256;
 
 /** Each column's place among the features, or −1. */
@@ -35,10 +37,7 @@ export class StoredMatrix implements MatrixShape {
   }
 
   /** Room for a matrix with `entries` stored values. A sparse one has only its first row pointer set. */
-  static allocate(
-    scope: Scope,
-    shape: { rows: number; cols: number; entries: number; sparse: boolean; float32: boolean },
-  ): StoredMatrix {
+  static allocate(scope: Scope, shape: Shape): StoredMatrix {
     const { rows, cols, entries } = shape;
     const values = shape.float32 ? scope.raw(Float32Array, entries) : scope.raw(Float64Array, entries);
     if (!shape.sparse) return new StoredMatrix(scope, { rows, cols, values });
@@ -80,6 +79,19 @@ export class StoredMatrix implements MatrixShape {
       squaredEntries += count ** 2 / probes;
     }
     return { entries, squaredEntries };
+  }
+
+  /** The rows from `first` on, in the same memory. */
+  rowsFrom(scope: Scope, first: number): StoredMatrix {
+    const { view } = this;
+    const own = isSparse(view)
+      ? { indptr: view.indptr.subarray(first) }
+      : { values: view.values.subarray(first * view.cols) };
+    return new StoredMatrix(scope, { ...view, ...own, rows: view.rows - first });
+  }
+
+  async visitRows(use: (block: RowBlock) => unknown): Promise<void> {
+    await use({ first: 0, view: this.view, original: this.original });
   }
 
   rowStart(row: number): number {

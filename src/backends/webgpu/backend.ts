@@ -1,5 +1,5 @@
 import type { Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
-import type { CpuBackend } from '../cpu/backend.js';
+import type { Host } from '../host.js';
 import { GpuBatches } from './batch/batches.js';
 import { DenseMatrix } from './dense.js';
 import { GpuEpochs, unitOf } from './epochs.js';
@@ -17,7 +17,7 @@ export class GpuBackend {
 
   private constructor(
     private readonly queue: Queue,
-    private readonly host: CpuBackend,
+    private readonly host: Host,
     private readonly matrix: DeviceMatrix,
     private readonly origin: Snapshot,
   ) {
@@ -28,7 +28,7 @@ export class GpuBackend {
   }
 
   /** `submitWork` is the most entries that one submit may read. */
-  static async open(device: GPUDevice, host: CpuBackend, origin: Snapshot, submitWork: number): Promise<GpuBackend> {
+  static async open(device: GPUDevice, host: Host, origin: Snapshot, submitWork: number): Promise<GpuBackend> {
     const memory = new Memory(device);
     try {
       const { outputs, loss } = host.rows;

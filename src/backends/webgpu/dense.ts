@@ -1,18 +1,10 @@
 // A dense matrix on the device: a grid of chunks, each [tile][column][lane]. The grid has one *panel* of columns unless
 // the rows are so long that a tile would not fit in a buffer.
 
-import type { CpuBackend } from '../cpu/backend.js';
+import { lowerBound } from '../../linalg/vector.js';
+import type { Host } from '../host.js';
 import { uploadDense } from './dense-upload.js';
-import {
-  type Block,
-  CHUNK_BYTES,
-  type Columns,
-  type DeviceMatrix,
-  lowerBound,
-  powerOfTwo,
-  TILE,
-  type Use,
-} from './matrix.js';
+import { type Block, CHUNK_BYTES, type Columns, type DeviceMatrix, powerOfTwo, TILE, type Use } from './matrix.js';
 import type { Queue } from './queue.js';
 
 /**
@@ -38,7 +30,7 @@ export class DenseMatrix implements DeviceMatrix {
 
   constructor(
     private readonly queue: Queue,
-    private readonly host: CpuBackend,
+    private readonly host: Host,
   ) {
     const { cols, columns, rows } = host;
     this.order = new Int32Array(TILE * Math.ceil(rows.count / TILE)).fill(-1);

@@ -3,8 +3,8 @@
 import { dot, gather, range } from '../../linalg/vector.js';
 import { withIntercept } from '../../problem/problem.js';
 import type { Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
-import type { CpuBackend } from '../cpu/backend.js';
 import { marginDistance } from '../distance.js';
+import type { Host } from '../host.js';
 import { GROUP } from './kernels.js';
 import { type Columns, type DeviceMatrix, powerOfTwo, type Use } from './matrix.js';
 import { Passes } from './passes.js';
@@ -34,7 +34,7 @@ interface Selection {
 }
 
 /** The size of a margin. */
-export function unitOf({ rows }: CpuBackend, origin: Snapshot): number {
+export function unitOf({ rows }: Host, origin: Snapshot): number {
   return rows.loss.quadratic ? powerOfTwo(Math.sqrt(origin.loss)) : 1;
 }
 
@@ -53,7 +53,7 @@ export class GpuEpochs {
 
   private constructor(
     private readonly queue: Queue,
-    private readonly host: CpuBackend,
+    private readonly host: Host,
     private readonly matrix: DeviceMatrix,
     private readonly passes: Passes,
     origin: Snapshot,
@@ -69,7 +69,7 @@ export class GpuEpochs {
 
   static async open(
     queue: Queue,
-    host: CpuBackend,
+    host: Host,
     matrix: DeviceMatrix,
     origin: Snapshot,
     tiles: Tiles,

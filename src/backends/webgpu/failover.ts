@@ -24,6 +24,8 @@ export class Failover implements Backend {
   readonly matrix: Backend['matrix'];
   readonly rows: Backend['rows'];
   readonly columns: Backend['columns'];
+  readonly whole: Backend['whole'];
+  readonly resident: Backend['resident'];
   #failed = false;
   /** A frame of the device's, and the same with a snapshot that the host can work from. */
   #adopted?: { frame: Frame; own: Frame };
@@ -43,6 +45,8 @@ export class Failover implements Backend {
     this.matrix = host.matrix;
     this.rows = host.rows;
     this.columns = host.columns;
+    this.whole = host.whole;
+    this.resident = host.resident;
   }
 
   readonly margins: Backend['margins'] = (...args) => this.host.margins(...args);
@@ -50,10 +54,7 @@ export class Failover implements Backend {
   readonly moments: Backend['moments'] = (...args) => this.host.moments(...args);
   readonly rowLengths: Backend['rowLengths'] = (...args) => this.host.rowLengths(...args);
   readonly gram: Backend['gram'] = (...args) => this.host.gram(...args);
-  readonly rowGram: Backend['rowGram'] = (...args) => this.host.rowGram(...args);
   readonly curvature: Backend['curvature'] = (...args) => this.host.curvature(...args);
-  readonly dualAscent: Backend['dualAscent'] = (...args) => this.host.dualAscent(...args);
-  readonly descent: Backend['descent'] = (...args) => this.host.descent(...args);
   readonly restrict: Backend['restrict'] = (...args) => this.host.restrict(...args);
 
   get name(): Backend['name'] {

@@ -2,7 +2,7 @@
 // (x − centre) / scale, so that float32 holds data of any size or offset.
 import { Random } from '../../data/random.js';
 import { range } from '../../linalg/vector.js';
-import type { CpuBackend } from '../cpu/backend.js';
+import type { Host } from '../host.js';
 
 /** Rows a tile: `TILE` in shaders/common/prelude.wgsl. */
 export const TILE = 32;
@@ -53,7 +53,7 @@ export interface DeviceMatrix {
 }
 
 /** Rows in a random order that fills whole tiles, so that any run of tiles is a fair sample even of sorted data. */
-export function shuffledRows({ rows: { count } }: CpuBackend): Int32Array {
+export function shuffledRows({ rows: { count } }: Host): Int32Array {
   const order = new Int32Array(TILE * Math.ceil(count / TILE)).fill(-1);
   order.set(new Random(0).shuffle(range(count)));
   return order;
@@ -62,15 +62,4 @@ export function shuffledRows({ rows: { count } }: CpuBackend): Int32Array {
 /** The least power of two that is at least x; 1 for 0. Dividing by it is exact. */
 export function powerOfTwo(x: number): number {
   return x > 0 ? 2 ** Math.ceil(Math.log2(x)) : 1;
-}
-
-/** The first place in an ascending list that holds at least `value`. */
-export function lowerBound(list: ArrayLike<number>, value: number): number {
-  let low = 0;
-  for (let high = list.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (list[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

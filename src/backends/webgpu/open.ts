@@ -1,7 +1,7 @@
 // The way into the WebGPU side, which is loaded only when a fit may use it.
 import { SvrgError } from '../../errors.js';
 import type { Snapshot } from '../backend.js';
-import type { CpuBackend } from '../cpu/backend.js';
+import type { Host } from '../host.js';
 import type { BackendOptions, Choice } from '../select.js';
 import { GpuBackend } from './backend.js';
 import { adapterName, isSoftware, type Lease, leaseDevice, readbackSeconds } from './device.js';
@@ -39,7 +39,7 @@ async function objection(
 
 /** `seconds` is the time to beat: Infinity if the caller has asked for a device. */
 export async function openDevice(
-  host: CpuBackend,
+  host: Host,
   origin: Snapshot,
   options: BackendOptions,
   seconds: number,
@@ -53,6 +53,8 @@ export async function openDevice(
   };
   const { name } = host.rows.loss;
   if (!shaderOf(host.rows.loss)) return onHost(`the ${name} loss has no WebGPU shader`);
+  if (host.matrix.sparse && !host.blocks)
+    return onHost('a device takes sparse rows only if they all fit in memory', 'Raise `memory`');
   const lease = options.device ? { device: options.device, release() {} } : await leaseDevice();
   if ('cause' in lease) return onHost(lease.cause, lease.advice);
 

@@ -1,7 +1,7 @@
 // Takes draws through the product, the loss and the transposed product, in blocks that fit the buffers.
 
 import type { Draws } from '../backend.js';
-import type { CpuBackend } from '../cpu/backend.js';
+import type { Host } from '../host.js';
 import type { KernelName } from './kernels.js';
 import { type Block, CHUNK_BYTES, type Columns, type DeviceMatrix, TILE, UPLOAD_BYTES } from './matrix.js';
 import type { Queue } from './queue.js';
@@ -36,7 +36,7 @@ export class Passes {
 
   constructor(
     private readonly queue: Queue,
-    private readonly host: CpuBackend,
+    private readonly host: Host,
     private readonly matrix: DeviceMatrix,
   ) {
     const { outputs, loss } = host.rows;

@@ -1,6 +1,6 @@
 // A sparse matrix on the device, in sliced ELLPACK form. shaders/sparse-product.wgsl describes a slice.
 import type { CsrMatrix } from '../../data/matrix.js';
-import type { CpuBackend } from '../cpu/backend.js';
+import type { Host, RowBlock } from '../host.js';
 import {
   type Block,
   CHUNK_BYTES,
@@ -31,7 +31,9 @@ export class SparseMatrix implements DeviceMatrix {
   readonly scale: Float64Array;
   readonly peaks: Float64Array;
   readonly pieceEnds: Uint32Array;
-  readonly #view: CsrMatrix;
+  readonly #blocks: readonly RowBlock[];
+  /** With the intercept's entry. A row without weight is stored as empty, whatever it holds. */
+  readonly #lengths: Int32Array;
   /** Entries in each column. */
   readonly #counts: Int32Array;
   /** For each tile, and one more: its first slice, and the lines before it. */
@@ -44,10 +46,11 @@ export class SparseMatrix implements DeviceMatrix {
 
   constructor(
     private readonly queue: Queue,
-    private readonly host: CpuBackend,
+    private readonly host: Host,
   ) {
-    const { cols, matrix } = host;
-    this.#view = matrix.view as CsrMatrix;
+    const { cols, blocks = [] } = host;
+    this.#blocks = blocks;
+    this.#lengths = new Int32Array(host.rows.count);
     this.order = shuffledRows(host);
     this.centre = new Float64Array(cols + 1);
     this.scale = new Float64Array(cols + 1);
@@ -61,9 +64,14 @@ export class SparseMatrix implements DeviceMatrix {
 
   async upload(): Promise<this> {
     const { queue, order, host } = this;
+    for (const block of this.#blocks) {
+      for (let from = 0; from < block.view.rows; from += WINDOW) {
+        this.#survey(block, from, Math.min(from + WINDOW, block.view.rows));
+        if (queue.pacer.due) await queue.pacer.pause();
+      }
+    }
     for (let from = 0; from < host.rows.count; from += WINDOW) {
       const to = Math.min(from + WINDOW, host.rows.count);
-      this.#survey(from, to);
       order.subarray(from, to).sort((a, b) => this.#lengthOf(b) - this.#lengthOf(a));
       if (queue.pacer.due) await queue.pacer.pause();
     }
@@ -148,18 +156,18 @@ export class SparseMatrix implements DeviceMatrix {
     return visits;
   }
 
-  /** With the intercept's entry. A row without weight is stored as empty, whatever it holds. */
   #lengthOf(row: number): number {
-    return row >= 0 && this.host.rows.shares[row] > 0 ? this.#view.indptr[row + 1] - this.#view.indptr[row] + 1 : 0;
+    return row >= 0 ? this.#lengths[row] : 0;
   }
 
-  /** Finds the columns' counts, peaks and largest entries. */
-  #survey(from: number, to: number): void {
-    const { indptr, indices, values } = this.#view;
+  /** Finds the rows' lengths, and the columns' counts, peaks and largest entries. */
+  #survey({ first, view }: RowBlock, from: number, to: number): void {
+    const { indptr, indices, values } = view as CsrMatrix;
     const { scale, peaks } = this;
     const counts = this.#counts;
     for (let row = from; row < to; row++) {
-      const share = this.host.rows.shares[row];
+      const share = this.host.rows.shares[first + row];
+      if (share > 0) this.#lengths[first + row] = indptr[row + 1] - indptr[row] + 1;
       for (let at = indptr[row]; share > 0 && at < indptr[row + 1]; at++) {
         const j = indices[at];
         const size = Math.abs(values[at]);
@@ -203,15 +211,19 @@ export class SparseMatrix implements DeviceMatrix {
 
   /** Writes one of a tile's slices from `start` on. A row's pieces take its entries in turn. Padding is never read. */
   #pack(tile: number, slice: number, inverse: Float64Array, words: Uint32Array, floats: Float32Array, start: number) {
-    const { indptr, indices, values, cols } = this.#view;
+    const blocks = this.#blocks;
     const ends = this.pieceEnds.subarray(tile * TILE, (tile + 1) * TILE);
     words.fill(0, start, start + 2 * TILE);
     for (let k = 0, lane = 0; k < TILE && slice * TILE + k < ends[TILE - 1]; k++) {
       const piece = slice * TILE + k;
       while (ends[lane] <= piece) lane++;
       const firstPiece = lane === 0 ? 0 : ends[lane - 1];
-      const row = this.order[tile * TILE + lane];
-      const length = this.#lengthOf(row);
+      const placed = this.order[tile * TILE + lane];
+      const length = this.#lengthOf(placed);
+      let block = 0;
+      while (block + 1 < blocks.length && blocks[block + 1].first <= placed) block++;
+      const { indptr, indices, values, cols } = blocks[block].view as CsrMatrix;
+      const row = placed - blocks[block].first;
       const pieces = ends[lane] - firstPiece;
       const from = indptr[row] + Math.floor(((piece - firstPiece) * length) / pieces);
       const to = indptr[row] + Math.floor(((piece - firstPiece + 1) * length) / pieces);

@@ -1,6 +1,7 @@
 // Every option of `fit`, `path` and `cv`. The command line makes its flags and its help from these tables.
 
 import { BACKENDS } from '../../backends/select.js';
+import { bytesIn } from '../../compute/budget.js';
 import { LARGEST_VALUE } from '../../data/entries.js';
 import { isList, isRecord } from '../../data/input.js';
 import { LOSSES } from '../../problem/losses/index.js';
@@ -87,11 +88,21 @@ export function solverOptions(): Table<SolverOptions> {
     backend: [choice(BACKENDS), 'name', `${BACKENDS.join(', ')} (default: auto)`],
     device: [{ wanted: 'a GPUDevice', allows: (value) => isRecord(value) && 'queue' in value }],
     threads: [whole(1), 'n', 'the most threads to use (default: all cores)'],
+    memory: [
+      {
+        wanted: 'a size such as 1GB or 512MiB',
+        from: 'number-or-text',
+        allows: (value) => bytesIn(value) !== undefined,
+      },
+      'size',
+      'the most memory to use, such as 1GB; larger data is read in passes (default: 60% of all)',
+    ],
     tol: [fraction(), 'ε', 'the relative error that counts as converged (default: 1e-6)'],
     maxPasses: [positive, 'n', 'stop after this many passes over the data (default: 10000)'],
     seed: [whole(0), 'n', 'the seed of all that is random (default: 0)'],
     trace: [onOff(), undefined, "keep each snapshot's objective and gap in the report"],
     signal: [{ wanted: 'an AbortSignal', allows: (value) => isRecord(value) && 'throwIfAborted' in value }],
+    onRead: [callback()],
     onNote: [callback()],
   };
 }

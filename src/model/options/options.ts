@@ -71,6 +71,8 @@ export interface SolverOptions {
   /** A GPUDevice of your own, which is left open. Typed by shape, so that these types need no WebGPU declarations. */
   device?: { readonly queue: unknown; readonly limits: unknown };
   threads?: number;
+  /** The most that a fit may use beside your own arrays, in bytes or as `1GB`. Larger data is read pass after pass. */
+  memory?: number | string;
   /** The relative error in the objective that counts as converged: 1e-6 by default. */
   tol?: number;
   /** 10,000 by default. */
@@ -80,6 +82,8 @@ export interface SolverOptions {
   /** Keep each snapshot's objective and gap in the report. On by default for the paper's methods. */
   trace?: boolean;
   signal?: AbortSignal;
+  /** Hears how far each pass has come, while data is read from a file or another source. */
+  onRead?: (progress: { pass: number; bytes: number; total: number }) => void;
   /** Hears each of the model's notes before the solving starts. */
   onNote?: (note: string) => void;
 }

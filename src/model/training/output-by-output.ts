@@ -35,6 +35,12 @@ function combine(reports: Report[]): Report {
     ...total,
     converged: worst.converged && !cancelled,
     stoppedBy: worst.converged && cancelled ? 'stalled' : worst.stoppedBy,
+    ...(last.streamed && {
+      streamed: {
+        passes: sum(reports, (it) => it.streamed?.passes ?? 0),
+        bytes: sum(reports, (it) => it.streamed?.bytes ?? 0),
+      },
+    }),
     epochs: sum(reports, (it) => it.epochs),
     newtonSteps: sum(reports, (it) => it.newtonSteps),
     contraction: null,
@@ -129,6 +135,15 @@ export class OutputByOutput implements Solver {
     }
     const objective = sum / total;
     const work = { passes: 0, seconds: 0, epochs: 0, newtonSteps: 0, trace: like.trace && [] };
-    return { ...like, ...work, converged: false, stoppedBy: 'aborted', objective, gap: linear ? null : objective };
+    const streamed = like.streamed && { passes: 0, bytes: 0 };
+    return {
+      ...like,
+      ...work,
+      streamed,
+      converged: false,
+      stoppedBy: 'aborted',
+      objective,
+      gap: linear ? null : objective,
+    };
   }
 }

@@ -1,4 +1,5 @@
 import type { Job } from '../../backends/select.js';
+import { shapeOf } from '../../data/row-source.js';
 import { lossOf } from '../../problem/losses/index.js';
 import type { Penalty } from '../../problem/penalty.js';
 import { addOffsets, type Problem } from '../../problem/problem.js';
@@ -64,8 +65,9 @@ export function problemOf({ X, loss, targets, weights, offsets, origin }: Traini
   };
 }
 
-export function placeOf({ backend, device, threads, signal, method }: SolverOptions): SessionOptions {
-  return { backend, device: device as GPUDevice | undefined, threads, signal, method };
+export function placeOf({ backend, device, threads, signal, method, memory, onRead }: SolverOptions): SessionOptions {
+  const drawsRows = !['auto', 'afg'].includes(method ?? 'auto');
+  return { backend, device: device as GPUDevice | undefined, threads, signal, method, memory, onRead, drawsRows };
 }
 
 /** Whether the outputs are better solved one at a time. Under l2 alone they share each pass, and along a path one descent. */
@@ -75,7 +77,7 @@ export function splitsOutputs(training: Training, options: ProblemOptions & Solv
   const isUntied = terms.every((term) => term === 'l1' || isSignConstraint(options, term));
   if (targets.outputs === 1 || lossOf(loss).target !== 'binary' || !isUntied) return false;
   if (loss === 'hinge') return !takesOutputs(X, placeOf(options));
-  const shape = { rows: X.rows, cols: X.cols, entries: X.values.length, outputs: targets.outputs };
+  const shape = { ...shapeOf(X), outputs: targets.outputs };
   const isAuto = (options.method ?? 'auto') === 'auto';
   return terms.length === 0
     ? !options.l2

@@ -1,14 +1,14 @@
 // From a user's data, as arrays or as a table, to checked training data.
 
 import { checkSize } from '../../backends/open.js';
+import { bytesIn } from '../../compute/budget.js';
 import { Pacer } from '../../compute/pacer.js';
 import { checkMatrix, checkWeights, invalid, isList, isRecord, show } from '../../data/input.js';
 import { checkLabels } from '../../data/labels.js';
-import type { Matrix } from '../../data/matrix.js';
+import { type Design, isSource } from '../../data/row-source.js';
 import { dropEmptyColumns } from '../../data/used-columns.js';
 import type { Work } from '../../data/work.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
-import { squared } from '../../problem/losses/squared.js';
 import type { LearntTable } from '../../tables/encoding/learn.js';
 import type { RoleOptions, Roles } from '../../tables/encoding/roles.js';
 import type { TableTarget } from '../../tables/encoding/targets.js';
@@ -25,7 +25,7 @@ import { listedOffsets } from './offsets.js';
 import { encodeTargets, type Targets } from './targets.js';
 
 export interface Training {
-  X: Matrix;
+  X: Design;
   /** How many features the model has. If X leaves out empty ones, `used` lists those that it has. */
   features: number;
   used?: Int32Array;
@@ -60,7 +60,9 @@ function ignoresEmptyColumns(options: ProblemOptions & Pick<FitOptions, 'method'
   return allowsZero && method === 'auto' && byFeature.every((option) => option === undefined);
 }
 
-type Options = ProblemOptions & Pick<SolverOptions, 'onNote' | 'method' | 'signal'> & Pick<RoleOptions, 'aside'>;
+type Options = ProblemOptions &
+  Pick<SolverOptions, 'onNote' | 'method' | 'signal' | 'memory'> &
+  Pick<RoleOptions, 'aside'>;
 
 export function prepareTraining(data: Dataset, options: Options): Promise<Training> {
   return abortable(options.signal, () => new Pacer(options.signal).run(prepare(data, options)));
@@ -90,8 +92,7 @@ function* prepare(dataset: Dataset, options: Options): Work<Training> {
   const notes = [...(Array.isArray(data.notes) ? data.notes : []), ...found.notes, ...inferred];
   const exposure = Object.keys(data).find((key) => /^(offset|exposures?)$/i.test(key));
   if (exposure) notes.push(`the data's field ${exposure} is not used; the log of an exposure goes in \`offsets\``);
-  const checkOutputs = (outputs: number) =>
-    checkSize({ X, outputs, loss: squared, targets: new Float64Array(0), intercept: true });
+  const checkOutputs = (outputs: number) => checkSize({ X, outputs }, bytesIn(options.memory));
   // A class written as 007 is a code, and must be predicted as 007.
   const labels = written && !isRegression(loss) ? checkLabels(written, X.rows) : y;
   const targets = encodeTargets(labels, { loss, positive: options.positive, weights, notes, checkOutputs });
@@ -108,7 +109,7 @@ function fromArrays(data: ArrayData, options: ProblemOptions): Unlabelled {
   }
   if (data.y === undefined)
     throw invalid(data.format ? 'the file has no labels; give a file of them as `labels`' : 'the data has no y');
-  const X = checkMatrix(data.X);
+  const X = isRecord(data.X) && isSource(data.X) ? data.X : checkMatrix(data.X);
   if (X.rows === 0 || X.cols === 0) throw invalid(`the data has no ${X.rows === 0 ? 'rows' : 'features'}`);
   const origin: Training['origin'] = {};
   if (data.featureNames !== undefined) origin.featureNames = checkNames(data.featureNames, X.cols);

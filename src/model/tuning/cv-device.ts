@@ -1,7 +1,7 @@
 // Whether a cross-validation runs on a device, as batches on one upload.
 import { timeToBeat } from '../../backends/select.js';
 import { threadsFor } from '../../compute/machine.js';
-import { isSparse } from '../../data/matrix.js';
+import { shapeOf } from '../../data/row-source.js';
 import { couplesOutputs } from '../../problem/losses/index.js';
 import { termsFor } from '../../solvers/device/batch-newton.js';
 import type { CvOptions } from '../options/options.js';
@@ -28,13 +28,7 @@ export async function withDevice<T>(
   const { backend = 'auto', device, threads } = options;
   const { X, targets } = training;
   const counts = { warm: fits, returned: 1 };
-  const shape = {
-    rows: X.rows,
-    entries: X.values.length,
-    outputs: targets.outputs,
-    sparse: isSparse(X),
-    threads: threadsFor(threads),
-  };
+  const shape = { ...shapeOf(X), outputs: targets.outputs, threads: threadsFor(threads) };
   const mayGain = () => typeof timeToBeat(shape, jobOf(training, sweeps[0].options, counts)) === 'number';
   const isWanted = fits > 0 && backend !== 'cpu' && (backend === 'webgpu' || device || mayGain());
   if (!isWanted || !suitsBatches(training, sweeps, options)) return use();

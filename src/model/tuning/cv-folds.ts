@@ -1,7 +1,7 @@
 import { Pacer } from '../../compute/pacer.js';
 import { checkEntries } from '../../data/entries.js';
-import type { Matrix } from '../../data/matrix.js';
-import { takeRows } from '../../data/subset.js';
+import { blocksOf, type Design, isSource } from '../../data/row-source.js';
+import { someRows, takeRows } from '../../data/subset.js';
 import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
 import { addOffsets, weightsOf } from '../../problem/problem.js';
 import { isSharp } from '../../solvers/corner/session.js';
@@ -125,7 +125,7 @@ export class FoldPaths implements Scorer {
     if (!isApart && !source?.relearn) await this.#follow(X, tracks, keepsEnds);
     else {
       // A fault found in a copy of some rows would be placed by the copy's row numbers.
-      if (isApart) checkEntries(X);
+      if (isApart) for await (const { block, first } of blocksOf(X)) checkEntries(block, first);
       for (const track of tracks) {
         const rows = range(X.rows).filter((row) => track.fold.trainsOn(row) && whole.weights?.[row] !== 0);
         const own = source?.relearn ? await new Pacer(sweep.options.signal).run(source.relearn(rows)) : X;
@@ -139,7 +139,7 @@ export class FoldPaths implements Scorer {
     return meanMetrics(this.#tracks, point);
   }
 
-  async #follow(X: Matrix, tracks: Track[], keepsEnds: boolean): Promise<void> {
+  async #follow(X: Design, tracks: Track[], keepsEnds: boolean): Promise<void> {
     const { whole, sweep, values, metric, onDevice, tally } = this;
     const { options } = sweep;
     const penaltyAt = penaltiesOf(sweep);
@@ -162,19 +162,28 @@ export class FoldPaths implements Scorer {
   }
 
   /** For the solvers that load a problem in a way of their own. */
-  async #followOnCopy(X: Matrix, track: Track, rows: Int32Array, keepsEnds: boolean): Promise<void> {
+  async #followOnCopy(X: Design, track: Track, rows: Int32Array, keepsEnds: boolean): Promise<void> {
     const { whole, sweep } = this;
     const { targets, weights, offsets } = whole;
     const { outputs } = targets;
+    const take = (list: Int32Array) =>
+      isSource(X) || sweep.options.memory !== undefined ? someRows(X, list) : takeRows(X, list);
     const training = {
       ...whole,
-      X: takeRows(X, rows),
+      X: take(rows),
       targets: { ...targets, values: gather(targets.values, rows, outputs) },
       weights: weights && gather(weights, rows),
       offsets: offsets && gather(offsets, rows),
     };
-    const heldOut = takeRows(X, track.fold.heldOut);
-    const lengths = sweep.options.normalizeRows ? rowLengths(heldOut) : undefined;
+    const heldOut = take(track.fold.heldOut);
+    const marginsOf = async (point: Float64Array) => {
+      const margins = new Float64Array(heldOut.rows * outputs);
+      for await (const { block, first } of blocksOf(heldOut)) {
+        const lengths = sweep.options.normalizeRows ? rowLengths(block) : undefined;
+        margins.set(marginsAt(block, point, outputs, lengths), first * outputs);
+      }
+      return margins;
+    };
     await withSolver(training, sweep.options, async (solver) => {
       const plain = { solve: solver.solve.bind(solver) };
       for await (const solved of solveAlong(plain, sweep, this.values.slice(track.next), track.end)) {
@@ -182,7 +191,7 @@ export class FoldPaths implements Scorer {
         if (report.stoppedBy === 'aborted') continue;
         track.end = keepsEnds ? solved : undefined;
         const nonzeros = countNonzeros(weightsOf(point, outputs));
-        track.add({ margins: marginsAt(heldOut, point, outputs, lengths), nonzeros, converged: report.converged });
+        track.add({ margins: await marginsOf(point), nonzeros, converged: report.converged });
       }
     });
   }

@@ -102,6 +102,8 @@ export class LeaveOneOutPath implements Scorer {
     };
     const session = await SmoothSession.open(problem, placeOf(sweep.options));
     try {
+      if (!session.backend.whole)
+        throw usage('`folds` loo needs all rows in one memory, which this data exceeds; give a number of folds');
       const [walker, leaveOneOut] = [new PathWalker(session, values.length), new LeaveOneOut(session.loaded)];
       for (const value of values) {
         const penalty = this.#penaltyAt(value);

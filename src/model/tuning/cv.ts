@@ -151,7 +151,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, loaded
     warnings.push(...(scorer.doubtsAt?.(selected) ?? []));
     return { ...model, cv: record };
   };
-  const advice = scalingAdvice(training, options);
+  const advice = await scalingAdvice(training, options);
   for (const note of advice) options.onNote?.(note);
   const noted = { ...training, notes: [...training.notes, ...advice] };
   return fitTraining(noted, { ...options, ...optionsAt(sweep, values[selected]), onProgress: undefined }, loaded).then(

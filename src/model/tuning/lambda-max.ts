@@ -1,5 +1,7 @@
 // λmax, the least l1 or group penalty that holds every penalized weight at zero, or at the bound nearest to zero.
+
 import { forEachInRow } from '../../data/matrix.js';
+import { blocksOf } from '../../data/row-source.js';
 import { Penalty } from '../../problem/penalty.js';
 import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
 import { valueAt } from '../../problem/regularizer.js';
@@ -14,20 +16,23 @@ import type { Training } from '../training/training.js';
 import type { Sweep } from './sweep.js';
 
 /** The gradient of the loss in the weights, in the units of the data as given. */
-function gradientAt(
+async function gradientAt(
   { X, loss, outputs, targets, weights, offsets, normalizeRows }: Problem,
   point: Float64Array,
-): Float64Array {
-  const lengths = normalizeRows ? rowLengths(X) : undefined;
-  const derivatives = addOffsets(marginsAt(X, point, outputs, lengths), outputs, offsets);
+): Promise<Float64Array> {
   const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? X.rows;
   const gradient = new Float64Array(X.cols * outputs);
-  for (let i = 0; i < X.rows; i++) {
-    loss.evaluate(derivatives, targets, i * outputs, outputs);
-    const share = (weights?.[i] ?? 1) / total / (lengths?.[i] ?? 1);
-    forEachInRow(X, i, (j, x) => {
-      for (let c = 0; c < outputs; c++) gradient[j * outputs + c] += share * x * derivatives[i * outputs + c];
-    });
+  for await (const { first, block } of blocksOf(X)) {
+    const lengths = normalizeRows ? rowLengths(block) : undefined;
+    const derivatives = addOffsets(marginsAt(block, point, outputs, lengths), outputs, offsets?.subarray(first));
+    const own = targets.subarray(first * outputs);
+    for (let i = 0; i < block.rows; i++) {
+      loss.evaluate(derivatives, own, i * outputs, outputs);
+      const share = (weights?.[first + i] ?? 1) / total / (lengths?.[i] ?? 1);
+      forEachInRow(block, i, (j, x) => {
+        for (let c = 0; c < outputs; c++) gradient[j * outputs + c] += share * x * derivatives[i * outputs + c];
+      });
+    }
   }
   return gradient;
 }
@@ -50,7 +55,7 @@ async function gradientAtRest(solver: Solver, training: Training, { options, ter
   const { point } = await solver.solve(penalty, settingsOf({ seed: options.seed, tol: 1e-12 }));
   const { outputs } = training.targets;
   const scales = solver.columnScales;
-  const gradient = gradientAt(problemOf(training, options), point);
+  const gradient = await gradientAt(problemOf(training, options), point);
   const scaled = gradient.map((slope, v) => slope * (scales?.[Math.floor(v / outputs)] ?? 1));
   return penalty.addSmoothGradient(scaledWeights(point, outputs, scales), scaled);
 }

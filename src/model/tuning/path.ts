@@ -28,7 +28,7 @@ export async function path(data: Dataset, options: PathOptions = {}): Promise<Pa
 
   const follow = async (solver: Solver) => {
     const values = await chooseValues(solver, training, sweep, points);
-    const advice = scalingAdvice(training, options);
+    const advice = await scalingAdvice(training, options);
     training.notes.push(...advice);
     let description: Description | undefined;
     for await (const solved of solveAlong(solver, sweep, values)) {

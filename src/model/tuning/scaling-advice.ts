@@ -1,6 +1,9 @@
 // A penalty takes each weight in its feature's units. A feature in large numbers needs only a small weight, so it is all but
 // free, and hides the others along most of a path.
-import { forEachInRow, type Matrix } from '../../data/matrix.js';
+import { forEachInRow } from '../../data/matrix.js';
+import { type Design, shapeOf } from '../../data/row-source.js';
+import { copyOfRows } from '../../data/subset.js';
+import { range } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
 import { quote } from '../../messages/wording.js';
 import type { ProblemOptions } from '../options/options.js';
@@ -12,15 +15,19 @@ const UNEQUAL = { share: 1 / 4, ratio: 50 };
 const SAMPLE = { entries: 2 ** 15, rows: 8 };
 
 /** Each column's standard deviation on some rows, were it as full as its nonzeros are. A rare word is then as large as a common one. */
-function scalesOf(X: Matrix): Float64Array {
-  const count = Math.min(X.rows, Math.max(Math.ceil((SAMPLE.entries * X.rows) / X.values.length), SAMPLE.rows));
+async function scalesOf(X: Design): Promise<Float64Array> {
+  const count = Math.min(X.rows, Math.max(Math.ceil((SAMPLE.entries * X.rows) / shapeOf(X).entries), SAMPLE.rows));
   const [sums, squares, filled] = [0, 1, 2].map(() => new Float64Array(X.cols));
   const add = (j: number, value: number) => {
     sums[j] += value;
     squares[j] += value * value;
     filled[j] += Number(value !== 0);
   };
-  for (let k = 0; k < count; k++) forEachInRow(X, Math.floor((k * X.rows) / count), add);
+  const sample = await copyOfRows(
+    X,
+    range(count).map((k) => Math.floor((k * X.rows) / count)),
+  );
+  for (let k = 0; k < count; k++) forEachInRow(sample, k, add);
   for (let j = 0; j < X.cols; j++) {
     const spread = squares[j] - sums[j] ** 2 / count;
     squares[j] = spread > 1e-13 * squares[j] ? Math.sqrt(spread / filled[j]) : 0;
@@ -29,9 +36,9 @@ function scalesOf(X: Matrix): Float64Array {
 }
 
 /** Nothing is said to someone who has chosen how to scale or to weigh the features. */
-export function scalingAdvice({ X, used, origin }: Training, options: ProblemOptions): string[] {
+export async function scalingAdvice({ X, used, origin }: Training, options: ProblemOptions): Promise<string[]> {
   if ((options.standardize ?? options.penaltyFactors) !== undefined || options.normalizeRows) return [];
-  const scales = scalesOf(X);
+  const scales = await scalesOf(X);
   let [largest, varying, small] = [0, 0, 0];
   for (let j = 0; j < scales.length; j++) if (scales[j] > scales[largest]) largest = j;
   for (let j = 0; j < scales.length; j++) {

@@ -27,7 +27,8 @@ const ASCENT = { rowsAColumn: 2, condition: 3, shrinkage: 30 };
 
 function suitsDualAscent({ backend, penalty }: Instance, { snapshot }: Iterate, l1 = 0): boolean {
   const { matrix, rows, cols, columns } = backend;
-  if (!matrix.sparse || cols <= NARROW || backend.host || !rows.loss.hasDualStep || rows.offsets) return false;
+  if (!matrix.sparse || cols <= NARROW || backend.host || !backend.whole) return false;
+  if (!rows.loss.hasDualStep || rows.offsets) return false;
   let [inUse, squaredLength] = [0, 0];
   for (let j = 0; j < cols; j++) {
     if (snapshot.gradient[j * rows.outputs] === 0) continue;

@@ -25,9 +25,8 @@ function pays(backend: Backend, features: Int32Array): boolean {
   const entries = backend.matrix.probe(features).entries * rows.count;
   const work = entries + OVERHEAD.row * rows.count + OVERHEAD.column * features.length;
   const bytes = (matrix.bytes * entries) / matrix.entries;
-  return (
-    work <= MOST_WORK * stepWork(backend) && bytes <= Math.max(MOST_MEMORY.share * matrix.bytes, MOST_MEMORY.bytes)
-  );
+  const room = Math.min(Math.max(MOST_MEMORY.share * matrix.bytes, MOST_MEMORY.bytes), backend.machine.arena.room / 2);
+  return work <= MOST_WORK * stepWork(backend) && bytes <= room;
 }
 
 /** The last copy if it will still do, a new one if that pays, or none. */
@@ -51,7 +50,7 @@ export async function chooseCopy({ backend, penalty, models }: Instance, iterate
   // Failing all that might matter soon, what matters now.
   const sizes = [depth, Math.min(1.1 * (moving + violating) + 8, depth < backend.cols ? 2 * moving + 150 : Infinity)];
   const features = sizes.map((size) => ranking.top(size)).find((candidates) => pays(backend, candidates));
-  if (!features || backend.matrix.bytes > backend.machine.arena.room || !holdsAll(features)) return undefined;
+  if (!features || !holdsAll(features)) return undefined;
   models.clear();
   models.copy = { features, backend: await backend.restrict({ features }), models: new ModelCache() };
   return models.copy;

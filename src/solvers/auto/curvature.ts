@@ -4,19 +4,27 @@ import type { Random } from '../../data/random.js';
 import type { CurvatureSample } from '../../linalg/hessian.js';
 import { countNonzeros, gather } from '../../linalg/vector.js';
 
-/** Fills a sample with one row from each of as many equal stretches. */
+/** How many rows a sample can have without a pass over a streamed matrix. */
+export function rowsAtHand({ resident, rows }: Backend): number {
+  return resident?.list.length ?? rows.count;
+}
+
+/** Fills a sample with one row from each of as many equal stretches: of the resident rows, if there are enough. */
 export function drawEvenly(
-  shares: Float64Array,
+  backend: Backend,
   random: Random,
   { list, boosts, weights }: Omit<CurvatureSample, 'curvatures'>,
 ): void {
-  const isAll = list.length === shares.length;
+  const { shares } = backend.rows;
+  const resident = list.length <= rowsAtHand(backend) ? backend.resident : undefined;
+  const count = resident?.list.length ?? shares.length;
+  const isAll = list.length === count;
   for (let t = 0, start = 0; t < list.length; t++) {
-    const end = isAll ? t + 1 : Math.floor(((t + 1) * shares.length) / list.length);
-    const row = isAll ? t : start + random.below(end - start);
-    list[t] = row;
-    boosts[t] = end - start;
-    weights[t] = shares[row] * (end - start);
+    const end = isAll ? t + 1 : Math.floor(((t + 1) * count) / list.length);
+    const place = isAll ? t : start + random.below(end - start);
+    list[t] = resident ? resident.list[place] : place;
+    boosts[t] = (end - start) * (resident ? resident.boosts[place] : 1);
+    weights[t] = shares[list[t]] * boosts[t];
     start = end;
   }
 }
@@ -54,11 +62,11 @@ export async function evenSample(
   size: number,
   random: Random,
 ): Promise<CurvatureSample> {
-  const { count, outputs, loss, targets, shares } = backend.rows;
+  const { count, outputs, loss, targets } = backend.rows;
   const length = Math.min(Math.ceil(size), count);
   const list = scope.raw(Int32Array, length);
   const [boosts, weights] = [scope.raw(Float64Array, length), scope.raw(Float64Array, length)];
-  drawEvenly(shares, random, { list, boosts, weights });
+  drawEvenly(backend, random, { list, boosts, weights });
   const curvatures = scope.raw(Float64Array, length * outputs);
   if (snapshot.derivatives) {
     gather(snapshot.derivatives, list, outputs, curvatures);

@@ -1,7 +1,7 @@
 // Stochastic dual coordinate ascent (Shalev-Shwartz and Zhang), with adaptive frequencies of the rows. Like the paper's
 // epochs its steps are variance-reduced, one row at a time. But a row's dual values take the place of the snapshot, and
 // its step is exact, so there is no step size, and the gap comes for free.
-import { type DualAscent, type DualPlan, type DualTally, isExact } from '../../backends/backend.js';
+import { type DualAscent, type DualPlan, type DualTally, isExact, wholeOf } from '../../backends/backend.js';
 import { boundFrom } from '../certificate.js';
 import { balanceAllRows, type DualPoint } from '../dual-point.js';
 import { type Candidate, type Instance, objectiveAt, type Run } from '../run.js';
@@ -82,7 +82,7 @@ export function ascendDual<Judged extends Candidate>(
 ): Promise<Judged> {
   const { backend } = instance;
   return backend.machine.scoped(async (scope) => {
-    const ascent = await backend.dualAscent(scope, plan);
+    const ascent = await wholeOf(backend).dualAscent(scope, plan);
     const blocks = Array.from({ length: ascent.blocks }, (_, index) => new Block(index));
     let showAt = performance.now() + SHOW_MS;
     /** It has no say in the result, so it may go by the clock. */

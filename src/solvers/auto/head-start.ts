@@ -15,9 +15,15 @@ const MOST_STEPS = 8;
 const TOLERANCE = 1e-2;
 
 /** How many rows a head start would take, if the matrix is tall enough for one. */
-export function headStartRows({ backend: { rows, cols, matrix } }: Instance): number | undefined {
-  const size = Math.max(FRACTION * rows.count, LEAST_ROWS, (matrix.sparse ? 1 : ROWS_A_FEATURE) * cols);
-  return !rows.loss.quadratic && size <= rows.count / 6 ? size : undefined;
+export function headStartRows({ backend: { rows, cols, matrix, resident, machine } }: Instance): number | undefined {
+  if (rows.loss.quadratic) return undefined;
+  const least = (matrix.sparse ? 1 : ROWS_A_FEATURE) * cols;
+  // Of a streamed matrix it takes all the rows that are at hand, since each step that it saves is a pass.
+  if (resident) return resident.list.length >= least / 2 ? resident.list.length : undefined;
+  // Taking the sample makes two copies of it.
+  const fitting = (machine.arena.room / 2 / matrix.bytes) * rows.count;
+  const size = Math.max(Math.min(FRACTION * rows.count, fitting), LEAST_ROWS, least);
+  return size <= rows.count / 6 && size <= fitting ? size : undefined;
 }
 
 /** Rows that the snapshot fits badly are likelier to be drawn, so that a rare class is not lost. */
@@ -28,6 +34,10 @@ function drawRows(
   random: Random,
 ): { list: Int32Array; weights: Float64Array } {
   const { count, outputs, shares } = backend.rows;
+  if (backend.resident) {
+    const { list, boosts } = backend.resident;
+    return { list, weights: boosts.map((boost, t) => boost * shares[list[t]]) };
+  }
   const misfit = (i: number) => {
     let sum = 0;
     for (let at = i * outputs; at < (i + 1) * outputs; at++) sum += Math.abs(derivatives[at]);

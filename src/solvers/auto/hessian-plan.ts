@@ -3,6 +3,7 @@
 
 import type { Backend } from '../../backends/backend.js';
 import { gramCount, gramOutputs, gramRowCost, PACKED_SIZE, packsColumns } from '../../backends/hessian-costs.js';
+import { rowsAtHand } from './curvature.js';
 
 /** The most rows of a Gram matrix: 32 MB. */
 export const LARGEST_GRAM = 2048;
@@ -63,18 +64,19 @@ export function planHessian(backend: Backend, features: Int32Array, demands: Dem
   const probe = backend.matrix.probe(features);
   // A rare column lives in few rows, which an even sample would miss.
   const byLength = matrix.sparse || refinements > 0;
+  const most = refinements < 2 ? rowsAtHand(backend) : rows.count;
   const poolFor = (count: number) =>
-    Math.min(refinements > 0 ? Infinity : count * (byLength ? purpose.pool : rows.loss.quadratic ? 1 : 4), rows.count);
+    Math.min(refinements > 0 ? Infinity : count * (byLength ? purpose.pool : rows.loss.quadratic ? 1 : 4), most);
   const drawing = byLength ? matrix.work / rows.count / 2 + 8 : 0;
   /** The rows to take at this cost a row, and the cost in all. */
   const sampleAt = (rowCost: number) => {
     const affordable = (purpose.passes * (pass + drawing * rows.count)) / rowCost;
     const wanted = Math.min(Math.max(affordable, purpose.leastRows * k), purpose.mostRows * k);
     const count = Math.max(wanted, NEGLIGIBLE_WORK / rowCost, 1000) * 4 ** refinements;
-    const [part, whole] = [count * rowCost + drawing * poolFor(count), rows.count * rowCost];
+    const [part, whole] = [count * rowCost + drawing * poolFor(count), most * rowCost];
     return part < whole / (demands.purpose === 'rough' ? 1.3 : 2)
       ? { count, cost: part }
-      : { count: rows.count, cost: whole };
+      : { count: most, cost: whole };
   };
 
   const entries = probe.entries + 1;
@@ -83,7 +85,13 @@ export function planHessian(backend: Backend, features: Int32Array, demands: Dem
   const columns = sampleAt(matrix.work / rows.count + 3 * entries);
   const fitting = Math.max(MEMORY.bytes, (MEMORY.share * matrix.bytes) / demands.share) / rowBytes;
   const mayShrink = refinements === 0 && fitting >= (purpose.leastRows / 2) * k;
-  const columnRows = Math.min(columns.count, mayShrink ? fitting : Infinity, (0.8 * machine.arena.room) / rowBytes);
+  // The rows of a matrix in blocks are first copied into one place.
+  const roomShare = backend.whole ? 0.8 : 0.35;
+  const columnRows = Math.min(
+    columns.count,
+    mayShrink ? fitting : Infinity,
+    (roomShare * machine.arena.room) / rowBytes,
+  );
   const entryCost = !matrix.sparse && !packed ? 2 : columnRows * rowBytes > CACHE_BYTES ? 1.3 : 0.7;
   const sweeping = sweeps * entries * rows.outputs * entryCost;
 

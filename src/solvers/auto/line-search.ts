@@ -3,7 +3,7 @@ import { address } from '../../compute/kernels.js';
 import { between, dot, gather } from '../../linalg/vector.js';
 import { weightsOf } from '../../problem/problem.js';
 import { type Instance, objectiveAt, type Run } from '../run.js';
-import { drawEvenly } from './curvature.js';
+import { drawEvenly, rowsAtHand } from './curvature.js';
 
 export interface Descent {
   readonly snapshot: Snapshot;
@@ -82,12 +82,12 @@ export function sampledLength(
 ): Promise<number> {
   const { rows, machine } = backend;
   const { outputs } = rows;
-  const size = Math.min(Math.max(Math.ceil(SEARCH.share * rows.count), SEARCH.leastRows), rows.count);
+  const size = Math.min(Math.max(Math.ceil(SEARCH.share * rows.count), SEARCH.leastRows), rowsAtHand(backend));
   const first = dot(direction, penalty.addSmoothGradient(weightsOf(from.point, outputs), from.gradient.slice()));
   const stiffness = penalty.l2 * dot(weightsOf(direction, outputs), direction);
   return machine.scoped(async (scope) => {
     const [list, weights] = [scope.raw(Int32Array, size), scope.raw(Float64Array, size)];
-    drawEvenly(rows.shares, run.random, { list, weights, boosts: new Float64Array(size) });
+    drawEvenly(backend, run.random, { list, weights, boosts: new Float64Array(size) });
     const [start, change, trial, targets] = [0, 1, 2, 3].map(() => scope.raw(Float64Array, size * outputs));
     gather(rows.targets, list, outputs, targets);
     await backend.margins(from.point, list, start);
@@ -154,7 +154,7 @@ export async function descend(
       rounding += marginRounding(instance, from.point) * Math.sqrt(2 * backend.rows.smoothness * from.loss);
     if (fall + rounding >= wanted) return { snapshot, length, fall, rounding, trials };
     if (slope >= 0) break;
-    if (!backend.host && trials === 1 && mostTrials > 1) {
+    if (!backend.host && !backend.resident && trials === 1 && mostTrials > 1) {
       length = await bestLength(instance, from.point, proposal);
       trials++;
       continue;

@@ -3,7 +3,7 @@ import { addScaled, dot, scaleInto } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts, weightsOf } from '../../problem/problem.js';
 import { imbalanceGap } from '../certificate.js';
 import type { Instance, Run } from '../run.js';
-import { dropFlatRows, evenSample } from './curvature.js';
+import { dropFlatRows, evenSample, rowsAtHand } from './curvature.js';
 import { Iterate, type Step } from './iterate.js';
 import { descend, sampledLength } from './line-search.js';
 import { Preconditioner } from './preconditioner.js';
@@ -47,7 +47,8 @@ export class NewtonCg implements Step {
     const { instance, run, share } = this;
     const { backend } = instance;
     const { direction, fall, preconditioner } = await backend.machine.scoped(async (scope) => {
-      const sample = dropFlatRows(await evenSample(backend, scope, from.snapshot, Infinity, run.random));
+      const size = this.#precise ? Infinity : rowsAtHand(backend);
+      const sample = dropFlatRows(await evenSample(backend, scope, from.snapshot, size, run.random));
       const preconditioner = await this.#preconditioner(sample);
       return { preconditioner, ...(await this.#solve(sample, preconditioner, from, goal)) };
     });

@@ -1,6 +1,8 @@
 // Under an l2 penalty the best weights are a combination of the rows. If the centred rows have the Gram matrix LLᵀ, then
 // L holds their coordinates in an orthonormal basis of that space. So wide data is solved with L in place of X.
+
 import type { Backend } from '../../backends/backend.js';
+import { wholeOf } from '../../backends/backend.js';
 import { productCost } from '../../backends/hessian-costs.js';
 import { Cholesky } from '../../linalg/cholesky.js';
 import { centreGradient, moveIntercepts } from '../../problem/problem.js';
@@ -15,7 +17,7 @@ const DEPENDENT = 1e-13;
 /** What the change of basis costs, in passes. Infinity where it cannot pay. */
 export function rowSpaceCost(backend: Backend): number {
   const { matrix, rows, cols } = backend;
-  if (matrix.sparse || rows.count > Math.min(cols / 2, MOST_ROWS)) return Infinity;
+  if (matrix.sparse || !backend.whole || rows.count > Math.min(cols / 2, MOST_ROWS)) return Infinity;
   return (rows.count * (matrix.work + rows.count ** 2 / 3)) / 8 / productCost(backend);
 }
 
@@ -45,7 +47,7 @@ export class RowSpaceStep implements Step {
     const { machine, rows, columns } = backend;
     const { count, outputs } = rows;
     return machine.scoped(async (scope) => {
-      const { entries, stride } = await backend.rowGram(scope);
+      const { entries, stride } = await wholeOf(backend).rowGram(scope);
       const factor = await Cholesky.of(machine, scope, count, (i, j) => entries[i * stride + j], DEPENDENT);
 
       const start = scope.raw(Float64Array, (count + 1) * outputs);

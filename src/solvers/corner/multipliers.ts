@@ -49,7 +49,7 @@ export class Multipliers {
     if (this.given.backend.host && !problem.point) point = await this.#onDevice(start);
     try {
       const { backend, penalty } = this.#instance;
-      if (penalty.elasticNetL1 === 0 && backend.matrix.sparse && backend.cols > NARROW) {
+      if (penalty.elasticNetL1 === 0 && backend.matrix.sparse && backend.cols > NARROW && backend.whole) {
         await this.#ascend(point);
         if (run.certifies(run.best.objective)) return 'duality-gap';
         point = run.best.point;

@@ -15,7 +15,7 @@ import { HeldOut } from './held-out.js';
 import { type Calls, levelOf, Pathwise, runTogether } from './pathwise.js';
 import { byGram, byWeights, type Posed, type Poser, type Split } from './pose-folds.js';
 import { Continuation } from './predictor.js';
-import { DESCENT_BYTES, descentBytes, fitsPathwise, paysToReduce, shapeOf } from './routes.js';
+import { DESCENT_BYTES, descentBytes, fitsPathwise, hasRoomToDescend, paysToReduce, shapeOf } from './routes.js';
 
 /** The most folds that advance together. */
 const MOST_LANES = 10;
@@ -166,11 +166,12 @@ async function followLoaded(
   const isFree = course.settings.method === 'auto' && where.backend !== 'webgpu' && !where.device;
   const points = course.points - Math.min(...tracks.map(({ next }) => next));
   const reduces = isFree && paysToReduce(host, (points * tracks.length) / 2);
-  const pose = reduces ? await byGram(whole, problem, new Scope(machine.arena)) : byWeights(whole, problem);
+  const pose = reduces ? await byGram(whole, problem, new Scope(machine.arena)) : byWeights(whole, problem, where);
   const shape = reduces ? { rows: cols + 1, cols, entries: cols * cols, outputs: rows.outputs } : shapeOf(host);
-  if (isFree && rows.loss.kernel && fitsPathwise(shape) && levelOf(course.penaltyAt(tracks[0].next)) > 0) {
+  const mayDescend = rows.loss.kernel && (reduces || hasRoomToDescend(host)) && fitsPathwise(shape);
+  if (isFree && mayDescend && levelOf(course.penaltyAt(tracks[0].next)) > 0) {
     const bytes = descentBytes(shape) + (reduces ? 24 * shape.entries : 0);
-    const size = Math.max(Math.min(Math.floor(DESCENT_BYTES / bytes), MOST_LANES), 1);
+    const size = Math.max(Math.min(Math.floor(Math.min(DESCENT_BYTES, machine.arena.room / 2) / bytes), MOST_LANES), 1);
     for (let first = 0; first < tracks.length; first += size)
       await descendTogether(machine, tracks.slice(first, first + size), course, pose);
   }

@@ -2,7 +2,9 @@
 // Maleki). With s the row's share, u and W its loss's derivatives and Hessian, H the whole Hessian on the free weights, and
 // Q = xᵀH⁻¹x:      z + (I − sQW)⁻¹ sQu.
 // That is exact for a quadratic loss, as long as the same weights stay free.
+
 import type { Backend } from '../../backends/backend.js';
+import { wholeOf } from '../../backends/backend.js';
 import type { Loaded } from '../../backends/open.js';
 import type { Scope } from '../../compute/arena.js';
 import { forEachInRow, type Matrix } from '../../data/matrix.js';
@@ -99,14 +101,14 @@ export class LeaveOneOut {
       return (point[v] !== 0 || valueAt(l1, v) === 0) && point[v] > valueAt(lower, v) && point[v] < valueAt(upper, v);
     };
     const features = range(host.cols).filter((j) => range(outputs).some((c) => isFree(j, c)));
-    return { backend: host, X: host.matrix.view, features, isFree };
+    return { backend: host, X: wholeOf(host).view, features, isFree };
   }
 
   /** Under l2 alone, Q depends only on the rows' products with each other, which the factor of their Gram matrix has too. */
   async #toRowSpace(scope: Scope): Promise<Design> {
     const { host } = this.loaded;
     const { count: rows } = host.rows;
-    const { entries, stride } = await host.rowGram(scope);
+    const { entries, stride } = await wholeOf(host).rowGram(scope);
     const factor = await Cholesky.of(host.machine, scope, rows, (i, j) => entries[i * stride + j], 1e-14);
     const X = { rows, cols: rows, values: factor.lower() };
     return { backend: await host.restrict({ X }), X, features: range(rows), isFree: () => true };

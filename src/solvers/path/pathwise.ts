@@ -2,6 +2,7 @@
 // factors from point to point, screens the other features, and predicts each solution from the two before.
 
 import type { Backend, Descent } from '../../backends/backend.js';
+import { wholeOf } from '../../backends/backend.js';
 import type { Scope } from '../../compute/arena.js';
 import type { Machine, Task } from '../../compute/machine.js';
 import type { Penalty } from '../../problem/penalty.js';
@@ -53,7 +54,7 @@ export class Pathwise {
     const { l1 = 0, lower = 0, upper = 0 } = penalty.regularizer.coordinates ?? {};
     const level = levelOf(penalty);
     const cost = typeof l1 === 'number' ? 1 : l1.map((it) => it / level);
-    return new Pathwise(backend, await backend.descent(scope, { ...plan, cost, lower, upper }));
+    return new Pathwise(backend, await wholeOf(backend).descent(scope, { ...plan, cost, lower, upper }));
   }
 
   get objective(): number {

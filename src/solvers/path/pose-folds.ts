@@ -1,5 +1,5 @@
 // A fold as a problem to solve: other row weights on the one loaded matrix, or for least squares a small matrix of its own.
-import { type Loaded, load, reweigh } from '../../backends/open.js';
+import { type Loaded, type LoadOptions, load, reweigh } from '../../backends/open.js';
 import type { Scope } from '../../compute/arena.js';
 import type { Gram } from '../../linalg/inverses.js';
 import { dot, gather, sum } from '../../linalg/vector.js';
@@ -31,12 +31,12 @@ export interface Posed {
 export type Poser = (scope: Scope, split: Split, scalesPenalty: boolean) => Promise<Posed>;
 
 /** `whole` is the problem, loaded without `standardize`. */
-export function byWeights(whole: Loaded, problem: Problem): Poser {
+export function byWeights(whole: Loaded, problem: Problem, options: LoadOptions): Poser {
   return async (_, { weights }, scalesPenalty) => {
     if (scalesPenalty || !problem.standardize) return reweigh(whole, { ...problem, weights });
     // No later fold needs the columns as they were given, so the standardized ones take their place.
     whole.host.dispose();
-    return { loaded: await load(whole.host.machine, { ...problem, weights }) };
+    return { loaded: await load(whole.host.machine, { ...problem, weights }, options) };
   };
 }
 

@@ -1,7 +1,7 @@
 // Least squares depends on its rows only through their Gram matrix. If that is LLᵀ, once the columns are centred, then
 // the rows of Lᵀ pose the same problem, and there are only as many of them as there are features.
 import type { Backend } from '../../backends/backend.js';
-import { type Loaded, load } from '../../backends/open.js';
+import { type Loaded, loadWhole } from '../../backends/open.js';
 import type { Scope } from '../../compute/arena.js';
 import { Cholesky } from '../../linalg/cholesky.js';
 import type { Gram } from '../../linalg/inverses.js';
@@ -60,7 +60,7 @@ export async function reduce(
     targets[cols * outputs] = root * Math.sqrt(Math.max(unexplained, 0));
   });
   const X = { rows: cols + 1, cols, values };
-  return load(machine, { X, loss, outputs, targets, intercept: false });
+  return loadWhole(machine, { X, loss, outputs, targets, intercept: false });
 }
 
 /** Gives a solution of the reduced problem, on some features or on all, the intercepts that go with it. */

@@ -8,6 +8,8 @@ import { LARGEST_GRAM } from '../auto/hessian-plan.js';
 const TRANSPOSE_ENTRIES = 2 ** 25;
 export const DESCENT_BYTES = 2 ** 28;
 const TALL = { rowsAColumn: 30, entries: 2 ** 18 };
+/** A reduction holds so many matrices of the size of the Gram matrix. */
+const GRAM_COPIES = 6;
 /** About the passes that a point of a path costs the general solver. */
 const PASSES_A_POINT = 2;
 
@@ -37,6 +39,12 @@ export function fitsPathwise(shape: Shape): boolean {
   );
 }
 
+/** Whether the budget allows the transposed copy that pathwise descent reads. */
+export function hasRoomToDescend(backend: Backend): boolean {
+  const { whole, matrix, machine } = backend;
+  return whole !== undefined && matrix.bytes + descentBytes(shapeOf(backend)) <= machine.arena.room;
+}
+
 /** For many digits on a large, tall matrix, the general solver's sampled Gram matrices beat sweeps over whole columns. */
 export function suitsPathwise(shape: Shape): boolean {
   return fitsPathwise(shape) && !(shape.rows > TALL.rowsAColumn * shape.cols && shape.entries > TALL.entries);
@@ -46,6 +54,9 @@ export function suitsPathwise(shape: Shape): boolean {
 export function paysToReduce(backend: Backend, points: number): boolean {
   const { rows, cols, matrix } = backend;
   if (!rows.loss.quadratic || cols > LARGEST_GRAM || 2 * cols * cols > matrix.entries) return false;
+  if (GRAM_COPIES * 8 * cols * cols > backend.machine.arena.room) return false;
+  // Every pass over a streamed matrix is read anew, and a Gram matrix takes only one.
+  if (backend.resident && points > 1) return true;
   const cost = rows.count * gramRowCost(backend, matrix.probe(range(cols)), true) + cols ** 3 / 12;
   return cost < PASSES_A_POINT * points * matrix.work * Math.sqrt(rows.outputs);
 }

@@ -16,7 +16,7 @@ import { SmoothSession } from '../smooth-session.js';
 import { levelOf, Pathwise, runTogether } from './pathwise.js';
 import { Continuation } from './predictor.js';
 import { gramOf, reduce, restoreIntercepts, roundingAt } from './reduction.js';
-import { paysToReduce, shapeOf, suitsPathwise } from './routes.js';
+import { hasRoomToDescend, paysToReduce, shapeOf, suitsPathwise } from './routes.js';
 
 /** The part of the tolerance that is left for the rounding of a Gram matrix. */
 const ROUNDING_SHARE = 0.1;
@@ -51,6 +51,7 @@ export class PathWalker {
       !isPlain &&
       levelOf(penalty) > 0 &&
       session.backend.rows.loss.kernel &&
+      (this.#pathwise || hasRoomToDescend(session.backend)) &&
       suitsPathwise(shapeOf(session.backend))
     )
       this.#last = await this.#byDescent(penalty, settings);

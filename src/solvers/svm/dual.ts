@@ -4,10 +4,12 @@
 //
 // Times λ/d, this is least squares on the transposed matrix with a linear term, so every method and backend solves it.
 // That problem's certificate is the primal point.
+
 import type { Loaded } from '../../backends/open.js';
 import { withLoaded } from '../../backends/open.js';
 import type { Matrix } from '../../data/matrix.js';
 import { transpose } from '../../data/transpose.js';
+import { SvrgError } from '../../errors.js';
 import { dot } from '../../linalg/vector.js';
 import { type ColumnMapping, toGivenUnits } from '../../problem/column-mapping.js';
 import { squared } from '../../problem/losses/squared.js';
@@ -32,13 +34,17 @@ interface Primal {
 }
 
 async function preparePrimal({ host, origin, mapping }: Loaded): Promise<Primal> {
+  if (!host.whole) {
+    const reason = "the SVM's dual is solved on the transposed matrix, which needs all rows in one WebAssembly memory";
+    throw new SvrgError('usage', `${reason}; use \`method\` auto on the CPU, or \`loss\` squared-hinge`);
+  }
   const { targets, shares, intercept } = host.rows;
   const { pacer } = host.machine;
   const centre = intercept && !host.matrix.sparse ? host.columns.centre : undefined;
   const lower = shares.map((share, i) => Math.min(targets[i] * share, 0));
   const upper = shares.map((share, i) => Math.max(targets[i] * share, 0));
   const nullGradient = centredGradient({ backend: host }, origin.gradient);
-  for (const steps = transpose(host.matrix.view, centre); ; ) {
+  for (const steps = transpose(host.whole.view, centre); ; ) {
     const { done, value } = steps.next();
     if (done) return { transposed: value, box: { lower, upper, cost: 1, total: 0 }, centre, mapping, nullGradient };
     if (pacer.due) await pacer.pause();

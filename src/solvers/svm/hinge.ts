@@ -37,7 +37,8 @@ export async function solveHinge(
   // What the run holds so far is the smoothed objective.
   run.accept({ point, objective: Infinity });
   run.accept(await evaluateHinge(instance, point));
-  const start = instance.backend.rows.offsets ? dual : await ascend(instance, run, dual);
+  const { rows, whole } = instance.backend;
+  const start = rows.offsets || !whole ? dual : await ascend(instance, run, dual);
   if (run.certifies(run.best.objective)) return 'duality-gap';
   return run.exhausted ? 'max-passes' : solveByMultipliers(loss, instance, run, start);
 }

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { columnsOf } from '../../../src/backends/backend.js';
 import { columnCentres, columnHessian } from '../../../src/backends/cpu/columns.js';
 import { gramHessian } from '../../../src/backends/cpu/gram.js';
-import { load } from '../../../src/backends/cpu/load.js';
+import { loadWhole } from '../../../src/backends/cpu/load.js';
 import { copyRows } from '../../../src/backends/cpu/selection.js';
 import { PACKED_SIZE } from '../../../src/backends/hessian-costs.js';
 import { Machine } from '../../../src/compute/machine.js';
@@ -37,7 +37,7 @@ test('what lies past the end of a row or of the matrix has no effect', () =>
       const machine = await Machine.open();
       // These bits are NaN as values, and far out of range as indices.
       await machine.scoped((scope) => scope.raw(Int32Array, 2 ** 16).fill(-2));
-      const { host } = await load(machine, given.problem);
+      const { host } = await loadWhole(machine, given.problem);
       expectClose((await host.snapshot(given.point)).gradient, plainSnapshot(given).gradient);
       machine.close();
     }),

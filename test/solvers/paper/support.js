@@ -1,4 +1,4 @@
-import { load } from '../../../src/backends/cpu/load.js';
+import { loadWhole } from '../../../src/backends/cpu/load.js';
 import { Machine } from '../../../src/compute/machine.js';
 import { Random } from '../../../src/data/random.js';
 import { losses } from '../../../src/problem/losses/index.js';
@@ -64,7 +64,7 @@ export async function solve(problem, penalty, { signal, ...settings } = {}, Sess
 export async function withHost(problem, use) {
   const machine = await Machine.open();
   try {
-    return await use(await load(machine, problem));
+    return await use(await loadWhole(machine, problem));
   } finally {
     machine.close();
   }

@@ -1,5 +1,5 @@
 import type { Batches, BatchPlan } from '../../batch.js';
-import type { CpuBackend } from '../../cpu/backend.js';
+import type { Host } from '../../host.js';
 import type { DenseMatrix } from '../dense.js';
 import { TILE } from '../matrix.js';
 import type { Queue } from '../queue.js';
@@ -22,7 +22,7 @@ export class GpuBatches implements Batches {
   /** `origin` is the point at weights of zero, and `unit` the size of a margin. `dense` is absent for a sparse matrix. */
   constructor(
     private readonly queue: Queue,
-    private readonly host: CpuBackend,
+    private readonly host: Host,
     private readonly origin: Float64Array,
     private readonly unit: number,
     private readonly dense?: DenseMatrix,
@@ -36,7 +36,7 @@ export class GpuBatches implements Batches {
     const words = this.queue.memory.limit / 4;
     const isInRange = (spread: number, j: number) =>
       spread > 1 / LARGEST_SQUARE && spread + columns.centre[j] ** 2 < LARGEST_SQUARE;
-    const suits = dense ? dense.isOnePanel : matrix.entries <= words && columns.spread.every(isInRange);
+    const suits = dense ? dense.isOnePanel : host.whole && matrix.entries <= words && columns.spread.every(isInRange);
     if (!suits || 4 * words < LEAST_LIMIT) return 0;
     const longest = Math.max(PLANES * (cols + TILE), dense ? 0 : Math.max(rows.count, stretchBound(host)));
     const fitting = Math.floor((8 * Math.floor(words / longest / 8)) / rows.outputs);

@@ -3,7 +3,7 @@ import { range } from '../../../linalg/vector.js';
 import { centreGradient, moveIntercepts } from '../../../problem/problem.js';
 import { valueAt } from '../../../problem/regularizer.js';
 import type { BatchPlan, Measure, Order } from '../../batch.js';
-import type { CpuBackend } from '../../cpu/backend.js';
+import type { Host } from '../../host.js';
 import { Units } from '../units.js';
 import type { WideMatrix } from './products.js';
 
@@ -24,7 +24,7 @@ export class BatchLayout {
 
   /** `unit` is the size of a margin. */
   constructor(
-    private readonly host: CpuBackend,
+    private readonly host: Host,
     private readonly matrix: WideMatrix,
     readonly plan: BatchPlan,
     origin: Float64Array,

@@ -1,7 +1,7 @@
 // One preconditioner for all the columns of a batch: the inverse of the Gram matrix plus a ridge. The device sums the Gram
 // matrix once and applies the inverse. The host inverts, since that is sequential and small.
 import { Inverses } from '../../../linalg/inverses.js';
-import type { CpuBackend } from '../../cpu/backend.js';
+import type { Host } from '../../host.js';
 import type { DenseMatrix } from '../dense.js';
 import { TILE } from '../matrix.js';
 import type { Queue } from '../queue.js';
@@ -19,7 +19,7 @@ export class GramPreconditioner {
 
   constructor(
     private readonly queue: Queue,
-    private readonly host: CpuBackend,
+    private readonly host: Host,
     private readonly matrix: DenseMatrix,
   ) {}
 

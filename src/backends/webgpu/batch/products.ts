@@ -1,7 +1,7 @@
 // X times many columns, and its transpose times as many. shaders/batch/ has the layouts.
 import type { CsrMatrix } from '../../../data/matrix.js';
-import type { CpuBackend } from '../../cpu/backend.js';
-import { transposeMatrix } from '../../cpu/selection.js';
+import { wholeOf } from '../../backend.js';
+import type { Host } from '../../host.js';
 import type { DenseMatrix } from '../dense.js';
 import { TILE } from '../matrix.js';
 import type { Queue } from '../queue.js';
@@ -92,11 +92,11 @@ function stretchesOf({ rows: features, cols: rows, indptr }: CsrMatrix) {
 }
 
 /** The most stretches that a sparse matrix may have. */
-export const stretchBound = ({ cols, rows, matrix }: CpuBackend): number =>
+export const stretchBound = ({ cols, rows, matrix }: Host): number =>
   cols + 1 + (matrix.entries + rows.count) / STRETCH;
 
 /** Uploads the rows as they are, and the host's transpose of them, so that neither product needs atomics. */
-export async function sparseWide(queue: Queue, host: CpuBackend): Promise<WideMatrix> {
+export async function sparseWide(queue: Queue, host: Host): Promise<WideMatrix> {
   const { cols, rows, matrix } = host;
   const stored = matrix.entries;
   const upload = async (
@@ -116,7 +116,7 @@ export async function sparseWide(queue: Queue, host: CpuBackend): Promise<WideMa
     indices: await upload('indices', indices.subarray(0, stored), Uint32Array),
     values: await upload('matrix', values.subarray(0, stored), Float32Array),
   });
-  const [X, transposed] = [matrix.view, (await transposeMatrix(host)).view] as CsrMatrix[];
+  const [X, transposed] = [wholeOf(host).view, await wholeOf(host).transposed()] as CsrMatrix[];
   const { starts, firstParts } = stretchesOf(transposed);
   const [byRow, byColumn] = [await uploadCsr(X, X.indptr), await uploadCsr(transposed, starts)];
   queue.write('firstParts', firstParts);

@@ -1,0 +1,56 @@
+// From a source of rows into a matrix in an arena.
+import type { Pacer } from '../../compute/pacer.js';
+import { isSparse, type Matrix } from '../../data/matrix.js';
+import { entryBytes, type RowSource, rowStart, shapeOf, stretchEnd } from '../../data/row-source.js';
+import type { PassProgress } from '../host.js';
+
+/** The most entries of one read, so that progress is shown and an abort is felt. */
+const READ_ENTRIES = 2 ** 24;
+/** The same, where the values must be widened to float64 on the way. */
+const STAGED_ENTRIES = 2 ** 21;
+
+/** Reads a source pass after pass, and counts what it has read. */
+export class SourceReader {
+  /** In all passes so far. */
+  bytes = 0;
+  /** In one whole pass. */
+  readonly total: number;
+  readonly #entryBytes: number;
+  #pass = 0;
+  #staging = new Float32Array(0);
+
+  constructor(
+    readonly source: RowSource,
+    private readonly pacer: Pacer,
+    private readonly onRead?: (progress: PassProgress) => void,
+  ) {
+    const shape = shapeOf(source);
+    this.#entryBytes = entryBytes(shape);
+    this.total = shape.entries * this.#entryBytes;
+  }
+
+  async pass(reading: () => Promise<void>): Promise<void> {
+    this.#pass++;
+    await reading();
+    await this.source.verify?.();
+  }
+
+  /** Fills a matrix with the rows from `first` on. */
+  async fill(into: Matrix, first: number): Promise<void> {
+    const { source, pacer } = this;
+    const base = rowStart(source, first);
+    if (isSparse(into)) for (let i = 0; i <= into.rows; i++) into.indptr[i] = rowStart(source, first + i) - base;
+    const widens = source.float32 && into.values.BYTES_PER_ELEMENT === 8;
+    for (let from = first, to = first; from < first + into.rows; from = to) {
+      if (from > first && pacer.due) await pacer.pause();
+      to = Math.min(stretchEnd(source, from, widens ? STAGED_ENTRIES : READ_ENTRIES), first + into.rows);
+      const [start, end] = [rowStart(source, from) - base, rowStart(source, to) - base];
+      if (widens && this.#staging.length < end - start) this.#staging = new Float32Array(end - start);
+      const values = widens ? this.#staging.subarray(0, end - start) : into.values.subarray(start, end);
+      await source.read(from, to, isSparse(into) ? { values, indices: into.indices.subarray(start, end) } : { values });
+      if (widens) into.values.set(values, start);
+      this.bytes += (end - start) * this.#entryBytes;
+      this.onRead?.({ pass: this.#pass, bytes: (base + end) * this.#entryBytes, total: this.total });
+    }
+  }
+}

@@ -1,0 +1,74 @@
+// Where a matrix is held, and how the budget is shared out. docs/large-data.md has these rules.
+import { MEMORY_LIMIT } from '../compute/arena.js';
+import { entryBytes, type Shape, shapeOf } from '../data/row-source.js';
+import { SvrgError } from '../errors.js';
+import { size } from '../messages/figures.js';
+import { plural } from '../messages/wording.js';
+import type { Problem } from '../problem/problem.js';
+
+/** `working` is the memory for the solver's samples, copies and Hessians. */
+export type Layout =
+  | { kind: 'whole'; working: number }
+  | { kind: 'shards'; working: number; blockBytes: number; shardBytes: number }
+  | { kind: 'stream'; working: number; blockBytes: number; residentBytes: number };
+
+/** The part of a budget that is planned. The rest is for the program itself, and for garbage. */
+const PLANNED = 0.9;
+/** Beside a matrix in memory, the solver needs this fraction of its size, and is given at most that. */
+const WORKING = { least: 0.08, shards: 0.18 };
+/** A shard leaves room in its memory for the vectors of a pass. */
+const SHARD = { bytes: 3 * 2 ** 30, blockBytes: 2 ** 28 };
+/** Of what a streaming fit has to spare: each of the two blocks, and the resident rows. */
+const STREAM = { block: 0.08, blockBytes: 2 ** 24, resident: 0.75, residentBytes: 2 ** 31 };
+
+type Sized = Pick<Problem, 'X' | 'outputs' | 'normalizeRows' | 'standardize'>;
+
+/** Scaled values would be rounded in float32, and the problem solved would not be the one given. */
+export function storedShape({ X, normalizeRows, standardize }: Sized): Shape {
+  const shape = shapeOf(X);
+  return { ...shape, float32: shape.float32 && !normalizeRows && !standardize };
+}
+
+/** What a fit holds for each row and each weight: all of it, and the part that lies in the first WebAssembly memory. */
+function stateOf({ X: { rows, cols }, outputs }: Sized) {
+  const [ofRows, ofWeights] = [8 * rows * (5 * outputs + 5), 8 * cols * (24 * outputs + 6)];
+  return { ofRows, ofWeights, inArena: 8 * (rows * (4 * outputs + 3) + cols * (3 * outputs + 4)) };
+}
+
+/** Refuses a problem whose vectors cannot fit, before any of them is allocated. */
+export function checkSize(problem: Sized, budget = Infinity): void {
+  const { X, outputs } = problem;
+  const { ofRows, ofWeights, inArena } = stateOf(problem);
+  const vectors = `the vectors for ${plural(X.cols * outputs, 'weight')} and ${plural(X.rows, 'row')}`;
+  if (inArena > MEMORY_LIMIT) {
+    const advice = `Use fewer rows, features${outputs > 1 ? ' or outputs' : ''}`;
+    const reason = 'they must lie in one WebAssembly memory, which can address only 4 GiB';
+    throw new SvrgError('backend', `${vectors} need ${size(inArena)}, and ${reason}. ${advice}`);
+  }
+  const needed = (ofRows + ofWeights) / PLANNED;
+  if (needed <= budget) return;
+  const parts = `${size(ofWeights)} for the weights and ${size(ofRows)} for the rows`;
+  throw new SvrgError(
+    'backend',
+    `\`memory\` is ${size(budget)}, but ${vectors} alone need more: ${parts}. Give at least ${size(1.25 * needed, 2)}`,
+  );
+}
+
+export function layoutOf(problem: Sized, budget: number): Layout {
+  const shape = storedShape(problem);
+  const { ofRows, ofWeights, inArena } = stateOf(problem);
+  const matrix = shape.entries * entryBytes(shape);
+  const spare = PLANNED * budget - ofRows - ofWeights;
+  const held = (1 + WORKING.least) * matrix;
+  if (held <= spare) {
+    if (held + inArena <= MEMORY_LIMIT) return { kind: 'whole', working: spare - matrix };
+    const working = Math.min(spare - matrix, WORKING.shards * matrix);
+    return { kind: 'shards', working, blockBytes: SHARD.blockBytes, shardBytes: SHARD.bytes };
+  }
+  // Each block costs some sweeps over the weights, so under many weights it is larger.
+  const wanted = Math.max(STREAM.blockBytes, 8 * 8 * shape.cols * problem.outputs);
+  const blockBytes = Math.min(STREAM.block * Math.max(spare, 0.1 * budget), wanted);
+  const left = Math.max(Math.min(spare, MEMORY_LIMIT - 2 * inArena) - 2 * blockBytes, 0);
+  const residentBytes = Math.min(STREAM.resident * left, STREAM.residentBytes);
+  return { kind: 'stream', working: left - residentBytes, blockBytes, residentBytes };
+}
