@@ -1,7 +1,7 @@
 import { isRecord } from '../data/input.js';
 import { SvrgError } from '../errors.js';
 import { checkModel } from '../model/check-model.js';
-import type { Model, Path } from '../model/model.js';
+import type { Model, ModelLike, Path } from '../model/model.js';
 import { checkWritable, writeAtomically } from './write-file.js';
 
 /** The plotting packages are optional, and slow to load. */
@@ -24,9 +24,9 @@ export async function checkPlotFile(path: string): Promise<void> {
 }
 
 /** Draws a path, the curve of a model from `cv`, or the convergence of a model fitted with `trace`, as an SVG file. */
-export async function savePlot(path: string, result: Model | Path): Promise<void> {
+export async function savePlot(path: string, result: ModelLike | Path): Promise<void> {
   const models = isRecord(result) && Array.isArray(result.models) ? result.models : [result];
   checkModel(models[0]);
   const { chartSvg } = await loadPlotter(path);
-  await writeAtomically(path, chartSvg(result));
+  await writeAtomically(path, chartSvg(result as Model | Path));
 }

@@ -1,6 +1,7 @@
 import type { Label } from '../data/labels.js';
 import { finish } from '../data/work.js';
-import type { Model } from '../model/model.js';
+import { checkModelOnce } from '../model/check-model.js';
+import type { Model, ModelLike } from '../model/model.js';
 import { usage } from '../model/options/option-kinds.js';
 import type { PredictOptions } from '../model/options/options.js';
 import { outputName } from '../model/prediction/named-weights.js';
@@ -70,10 +71,11 @@ function keptColumns(data: unknown, keep: ColumnList | undefined): Table['kept']
 
 /** `predict`, as the text of a CSV file with a header. `keep` names columns to copy into it. */
 export function predictCsv(
-  model: Model,
+  model: ModelLike,
   given: Predictable,
   options: PredictOptions & { keep?: ColumnList } = {},
 ): string {
+  checkModelOnce(model);
   const { keep, ...rest } = options;
   const data = finish(tabulate(given)) as Predictable;
   return [...csvPieces(model, predict(model, data, rest), options.type, keptColumns(data, keep))].join('');

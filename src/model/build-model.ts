@@ -8,6 +8,7 @@ import type { Report } from '../solvers/report.js';
 import { fitsVersion1 } from '../tables/encoding/feature-names.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelOptions, type SparseVector } from './model.js';
 import type { ProblemOptions } from './options/options.js';
+import { baselineOf } from './prediction/baseline.js';
 import type { Solved } from './training/solver.js';
 import type { Training } from './training/training.js';
 
@@ -40,12 +41,13 @@ export type Description = Omit<Model, 'format' | 'version' | 'weights' | 'interc
 
 export function describe(training: Training, options: ProblemOptions, columnScales?: Float64Array): Description {
   const { features, used, loss, targets, origin, notes } = training;
-  const { classes, positive } = targets;
+  const { classes, positive, outputs } = targets;
+  const baseline = baselineOf({ loss, outputs, classes, options }, { ...training, targets: targets.values });
   return {
     loss,
     features,
     used,
-    ...plain({ classes, positive }),
+    ...plain({ classes, positive, baseline }),
     ...(options.standardize &&
       columnScales && {
         scales: Array.from(used ? scatter(columnScales, used, 1, new Float64Array(features).fill(1)) : columnScales),

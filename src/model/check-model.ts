@@ -1,7 +1,7 @@
 import { invalid, isRecord, show } from '../data/input.js';
 import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, type LossName } from '../problem/losses/index.js';
 import { isEncoding, isFeature, widthOf } from '../tables/encoding/encoding.js';
-import { MODEL_FORMAT, MODEL_VERSION, type Model } from './model.js';
+import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelLike } from './model.js';
 
 function need(holds: boolean, field: string, wanted: string): asserts holds {
   if (!holds) throw invalid(`the model is damaged: ${field} must be ${wanted}`);
@@ -86,7 +86,7 @@ export function checkModel(model: unknown): asserts model is Model {
 
 const checked = new WeakMap<object, unknown[]>();
 
-function partsOf(model: Model): unknown[] {
+function partsOf(model: ModelLike): unknown[] {
   const parts = Object.values(model);
   for (const vector of Array.isArray(model.weights) ? model.weights : [])
     parts.push(vector?.indices, vector?.indices?.length, vector?.values, vector?.values?.length);
@@ -94,7 +94,7 @@ function partsOf(model: Model): unknown[] {
 }
 
 /** `checkModel` reads every weight. This skips it for a model that has passed, and still has the same fields and arrays. */
-export function checkModelOnce(model: Model): void {
+export function checkModelOnce(model: ModelLike): asserts model is Model {
   const before = checked.get(model);
   const parts = before && partsOf(model);
   if (parts && parts.length === before.length && parts.every((part, k) => part === before[k])) return;

@@ -4,6 +4,7 @@ import type { Label } from '../data/labels.js';
 import type { LossName, LossOptions } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import type { Encoding } from '../tables/encoding/encoding.js';
+import type { RuledOut } from './prediction-types.js';
 
 export type { LossName };
 
@@ -39,7 +40,10 @@ export interface ModelOptions extends LossOptions {
   polyhedron?: { C?: number[][]; b?: number[]; Aeq?: number[][]; beq?: number[] };
 }
 
-export interface Model {
+/** `Prediction` is what `predict` gives for a row, such as `number` or `string`. `fit`, `path` and `cv` infer it. */
+export interface Model<Prediction = Label | Label[]> {
+  /** For the compiler alone: it is never present. */
+  readonly '~ruledOut'?: RuledOut<Prediction>;
   format: typeof MODEL_FORMAT;
   version: 1 | typeof MODEL_VERSION;
   loss: LossName;
@@ -52,6 +56,8 @@ export interface Model {
   classes?: Label[];
   /** Where several labels were merged into one class: those that count as 1. All others count as −1. */
   positive?: Label[];
+  /** What a model with no features would predict: the most common class, or the target's mean or quantile. */
+  baseline?: Label | Label[];
   /** The name of each target column of a table. */
   targetNames?: string[];
   featureNames?: string[];
@@ -77,6 +83,16 @@ export interface Model {
   cv?: CrossValidation;
   /** Present if it was fitted with `standardErrors`. */
   inference?: Inference;
+}
+
+/** A model, or an imported model file, whose type is looser. Every function that takes one checks it. */
+export interface ModelLike {
+  format: string;
+  version: number;
+  loss: string;
+  features: number;
+  weights: SparseVector[];
+  intercepts: number[];
 }
 
 /** A value that would be infinite is null. */
@@ -108,12 +124,12 @@ export const PATH_OPTIONS = ['l1', 'l2', 'l1Inf', 'l1L2', 'l1Ball', 'l1InfBall']
 export type PathOption = (typeof PATH_OPTIONS)[number];
 
 /** The models along one option's values, from the most constrained to the least. */
-export interface Path {
+export interface Path<Prediction = Label | Label[]> {
   over: PathOption;
   /** If given, a value λ stands for an `l1` of l1Ratio · λ and an `l2` of the rest. */
   l1Ratio?: number;
   values: number[];
-  models: Model[];
+  models: Model<Prediction>[];
 }
 
 /** A measure is absent where it does not apply to the loss, or the rows leave it undefined. */

@@ -11,7 +11,7 @@ import { areRecords } from '../../tables/records.js';
 import { namesOf } from '../../tables/table.js';
 import { takeTableRows } from '../../tables/take-rows.js';
 import { checkModel } from '../check-model.js';
-import type { Metrics, Model } from '../model.js';
+import type { Metrics, Model, ModelLike } from '../model.js';
 import { type Dataset, isTableData } from '../training/dataset.js';
 import { checkDomain } from '../training/domain.js';
 import { Meter } from './metrics.js';
@@ -36,7 +36,7 @@ const SHOWN_SPELLINGS = 4;
 type Answers = Omit<Outcomes, 'targets'> & { y: Labels };
 
 /** The rows that have a target, with their margins. Undefined if there are none. */
-function answersIn(model: Model, { X, data, targets }: NewData, margins: Float64Array): Answers | undefined {
+function answersIn(model: Model, { X, data, targets, offsets }: NewData, margins: Float64Array): Answers | undefined {
   const { weights: given } = data;
   const weightsFor = (rows: Int32Array) => {
     if (given === undefined) return undefined;
@@ -44,7 +44,7 @@ function answersIn(model: Model, { X, data, targets }: NewData, margins: Float64
     return weightsOf(data.table, findColumns(namesOf(data.table), given, 'weights')[0], rows);
   };
   if (data.y !== undefined && X.rows > 0)
-    return { y: checkLabels(data.y, X.rows), margins, weights: weightsFor(range(X.rows)) };
+    return { y: checkLabels(data.y, X.rows), margins, weights: weightsFor(range(X.rows)), offsets };
   if (!isTableData(data) || !targets?.length) return undefined;
   const { footer, hints } = data.table;
   const table = footer && X.rows > 1 ? finish(takeTableRows(data.table, range(X.rows - 1))) : data.table;
@@ -57,6 +57,7 @@ function answersIn(model: Model, { X, data, targets }: NewData, margins: Float64
     y: checkLabels(typeof classes?.[0] === 'string' ? (written ?? y) : y, rows.length),
     margins: gather(margins, rows, model.weights.length),
     weights: weightsFor(rows),
+    offsets: offsets && gather(offsets, rows),
   };
 }
 
@@ -95,7 +96,7 @@ export class Judge {
     const answers = answersIn(model, features, scores);
     this.#seen += features.X.rows;
     if (!answers) return this;
-    const { y, margins, weights } = answers;
+    const { y, margins, weights, offsets } = answers;
     const head = headOf(model);
     const needed = isMulticlass(head) ? 1 : head.outputs;
     if (y.columns !== needed) throw invalid(`the data has ${plural(y.columns, 'target')}, but the model has ${needed}`);
@@ -106,7 +107,7 @@ export class Judge {
       { outputs: head.outputs, values: targets },
       (row) => `row ${this.#rows + row} of those with a target, counted from 0,`,
     );
-    this.meter.add({ margins, targets, weights });
+    this.meter.add({ margins, targets, weights, offsets });
     this.#rows += margins.length / head.outputs;
     return this;
   }
@@ -158,7 +159,7 @@ export const judge = (model: Model, features: NewData, scores: Float64Array): Ev
  * Measures a model on data that has the target. A classifier gets accuracy, precision, recall, F1, AUC, log loss and a
  * confusion matrix. A regression gets RMSE, R² and its loss's own measure.
  */
-export function evaluate(model: Model, data: Dataset): Evaluation {
+export function evaluate(model: ModelLike, data: Dataset): Evaluation {
   checkModel(model);
   if (!isRecord(data) && !areRecords(data))
     throw invalid(`the data must be { X, y }, an array of records or the result of reading a file, not ${show(data)}`);

@@ -1,5 +1,5 @@
 import { checkModel } from '../check-model.js';
-import type { Model } from '../model.js';
+import type { Model, ModelLike } from '../model.js';
 import { headOf, isMulticlass } from './outputs.js';
 
 export interface NamedWeight {
@@ -19,8 +19,11 @@ export function outputName(model: Model, output: number): string {
   return String((isMulticlass(headOf(model)) ? model.classes : model.targetNames)?.[output] ?? output);
 }
 
-/** The nonzero weights, largest first. Those of a standardized model are compared in standard deviations. */
-export function namedWeights(model: Model): NamedWeight[] {
+/**
+ * The nonzero weights, by falling absolute value. Those of a standardized model are still in the data's units, but are
+ * ranked by the effect of one standard deviation of their feature.
+ */
+export function namedWeights(model: ModelLike): NamedWeight[] {
   checkModel(model);
   const { weights, scales } = model;
   return weights

@@ -9,13 +9,20 @@ export interface Outcomes {
   margins: Float64Array;
   targets: Float64Array;
   weights?: Float64Array;
+  /** The margins include them. Only the trivial model needs them apart. */
+  offsets?: Float64Array;
 }
 
-export function takeOutcomes({ margins, targets, weights }: Outcomes, rows: Int32Array, outputs: number): Outcomes {
+export function takeOutcomes(
+  { margins, targets, weights, offsets }: Outcomes,
+  rows: Int32Array,
+  outputs: number,
+): Outcomes {
   return {
     margins: gather(margins, rows, outputs),
     targets: gather(targets, rows, outputs),
     weights: weights && gather(weights, rows),
+    offsets: offsets && gather(offsets, rows),
   };
 }
 
@@ -57,12 +64,15 @@ export class KeptOutcomes {
   all(): Outcomes {
     const blocks = this.#blocks;
     if (blocks.length === 1) return blocks[0];
+    const byRow = (name: 'weights' | 'offsets', absent: number) =>
+      blocks.some((it) => it[name])
+        ? joined(blocks.map((it) => it[name] ?? new Float64Array(it.margins.length / this.outputs).fill(absent)))
+        : undefined;
     return {
       margins: joined(blocks.map((it) => it.margins)),
       targets: joined(blocks.map((it) => it.targets)),
-      weights: blocks.some((it) => it.weights)
-        ? joined(blocks.map((it) => it.weights ?? new Float64Array(it.margins.length / this.outputs).fill(1)))
-        : undefined,
+      weights: byRow('weights', 1),
+      offsets: byRow('offsets', 0),
     };
   }
 

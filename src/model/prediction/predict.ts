@@ -2,9 +2,10 @@ import { invalid } from '../../data/input.js';
 import type { Label } from '../../data/labels.js';
 import { lossOf } from '../../problem/losses/index.js';
 import { checkModelOnce } from '../check-model.js';
-import type { Model } from '../model.js';
+import type { Model, ModelLike } from '../model.js';
 import { callback, checkAgainst, choice, type OptionSpec, usage } from '../options/option-kinds.js';
 import type { PredictOptions } from '../options/options.js';
+import type { PredictionsOf } from '../prediction-types.js';
 import type { Dataset, Features } from '../training/dataset.js';
 import { featuresFor } from './new-data.js';
 import { hasProbabilities, headOf, isMulticlass, logProbabilities, logSigmoid, winner } from './outputs.js';
@@ -68,14 +69,23 @@ export function predictionsFrom(model: Model, margins: Float64Array, type: Predi
  * Each row's label or value, its scores x·w + b + offset, or its probabilities in the order of `model.classes`.
  * A table's columns are matched by name.
  */
-export function predict(model: Model, data: Predictable, options: PredictOptions & { type: 'probability' }): number[][];
 export function predict(
-  model: Model,
+  model: ModelLike,
+  data: Predictable,
+  options: PredictOptions & { type: 'probability' },
+): number[][];
+export function predict(
+  model: ModelLike,
   data: Predictable,
   options: PredictOptions & { type: 'score' },
 ): number[] | number[][];
-export function predict(model: Model, data: Predictable, options?: PredictOptions): Predictions;
-export function predict(model: Model, data: Predictable, options: PredictOptions = NO_OPTIONS): Predictions {
+export function predict<Given extends ModelLike>(
+  model: Given,
+  data: Predictable,
+  options?: PredictOptions & { type?: 'label' },
+): PredictionsOf<Given>;
+export function predict(model: ModelLike, data: Predictable, options?: PredictOptions): Predictions;
+export function predict(model: ModelLike, data: Predictable, options: PredictOptions = NO_OPTIONS): Predictions {
   if (options !== NO_OPTIONS) checkAgainst(predictOptions(), options);
   checkModelOnce(model);
   checkType(model, options.type);
