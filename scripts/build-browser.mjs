@@ -1,17 +1,25 @@
 // Builds dist/browser with one file for each source module. An app's bundler drops a whole unused file for certain, but
 // within one large file it must keep every table and class whose definition might have an effect.
-import { readFile } from 'node:fs/promises';
+import { writeFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { build } from 'esbuild';
-import { common, leavePackagesOut } from './bundle.mjs';
+import { common, leavePackagesOut, trimShaders } from './bundle.mjs';
 
 /** @param {string} file src/model/fit.ts becomes model.fit */
 const nameOf = (file) => relative('src', file).replace(/\.ts$/, '').replace(/[\\/]/g, '.');
 
+/** @type {import('esbuild').Plugin} The end of this script writes that file. */
+const workerSource = {
+  name: 'worker-source',
+  setup: (build) =>
+    build.onResolve({ filter: /^svrg:worker-source$/ }, () => ({ path: './worker.source.js', external: true })),
+};
+
 const { metafile } = await build({
   ...common,
-  entryPoints: ['src/index.ts'],
-  plugins: [leavePackagesOut],
+  entryPoints: ['src/index.ts', 'src/worker.ts'],
+  outdir: 'dist/browser',
+  plugins: [workerSource, leavePackagesOut],
   metafile: true,
   write: false,
 });
@@ -27,21 +35,32 @@ const keepModulesApart = {
     }),
 };
 
-/** @type {import('esbuild').Plugin} No minifier looks inside a string. */
-const trimShaders = {
-  name: 'trim-shaders',
-  setup: (build) =>
-    build.onLoad({ filter: /\.wgsl$/ }, async ({ path }) => ({
-      contents: (await readFile(path, 'utf8')).replace(/^ +| *\/\/.*/gm, '').replace(/\n+/g, '\n'),
-      loader: 'text',
-    })),
-};
-
 await build({
   ...common,
   entryPoints: Object.keys(metafile.inputs)
     .filter((file) => file.endsWith('.ts'))
     .map((file) => ({ in: resolve(file), out: nameOf(file) })),
   outdir: 'dist/browser',
-  plugins: [keepModulesApart, trimShaders, leavePackagesOut],
+  plugins: [workerSource, keepModulesApart, trimShaders, leavePackagesOut],
 });
+
+// The worker's script is text, which every bundler leaves as it is. Vite warns of a file above 500 kB, so it is in pieces.
+const PIECE = 400_000;
+const { outputFiles } = await build({
+  ...common,
+  entryPoints: ['src/worker/main-browser.ts'],
+  format: 'iife',
+  minify: true,
+  plugins: [trimShaders],
+  write: false,
+});
+const script = outputFiles[0].text;
+const imports = Array.from({ length: Math.ceil(script.length / PIECE) }, (_, k) => {
+  const piece = script.slice(k * PIECE, (k + 1) * PIECE);
+  writeFileSync(`dist/browser/worker.source.${k}.js`, `export default ${JSON.stringify(piece)};\n`);
+  return `import('./worker.source.${k}.js')`;
+});
+writeFileSync(
+  'dist/browser/worker.source.js',
+  `export const loadSource = async () => (await Promise.all([${imports.join(', ')}])).map((it) => it.default);\n`,
+);

@@ -1,8 +1,8 @@
-// Builds dist/types: the declarations that the two entry points reach, and no others. Whole files would bring in the
+// Builds dist/types: the declarations that the entry points reach, and no others. Whole files would bring in the
 // solver's internals, and WebGPU's types with them. tsc's output is regular enough to prune as text: a statement,
 // or its comment, starts in the first column. test/package/types.test.js compiles the result.
 import { execSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 const ALL = '.cache/types';
@@ -57,10 +57,11 @@ function keep(module, name) {
 
 rmSync(ALL, { recursive: true, force: true });
 execSync(`npx tsc -p tsconfig.types.json --outDir ${ALL}`, { stdio: 'inherit' });
-keep('index');
-keep('node');
+for (const entry of ['index', 'node', 'predict', 'worker']) keep(entry);
 for (const [module, declarations] of modules) {
   const file = join('dist/types', `${module}.d.ts`);
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, declarations.flatMap(({ kept, text }) => (kept ? text : [])).join(''));
 }
+// It only exports the others again.
+copyFileSync(join(ALL, 'standalone.d.ts'), 'dist/types/standalone.d.ts');

@@ -1,3 +1,5 @@
+import { readFile } from 'node:fs/promises';
+
 /** @type {import('esbuild').BuildOptions} What every bundle of the project shares. */
 export const common = {
   bundle: true,
@@ -18,3 +20,13 @@ export const leavePackagesOut = {
 
 /** @type {import('esbuild').BuildOptions} */
 export const forNode = { ...common, platform: 'node', plugins: [leavePackagesOut] };
+
+/** @type {import('esbuild').Plugin} No minifier looks inside a string. */
+export const trimShaders = {
+  name: 'trim-shaders',
+  setup: (build) =>
+    build.onLoad({ filter: /\.wgsl$/ }, async ({ path }) => ({
+      contents: (await readFile(path, 'utf8')).replace(/^ +| *\/\/.*/gm, '').replace(/\n+/g, '\n'),
+      loader: 'text',
+    })),
+};

@@ -11,3 +11,9 @@ declare module 'lz4js' {
   const lz4: { decompress(packed: Uint8Array, size: number): Uint8Array };
   export default lz4;
 }
+
+/** The build provides this. */
+declare module 'svrg:worker-source' {
+  /** The script of a browser's worker, in pieces. */
+  export function loadSource(): Promise<string[]>;
+}

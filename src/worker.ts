@@ -1,0 +1,16 @@
+// svrg/worker: the same `fit`, `path` and `cv`, each run in a worker.
+import { start } from '#worker';
+import type { Trainer } from './model/trainers.js';
+import { trainerIn } from './worker/client.js';
+import { WorkerPool } from './worker/pool.js';
+
+const pool = new WorkerPool(start);
+
+/** `fit` in a worker. The data is copied to it. `prox`, `proxValue` and `device` cannot be. */
+export const fit: Trainer<'fit'> = trainerIn(pool, 'fit');
+
+/** `path` in a worker. */
+export const path: Trainer<'path'> = trainerIn(pool, 'path');
+
+/** `cv` in a worker. */
+export const cv: Trainer<'cv'> = trainerIn(pool, 'cv');

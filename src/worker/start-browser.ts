@@ -1,0 +1,5 @@
+import { loadSource } from 'svrg:worker-source';
+import { threadFrom } from './browser-thread.js';
+import type { StartThread } from './protocol.js';
+
+export const start: StartThread = async (listener) => threadFrom(await loadSource(), listener);
