@@ -16,6 +16,10 @@ test.each([
   ['node/index.js', VALUES],
   ['browser/index.js', VALUES],
   ['node/node.js', FOR_NODE],
+  ['node/worker.js', 'cv fit path'],
+  ['browser/worker.js', 'cv fit path'],
+  ['svrg.min.js', `${VALUES} worker`],
+  ['svrg-predict.min.js', 'SvrgError predict'],
 ])('dist/%s exports exactly the public values', async (file, names) => {
   expect(Object.keys(await import(/* @vite-ignore */ `../dist/${file}`)).sort()).toEqual(sorted(names));
 });
@@ -35,6 +39,9 @@ test('no other file of the package can be imported', () => {
   expect(Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).exports)).toEqual([
     '.',
     './node',
+    './worker',
+    './standalone',
+    './predict',
     './package.json',
   ]);
 });

@@ -3,7 +3,7 @@
 import type { Pacer } from '../compute/pacer.js';
 import { checkMatrix, isList, isRecord } from '../data/input.js';
 import { callback, checkAgainst, usage } from '../model/options/option-kinds.js';
-import { tabulate } from '../model/training/dataset.js';
+import { notData, tabulate } from '../model/training/dataset.js';
 import { isDate } from '../tables/value-column.js';
 import { CALLBACKS, type Callback, type Job } from './protocol.js';
 
@@ -30,8 +30,8 @@ export function portable(value: unknown, copies = new Map<unknown, unknown>()): 
 
 /** Records become columns, and rows one array, which a message copies far faster than many small objects. */
 export async function portableData(given: unknown, pacer: Pacer): Promise<unknown> {
+  if (isRecord(given) && typeof given.then === 'function') throw notData(given);
   const data = await pacer.run(tabulate(given));
-  if (isRecord(data) && 'then' in data) throw usage('the data is a promise; await it first');
   return portable(isRecord(data) && Array.isArray(data.X) ? { ...data, X: checkMatrix(data.X) } : data);
 }
 

@@ -92,6 +92,13 @@ describe.each([
     expect({ threaded: jobs > 0, errors }).toEqual({ threaded: cores > 1, errors: [] });
   });
 
+  testWithBrowser('fits in a worker', async () => {
+    const page = await open(serve, true);
+    expect(await page.evaluate(() => app.fitOn('cpu', 2000, true))).toMatchObject(solvedOn('cpu'));
+    expect(await page.evaluate(() => app.isRefusedInWorker())).toBe(true);
+    expect(await page.evaluate(() => workers)).toEqual({ jobs: 2, errors: [] });
+  });
+
   testWithBrowser('fits on WebGPU, and reads the formats whose libraries load on demand', async () => {
     const page = await open(serve, false);
     expect(await page.evaluate(() => app.fitOn('webgpu', 2000))).toMatchObject(solvedOn('webgpu'));

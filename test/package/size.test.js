@@ -1,5 +1,5 @@
 // What a page downloads, minified and gzipped: at once, and with every chunk that it can load on demand.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import * as esbuild from 'esbuild';
@@ -41,6 +41,10 @@ function gzippedSize(files, importsOf) {
   const kernels = Math.max(0, ...wanted.filter(isKernels).map(sizeOf));
   return [...reached].reduce((sum, file) => sum + (isKernels(file) ? 0 : sizeOf(file)), kernels);
 }
+
+test('the predict-only file costs at most 22000 bytes', () => {
+  expect(gzipSync(readFileSync(join(root, 'node_modules/svrg/dist/svrg-predict.min.js'))).length).toBeLessThan(22_000);
+});
 
 describe.each([
   ['Vite', byVite],

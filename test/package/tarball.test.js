@@ -12,7 +12,8 @@ test('publint has nothing to say', async () => {
 });
 
 test('it holds the build, the licence and the README, and nothing else', () => {
-  const needed = /^(package\.json|LICENSE|README\.md|dist\/((node|browser)\/[^/]+\.js|types\/.+\.d\.ts|web\/.+))$/;
+  const needed =
+    /^(package\.json|LICENSE|README\.md|dist\/((node|browser)\/[^/]+\.js|types\/.+\.d\.ts|web\/.+|svrg(-predict)?\.min\.js))$/;
   expect(files.filter((file) => !needed.test(file) || file.endsWith('.map'))).toEqual([]);
   expect(textOf('LICENSE')).toMatch(/^MIT License\n\nCopyright \(c\) \d{4} The svrg authors\n/);
 });
@@ -25,6 +26,13 @@ test("the library holds no other package's code, and no file names the folder it
   const library = files.filter((file) => /^dist\/(node|browser)\//.test(file));
   expect(library.filter((file) => /^\/\/ .*node_modules\//m.test(textOf(file)))).toEqual([]);
   expect(files.filter((file) => textOf(file).includes(`${process.cwd()}/`))).toEqual([]);
+});
+
+test('the single file carries our licence, and those of the packages in it', () => {
+  const notices = textOf('dist/svrg.min.js').split('/*!').at(-1);
+  for (const name of ['svrg', '@zip.js/zip.js', 'hyparquet', 'read-excel-file'])
+    expect(notices).toContain(`\n${name} `);
+  expect(textOf('dist/svrg-predict.min.js')).toContain('MIT License');
 });
 
 test('the workbench carries the licences of the packages bundled into it', () => {

@@ -12,7 +12,7 @@ import { namesOf } from '../../tables/table.js';
 import { takeTableRows } from '../../tables/take-rows.js';
 import { checkModel } from '../check-model.js';
 import type { Metrics, Model, ModelLike } from '../model.js';
-import { type Dataset, isTableData } from '../training/dataset.js';
+import { type Dataset, isTableData, notData } from '../training/dataset.js';
 import { checkDomain } from '../training/domain.js';
 import { Meter } from './metrics.js';
 import { featuresFor, type NewData } from './new-data.js';
@@ -161,8 +161,7 @@ export const judge = (model: Model, features: NewData, scores: Float64Array): Ev
  */
 export function evaluate(model: ModelLike, data: Dataset): Evaluation {
   checkModel(model);
-  if (!isRecord(data) && !areRecords(data))
-    throw invalid(`the data must be { X, y }, an array of records or the result of reading a file, not ${show(data)}`);
+  if (!isRecord(data) && !areRecords(data)) throw notData(data);
   const features = featuresFor(model, data);
   const evaluation = judge(model, features, scoresOf(model, features));
   if (evaluation) return { ...evaluation, notes: [...features.notes, ...evaluation.notes] };

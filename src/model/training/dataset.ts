@@ -1,4 +1,4 @@
-import { isRecord, type MatrixInput, type Numbers } from '../../data/input.js';
+import { invalid, isRecord, type MatrixInput, type Numbers, show } from '../../data/input.js';
 import type { TargetInput } from '../../data/labels.js';
 import type { Work } from '../../data/work.js';
 import { areRecords, tableOfRecords } from '../../tables/records.js';
@@ -38,6 +38,9 @@ export type Dataset = ArrayData | TableDataset | Records;
 
 /** A table, perhaps with its targets beside it. */
 export type Tabular = TableDataset & Pick<ArrayData, 'y'>;
+
+export const notData = (value: unknown) =>
+  invalid(`the data must be { X, y }, an array of records or the result of reading a file, not ${show(value)}`);
 
 export function isTableData(data: unknown): data is Tabular {
   return isRecord(data) && isRecord(data.table) && Array.isArray(data.table.columns);

@@ -3,7 +3,7 @@
 import { checkSize } from '../../backends/open.js';
 import { bytesIn } from '../../compute/budget.js';
 import { Pacer } from '../../compute/pacer.js';
-import { checkMatrix, checkWeights, invalid, isList, isRecord, show } from '../../data/input.js';
+import { checkMatrix, checkWeights, invalid, isList, isRecord } from '../../data/input.js';
 import { checkLabels } from '../../data/labels.js';
 import { type Design, isSource } from '../../data/row-source.js';
 import { dropEmptyColumns } from '../../data/used-columns.js';
@@ -17,7 +17,7 @@ import { abortable } from '../abort.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from '../options/options.js';
-import { type ArrayData, type Dataset, isTableData, tabulate } from './dataset.js';
+import { type ArrayData, type Dataset, isTableData, notData, tabulate } from './dataset.js';
 import { checkDomain, checkReachable } from './domain.js';
 import { fromTable } from './from-table.js';
 import { inferLoss } from './infer-loss.js';
@@ -72,7 +72,7 @@ function* prepare(dataset: Dataset, options: Options): Work<Training> {
   const data = yield* tabulate(dataset);
   if (!isRecord(data) || !('X' in data || isTableData(data))) {
     if (Array.isArray(data) && data.length === 0) throw invalid('the data has no rows');
-    throw invalid(`the data must be { X, y }, an array of records or the result of reading a file, not ${show(data)}`);
+    throw notData(data);
   }
   // Other fields are let be, but weights under another name would be dropped in silence.
   const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));

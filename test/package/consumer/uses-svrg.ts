@@ -1,4 +1,7 @@
 import { type AbortError, cv, type FitOptions, fit, type Model, predict, readData, SvrgError } from 'svrg';
+import { predict as score } from 'svrg/predict';
+import * as standalone from 'svrg/standalone';
+import * as worker from 'svrg/worker';
 
 const X = { rows: 2, cols: 1, values: Float32Array.of(0, 1) };
 const options: FitOptions = { loss: 'logistic', l1Ball: 1, signal: AbortSignal.timeout(1000) };
@@ -8,6 +11,8 @@ export const probabilities: number[][] = predict(model, [[2]], { type: 'probabil
 export const chosen: Model = await cv(await readData(new Blob(['a,b'])), { target: 'b' });
 export const salvage = (error: AbortError): Model | undefined => error.model;
 export const isUsage = (error: unknown): boolean => error instanceof SvrgError && error.code === 'usage';
+export const prices: number[] = score(await worker.cv({ X, y: [1, 2] }), X);
+export const towns: string[] = standalone.predict(await standalone.worker.fit({ X, y: ['Ayr', 'Bath'] }), X);
 
 // @ts-expect-error There is no such loss.
 await fit({ X, y: [0, 1] }, { loss: 'logit' });
