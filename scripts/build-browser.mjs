@@ -35,13 +35,33 @@ const keepModulesApart = {
     }),
 };
 
-await build({
+const modules = await build({
   ...common,
   entryPoints: Object.keys(metafile.inputs)
     .filter((file) => file.endsWith('.ts'))
     .map((file) => ({ in: resolve(file), out: nameOf(file) })),
   outdir: 'dist/browser',
   plugins: [workerSource, keepModulesApart, trimShaders, leavePackagesOut],
+  metafile: true,
+});
+
+// The exception is the modules that `predict` needs. The parts that load on demand each share a few of those, so esbuild
+// would cut them into a dozen tiny chunks, which compress badly. They lie in one file, and their own files point there.
+const scoring = new Set(['src/model/prediction/predict.ts']);
+for (const file of scoring) for (const { path } of metafile.inputs[file].imports) scoring.add(path);
+const gathered = [...scoring].map((file, k) => {
+  const output = `dist/browser/${nameOf(file)}.js`;
+  const names = modules.metafile.outputs[output].exports;
+  writeFileSync(
+    output,
+    `export { ${names.map((name) => `${name}$${k} as ${name}`).join(', ')} } from './scoring.js';\n`,
+  );
+  return `export { ${names.map((name) => `${name} as ${name}$${k}`).join(', ')} } from './${file}';`;
+});
+await build({
+  ...common,
+  stdin: { contents: gathered.join('\n'), resolveDir: '.' },
+  outfile: 'dist/browser/scoring.js',
 });
 
 // The worker's script is text, which every bundler leaves as it is. Vite warns of a file above 500 kB, so it is in pieces.
