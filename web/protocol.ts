@@ -1,14 +1,15 @@
 // What the page and its worker say to each other. Whatever is large crosses as a Blob, which is not copied.
 // A job names all that it needs, so a worker can be ended at any time and a new one take the next job.
-import type { ReadOptions } from '../src/io/types.js';
-import type { CrossValidation, LossName, Metrics, ModelOptions, Path, PathOption } from '../src/model/model.js';
+import type { Tracks } from '../src/io/path-tracks.js';
+import type { Format, ReadOptions } from '../src/io/types.js';
+import type { CrossValidation, Metrics, Model } from '../src/model/model.js';
 import type { CvOptions, FitOptions, PredictOptions } from '../src/model/options/options.js';
-import type { NamedWeight } from '../src/model/prediction/named-weights.js';
+import type { Evaluation } from '../src/model/prediction/evaluate.js';
 import type { Report, TracePoint } from '../src/solvers/report.js';
+import type { FeatureColumn } from '../src/tables/encoding/encoding.js';
+import type { ExampleName } from './examples.js';
 
-export type ExampleName = 'churn' | 'rents' | 'planted' | 'large' | 'classes';
-
-/** Where data comes from. The worker knows by `id` whether it has read it already. */
+/** Where data comes from. Sources with the same `id` have the same files. */
 export interface Source {
   id: number;
   name: string;
@@ -16,58 +17,90 @@ export interface Source {
   reading?: ReadOptions<File>;
 }
 
-export interface PreviewColumn {
+/** The first cells of a column, as text. A missing one is undefined. */
+export interface Cells {
   name: string;
+  cells: (string | undefined)[];
+}
+
+/** What the library makes of a table's column. */
+export interface Understanding {
+  kind: FeatureColumn['role'] | 'id' | 'empty' | 'unreadable';
   /** What it holds, in a few words. */
   about: string;
-  /** The first few. A missing one is undefined. */
-  cells: (string | undefined)[];
-  /** False where it cannot be a feature: it is unreadable, or has a different text in each row. */
-  usable: boolean;
+  notes: string[];
 }
 
 export interface Preview {
   kind: 'table' | 'matrix';
-  format: string;
+  format: Format;
   rows: number;
   /** A table's columns, or a matrix's features. */
   width: number;
   /** The cells, or the stored entries of a sparse matrix. */
   entries: number;
   hasLabels: boolean;
-  columns: PreviewColumn[];
+  columns: Cells[];
+  /** One for each column of a table. */
+  understood: Understanding[];
   notes: string[];
 }
 
 export interface Problem {
   source: Source;
-  /** The column of row weights. */
+  /** All the columns of a table, and those of its row weights and offsets. */
+  names: string[];
   weights?: string;
   offsets?: string;
-  options: FitOptions;
-  /** The option whose value is left for the workbench to choose. */
-  open?: PathOption;
+  options: FitOptions & { ignore?: string[] };
+  /** What varies, if the strength is left for the workbench to choose. */
+  sweep?: Pick<CvOptions, 'over' | 'l1Ratio'>;
 }
 
-/** No folds means no held-out metrics. */
-export type Validation = Pick<CvOptions, 'points' | 'select'> & { folds?: number };
+/** Zero folds mean no held-out metrics. */
+export type Validation = Pick<
+  CvOptions,
+  'folds' | 'points' | 'select' | 'metric' | 'foldIds' | 'foldGroups' | 'timeOrder'
+>;
 
-export interface ModelSummary {
+/** A call of the library that went into a model. */
+export interface Call {
+  task: 'fit' | 'cv';
+  options: FitOptions | CvOptions;
+}
+
+/** All of a model's weights. That of feature j for output c is the variable j × outputs + c. */
+export interface WeightList extends Pick<Model, 'features' | 'featureNames' | 'indexBase' | 'scales'> {
+  outputs: string[];
+  /** The variables that are not zero, ascending, and their weights. */
+  variables: Float64Array;
+  weights: Float64Array;
+  /** Places in those two, from the largest weight as the penalty saw it. */
+  ranking: Int32Array;
+}
+
+/** A column that a model needs in order to score a record. */
+export interface RecordField {
+  name: string;
+  kind: FeatureColumn['role'];
+  /** What it takes, or what stands in for it if it is left empty. */
+  hint: string;
+  categories?: string[];
+}
+
+export interface ModelSummary
+  extends Pick<Model, 'loss' | 'options' | 'targetNames' | 'offsets' | 'notes' | 'inference'> {
   /** The model as JSON. */
   file: Blob;
-  loss: LossName;
-  options: ModelOptions;
-  targetNames?: string[];
   classes?: string[];
-  /** How many weights there are, and how many are not zero. */
-  size: number;
-  nonzeros: number;
-  /** `effect` is the weight as the penalty saw it. */
-  largest: (NamedWeight & { effect: number })[];
+  positive?: string[];
+  intercepts: number[];
+  list: WeightList;
+  /** Of a table's model. `omitted` counts the columns that are too many for a form. */
+  record?: { fields: RecordField[]; omitted: number };
   /** Absent where a model file has been trimmed to what prediction needs. */
   report?: Report;
   cv?: CrossValidation;
-  notes: string[];
 }
 
 export interface Runner {
@@ -75,29 +108,63 @@ export interface Runner {
   options: Pick<FitOptions, 'method' | 'backend'>;
 }
 
+export interface Prediction extends Pick<PredictOptions, 'type'> {
+  model: Blob;
+  source: Source;
+}
+
+/** A sample of one target's rows. */
+export interface Residuals {
+  target: string;
+  points: { predicted: number; residual: number }[];
+}
+
 export interface Predicted {
-  /** The predictions as CSV. */
-  file: Blob;
   rows: number;
-  columns: Pick<PreviewColumn, 'name' | 'cells'>[];
-  metrics?: Metrics & { rows: number };
+  /** The first rows: what was predicted, and then the data's own columns, the targets first. */
+  outputs: Cells[];
+  given: Cells[];
+  /** For each of those rows, whether its class was missed. */
+  missed: boolean[];
+  /** All the columns of a table. */
+  names: string[];
+  evaluation?: Evaluation;
+  residuals: Residuals[];
+  notes: string[];
+}
+
+/** What was typed: a table's cells by column, or a row of a matrix. */
+export interface TypedRecord {
+  model: Blob;
+  cells: Map<string, string> | string;
+  offset?: number;
+}
+
+export interface Scored {
+  /** The label or value for each target. */
+  answers: { name: string; text: string }[];
+  /** The likeliest classes first. */
+  probabilities: { name: string; probability: number }[];
   notes: string[];
 }
 
 export interface Jobs {
   open: { input: Source; output: Preview };
+  example: { input: ExampleName; output: Blob };
   train: { input: { problem: Problem; validation: Validation }; output: unknown };
   race: { input: { problem: Problem; runners: Runner[]; seconds: number }; output: unknown };
   inspect: { input: Blob; output: ModelSummary };
-  predict: { input: { model: Blob; source: Source; type: PredictOptions['type'] }; output: Predicted };
+  predict: { input: Prediction; output: Predicted };
+  csv: { input: Prediction & { keep: string[] }; output: Blob };
+  score: { input: TypedRecord; output: Scored };
 }
 
 /** What a job tells while it runs. */
 export type Update =
   | { kind: 'stage'; text: string; detail?: string; fraction?: number }
   | { kind: 'point'; runner: number; point: TracePoint }
-  | { kind: 'model'; model: ModelSummary }
-  | { kind: 'path'; path: Path }
+  | { kind: 'model'; model: ModelSummary; calls: Call[] }
+  | { kind: 'path'; path: Tracks }
   | { kind: 'held-out'; metrics: Metrics; folds: number }
   | { kind: 'start'; options: FitOptions }
   | { kind: 'finish'; runner: number; report?: Report; timedOut?: boolean; failure?: string };

@@ -28,7 +28,12 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
     idle,
     button,
     text: (selector) => page.locator(selector).innerText(),
-    tab: (name) => page.getByRole('tab', { name }).click(),
+    alert: () => page.getByRole('alert').innerText(),
+
+    async tab(name) {
+      await page.getByRole('tab', { name }).click();
+      await idle();
+    },
 
     /** Presses a button, and waits for the job that it starts. */
     async press(name) {
@@ -44,7 +49,8 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
           it.closest('details')?.setAttribute('open', '');
           return it.localName;
         });
-        await (tag === 'select' ? control.selectOption(value) : control.fill(String(value)));
+        if (typeof value === 'boolean') await control.setChecked(value);
+        else await (tag === 'select' ? control.selectOption(value) : control.fill(String(value)));
       }
     },
 
@@ -56,10 +62,15 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
 
     async drop(name, content) {
       await page.evaluate(
-        ([name, bytes]) => {
+        async ([name, bytes]) => {
           const dataTransfer = new DataTransfer();
           dataTransfer.items.add(new File([Uint8Array.from(atob(bytes), (it) => it.charCodeAt(0))], name));
+          // The page peeks into the file before it starts a job.
+          const started = new Promise((done) =>
+            new MutationObserver(done).observe(document.getElementById('stage'), { childList: true }),
+          );
           document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+          await started;
         },
         [name, Buffer.from(content).toString('base64')],
       );
@@ -68,6 +79,7 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
 
     async download(name) {
       const [download] = await Promise.all([page.waitForEvent('download'), button(name).click()]);
+      await idle();
       return { name: download.suggestedFilename(), text: readFileSync(await download.path(), 'utf8') };
     },
 
@@ -81,8 +93,11 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
         Object.fromEntries(names.map((it) => [it.textContent, it.nextSibling.textContent])),
       ),
 
+    /** The text of each cell. That of a menu is its choice. */
     rows: (id) =>
-      page.$$eval(`#${id} tbody tr`, (rows) => rows.map((row) => [...row.cells].map((it) => it.textContent))),
+      page.$$eval(`#${id} tbody tr`, (rows) =>
+        rows.map((row) => [...row.cells].map((it) => (it.querySelector('option:checked') ?? it).textContent)),
+      ),
 
     /** The texts in a chart, once it has a line. */
     async chart(id) {

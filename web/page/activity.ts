@@ -86,6 +86,11 @@ export function onSubmit(form: HTMLFormElement, act: () => unknown): void {
   });
 }
 
+/** Acts on a button unless a job is running. */
+export function onPress(id: string, act: () => unknown): void {
+  byId(id).addEventListener('click', () => isIdle() && act());
+}
+
 export function setUpActivity(): void {
   byId('cancel').addEventListener('click', stop);
   addEventListener('keydown', ({ key }) => key === 'Escape' && stop());

@@ -1,21 +1,12 @@
 import { type PlotOptions, plot } from '@observablehq/plot';
+import type { Size } from '../../src/io/chart-frame.js';
 import { byId } from './dom.js';
 
 /** A live chart waits this many times as long as it took to draw, so that it leaves the processor to the solver. */
 const REST = 10;
 const LEAST_REST_MS = 100;
 
-type Design = (width: number) => PlotOptions;
-
-const TICK_WIDTH = 42;
-
-/** Leaves out ticks where a chart that was designed wider would overprint their labels. */
-function withRoomyTicks(options: PlotOptions, width: number): PlotOptions {
-  const { x, marginLeft = 0, marginRight = 0 } = options;
-  if (!Array.isArray(x?.ticks)) return options;
-  const stride = Math.ceil((x.ticks.length * TICK_WIDTH) / (width - marginLeft - marginRight));
-  return { ...options, x: { ...x, ticks: x.ticks.filter((_, k) => k % stride === 0) } };
-}
+type Design = (size: Size) => PlotOptions;
 
 /** A plot that fills the width of an element, and follows it. */
 export class Chart {
@@ -51,11 +42,7 @@ export class Chart {
     this.#width = this.#holder.clientWidth;
     if (!this.#design || this.#width === 0) return;
     const started = performance.now();
-    const drawn = plot({
-      ...withRoomyTicks(this.#design(this.#width), this.#width),
-      width: this.#width,
-      height: this.height,
-    });
+    const drawn = plot(this.#design({ width: this.#width, height: this.height }));
     // The page's policy forbids inline style sheets. styles/charts.css stands in for this one.
     drawn.querySelector('style')?.remove();
     this.#holder.replaceChildren(drawn);
@@ -65,5 +52,3 @@ export class Chart {
 
 /** The colours of lines, which the theme defines. */
 export const SERIES = Array.from({ length: 10 }, (_, k) => `var(--series-${k})`);
-
-export const MARGINS = { marginLeft: 56, marginRight: 16, marginTop: 28, marginBottom: 40 };

@@ -1,6 +1,7 @@
 // Building blocks. Strings enter the document only as text nodes, so no name or label can become markup.
+import type { Cells } from '../protocol.js';
 
-type Child = Node | string;
+export type Child = Node | string;
 
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
@@ -29,20 +30,29 @@ export function show(id: string, isShown: boolean): void {
 /** Text from a file, which may be long, or written from right to left. */
 export const userText = (text: string): HTMLElement => element('bdi', { className: 'clipped', title: text }, text);
 
-/** Fills a region that scrolls, by keyboard too, with a table. */
-export function setTable(id: string, head: Child[][], rows: Child[][]): void {
-  const line = (cells: Child[]) => element('tr', {}, ...cells.map((cell) => element('td', {}, cell)));
-  const headings = element('tr', {}, ...head.map((parts) => element('th', { scope: 'col' }, ...parts)));
+export const hint = (text: string): HTMLElement => element('span', { className: 'hint' }, text);
+
+export type Choice = [value: string, text: string];
+
+export const optionsOf = (choices: Choice[]): HTMLOptionElement[] =>
+  choices.map(([value, text]) => element('option', { value }, text));
+
+/** Fills a region that scrolls, by keyboard too, with a table. A cell that is made already is taken as it is. */
+export function setTable(id: string, head: Child[], rows: Child[][]): void {
+  const line = (tag: 'td' | 'th', cells: Child[]) =>
+    element('tr', {}, ...cells.map((cell) => (cell instanceof HTMLTableCellElement ? cell : element(tag, {}, cell))));
+  const body = element('tbody', {}, ...rows.map((cells) => line('td', cells)));
   byId(id).tabIndex = 0;
-  byId(id).replaceChildren(
-    element('table', {}, element('thead', {}, headings), element('tbody', {}, ...rows.map(line))),
-  );
+  byId(id).replaceChildren(element('table', {}, element('thead', {}, line('th', head)), body));
 }
 
-export function setColumns(id: string, head: Child[][], columns: { cells: (string | undefined)[] }[]): void {
-  const cell = (text?: string) =>
-    text === undefined ? element('i', { className: 'hint' }, 'missing') : userText(text);
-  setTable(id, head, columns[0]?.cells.map((_, row) => columns.map(({ cells }) => cell(cells[row]))) ?? []);
+export const cellOf = ({ cells }: Cells, row: number): HTMLElement =>
+  cells[row] === undefined ? element('i', { className: 'hint' }, 'missing') : userText(cells[row]);
+
+export function bar(className: string, percent: number): HTMLElement {
+  const made = element('div', { className });
+  made.style.width = `${percent}%`;
+  return made;
 }
 
 export type Tile = [name: string, value: string, detail?: string];
@@ -55,6 +65,8 @@ export function setTiles(id: string, tiles: Tile[]): void {
   byId(id).replaceChildren(...tiles.map(tile));
 }
 
+export const listItems = (items: string[]): HTMLElement[] => items.map((item) => element('li', {}, item));
+
 export function setList(id: string, items: string[]): void {
-  byId(id).replaceChildren(...items.map((item) => element('li', {}, item)));
+  byId(id).replaceChildren(...listItems(items));
 }

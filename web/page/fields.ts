@@ -1,5 +1,5 @@
 import { quote } from '../../src/messages/wording.js';
-import { element } from './dom.js';
+import { type Choice, optionsOf } from './dom.js';
 
 type Control = HTMLInputElement | HTMLSelectElement;
 
@@ -22,6 +22,11 @@ export class Fields {
     return (!this.#label(name).hidden && this.control(name).value.trim()) || undefined;
   }
 
+  /** The parts between commas. */
+  list(name: string): string[] | undefined {
+    return this.text(name)?.match(/[^,\s]([^,]*[^,\s])?/g) ?? undefined;
+  }
+
   isOn(name: string): boolean {
     return !this.#label(name).hidden && this.control(name).checked;
   }
@@ -29,15 +34,23 @@ export class Fields {
   number(name: string, wanted = 'a number', allows: (value: number) => boolean = Number.isFinite): number | undefined {
     const text = this.text(name);
     if (text === undefined) return undefined;
-    if (allows(Number(text))) return Number(text);
+    return allows(Number(text)) ? Number(text) : this.refuse(name, wanted);
+  }
+
+  /** Some controls' values as options of the same names. */
+  read(kind: 'text' | 'number', names: string[]): Record<string, string | number | undefined> {
+    return Object.fromEntries(names.map((name) => [name, this[kind](name)]));
+  }
+
+  refuse(name: string, wanted: string): never {
     const control = this.control(name);
     control.closest('details')?.setAttribute('open', '');
     control.focus();
-    throw new FieldError(`${this.#label(name).textContent?.trim()} must be ${wanted}, not ${quote(text)}`);
+    throw new FieldError(`${this.#label(name).textContent?.trim()} must be ${wanted}, not ${quote(control.value)}`);
   }
 
-  setChoices(name: string, choices: [value: string, text: string][]): void {
-    this.control(name).replaceChildren(...choices.map(([value, text]) => element('option', { value }, text)));
+  setChoices(name: string, choices: Choice[]): void {
+    this.control(name).replaceChildren(...optionsOf(choices));
   }
 
   #label(name: string): HTMLElement {

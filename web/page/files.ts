@@ -1,4 +1,5 @@
 // Files on their way in and out.
+import { MODEL_FORMAT } from '../../src/model/model.js';
 import { byId, element } from './dom.js';
 
 /** Hears of each file chosen with a hidden input, which the buttons that name it in `data-picks` open. */
@@ -30,10 +31,22 @@ export function onDrop(use: (files: File[]) => void): void {
   });
 }
 
-/** Saves a result under the name of the data that it came from. */
-export function download(content: Blob, source: string, ending: string): void {
-  const stem = source.replace(/(\.\w{1,8})?(\.gz|\.zip)?$/i, '');
+/** JSON may be data too. A model names its format at its start. */
+export async function isModelFile(file: File): Promise<boolean> {
+  // A file that cannot be read is passed on as data, whose reader says what is wrong.
+  const head = await file
+    .slice(0, 256)
+    .text()
+    .catch(() => '');
+  return new RegExp(`^\\s*\\{.*"format"\\s*:\\s*"${MODEL_FORMAT}"`, 's').test(head);
+}
+
+/** The name of a result, after that of the data that it came from. */
+export const resultName = (source: string, ending: string): string =>
+  `${source.replace(/(\.\w{1,8})?(\.(gz|zip|bz2|xz|zst))?$/i, '')}-${ending}`;
+
+export function download(content: Blob, name: string): void {
   const href = URL.createObjectURL(content);
-  element('a', { href, download: `${stem}-${ending}` }).click();
+  element('a', { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

@@ -1,6 +1,6 @@
 import { byId } from './dom.js';
 
-const VIEWS = ['data', 'model', 'race', 'predict'] as const;
+const VIEWS = ['data', 'model', 'predict', 'code', 'race'] as const;
 type View = (typeof VIEWS)[number];
 
 const tabOf = (view: View) => byId(`${view}-tab`);

@@ -13,8 +13,7 @@ import type { Tile } from './dom.js';
 const LABELS: Record<string, string> = {
   ...OPTION_NAMES,
   ignore: 'Leave out',
-  weights: 'Row weight',
-  offsets: 'Offset',
+  weights: 'Row weights',
   positive: 'Positive class',
   classWeight: 'Balance the classes',
   normalizeRows: 'Scale rows to unit length',
@@ -23,20 +22,37 @@ const LABELS: Record<string, string> = {
   points: 'Values tried',
   tol: 'Tolerance',
   maxPasses: 'Most passes',
-  categorical: 'Columns as text',
+  categorical: 'Categories',
+  numeric: 'Numbers',
+  text: 'Free text',
+  missing: 'Also count as missing',
+  l1Ratio: 'l1 ratio',
+  standardErrors: 'Standard errors',
+  foldGroups: 'Keep groups together',
+  timeOrder: 'Train only on the past',
+  foldIds: 'Use my own folds',
+  metric: 'Compare by',
+  seed: 'Random seed',
+  quote: 'Quotes within quotes',
   skipLines: 'Lines to skip',
   indexBase: 'First index',
   header: 'Header row',
   decimal: 'Decimal mark',
 };
 
-const capital = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+/** The library takes these as lists of columns. Here they are choices in a column's menus. */
+const MENU_OPTIONS = ['categorical', 'numeric', 'text', 'ignore'];
+const MENU_VERBS: Record<string, string> = { 'is in ': 'is set to ', 'list it in ': 'set it to ' };
+
+export const capital = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** A message with each option in backticks named as its control is. Quoted text is the user's, and stays. */
 export function sentence(message: string): string {
-  const named = message.replace(/"(?:[^"\\]|\\.)*"|`(\w+)`/g, (whole, option) =>
-    option ? `‘${Object.hasOwn(LABELS, option) ? LABELS[option] : capital(option)}’` : whole,
-  );
+  const named = message.replace(/"(?:[^"\\]|\\.)*"|(is in |list it in )?`(\w+)`/g, (whole, verb = '', option) => {
+    if (!option) return whole;
+    const label = Object.hasOwn(LABELS, option) ? LABELS[option] : capital(option);
+    return `${MENU_OPTIONS.includes(option) ? (MENU_VERBS[verb] ?? '') : verb}‘${label}’`;
+  });
   // A message may start with the name of a file.
   return /^[a-z]+ /.test(named) && !/^[^:]*\.\w+:/.test(named) ? capital(named) : named;
 }
@@ -54,6 +70,9 @@ export const VERDICTS: Record<Report['stoppedBy'], string> = {
 
 export function describeProblem(loss: LossName | undefined, options: ProblemOptions): string {
   const sized = {
+    power: 'power',
+    delta: 'δ',
+    quantile: 'quantile',
     ...Object.fromEntries(PATH_OPTIONS.map((name) => [name, OPTION_NAMES[name]])),
     simplex: 'simplex of sum',
     lower: 'weights ≥',
@@ -66,17 +85,27 @@ export function describeProblem(loss: LossName | undefined, options: ProblemOpti
   return [loss && `${loss} loss`, ...terms, options.standardize && 'standardized'].filter(Boolean).join(' · ');
 }
 
-export function describeModel({ loss, options, targetNames, classes }: ModelSummary): string {
+export function describeModel({ loss, options, targetNames, classes, positive, offsets }: ModelSummary): string {
   const target = targetNames && (targetNames.length === 1 ? targetNames[0] : plural(targetNames.length, 'target'));
   const isBinary = classes?.length === 2 && loss !== 'softmax';
-  const sides = classes && (isBinary ? `${classes[1]} against ${classes[0]}` : `${classes.length} classes`);
-  return [[target, sides].filter(Boolean).join(': '), describeProblem(loss, options)].filter(Boolean).join(' · ');
+  const sides = positive
+    ? `${positive.join(', ')} (as 1) against the rest (as -1)`
+    : classes && (isBinary ? `${classes[1]} against ${classes[0]}` : `${classes.length} classes`);
+  const parts = [[target, sides].filter(Boolean).join(': '), describeProblem(loss, options)];
+  return [...parts, offsets && 'with offsets'].filter(Boolean).join(' · ');
 }
 
-export function metricTiles(metrics: Metrics, detail: string): Tile[] {
+export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+/** Precision and recall go under the F1 score, which is made of them. */
+export function metricTiles({ precision, recall, ...metrics }: Metrics, prefix = ''): Tile[] {
+  const parts = Object.entries({ precision, recall }).flatMap(([name, value]) =>
+    value === undefined ? [] : `${name}\u00a0${value.toFixed(2)}`,
+  );
   return Object.entries(METRIC_NAMES).flatMap(([key, name]): Tile[] => {
-    const value = metrics[key as keyof Metrics];
+    const value = metrics[key as keyof typeof metrics];
     if (value === undefined) return [];
-    return [[capital(name), key === 'accuracy' ? `${(100 * value).toFixed(1)}%` : figure(value), detail]];
+    const text = key === 'accuracy' ? percent(value) : figure(value);
+    return [[capital(prefix + name), text, key === 'f1' ? parts.join(', ') : undefined]];
   });
 }

@@ -1,18 +1,23 @@
 // The worker, which does all reading and solving, one job at a time.
 import type { Ending, Jobs, Request } from '../protocol.js';
 import { Context, messageOf } from './context.js';
-import { predictOn } from './predict.js';
-import { previewOf } from './preview.js';
+import { readModel } from './model-file.js';
+import { predictionsCsv, predictOn } from './predict.js';
+import { preview } from './preview.js';
 import { race } from './race.js';
-import { load } from './sources.js';
-import { readModel, summarize } from './summary.js';
+import { score } from './record.js';
+import { exampleFile } from './sources.js';
+import { summarize } from './summary.js';
 import { train } from './train.js';
 
 const JOBS: { [Name in keyof Jobs]: (input: Jobs[Name]['input'], context: Context) => Promise<Jobs[Name]['output']> } =
   {
-    open: async (source, context) => previewOf(await load(source, context)),
+    open: preview,
+    example: exampleFile,
     inspect: async (file) => summarize(await readModel(file)),
     predict: predictOn,
+    csv: predictionsCsv,
+    score,
     train,
     race,
   };

@@ -1,57 +1,118 @@
+// Predictions on the rows of a file: beside those rows for the page, or as CSV.
 import type { Label } from '../../src/data/labels.js';
 import { SvrgError } from '../../src/errors.js';
-import { csvPieces } from '../../src/io/prediction-csv.js';
+import { csvPieces, headerOf } from '../../src/io/prediction-csv.js';
+import type { Data } from '../../src/io/types.js';
 import { figure } from '../../src/messages/figures.js';
 import type { Model } from '../../src/model/model.js';
-import { judge } from '../../src/model/prediction/evaluate.js';
+import { Judge } from '../../src/model/prediction/evaluate.js';
 import { outputName } from '../../src/model/prediction/named-weights.js';
-import { featuresFor } from '../../src/model/prediction/new-data.js';
-import { checkType, type Predictions, predictionsFrom } from '../../src/model/prediction/predict.js';
+import { featuresFor, type NewData } from '../../src/model/prediction/new-data.js';
+import type { Outcomes } from '../../src/model/prediction/outcomes.js';
+import { checkType, predictionsFrom } from '../../src/model/prediction/predict.js';
 import { scoresOf } from '../../src/model/prediction/scores.js';
-import type { Jobs, Predicted } from '../protocol.js';
+import { lossOf } from '../../src/problem/losses/index.js';
+import { truthMatcher } from '../../src/tables/encoding/match.js';
+import { namesOf } from '../../src/tables/table.js';
+import type { Cells, Jobs, Predicted, Prediction, Residuals } from '../protocol.js';
+import { cellsOf, columnCells, firstCells } from './cells.js';
 import type { Context } from './context.js';
-import { firstRows } from './preview.js';
+import { readModel } from './model-file.js';
+import { labelText } from './record.js';
 import { read } from './sources.js';
-import { readModel } from './summary.js';
 
-const SHOWN_OUTPUTS = 50;
+const SHOWN = { rows: 1000, columns: 40, outputs: 30, residuals: 1500 };
 
-function columnsOf(model: Model, predictions: Predictions, type = 'label'): Predicted['columns'] {
-  const rows = firstRows(predictions.length, (row): Label[] => [predictions[row]].flat());
-  const width = rows[0]?.length ?? 0;
-  const nameOf = (c: number) => {
-    if (width === 1) return type === 'label' ? (model.targetNames?.[0] ?? 'prediction') : type;
-    return width === model.weights.length ? outputName(model, c) : String(model.classes?.[c]);
-  };
-  const isClass = type === 'label' && model.classes;
-  const text = (cell: Label) => (isClass ? String(cell) : figure(cell as number, 6));
-  return Array.from({ length: Math.min(width, SHOWN_OUTPUTS) }, (_, c) => ({
-    name: nameOf(c),
-    cells: rows.map((row) => text(row[c])),
+async function scoreRows({ model: file, source, type }: Prediction, context: Context, keep?: string[]) {
+  const model = await readModel(file);
+  checkType(model, type);
+  const reading = { ...source.reading, keep };
+  const given = await read({ ...source, reading }, context);
+  // A file that never uses its first feature cannot show how it counts them.
+  const isMiscounted = given.kind === 'matrix' && given.format === 'libsvm' && given.indexBase !== model.indexBase;
+  const data =
+    isMiscounted && model.indexBase !== undefined
+      ? await read({ ...source, reading: { indexBase: model.indexBase, ...reading } }, context)
+      : given;
+  context.stage('Predicting');
+  const features = featuresFor(model, data);
+  return { model, data, features, scores: scoresOf(model, features) };
+}
+
+export async function predictionsCsv(input: Jobs['csv']['input'], context: Context): Promise<Blob> {
+  const { type, keep } = input;
+  const { model, data, scores } = await scoreRows(input, context, keep.length > 0 ? keep : undefined);
+  const kept = data.kind === 'table' ? data.table.kept : undefined;
+  return new Blob([...csvPieces(model, predictionsFrom(model, scores, type), type, kept)], { type: 'text/csv' });
+}
+
+function outputCells(model: Model, scores: Float64Array, type: Prediction['type']): Cells[] {
+  const rows = predictionsFrom(model, scores, type).map((row): Label[] => [row].flat());
+  const text = (cell: Label) => (type === 'label' ? labelText(model, cell) : figure(cell as number));
+  return headerOf(model, type)
+    .slice(0, SHOWN.outputs)
+    .map((name, c) =>
+      cellsOf(type === 'label' && model.targetNames ? `predicted ${name}` : name, rows.length, (row) =>
+        text(rows[row][c]),
+      ),
+    );
+}
+
+function givenCells(data: Data, { targets = [] }: NewData): Cells[] {
+  if (data.kind === 'matrix') return firstCells(data, SHOWN.rows).slice(0, SHOWN.columns);
+  const { columns, rows } = data.table;
+  const places = [...new Set([...targets, ...columns.keys()])].slice(0, SHOWN.columns);
+  return places.map((at) => columnCells(columns[at], Math.min(rows, SHOWN.rows)));
+}
+
+function missedClasses({ classes, positive }: Model, predicted: Cells[], actual: Cells): boolean[] {
+  if (!classes || predicted.length > 1) return [];
+  const match = truthMatcher((positive ?? classes).map(String));
+  const classOf = (text: string) => (positive ? classes[Number(match(text) >= 0)] : classes[match(text)]);
+  return actual.cells.map((text, row) => text !== undefined && String(classOf(text)) !== predicted[0].cells[row]);
+}
+
+function residualsOf(model: Model, { margins, targets }: Outcomes): Residuals[] {
+  const outputs = model.weights.length;
+  const [rows, { mean }] = [margins.length / outputs, lossOf(model.loss)];
+  const length = Math.min(rows, SHOWN.residuals);
+  return model.weights.slice(0, SHOWN.outputs).map((_, c) => ({
+    target: outputName(model, c),
+    points: Array.from({ length }, (_, k) => {
+      const at = Math.floor((k * rows) / length) * outputs + c;
+      const predicted = mean ? mean(margins[at]) : margins[at];
+      return { predicted, residual: targets[at] - predicted };
+    }),
   }));
 }
 
-export async function predictOn(input: Jobs['predict']['input'], context: Context): Promise<Predicted> {
-  const { source, type } = input;
-  const model = await readModel(input.model);
-  checkType(model, type);
-  const data = await read({ ...source, reading: { indexBase: model.indexBase, ...source.reading } }, context);
-  context.stage('Predicting');
-  const features = featuresFor(model, data);
-  const scores = scoresOf(model, features);
-  const predictions = predictionsFrom(model, scores, type);
-  const result: Predicted = {
-    file: new Blob([...csvPieces(model, predictions, type)], { type: 'text/csv' }),
-    rows: predictions.length,
-    columns: columnsOf(model, predictions, type),
-    notes: [...data.notes, ...features.notes],
-  };
+/** The labels of a file to predict on may be mere placeholders, which are no reason to withhold the predictions. */
+function measured(model: Model, features: NewData, scores: Float64Array) {
   try {
-    const evaluation = judge(model, features, scores);
-    return { ...result, metrics: evaluation, notes: [...result.notes, ...(evaluation?.notes ?? [])] };
+    const judge = new Judge(model).add(features, scores);
+    const evaluation = judge.result();
+    const residuals = evaluation && !model.classes ? residualsOf(model, judge.meter.kept.all()) : [];
+    return { evaluation, residuals, notes: evaluation?.notes ?? [] };
   } catch (error) {
-    // The labels of a file to predict on may be mere placeholders.
     if (!(error instanceof SvrgError)) throw error;
-    return { ...result, notes: [...result.notes, `no metrics: ${error.message}`] };
+    return { evaluation: undefined, residuals: [], notes: [`no metrics: ${error.message}`] };
   }
+}
+
+export async function predictOn(input: Prediction, context: Context): Promise<Predicted> {
+  const { type = 'label' } = input;
+  const { model, data, features, scores } = await scoreRows(input, context);
+  const first = scores.subarray(0, SHOWN.rows * model.weights.length);
+  const [labels, given] = [outputCells(model, first, 'label'), givenCells(data, features)];
+  const { evaluation, residuals, notes } = measured(model, features, scores);
+  return {
+    rows: features.X.rows,
+    outputs: [...labels, ...(type === 'label' ? [] : outputCells(model, first, type))],
+    given,
+    missed: evaluation ? missedClasses(model, labels, given[0]) : [],
+    names: data.kind === 'table' ? namesOf(data.table) : [],
+    evaluation,
+    residuals,
+    notes: [...data.notes, ...features.notes, ...notes],
+  };
 }

@@ -6,22 +6,24 @@ import { fit } from '../../src/model/fit.js';
 import type { FitOptions } from '../../src/model/options/options.js';
 import type { Dataset } from '../../src/model/training/dataset.js';
 import { path } from '../../src/model/tuning/path.js';
+import { optionsAt } from '../../src/model/tuning/sweep.js';
 import type { Progress, Report } from '../../src/solvers/report.js';
 import type { Jobs, Problem } from '../protocol.js';
 import { type Context, messageOf } from './context.js';
 import { datasetOf } from './sources.js';
-import { searching } from './train.js';
+import { forSearch, watching } from './train.js';
 
 /** A penalty that was left open is this fraction of the one at which a path starts. */
 const OPEN_RATIO = 0.02;
 /** An untimed start, in which shaders and hot loops are compiled. */
 const WARM_UP = { passes: 4, seconds: 1 };
 
-async function settled(data: Dataset, { options, open }: Problem, context: Context): Promise<FitOptions> {
-  if (!open) return options;
-  const grid = { over: open, points: 2, minRatio: OPEN_RATIO, backend: 'cpu' } as const;
-  const { values } = await path(data, { ...searching('Choosing a strength', options, context), ...grid });
-  return { ...options, [open]: Number(values[values.length - 1].toPrecision(2)) };
+async function settled(data: Dataset, { options, sweep }: Problem, context: Context): Promise<FitOptions> {
+  if (!sweep) return { ...options, standardErrors: undefined };
+  const [l1Ratio] = [sweep.l1Ratio].flat();
+  const grid = { ...sweep, l1Ratio, points: 2, minRatio: OPEN_RATIO, backend: 'cpu' } as const;
+  const traced = await path(data, { ...forSearch(options), ...grid, ...watching('Choosing a strength', context) });
+  return { ...options, ...optionsAt(traced, Number(traced.values[traced.values.length - 1].toPrecision(2))) };
 }
 
 /** A fit that stops at the first snapshot after some seconds, or as soon as the race is cancelled. */

@@ -1,74 +1,105 @@
 // All that the Fit button does: the fit itself, its held-out metrics, and the path.
+import { tracksOf } from '../../src/io/path-tracks.js';
 import { count, plural } from '../../src/messages/wording.js';
 import { AbortError } from '../../src/model/abort.js';
 import { fit } from '../../src/model/fit.js';
-import { type Model, PATH_OPTIONS, type PathOption } from '../../src/model/model.js';
-import type { FitOptions, PathOptions } from '../../src/model/options/options.js';
+import { type Model, PATH_OPTIONS } from '../../src/model/model.js';
+import type { CvOptions, FitOptions, PathOptions } from '../../src/model/options/options.js';
 import type { Dataset } from '../../src/model/training/dataset.js';
 import { cv } from '../../src/model/tuning/cv.js';
 import { path } from '../../src/model/tuning/path.js';
+import { keyColumns } from '../../src/model/tuning/row-keys.js';
+import { optionsAt } from '../../src/model/tuning/sweep.js';
 import type { Progress } from '../../src/solvers/report.js';
 import { scientific } from '../format.js';
-import type { Jobs, Validation } from '../protocol.js';
+import type { Call, Jobs, Problem, Validation } from '../protocol.js';
 import type { Context } from './context.js';
 import { datasetOf } from './sources.js';
-import { summarize, thinned } from './summary.js';
+import { summarize } from './summary.js';
 
-/** Options for the many fits of a search, which use the quickest method and the usual accuracy whatever the last does. */
-export function searching(stage: string, options: FitOptions, context: Context): PathOptions {
-  const { method: _method, tol: _tol, maxPasses: _maxPasses, ...rest } = options;
+/** The many fits of a search use the quickest method and the usual accuracy, whatever the final fit does. */
+export function forSearch(options: FitOptions): PathOptions {
+  const { method: _method, tol: _tol, maxPasses: _passes, standardErrors: _errors, onProgress: _, ...rest } = options;
+  return rest;
+}
+
+/** Shows the progress of a search. `lastly` is what it does after its last counted fit. */
+export function watching(stage: string, context: Context, lastly = stage): Pick<PathOptions, 'signal' | 'onProgress'> {
   context.stage(stage);
   return {
-    ...rest,
     signal: context.signal,
-    onProgress: ({ done, total, nonzeros }) =>
-      context.stage(stage, `fit ${count(done)} of ${count(total)}, ${plural(nonzeros, 'nonzero')}`, done / total),
+    onProgress({ done, total, nonzeros }) {
+      if (done === total) context.stage(lastly);
+      else context.stage(stage, `fit ${count(done)} of ${count(total)}, ${plural(nonzeros, 'nonzero')}`, done / total);
+    },
   };
 }
 
-/** Fits with the gap sent live. If it is cancelled, the page still gets the best model so far. */
-async function fitLive(data: Dataset, options: FitOptions, context: Context, chosen?: Model): Promise<void> {
-  const deliver = (model: Model) => {
-    const { report } = model;
-    const warnings = [...new Set([...(chosen?.report.warnings ?? []), ...report.warnings])];
-    const whole = { ...model, notes: (chosen ?? model).notes, report: { ...report, warnings }, cv: chosen?.cv };
-    context.tell({ kind: 'model', model: summarize(whole) });
+/** A column that makes the folds is no feature. `fit` must be told to leave it out, and `cv` must not. */
+function forFolds({ ignore, ...options }: Problem['options'], validation: Validation): CvOptions {
+  const keys = Object.values(keyColumns(validation));
+  return { ...forSearch(options), ignore: ignore?.filter((name) => !keys.includes(name)), ...validation };
+}
+
+/** Gives the page a model. If the work is cancelled, the page still gets the best one so far. */
+async function deliver<Fitted extends Model>(work: Promise<Fitted>, calls: Call[], context: Context, tuned?: Model) {
+  const tell = (model: Model) => {
+    const warnings = [...new Set([...(tuned?.report.warnings ?? []), ...model.report.warnings])];
+    const whole = {
+      ...model,
+      ...(tuned && { notes: tuned.notes, cv: tuned.cv }),
+      report: { ...model.report, warnings },
+    };
+    context.tell({ kind: 'model', model: summarize(whole), calls });
   };
+  const model = await work.catch((error) => {
+    if (error instanceof AbortError && error.model) tell(error.model);
+    throw error;
+  });
+  tell(model);
+  return model;
+}
+
+/** Fits with the gap sent live. */
+function fitLive(data: Dataset, options: FitOptions, context: Context): Promise<Model> {
   const onProgress = (point: Progress) => {
     context.tell({ kind: 'point', runner: 0, point });
     const gap = point.gap === null ? '' : `, gap ${scientific(point.gap)}`;
     context.stage('Fitting', `pass ${count(Math.round(point.passes))}${gap}`);
   };
   context.stage('Fitting');
-  try {
-    deliver(await fit(data, { ...options, trace: true, signal: context.signal, onProgress }));
-  } catch (error) {
-    if (error instanceof AbortError && error.model) deliver(error.model);
-    throw error;
-  }
+  return fit(data, { ...options, trace: true, signal: context.signal, onProgress });
 }
 
-async function search(data: Dataset, options: FitOptions, over: PathOption, validation: Validation, context: Context) {
-  const chosen = await cv(data, { ...searching('Cross-validating', options, context), ...validation, over });
-  const { values, selected } = chosen.cv;
-  // `cv` has made this fit too, but tells nothing of its gap on the way.
-  await fitLive(data, { ...options, [over]: values[selected] }, context, chosen);
-  const traced = await path(data, { ...searching('Tracing the path', options, context), over, values });
-  context.tell({ kind: 'path', path: thinned(traced) });
+async function search(data: Dataset, { options, sweep }: Problem, validation: Validation, context: Context) {
+  const tuning: Call & { options: CvOptions } = { task: 'cv', options: { ...forFolds(options, validation), ...sweep } };
+  const watched = watching('Cross-validating', context, 'Fitting all rows');
+  const work = cv(data, { ...tuning.options, ...watched, trace: true });
+  const needsOwnFit = [options.method, options.tol, options.maxPasses].some((it) => it !== undefined);
+  const tuned = await (needsOwnFit ? work : deliver(work, [tuning], context));
+  const { over, l1Ratio, values, selected } = tuned.cv;
+  if (needsOwnFit) {
+    const chosen = { ...options, ...optionsAt(tuned.cv, values[selected]) };
+    await deliver(fitLive(data, chosen, context), [tuning, { task: 'fit', options: chosen }], context, tuned);
+  }
+  const grid = { values, ...(l1Ratio === undefined ? { over } : { l1Ratio }) };
+  const traced = await path(data, { ...forSearch(options), ...grid, ...watching('Tracing the path', context) });
+  context.tell({ kind: 'path', path: tracksOf(traced, selected) });
 }
 
 /** Cross-validates the one problem that was fitted, as a grid of one value. */
-async function measure(data: Dataset, options: FitOptions, folds: number, context: Context) {
-  const over = PATH_OPTIONS.find((name) => options[name] !== undefined) ?? 'l2';
+async function measure(data: Dataset, { options }: Problem, validation: Validation, context: Context) {
+  const over = PATH_OPTIONS.findLast((name) => options[name] !== undefined) ?? 'l2';
   const grid = { over, [over]: undefined, values: [options[over] ?? 0] };
-  const model = await cv(data, { ...searching('Measuring on held-out rows', options, context), ...grid, folds });
-  context.tell({ kind: 'held-out', metrics: model.cv.heldOut, folds });
+  const watched = watching('Measuring on held-out rows', context);
+  const { heldOut, folds } = (await cv(data, { ...forFolds(options, validation), ...grid, ...watched })).cv;
+  context.tell({ kind: 'held-out', metrics: heldOut, folds });
 }
 
 export async function train({ problem, validation }: Jobs['train']['input'], context: Context): Promise<void> {
-  const { options, open } = problem;
+  const { options, sweep } = problem;
   const data = await datasetOf(problem, context);
-  if (open) return search(data, options, open, validation, context);
-  await fitLive(data, options, context);
-  if (validation.folds) await measure(data, options, validation.folds, context);
+  if (sweep) return search(data, problem, validation, context);
+  await deliver(fitLive(data, options, context), [{ task: 'fit', options }], context);
+  if (validation.folds !== 0) await measure(data, problem, validation, context);
 }

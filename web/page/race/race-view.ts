@@ -1,16 +1,17 @@
-import { duration, figure } from '../../src/messages/figures.js';
-import type { TracePoint } from '../../src/solvers/report.js';
-import { scientific } from '../format.js';
-import type { Problem, Runner, Update } from '../protocol.js';
-import { onSubmit, run } from './activity.js';
-import { Chart, SERIES } from './chart.js';
-import { byId, element, setTable, setText, show } from './dom.js';
-import { Fields } from './fields.js';
+import { duration, figure } from '../../../src/messages/figures.js';
+import type { TracePoint } from '../../../src/solvers/report.js';
+import { scientific } from '../../format.js';
+import type { Problem, Runner, Update } from '../../protocol.js';
+import { onSubmit, run } from '../activity.js';
+import { Chart, SERIES } from '../chart.js';
+import { byId, element, setTable, setText, show } from '../dom.js';
+import { Fields } from '../fields.js';
+import { BACKEND_NAMES, describeProblem, sentence, VERDICTS } from '../wording.js';
 import { type Axes, raceChart } from './race-chart.js';
-import { BACKEND_NAMES, describeProblem, sentence, VERDICTS } from './wording.js';
 
 const RACES: Record<string, Runner[]> = {
   methods: [
+    { name: 'auto', options: { method: 'auto', backend: 'cpu' } },
     { name: 'VRPSG', options: { method: 'vrpsg', backend: 'cpu' } },
     { name: 'SGD', options: { method: 'sgd', backend: 'cpu' } },
     { name: 'AFG', options: { method: 'afg', backend: 'cpu' } },
@@ -87,7 +88,7 @@ export class RaceView {
   }
 
   #showStandings(): void {
-    const head = ['Runner', 'Result', 'Time', 'Passes', 'Gap', 'Objective', 'Backend'].map((name) => [name]);
+    const head = ['Runner', 'Result', 'Time', 'Passes', 'Gap', 'Objective', 'Backend'];
     setTable(
       'standings',
       head,
@@ -97,9 +98,9 @@ export class RaceView {
 
   #draw(): void {
     const [x, y] = ['race-x', 'race-y'].map((id) => byId<HTMLSelectElement>(id).value);
-    this.#chart.show(() => {
+    this.#chart.show((size) => {
       this.#showStandings();
-      return raceChart(this.#lanes, { x, y } as Axes);
+      return raceChart(this.#lanes, { x, y } as Axes, size);
     });
   }
 }

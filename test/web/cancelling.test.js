@@ -1,0 +1,38 @@
+import { expect } from 'vitest';
+import { testWithBrowser as test } from '../support/browser.js';
+import { table, useWorkbench } from './support.js';
+
+const { open } = useWorkbench();
+
+test('the gap is drawn while the fit runs, and Cancel keeps the best model and the data', async () => {
+  const bench = await open();
+  await bench.drop('trial.csv', table());
+  await bench.set({ strength: 0.01, method: 'sgd', tol: 1e-14, maxPasses: 1e9, folds: 0 });
+  await bench.button('Fit').click();
+  expect(await bench.chart('gap-chart')).toContain('duality gap');
+  expect(await bench.text('#verdict')).toBe('Fitting');
+  await bench.press('Cancel');
+  expect(await bench.text('#verdict')).toBe('Not converged: cancelled');
+  expect((await bench.model()).report).toMatchObject({ converged: false, stoppedBy: 'aborted' });
+  await bench.set({ method: '', tol: '' });
+  await bench.press('Fit');
+  expect(await bench.text('#verdict')).toBe('Converged');
+});
+
+test('a worker that does not heed Cancel is replaced, and the next reads the data again', async () => {
+  const bench = await open();
+  await bench.drop('trial.csv', table());
+  await bench.page.workers()[0].evaluate(() => {
+    // Reading any file now hangs this worker.
+    const get = () => {
+      for (;;);
+    };
+    Object.defineProperty(Blob.prototype, 'size', { get });
+  });
+  const dropped = bench.drop('endless.csv', table());
+  await bench.press('Cancel');
+  await dropped;
+  expect([await bench.text('#stage'), await bench.text('#data-name')]).toEqual(['Cancelled', 'trial.csv']);
+  await bench.press('Fit');
+  expect(await bench.text('#verdict')).toBe('Converged');
+});

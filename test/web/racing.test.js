@@ -1,0 +1,51 @@
+import { expect } from 'vitest';
+import { testWithBrowser as test } from '../support/browser.js';
+import { table, useWorkbench } from './support.js';
+
+const { open } = useWorkbench();
+
+async function race(bench, fields) {
+  await bench.drop('trial.csv', table());
+  await bench.tab('Race');
+  await bench.set(fields);
+  await bench.press('Start the race');
+  return bench.rows('standings');
+}
+
+test("auto and the paper's methods share one plot, and one that is too slow runs out of time", async () => {
+  const bench = await open();
+  const [auto, vrpsg, sgd, afg] = await race(bench, { seconds: 2, maxPasses: 1e9 });
+  expect([auto, vrpsg, sgd, afg].map((row) => row.slice(0, 2))).toEqual([
+    ['auto', 'Converged'],
+    ['VRPSG', 'Converged'],
+    ['SGD', 'Out of time'],
+    ['AFG', 'Converged'],
+  ]);
+  for (const row of [vrpsg, afg]) expect(Number(row[5])).toBeCloseTo(Number(auto[5]), 5);
+  await bench.page.getByLabel('Horizontal axis').selectOption('passes');
+  await bench.page.getByLabel('Vertical axis').selectOption('error');
+  await bench.page.getByText('objective above the best proved bound').waitFor();
+  expect(await bench.chart('race-chart')).toEqual(
+    expect.arrayContaining(['auto', 'VRPSG', 'SGD', 'AFG', 'passes over the data']),
+  );
+});
+
+test('WebGPU runs against the CPU, and its adapter is named as software', async () => {
+  const bench = await open();
+  const [gpu, cpu] = await race(bench, { runners: 'backends', seconds: 100 });
+  expect(await bench.text('#race-adapter')).toMatch(/swiftshader.*software adapter/i);
+  expect([gpu[1], cpu[1], cpu[6]]).toEqual(['Converged', 'Converged', 'CPU']);
+  expect(gpu[6]).toMatch(/^WebGPU, on .*swiftshader.*a software adapter$/i);
+  expect(Number(gpu[5])).toBeCloseTo(Number(cpu[5]), 5);
+});
+
+test('a runner that cannot take the problem says why, and the others still run', async () => {
+  const bench = await open();
+  const [auto, vrpsg] = await race(bench, {
+    target: { label: 'dose' },
+    loss: 'quantile',
+    term: 'elastic',
+    seconds: 100,
+  });
+  expect([auto[1], vrpsg[1]]).toEqual(['Converged', expect.stringContaining('need a bounded curvature')]);
+});

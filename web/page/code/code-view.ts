@@ -1,0 +1,56 @@
+// Shows the code that repeats the last fit and the last prediction.
+
+import type { Source } from '../../protocol.js';
+import { onPress, run } from '../activity.js';
+import { fileNameOf } from '../data/sources.js';
+import { byId, setText, show } from '../dom.js';
+import { download } from '../files.js';
+import type { Current } from '../model/model-view.js';
+import type { Export } from '../predict/predict-view.js';
+import { javascriptOf } from './javascript.js';
+import { recipeOf } from './recipe.js';
+import { shellOf } from './shell.js';
+
+const CONFIRM_MS = 2000;
+
+function setUpCopy(id: string): void {
+  const button = byId(`copy-${id}`);
+  const label = button.textContent;
+  button.addEventListener('click', async () => {
+    try {
+      await navigator.clipboard.writeText(byId(id).textContent ?? '');
+      button.textContent = 'Copied';
+    } catch {
+      // A page that is not served securely has no clipboard.
+      getSelection()?.selectAllChildren(byId(id));
+      button.textContent = 'Selected: press Ctrl-C';
+    }
+    setTimeout(() => button.replaceChildren(label ?? ''), CONFIRM_MS);
+  });
+}
+
+export class CodeView {
+  /** The generated data that the code reads, if it reads any. */
+  #example?: Source;
+
+  constructor() {
+    for (const id of ['javascript', 'shell']) setUpCopy(id);
+    onPress('download-example', async () => {
+      const source = this.#example;
+      const file = typeof source?.origin === 'string' && (await run('example', source.origin));
+      if (source && file) download(file, fileNameOf(source));
+    });
+  }
+
+  show(current?: Current, exported?: Export): void {
+    const hasCode = current !== undefined && (current.fitted ?? exported) !== undefined;
+    show('no-code', !hasCode);
+    show('code-results', hasCode);
+    if (!hasCode) return;
+    const recipe = recipeOf(current, exported);
+    setText('javascript', javascriptOf(recipe));
+    setText('shell', shellOf(recipe));
+    this.#example = [current.fitted?.problem.source, exported?.source].find((it) => typeof it?.origin === 'string');
+    show('download-example', this.#example !== undefined);
+  }
+}

@@ -1,0 +1,66 @@
+// A recipe as a module for Node. A user's text appears only inside string literals.
+import type { DataFile, Options, Recipe, Value } from './recipe.js';
+
+const WIDTH = 88;
+
+/** What cannot be seen is escaped, and so is `<`, which could end a script element that the code is pasted into. */
+function stringOf(text: string): string {
+  const escaped = text.replace(/[\\']|[<\p{C}\p{Zl}\p{Zp}]/gu, (it) =>
+    "\\'".includes(it) ? `\\${it}` : `\\u{${it.codePointAt(0)?.toString(16)}}`,
+  );
+  return `'${escaped}'`;
+}
+
+function literalOf(value: Value): string {
+  if (!Array.isArray(value)) return typeof value === 'string' ? stringOf(value) : String(value);
+  return value.length === 1 ? literalOf(value[0]) : `[${value.map(literalOf).join(', ')}]`;
+}
+
+const fieldsOf = (options: Options) => Object.entries(options).map(([name, value]) => `${name}: ${literalOf(value)}`);
+
+/** A call with its options last, on one line if they fit. `start` has the arguments before them. */
+function callOf(start: string, options: Options): string {
+  const fields = fieldsOf(options);
+  if (fields.length === 0) return `${start})`;
+  const line = `${start}, { ${fields.join(', ')} })`;
+  return line.length <= WIDTH ? line : `${start}, {\n${fields.map((field) => `  ${field},\n`).join('')}})`;
+}
+
+const loadingOf = (name: string, { path, reading }: DataFile) =>
+  `${callOf(`const ${name} = await loadData(${stringOf(path)}`, reading)};`;
+
+function trainingLines({ training, modelPath }: Recipe): string[] {
+  if (!training) return [`const model = await loadModel(${stringOf(modelPath)});`];
+  const { data, rowValues, calls } = training;
+  const beside = fieldsOf(rowValues);
+  const dataset = beside.length > 0 ? `{ ...data, ${beside.join(', ')} }` : 'data';
+  const fits = calls.flatMap(({ task, options }, k) => {
+    if (k === calls.length - 1) return `${callOf(`const model = await ${task}(${dataset}`, options)};`;
+    const call = `${callOf(`const tuned = await ${task}(${dataset}`, options)};`;
+    return [call, 'console.log(tuned.options); // the strength that is fitted below'];
+  });
+  return [loadingOf('data', data), ...fits, `await saveModel(${stringOf(modelPath)}, model);`];
+}
+
+function predictionLines({ prediction }: Recipe): string[] {
+  if (!prediction) return [];
+  const { data, options, path } = prediction;
+  return [loadingOf('rows', data), `await writeFile(${stringOf(path)}, ${callOf('predictCsv(model, rows', options)});`];
+}
+
+export function javascriptOf(recipe: Recipe): string {
+  const { training, prediction } = recipe;
+  const imports = {
+    'node:fs/promises': [prediction && 'writeFile'],
+    svrg: [...(training?.calls.map(({ task }) => task) ?? []), prediction && 'predictCsv'],
+    'svrg/node': [(training ?? prediction) && 'loadData', training ? 'saveModel' : 'loadModel'],
+  };
+  const head = Object.entries(imports).flatMap(([from, all]) => {
+    const names = all.filter(Boolean);
+    return names.length > 0 ? `import { ${names.join(', ')} } from '${from}';` : [];
+  });
+  return [head, trainingLines(recipe), predictionLines(recipe)]
+    .filter((lines) => lines.length > 0)
+    .map((lines) => `${lines.join('\n')}\n`)
+    .join('\n');
+}
