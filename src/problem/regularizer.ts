@@ -66,6 +66,9 @@ export interface DualSupport {
 }
 
 export interface WorkingSetSupport {
+  /** Each variable's group, if a part of a group may stay at rest where the whole would move. */
+  readonly groupIds?: Int32Array;
+
   /**
    * Writes how hard the gradient of the smooth part pulls each variable from its rest, in the gradient's units:
    * |gⱼ| − λ for the l1 penalty. Negative means that the variable stays. One that is not at rest gets Infinity.

@@ -202,6 +202,16 @@ describe('the group lasso', () => {
     for (const { indices } of weights) expect(indices).toEqual(weights[0].indices);
   });
 
+  test.each(['l1L2', 'l1Inf'])('under %s, a group too large for the first working set still enters', async (over) => {
+    const labels = Array.from({ length: 400 }, (_, i) => i % 2);
+    const texts = labels.map((label, i) => `word${i} ${label ? 'very pleasant' : 'rather dull'}`);
+    const data = { X: texts, y: labels };
+    const groups = (await fit(data, { l2: 1 })).featureNames.map(() => 0);
+    const { models } = await path(data, { over, groups, points: 3, minRatio: 0.8 });
+    expect(models.map(({ report }) => report.converged)).toEqual([true, true, true]);
+    expect(nonzeros(models[1])).toBe(groups.length);
+  });
+
   test('of single features is the lasso', async () => {
     const objective = async (options) => (await fit({ X, y: values }, options)).report.objective;
     expectClose(await objective({ l1L2: 0.2, l1: 0.1 }), await objective({ l1: 0.3 }));

@@ -30,6 +30,10 @@ class GroupLasso implements Regularizer, DualSupport, WorkingSetSupport {
     private readonly groups: Groups,
   ) {}
 
+  get groupIds(): Int32Array {
+    return this.groups.ids;
+  }
+
   value(w: Float64Array): number {
     const { count, starts, members, factors } = this.groups;
     let total = 0;

@@ -44,6 +44,10 @@ class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
     this.#runnersUp = new Float64Array(groups.count);
   }
 
+  get groupIds(): Int32Array {
+    return this.#groups.ids;
+  }
+
   value(): number {
     return 0;
   }

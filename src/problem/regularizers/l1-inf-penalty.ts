@@ -32,6 +32,7 @@ class L1InfPenalty implements Regularizer {
     const { dual, workingSets } = separable({ l1, lower: -Infinity, upper: Infinity });
     this.dual = dual && { gauge: (u) => dual.gauge(groups.sums(u)), conjugate: () => 0 };
     this.workingSets = workingSets && {
+      groupIds: groups.ids,
       pull: (w, gradient, out) => groups.pull(workingSets, w, gradient, out),
       restrict: (variables) => new L1InfPenalty(lambda, groups.restrict(variables)),
     };

@@ -95,11 +95,13 @@ export class Ranking {
   readonly nonzeros: number;
   /** Whether many features may end on a bound, as the rows of an SVM do, so that none is worth holding back. */
   readonly crowded: boolean;
-  /** The most features that `top` gives. */
+  /** The most features that `top` gives, but for those that complete a group. */
   readonly depth: number;
   readonly #features: Int32Array;
   /** How far the gradient pulls each of those, in its column's own scale: see `WorkingSetSupport.pull`. */
   readonly #scores: Float64Array;
+  /** The group of each feature that moves or violates, and −1 for the others. */
+  readonly #groups?: Int32Array;
 
   /** `gradient` is that of the loss in the weights, centred. */
   constructor({ backend, penalty }: Instance, w: Float64Array, gradient: Float64Array) {
@@ -126,10 +128,22 @@ export class Ranking {
     this.depth = Math.min(cols, Math.ceil(1.5 * wanted) + 200);
     this.#features = shortlist(scores, this.depth);
     this.#scores = gather(scores, this.#features);
+    const ids = penalty.regularizer.workingSets?.groupIds;
+    if (ids && violating > 0) this.#groups = range(cols).map((j) => (scores[j] > 0 ? ids[j * outputs] : -1));
   }
 
-  /** The first `count` features, and at least those that move, in ascending order. */
+  /** The first `count` features, and at least those that move, in ascending order. A violating group comes whole. */
   top(count: number): Int32Array {
+    const [first, groups] = [this.#first(count), this.#groups];
+    if (!groups) return first;
+    const isTaken = new Uint8Array(groups.length);
+    const hasEntered = new Uint8Array(groups.reduce((count, id) => Math.max(count, id + 1), 0));
+    for (const j of first) isTaken[j] = 1;
+    for (const j of first) if (groups[j] >= 0) hasEntered[groups[j]] = 1;
+    return range(groups.length).filter((j) => isTaken[j] || (groups[j] >= 0 && hasEntered[groups[j]]));
+  }
+
+  #first(count: number): Int32Array {
     const scores = this.#scores;
     const size = Math.min(Math.max(Math.ceil(count), this.moving, 1), this.depth);
     if (size === scores.length) return this.#features;
