@@ -81,6 +81,14 @@ test('many columns are paged and searched', async () => {
 test('columns take the roles that are chosen', async () => {
   const bench = await open();
   await bench.press('Rents');
+  // A guessed target gives way to a chosen one, and comes back without it.
+  for (const [use, target] of [
+    ['Target', 'heating'],
+    ['Feature', 'rent'],
+  ]) {
+    await bench.page.getByLabel('Use of heating').selectOption(use);
+    expect(await bench.text('[name=target] :checked')).toBe(target);
+  }
   await bench.set({ target: { label: 'area' }, strength: 1, folds: 0 });
   for (const [column, role] of Object.entries({ rooms: 'Target', floor: 'Row weight', district: 'Leave out' }))
     await bench.page.getByLabel(`Use of ${column}`).selectOption(role);

@@ -80,7 +80,8 @@ export function describeProblem(loss: LossName | undefined, options: ProblemOpti
   };
   const terms = Object.entries(sized).flatMap(([option, name]) => {
     const value = options[option as keyof ProblemOptions];
-    return typeof value === 'number' ? `${name} ${figure(value, 3)}` : [];
+    const isIdle = value === 0 && (option === 'l1' || option === 'l2');
+    return typeof value === 'number' && !isIdle ? `${name} ${figure(value, 3)}` : [];
   });
   return [loss && `${loss} loss`, ...terms, options.standardize && 'standardized'].filter(Boolean).join(' · ');
 }

@@ -37,16 +37,20 @@ export class Roles extends EventTarget {
   /** A column with no chosen role follows this. */
   understood: Understanding[];
   readonly #chosen = new Map<number, Role>();
+  /** The target for as long as the user has chosen none. */
+  readonly #guess: number;
+  #isGuessing = true;
 
   constructor(preview: Preview) {
     super();
     this.names = preview.columns.map(({ name }) => name);
     this.understood = preview.understood;
-    this.#chosen.set(guessTarget(preview), 'target');
+    this.#guess = guessTarget(preview);
   }
 
   of(at: number): Role {
-    return this.#chosen.get(at) ?? (isUsable(this.understood[at]) ? 'feature' : 'ignore');
+    const usual = isUsable(this.understood[at]) ? 'feature' : 'ignore';
+    return this.#chosen.get(at) ?? (this.#isGuessing && at === this.#guess ? 'target' : usual);
   }
 
   places(...roles: Role[]): number[] {
@@ -60,13 +64,18 @@ export class Roles extends EventTarget {
   assign(at: number, role: Role): void {
     for (const other of this.places(...rivalsOf(role))) this.#chosen.delete(other);
     this.#chosen.set(at, role);
-    this.dispatchEvent(new Event('change'));
+    this.#changed();
   }
 
   /** Takes a role from the columns that have it, and gives it to another, if one is named. */
   move(role: Role, at?: number): void {
     for (const other of this.places(role)) this.#chosen.delete(other);
-    if (at === undefined) this.dispatchEvent(new Event('change'));
+    if (at === undefined) this.#changed();
     else this.assign(at, role);
+  }
+
+  #changed(): void {
+    this.#isGuessing = ![...this.#chosen.values()].includes('target');
+    this.dispatchEvent(new Event('change'));
   }
 }
