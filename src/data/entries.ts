@@ -51,3 +51,13 @@ export function withSortedIndices(X: Design): CsrMatrix {
   if (isSource(X) || !isSparse(X)) throw new SvrgError('input', 'the source gave a row whose indices do not ascend');
   return sortIndices(X);
 }
+
+function isSorted({ rows, indptr, indices }: CsrMatrix): boolean {
+  for (let i = 0; i < rows; i++) {
+    for (let at = indptr[i] + 1; at < indptr[i + 1]; at++) if (indices[at] <= indices[at - 1]) return false;
+  }
+  return true;
+}
+
+/** The matrix itself if each row's indices ascend already. */
+export const withSortedIndices = (X: Matrix): Matrix => (isSparse(X) && !isSorted(X) ? sortIndices(X) : X);

@@ -75,6 +75,7 @@ export function checkModel(model: unknown): asserts model is Model {
   need(isArrayOf(model.intercepts, Number.isFinite, outputs), 'intercepts', 'a number for each output');
   if (model.supportVectors !== undefined) checkVectors(model.supportVectors, 'supportVectors', 2 ** 31, outputs);
   checkClasses(loss as LossName, model, outputs);
+  need(isArrayOf([model.baseline ?? 0].flat(), isLabel), 'baseline', 'a prediction');
   checkOrigin(model, features);
   need(isRecord(options), 'options', 'an object');
   need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');

@@ -7,7 +7,7 @@ import { buildModel, describe } from './build-model.js';
 import { checkModel } from './check-model.js';
 import { checkInference, polish, withInference } from './inference/inference.js';
 import type { Model } from './model.js';
-import { checkCombination, checkOptions, settingsOf } from './options/check-options.js';
+import { checkCombination, checkOptions, settingsOf, termsOf } from './options/check-options.js';
 import { penaltyOf } from './options/choose-penalty.js';
 import { featureTerms } from './options/feature-options.js';
 import type { FitOptions } from './options/options.js';
@@ -44,15 +44,20 @@ function startFrom(start: Model, training: Training): Estimate {
   };
 }
 
-/**
- * Fits a linear model. It resolves even if the fit did not converge, which `model.report` then says.
- * The caller's arrays are only read, and must not change until it settles.
- */
-export async function fit(data: Dataset, options: FitOptions = {}): Promise<Model> {
+/** A penalty or a constraint is taken as a sign that the user knows the weights need one. Inference has checks of its own. */
+const needsDiagnosis = (options: FitOptions) => termsOf(options).length === 0 && !options.l2 && !options.linear && !options.standardErrors;
+
+/** `onTraining` is for the command, which measures the model on its training rows. */
+export async function fit(data: Dataset, options: FitOptions = {}, onTraining?: (training: Training) => void): Promise<Model> {
   checkOptions('fit', options);
   checkCombination(options);
   const training = await prepareTraining(data, options);
-  return abortable(options.signal, () => fitTraining(training, options));
+  onTraining?.(training);
+  const model = await abortable(options.signal, () => fitTraining(training, options));
+  if (!needsDiagnosis(options)) return model;
+  const { diagnose } = await import('./diagnosis/diagnose.js');
+  model.report.warnings.push(...(await abortable(options.signal, () => diagnose(model, training, options), () => ({ model }))));
+  return model;
 }
 
 /** `fit`, once its arguments are checked. It may be given a solver that has just taken the folds of the same data. */

@@ -11,7 +11,7 @@ type Rows = Omit<Outcomes, 'margins'>;
 const SORTED_ROWS = 2 ** 16;
 
 /** The weighted mean of each output's targets. Under a log link the offsets are exposures, and the mean is a rate. */
-export function meanTargets({ loss, outputs, classes }: Head, { targets, weights, offsets }: Rows): Float64Array {
+function meanTargets({ loss, outputs, classes }: Head, { targets, weights, offsets }: Rows): Float64Array {
   const { mean: link } = lossOf(loss);
   const sums = new Float64Array(outputs);
   let total = 0;

@@ -1,6 +1,6 @@
 // The margins x·w + b of a model on rows of data.
 
-import { checkEntries, sortIndices } from '../../data/entries.js';
+import { checkEntries, withSortedIndices } from '../../data/entries.js';
 import { invalid } from '../../data/input.js';
 import { type CsrMatrix, type DenseMatrix, forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
 import { euclideanLength } from '../../data/scaling.js';
@@ -46,17 +46,10 @@ function sparseProducts(X: CsrMatrix, w: Float64Array, outputs: number, out: Flo
   }
 }
 
-function isSorted({ rows, indptr, indices }: CsrMatrix): boolean {
-  for (let i = 0; i < rows; i++) {
-    for (let at = indptr[i] + 1; at < indptr[i + 1]; at++) if (indices[at] <= indices[at - 1]) return false;
-  }
-  return true;
-}
-
 /** The length of each row, or 1 for a row of zeros. */
 export function rowLengths(given: Matrix): Float64Array {
   // The values of a repeated index add up before they are squared.
-  const X = isSparse(given) && !isSorted(given) ? sortIndices(given) : given;
+  const X = withSortedIndices(given);
   const start = (row: number) => (isSparse(X) ? X.indptr[row] : row * X.cols);
   return new Float64Array(X.rows).map((_, row) => euclideanLength(X.values, start(row), start(row + 1)) || 1);
 }

@@ -6,16 +6,17 @@ import type { PathOptions } from '../options/options.js';
 import { countWeights } from '../prediction/named-weights.js';
 import type { Dataset } from '../training/dataset.js';
 import { type Solver, withSolver } from '../training/solver.js';
-import { prepareTraining } from '../training/training.js';
+import { prepareTraining, type Training } from '../training/training.js';
 import { chooseValues } from './grid.js';
 import { scalingAdvice } from './scaling-advice.js';
 import { checkSweep, optionsAt, solveAlong, sweepOf } from './sweep.js';
 
 /** Fits a model at each value of one penalty or radius, from the value that gives all zeros, on one loaded matrix. */
-export async function path(data: Dataset, options: PathOptions = {}): Promise<Path> {
+export async function path(data: Dataset, options: PathOptions = {}, onTraining?: (training: Training) => void): Promise<Path> {
   checkOptions('path', options);
   const over = checkSweep(options);
   const training = await prepareTraining(data, options);
+  onTraining?.(training);
   const sweep = sweepOf(over, options, training);
   const result: Path = {
     over,

@@ -1,0 +1,26 @@
+import type { Matrix } from '../../data/matrix.js';
+import { Random } from '../../data/random.js';
+import { copyOfRows } from '../../data/subset.js';
+import { range } from '../../linalg/vector.js';
+import type { Training } from '../training/training.js';
+
+export interface Sample {
+  X: Matrix;
+  /** Their places among the training rows. */
+  rows: Int32Array;
+  /** How many training rows have a weight above zero. */
+  outOf: number;
+}
+
+/** At most `size` rows of positive weight: one at random from each of so many stretches, since rows may be sorted. */
+export async function sampleOf({ X, weights }: Training, size: number): Promise<Sample> {
+  const counted = weights && range(X.rows).filter((row) => weights[row] > 0);
+  const outOf = counted?.length ?? X.rows;
+  const random = new Random(0);
+  const start = (k: number) => Math.floor((k * outOf) / Math.min(size, outOf));
+  const rows = range(Math.min(size, outOf)).map((k) => {
+    const place = start(k) + random.below(start(k + 1) - start(k));
+    return counted ? counted[place] : place;
+  });
+  return { X: await copyOfRows(X, rows), rows, outOf };
+}
