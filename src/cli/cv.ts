@@ -3,6 +3,7 @@ import { cvOptions, pathOptions } from '../model/options/option-table.js';
 import type { CvOptions } from '../model/options/options.js';
 import { checkCv, cv } from '../model/tuning/cv.js';
 import { sweepingLine } from './progress.js';
+import { TrainingMeasure } from './quality.js';
 import { cvSummary, modelSummary } from './summary.js';
 import { withProgress } from './terminal.js';
 import { addTrainingCommand, bestOf, deliver } from './training.js';
@@ -16,9 +17,12 @@ export function addCvCommand(program: Command): void {
     own: { ...pathOptions(), ...cvOptions() },
     check: checkCv,
     async run({ data, rows, options, flags }) {
-      const model = await bestOf(withProgress(sweepingLine, (onProgress) => cv(data, { ...options, onProgress })));
+      const measure = new TrainingMeasure();
+      const model = await bestOf(
+        withProgress(sweepingLine, (onProgress) => cv(data, { ...options, onProgress }, measure.onTraining)),
+      );
       const choice = model.cv ? cvSummary(model.cv, options.select ?? 'best') : [];
-      await deliver(model, flags, () => [...choice, ...modelSummary(model, rows)]);
+      await deliver(model, flags, async () => [...choice, ...modelSummary(model, rows, await measure.ofModel(model))]);
     },
   });
 }

@@ -9,6 +9,7 @@ import type { FitOptions } from '../model/options/options.js';
 import { interruptSignal } from './exit.js';
 import { addFlags, givenOptions } from './flags.js';
 import { fittingLine } from './progress.js';
+import { TrainingMeasure } from './quality.js';
 import { modelSummary } from './summary.js';
 import { withProgress } from './terminal.js';
 import { bestOf, deliver } from './training.js';
@@ -31,8 +32,15 @@ export function addDemoCommand(program: Command): void {
     checkOptions('fit', given);
     const { X, y, truth } = plantedProblem({ ...SHAPE, seed: given.seed ?? 0 });
     const options = { ...given, loss: 'logistic', l1: 0.002, signal: interruptSignal() } as const;
-    const model = await bestOf(withProgress(fittingLine, (onProgress) => fit({ X, y }, { ...options, onProgress }), 0));
-    const next = 'For your own data: svrg cv FILE --target COLUMN -o model.json';
-    await deliver(model, {}, () => [...modelSummary(model, X.rows), ...recovery(model, truth), next]);
+    const measure = new TrainingMeasure();
+    const model = await bestOf(
+      withProgress(fittingLine, (onProgress) => fit({ X, y }, { ...options, onProgress }, measure.onTraining), 0),
+    );
+    const next = 'The model was not saved. For your own data: svrg cv FILE --target COLUMN -o model.json';
+    await deliver(model, undefined, async () => [
+      ...modelSummary(model, X.rows, await measure.ofModel(model)),
+      ...recovery(model, truth),
+      next,
+    ]);
   });
 }

@@ -4,6 +4,7 @@ import { checkCombination } from '../model/options/check-options.js';
 import { fitOptions } from '../model/options/option-table.js';
 import type { FitOptions } from '../model/options/options.js';
 import { fittingLine } from './progress.js';
+import { TrainingMeasure } from './quality.js';
 import { modelSummary } from './summary.js';
 import { withProgress } from './terminal.js';
 import { addTrainingCommand, bestOf, deliver } from './training.js';
@@ -18,10 +19,11 @@ export function addFitCommand(program: Command): void {
     check: checkCombination,
     async run({ data, rows, options, flags }) {
       const trace = flags.plot === undefined ? options.trace : true;
+      const measure = new TrainingMeasure();
       const model = await bestOf(
-        withProgress(fittingLine, (onProgress) => fit(data, { ...options, trace, onProgress })),
+        withProgress(fittingLine, (onProgress) => fit(data, { ...options, trace, onProgress }, measure.onTraining)),
       );
-      await deliver(model, flags, () => modelSummary(model, rows));
+      await deliver(model, flags, async () => modelSummary(model, rows, await measure.ofModel(model)));
     },
   });
 }

@@ -7,6 +7,7 @@ import { path } from '../model/tuning/path.js';
 import { checkSweep } from '../model/tuning/sweep.js';
 import { EXIT } from './exit.js';
 import { sweepingLine } from './progress.js';
+import { TrainingMeasure } from './quality.js';
 import { pathSummary } from './summary.js';
 import { tell, withProgress } from './terminal.js';
 import { addTrainingCommand, deliver } from './training.js';
@@ -20,14 +21,17 @@ export function addPathCommand(program: Command): void {
     own: pathOptions(),
     check: checkSweep,
     async run({ data, rows, options, flags }) {
-      const following = withProgress(sweepingLine, (onProgress) => path(data, { ...options, onProgress }));
+      const measure = new TrainingMeasure();
+      const following = withProgress(sweepingLine, (onProgress) =>
+        path(data, { ...options, onProgress }, measure.onTraining),
+      );
       const result = await following.catch((error) => {
         if (!(error instanceof AbortError && error.path)) throw error;
         tell('warning', `interrupted after ${plural(error.path.values.length, 'point')}`);
         process.exitCode = EXIT.notConverged;
         return error.path;
       });
-      await deliver(result, flags, () => pathSummary(result, rows));
+      await deliver(result, flags, async () => pathSummary(result, rows, await measure.ofPath(result.models)));
     },
   });
 }

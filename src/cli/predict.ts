@@ -3,17 +3,15 @@ import { SvrgError } from '../errors.js';
 import { loadModel } from '../io/model-file.js';
 import { csvPieces } from '../io/prediction-csv.js';
 import { writeAtomically } from '../io/write-file.js';
-import { plural } from '../messages/wording.js';
 import type { PredictOptions } from '../model/options/options.js';
-import { type Evaluation, judge } from '../model/prediction/evaluate.js';
+import { type Evaluation, Judge } from '../model/prediction/evaluate.js';
 import { featuresFor } from '../model/prediction/new-data.js';
 import { checkType, predictionsFrom, predictOptions } from '../model/prediction/predict.js';
 import { scoresOf } from '../model/prediction/scores.js';
 import { addFlags } from './flags.js';
 import { addReadFlags, readWithFlags, withRowValues } from './inputs.js';
-import { columns } from './layout.js';
 import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
-import { metricRows } from './summary.js';
+import { evaluationSummary } from './quality.js';
 import { note, tell } from './terminal.js';
 
 /** A file to predict on may hold placeholders for its labels, which are no reason to withhold the predictions. */
@@ -47,7 +45,8 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
   for (const text of [...read.notes, ...features.notes]) note(text);
   const scores = scoresOf(model, features);
   const predictions = predictionsFrom(model, scores, flags.type);
-  const metrics = metricsIfAny(() => judge(model, features, scores));
+  const judge = new Judge(model);
+  const metrics = metricsIfAny(() => judge.add(features, scores).result());
 
   const file = outputFile(flags);
   const csv = csvPieces(model, predictions, flags.type, kept);
@@ -58,7 +57,7 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
     );
   if (file === undefined) await print(csv);
   if (!metrics) return;
-  const lines = [`Measured on ${plural(metrics.rows, 'row')}`, ...columns(metricRows(metrics))];
+  const lines = evaluationSummary(model, judge.meter, metrics);
   if (file === undefined) process.stderr.write(`${lines.join('\n')}\n`);
   else await printLines(lines);
 }

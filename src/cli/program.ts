@@ -7,6 +7,7 @@ import { addDemoCommand } from './demo.js';
 import { addDevicesCommand } from './devices.js';
 import { EXIT } from './exit.js';
 import { addFitCommand } from './fit.js';
+import { addExamples, withHint } from './help.js';
 import { addPathCommand } from './path.js';
 import { addPredictCommand } from './predict.js';
 import { tell } from './terminal.js';
@@ -27,11 +28,13 @@ export function createProgram(): Command {
   const program = new Command('svrg')
     .description('Sparse and constrained linear models, with a certificate of accuracy.')
     .version(manifest.version)
-    .configureOutput({ outputError: (message, write) => write(message.replace(/^error:/, 'svrg:')) })
-    .addHelpText('after', '\nExit codes: 0 done, 1 bad input or failure, 2 bad usage, 3 not converged.')
     .exitOverride();
   for (const add of COMMANDS) add(program);
-  return program;
+  for (const command of [program, ...program.commands]) {
+    command.configureOutput({ outputError: (message, write) => write(withHint(message, command)) });
+    addExamples(command);
+  }
+  return program.addHelpText('after', '\nExit codes: 0 done, 1 bad input or failure, 2 bad usage, 3 not converged.');
 }
 
 /** Runs the process's arguments, and turns whatever is thrown into a message and an exit code. */

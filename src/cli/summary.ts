@@ -1,20 +1,14 @@
 // What a person is shown of a result, as lines.
 
 import { METRIC_NAMES, OPTION_NAMES, valueName } from '../io/terms.js';
-import { duration, figure } from '../messages/figures.js';
+import { duration, figure, size } from '../messages/figures.js';
 import { count, plural } from '../messages/wording.js';
-import {
-  type CrossValidation,
-  type Inference,
-  type Metrics,
-  type Model,
-  PATH_OPTIONS,
-  type Path,
-} from '../model/model.js';
+import { type CrossValidation, type Inference, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
 import { countWeights, namedWeights } from '../model/prediction/named-weights.js';
 import { couplesOutputs, LOSS_TABLE } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import { columns } from './layout.js';
+import type { PathQuality } from './quality.js';
 
 const SHOWN_WEIGHTS = 10;
 const SHOWN_CLASSES = 8;
@@ -27,6 +21,8 @@ const ENDINGS: Record<Report['stoppedBy'], string> = {
   diverged: 'Not converged: diverged',
   aborted: 'Not converged: interrupted',
 };
+
+const percent = (fraction: number) => `${(100 * fraction).toLocaleString('en-US', { maximumSignificantDigits: 2 })}%`;
 
 /** Leaves out the rows that have nothing to say. */
 function facts(rows: Record<string, string | false | undefined>): string[] {
@@ -68,10 +64,34 @@ function classesLine({ classes, positive, loss }: Model): string | undefined {
   return `${classes.slice(0, SHOWN_CLASSES).join(', ')}${rest}`;
 }
 
-function gapLine({ gap, objective, converged, stoppedBy }: Report): string {
-  if (gap === null) return converged ? `none; stopped by the ${stoppedBy} test` : 'none';
-  const relative = objective === 0 ? '' : ` (${(gap / Math.abs(objective)).toExponential(1)} of the objective)`;
-  return `${gap.toExponential(1)}${relative}`;
+/** Undefined where there is no gap, or where the objective is too near 0 for a ratio to mean anything. */
+function relativeGap({ gap, objective, converged, tol }: Report): number | undefined {
+  const ratio = gap === null ? Number.NaN : gap && gap / Math.abs(objective);
+  return Number.isFinite(ratio) && !(converged && ratio > 2 * tol) ? ratio : undefined;
+}
+
+/** To two digits, rounded up, since it is a bound. */
+function bound(value: number): number {
+  const near = Number(value.toPrecision(2));
+  return near >= value ? near : Number((near + 10 ** (Math.floor(Math.log10(value)) - 1)).toPrecision(2));
+}
+
+function gapLine(report: Report): string {
+  const { gap, converged, tol } = report;
+  if (gap === null) {
+    const estimate = `, but more steps are estimated to gain less than ${percent(tol)}`;
+    return `none is proved${converged ? estimate : ''}`;
+  }
+  const ratio = relativeGap(report);
+  if (ratio === undefined)
+    return `the objective is near 0, and proved to be within ${figure(bound(gap))} of its minimum`;
+  if (ratio < 1e-14) return '0: the objective is proved to be at its minimum, up to rounding';
+  return `${bound(ratio).toExponential(1)}: the objective is proved to be within ${percent(bound(ratio))} of its minimum`;
+}
+
+function timeLine({ seconds, passes, method, streamed }: Report): string {
+  const reading = streamed && `; streamed, with ${figure(streamed.passes)} reads of the data (${size(streamed.bytes)})`;
+  return `${duration(seconds)}, ${figure(passes)} passes of ${method}${reading ?? ''}`;
 }
 
 function largestWeights(model: Model): string[] {
@@ -110,7 +130,7 @@ function coefficientTable({
   ];
 }
 
-export function modelSummary(model: Model, rows: number): string[] {
+export function modelSummary(model: Model, rows: number, quality: string[]): string[] {
   const { report, intercepts, supportVectors, options } = model;
   const support = supportVectors && new Set(supportVectors.flatMap(({ indices }) => indices)).size;
   return [
@@ -125,20 +145,23 @@ export function modelSummary(model: Model, rows: number): string[] {
       support: support !== undefined && plural(support, 'vector'),
       intercept: options.intercept !== false && intercepts.length === 1 && figure(intercepts[0]),
       backend: `${report.backend} (${report.backendReason})`,
-      time: `${duration(report.seconds)}, ${figure(report.passes)} passes of ${report.method}`,
+      time: timeLine(report),
     }),
+    ...quality,
     ...(model.inference ? coefficientTable(model.inference) : largestWeights(model)),
   ];
 }
 
-export function pathSummary(path: Path, rows: number): string[] {
+export function pathSummary(path: Path, rows: number, quality?: PathQuality): string[] {
   const { over, l1Ratio, values, models } = path;
   const [first] = models;
   const seconds = models.reduce((sum, { report }) => sum + report.seconds, 0);
   const points = models.map((model, k) => {
-    const { objective, gap, converged } = model.report;
-    const certified = [figure(objective, 7), gap?.toExponential(1) ?? 'none', converged ? '' : 'not converged'];
-    return [figure(values[k]), count(countWeights(model)), ...certified];
+    const { objective, converged } = model.report;
+    const gap = relativeGap(model.report);
+    const certified = [figure(objective, 7), gap === undefined ? 'none' : bound(gap).toExponential(1)];
+    const measured = quality ? [quality.values[k]] : [];
+    return [figure(values[k]), count(countWeights(model)), ...measured, ...certified, converged ? '' : 'not converged'];
   });
   return [
     `Path of ${plural(values.length, 'point')}`,
@@ -146,18 +169,20 @@ export function pathSummary(path: Path, rows: number): string[] {
       problem: problemLine(first, l1Ratio === undefined ? [over] : ['l1', 'l2']),
       data: dataLine(first, rows),
       classes: classesLine(first),
-      time: `${duration(seconds)} on ${first.report.backend}`,
+      time: `${duration(seconds)} on ${first.report.backend}${first.report.streamed ? ', streamed' : ''}`,
     }),
     '',
-    ...columns([[valueName(path), 'nonzeros', 'objective', 'gap', ''], ...points], 'lrll'),
+    ...columns(
+      [[valueName(path), 'nonzeros', ...(quality ? [quality.name] : []), 'objective', 'relative gap', ''], ...points],
+      'lr',
+    ),
+    '',
+    ...columns(
+      [...(quality?.remarks ?? []), 'Each objective is proved to be within its relative gap of the minimum.'].map(
+        (it) => [it],
+      ),
+    ),
   ];
-}
-
-export function metricRows(metrics: Metrics): string[][] {
-  return Object.entries(METRIC_NAMES).flatMap(([key, name]) => {
-    const value = metrics[key as keyof Metrics];
-    return value === undefined ? [] : [[name, figure(value, 5)]];
-  });
 }
 
 export function cvSummary(cv: CrossValidation, selectedRule: string): string[] {
@@ -169,16 +194,14 @@ export function cvSummary(cv: CrossValidation, selectedRule: string): string[] {
     rule === selectedRule ? '← fitted below' : '',
   ];
   const ratios = cv.l1Ratios?.map(({ l1Ratio, mean }) => `${figure(mean, 5)} at ${l1Ratio}`) ?? [];
-  const heldOut = metricRows(cv.heldOut).map((row) => row.join(' '));
   return [
     `Cross-validation: ${cv.folds} folds, ${plural(cv.values.length, 'value')}`,
     ...columns([
-      ['', valueName(cv), METRIC_NAMES[cv.metric], 'nonzeros', ''],
+      ['', valueName(cv), `held-out ${METRIC_NAMES[cv.metric]}`, 'nonzeros', ''],
       choice('best', 'best', cv.best),
       choice('one standard error', '1se', cv.oneStandardError),
     ]),
     ...(cv.l1Ratios ? [`  best for each l1 ratio: ${ratios.join(', ')}`] : []),
-    `  held out: ${heldOut.join(', ')}`,
     '',
   ];
 }

@@ -21,7 +21,7 @@ import {
   withRowValues,
 } from './inputs.js';
 import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
-import { note, tell } from './terminal.js';
+import { note, printable, tell } from './terminal.js';
 
 export interface Job<Options> {
   data: Dataset;
@@ -107,18 +107,33 @@ function* jsonOf(result: Model | Path): Generator<string> {
   } else yield `${JSON.stringify(result)}\n`;
 }
 
-export async function deliver(result: Model | Path, flags: OutputFlags, summary: () => string[]): Promise<void> {
+function savedLine(result: Model | Path, file: string | undefined, isSaved: boolean): string {
+  const noun = 'models' in result ? 'path' : 'model';
+  if (file === undefined) return `The ${noun} was not saved. To keep it, add -o ${noun}.json`;
+  return isSaved ? `Saved the ${noun} to ${printable(file)}` : `The ${noun} could not be saved.`;
+}
+
+/** Without `flags`, the command has no way to save its result. */
+export async function deliver(
+  result: Model | Path,
+  flags: OutputFlags | undefined,
+  summary: () => Promise<string[]>,
+): Promise<void> {
   const reports = ('models' in result ? result.models : [result]).map(({ report }) => report);
   const warnings = [...new Set(reports.flatMap((report) => report.warnings))];
   for (const warning of warnings.slice(0, 5)) tell('warning', warning);
   if (warnings.length > 5) tell('warning', `and ${warnings.length - 5} more, which the JSON holds`);
   if (reports.some((report) => !report.converged)) process.exitCode = EXIT.notConverged;
+  if (!flags) return printLines(await summary());
   const file = outputFile(flags);
+  let isSaved = false;
   try {
     if (file !== undefined) await writeAtomically(file, jsonOf(result));
+    isSaved = true;
   } finally {
     // Even if the disk has filled up meanwhile, the result is shown.
-    await (flags.json || flags.output === '-' ? print(jsonOf(result)) : printLines(summary()));
+    if (flags.json || flags.output === '-') await print(jsonOf(result));
+    else await printLines([...(await summary()), '', savedLine(result, file, isSaved)]);
   }
   if (flags.plot !== undefined) await savePlot(flags.plot, result);
 }

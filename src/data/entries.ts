@@ -60,4 +60,4 @@ function isSorted({ rows, indptr, indices }: CsrMatrix): boolean {
 }
 
 /** The matrix itself if each row's indices ascend already. */
-export const withSortedIndices = (X: Matrix): Matrix => (isSparse(X) && !isSorted(X) ? sortIndices(X) : X);
+export const sortedIfNeeded = (X: Matrix): Matrix => (isSparse(X) && !isSorted(X) ? sortIndices(X) : X);

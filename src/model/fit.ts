@@ -45,10 +45,15 @@ function startFrom(start: Model, training: Training): Estimate {
 }
 
 /** A penalty or a constraint is taken as a sign that the user knows the weights need one. Inference has checks of its own. */
-const needsDiagnosis = (options: FitOptions) => termsOf(options).length === 0 && !options.l2 && !options.linear && !options.standardErrors;
+const needsDiagnosis = (options: FitOptions) =>
+  termsOf(options).length === 0 && !options.l2 && !options.linear && !options.standardErrors;
 
 /** `onTraining` is for the command, which measures the model on its training rows. */
-export async function fit(data: Dataset, options: FitOptions = {}, onTraining?: (training: Training) => void): Promise<Model> {
+export async function fit(
+  data: Dataset,
+  options: FitOptions = {},
+  onTraining?: (training: Training) => void,
+): Promise<Model> {
   checkOptions('fit', options);
   checkCombination(options);
   const training = await prepareTraining(data, options);
@@ -56,7 +61,13 @@ export async function fit(data: Dataset, options: FitOptions = {}, onTraining?: 
   const model = await abortable(options.signal, () => fitTraining(training, options));
   if (!needsDiagnosis(options)) return model;
   const { diagnose } = await import('./diagnosis/diagnose.js');
-  model.report.warnings.push(...(await abortable(options.signal, () => diagnose(model, training, options), () => ({ model }))));
+  model.report.warnings.push(
+    ...(await abortable(
+      options.signal,
+      () => diagnose(model, training, options),
+      () => ({ model }),
+    )),
+  );
   return model;
 }
 

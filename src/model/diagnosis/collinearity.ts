@@ -10,7 +10,7 @@ import type { Training } from '../training/training.js';
 import { type Sample, sampleOf } from './sample.js';
 
 /** A column with less than this part of its variance left by those before it counts as their combination. */
-const COLLINEAR = 1e-11;
+const COLLINEAR = 1e-10;
 /** A column takes part in a combination if its term has this share of the combination's length. */
 const TAKES_PART = 1e-5;
 /** Rare columns agree on a sample by chance. A dependency found there needs a column with this many nonzeros. */
@@ -43,7 +43,8 @@ async function search({ X, outOf }: Sample, options: FitOptions): Promise<Collin
   const { intercept = true, normalizeRows, signal, threads } = options;
   const { nonzeros, isConstant } = censusOf(X);
   const constants = range(X.cols).filter((j) => intercept && !normalizeRows && isConstant(j));
-  const columns = range(X.cols).filter((j) => nonzeros[j] > 0 && !constants.includes(j));
+  // Rare columns come first, since rounding would hide that one of them is a combination of common ones.
+  const columns = range(X.cols).filter((j) => nonzeros[j] > 0 && !constants.includes(j)).sort((a, b) => nonzeros[a] - nonzeros[b] || a - b);
   const problem = { X, loss: squared, outputs: 1, targets: new Float64Array(X.rows), intercept, normalizeRows };
   const combinations = await withLoaded(problem, { signal, threads }, async ({ host }) => {
     const { machine, rows } = host;
@@ -55,7 +56,7 @@ async function search({ X, outOf }: Sample, options: FitOptions): Promise<Collin
       return Array.from(dependent.subarray(0, MOST_DEPENDENCIES), (k) => {
         const terms = factor.solve(Float64Array.from(columns, (_, a) => entryAt(a, k)));
         const takesPart = (a: number) => terms[a] ** 2 * entryAt(a, a) > TAKES_PART ** 2 * entryAt(k, k);
-        return [...columns.filter((_, a) => a === k || takesPart(a))];
+        return [...columns.filter((_, a) => a === k || (a < k && takesPart(a))).sort()];
       });
     });
     machine.close();
@@ -72,7 +73,11 @@ async function search({ X, outOf }: Sample, options: FitOptions): Promise<Collin
  * A few more rows than columns clear most data. Only if they do not is a larger sample taken. Nothing is found if the
  * search would cost more than `fitWork`, the multiply-adds of the fit.
  */
-export async function findCollinearity(training: Training, options: FitOptions, fitWork: number): Promise<Collinearity> {
+export async function findCollinearity(
+  training: Training,
+  options: FitOptions,
+  fitWork: number,
+): Promise<Collinearity> {
   const { rows, cols, entries } = shapeOf(training.X);
   const rowLength = Math.max(entries / rows, 1);
   const work = Math.max(ALLOWED.work, fitWork / 2) - cols ** 3 / 6;

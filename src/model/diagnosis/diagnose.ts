@@ -35,7 +35,9 @@ async function collinearColumns(model: Model, training: Training, options: FitOp
   const fitWork = model.report.passes * entries * model.weights.length;
   const { dependencies, sampled } = await findCollinearity(training, options, fitWork);
   // Every row is in one category of such a column, so this needs no search.
-  const oneHot = features.filter((it) => it.role === 'category' && widthOf(it) > 1 && hasIntercept && !options.normalizeRows);
+  const oneHot = features.filter(
+    (it) => it.role === 'category' && widthOf(it) > 1 && hasIntercept && !options.normalizeRows,
+  );
   const found = dependencies.flatMap((some) => {
     const names = [...new Set(some.map((j) => (owners[j] ? quote(owners[j].name) : nameOf(model, training, j))))];
     if (some.length === 1) return `${nameOf(model, training, some[0])} is constant, like the intercept`;
@@ -43,8 +45,10 @@ async function collinearColumns(model: Model, training: Training, options: FitOp
     return oneHot.includes(owners[some[0]]) ? [] : `the features of ${names[0]} are collinear`;
   });
   return [
-    found.length > 0 && `${sampled ? `in a sample of ${count(sampled)} rows, ` : ''}${listOf([...new Set(found)], '; ')}`,
-    oneHot.length > 0 && `the categories of ${quoteAll(oneHot.map(({ name }) => name))} are collinear with the intercept`,
+    found.length > 0 &&
+      `${sampled ? `in a sample of ${count(sampled)} rows, ` : ''}${listOf([...new Set(found)], '; ')}`,
+    oneHot.length > 0 &&
+      `the categories of ${quoteAll(oneHot.map(({ name }) => name))} are collinear with the intercept`,
   ].filter((text) => text !== false);
 }
 
@@ -62,7 +66,7 @@ export async function diagnose(model: Model, training: Training, options: FitOpt
   const subject = separating.length === 1 ? 'a feature separates' : 'some features separate';
   return [
     collinear.length > 0 &&
-      `with no penalty, many sets of weights fit equally well, so do not read much into these: ${collinear.join('; ')}. ${ADVICE}`,
+      `with no penalty, the weights are not unique and may mislead: ${collinear.join('; ')}. ${ADVICE}`,
     separating.length > 0 &&
       `with no penalty, weights grow without limit, since ${subject} the ${model.classes ? 'classes' : 'zeros from the other targets'}: ${listOf(separating)}. ${ADVICE}`,
   ].filter((text) => text !== false);

@@ -1,7 +1,7 @@
 // Features that separate the rows by themselves: all rows of a class lie at or above some value of the feature, and all
 // others at or below it. A greater weight then always lowers the loss, so no weight is the best.
 import { Pacer } from '../../compute/pacer.js';
-import { withSortedIndices } from '../../data/entries.js';
+import { sortedIfNeeded } from '../../data/entries.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
 import { blocksOf, stretchEnd } from '../../data/row-source.js';
 import { range } from '../../linalg/vector.js';
@@ -111,7 +111,10 @@ function rangesFor({ X, loss: name, targets }: Training, options: FitOptions): R
   const rules = { isCount, isAtZero: options.intercept === false || options.normalizeRows === true };
   const places = outputs > 1 ? classOfRows(name, targets) : undefined;
   if (places) return [new Ranges(X.cols, outputs, (row) => places[row], rules)];
-  return Array.from({ length: outputs }, (_, c) => new Ranges(X.cols, 2, (row) => Number(values[row * outputs + c] > 0), rules));
+  return Array.from(
+    { length: outputs },
+    (_, c) => new Ranges(X.cols, 2, (row) => Number(values[row * outputs + c] > 0), rules),
+  );
 }
 
 export async function findSeparators(training: Training, options: FitOptions): Promise<Separator[]> {
@@ -127,11 +130,11 @@ export async function findSeparators(training: Training, options: FitOptions): P
     open = open.filter(({ suspects }) => suspects.length > 0);
   };
   const sample = await sampleOf(training, FIRST_ROWS);
-  add(withSortedIndices(sample.X), 0, sample.X.rows, (i) => sample.rows[i], true);
+  add(sortedIfNeeded(sample.X), 0, sample.X.rows, (i) => sample.rows[i], true);
   if (open.length === 0) return [];
   let stretches = 0;
   for await (const { first, block } of blocksOf(X)) {
-    const sorted = withSortedIndices(block);
+    const sorted = sortedIfNeeded(block);
     for (let from = 0, to = 0; from < block.rows; from = to) {
       to = stretchEnd(sorted, from, STRETCH);
       // A look costs as much as many rows, so looks grow rarer.

@@ -26,7 +26,10 @@ export async function trainingRows(training: Training, models: number): Promise<
   const shape = shapeOf(training.X);
   const rowLength = shape.entries / shape.rows;
   const affordable = WORK.total / (models * targets.outputs * (rowLength + WORK.margin));
-  const size = Math.max(Math.floor(Math.min(affordable, SIZE.entries / rowLength, SIZE.most) / 1000) * 1000, SIZE.least);
+  const size = Math.max(
+    Math.floor(Math.min(affordable, SIZE.entries / rowLength, SIZE.most) / 1000) * 1000,
+    SIZE.least,
+  );
   const { X: kept, rows, outOf } = await sampleOf(training, size);
   const X = used && isSparse(kept) ? { ...kept, cols: features, indices: kept.indices.map((j) => used[j]) } : kept;
   const outcomes = {
@@ -37,6 +40,7 @@ export async function trainingRows(training: Training, models: number): Promise<
   return {
     rows: rows.length,
     outOf,
-    measure: (model) => new Meter(headOf(model), models === 1).add({ ...outcomes, margins: scoresOf(model, { ...outcomes, X }) }),
+    measure: (model) =>
+      new Meter(headOf(model), models === 1).add({ ...outcomes, margins: scoresOf(model, { ...outcomes, X }) }),
   };
 }

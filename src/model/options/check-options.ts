@@ -1,5 +1,6 @@
 import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, lossOf } from '../../problem/losses/index.js';
 import type { Settings } from '../../solvers/report.js';
+import { foreignHint } from './foreign-options.js';
 import { checkAgainst, type OptionTable, usage } from './option-kinds.js';
 import { cvOptions, fitOptions, pathOptions, problemOptions, solverOptions } from './option-table.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from './options.js';
@@ -19,10 +20,11 @@ function tableOf(task: Task): OptionTable {
 }
 
 function hint(name: string): string | undefined {
-  if (name === 'weights' || name === 'offsets') return `row ${name} go beside X and y`;
-  if (['alpha', 'lambda', 'C', 'penalty'].includes(name)) return 'a penalty is set by `l1`, `l2`, `l1L2` or `l1Inf`';
+  if (/^(sample_?)?weights?$/i.test(name)) return 'row weights go beside X and y';
+  if (/^offsets?$/.test(name)) return 'row offsets go beside X and y';
+  if (name === 'worker') return 'to run in a worker, import from svrg/worker';
   const owner = (['fit', 'path', 'cv'] as const).find((task) => Object.hasOwn(tableOf(task), name));
-  return owner && `it belongs to ${owner}()`;
+  return owner ? `it belongs to ${owner}()` : foreignHint(name);
 }
 
 /** Checks each option by itself. */

@@ -1,6 +1,6 @@
 // The margins x·w + b of a model on rows of data.
 
-import { checkEntries, withSortedIndices } from '../../data/entries.js';
+import { checkEntries, sortedIfNeeded } from '../../data/entries.js';
 import { invalid } from '../../data/input.js';
 import { type CsrMatrix, type DenseMatrix, forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
 import { euclideanLength } from '../../data/scaling.js';
@@ -49,7 +49,7 @@ function sparseProducts(X: CsrMatrix, w: Float64Array, outputs: number, out: Flo
 /** The length of each row, or 1 for a row of zeros. */
 export function rowLengths(given: Matrix): Float64Array {
   // The values of a repeated index add up before they are squared.
-  const X = withSortedIndices(given);
+  const X = sortedIfNeeded(given);
   const start = (row: number) => (isSparse(X) ? X.indptr[row] : row * X.cols);
   return new Float64Array(X.rows).map((_, row) => euclideanLength(X.values, start(row), start(row + 1)) || 1);
 }

@@ -5,6 +5,8 @@ import type { ProblemOptions } from '../options/options.js';
 /** Numbers are taken for class codes only if they are this few, with this many rows to each on average. */
 const MOST_CODES = 50;
 const ROWS_A_CODE = 5;
+/** The share of zeros from which whole numbers may be counts. */
+const LEAST_ZEROS = 0.2;
 
 function choose(y: Labels, options: ProblemOptions, weights?: Float64Array): [loss: LossName, reason: string] {
   if (options.positive !== undefined) return ['logistic', '`positive` is given'];
@@ -21,8 +23,22 @@ function choose(y: Labels, options: ProblemOptions, weights?: Float64Array): [lo
     : ['squared', `the target is numeric; if its ${seen.length} values are classes, set \`loss\` softmax`];
 }
 
+/** Whole numbers from 0 up, where 0 is far more common than it would be among evenly spread codes. */
+function looksLikeCounts(values: Float64Array): boolean {
+  let [zeros, largest] = [0, 0];
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] < 0 || !Number.isInteger(values[at])) return false;
+    if (values[at] === 0) zeros++;
+    else if (values[at] > largest) largest = values[at];
+  }
+  return largest > 1 && zeros / values.length >= Math.max(LEAST_ZEROS, 2 / (largest + 1));
+}
+
 /** The loss that suits a target, and a note that says so. */
 export function inferLoss(y: Labels, options: ProblemOptions, weights?: Float64Array): [loss: LossName, note: string] {
   const [loss, reason] = choose(y, options, weights);
-  return [loss, `the loss is ${loss}, since ${reason}`];
+  const isGuess = isNumeric(y.values) && loss !== 'logistic' && !options.classWeight;
+  const advice =
+    isGuess && looksLikeCounts(y.values as Float64Array) ? '; for counts with so many zeros, try `loss` poisson' : '';
+  return [loss, `the loss is ${loss}, since ${reason}${advice}`];
 }

@@ -181,7 +181,11 @@ export function checkCv(options: CvOptions, hasText = false): PathOption {
 }
 
 /** Chooses a penalty or radius by cross-validation, and fits it on all rows. `model.cv` holds the curve. */
-export async function cv(data: Dataset, options: CvOptions = {}, onTraining?: (training: Training) => void): Promise<Model & { cv: CrossValidation }> {
+export async function cv(
+  data: Dataset,
+  options: CvOptions = {},
+  onTraining?: (training: Training) => void,
+): Promise<Model & { cv: CrossValidation }> {
   checkOptions('cv', options);
   checkCv(options);
   const training = await prepareTraining(data, { ...options, aside: keyColumns(options) });

@@ -12,7 +12,11 @@ import { scalingAdvice } from './scaling-advice.js';
 import { checkSweep, optionsAt, solveAlong, sweepOf } from './sweep.js';
 
 /** Fits a model at each value of one penalty or radius, from the value that gives all zeros, on one loaded matrix. */
-export async function path(data: Dataset, options: PathOptions = {}, onTraining?: (training: Training) => void): Promise<Path> {
+export async function path(
+  data: Dataset,
+  options: PathOptions = {},
+  onTraining?: (training: Training) => void,
+): Promise<Path> {
   checkOptions('path', options);
   const over = checkSweep(options);
   const training = await prepareTraining(data, options);

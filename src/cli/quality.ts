@@ -1,0 +1,131 @@
+// How good a model is, beside the trivial one.
+import { SvrgError } from '../errors.js';
+import { METRIC_NAMES } from '../io/terms.js';
+import { figure } from '../messages/figures.js';
+import { count, plural, quote } from '../messages/wording.js';
+import { type TrainingRows, trainingRows } from '../model/diagnosis/training-quality.js';
+import type { Metrics, Model } from '../model/model.js';
+import type { Meter } from '../model/prediction/metrics.js';
+import { headOf, isMulticlass } from '../model/prediction/outputs.js';
+import { type TrivialModel, trivialModel } from '../model/prediction/trivial-model.js';
+import type { Training } from '../model/training/training.js';
+import { lossOf } from '../problem/losses/index.js';
+import { confusionLines } from './confusion.js';
+import { columns } from './layout.js';
+import { tell } from './terminal.js';
+
+const SHARES: (keyof Metrics)[] = ['accuracy', 'precision', 'recall', 'f1', 'auc', 'r2'];
+
+function shown(metrics: Metrics, name: keyof Metrics): string {
+  const value = metrics[name];
+  if (value === undefined) return '';
+  // Adding 0 turns the −0 of a rounded R² into 0.
+  return SHARES.includes(name) ? (Number(value.toFixed(4)) + 0).toFixed(4) : figure(value, 5);
+}
+
+function metricTable(byHeading: Record<string, Metrics | undefined>): string[] {
+  const given = Object.entries(byHeading).flatMap(([heading, metrics]) => (metrics ? { heading, metrics } : []));
+  const rows = Object.entries(METRIC_NAMES).map(([key, name]) => [
+    name,
+    ...given.map(({ metrics }) => shown(metrics, key as keyof Metrics)),
+  ]);
+  return columns([['', ...given.map(({ heading }) => heading)], ...rows.filter((row) => row.slice(1).some(Boolean))]);
+}
+
+function trivialPrediction({ classes, loss, options, offsets }: Model, { predicts }: TrivialModel): string {
+  const kind = classes ? 'most common class' : loss === 'quantile' ? `${options.quantile ?? 0.5} quantile` : 'mean';
+  if (Array.isArray(predicts)) return `each target's ${kind}`;
+  if (classes) return `the ${kind}, ${typeof predicts === 'string' ? quote(predicts) : predicts}`;
+  const adjusted = offsets === undefined ? '' : ", adjusted by the row's offset";
+  return `the ${kind}, ${figure(Number(predicts), 6)}${adjusted}`;
+}
+
+function averaging(model: Model): string[] {
+  const { classes, outputs } = headOf(model);
+  if (!classes) return [];
+  const over = isMulticlass(headOf(model)) ? classes.length > 2 && 'classes' : outputs > 1 && 'targets';
+  const positive = typeof classes[1] === 'string' ? quote(classes[1]) : classes[1];
+  return [`Precision, recall and F1 are ${over ? `means over the ${over}` : `those of the class ${positive}`}.`];
+}
+
+/** `before` holds the columns that come before the trivial model's. */
+function qualityLines(
+  model: Model,
+  meter: Meter,
+  before: Record<string, Metrics | undefined>,
+  where?: string,
+): string[] {
+  const trivial = trivialModel(model, meter.kept.all());
+  const confusion = meter.confusion();
+  const remarks = [`The trivial model always predicts ${trivialPrediction(model, trivial)}.`, ...averaging(model)];
+  return [
+    ...metricTable({ ...before, 'trivial model': trivial.metrics }),
+    ...columns(remarks.map((remark) => [remark])),
+    ...(confusion && model.classes ? ['', ...confusionLines(confusion, model.classes, where)] : []),
+  ];
+}
+
+/** For `predict`. `metrics` are the meter's own. */
+export function evaluationSummary(model: Model, meter: Meter, metrics: Metrics & { rows: number }): string[] {
+  return [`Measured on ${plural(metrics.rows, 'row')}`, ...qualityLines(model, meter, { 'this model': metrics })];
+}
+
+/** Hears of a command's training data, so that its summary can measure the result on it. */
+export class TrainingMeasure {
+  #training?: Training;
+
+  readonly onTraining = (training: Training): void => {
+    this.#training = training;
+  };
+
+  /** A file that can no longer be read, as after Ctrl-C, is no reason to withhold the rest of a summary. */
+  async #using<T>(models: number, use: (rows: TrainingRows, where: string) => T): Promise<T | undefined> {
+    try {
+      const sample = this.#training && (await trainingRows(this.#training, models));
+      if (!sample) return undefined;
+      const { rows, outOf } = sample;
+      return use(sample, rows < outOf ? `a sample of ${count(rows)} training rows` : 'the training rows');
+    } catch (error) {
+      if (error instanceof SvrgError) tell('warning', `not measured on the training rows: ${error.message}`);
+      else if (Object(error).name !== 'AbortError') throw error;
+      return undefined;
+    }
+  }
+
+  async ofModel(model: Model): Promise<string[]> {
+    const lines = await this.#using(1, (rows, where) => {
+      const meter = rows.measure(model);
+      const { cv } = model;
+      const heading = cv
+        ? `Quality on held-out rows, and on ${where}`
+        : `Quality on ${where}, which may flatter the model (svrg cv holds rows out)`;
+      const table = cv ? { 'held out': cv.heldOut, training: meter.metrics() } : { 'this model': meter.metrics() };
+      return ['', heading, ...qualityLines(model, meter, table, `, on ${where}`)];
+    });
+    return lines ?? [];
+  }
+
+  /** One metric for each model of a path. */
+  ofPath(models: Model[]): Promise<PathQuality | undefined> {
+    const [first] = models;
+    const metric = first.classes ? 'accuracy' : (lossOf(first.loss).metric?.name ?? 'rmse');
+    const name = METRIC_NAMES[metric];
+    return this.#using(models.length, (rows, where) => {
+      const trivial = trivialModel(first, rows.measure(first).kept.all());
+      return {
+        name,
+        values: models.map((model) => shown(rows.measure(model).metrics(false), metric)),
+        remarks: [
+          `The ${name} is measured on ${where}, which may flatter a model (svrg cv holds rows out).`,
+          `The trivial model always predicts ${trivialPrediction(first, trivial)}. Its ${name} is ${shown(trivial.metrics, metric)}.`,
+        ],
+      };
+    });
+  }
+}
+
+export interface PathQuality {
+  name: string;
+  values: string[];
+  remarks: string[];
+}
