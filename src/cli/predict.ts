@@ -57,7 +57,7 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
     );
   if (file === undefined) await print(csv);
   if (!metrics) return;
-  const lines = evaluationSummary(model, judge.meter, metrics);
+  const lines = evaluationSummary(model, judge.meter, metrics, file);
   if (file === undefined) process.stderr.write(`${lines.join('\n')}\n`);
   else await printLines(lines);
 }

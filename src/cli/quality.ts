@@ -12,7 +12,7 @@ import type { Training } from '../model/training/training.js';
 import { lossOf } from '../problem/losses/index.js';
 import { confusionLines } from './confusion.js';
 import { columns } from './layout.js';
-import { tell } from './terminal.js';
+import { printable, tell } from './terminal.js';
 
 const SHARES: (keyof Metrics)[] = ['accuracy', 'precision', 'recall', 'f1', 'auc', 'r2'];
 
@@ -65,9 +65,18 @@ function qualityLines(
   ];
 }
 
-/** For `predict`. `metrics` are the meter's own. */
-export function evaluationSummary(model: Model, meter: Meter, metrics: Metrics & { rows: number }): string[] {
-  return [`Measured on ${plural(metrics.rows, 'row')}`, ...qualityLines(model, meter, { 'this model': metrics })];
+/** For `predict`. `metrics` are the meter's own, and `file` is where the predictions went. */
+export function evaluationSummary(
+  model: Model,
+  meter: Meter,
+  metrics: Metrics & { rows: number },
+  file?: string,
+): string[] {
+  return [
+    `Measured on ${plural(metrics.rows, 'row')}`,
+    ...qualityLines(model, meter, { 'this model': metrics }),
+    ...(file === undefined ? [] : ['', `Saved the predictions to ${printable(file)}`]),
+  ];
 }
 
 /** Hears of a command's training data, so that its summary can measure the result on it. */

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { createProgram } from '../../src/cli/program.js';
 import { fit } from '../../src/index.js';
@@ -15,23 +16,33 @@ async function parse(line) {
   for (const command of [program, ...program.commands]) command.configureOutput({ writeOut: write, writeErr: write });
   for (const command of program.commands) command.action(() => {});
   const parsing = program.parseAsync(line.split(' ').filter(Boolean), { from: 'user' });
-  return { code: await parsing.then(() => 0, (error) => error.exitCode), text };
+  return {
+    code: await parsing.then(
+      () => 0,
+      (error) => error.exitCode,
+    ),
+    text,
+  };
 }
 
 const examplesOf = async (name) => (await parse(`${name} --help`)).text.match(/(?<=^ {2}svrg ).*?(?= +#)/gm);
 
-test.each(['', ...createProgram().commands.map((command) => command.name())])('svrg %s --help has examples that parse', async (name) => {
-  const examples = await examplesOf(name);
-  expect(examples.length).toBeGreaterThan(0);
-  for (const line of examples) expect((await parse(line)).code, line).toBe(0);
-});
+test.each(['', ...createProgram().commands.map((command) => command.name())])(
+  'svrg %s --help has examples that parse',
+  async (name) => {
+    const examples = await examplesOf(name);
+    expect(examples.length).toBeGreaterThan(0);
+    for (const line of examples) expect((await parse(line)).code, line).toBe(0);
+  },
+);
 
 test('the examples that fit and predict run', async () => {
   const cwd = scratch()('.');
   const lines = (await Promise.all(['fit', 'path', 'cv', 'predict'].map(examplesOf))).flat();
   for (const line of lines) {
-    writeSampleData(cwd, line, lines.join('\n'));
+    writeSampleData(cwd, line, line);
     const { code, stderr } = await svrg(line, { cwd });
+    if (line.includes('--target')) rmSync(`${cwd}/train.csv`);
     expect(code, `${line}\n${stderr}`).toBe(0);
   }
 });

@@ -23,7 +23,9 @@ test('fit measures the model on its training rows beside the most common class, 
   expect(numbersAfter('accuracy', stdout)).toEqual([accuracy, majority].map((it) => expect.closeTo(it, 3)));
   expect(numbersAfter('F1', stdout)[0]).toBeCloseTo(f1, 3);
   expect(numbersAfter('yes', stdout)).toEqual(confusion[1]);
-  expect(stdout).toMatch(/Quality on the training rows[\s\S]*The model was not saved. To keep it, add -o model.json\n$/);
+  expect(stdout).toMatch(
+    /Quality on the training rows[\s\S]*The model was not saved. To keep it, add -o model.json\n$/,
+  );
 });
 
 test('cv puts held-out rows first, predict uses the training mean, and each says what it saved', async () => {
@@ -33,7 +35,7 @@ test('cv puts held-out rows first, predict uses the training mean, and each says
   expect(stdout).toMatch(/held out +training +trivial model[\s\S]*the mean, 20\.[\s\S]*Saved the model to m.json\n$/);
   const predicted = await run('predict m.json new.csv -o p.csv');
   expect(numbersAfter('RMSE', predicted.stdout)[1]).toBeCloseTo(Math.hypot(100, numbersAfter('RMSE', stdout)[2]), 1);
-  expect(predicted.stdout).toMatch(/Saved 40 predictions to p.csv\n$/);
+  expect(predicted.stdout).toMatch(/Saved the predictions to p.csv\n$/);
 });
 
 test('path measures each point, and its first is the trivial model', async () => {
@@ -72,7 +74,10 @@ test.each([
 ])('the confusion of %i classes fits a terminal', (length, layout) => {
   const matrix = Array.from({ length }, (_, i) => Array.from({ length }, (_, j) => (i === j ? 5 : 0)));
   matrix[1][2] = 40;
-  const lines = confusionLines(matrix, matrix.map((_, c) => `a rather long label ${c}`));
+  const lines = confusionLines(
+    matrix,
+    matrix.map((_, c) => `a rather long label ${c}`),
+  );
   expect(`${lines.join('\n')}\n`).toMatch(layout);
   expect(Math.max(...lines.map((line) => line.length))).toBeLessThanOrEqual(100);
 });

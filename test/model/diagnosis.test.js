@@ -28,7 +28,10 @@ describe('a fit with no penalty has no warning', () => {
     ['on a regression', { X, y: values }],
     ['on two classes', { X, y: signs }],
     ['on three classes', { X, y: values.map((value) => (value > 1 ? 'a' : value > -1 ? 'b' : 'c')) }],
-    ['on rows sorted by class', { X: [...yes, ...no].map((i) => tall.X[i]), y: [...yes, ...no].map((i) => tall.signs[i]) }],
+    [
+      'on rows sorted by class',
+      { X: [...yes, ...no].map((i) => tall.X[i]), y: [...yes, ...no].map((i) => tall.signs[i]) },
+    ],
     ['on rare columns that a sample misses', { X: rare, y: tall.signs }],
     ['on the same as sparse rows', { X: toCsr(rare), y: tall.signs }],
     ['on columns that are only correlated', { X: withColumn(X, ([a], i) => a + 1e-3 * Math.sin(i)), y: values }],
@@ -63,21 +66,33 @@ describe('collinear columns', () => {
 
   test('include a constant beside the intercept, and more weights than rows', async () => {
     const featureNames = ['a', 'b', 'c', 'd', 'year'];
-    expect(await warningsOf({ X: withColumn(X, () => 2020), y: values, featureNames })).toEqual(saying(/"year" is constant/));
-    expect(await warningsOf({ X: X.slice(0, 3), y: values.slice(0, 3) })).toEqual(saying(/3 rows cannot settle 5 weights/));
+    expect(await warningsOf({ X: withColumn(X, () => 2020), y: values, featureNames })).toEqual(
+      saying(/"year" is constant/),
+    );
+    expect(await warningsOf({ X: X.slice(0, 3), y: values.slice(0, 3) })).toEqual(
+      saying(/3 rows cannot settle 5 weights/),
+    );
   });
 
   test("are a table's columns, not its features", async () => {
-    const rows = X.map(([a], i) => ({ a, town: ['Ayr', 'Bath', 'Cork'][i % 3], miles: [2.5, 7, 31][i % 3], y: values[i] }));
+    const rows = X.map(([a], i) => ({
+      a,
+      town: ['Ayr', 'Bath', 'Cork'][i % 3],
+      miles: [2.5, 7, 31][i % 3],
+      y: values[i],
+    }));
     expect(await warningsOf(rows, { target: 'y' })).toEqual(
       saying(/: "miles" is collinear with "town"; the categories of "town" are collinear with the intercept\./),
     );
     expect(await warningsOf(rows, { target: 'y', ignore: 'miles', intercept: false })).toEqual([]);
   });
 
-  test.each([{ l2: 1e-3 }, { l1: 1e-3 }, { l1Ball: 9 }, { standardErrors: 'classical' }])('are let be under %o', async (options) => {
-    expect(await warningsOf({ X: summed, y: values }, options)).toEqual([]);
-  });
+  test.each([{ l2: 1e-3 }, { l1: 1e-3 }, { l1Ball: 9 }, { standardErrors: 'classical' }])(
+    'are let be under %o',
+    async (options) => {
+      expect(await warningsOf({ X: summed, y: values }, options)).toEqual([]);
+    },
+  );
 });
 
 describe('a feature that separates', () => {
@@ -89,7 +104,9 @@ describe('a feature that separates', () => {
     ['sparse rows', toCsr(marked)],
     ['a source of rows', sourceOf({ rows: 400, cols: 5, values: Float64Array.from(marked.flat()) })],
   ])('is named in %s, with the class that it never has', async (_, matrix) => {
-    expect(await warningsOf({ X: matrix, y: signs })).toEqual(saying(/separates the classes: feature 4 \(never "yes"\)\. .*cv/));
+    expect(await warningsOf({ X: matrix, y: signs })).toEqual(
+      saying(/separates the classes: feature 4 \(never "yes"\)\. .*cv/),
+    );
   });
 
   test('is cleared by one row of the other class, unless that row has no weight', async () => {
@@ -107,9 +124,13 @@ describe('a feature that separates', () => {
 
   test('may part one of many classes, or the zeros of a count', async () => {
     const y = values.map((value) => (value > 1 ? 'a' : value > -1 ? 'b' : 'c'));
-    expect(await warningsOf({ X: withColumn(X, (_, i) => Number(y[i] !== 'b' && i % 4 === 0)), y })).toEqual(saying(/feature 4 \(never "b"\)/));
+    expect(await warningsOf({ X: withColumn(X, (_, i) => Number(y[i] !== 'b' && i % 4 === 0)), y })).toEqual(
+      saying(/feature 4 \(never "b"\)/),
+    );
     const counts = values.map((value) => Math.max(Math.round(value), 0));
-    expect(await warningsOf({ X: marked, y: counts }, { loss: 'poisson' })).toEqual(saying(/feature 4 \(never with a target above 0\)/));
+    expect(await warningsOf({ X: marked, y: counts }, { loss: 'poisson' })).toEqual(
+      saying(/feature 4 \(never with a target above 0\)/),
+    );
   });
 });
 
@@ -117,7 +138,9 @@ testWithData('the census table has both faults, and the wines have neither', asy
   expect(await warningsOf(await loadData(dataFile('tables/adult.data.gz')), { target: 'salary' })).toEqual(
     saying(/"education-num" is collinear with "education";.*"sex"/, /"education=Preschool" \(never ">50K"\)/),
   );
-  expect(await warningsOf(await loadData(dataFile('tables/winequality-red.csv.gz')), { target: 'quality' })).toEqual([]);
+  expect(await warningsOf(await loadData(dataFile('tables/winequality-red.csv.gz')), { target: 'quality' })).toEqual(
+    [],
+  );
 });
 
 test.each([

@@ -44,13 +44,16 @@ async function search({ X, outOf }: Sample, options: FitOptions): Promise<Collin
   const { nonzeros, isConstant } = censusOf(X);
   const constants = range(X.cols).filter((j) => intercept && !normalizeRows && isConstant(j));
   // Rare columns come first, since rounding would hide that one of them is a combination of common ones.
-  const columns = range(X.cols).filter((j) => nonzeros[j] > 0 && !constants.includes(j)).sort((a, b) => nonzeros[a] - nonzeros[b] || a - b);
+  const columns = range(X.cols)
+    .filter((j) => nonzeros[j] > 0 && !constants.includes(j))
+    .sort((a, b) => nonzeros[a] - nonzeros[b] || a - b);
   const problem = { X, loss: squared, outputs: 1, targets: new Float64Array(X.rows), intercept, normalizeRows };
   const combinations = await withLoaded(problem, { signal, threads }, async ({ host }) => {
     const { machine, rows } = host;
     const found = await machine.scoped(async (scope) => {
       const { entries, stride } = await host.gram(scope, scope.ints(range(X.rows)), rows.shares, true);
-      const entryAt = (a: number, b: number) => entries[columns[Math.max(a, b)] * stride + columns[Math.min(a, b)]];
+      const entryAt = (a: number, b: number) =>
+        entries[Math.max(columns[a], columns[b]) * stride + Math.min(columns[a], columns[b])];
       const factor = await Cholesky.of(machine, scope, columns.length, entryAt, COLLINEAR);
       const dependent = range(columns.length).filter((k) => factor.isDependent(k));
       return Array.from(dependent.subarray(0, MOST_DEPENDENCIES), (k) => {

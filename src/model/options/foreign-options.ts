@@ -12,7 +12,7 @@ const HINTS: Record<string, string> = {
   's solver optimizer': 'the model is set by `loss` and `l1` or `l2`, and the solver is chosen for you (see `method`)',
   'maxiter maxit iterations epochs': 'a fit runs until it meets `tol`, for at most `maxPasses` passes over the data',
   'lr learningrate eta eta0': "there is no step size to tune; only the paper's methods take a `step`",
-  'e eps epsilon thresh tolerance': 'the accuracy is set by `tol`, a relative error in the objective',
+  'e eps epsilon thresh': 'the accuracy is set by `tol`, a relative error in the objective',
   'v cv nfolds kfold': 'to cross-validate, use cv and its `folds`',
   'scoring typemeasure': 'cv compares its `metric`',
   'b bias fitintercept': 'an intercept is fitted by default; `intercept` can turn it off',
