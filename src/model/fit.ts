@@ -5,7 +5,6 @@ import { withIntercept } from '../problem/problem.js';
 import { AbortError, abortable } from './abort.js';
 import { buildModel, describe } from './build-model.js';
 import { checkModel } from './check-model.js';
-import { checkInference, polish, withInference } from './inference/inference.js';
 import type { Model } from './model.js';
 import { checkCombination, checkOptions, settingsOf, termsOf } from './options/check-options.js';
 import { penaltyOf } from './options/choose-penalty.js';
@@ -74,7 +73,8 @@ export async function fit(
 /** `fit`, once its arguments are checked. It may be given a solver that has just taken the folds of the same data. */
 export async function fitTraining(training: Training, options: FitOptions, loaded?: Solver): Promise<Model> {
   const { signal, warmStart, onProgress, standardErrors } = options;
-  if (standardErrors) checkInference(training);
+  const inference = standardErrors && (await import('./inference/inference.js'));
+  inference?.checkInference(training);
   const penalty = penaltyOf(options, featureTerms(options, training));
   const start = warmStart && startFrom(warmStart, training);
   const settings = { ...settingsOf(options), onProgress, followsBatch: loaded !== undefined };
@@ -85,9 +85,9 @@ export async function fitTraining(training: Training, options: FitOptions, loade
   const { solved, description } = await (loaded ? solve(loaded) : withSolver(training, options, solve));
   const model = buildModel(description, solved);
   if (solved.report.stoppedBy === 'aborted') throw new AbortError(signal, { model });
-  if (!standardErrors) return model;
-  const [polished, estimates] = await polish(training, options, solved).catch((error) => {
+  if (!inference) return model;
+  const [polished, estimates] = await inference.polish(training, options, solved).catch((error) => {
     throw signal?.aborted ? new AbortError(signal, { model }) : error;
   });
-  return withInference(buildModel(description, polished), training, estimates, standardErrors);
+  return inference.withInference(buildModel(description, polished), training, estimates, standardErrors);
 }

@@ -46,9 +46,9 @@ test('path measures each point, and its first is the trivial model', async () =>
 });
 
 test('large data is measured on a sample, in the features that the file has', async () => {
-  const lines = Array.from({ length: 120_000 }, (_, i) => `${i % 2} ${i % 2 ? 7 : 900_000}:1\n`);
+  const lines = Array.from({ length: 60_000 }, (_, i) => `${i % 2} ${i % 2 ? 7 : 900_000}:1\n`);
   const { stdout } = await runner({ 'a.svm': lines.join('') })('fit a.svm --l2 0.01');
-  expect(stdout).toMatch(/Quality on a sample of 100,000 training rows[\s\S]*accuracy +1\.0000 +0\.(49|50)/);
+  expect(stdout).toMatch(/Quality on a sample of 50,000 training rows[\s\S]*accuracy +1\.0000 +0\.(49|50)/);
 });
 
 describe('a report', async () => {

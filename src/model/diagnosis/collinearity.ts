@@ -83,7 +83,7 @@ export async function findCollinearity(
 ): Promise<Collinearity> {
   const { rows, cols, entries } = shapeOf(training.X);
   const rowLength = Math.max(entries / rows, 1);
-  const work = Math.max(ALLOWED.work, fitWork / 2) - cols ** 3 / 6;
+  const work = Math.max(ALLOWED.work, fitWork) - cols ** 3 / 6;
   const few = Math.ceil(1.25 * cols) + 100;
   const affordable = Math.floor(work / (rowLength ** 2 / 2));
   if (affordable < Math.min(few, rows)) return { dependencies: [] };

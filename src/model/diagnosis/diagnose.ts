@@ -32,7 +32,8 @@ async function collinearColumns(model: Model, training: Training, options: FitOp
 
   const features = model.encoding?.columns.filter(isFeature) ?? [];
   const owners = features.flatMap((column) => Array.from({ length: widthOf(column) }, () => column));
-  const fitWork = model.report.passes * entries * model.weights.length;
+  // A pass is two products with the matrix.
+  const fitWork = 2 * model.report.passes * entries * model.weights.length;
   const { dependencies, sampled } = await findCollinearity(training, options, fitWork);
   // Every row is in one category of such a column, so this needs no search.
   const oneHot = features.filter(

@@ -12,7 +12,7 @@ import { sampleOf } from './sample.js';
 /** The multiply-adds that all the models together may take, and what measuring a margin costs in that unit. */
 const WORK = { total: 2 ** 26, margin: 50 };
 /** The fewest rows, and the most rows and entries. */
-const SIZE = { least: 1000, most: 100_000, entries: 2 ** 22 };
+const SIZE = { least: 1000, most: 50_000, entries: 2 ** 22 };
 
 export interface TrainingRows {
   rows: number;
