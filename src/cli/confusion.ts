@@ -2,6 +2,7 @@
 import type { Label } from '../data/labels.js';
 import { figure } from '../messages/figures.js';
 import { count } from '../messages/wording.js';
+import { commonestMistakes } from '../model/prediction/mistakes.js';
 import { columns } from './layout.js';
 
 const WIDTH = 100;
@@ -24,16 +25,13 @@ function grid(confusion: number[][], heads: string[], sides: string[]): string[]
 }
 
 function commonMistakes(confusion: number[][], names: string[]): string[] {
-  const mistakes = confusion
-    .flatMap((row, i) => row.flatMap((weight, j) => (i !== j && weight > 0 ? { i, j, weight } : [])))
-    .sort((a, b) => b.weight - a.weight)
-    .slice(0, SHOWN_MISTAKES);
+  const mistakes = commonestMistakes(confusion, SHOWN_MISTAKES);
   if (mistakes.length === 0) return ['  none'];
-  const rows = mistakes.map(({ i, j, weight }) => [
-    names[i],
-    names[j],
+  const rows = mistakes.map(({ actual, predicted, weight, outOf }) => [
+    names[actual],
+    names[predicted],
     amount(weight),
-    `of ${amount(confusion[i].reduce((total, cell) => total + cell))}`,
+    `of ${amount(outOf)}`,
   ]);
   return columns([['true', 'predicted', 'rows', ''], ...rows], 'llr');
 }

@@ -1,13 +1,13 @@
 // How good a model is, beside the trivial one.
 import { SvrgError } from '../errors.js';
+import { qualityRemarks, trivialPrediction } from '../io/quality-remarks.js';
 import { METRIC_NAMES } from '../io/terms.js';
 import { figure } from '../messages/figures.js';
-import { count, plural, quote } from '../messages/wording.js';
+import { count, plural } from '../messages/wording.js';
 import { type TrainingRows, trainingRows } from '../model/diagnosis/training-quality.js';
 import type { Metrics, Model } from '../model/model.js';
 import type { Meter } from '../model/prediction/metrics.js';
-import { headOf, isMulticlass } from '../model/prediction/outputs.js';
-import { type TrivialModel, trivialModel } from '../model/prediction/trivial-model.js';
+import { trivialModel } from '../model/prediction/trivial-model.js';
 import type { Training } from '../model/training/training.js';
 import { lossOf } from '../problem/losses/index.js';
 import { confusionLines } from './confusion.js';
@@ -32,22 +32,6 @@ function metricTable(byHeading: Record<string, Metrics | undefined>): string[] {
   return columns([['', ...given.map(({ heading }) => heading)], ...rows.filter((row) => row.slice(1).some(Boolean))]);
 }
 
-function trivialPrediction({ classes, loss, options, offsets }: Model, { predicts }: TrivialModel): string {
-  const kind = classes ? 'most common class' : loss === 'quantile' ? `${options.quantile ?? 0.5} quantile` : 'mean';
-  if (Array.isArray(predicts)) return `each target's ${kind}`;
-  if (classes) return `the ${kind}, ${typeof predicts === 'string' ? quote(predicts) : predicts}`;
-  const adjusted = offsets === undefined ? '' : ", adjusted by the row's offset";
-  return `the ${kind}, ${figure(Number(predicts), 6)}${adjusted}`;
-}
-
-function averaging(model: Model): string[] {
-  const { classes, outputs } = headOf(model);
-  if (!classes) return [];
-  const over = isMulticlass(headOf(model)) ? classes.length > 2 && 'classes' : outputs > 1 && 'targets';
-  const positive = typeof classes[1] === 'string' ? quote(classes[1]) : classes[1];
-  return [`Precision, recall and F1 are ${over ? `means over the ${over}` : `those of the class ${positive}`}.`];
-}
-
 /** `before` holds the columns that come before the trivial model's. */
 function qualityLines(
   model: Model,
@@ -57,10 +41,9 @@ function qualityLines(
 ): string[] {
   const trivial = trivialModel(model, meter.kept.all());
   const confusion = meter.confusion();
-  const remarks = [`The trivial model always predicts ${trivialPrediction(model, trivial)}.`, ...averaging(model)];
   return [
     ...metricTable({ ...before, 'trivial model': trivial.metrics }),
-    ...columns(remarks.map((remark) => [remark])),
+    ...columns(qualityRemarks(model, trivial).map((remark) => [remark])),
     ...(confusion && model.classes ? ['', ...confusionLines(confusion, model.classes, where)] : []),
   ];
 }

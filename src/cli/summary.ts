@@ -2,6 +2,7 @@
 
 import { METRIC_NAMES, OPTION_NAMES, valueName } from '../io/terms.js';
 import { duration, figure, size } from '../messages/figures.js';
+import { describeGap, relativeGapText } from '../messages/gap.js';
 import { count, plural } from '../messages/wording.js';
 import { type CrossValidation, type Inference, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
 import { countWeights, namedWeights } from '../model/prediction/named-weights.js';
@@ -21,8 +22,6 @@ const ENDINGS: Record<Report['stoppedBy'], string> = {
   diverged: 'Not converged: diverged',
   aborted: 'Not converged: interrupted',
 };
-
-const percent = (fraction: number) => `${(100 * fraction).toLocaleString('en-US', { maximumSignificantDigits: 2 })}%`;
 
 /** Leaves out the rows that have nothing to say. */
 function facts(rows: Record<string, string | false | undefined>): string[] {
@@ -64,29 +63,9 @@ function classesLine({ classes, positive, loss }: Model): string | undefined {
   return `${classes.slice(0, SHOWN_CLASSES).join(', ')}${rest}`;
 }
 
-/** Undefined where there is no gap, or where the objective is too near 0 for a ratio to mean anything. */
-function relativeGap({ gap, objective, converged, tol }: Report): number | undefined {
-  const ratio = gap === null ? Number.NaN : gap && gap / Math.abs(objective);
-  return Number.isFinite(ratio) && !(converged && ratio > 2 * tol) ? ratio : undefined;
-}
-
-/** To two digits, rounded up, since it is a bound. */
-function bound(value: number): number {
-  const near = Number(value.toPrecision(2));
-  return near >= value ? near : Number((near + 10 ** (Math.floor(Math.log10(value)) - 1)).toPrecision(2));
-}
-
 function gapLine(report: Report): string {
-  const { gap, converged, tol } = report;
-  if (gap === null) {
-    const estimate = `, but more steps are estimated to gain less than ${percent(tol)}`;
-    return `none is proved${converged ? estimate : ''}`;
-  }
-  const ratio = relativeGap(report);
-  if (ratio === undefined)
-    return `the objective is near 0, and proved to be within ${figure(bound(gap))} of its minimum`;
-  if (ratio < 1e-14) return '0: the objective is proved to be at its minimum, up to rounding';
-  return `${bound(ratio).toExponential(1)}: the objective is proved to be within ${percent(bound(ratio))} of its minimum`;
+  const { relative, meaning } = describeGap(report);
+  return relative ? `${relative}: ${meaning}` : meaning;
 }
 
 function timeLine({ seconds, passes, method, streamed }: Report): string {
@@ -158,8 +137,7 @@ export function pathSummary(path: Path, rows: number, quality?: PathQuality): st
   const seconds = models.reduce((sum, { report }) => sum + report.seconds, 0);
   const points = models.map((model, k) => {
     const { objective, converged } = model.report;
-    const gap = relativeGap(model.report);
-    const certified = [figure(objective, 7), gap === undefined ? 'none' : bound(gap).toExponential(1)];
+    const certified = [figure(objective, 7), relativeGapText(model.report) ?? 'none'];
     const measured = quality ? [quality.values[k]] : [];
     return [figure(values[k]), count(countWeights(model)), ...measured, ...certified, converged ? '' : 'not converged'];
   });
