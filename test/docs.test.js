@@ -1,9 +1,11 @@
 // Runs the manual's samples against the built package, and follows its links.
 //
-// A `js` or `ts` block is a whole module. Of a `sh` block, the lines that call svrg are run. A page's samples share one
-// folder, in which the data files that they name are generated. A sample that cannot run here has the comment
+// A `js` or `ts` block is a whole module. Of a `sh` block, the lines that call svrg are run. An `html` block is opened in
+// Chromium, and must fill its <output>. A page's samples share one folder, with a copy of examples/. Outside the README
+// and the guide, any other data file that they name is generated. A sample that cannot run here has the comment
 // <!-- not run: REASON --> above it.
 import {
+  cpSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -13,11 +15,13 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
+import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import { transform } from 'esbuild';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { testWithAdapter } from './support/adapter.js';
+import { launchBrowser, testWithBrowser } from './support/browser.js';
 import { execute } from './support/process.js';
 import { writeSampleData } from './support/sample-data.js';
 
@@ -39,6 +43,7 @@ function samplesOf(page) {
     const line = text.slice(0, index).split('\n').length;
     if (skip) return [];
     if (/^(m?js|javascript|ts|typescript)$/.test(language)) return { name: `the sample at line ${line}`, code };
+    if (language === 'html') return { name: `the page at line ${line}`, code, isPage: true };
     if (!/^(sh|bash|shell|console)$/.test(language)) return [];
     const commands = code.replaceAll('\\\n', '').replace(/^ *(\$ )?| +#.*/gm, '');
     return commands.split('\n').flatMap((code) => (CALLS_SVRG.test(code) ? { name: code, code, isCommand: true } : []));
@@ -71,6 +76,26 @@ async function runCommand(cwd, line) {
   else expect(code, stderr).toBe(0);
 }
 
+async function runPage(cwd, html) {
+  const server = createServer(({ url }, response) => {
+    const file = join(url.startsWith('/node_modules/') ? root : cwd, url);
+    if (url === '/') return response.setHeader('content-type', 'text/html').end(html);
+    if (!existsSync(file)) return response.writeHead(404).end();
+    response
+      .setHeader('content-type', url.endsWith('.js') ? 'text/javascript' : 'application/json')
+      .end(readFileSync(file));
+  });
+  await new Promise((listening) => server.listen(0, '127.0.0.1', listening));
+  const browser = await launchBrowser();
+  onTestFinished(() => browser.close().then(() => server.close()));
+  const page = await browser.newPage();
+  const failure = new Promise((_, reject) => page.on('pageerror', reject));
+  const shown = page
+    .goto(`http://127.0.0.1:${server.address().port}/`)
+    .then(() => page.textContent('output:not(:empty)'));
+  expect(await Promise.race([shown, failure])).not.toMatch(/NaN|undefined/);
+}
+
 /** The anchors that GitHub makes of a page's headings. */
 function anchorsOf(page) {
   const headings = proseOf(page).match(/(?<=^#+ ).*/gm) ?? [];
@@ -95,12 +120,14 @@ function resolves(page, link) {
 
 describe.each(pages)('%s', (page) => {
   const cwd = join(root, basename(page));
-  mkdirSync(cwd);
+  cpSync('examples', join(cwd, 'examples'), { recursive: true });
+  const runsAsWritten = /README|guide/.test(page);
   const samples = samplesOf(page);
 
-  for (const { name, code, isCommand } of samples) {
-    (/webgpu/i.test(code) ? testWithAdapter : test)(`${name} runs`, () => {
-      writeSampleData(cwd, code, samples.map((sample) => sample.code).join('\n'));
+  for (const { name, code, isCommand, isPage } of samples) {
+    (isPage ? testWithBrowser : /webgpu/i.test(code) ? testWithAdapter : test)(`${name} runs`, () => {
+      if (isPage) return runPage(cwd, code);
+      if (!runsAsWritten) writeSampleData(cwd, code, samples.map((sample) => sample.code).join('\n'));
       return isCommand ? runCommand(cwd, code) : runModule(cwd, code);
     });
   }

@@ -42,6 +42,7 @@ test('no other file of the package can be imported', () => {
     './worker',
     './standalone',
     './predict',
+    './examples/*',
     './package.json',
   ]);
 });

@@ -11,9 +11,9 @@ test('publint has nothing to say', async () => {
   expect((await publint({ pkgDir: installed, pack: false, strict: true })).messages).toEqual([]);
 });
 
-test('it holds the build, the licence and the README, and nothing else', () => {
+test('it holds the build, the examples, the licence and the README, and nothing else', () => {
   const needed =
-    /^(package\.json|LICENSE|README\.md|dist\/((node|browser)\/[^/]+\.js|types\/.+\.d\.ts|web\/.+|svrg(-predict)?\.min\.js))$/;
+    /^(package\.json|LICENSE|README\.md|examples\/.+|dist\/((node|browser)\/[^/]+\.js|types\/.+\.d\.ts|web\/.+|svrg(-predict)?\.min\.js))$/;
   expect(files.filter((file) => !needed.test(file) || file.endsWith('.map'))).toEqual([]);
   expect(textOf('LICENSE')).toMatch(/^MIT License\n\nCopyright \(c\) \d{4} The svrg authors\n/);
 });
