@@ -15,10 +15,10 @@ export class RecordTable {
   rows = 0;
   readonly columns = new Map<string, ValueColumn>();
 
-  /** `expected` is the number of rows, if it is known. Fields for which `wants` is false are passed over. */
+  /** `expected` is the number of rows, if it is known. `firstRow` is how many came before them. */
   constructor(
     private readonly expected = 0,
-    private readonly wants?: (name: string) => boolean,
+    private readonly firstRow = 0,
   ) {}
 
   add(record: Record<string, unknown>): void {
@@ -30,7 +30,7 @@ export class RecordTable {
     for (const key of Object.keys(record)) {
       const name = prefix + key;
       let value = record[key];
-      if (typeof value === 'function' || (depth === 0 && this.wants?.(name) === false)) continue;
+      if (typeof value === 'function') continue;
       if (isRecord(value) && !isDate(value)) {
         if (isList(value.data) && isList(value.dims)) value = value.data;
         else {
@@ -40,7 +40,7 @@ export class RecordTable {
       }
       let column = this.columns.get(name);
       if (!column) {
-        column = new ValueColumn(name, this.expected);
+        column = new ValueColumn(name, this.expected, this.firstRow);
         this.columns.set(name, column);
       }
       column.set(this.rows, value);
@@ -60,8 +60,8 @@ export function areRecords(data: unknown): data is readonly unknown[] {
   return typeof first === 'string' || isRecord(first);
 }
 
-export function* tableOfRecords(records: readonly unknown[], wants?: (name: string) => boolean): Work<Table> {
-  const table = new RecordTable(records.length, wants);
+export function* tableOfRecords(records: readonly unknown[]): Work<Table> {
+  const table = new RecordTable(records.length);
   const areTexts = typeof records.find((entry) => entry !== null && entry !== undefined) === 'string';
   const cost = areTexts
     ? 200

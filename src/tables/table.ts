@@ -1,4 +1,5 @@
-import type { DenseMatrix, Floats } from '../data/matrix.js';
+import type { DenseMatrix, Floats, Matrix } from '../data/matrix.js';
+import type { RowSource } from '../data/row-source.js';
 import { SvrgError } from '../errors.js';
 import { quote } from '../messages/wording.js';
 import { type Mark, readNumber } from './cells/numbers.js';
@@ -64,6 +65,16 @@ export interface ColumnHints {
   missing?: string | number | readonly (string | number)[];
 }
 
+/** The rows of a table that is too large to hold. */
+export interface TableParts {
+  /** One pass. A part may lack some columns, and may leave unread those for which `skips` is true. */
+  read(skips?: (name: string) => boolean): AsyncIterable<Table>;
+  /** The memory with which it was opened. */
+  budget?: number;
+  /** Present if the parts lie in a temporary file: puts their features in one too, once for each key. */
+  store?(key: string, blocks: () => AsyncIterable<Matrix>): Promise<RowSource>;
+}
+
 export interface Table {
   rows: number;
   /** In file order, with distinct names. */
@@ -76,6 +87,10 @@ export interface Table {
   lines?: Int32Array;
   /** If rows have been left out: the number that each row had before. */
   origins?: Int32Array;
+  /** If it is a part of a table: the number of rows before it. */
+  firstRow?: number;
+  /** Present if it is too large to hold. Its columns are then all unread. */
+  parts?: TableParts;
   /** The decimal mark that the user gave, or that the columns of numbers agree on. */
   decimal?: Mark;
   /** Set if the last row starts with a word such as Total, and may or may not be data. */
@@ -88,9 +103,11 @@ export interface Table {
   kept?: { name: string; cells: string[] }[];
 }
 
+export type Places = Pick<Table, 'lines' | 'origins' | 'firstRow'>;
+
 /** Where a user finds a row: `line 12`, or `row 11` in a file without lines. */
-export function placeOf(table: Pick<Table, 'lines' | 'origins'>, row: number): string {
-  return table.lines ? `line ${table.lines[row]}` : `row ${(table.origins?.[row] ?? row) + 1}`;
+export function placeOf(table: Places, row: number): string {
+  return table.lines ? `line ${table.lines[row]}` : `row ${(table.origins?.[row] ?? row + (table.firstRow ?? 0)) + 1}`;
 }
 
 /** A cell as text, or undefined if it is missing. */
@@ -136,7 +153,7 @@ export function plain(given: Column): PlainColumn {
 }
 
 /** The start of a message about a cell. */
-export function cite(table: Pick<Table, 'lines' | 'origins'>, row: number, name: string, text: string): string {
+export function cite(table: Places, row: number, name: string, text: string): string {
   return `${placeOf(table, row)}: column ${quote(name)} has ${quote(text)}`;
 }
 

@@ -46,13 +46,13 @@ export function* takeTableRows(table: Table, rows: Int32Array): Work<Table> {
     columns.push(takeCells(column, rows, newRow));
     yield;
   }
-  const { lines, origins, kept } = table;
+  const { lines, origins, kept, firstRow = 0 } = table;
   return {
     ...table,
     rows: rows.length,
     columns,
     lines: lines && rows.map((row) => lines[row]),
-    origins: rows.map((row) => origins?.[row] ?? row),
+    origins: rows.map((row) => origins?.[row] ?? firstRow + row),
     kept: kept?.map(({ name, cells }) => ({ name, cells: Array.from(rows, (row) => cells[row]) })),
     footer: table.footer && newRow[table.rows - 1] >= 0,
   };

@@ -36,10 +36,11 @@ export class ValueColumn {
   #from?: 'booleans' | 'tags' | 'mixed';
   #fault?: string;
 
-  /** `rows` is how many there will be, if that is known. */
+  /** `rows` is how many there will be, if that is known. `firstRow` is how many came before them. */
   constructor(
     readonly name: string,
     private readonly rows = 0,
+    private readonly firstRow = 0,
   ) {}
 
   set(row: number, value: unknown): void {
@@ -55,7 +56,7 @@ export class ValueColumn {
   }
 
   #refuse(row: number, found: string, usual: string): void {
-    this.#fault ??= `row ${row + 1}: column ${quote(this.name)} has ${found}, but earlier rows have ${usual}; mend it, or list it in \`ignore\``;
+    this.#fault ??= `row ${this.firstRow + row + 1}: column ${quote(this.name)} has ${found}, but earlier rows have ${usual}; mend it, or list it in \`ignore\``;
   }
 
   #setList(row: number, list: ArrayLike<unknown>): void {
@@ -72,7 +73,8 @@ export class ValueColumn {
       this.#values = Float64Array.from(this.#values);
     const values = grown(this.#values, Math.max(row + 1, this.rows) * width, Number.NaN);
     this.#values = values;
-    for (let k = 0; k < width; k++) {
+    if (list instanceof Float32Array || list instanceof Float64Array) values.set(list, row * width);
+    else for (let k = 0; k < width; k++) {
       const entry = list[k] ?? Number.NaN;
       if (typeof entry === 'object' || typeof entry === 'string')
         this.#refuse(row, `${show(entry)} in a list`, 'numbers');

@@ -1,12 +1,14 @@
 // Training data from a table: which rows and columns take part, and what becomes of them.
 
 import { checkRowCount, checkWeights, invalid, isList } from '../../data/input.js';
+import type { Design } from '../../data/row-source.js';
 import type { Work } from '../../data/work.js';
 import { gather, range } from '../../linalg/vector.js';
 import { plural, quote, quoteAll } from '../../messages/wording.js';
 import { isRegression } from '../../problem/losses/index.js';
 import { featureNames } from '../../tables/encoding/feature-names.js';
-import { learnEncoding } from '../../tables/encoding/learn.js';
+import { inWords } from '../../tables/encoding/apply.js';
+import { type LearntTable, learnEncoding } from '../../tables/encoding/learn.js';
 import { assignRoles, type RoleOptions, type Roles } from '../../tables/encoding/roles.js';
 import { targetOf, weightsOf } from '../../tables/encoding/targets.js';
 import { lastLabel, placeOf, type Table } from '../../tables/table.js';
@@ -18,10 +20,13 @@ import type { Tabular } from './dataset.js';
 import { isColumnKey, listedOffsets, offsetsIn } from './offsets.js';
 import type { Unlabelled } from './training.js';
 
-function* withoutFooter(table: Table, notes: string[]): Work<Table> {
+export type TableOptions = ProblemOptions & Pick<RoleOptions, 'aside'>;
+
+/** `cells` has the last row too, with all its cells. */
+export function* withoutFooter(table: Table, notes: string[], cells = table): Work<Table> {
   if (!table.footer || table.rows === 1) return table;
   const last = table.rows - 1;
-  notes.push(`left out ${placeOf(table, last)} (${quote(lastLabel(table))}), as a row of totals`);
+  notes.push(`left out ${placeOf(table, last)} (${quote(lastLabel(cells))}), as a row of totals`);
   return yield* takeTableRows(table, range(last));
 }
 
@@ -46,16 +51,21 @@ function offsetsOf({ offsets: given, table }: Tabular, whole: Table, rows: Int32
   return [undefined, gather(listedOffsets(given, given?.length === whole.rows ? whole.rows : table.rows), rows)];
 }
 
-export function* fromTable(data: Tabular, options: ProblemOptions & Pick<RoleOptions, 'aside'>): Work<Unlabelled> {
+/** By option, the columns other than the target that say something of each row, and are no features. */
+export function namedColumns({ weights, offsets }: Tabular, { aside }: TableOptions): Record<string, string | number> {
+  return { ...(isColumnKey(weights) && { weights }), ...aside, ...(isColumnKey(offsets) && { offsets }) };
+}
+
+/** The rows that take part, and all about them but their features. A large table has its features' cells in a `sample`. */
+export function* labelledRows(data: Tabular, options: TableOptions, sample?: Table) {
   const { weights: given } = data;
   if (data.table.rows === 0) throw invalid('the data has no rows');
   const y = options.target === undefined || data.table.typed ? data.y : undefined;
   if (y !== undefined && options.target !== undefined) throw usage('`target` and y both say what to predict; give one');
   const notes: string[] = [];
-  const whole = yield* withoutFooter(data.table, notes);
-  const column = isColumnKey(given) ? given : undefined;
-  const aside = { ...options.aside, ...(isColumnKey(data.offsets) && { offsets: data.offsets }) };
-  const roles = assignRoles(whole, { ...options, aside, weights: column }, y !== undefined);
+  const whole = yield* withoutFooter(data.table, notes, sample);
+  const { weights: column, ...aside } = namedColumns(data, options);
+  const roles = assignRoles(sample ?? whole, { ...options, aside, weights: column }, y !== undefined);
   const target = yield* targetsOf(whole, roles, y, options, notes);
   const { rows } = target;
   if (isList(given))
@@ -66,12 +76,25 @@ export function* fromTable(data: Tabular, options: ProblemOptions & Pick<RoleOpt
       : weightsOf(whole, roles.weights, rows);
   const weights = listed === undefined ? undefined : checkWeights(listed, rows.length);
   const [offsetColumn, offsets] = offsetsOf(data, whole, rows);
-  const table = yield* takeTableRows(whole, rows);
+  return { table: yield* takeTableRows(whole, rows), rows, roles, target, weights, offsets, offsetColumn, notes };
+}
+
+type Labelled = ReturnType<typeof labelledRows> extends Work<infer Result> ? Result : never;
+
+export function* learnColumns(table: Table, roles: Roles, options: TableOptions, notes: string[]): Work<LearntTable> {
   const literal = needsLiteralColumns(table, roles, options);
   if (literal)
     notes.push(`each column is taken as plain numbers or categories, since \`${literal}\` counts on those features`);
-  const { encoding, X, imputed, relearn, notes: onColumns } = yield* learnEncoding(table, roles, literal !== undefined);
-  if (X.cols === 0) throw invalid('the texts have no words to predict from');
+  const learnt = yield* learnEncoding(table, roles, literal !== undefined);
+  if (learnt.X.cols === 0) throw invalid('the texts have no words to predict from');
+  return learnt;
+}
+
+export function trainingOf(
+  { table, rows, roles, target, weights, offsets, offsetColumn, notes }: Labelled,
+  { encoding, X, imputed, relearn, notes: onColumns }: Omit<LearntTable, 'X'> & { X: Design },
+  givenRows: number,
+): Unlabelled {
   return {
     X,
     y: target.y,
@@ -86,7 +109,13 @@ export function* fromTable(data: Tabular, options: ProblemOptions & Pick<RoleOpt
       imputed,
       rows: X.rows,
     },
-    notes: [...notes, ...roles.notes, ...onColumns],
-    source: { table, roles, relearn, rows, givenRows: data.table.rows },
+    notes: [...notes, ...roles.notes, ...onColumns, ...inWords(imputed, 'imputed')],
+    source: { table, roles, relearn, rows, givenRows },
   };
+}
+
+export function* fromTable(data: Tabular, options: TableOptions): Work<Unlabelled> {
+  const labelled = yield* labelledRows(data, options);
+  const learnt = yield* learnColumns(labelled.table, labelled.roles, options, labelled.notes);
+  return trainingOf(labelled, learnt, data.table.rows);
 }

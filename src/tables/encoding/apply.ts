@@ -44,16 +44,45 @@ export interface Encoded {
   notes: string[];
 }
 
-interface Context {
-  table: Table;
-  missing?: string[];
-  notes: string[];
-  unseen: CellCount[];
-  imputed: CellCount[];
+/** What has been found in a table's cells, by column. It adds up over the parts of a large table. */
+export interface Findings {
+  /** What the cells are held against. The rows of a large table are held against a sample of themselves. */
+  basis: 'training' | 'the sample';
+  remarks: Map<string, string>;
+  imputed: Map<string, number>;
+  unseen: Map<string, number>;
+  /** How the dates of earlier parts were read. */
+  dayFirst: Map<string, boolean>;
 }
 
-export function inWords(all: CellCount[], verb: string): string[] {
-  const counts = all.filter(({ cells }) => cells > 0);
+export const noFindings = (): Findings => ({
+  basis: 'training',
+  remarks: new Map(),
+  imputed: new Map(),
+  unseen: new Map(),
+  dayFirst: new Map(),
+});
+
+export interface Context extends Findings {
+  table: Table;
+  missing?: string[];
+}
+
+export function countCells(counts: Map<string, number>, column: string, cells: number): void {
+  counts.set(column, (counts.get(column) ?? 0) + cells);
+}
+
+export const cellCounts = (counts: Map<string, number>): CellCount[] =>
+  [...counts].flatMap(([column, cells]) => (cells > 0 ? { column, cells } : []));
+
+/** A column of nothing but words is refused, unless it may just be a stretch of a long one. */
+function remark(name: string, fault: string, values: Float64Array, rest: string, context: Context): void {
+  const { table, basis, remarks } = context;
+  if (basis === 'training' && !table.firstRow && !values.some(isNumber)) throw new SvrgError('input', fault);
+  if (!remarks.has(name)) remarks.set(name, `${fault}; ${rest} count as missing`);
+}
+
+export function inWords(counts: CellCount[], verb: string): string[] {
   if (counts.length === 0) return [];
   const total = counts.reduce((sum, { cells }) => sum + cells, 0);
   const first = counts.slice(0, 5).map(({ column, cells }) => `${count(cells)} in ${quote(column)}`);
@@ -77,11 +106,12 @@ export function countMissing(values: Floats, name: string, table: Table): number
 const isNumber = (value: number) => !Number.isNaN(value);
 
 /** Words count as missing, unless the column has nothing else. */
-function* numbersFor(
+export function* numbersFor(
   { unit, decimal }: NumberFeature,
   column: PlainColumn,
-  { table, missing, notes }: Context,
+  context: Context,
 ): Work<Float64Array> {
+  const { table, missing, basis } = context;
   if (column.kind === 'number' && !column.words && !missing) return column.values;
   // A column that held bare numbers is read as such, if it has any.
   const bare = unit === undefined && !missing ? numbersOf(column, table.decimal) : undefined;
@@ -91,36 +121,43 @@ function* numbersFor(
   if (!word) return values;
   const foreign = values === bare ? undefined : read.foreign.first;
   const { row, text } = foreign ?? word;
-  const fault = `${cite(table, row, column.name, text)}, but held numbers${unit ? ` in ${quote(unit)}` : ''} in training`;
-  if (foreign || !values.some(isNumber)) throw new SvrgError('input', fault);
-  notes.push(`${fault}; its words count as missing`);
+  const fault = `${cite(table, row, column.name, text)}, but held numbers${unit ? ` in ${quote(unit)}` : ''} in ${basis}`;
+  if (foreign) throw new SvrgError('input', fault);
+  remark(column.name, fault, values, 'its words', context);
   return values;
 }
 
-function* timesFor(
+export function* timesFor(
   { dayFirst }: DateFeature,
   column: PlainColumn,
-  { table, missing, notes }: Context,
+  context: Context,
 ): Work<Float64Array> {
-  const times = yield* readTimes(column, (column.kind === 'text' ? provedOrder(column.levels) : undefined) ?? dayFirst);
+  const { table, missing, basis } = context;
+  const before = context.dayFirst.get(column.name);
+  const order = (column.kind === 'text' ? provedOrder(column.levels) : undefined) ?? before ?? dayFirst;
+  if (order !== (before ?? order)) {
+    const found = `column ${quote(column.name)} has dates with the ${order ? 'day' : 'month'} first`;
+    throw new SvrgError('input', `from ${placeOf(table, 0)} on: ${found}, unlike other rows; write them as 2024-01-31`);
+  }
+  context.dayFirst.set(column.name, order);
+  const times = yield* readTimes(column, order);
   const isWord = (text?: string) => text !== undefined && !missing?.includes(text);
   const row = times.findIndex((time, at) => Number.isNaN(time) && isWord(cellText(column, at)));
   if (row < 0) return times;
-  const fault = `${cite(table, row, column.name, cellText(column, row) ?? '')}, but held dates in training`;
-  if (!times.some(isNumber)) throw new SvrgError('input', fault);
-  notes.push(`${fault}; such cells count as missing`);
+  const fault = `${cite(table, row, column.name, cellText(column, row) ?? '')}, but held dates in ${basis}`;
+  remark(column.name, fault, times, 'such cells', context);
   return times;
 }
 
-function listsFor({ name, fill }: ListFeature, given: Column, { rows }: Table): Floats {
+export function listsFor({ name, fill }: ListFeature, given: Column, { table, basis }: Context): Floats {
   const column = readable(given);
   if (column.kind === 'list' && column.width === fill.length) return column.values;
   if (column.kind === 'number' && !column.values.some(isNumber))
-    return new Float64Array(rows * fill.length).fill(Number.NaN);
+    return new Float64Array(table.rows * fill.length).fill(Number.NaN);
   const found = column.kind === 'list' ? `lists of ${column.width}` : 'single values';
   throw new SvrgError(
     'input',
-    `column ${quote(name)} holds ${found}, but held lists of ${fill.length} numbers in training`,
+    `${table.firstRow ? `from ${placeOf(table, 0)} on: ` : ''}column ${quote(name)} holds ${found}, but held lists of ${fill.length} numbers in ${basis}`,
   );
 }
 
@@ -136,7 +173,7 @@ function* blocksOf(feature: FeatureColumn, column: Column, context: Context): Wo
   const { table } = context;
   const { name } = feature;
   const impute = <Values extends Floats>(values: Values) => {
-    context.imputed.push({ column: name, cells: countMissing(values, column.name, table) });
+    countCells(context.imputed, name, countMissing(values, column.name, table));
     return values;
   };
   switch (feature.role) {
@@ -154,7 +191,7 @@ function* blocksOf(feature: FeatureColumn, column: Column, context: Context): Wo
         {
           kind: 'values',
           width: feature.fill.length,
-          values: impute(listsFor(feature, column, table)),
+          values: impute(listsFor(feature, column, context)),
           fill: feature.fill,
         },
       ];
@@ -169,8 +206,8 @@ function* blocksOf(feature: FeatureColumn, column: Column, context: Context): Wo
     case 'category': {
       const match = once(feature.categories, () => categoryMatcher(feature));
       const { places, imputed, unseen } = yield* placeCategories(feature, plain(column), match, context.missing);
-      context.imputed.push({ column: name, cells: imputed });
-      context.unseen.push({ column: name, cells: unseen });
+      countCells(context.imputed, name, imputed);
+      countCells(context.unseen, name, unseen);
       return [{ kind: 'one-hot', width: feature.categories.length, places }];
     }
   }
@@ -182,21 +219,17 @@ export function missingTokens(...lists: NonNullable<Table['hints']>['missing'][]
   return tokens.length > 0 ? [...new Set(tokens)] : undefined;
 }
 
-export function* applyEncoding(encoding: Encoding, table: Table): Work<Encoded> {
+/** The parts of one table share their `findings`, so the notes of the last cover them all. */
+export function* applyEncoding(encoding: Encoding, table: Table, findings = noFindings()): Work<Encoded> {
   const { places, targets, notes } = matchColumns(encoding, table);
-  const context: Context = {
-    table,
-    missing: missingTokens(encoding.missing, table.hints?.missing),
-    notes,
-    unseen: [],
-    imputed: [],
-  };
+  const context = { ...findings, table, missing: missingTokens(encoding.missing, table.hints?.missing) };
   const blocks: Block[] = [];
   for (const [k, feature] of encoding.columns.entries())
     if (isFeature(feature)) blocks.push(...(yield* blocksOf(feature, table.columns[places[k]], context)));
   notes.push(
-    ...inWords(context.imputed, 'imputed'),
-    ...inWords(context.unseen, 'found a category unseen in training in'),
+    ...context.remarks.values(),
+    ...inWords(cellCounts(context.imputed), 'imputed'),
+    ...inWords(cellCounts(context.unseen), 'found a category unseen in training in'),
   );
   return { X: yield* assemble(blocks, table.rows), targets, notes };
 }

@@ -1,0 +1,69 @@
+// A source of rows over matrices that can only be had one after another, from the first on.
+import { isSparse, type Matrix } from '../../../data/matrix.js';
+import { type Entries, type RowSource, rowStart } from '../../../data/row-source.js';
+import { joined } from '../../../tables/concat.js';
+
+export type Blocks = () => AsyncIterable<Matrix>;
+
+/** Where each row of some sparse blocks starts. */
+export class RowStarts {
+  readonly #parts = [new Float64Array(1)];
+  #entries = 0;
+
+  add(X: Matrix): void {
+    if (!isSparse(X)) return;
+    this.#parts.push(new Float64Array(X.indptr.subarray(1)).map((end) => this.#entries + end));
+    this.#entries += X.indptr[X.rows];
+  }
+
+  /** Undefined if the blocks were dense. */
+  all(): Float64Array | undefined {
+    return this.#parts.length > 1 ? joined(Float64Array, this.#parts) : undefined;
+  }
+}
+
+/** Rows that a pass skips are read all the same. `blocks` must throw rather than give other rows than before. */
+export function blockSource(shape: Omit<RowSource, 'read'>, blocks: Blocks): RowSource {
+  let pass: { iterator: AsyncIterator<Matrix>; first: number; block?: Matrix } | undefined;
+
+  async function endPass(): Promise<void> {
+    const ended = pass;
+    pass = undefined;
+    await ended?.iterator.return?.();
+  }
+
+  async function read(from: number, to: number, into: Entries): Promise<void> {
+    if (pass && from < pass.first) await endPass();
+    pass ??= { iterator: blocks()[Symbol.asyncIterator](), first: 0 };
+    for (let row = from, at = 0; row < to; ) {
+      const { block, first } = pass;
+      const end = Math.min(to, first + (block?.rows ?? 0));
+      if (!block || end <= row) {
+        const { done, value } = await pass.iterator.next();
+        if (done) throw new Error(`the blocks ended before row ${row}`);
+        pass = { ...pass, first: first + (block?.rows ?? 0), block: value };
+        continue;
+      }
+      const [start, stop] = [rowStart(block, row - first), rowStart(block, end - first)];
+      into.values.set(block.values.subarray(start, stop), at);
+      if (isSparse(block)) into.indices?.set(block.indices.subarray(start, stop), at);
+      [row, at] = [end, at + stop - start];
+    }
+  }
+
+  /** A pass that has reached the last block is run to its end, where the blocks make their last checks. */
+  async function verify(): Promise<void> {
+    const last = pass;
+    try {
+      if (last?.block && last.first + last.block.rows === shape.rows) while (!(await last.iterator.next()).done);
+    } finally {
+      await endPass();
+    }
+  }
+
+  return {
+    ...shape,
+    read: (from, to, into) => read(from, to, into).catch((error) => endPass().then(() => Promise.reject(error))),
+    verify,
+  };
+}

@@ -1,0 +1,45 @@
+// The first pass over a large table: a sample of its rows, and all cells of the few columns that are no features.
+import type { Pacer } from '../../../compute/pacer.js';
+import { clashOf, concatTables } from '../../../tables/concat.js';
+import { hasNoValues } from '../../../tables/encoding/roles.js';
+import { partsOfTable } from '../../../tables/parts.js';
+import { RowSample } from '../../../tables/sample.js';
+import type { Column, ListColumn, Table } from '../../../tables/table.js';
+
+export interface Survey {
+  /** Every row, with cells only in the columns that were asked for. */
+  whole: Table;
+  /** A column of lists has one zero in each row here, since its kind is known without a sample. */
+  sample: Table;
+  /** The length of the lists in each such column. */
+  widths: Map<string, number>;
+}
+
+export async function survey(table: Table, inFull: Set<number>, sampleBytes: number, pacer: Pacer): Promise<Survey> {
+  const sample = new RowSample(sampleBytes);
+  const lists = new Map<string, ListColumn>();
+  const pieces: Table[] = [];
+  const forSample = (column: Column, part: Table): Column => {
+    const { name } = column;
+    if (column.kind === 'list' && !lists.has(name) && !hasNoValues(column))
+      lists.set(name, { ...column, values: new Float64Array(0) });
+    const known = lists.get(name);
+    const fault = column.kind === 'unread' ? column.fault : known && clashOf(known, column, part);
+    if (fault) return { kind: 'unread', name, fault };
+    return known || column.kind === 'list' ? { kind: 'list', name, width: 1, values: new Float32Array(part.rows) } : column;
+  };
+  const needed = new Set([...inFull].map((at) => table.columns[at].name));
+  for await (const part of partsOfTable(table, (name) => lists.has(name) && !needed.has(name))) {
+    pieces.push({ ...part, kept: undefined, columns: [...inFull].map((at) => part.columns[at]) });
+    await pacer.run(sample.add({ ...part, kept: undefined, columns: part.columns.map((it) => forSample(it, part)) }));
+    if (pacer.due) await pacer.pause();
+  }
+  const joined = await pacer.run(concatTables(pieces));
+  const columns = [...table.columns];
+  for (const [k, at] of [...inFull].entries()) columns[at] = joined.columns[k];
+  return {
+    whole: { ...joined, columns },
+    sample: await pacer.run(sample.table()),
+    widths: new Map([...lists].map(([name, { width }]) => [name, width])),
+  };
+}
