@@ -14,6 +14,6 @@ export { type NamedWeight, namedWeights } from './model/prediction/named-weights
 export { predict } from './model/prediction/predict.js';
 export { smoothness } from './model/smoothness.js';
 export { cv, fit, path } from './model/trainers.js';
-export type { Dataset } from './model/training/dataset.js';
+export type { BlockData, Dataset } from './model/training/dataset.js';
 export type { Progress, Report } from './solvers/report.js';
 export { convergenceRate, epochsNeeded } from './solvers/theory.js';

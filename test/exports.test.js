@@ -6,7 +6,7 @@ const VALUES =
   'SvrgError convergenceRate cv epochsNeeded evaluate fit namedWeights openData parseModel path predict predictCsv readData ' +
   'smoothness';
 const TYPES =
-  'AbortError CrossValidation CvOptions Data Dataset Evaluation FitOptions Label MatrixInput Model ModelLike NamedWeight OpenedData OpenOptions Path ' +
+  'AbortError BlockData CrossValidation CvOptions Data Dataset Evaluation FitOptions Label MatrixInput Model ModelLike NamedWeight OpenedData OpenOptions Path ' +
   'PathOptions PathProgress PredictOptions Progress ReadOptions Report';
 const FOR_NODE = 'loadData loadModel openData saveModel savePlot';
 

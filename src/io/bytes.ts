@@ -1,6 +1,6 @@
 import { SvrgError } from '../errors.js';
 import { count } from '../messages/wording.js';
-import { concatenate } from './arrays.js';
+import { allocate, concatenate } from './arrays.js';
 import type { Job } from './job.js';
 import { bytesOf, type Ranges, rangesOfBlob } from './large/ranges.js';
 import { badInput, LIMITS } from './limits.js';
@@ -22,7 +22,18 @@ export interface Input {
   gunzip?: (packed: Chunks) => Chunks;
 }
 
-export type Seekable = Required<Pick<Input, 'size' | 'slice'>>;
+export type Seekable = Required<Pick<Input, 'size' | 'slice'>> & Pick<Input, 'ranges'>;
+
+/** A slice ends with the file. */
+export function seekableOf(file: Ranges): Seekable & Pick<Ranges, 'verify'> {
+  const { size } = file;
+  async function slice(start: number, end: number) {
+    const bytes = allocate(Uint8Array, Math.max(0, Math.min(end, size) - start));
+    await file.readInto(start, bytes);
+    return bytes;
+  }
+  return { size, slice, verify: file.verify, ranges: async () => file };
+}
 
 /** Large enough that waiting costs nothing, small enough to parse between two turns of the event loop. */
 export const CHUNK_BYTES = 2 ** 18;
@@ -126,9 +137,9 @@ export function startsWith(bytes: Uint8Array, magic: string): boolean {
   return [...magic].every((character, at) => bytes[at] === character.charCodeAt(0));
 }
 
-/** Random access to a file: that of the source if it is `direct`, or else to the chunks, gathered in memory. */
+/** Random access to a file: that of the source if it is `direct`, or else to a copy of the chunks. */
 export async function seekable(chunks: Chunks, direct: Input | undefined, job: Job): Promise<Seekable> {
-  const { size, slice } = direct ?? {};
+  const { size, slice, ranges } = direct ?? {};
   if (size !== undefined && slice) {
     const counted = async (start: number, end: number) => {
       await job.breathe();
@@ -136,10 +147,16 @@ export async function seekable(chunks: Chunks, direct: Input | undefined, job: J
       job.reach(Math.min(size, job.bytes + bytes.length));
       return bytes;
     };
-    return { size, slice: counted };
+    return { size, slice: counted, ranges };
   }
   const parts: Blob[] = [];
-  for await (const chunk of chunks) parts.push(new Blob([chunk as Uint8Array<ArrayBuffer>]));
+  let held = 0;
+  for await (const chunk of chunks) {
+    parts.push(new Blob([chunk as Uint8Array<ArrayBuffer>]));
+    held += chunk.length;
+    if (job.parts && job.isLarge('matrix', held, 0))
+      return seekableOf(await job.parts.room.copyOf(inputOf(new Blob(parts.splice(0))).chunks, chunks));
+  }
   return inputOf(new Blob(parts)) as Seekable;
 }
 
@@ -169,6 +186,7 @@ export async function gathered(chunks: Chunks, what: string, job: Job): Promise<
     size += chunk.length;
     if (Math.max(size, job.total ?? 0) > LIMITS.gatheredBytes)
       throw badInput(`the file is larger than the limit of ${count(LIMITS.gatheredBytes)} bytes for ${what}`);
+    job.checkFits(Math.max(size, job.total ?? 0), what, 'as Parquet');
     parts.push(chunk);
   }
   return concatenate(parts);

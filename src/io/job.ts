@@ -50,6 +50,8 @@ export class Job {
 
   async give(part: Data): Promise<void> {
     this.isCut = true;
+    const { text, numeric, categorical, missing } = this.options;
+    if (part.kind === 'table') part.table.hints = { text, numeric, categorical, missing };
     await this.parts?.give(part);
   }
 

@@ -52,6 +52,11 @@ const READ_FAULTS: Record<string, string> = {
 export function inFile(name: string, cause: unknown): unknown {
   const { syscall, code = '', message } = Object(cause);
   if (syscall) return new SvrgError('input', `${name}: ${READ_FAULTS[code] ?? message}`, { cause });
-  if (!(cause instanceof SvrgError) || cause.code === 'usage' || message.startsWith(`${name}: `)) return cause;
+  if (
+    !(cause instanceof SvrgError) ||
+    cause.code === 'usage' ||
+    [':', '/', '\\'].some((next) => message.startsWith(name + next))
+  )
+    return cause;
   return new SvrgError(cause.code, `${name}: ${message}`, { cause });
 }

@@ -14,7 +14,7 @@ async function gathered(read: (give: Give) => Promise<LargeData>, room: Room): P
   let gatherer: Gatherer | undefined;
   for await (const { data, isLast } of partsOf(read)) {
     if (isLast && !gatherer) return data;
-    gatherer ??= (await import('./large/gather.js')).matrixGatherer(room) as Gatherer;
+    gatherer ??= (await import('./large/gather.js')).gathererOf(data.kind, room);
     await gatherer.add(data as Data);
     if (isLast) return gatherer.finish(data as Data);
   }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { SvrgError } from '../errors.js';
-import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges, type Seekable } from './bytes.js';
+import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges, seekableOf } from './bytes.js';
 import { type InParts, Job } from './job.js';
 import { checkUnchanged, rangesOfFile, readFully } from './large/file-ranges.js';
 import { badInput, inFile } from './limits.js';
@@ -11,7 +11,7 @@ import { openWith, type PartReader } from './open-data.js';
 import { checkReadOptions } from './options.js';
 import { partsIn } from './parquet-folder.js';
 import { readInput, readValueInput, withHints, withLabels } from './read.js';
-import type { Part } from './table/parquet.js';
+import type { ParquetFile } from './table/parquet.js';
 import type {
   Data,
   LargeData,
@@ -70,15 +70,15 @@ export function readValuesFile<Kind extends ValueKind>(
 
 async function readFolder(folder: string, options: ReadOptions<unknown>, inParts?: InParts): Promise<LargeData> {
   checkReadOptions(options);
-  const parts = (await partsIn(folder)).map(
-    (part): Part => ({
-      ...part,
-      open: (use) =>
-        withPath(join(folder, part.name), (input) =>
-          input.slice ? use(input as Seekable) : Promise.reject(badInput(`${part.name} is empty`)),
-        ),
-    }),
-  );
+  const parts: ParquetFile[] = [];
+  for (const part of await partsIn(folder)) {
+    const path = join(folder, part.name);
+    const status = await stat(path);
+    if (status.size === 0) throw badInput(`${part.name} is empty`);
+    // A folder may hold more files than can be open at once.
+    const open = () => rangesOfFile(path, status).then((file) => ({ ...seekableOf(file), close: file.close }));
+    parts.push({ ...part, open });
+  }
   const { readParquet } = await import('./table/parquet.js');
   return withHints(await readParquet(parts, new Job(options, undefined, inParts)), options);
 }

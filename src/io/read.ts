@@ -1,9 +1,10 @@
 import { SvrgError } from '../errors.js';
 import { findColumns } from '../tables/names.js';
 import { namesOf } from '../tables/table.js';
-import { type Input, inputOf, inSmallPieces, seekable } from './bytes.js';
+import { type Input, inputOf, inSmallPieces, seekable, seekableOf } from './bytes.js';
 import { binaryFormat, textFormat } from './detect.js';
 import type { InParts, Job } from './job.js';
+import type { Room } from './large/room.js';
 import { badInput, inFile } from './limits.js';
 import { readLibsvm } from './matrix/libsvm.js';
 import { type Content, contentOf, withContent } from './open.js';
@@ -97,7 +98,11 @@ async function readContent({ head, chunks, direct }: Content, job: Job, isInZip 
   if (binary === 'arrow') return (await import('./table/arrow.js')).readArrow(chunks, job);
   if (binary === 'parquet') {
     const file = await seekable(chunks, direct, job);
-    return (await import('./table/parquet.js')).readParquet([{ open: (use) => use(file) }], job);
+    const lasting = async (room: Room) => {
+      const kept = file.ranges ? seekableOf(room.keep(await file.ranges())) : file;
+      return [{ open: async () => kept }];
+    };
+    return (await import('./table/parquet.js')).readParquet([{ open: async () => file }], job, lasting);
   }
 
   const text = await contentOf(narrowed(chunks, job));

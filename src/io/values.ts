@@ -11,7 +11,7 @@ import { type NdArray, readNdArray } from './matrix/ndarray.js';
 import { isVector, rowsOfTarget, targetOfArray } from './matrix/npy.js';
 import { type Content, contentOf } from './open.js';
 import { ColumnBuilder } from './table/column.js';
-import { settleColumns } from './table/settle.js';
+import { Settler } from './table/settle.js';
 import { narrowed, textLines } from './text.js';
 import type { ValueKind, Values } from './types.js';
 
@@ -122,7 +122,7 @@ async function ofLines(
     },
     4,
   );
-  const column = plain((await settleColumns(['values'], [builder], place, job)).columns[0]);
+  const column = plain((await new Settler(['values'], undefined, job).settle([builder], place, true)).columns[0]);
   if (kind !== 'labels' || column.kind === 'number')
     return checked(numbersOf(column, job.options.decimal), kind, place, (row) => quote(cells[row]));
   const missing = cells.findIndex(isMissing);

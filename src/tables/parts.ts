@@ -1,6 +1,6 @@
 // Tables that are too large to hold, and come a stretch of rows at a time.
 import { count } from '../messages/wording.js';
-import type { Column, Table, TableParts } from './table.js';
+import type { Column, Skips, Table, TableParts } from './table.js';
 
 /** What stands for a large table: its size and its columns' names, from its last part. */
 export function outlineOf(last: Table, rows: number, parts: TableParts): Table {
@@ -22,7 +22,7 @@ export function withColumns(part: Table, names: readonly string[]): Table {
 }
 
 /** One pass over a table. Every part has the outline's columns, and knows what only the whole file could tell. */
-export async function* partsOfTable(table: Table, skips?: (name: string) => boolean): AsyncGenerator<Table> {
+export async function* partsOfTable(table: Table, skips?: Skips): AsyncGenerator<Table> {
   if (!table.parts) return yield table;
   const { decimal, hints, columns } = table;
   const names = columns.map(({ name }) => name);

@@ -52,7 +52,8 @@ export class RowSample {
   *#keep(part: Table, keys: Float64Array): Work<void> {
     const rows = range(part.rows).filter((row) => keys[row] < this.#threshold);
     if (rows.length === 0 && !part.columns.some((column) => column.kind === 'unread' && column.fault)) return;
-    const table = yield* takeTableRows(part, rows);
+    // A copy even of all rows, since the part's arrays may share a buffer with much else.
+    const table = yield* rows.length < part.rows ? takeTableRows(part, rows) : concatTables([part]);
     this.#pieces.push({ table, keys: keys.filter((key) => key < this.#threshold) });
     this.#rows += table.rows;
     this.#bytes += bytesOfTable(table);

@@ -65,10 +65,13 @@ export interface ColumnHints {
   missing?: string | number | readonly (string | number)[];
 }
 
+/** Whether a column is not needed, and may be left unread. */
+export type Skips = (name: string) => boolean;
+
 /** The rows of a table that is too large to hold. */
 export interface TableParts {
-  /** One pass. A part may lack some columns, and may leave unread those for which `skips` is true. */
-  read(skips?: (name: string) => boolean): AsyncIterable<Table>;
+  /** One pass. A part may lack some columns. */
+  read(skips?: Skips): AsyncIterable<Table>;
   /** The memory with which it was opened. */
   budget?: number;
   /** Present if the parts lie in a temporary file: puts their features in one too, once for each key. */

@@ -48,11 +48,21 @@ export class ValueColumn {
     const isNumber = typeof value === 'number' || (typeof value === 'bigint' && Number.isSafeInteger(Number(value)));
     if (isList(value) && typeof (value[0] ?? 0) !== 'string') this.#setList(row, value);
     else if (this.#isList) this.#refuse(row, show(value), 'lists');
-    else if (isNumber && !this.#codes) {
-      this.#width = 1;
-      this.#values = grown(this.#values, Math.max(row + 1, this.rows), Number.NaN);
-      this.#values[row] = Number(value);
-    } else this.#setText(row, value);
+    else if (isNumber && !this.#codes) this.#numbersUpTo(row + 1)[row] = Number(value);
+    else this.#setText(row, value);
+  }
+
+  /** Sets many rows at once, unless the column holds something else. */
+  setNumbers(row: number, values: ArrayLike<number>): boolean {
+    if (this.#isList || this.#codes) return false;
+    this.#numbersUpTo(row + values.length).set(values, row);
+    return true;
+  }
+
+  #numbersUpTo(end: number): Floats {
+    this.#width = 1;
+    this.#values = grown(this.#values, Math.max(end, this.rows), Number.NaN);
+    return this.#values;
   }
 
   #refuse(row: number, found: string, usual: string): void {
@@ -74,12 +84,13 @@ export class ValueColumn {
     const values = grown(this.#values, Math.max(row + 1, this.rows) * width, Number.NaN);
     this.#values = values;
     if (list instanceof Float32Array || list instanceof Float64Array) values.set(list, row * width);
-    else for (let k = 0; k < width; k++) {
-      const entry = list[k] ?? Number.NaN;
-      if (typeof entry === 'object' || typeof entry === 'string')
-        this.#refuse(row, `${show(entry)} in a list`, 'numbers');
-      else values[row * width + k] = Number(entry);
-    }
+    else
+      for (let k = 0; k < width; k++) {
+        const entry = list[k] ?? Number.NaN;
+        if (typeof entry === 'object' || typeof entry === 'string')
+          this.#refuse(row, `${show(entry)} in a list`, 'numbers');
+        else values[row * width + k] = Number(entry);
+      }
   }
 
   #setText(row: number, value: unknown): void {

@@ -1,9 +1,11 @@
 // Puts the parts of a file together again, as data that lies in temporary files.
-import type { Matrix } from '../../data/matrix.js';
+import { outlineOf } from '../../tables/parts.js';
 import { trimmed, withRoom } from '../arrays.js';
-import type { Data, LargeData, MatrixData } from '../types.js';
+import { checkLimit, LIMITS } from '../limits.js';
+import type { Data, LargeData, MatrixData, TableData } from '../types.js';
 import { MatrixFile } from './matrix-file.js';
 import type { Room } from './room.js';
+import { TableFile } from './table-file.js';
 
 export interface Gatherer<Part extends Data = Data> {
   add(part: Part): Promise<void>;
@@ -11,21 +13,23 @@ export interface Gatherer<Part extends Data = Data> {
 }
 
 /** The labels stay in memory. */
-export function matrixGatherer(room: Room): Gatherer<MatrixData> {
+function matrixGatherer(room: Room): Gatherer<MatrixData> {
   const file = new MatrixFile(room);
   let numbers = new Float64Array(0);
   const words: string[] = [];
   const distinct = new Map<string, string>();
   let base: number | undefined;
   return {
-    async add({ X, y, indexBase }: MatrixData & { X: Matrix }) {
+    async add({ X, y, indexBase }) {
       if (indexBase < (base ?? indexBase)) await file.shiftColumns();
       base = indexBase;
       if (y instanceof Float64Array) {
         numbers = withRoom(numbers, file.rows, y.length);
         numbers.set(y, file.rows);
-      } else if (Array.isArray(y)) {
-        for (const word of y) words.push(distinct.get(word) ?? (distinct.set(word, word) && word));
+      }
+      for (const word of Array.isArray(y) ? y : []) {
+        if (distinct.size < LIMITS.levels && !distinct.has(word)) distinct.set(word, word);
+        words.push(distinct.get(word) ?? word);
       }
       await file.append(X);
     },
@@ -36,3 +40,18 @@ export function matrixGatherer(room: Room): Gatherer<MatrixData> {
     }),
   };
 }
+
+/** A reader's last part has all the columns that earlier ones had. */
+function tableGatherer(room: Room): Gatherer<TableData> {
+  const file = new TableFile(room);
+  return {
+    async add({ table }) {
+      checkLimit(file.rows + table.rows, LIMITS.rows, 'rows or more');
+      await file.append(table);
+    },
+    finish: (last) => ({ ...last, table: outlineOf(last.table, file.rows, file.parts()) }),
+  };
+}
+
+export const gathererOf = (kind: Data['kind'], room: Room): Gatherer =>
+  kind === 'matrix' ? matrixGatherer(room) : tableGatherer(room);

@@ -84,6 +84,10 @@ export class MatrixFile {
     return file;
   }
 
+  async discard(): Promise<void> {
+    await Promise.all([this.#values?.close(), this.#indices?.close()]);
+  }
+
   source(): RowSource {
     const [values, indices, width] = [this.#values, this.#indices, this.#staging.BYTES_PER_ELEMENT];
     const source: RowSource = {

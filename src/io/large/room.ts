@@ -53,7 +53,7 @@ export class Room {
   }
 
   /** A temporary file with these bytes. */
-  async copyOf(...sources: (Chunks | Uint8Array[])[]): Promise<Ranges> {
+  async copyOf(...sources: Chunks[]): Promise<Ranges> {
     const file = await this.temporary();
     for (const chunks of sources) for await (const chunk of chunks) await file.append(chunk);
     return file;

@@ -15,6 +15,7 @@ export async function readArrow(chunks: Chunks, job: Job): Promise<TableData> {
     encode: (plain: Uint8Array) => plain,
     decode(packed: Uint8Array, size: number) {
       unpacked += size;
+      job.checkFits(unpacked, 'an Arrow file', 'as Parquet');
       checkLimit(unpacked, LIMITS.gatheredBytes, 'bytes or more when unpacked');
       return decode(packed, size);
     },

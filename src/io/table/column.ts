@@ -5,10 +5,15 @@ import { trimmed, withRoom } from '../arrays.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { NumberCells } from './numbers.js';
 
+/** What a string and its entry in a Map take, beside its characters. */
+const LEVEL_BYTES = 64;
+
 /** A column's cells as codes of their distinct texts. */
 export class TextCells {
   codes = new Int32Array(0);
   rows = 0;
+  /** About what the levels take. */
+  textBytes = 0;
   readonly #levels = new Levels();
   readonly levels = this.#levels.texts;
 
@@ -17,7 +22,10 @@ export class TextCells {
   }
 
   add(cell: string): void {
+    const known = this.levels.length;
     this.codes[this.rows++] = this.#levels.codeOf(cell);
+    if (this.levels.length === known) return;
+    this.textBytes += LEVEL_BYTES + cell.length;
     checkLimit(this.levels.length, LIMITS.levels, 'distinct texts in one column');
   }
 
@@ -60,6 +68,21 @@ export class ColumnBuilder {
 
   reserve(extra: number, shareRead = 0): void {
     this.cells.reserve(extra, shareRead);
+  }
+
+  /** About what it holds. */
+  get bytes(): number {
+    const { cells } = this;
+    return 8 * cells.rows + (cells instanceof TextCells ? cells.textBytes : LEVEL_BYTES * cells.words.length);
+  }
+
+  /** For the rows after these. A column that has had too many distinct cells is not tried again. */
+  next(): ColumnBuilder {
+    const next = new ColumnBuilder(this.declared, this.spellingLimit);
+    if (this.cells instanceof NumberCells && this.cells.isNumeric())
+      next.cells = Object.assign(new NumberCells(), { padding: this.cells.padding });
+    else if (this.cells instanceof NumberCells) next.spellingLimit = Infinity;
+    return next;
   }
 
   add(cell: string): void {

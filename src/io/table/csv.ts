@@ -38,7 +38,7 @@ export async function readLines(
       ? (DELIMITER_NAMES.get(given) ?? given)
       : (declared ?? detectDelimiter(sample, job.options.quote));
     const started = new RowReader(findLayout(sample, firstLine, delimiter, job), delimiter, firstLine, job);
-    started.read(sample);
+    started.split(sample);
     return started;
   };
 
@@ -53,7 +53,7 @@ export async function readLines(
         if (sample.length >= (characters < SAMPLE.characters ? SAMPLE.lines : SAMPLE.fewestLines)) reader = start();
       }
     }
-    reader?.read(at > 0 ? lines.slice(at) : lines);
+    await reader?.read(at > 0 ? lines.slice(at) : lines);
   }
   return (reader ?? start()).finish();
 }

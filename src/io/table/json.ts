@@ -2,6 +2,7 @@
 import { isRecord } from '../../data/input.js';
 import { quote } from '../../messages/wording.js';
 import { findColumns } from '../../tables/names.js';
+import { withColumns } from '../../tables/parts.js';
 import { RecordTable } from '../../tables/records.js';
 import { cellText, namesOf } from '../../tables/table.js';
 import { type Chunks, peek } from '../bytes.js';
@@ -12,6 +13,9 @@ import { textBlocks } from '../text.js';
 import type { TableData } from '../types.js';
 import { JsonSplitter } from './json-values.js';
 import { distinctNames } from './naming.js';
+
+/** About what one character of JSON takes once it is parsed. */
+const PARSED_BYTES = 3;
 
 const areRows = (value: unknown): value is unknown[] =>
   Array.isArray(value) && value.length > 0 && value.every((row) => typeof row === 'object' && row !== null);
@@ -36,8 +40,11 @@ function rowsIn(whole: Record<string, unknown>, job: Job): unknown[] {
 }
 
 class JsonRows {
-  readonly table = new RecordTable();
-  readonly lines: number[] = [];
+  table = new RecordTable();
+  #lines: number[] = [];
+  #firstLine?: number;
+  /** The rows and the columns of the parts that have been handed on. */
+  #given = { rows: 0, names: [] as string[] };
   /** Those of rows that are arrays. */
   names?: string[];
   header = true;
@@ -58,9 +65,30 @@ class JsonRows {
     if (Array.isArray(row) && row.length !== names.length)
       throw badInput(`line ${line}: a row has ${row.length} values, but the first has ${names.length}`);
     table.add(Array.isArray(row) ? Object.fromEntries(names.map((name, at) => [name, row[at]])) : Object(row));
-    this.lines.push(line);
+    this.#lines.push(line);
+    this.#firstLine ??= line;
     checkLimit(table.columns.size, LIMITS.tableColumns, 'columns');
     checkShape(table.rows, table.columns.size, table.rows * table.columns.size);
+  }
+
+  /** The rows since the last call, with every column so far. */
+  take(): TableData {
+    const { job } = this;
+    const [found, lines, firstRow] = [this.table.finish(), this.#lines, this.#given.rows];
+    const names = [...new Set([...this.#given.names, ...namesOf(found)])];
+    const table = { ...withColumns(found, names), header: this.header, decimal: job.options.decimal };
+    if (firstRow + table.rows === 0 || names.length === 0) throw badInput('the file has no rows');
+    if ((this.#firstLine ?? 0) < lines[table.rows - 1]) table.lines = Int32Array.from(lines);
+    if (firstRow > 0) table.firstRow = firstRow;
+    table.kept = findColumns(names, job.options.keep, 'keep').map((at) => ({
+      name: names[at],
+      cells: Array.from({ length: table.rows }, (_, row) => cellText(table.columns[at], row) ?? ''),
+    }));
+    for (const at of findColumns(names, job.options.ignore, 'ignore'))
+      table.columns[at] = { kind: 'unread', name: names[at] };
+    this.#given = { rows: firstRow + table.rows, names };
+    [this.table, this.#lines] = [new RecordTable(0, this.#given.rows), []];
+    return { kind: 'table', format: 'json', table, notes: job.notes };
   }
 }
 
@@ -79,7 +107,17 @@ export async function readJson(bytes: Chunks, job: Job): Promise<TableData> {
       rows.add(value, line);
     }
   });
-  for await (const text of textBlocks(chunks, job)) splitter.push(text);
+  let characters = 0;
+  for await (const text of textBlocks(chunks, job)) {
+    const { table } = rows;
+    if (table.rows > 1 && job.isFull('table', Math.max(characters, 8 * table.rows * table.columns.size), table.rows)) {
+      await job.give(rows.take());
+      characters = 0;
+    }
+    characters += text.length;
+    if (seen === 0) job.checkFits(PARSED_BYTES * characters, 'a JSON object', 'as JSON Lines');
+    splitter.push(text);
+  }
   splitter.finish();
   const rest = first ? (isRecord(first.value) ? rowsIn(first.value, job) : [first.value]) : [];
   await job.inSteps(
@@ -89,15 +127,5 @@ export async function readJson(bytes: Chunks, job: Job): Promise<TableData> {
     },
     200,
   );
-  const table = { ...rows.table.finish(), header: rows.header, decimal: job.options.decimal };
-  if (table.rows === 0 || table.columns.length === 0) throw badInput('the file has no rows');
-  if (rows.lines[0] < rows.lines[table.rows - 1]) table.lines = Int32Array.from(rows.lines);
-  const names = namesOf(table);
-  table.kept = findColumns(names, job.options.keep, 'keep').map((at) => ({
-    name: names[at],
-    cells: Array.from({ length: table.rows }, (_, row) => cellText(table.columns[at], row) ?? ''),
-  }));
-  for (const at of findColumns(names, job.options.ignore, 'ignore'))
-    table.columns[at] = { kind: 'unread', name: names[at] };
-  return { kind: 'table', format: 'json', table, notes: job.notes };
+  return rows.take();
 }

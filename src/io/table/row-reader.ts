@@ -14,7 +14,9 @@ import { isComment } from './delimiter.js';
 import type { Layout } from './layout.js';
 import { distinctNames } from './naming.js';
 import { type CsvRecord, hasWidth, isBlank, RecordSplitter } from './records.js';
-import { settleColumns } from './settle.js';
+import { Settler } from './settle.js';
+
+const KEPT_BYTES = 48;
 
 const TOTAL = /^((grand |sub)?totals?|sum|mean|average|summe|gesamt|totale?|合計|合计):?$/i;
 
@@ -23,10 +25,13 @@ export class RowReader {
   private readonly splitter: RecordSplitter;
   private readonly names: string[];
   /** None for a column that is ignored. */
-  private readonly builders: (ColumnBuilder | undefined)[];
-  private readonly kept: { at: number; cells: string[] }[];
+  private builders: (ColumnBuilder | undefined)[];
+  private kept: { at: number; cells: string[] }[];
   private lines = new Int32Array(0);
   private rows = 0;
+  private readonly settler: Settler;
+  /** Of the parts that have been handed on: their rows, each column's sum, and how many columns were not blank. */
+  private readonly before: { rows: number; sums: Float64Array; width: number };
   /** Rows that wait to be stored. */
   private data: CsvRecord[] = [];
   /** Empty rows, a row of totals and lines of words, which are no data if they prove to end the file. */
@@ -38,7 +43,7 @@ export class RowReader {
 
   constructor(
     private readonly layout: Layout,
-    private readonly delimiter: string,
+    delimiter: string,
     private nextLine: number,
     private readonly job: Job,
   ) {
@@ -57,12 +62,31 @@ export class RowReader {
       ignored.has(at) ? undefined : new ColumnBuilder(declared.has(at), spellingLimit),
     );
     this.kept = findColumns(this.names, job.options.keep, 'keep').map((at) => ({ at, cells: [] }));
+    this.settler = new Settler(this.names, delimiter, job);
+    this.before = { rows: 0, sums: new Float64Array(layout.width), width: 1 };
   }
 
-  read(lines: string[]): void {
+  split(lines: string[]): void {
     for (const text of lines) {
       const line = this.nextLine++;
       if (line >= this.layout.dataLine) this.splitter.push(text, line);
+    }
+  }
+
+  /** Rows are handed on only when others follow, so the last part has a row, and whatever stands below the table. */
+  async read(lines: string[]): Promise<void> {
+    const { job, before } = this;
+    this.split(lines);
+    const bytes = this.builders.reduce((sum, it) => sum + (it?.bytes ?? 0), KEPT_BYTES * this.rows * this.kept.length);
+    if (this.data.length > 0 && job.isFull('table', bytes, this.rows)) {
+      const table = await this.table(false);
+      for (const [at, column] of table.columns.entries())
+        if (column.kind === 'number') before.sums[at] += sumOf(column.values);
+      [before.rows, before.width] = [before.rows + table.rows, table.columns.length];
+      [this.rows, this.lines] = [0, new Int32Array(0)];
+      this.builders = this.builders.map((builder) => builder?.next());
+      this.kept = this.kept.map(({ at }) => ({ at, cells: [] }));
+      await job.give({ kind: 'table', format: 'csv', table, notes: job.notes });
     }
     this.store();
   }
@@ -160,7 +184,7 @@ export class RowReader {
   }
 
   async finish(): Promise<Table> {
-    const { job, layout, splitter } = this;
+    const { job, splitter } = this;
     splitter.finish();
     const { footer } = this.endRows();
     for (const [what, { times, firstLine }] of this.skipped) {
@@ -171,38 +195,41 @@ export class RowReader {
         `took the quote in ${plural(splitter.strays.length, 'line')} for an ordinary character, from line ${splitter.strays[0]} on; \`quote\` none does so in all`,
       );
 
-    const lines = trimmed(this.lines, this.rows);
-    const { columns, decimal } = await settleColumns(
-      this.names,
-      this.builders,
-      { lines, delimiter: this.delimiter },
-      job,
-    );
-    // A delimiter at the end of every line makes no column.
-    const isEmpty = (column: Column) => column.kind === 'number' && column.values.every(Number.isNaN);
-    while (columns.length > 1 && !layout.header?.[columns.length - 1] && isEmpty(columns[columns.length - 1]))
-      columns.pop();
-    const kept = this.kept.map(({ at, cells }) => ({ name: this.names[at], cells }));
-    const table = {
-      rows: this.rows,
-      columns,
-      header: layout.header !== undefined,
-      blankTail: layout.width - columns.length,
-      lines,
-      decimal,
-      footer,
-      kept,
-    };
-    const { lines: rows = lines, ...rest } = this.withoutSums(table);
+    const table = await this.table(true);
+    const { lines: rows = this.lines, ...rest } = this.withoutSums({ ...table, footer });
     const empty = this.empty.filter((line) => line < rows[rest.rows - 1]);
     if (empty.length > 0)
       job.notes.push(`the table has ${plural(empty.length, 'empty row')} between others, from line ${empty[0]} on`);
     return { ...rest, lines: rows };
   }
 
+  private async table(isLast: boolean): Promise<Table> {
+    const { layout, before } = this;
+    const lines = trimmed(this.lines, this.rows);
+    const { columns, decimal } = await this.settler.settle(this.builders, { lines }, isLast);
+    // A delimiter at the end of every line makes no column.
+    const isEmpty = (column: Column) => column.kind === 'number' && column.values.every(Number.isNaN);
+    while (
+      columns.length > before.width &&
+      !layout.header?.[columns.length - 1] &&
+      isEmpty(columns[columns.length - 1])
+    )
+      columns.pop();
+    return {
+      rows: this.rows,
+      columns,
+      header: layout.header !== undefined,
+      blankTail: layout.width - columns.length,
+      lines,
+      decimal,
+      kept: this.kept.map(({ at, cells }) => ({ name: this.names[at], cells })),
+      ...(before.rows > 0 && { firstRow: before.rows }),
+    };
+  }
+
   private withoutSums(table: Table): Table {
     const { notes } = this.job;
-    const [sums, last] = [countSums(table.columns), table.rows - 1];
+    const [sums, last] = [countSums(table.columns, this.before), table.rows - 1];
     if (!table.footer && sums > 1)
       notes.push(`${placeOf(table, last)} holds the sums of the rows above; if it is a row of totals, delete it`);
     if (!table.footer || sums === 0) return table;
@@ -218,14 +245,20 @@ function belowTheTable(lines: number, first: number, text: string): string {
   return `skipped ${plural(lines, 'line')} below the table, from line ${first} (${quote(text)}) on`;
 }
 
+function sumOf(values: Float64Array): number {
+  let sum = 0;
+  for (let row = 0; row < values.length; row++) sum += values[row] || 0;
+  return sum;
+}
+
 /** In how many columns the last row is the sum of the others. It is 0 if the row has any other number. */
-function countSums(columns: Column[]): number {
+function countSums(columns: Column[], before: { rows: number; sums: Float64Array }): number {
   let sums = 0;
-  for (const column of columns) {
-    if (column.kind !== 'number' || column.values.length < 4) continue;
+  for (const [at, column] of columns.entries()) {
+    if (column.kind !== 'number' || before.rows + column.values.length < 4) continue;
     const last = column.values[column.values.length - 1];
     if (Number.isNaN(last)) continue;
-    const sum = column.values.subarray(0, -1).reduce((total, value) => total + (value || 0), 0);
+    const sum = before.sums[at] + sumOf(column.values.subarray(0, -1));
     if (!(Math.abs(sum - last) <= 1e-6 * Math.abs(sum))) return 0;
     if (sum !== 0) sums++;
   }

@@ -3,7 +3,7 @@
 import { isList, isRecord } from '../../data/input.js';
 import { quote } from '../../messages/wording.js';
 import { findColumns } from '../../tables/names.js';
-import type { Column, Table } from '../../tables/table.js';
+import type { Column, Skips, Table } from '../../tables/table.js';
 import { isDate, spell, ValueColumn } from '../../tables/value-column.js';
 import type { Job } from '../job.js';
 import { badInput, checkLimit, checkShape, LIMITS } from '../limits.js';
@@ -17,9 +17,20 @@ class Field {
   constructor(
     readonly name: string,
     private readonly rows: number,
+    private readonly firstRow: number,
     private readonly asText = false,
   ) {
-    this.#column = new ValueColumn(name, rows);
+    this.#column = new ValueColumn(name, rows, firstRow);
+  }
+
+  /** False if they must be set one by one. */
+  setNumbers(row: number, values: ArrayLike<number>): boolean {
+    return !this.asText && this.#column.setNumbers(row, values);
+  }
+
+  /** Empty unless it holds records. */
+  innerNames(): string[] {
+    return [...this.#inner.values()].flatMap((field) => (field.#inner.size > 0 ? field.innerNames() : field.name));
   }
 
   set(row: number, value: unknown): void {
@@ -31,7 +42,7 @@ class Field {
       return;
     }
     for (const [key, entry] of Object.entries(value)) {
-      if (!this.#inner.has(key)) this.#inner.set(key, new Field(`${this.name}.${key}`, this.rows));
+      if (!this.#inner.has(key)) this.#inner.set(key, new Field(`${this.name}.${key}`, this.rows, this.firstRow));
       checkLimit(this.#inner.size * this.rows, LIMITS.values, 'values');
       this.#inner.get(key)?.set(row, entry);
     }
@@ -55,6 +66,8 @@ export class TypedTable {
     stored: string[],
     private readonly rows: number,
     private readonly job: Job,
+    firstRow = 0,
+    skips?: Skips,
   ) {
     if (rows === 0) throw badInput('the file has no rows');
     checkLimit(stored.length, LIMITS.tableColumns, 'columns');
@@ -70,7 +83,9 @@ export class TypedTable {
     this.#fields = this.names.map((name, at) => {
       const isIndex = /^__index_level_\d+__$/.test(name);
       if (isIndex) job.notes.push(`left out ${quote(name)}, the index of a data frame`);
-      return isIndex || ignored.includes(at) ? undefined : new Field(name, rows, declared.includes(at));
+      return isIndex || ignored.includes(at) || skips?.(name)
+        ? undefined
+        : new Field(name, rows, firstRow, declared.includes(at));
     });
   }
 
@@ -91,6 +106,17 @@ export class TypedTable {
       }
     };
     await this.job.inSteps(length, take, isList(first) ? first.length + 8 : 16);
+  }
+
+  /** `add`, for values that lie in an array. */
+  async addCells(at: number, firstRow: number, cells: ArrayLike<unknown>): Promise<void> {
+    const areNumbers = cells instanceof Float32Array || cells instanceof Float64Array || cells instanceof Int32Array;
+    if (areNumbers && !this.#kept.has(at) && this.#fields[at]?.setNumbers(firstRow, cells)) await this.job.breathe();
+    else await this.add(at, firstRow, cells.length, (k) => cells[k]);
+  }
+
+  innerNames(): string[][] {
+    return this.#fields.map((field) => field?.innerNames() ?? []);
   }
 
   finish(): Table {

@@ -25,6 +25,7 @@ function cellOf(value: unknown): string {
 export async function readXlsx(file: Seekable, entries: ZipEntry[], job: Job): Promise<TableData> {
   const unpacked = entries.reduce((sum, { size }) => sum + size, 0);
   checkLimit(unpacked, LIMITS.workbookBytes, 'bytes when unpacked (save a large sheet as CSV)');
+  job.checkFits(unpacked, 'a workbook', 'as CSV');
   const sheets = await readWorkbook(new Blob([(await file.slice(0, file.size)) as Uint8Array<ArrayBuffer>])).catch(
     (error) => {
       throw damaged('workbook', error, job.options.signal);

@@ -1,5 +1,6 @@
 import { invalid, isRecord, type MatrixInput, type Numbers, show } from '../../data/input.js';
 import type { TargetInput } from '../../data/labels.js';
+import type { Design } from '../../data/row-source.js';
 import type { Work } from '../../data/work.js';
 import { areRecords, tableOfRecords } from '../../tables/records.js';
 import type { Table } from '../../tables/table.js';
@@ -34,7 +35,18 @@ export interface TableDataset {
   notes?: readonly string[];
 }
 
-export type Dataset = ArrayData | TableDataset | Records;
+/** A matrix from `openData`. */
+export interface OpenedMatrix extends Omit<ArrayData, 'X'> {
+  X: Design;
+}
+
+/** Rows that are fetched a block at a time, and so need never be in memory together. */
+export interface BlockData extends Pick<ArrayData, 'weights' | 'offsets' | 'featureNames'> {
+  /** It is called again for each pass over the rows, and must give the same blocks in the same order. */
+  blocks(): AsyncIterable<ArrayData | TableDataset | Records> | Iterable<ArrayData | TableDataset | Records>;
+}
+
+export type Dataset = ArrayData | TableDataset | Records | OpenedMatrix | BlockData;
 
 /** A table, perhaps with its targets beside it. */
 export type Tabular = TableDataset & Pick<ArrayData, 'y'>;
@@ -46,10 +58,20 @@ export function isTableData(data: unknown): data is Tabular {
   return isRecord(data) && isRecord(data.table) && Array.isArray(data.table.columns);
 }
 
-/** Records and texts as a table, and anything else as it is. Fields for which `wants` is false may be left out. */
-export function* tabulate(data: unknown, wants?: (name: string) => boolean): Work<unknown> {
-  if (areRecords(data)) return { table: yield* tableOfRecords(data, wants) };
+export function isBlockData(data: unknown): data is BlockData {
+  return isRecord(data) && typeof data.blocks === 'function';
+}
+
+/** Other fields are let be, but weights under another name would be dropped in silence. */
+export function checkFieldNames(data: object): void {
+  const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));
+  if (misnamed) throw invalid(`the data has a field ${misnamed}; row weights go in \`weights\``);
+}
+
+/** Records and texts as a table, and anything else as it is. */
+export function* tabulate(data: unknown): Work<unknown> {
+  if (areRecords(data)) return { table: yield* tableOfRecords(data) };
   if (!isRecord(data) || !areRecords(data.X)) return data;
   const { X, ...rest } = data;
-  return { ...rest, table: yield* tableOfRecords(X, wants) };
+  return { ...rest, table: yield* tableOfRecords(X) };
 }

@@ -17,7 +17,7 @@ import { abortable } from '../abort.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from '../options/options.js';
-import { type ArrayData, type Dataset, isTableData, notData, tabulate } from './dataset.js';
+import { type ArrayData, type BlockData, checkFieldNames, type Dataset, isTableData, notData, tabulate } from './dataset.js';
 import { checkDomain, checkReachable } from './domain.js';
 import { fromTable } from './from-table.js';
 import { inferLoss } from './infer-loss.js';
@@ -65,23 +65,29 @@ type Options = ProblemOptions &
   Pick<RoleOptions, 'aside'>;
 
 export function prepareTraining(data: Dataset, options: Options): Promise<Training> {
-  return abortable(options.signal, () => new Pacer(options.signal).run(prepare(data, options)));
+  return abortable(options.signal, async () => {
+    const pacer = new Pacer(options.signal);
+    const hasBlocks = isRecord(data) && 'blocks' in data && !('X' in data) && !isTableData(data);
+    const given = hasBlocks ? await (await import('./large/from-blocks.js')).census(data as BlockData, pacer) : data;
+    const isLarge = isTableData(given) && given.table.parts;
+    const large = isLarge && (await (await import('./large/from-parts.js')).fromParts(given, options, pacer));
+    return pacer.run(prepare(given, options, large || undefined));
+  });
 }
 
-function* prepare(dataset: Dataset, options: Options): Work<Training> {
+/** `large` is what has been made of a table that comes in parts. */
+function* prepare(dataset: unknown, options: Options, large?: Unlabelled): Work<Training> {
   const data = yield* tabulate(dataset);
   if (!isRecord(data) || !('X' in data || isTableData(data))) {
     if (Array.isArray(data) && data.length === 0) throw invalid('the data has no rows');
     throw notData(data);
   }
-  // Other fields are let be, but weights under another name would be dropped in silence.
-  const misnamed = Object.keys(data).find((key) => key !== 'weights' && /^(sample_?|row_?)?weights?$/i.test(key));
-  if (misnamed) throw invalid(`the data has a field ${misnamed}; row weights go in \`weights\``);
+  checkFieldNames(data);
   const {
     y: given,
     written,
     ...found
-  } = isTableData(data) ? yield* fromTable(data, options) : fromArrays(data as never, options);
+  } = large ?? (isTableData(data) ? yield* fromTable(data, options) : fromArrays(data as never, options));
   const { weights } = found;
   const { X, used } = (!found.source && ignoresEmptyColumns(options) && dropEmptyColumns(found.X)) || {
     X: found.X,

@@ -127,11 +127,7 @@ export function* numbersFor(
   return values;
 }
 
-export function* timesFor(
-  { dayFirst }: DateFeature,
-  column: PlainColumn,
-  context: Context,
-): Work<Float64Array> {
+export function* timesFor({ dayFirst }: DateFeature, column: PlainColumn, context: Context): Work<Float64Array> {
   const { table, missing, basis } = context;
   const before = context.dayFirst.get(column.name);
   const order = (column.kind === 'text' ? provedOrder(column.levels) : undefined) ?? before ?? dayFirst;

@@ -4,7 +4,16 @@ import { SvrgError } from '../../errors.js';
 import { count, quote } from '../../messages/wording.js';
 import { codedOf, countLevels, Levels } from '../levels.js';
 import { type Column, plain, type Table } from '../table.js';
-import { type Context, countCells, countMissing, type Findings, listsFor, noFindings, numbersFor, timesFor } from './apply.js';
+import {
+  type Context,
+  countCells,
+  countMissing,
+  type Findings,
+  listsFor,
+  noFindings,
+  numbersFor,
+  timesFor,
+} from './apply.js';
 import { type CategoryFeature, type Encoding, type FeatureColumn, isFeature } from './encoding.js';
 import { blanksIn, Calendar, categoryFeature, Means } from './statistics.js';
 

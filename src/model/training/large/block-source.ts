@@ -5,6 +5,13 @@ import { joined } from '../../../tables/concat.js';
 
 export type Blocks = () => AsyncIterable<Matrix>;
 
+interface Pass {
+  iterator: AsyncIterator<Matrix>;
+  /** The latest block, and its first row. */
+  block?: Matrix;
+  first: number;
+}
+
 /** Where each row of some sparse blocks starts. */
 export class RowStarts {
   readonly #parts = [new Float64Array(1)];
@@ -24,7 +31,7 @@ export class RowStarts {
 
 /** Rows that a pass skips are read all the same. `blocks` must throw rather than give other rows than before. */
 export function blockSource(shape: Omit<RowSource, 'read'>, blocks: Blocks): RowSource {
-  let pass: { iterator: AsyncIterator<Matrix>; first: number; block?: Matrix } | undefined;
+  let pass: Pass | undefined;
 
   async function endPass(): Promise<void> {
     const ended = pass;
@@ -36,7 +43,7 @@ export function blockSource(shape: Omit<RowSource, 'read'>, blocks: Blocks): Row
     if (pass && from < pass.first) await endPass();
     pass ??= { iterator: blocks()[Symbol.asyncIterator](), first: 0 };
     for (let row = from, at = 0; row < to; ) {
-      const { block, first } = pass;
+      const { block, first }: Pass = pass;
       const end = Math.min(to, first + (block?.rows ?? 0));
       if (!block || end <= row) {
         const { done, value } = await pass.iterator.next();

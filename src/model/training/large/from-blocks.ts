@@ -159,7 +159,8 @@ export async function census(data: BlockData, pacer: Pacer): Promise<Record<stri
     if (last[name] !== undefined) set(name, isColumnKey(last[name]) ? last[name] : joined(Float64Array, lists[name]));
   if (isTable(last.features)) {
     async function* read() {
-      for await (const part of sameBlocks(data, hashes)) yield { ...(part as Table), lines: undefined, origins: undefined };
+      for await (const part of sameBlocks(data, hashes))
+        yield { ...(part as Table), lines: undefined, origins: undefined };
     }
     return { ...found, table: outlineOf(withColumns(last.features, [...names]), shape.rows, { read }) };
   }

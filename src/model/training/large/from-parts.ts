@@ -105,7 +105,9 @@ export async function fromParts(
   const refinement = new Refinement(draft);
   let isNarrow = draft.columns.every(({ role }) => role !== 'number' && role !== 'date');
   for await (const part of pass((at) => !refinement.counts(at), pacer)) {
-    isNarrow &&= part.columns.every((it, at) => !refinement.counts(at) || it.kind !== 'list' || it.values.BYTES_PER_ELEMENT === 4);
+    isNarrow &&= part.columns.every(
+      (it, at) => !refinement.counts(at) || it.kind !== 'list' || it.values.BYTES_PER_ELEMENT === 4,
+    );
     await pacer.run(refinement.add(part));
   }
   const encoding = await pacer.run(refinement.encoding());

@@ -26,11 +26,14 @@ export async function survey(table: Table, inFull: Set<number>, sampleBytes: num
     const known = lists.get(name);
     const fault = column.kind === 'unread' ? column.fault : known && clashOf(known, column, part);
     if (fault) return { kind: 'unread', name, fault };
-    return known || column.kind === 'list' ? { kind: 'list', name, width: 1, values: new Float32Array(part.rows) } : column;
+    return known || column.kind === 'list'
+      ? { kind: 'list', name, width: 1, values: new Float32Array(part.rows) }
+      : column;
   };
   const needed = new Set([...inFull].map((at) => table.columns[at].name));
   for await (const part of partsOfTable(table, (name) => lists.has(name) && !needed.has(name))) {
-    pieces.push({ ...part, kept: undefined, columns: [...inFull].map((at) => part.columns[at]) });
+    // A copy, since a part's arrays may all lie in one buffer.
+    pieces.push(await pacer.run(concatTables([{ ...part, columns: [...inFull].map((at) => part.columns[at]) }])));
     await pacer.run(sample.add({ ...part, kept: undefined, columns: part.columns.map((it) => forSample(it, part)) }));
     if (pacer.due) await pacer.pause();
   }

@@ -1,0 +1,171 @@
+// One column of a Parquet row group, decoded a page at a time. A row group may be far larger than memory, and hyparquet's
+// own reader holds a column of it whole, as nested arrays.
+import type { ColumnMetaData, SchemaTree } from 'hyparquet';
+import { assembleLists, assembleNested } from 'hyparquet/src/assemble.js';
+import { parquetHeader, readPage } from 'hyparquet/src/column.js';
+import { convert, convertWithDictionary, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
+import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
+import { getMaxRepetitionLevel, getTreePath, isListLike } from 'hyparquet/src/schema.js';
+import { compressors } from 'hyparquet-compressors';
+import type { Floats } from '../../data/matrix.js';
+import type { Seekable } from '../bytes.js';
+
+type Decoder = Parameters<typeof convert>[1];
+type Decoded = ReturnType<typeof convert>;
+type Header = ReturnType<typeof parquetHeader>;
+
+/** The values of some rows. */
+export type Cells = ArrayLike<unknown> & { slice(from: number, to?: number): Cells };
+
+/** A page's header has no stated length. This much is read for it, and more if that proves too little. */
+const HEADER_BYTES = 2 ** 10;
+
+const viewOf = (bytes: Uint8Array) => ({ view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 });
+
+const isFloats = (values: unknown): values is Floats =>
+  values instanceof Float32Array || values instanceof Float64Array;
+
+async function* pagesOf(file: Seekable, chunk: ColumnMetaData): AsyncGenerator<[Header, Uint8Array]> {
+  let at = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+  const end = at + Number(chunk.total_compressed_size);
+  if (!(at >= 0 && end <= file.size)) throw new Error('a column lies outside the file');
+  let ahead: Uint8Array = new Uint8Array(0);
+  while (at < end - 1) {
+    const reader = viewOf(ahead);
+    let header: Header | undefined;
+    try {
+      header = parquetHeader(reader);
+    } catch (error) {
+      if (at + ahead.length >= end) throw error;
+    }
+    if (!header) {
+      ahead = await file.slice(at, Math.min(end, at + 4 * ahead.length + HEADER_BYTES));
+      continue;
+    }
+    const [start, size] = [at + reader.offset, header.compressed_page_size];
+    if (!(size >= 0 && start + size <= end)) throw new Error('a page is longer than its column');
+    const bytes = await file.slice(start, Math.min(end, start + size + HEADER_BYTES));
+    [at, ahead] = [start + size, bytes.subarray(size)];
+    yield [header, bytes.subarray(0, size)];
+  }
+}
+
+function decodePage(header: Header, bytes: Uint8Array, decoder: Decoder, dictionary?: Decoded) {
+  const first = header.data_page_header;
+  const { encoding, num_values: entries } = first ?? header.data_page_header_v2 ?? {};
+  if (!encoding) throw new Error(`a page is of the type ${header.type}`);
+  const page = first
+    ? readDataPage(decompressPage(bytes, header.uncompressed_page_size, decoder.codec, compressors), first, decoder)
+    : readDataPageV2(bytes, header, decoder);
+  const isFull = page.dataPage.length === entries;
+  if (isFloats(dictionary) && encoding.endsWith('_DICTIONARY')) {
+    const values = new (dictionary.constructor as Float32ArrayConstructor)(page.dataPage.length);
+    for (let k = 0; k < values.length; k++) values[k] = dictionary[page.dataPage[k]];
+    return { ...page, values, isFull };
+  }
+  return { ...page, values: convertWithDictionary(page.dataPage, dictionary, encoding, decoder), isFull };
+}
+
+/** Adds a page of lists of floats to `rows`, as views of it. An optional list is held in an array of its own. */
+function addLists(rows: unknown[], values: Floats, repetitions: number[], isOptional: boolean): void {
+  for (let start = 0, end = 0; start < values.length; start = end) {
+    end = repetitions.indexOf(0, start + 1) >>> 0;
+    let list: ArrayLike<unknown> = values.subarray(start, end);
+    if (repetitions[start] > 0) list = [...(isOptional ? Object(rows.pop())[0] : rows.pop()), ...Array.from(list)];
+    rows.push(isOptional ? [list] : list);
+  }
+}
+
+/** The rows of a column without children, a page at a time. Those of a nested one are as `assembleNested` takes them. */
+async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTree): AsyncGenerator<Cells> {
+  const schemaPath = getTreePath(schema, chunk.path_in_schema);
+  const [field, { element }] = [schemaPath[1], schemaPath[schemaPath.length - 1]];
+  const decoder = {
+    ...chunk,
+    pathInSchema: chunk.path_in_schema,
+    element,
+    schemaPath,
+    compressors,
+    parsers: DEFAULT_PARSERS,
+  };
+  const depth = getMaxRepetitionLevel(schemaPath);
+  const isPlainList =
+    depth === 1 && schemaPath.length === 4 && isListLike(field) && field.children[0].children.length === 1;
+  const isOptional = field.element.repetition_type === 'OPTIONAL';
+  let dictionary: Decoded | undefined;
+  /** The last row of a page, which the next may continue. */
+  let open: unknown[] = [];
+  for await (const [header, bytes] of pagesOf(file, chunk)) {
+    if (header.type === 'DICTIONARY_PAGE') {
+      dictionary = convert(readPage(viewOf(bytes), header, decoder, undefined, undefined, 0).data ?? [], decoder);
+      continue;
+    }
+    const { values, isFull, definitionLevels, repetitionLevels } = decodePage(header, bytes, decoder, dictionary);
+    if (isFull && (values.length === 0 || (schemaPath.length === 2 && depth === 0))) {
+      yield values;
+      continue;
+    }
+    if (isFull && isPlainList && isFloats(values)) addLists(open, values, repetitionLevels, isOptional);
+    else {
+      if (repetitionLevels[0] > 0 && isPlainList) open = open.map(withPlainArrays);
+      assembleLists(open, definitionLevels, repetitionLevels, values, schemaPath);
+    }
+    const whole = open;
+    open = depth > 0 ? whole.splice(-1) : [];
+    yield whole;
+  }
+  yield open;
+}
+
+const withPlainArrays = (value: unknown): unknown =>
+  isFloats(value) ? Array.from(value) : Array.isArray(value) ? value.map(withPlainArrays) : value;
+
+/** A list that was put together in a plain array, as the float32 that it was stored as. */
+const narrowed = (list: unknown): unknown =>
+  Array.isArray(list) && list.every((entry) => entry === null || typeof entry === 'number')
+    ? Float32Array.from(list, (entry) => entry ?? Number.NaN)
+    : list;
+
+/** Hands out the rows of a leaf in any amounts. */
+function cursorOver(pages: AsyncIterator<Cells>): (rows: number) => Promise<Cells[]> {
+  let page: Cells = [];
+  let at = 0;
+  return async (rows) => {
+    const pieces: Cells[] = [];
+    for (let left = rows; left > 0; ) {
+      if (at === page.length) {
+        const { done, value } = await pages.next();
+        if (done) throw new Error('a column has too few rows');
+        [page, at] = [value, 0];
+        continue;
+      }
+      const piece = at === 0 && page.length <= left ? page : page.slice(at, at + left);
+      pieces.push(piece);
+      [at, left] = [at + piece.length, left - piece.length];
+    }
+    return pieces;
+  };
+}
+
+/** Gives the values of a field in the next so many rows of a row group, in pieces. */
+export function fieldReader(
+  file: Seekable,
+  chunks: ColumnMetaData[],
+  schema: SchemaTree,
+  field: SchemaTree,
+): (rows: number) => Promise<Cells[]> {
+  if (chunks.length === 0) throw new Error(`a row group lacks the column ${field.element.name}`);
+  const cursors = chunks.map((chunk) => cursorOver(leafRows(file, chunk, schema)));
+  if (field.children.length === 0) return cursors[0];
+  return async (rows) => {
+    const leaves = new Map<string, Decoded>();
+    for (const [k, { path_in_schema: path }] of chunks.entries())
+      leaves.set(
+        path.join('.'),
+        (await cursors[k](rows)).flatMap((piece) => Array.from(piece)),
+      );
+    assembleNested(leaves, field, DEFAULT_PARSERS);
+    const values: unknown[] = Array.from<unknown>(leaves.get(field.element.name) ?? []);
+    return [isListLike(field) && chunks[0].type === 'FLOAT' ? values.map(narrowed) : values];
+  };
+}
