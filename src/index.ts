@@ -12,6 +12,7 @@ export type { CvOptions, FitOptions, PathOptions, PathProgress, PredictOptions }
 export { type Evaluation, evaluate } from './model/prediction/evaluate.js';
 export { type NamedWeight, namedWeights } from './model/prediction/named-weights.js';
 export { predict } from './model/prediction/predict.js';
+export { predictBlocks } from './model/prediction/predict-blocks.js';
 export { smoothness } from './model/smoothness.js';
 export { cv, fit, path } from './model/trainers.js';
 export type { BlockData, Dataset } from './model/training/dataset.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 
 const VALUES =
-  'SvrgError convergenceRate cv epochsNeeded evaluate fit namedWeights openData parseModel path predict predictCsv readData ' +
+  'SvrgError convergenceRate cv epochsNeeded evaluate fit namedWeights openData parseModel path predict predictBlocks predictCsv readData ' +
   'smoothness';
 const TYPES =
   'AbortError BlockData CrossValidation CvOptions Data Dataset Evaluation FitOptions Label MatrixInput Model ModelLike NamedWeight OpenedData OpenOptions Path ' +

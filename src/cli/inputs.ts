@@ -3,18 +3,10 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { parseJson } from '../io/json.js';
-import { openDataFile, readDataFile, readValuesFile } from '../io/read-file.js';
+import { openDataFile, readValuesFile } from '../io/read-file.js';
 import { QUOTINGS } from '../io/table/quoting.js';
 import { withTextFile } from '../io/text-file.js';
-import {
-  type Data,
-  FORMATS,
-  type LargeData,
-  type OpenedData,
-  type OpenOptions,
-  type ReadOptions,
-  type ValueKind,
-} from '../io/types.js';
+import { FORMATS, type LargeData, type OpenedData, type OpenOptions, type ValueKind } from '../io/types.js';
 import { choice, type Kind, type OptionTable, whole } from '../model/options/option-kinds.js';
 import type { Dataset } from '../model/training/dataset.js';
 import { nameFinder } from '../tables/names.js';
@@ -54,19 +46,19 @@ export function addReadFlags(command: Command): void {
   addFlags(command, 'Reading (told from the content by default):', READ_FLAGS);
 }
 
-export function readWithFlags(path: string, command: Command, defaults: ReadOptions<string>): Promise<Data> {
-  const options = { ...defaults, ...givenOptions(command, READ_FLAGS) };
-  return withProgress(readingLine, (onProgress) => readDataFile(path, { ...options, onProgress }));
-}
+export const withReadFlags = (command: Command, defaults: OpenOptions<string>): OpenOptions<string> => ({
+  ...defaults,
+  ...givenOptions(command, READ_FLAGS),
+});
 
 export function openWithFlags(path: string, command: Command, defaults: OpenOptions<string>): Promise<OpenedData> {
-  const options = { ...defaults, ...givenOptions(command, READ_FLAGS) };
+  const options = withReadFlags(command, defaults);
   return withProgress(readingLine, (onProgress) => openDataFile(path, { ...options, onProgress }));
 }
 
 export const rowsOf = (data: LargeData): number => (data.kind === 'table' ? data.table.rows : data.X.rows);
 
-async function readList<Kind extends ValueKind>(path: string, kind: Kind, count?: number, signal?: AbortSignal) {
+export async function readList<Kind extends ValueKind>(path: string, kind: Kind, count?: number, signal?: AbortSignal) {
   const { values, notes } = await readValuesFile(path, kind, { count, signal });
   for (const text of notes) note(`${path}: ${text}`);
   return values;
@@ -102,7 +94,7 @@ export async function readOptionFiles(
 }
 
 /** It does if the table has a column of that name, or if it is no file and does not look like one. */
-function namesColumn(data: LargeData, text: string): boolean {
+export function namesColumn(data: LargeData, text: string): boolean {
   if (data.kind !== 'table') return false;
   return (
     nameFinder(data.table.columns.map(({ name }) => name))(text).length > 0 ||

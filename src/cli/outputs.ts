@@ -39,7 +39,8 @@ export async function checkOutputs(flags: OutputFlags, inputs: (string | undefin
 export async function print(text: Text): Promise<void> {
   const { stdout } = process;
   try {
-    for (const piece of typeof text === 'string' ? [text] : text) if (!stdout.write(piece)) await once(stdout, 'drain');
+    for await (const piece of typeof text === 'string' ? [text] : text)
+      if (!stdout.write(piece)) await once(stdout, 'drain');
   } catch (error) {
     if (Object(error).code !== 'EPIPE') throw error;
   }

@@ -2,64 +2,93 @@ import type { Command } from 'commander';
 import { SvrgError } from '../errors.js';
 import { loadModel } from '../io/model-file.js';
 import { csvPieces } from '../io/prediction-csv.js';
+import type { ReadProgress } from '../io/types.js';
 import { writeAtomically } from '../io/write-file.js';
+import { solverOptions } from '../model/options/option-table.js';
 import type { PredictOptions } from '../model/options/options.js';
+import { BlockPredictor } from '../model/prediction/blocks.js';
 import { type Evaluation, Judge } from '../model/prediction/evaluate.js';
-import { featuresFor } from '../model/prediction/new-data.js';
-import { checkType, predictionsFrom, predictOptions } from '../model/prediction/predict.js';
-import { scoresOf } from '../model/prediction/scores.js';
+import { checkType, predictOptions } from '../model/prediction/predict.js';
+import { isTableData } from '../model/training/dataset.js';
+import { interruptSignal } from './exit.js';
 import { addFlags } from './flags.js';
-import { addReadFlags, readWithFlags, withRowValues } from './inputs.js';
+import { addReadFlags, withReadFlags } from './inputs.js';
 import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
+import { inputParts, roomToPredict } from './predict-input.js';
+import { JsonPredictions } from './predict-json.js';
+import { readingLine } from './progress.js';
 import { evaluationSummary } from './quality.js';
-import { note, tell } from './terminal.js';
+import { note, tell, withProgress } from './terminal.js';
 
 /** A file to predict on may hold placeholders for its labels, which are no reason to withhold the predictions. */
-function metricsIfAny(measure: () => Evaluation | undefined): Omit<Evaluation, 'notes'> | undefined {
+function faultOf(measure: () => unknown): SvrgError | undefined {
   try {
-    const evaluation = measure();
-    if (!evaluation) return undefined;
-    const { notes, ...metrics } = evaluation;
-    for (const text of notes) note(text);
-    return metrics;
-  } catch (error) {
-    if (!(error instanceof SvrgError)) throw error;
-    tell('warning', `no metrics: ${error.message}`);
+    measure();
     return undefined;
+  } catch (error) {
+    if (error instanceof SvrgError) return error;
+    throw error;
   }
 }
 
-type PredictFlags = OutputFlags & Pick<PredictOptions, 'type'> & { labels?: string; keep?: string[]; offsets?: string };
+type PredictFlags = OutputFlags &
+  Pick<PredictOptions, 'type'> & { labels?: string; keep?: string[]; offsets?: string; memory?: number | string };
 
 async function run(modelPath: string, dataPath: string, flags: PredictFlags, command: Command): Promise<void> {
   await checkOutputs(flags, [modelPath, dataPath, flags.labels, flags.offsets]);
   const model = await loadModel(modelPath);
   checkType(model, flags.type);
-  const read = await readWithFlags(dataPath, command, { indexBase: model.indexBase, keep: flags.keep });
-  if (flags.keep && read.kind === 'matrix')
-    throw new SvrgError('usage', '`keep` names columns of a table, but this data is a matrix');
-  const kept = read.kind === 'table' && flags.keep ? read.table.kept : undefined;
-  // The file was read with the model's index base, or with the one that the user insists on.
-  const data = await withRowValues(read, flags);
-  const features = featuresFor(model, read.kind === 'matrix' ? { ...data, format: undefined } : data);
-  for (const text of [...read.notes, ...features.notes]) note(text);
-  const scores = scoresOf(model, features);
-  const predictions = predictionsFrom(model, scores, flags.type);
-  const judge = new Judge(model);
-  const metrics = metricsIfAny(() => judge.add(features, scores).result());
-
   const file = outputFile(flags);
-  const csv = csvPieces(model, predictions, flags.type, kept);
-  if (file !== undefined) await writeAtomically(file, csv);
-  if (flags.json)
-    return print(
-      `${JSON.stringify({ predictions, classes: model.classes, metrics, kept: kept && Object.fromEntries(kept.map(({ name, cells }) => [name, cells])) })}\n`,
-    );
-  if (file === undefined) await print(csv);
-  if (!metrics) return;
-  const lines = evaluationSummary(model, judge.meter, metrics, file);
-  if (file === undefined) process.stderr.write(`${lines.join('\n')}\n`);
-  else await printLines(lines);
+  // A file is written under another name until it is whole, and Ctrl-C must not leave that behind.
+  const signal = file === undefined ? undefined : interruptSignal();
+  const options = withReadFlags(command, {
+    indexBase: model.indexBase,
+    keep: flags.keep,
+    memory: flags.memory,
+    signal,
+  });
+  const room = roomToPredict(options);
+  const [predictor, judge] = [new BlockPredictor(model, flags.type), new Judge(model)];
+  const json = flags.json ? new JsonPredictions(room) : undefined;
+  let evaluation: Evaluation | undefined;
+
+  /** The CSV, if it is wanted. JSON is printed on the way. */
+  async function* pieces(onProgress?: (progress: ReadProgress) => void): AsyncGenerator<string> {
+    let notes: string[] = [];
+    let fault: SvrgError | undefined;
+    for await (const part of inputParts(dataPath, { ...options, onProgress }, flags.offsets, room)) {
+      notes = part.notes;
+      for await (const { features, scores, predictions } of predictor.predict(part.rows)) {
+        signal?.throwIfAborted();
+        fault ??= faultOf(() => judge.add(features, scores));
+        const kept = flags.keep && isTableData(features.data) ? features.data.table.kept : undefined;
+        const isFirst = predictor.rows === predictions.length;
+        if (!json || file !== undefined) yield* csvPieces(model, predictions, flags.type, kept, isFirst);
+        if (json) await print(await json.add(predictions, kept));
+      }
+    }
+    for (const text of [...notes, ...predictor.notes]) note(text);
+    fault ??= faultOf(() => {
+      evaluation = judge.result();
+    });
+    if (fault) tell('warning', `no metrics: ${fault.message}`);
+    for (const text of evaluation?.notes ?? []) note(text);
+  }
+
+  try {
+    const write = (show?: (progress: ReadProgress) => void) =>
+      file === undefined ? print(pieces(show)) : writeAtomically(file, pieces(show));
+    // A live line cannot share a terminal with the predictions.
+    await (process.stdout.isTTY && (json || file === undefined) ? write() : withProgress(readingLine, write));
+    const metrics = evaluation && { ...evaluation, notes: undefined };
+    if (json) return await print(json.end({ classes: model.classes, metrics }));
+    if (!metrics) return;
+    const lines = evaluationSummary(model, judge.meter, metrics, file);
+    if (file === undefined) process.stderr.write(`${lines.join('\n')}\n`);
+    else await printLines(lines);
+  } finally {
+    await room.close();
+  }
 }
 
 export function addPredictCommand(program: Command): void {
@@ -76,6 +105,9 @@ export function addPredictCommand(program: Command): void {
       text,
     ])
     .action(run);
-  addFlags(command, 'Options:', predictOptions());
+  addFlags(command, 'Options:', {
+    ...predictOptions(),
+    memory: [solverOptions().memory[0], 'size', 'the most memory to use; large files are read a block at a time'],
+  });
   addReadFlags(command);
 }

@@ -154,7 +154,7 @@ export async function seekable(chunks: Chunks, direct: Input | undefined, job: J
   for await (const chunk of chunks) {
     parts.push(new Blob([chunk as Uint8Array<ArrayBuffer>]));
     held += chunk.length;
-    if (job.parts && job.isLarge('matrix', held, 0))
+    if (job.parts && job.isLarge('matrix', held))
       return seekableOf(await job.parts.room.copyOf(inputOf(new Blob(parts.splice(0))).chunks, chunks));
   }
   return inputOf(new Blob(parts)) as Seekable;

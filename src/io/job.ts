@@ -35,17 +35,14 @@ export class Job {
   }
 
   /** Whether data of this size in all, once parsed, is too large to read whole. */
-  isLarge(kind: Kind, bytes: number, rows: number): boolean {
-    const room = this.parts?.room;
-    return room !== undefined && bytes + rows * room.rowBytes > room.wholeBytes(kind);
+  isLarge(kind: Kind, bytes: number): boolean {
+    return bytes > (this.parts?.room.wholeBytes(kind) ?? Infinity);
   }
 
-  /** Whether the rows that a reader holds should be handed on. A file that is sure to be large is cut early. */
-  isFull(kind: Kind, bytes: number, rows: number): boolean {
-    const room = this.parts?.room;
-    if (!room || rows === 0 || bytes + rows * room.rowBytes < room.partBytes) return false;
-    const growth = Math.max(1, (this.total ?? 0) / this.bytes / 2);
-    return this.isCut || this.isLarge(kind, bytes * growth, rows * growth);
+  /** Whether a reader that holds this much should hand it on. A file that is sure to be large is cut early. */
+  isFull(kind: Kind, bytes: number): boolean {
+    if (!this.parts || bytes < this.parts.room.partBytes) return false;
+    return this.isCut || this.isLarge(kind, bytes * Math.max(1, (this.total ?? 0) / this.bytes / 2));
   }
 
   async give(part: Data): Promise<void> {

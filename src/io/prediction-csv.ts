@@ -36,14 +36,16 @@ export function* csvPieces(
   predictions: Predictions,
   type: PredictOptions['type'],
   kept: Table['kept'] = [],
+  hasHeader = true,
 ): Generator<string> {
   const line = (copied: string[], row: Label | Label[]) =>
     `${[...copied.map((text) => cell(text, true)), ...[row].flat().map((value) => cell(value))].join(',')}\n`;
   const names = kept.map(({ name }) => name);
-  yield line(
-    names,
-    headerOf(model, type).map((name) => (names.includes(name) ? `predicted ${name}` : name)),
-  );
+  if (hasHeader)
+    yield line(
+      names,
+      headerOf(model, type).map((name) => (names.includes(name) ? `predicted ${name}` : name)),
+    );
   for (let from = 0; from < predictions.length; from += ROWS_A_PIECE)
     yield predictions
       .slice(from, from + ROWS_A_PIECE)

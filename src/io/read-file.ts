@@ -23,6 +23,8 @@ import type {
   Values,
 } from './types.js';
 
+export const nameOfPath = (path: string): string => (path === '-' ? 'standard input' : path);
+
 function checkStandardInput(path: string, labels?: string): void {
   if (path === '-' && labels === '-')
     throw new SvrgError('usage', 'the data and `labels` cannot both be standard input');
@@ -89,7 +91,7 @@ async function withFile<T>(path: string, read: (input: Input) => Promise<T>, ifF
     if (path !== '-' && ifFolder && (await stat(path)).isDirectory()) return await ifFolder();
     return await (path === '-' ? withStream(process.stdin, read) : withPath(path, read));
   } catch (cause) {
-    throw inFile(path === '-' ? 'standard input' : path, cause);
+    throw inFile(nameOfPath(path), cause);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { Design } from '../data/row-source.js';
 import { SvrgError } from '../errors.js';
 import { findColumns } from '../tables/names.js';
 import { namesOf } from '../tables/table.js';
@@ -59,15 +60,20 @@ export async function readValueInput<Kind extends ValueKind>(
   return withContent(input, options, (content, job) => readValueContent(content, kind, count, job));
 }
 
+export function checkTakesLabels<Read extends LargeData>(
+  data: Read,
+): asserts data is Read & { kind: 'matrix'; X: Design } {
+  if (data.kind === 'table')
+    throw new SvrgError('usage', '`labels` is for a matrix; in a table, `target` names the column to predict');
+}
+
 /** Gives a matrix the labels of another file, in place of any that it has. */
 export async function withLabels<Read extends LargeData>(
   data: Read,
   { signal, encoding, decimal }: ReadOptions<unknown>,
   read: (options: ValueOptions) => Promise<Values<'labels'>>,
 ): Promise<Read> {
-  if (data.kind === 'table') {
-    throw new SvrgError('usage', '`labels` is for a matrix; in a table, `target` names the column to predict');
-  }
+  checkTakesLabels(data);
   const { values, notes } = await read({ count: data.X.rows, signal, encoding, decimal });
   return { ...data, y: values, notes: [...data.notes, ...notes.map((note) => `\`labels\`: ${note}`)] };
 }

@@ -103,11 +103,13 @@ async function ofLines(
   const [first] = cells;
   const isOnly = isWord(first) && cells.indexOf(first, 1) < 0 && cells.length > 1;
   const isOverNumbers = kind !== 'ids' && cells.every((cell, at) => at === 0 || !isWord(cell));
-  if (expected === undefined ? isOnly && isOverNumbers : isOnly && cells.length === expected + 1) {
+  const othersRepeat = () => cells.length > 10 * new Set(cells).size;
+  const looksLikeHeader = () => isOverNumbers || (kind === 'labels' && othersRepeat());
+  if (isOnly && (expected === undefined ? looksLikeHeader() : cells.length === expected + 1)) {
     job.notes.push(`line ${lines[0]} (${quote(first)}) was taken as a header`);
     cells.shift();
     lines.shift();
-  } else if (isOnly && !isOverNumbers && cells.length > 10 * new Set(cells).size) {
+  } else if (isOnly && !isOverNumbers && othersRepeat()) {
     job.notes.push(`line ${lines[0]} (${quote(first)}) was taken as a value, though no other line has it`);
   }
   if (kind === 'ids') return cells.map((cell) => cell.normalize());

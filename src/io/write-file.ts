@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { SvrgError } from '../errors.js';
 
 /** All of a file's text, or its pieces in order. */
-export type Text = string | Iterable<string>;
+export type Text = string | Iterable<string> | AsyncIterable<string | Uint8Array>;
 
 export const WRITE_FAULTS: Record<string, string> = {
   ENOENT: 'its folder does not exist',

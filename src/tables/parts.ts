@@ -1,6 +1,9 @@
 // Tables that are too large to hold, and come a stretch of rows at a time.
+import { finish } from '../data/work.js';
+import { range } from '../linalg/vector.js';
 import { count } from '../messages/wording.js';
 import type { Column, Skips, Table, TableParts } from './table.js';
+import { takeTableRows } from './take-rows.js';
 
 /** What stands for a large table: its size and its columns' names, from its last part. */
 export function outlineOf(last: Table, rows: number, parts: TableParts): Table {
@@ -32,6 +35,15 @@ export async function* partsOfTable(table: Table, skips?: Skips): AsyncGenerator
     firstRow += part.rows;
   }
   if (firstRow !== table.rows) throw new Error(`a pass gave ${count(firstRow)} of ${count(table.rows)} rows`);
+}
+
+/** The table in stretches of at most so many rows. */
+export function* stretchesOf(table: Table, most: number): Generator<Table> {
+  if (table.rows <= most) return yield table;
+  for (let from = 0; from < table.rows; from += most) {
+    const rows = range(Math.min(most, table.rows - from)).map((row) => from + row);
+    yield { ...finish(takeTableRows(table, rows)), firstRow: (table.firstRow ?? 0) + from };
+  }
 }
 
 /** About how much memory a table's cells take. */

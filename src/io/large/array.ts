@@ -61,7 +61,7 @@ export async function readLargeArray(
   }
   const stream = forwardReader(chunks, endsEarly);
   const source = arraySource(stream, header, type, [rows, cols]);
-  const step = Math.ceil(room.partBytes / (8 * cols + room.rowBytes));
+  const step = Math.ceil(room.partBytes / (8 * cols));
   const values = allocate<DenseMatrix['values']>(type.isNarrow ? Float32Array : Float64Array, step * cols);
   for (let from = 0; ; from += step) {
     const to = Math.min(from + step, rows);

@@ -22,14 +22,10 @@ export class Room {
   readonly notes = new Set<string>();
   readonly #open: Ranges[] = [];
 
-  /**
-   * `share` is the memory for rows, if that is less than the budget. `rowBytes` is what the reader's caller needs for
-   * each row, beside the row itself.
-   */
+  /** `share` is the memory for rows, if that is less than the budget. */
   constructor(
     private readonly options: RoomOptions,
     private readonly share = Infinity,
-    readonly rowBytes = 0,
   ) {
     this.budget = budgetOf(options.memory);
     this.partBytes = Math.min(Math.min(this.budget, share) / 64, MOST_PART_BYTES);

@@ -1,11 +1,8 @@
 // The parts of a table in a temporary file. Each is its arrays, and then the rest of it as JSON.
 import type { Matrix } from '../../data/matrix.js';
 import type { RowSource } from '../../data/row-source.js';
-import { finish } from '../../data/work.js';
-import { range } from '../../linalg/vector.js';
-import { bytesOfTable } from '../../tables/parts.js';
+import { bytesOfTable, stretchesOf } from '../../tables/parts.js';
 import type { Table, TableParts } from '../../tables/table.js';
-import { takeTableRows } from '../../tables/take-rows.js';
 import { allocate } from '../arrays.js';
 import { MatrixFile } from './matrix-file.js';
 import { bytesOf, type TemporaryFile } from './ranges.js';
@@ -32,11 +29,8 @@ export class TableFile {
   /** A large part is cut up, so that reading it back takes little memory. */
   async append(table: Table): Promise<void> {
     const pieces = Math.max(1, Math.floor(bytesOfTable(table) / this.room.partBytes / 2));
-    const step = Math.ceil(table.rows / pieces);
-    for (let from = 0; from < table.rows; from += step) {
-      const rows = range(Math.min(step, table.rows - from)).map((row) => from + row);
-      await this.#write({ ...finish(takeTableRows(table, rows)), origins: undefined, kept: undefined });
-    }
+    for (const part of stretchesOf(table, Math.ceil(table.rows / pieces)))
+      await this.#write({ ...part, origins: undefined, kept: undefined });
     this.rows += table.rows;
   }
 

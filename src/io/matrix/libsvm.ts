@@ -16,7 +16,7 @@ export async function readLibsvm(chunks: Chunks, job: Job): Promise<MatrixData> 
   const parser = new LibsvmParser(job.options.indexBase);
   const { matrix } = parser;
   async function beforeBlock(bytes: number): Promise<void> {
-    if (job.isFull('matrix', 12 * (matrix.size + matrix.rows), matrix.rows)) {
+    if (job.isFull('matrix', 12 * (matrix.size + matrix.rows))) {
       await job.give(await rowsHeld(parser, job));
       parser.clear();
     }

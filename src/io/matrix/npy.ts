@@ -17,7 +17,7 @@ export async function readArray(
 ): Promise<LargeData> {
   const type = elementType(header.descr);
   const bytes = header.shape.reduce((product, size) => product * size, type?.isNarrow ? 4 : 8);
-  if (type && job.parts && job.isLarge('matrix', bytes, header.shape[0] ?? 0)) {
+  if (type && job.parts && job.isLarge('matrix', bytes)) {
     const { readLargeArray } = await import('../large/array.js');
     return readLargeArray({ ...content, format }, header, type, job, job.parts.room);
   }

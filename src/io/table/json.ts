@@ -110,7 +110,7 @@ export async function readJson(bytes: Chunks, job: Job): Promise<TableData> {
   let characters = 0;
   for await (const text of textBlocks(chunks, job)) {
     const { table } = rows;
-    if (table.rows > 1 && job.isFull('table', Math.max(characters, 8 * table.rows * table.columns.size), table.rows)) {
+    if (table.rows > 1 && job.isFull('table', Math.max(characters, 8 * table.rows * table.columns.size))) {
       await job.give(rows.take());
       characters = 0;
     }

@@ -75,7 +75,7 @@ async function metadataOf(part: ParquetFile, job: Job): Promise<FileMetaData> {
     .finally(() => file.close?.());
 }
 
-async function* batchesOf(set: DataSet, batchBytes: number, rowBytes: number, job: Job): AsyncGenerator<Batch> {
+async function* batchesOf(set: DataSet, batchBytes: number, job: Job): AsyncGenerator<Batch> {
   const places = new Map(set.stored.map((name, at) => [name, at]));
   for (const [k, part] of set.files.entries()) {
     const [file, schema] = [await part.open(), parquetSchema(set.metadata[k])];
@@ -103,7 +103,7 @@ async function* batchesOf(set: DataSet, batchBytes: number, rowBytes: number, jo
             if (!fields.has(key)) await table.add(places.get(key) ?? -1, firstRow, rows, () => value);
         };
         const groupRows = Number(group.num_rows);
-        const step = Math.ceil(batchBytes / (bytesOfGroup(group) / groupRows + rowBytes));
+        const step = Math.ceil((batchBytes * groupRows) / (1 + bytesOfGroup(group)));
         for (let from = 0; from < groupRows; from += step) {
           const rows = Math.min(step, groupRows - from);
           yield { rows, addTo: (table, firstRow) => addRows(rows, table, firstRow).catch(fail) };
@@ -137,7 +137,7 @@ async function largeTable(set: DataSet, rows: number, job: Job, room: Room): Pro
   async function* pass(skips: Skips | undefined, signal?: AbortSignal): AsyncGenerator<TypedTable> {
     const own = new Job({ ...job.options, signal, onProgress: undefined });
     let firstRow = 0;
-    for await (const batch of batchesOf(set, room.partBytes, room.rowBytes, own)) {
+    for await (const batch of batchesOf(set, room.partBytes, own)) {
       const table = new TypedTable(set.stored, batch.rows, own, firstRow, skips);
       await batch.addTo(table, 0);
       yield table;
@@ -175,7 +175,7 @@ export async function readParquet(
   const groups = metadata.flatMap(({ row_groups }) => row_groups);
   const rows = sum(groups, (group) => group.num_rows);
   const about = { kind: 'table', format: 'parquet', notes: job.notes } as const;
-  if (job.parts && rows > 0 && job.isLarge('table', sum(groups, bytesOfGroup), rows)) {
+  if (job.parts && rows > 0 && job.isLarge('table', sum(groups, bytesOfGroup))) {
     const { room } = job.parts;
     return { ...about, table: await largeTable({ ...set, files: await lasting(room) }, rows, job, room) };
   }
@@ -186,7 +186,7 @@ export async function readParquet(
   );
   const table = new TypedTable(set.stored, rows, job);
   let firstRow = 0;
-  for await (const batch of batchesOf(set, BATCH_BYTES, 0, job)) {
+  for await (const batch of batchesOf(set, BATCH_BYTES, job)) {
     await batch.addTo(table, firstRow);
     firstRow += batch.rows;
   }

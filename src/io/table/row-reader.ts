@@ -78,7 +78,7 @@ export class RowReader {
     const { job, before } = this;
     this.split(lines);
     const bytes = this.builders.reduce((sum, it) => sum + (it?.bytes ?? 0), KEPT_BYTES * this.rows * this.kept.length);
-    if (this.data.length > 0 && job.isFull('table', bytes, this.rows)) {
+    if (this.data.length > 0 && job.isFull('table', bytes)) {
       const table = await this.table(false);
       for (const [at, column] of table.columns.entries())
         if (column.kind === 'number') before.sums[at] += sumOf(column.values);

@@ -5,14 +5,15 @@ import { isSparse, type Matrix } from '../../data/matrix.js';
 import { finish } from '../../data/work.js';
 import { range } from '../../linalg/vector.js';
 import { count, plural, quote } from '../../messages/wording.js';
-import { applyEncoding } from '../../tables/encoding/apply.js';
+import { applyEncoding, type Findings } from '../../tables/encoding/apply.js';
 import { type Encoding, isFeature } from '../../tables/encoding/encoding.js';
 import { foldName, nameFinder } from '../../tables/names.js';
 import { TEXT } from '../../tables/records.js';
 import { lastLabel, namesOf, placeOf, type Table } from '../../tables/table.js';
 import { ValueColumn } from '../../tables/value-column.js';
 import type { Model } from '../model.js';
-import { type ArrayData, isTableData, type Tabular, tabulate } from '../training/dataset.js';
+import { usage } from '../options/option-kinds.js';
+import { type ArrayData, isLarge, isTableData, type Tabular, tabulate } from '../training/dataset.js';
 import { isColumnKey, listedOffsets, offsetsIn } from '../training/offsets.js';
 
 export interface NewData {
@@ -68,20 +69,22 @@ function offsetsFor({ offsets: fitted }: Model, { X, data }: NewData): Float64Ar
   throw invalid(`the model was fitted with offsets, but the data has ${lack}; give \`offsets\`, which may be zeros`);
 }
 
-export function featuresFor(model: Model, given: unknown): NewData {
-  const found = matched(model, given);
+/** The parts of one table share their `findings`. */
+export function featuresFor(model: Model, given: unknown, findings?: Findings): NewData {
+  if (isLarge(given)) throw usage('this data is not in memory whole; use predictBlocks, or the command svrg predict');
+  const found = matched(model, given, findings);
   found.offsets = offsetsFor(model, found);
   return found;
 }
 
-function matched(model: Model, given: unknown): NewData {
+function matched(model: Model, given: unknown, findings?: Findings): NewData {
   const { features, encoding } = model;
   const found = finish(tabulate(encoding && isSingle(given) ? [given] : given));
   if (isTableData(found)) {
     if (!encoding)
       throw invalid('the model was fitted on a matrix, so it cannot tell which columns of a table are its features');
     const table = found.table.typed ? completed(found.table, model, encoding) : found.table;
-    const encoded = finish(applyEncoding(encoding, table));
+    const encoded = finish(applyEncoding(encoding, table, findings));
     const footer =
       table.footer &&
       !encoding.columns.some((it) => it.role === 'category' && it.categories.includes(lastLabel(table)));

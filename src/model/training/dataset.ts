@@ -1,6 +1,6 @@
 import { invalid, isRecord, type MatrixInput, type Numbers, show } from '../../data/input.js';
 import type { TargetInput } from '../../data/labels.js';
-import type { Design } from '../../data/row-source.js';
+import { type Design, isSource } from '../../data/row-source.js';
 import type { Work } from '../../data/work.js';
 import { areRecords, tableOfRecords } from '../../tables/records.js';
 import type { Table } from '../../tables/table.js';
@@ -60,6 +60,11 @@ export function isTableData(data: unknown): data is Tabular {
 
 export function isBlockData(data: unknown): data is BlockData {
   return isRecord(data) && typeof data.blocks === 'function';
+}
+
+/** Whether its rows lie outside memory. */
+export function isLarge(data: unknown): data is BlockData | Tabular | OpenedMatrix {
+  return isTableData(data) ? data.table.parts !== undefined : isBlockData(data) || isSource(Object(Object(data).X));
 }
 
 /** Other fields are let be, but weights under another name would be dropped in silence. */

@@ -17,7 +17,15 @@ import { abortable } from '../abort.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from '../options/options.js';
-import { type ArrayData, type BlockData, checkFieldNames, type Dataset, isTableData, notData, tabulate } from './dataset.js';
+import {
+  type ArrayData,
+  type BlockData,
+  checkFieldNames,
+  type Dataset,
+  isTableData,
+  notData,
+  tabulate,
+} from './dataset.js';
 import { checkDomain, checkReachable } from './domain.js';
 import { fromTable } from './from-table.js';
 import { inferLoss } from './infer-loss.js';

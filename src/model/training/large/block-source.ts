@@ -43,12 +43,13 @@ export function blockSource(shape: Omit<RowSource, 'read'>, blocks: Blocks): Row
     if (pass && from < pass.first) await endPass();
     pass ??= { iterator: blocks()[Symbol.asyncIterator](), first: 0 };
     for (let row = from, at = 0; row < to; ) {
-      const { block, first }: Pass = pass;
+      const { block, first } = pass;
       const end = Math.min(to, first + (block?.rows ?? 0));
       if (!block || end <= row) {
         const { done, value } = await pass.iterator.next();
         if (done) throw new Error(`the blocks ended before row ${row}`);
-        pass = { ...pass, first: first + (block?.rows ?? 0), block: value };
+        pass.first += block?.rows ?? 0;
+        pass.block = value;
         continue;
       }
       const [start, stop] = [rowStart(block, row - first), rowStart(block, end - first)];

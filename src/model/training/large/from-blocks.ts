@@ -1,6 +1,6 @@
 // A user's blocks as data that a fit takes. A first pass keeps their labels, their shape and a hash of each.
 import type { Pacer } from '../../../compute/pacer.js';
-import { checkEntries, isSorted, sortIndices } from '../../../data/entries.js';
+import { checkEntries, sortedIfNeeded } from '../../../data/entries.js';
 import { checkMatrix, checkRowCount, invalid, isRecord, show, toFloats } from '../../../data/input.js';
 import { checkLabels, isNumeric, type Labels } from '../../../data/labels.js';
 import { isSparse, type Matrix } from '../../../data/matrix.js';
@@ -118,7 +118,6 @@ export async function census(data: BlockData, pacer: Pacer): Promise<Record<stri
   const lists = { weights: [] as Float64Array[], offsets: [] as Float64Array[] };
   const [starts, names] = [new RowStarts(), new Set<string>()];
   const shape = { rows: 0, cols: 0, float32: true };
-  const inOrder = (X: Matrix) => (isSparse(X) && !isSorted(X) ? sortIndices(X) : X);
   let last: Block | undefined;
   for await (const { block, place } of checkedBlocks(data)) {
     const [traits, usual] = [traitsOf(block), traitsOf(last ?? block)];
@@ -137,7 +136,7 @@ export async function census(data: BlockData, pacer: Pacer): Promise<Record<stri
       } catch (error) {
         throw inBlock(place, error);
       }
-      const X = inOrder(block.features);
+      const X = sortedIfNeeded(block.features);
       starts.add(X);
       shape.cols = Math.max(shape.cols, X.cols);
       shape.float32 &&= X.values.BYTES_PER_ELEMENT === 4;
@@ -165,7 +164,7 @@ export async function census(data: BlockData, pacer: Pacer): Promise<Record<stri
     return { ...found, table: outlineOf(withColumns(last.features, [...names]), shape.rows, { read }) };
   }
   async function* matrices() {
-    for await (const X of sameBlocks(data, hashes)) yield inOrder(X as Matrix);
+    for await (const X of sameBlocks(data, hashes)) yield sortedIfNeeded(X as Matrix);
   }
   const file = last.indexBase !== undefined && { format: 'libsvm', indexBase: last.indexBase };
   return { ...found, ...file, X: blockSource({ ...shape, starts: starts.all() }, matrices) };

@@ -1,0 +1,43 @@
+import { checkModelOnce } from '../check-model.js';
+import type { ModelLike } from '../model.js';
+import { checkAgainst } from '../options/option-kinds.js';
+import type { PredictOptions } from '../options/options.js';
+import type { PredictionsOf } from '../prediction-types.js';
+import { isLarge } from '../training/dataset.js';
+import { checkType, type Predictable, type Predictions, predict, predictOptions } from './predict.js';
+
+/**
+ * `predict`, a block of rows at a time and in their order, for the result of `openData` or for `{ blocks }`. Data that
+ * is in memory is one block. Notes come after the last block, and cover them all.
+ */
+export function predictBlocks(
+  model: ModelLike,
+  data: Predictable,
+  options: PredictOptions & { type: 'probability' },
+): AsyncIterable<number[][]>;
+export function predictBlocks(
+  model: ModelLike,
+  data: Predictable,
+  options: PredictOptions & { type: 'score' },
+): AsyncIterable<number[] | number[][]>;
+export function predictBlocks<Given extends ModelLike>(
+  model: Given,
+  data: Predictable,
+  options?: PredictOptions & { type?: 'label' },
+): AsyncIterable<PredictionsOf<Given>>;
+export function predictBlocks(
+  model: ModelLike,
+  data: Predictable,
+  options?: PredictOptions,
+): AsyncIterable<Predictions>;
+export async function* predictBlocks(
+  model: ModelLike,
+  data: Predictable,
+  options: PredictOptions = {},
+): AsyncIterable<Predictions> {
+  if (!isLarge(data)) return yield predict(model, data, options);
+  checkAgainst(predictOptions(), options);
+  checkModelOnce(model);
+  checkType(model, options.type);
+  yield* (await import('./blocks.js')).predictLarge(model, data, options);
+}
