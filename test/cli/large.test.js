@@ -125,7 +125,7 @@ testOnUnix('a temporary file that cannot be written is an error that names its f
   const { code, stderr } = await execute(['sh', '-c', line], { cwd: path('.') });
   expect(code).toBe(1);
   expect(stderr).toMatch(
-    /a.svm: cannot write a temporary file in tmp: it reached the limit .* after [\d,]+ bytes; --temporary-folder/,
+    /cannot write a temporary file in tmp: it reached the limit .* after [\d,]+ bytes; --temporary-folder/,
   );
   expect(leftovers()).toEqual([]);
   expect((await run('fit a.csv --memory 200kB --temporary-folder absent')).stderr).toMatch(

@@ -5,7 +5,7 @@ import { findColumns } from '../../tables/names.js';
 import { withColumns } from '../../tables/parts.js';
 import { RecordTable } from '../../tables/records.js';
 import { cellText, namesOf } from '../../tables/table.js';
-import { type Chunks, peek } from '../bytes.js';
+import { type Chunks, inSmallPieces, peek } from '../bytes.js';
 import { HEAD_BYTES, pastRemarks } from '../detect.js';
 import type { Job } from '../job.js';
 import { badInput, checkLimit, checkShape, LIMITS } from '../limits.js';
@@ -108,15 +108,15 @@ export async function readJson(bytes: Chunks, job: Job): Promise<TableData> {
     }
   });
   let characters = 0;
-  for await (const text of textBlocks(chunks, job)) {
+  for await (const text of textBlocks(inSmallPieces(chunks, job), job)) {
     const { table } = rows;
     if (table.rows > 1 && job.isFull('table', Math.max(characters, 8 * table.rows * table.columns.size))) {
       await job.give(rows.take());
       characters = 0;
     }
     characters += text.length;
-    if (seen === 0) job.checkFits(PARSED_BYTES * characters, 'a JSON object', 'as JSON Lines');
     splitter.push(text);
+    if (seen === 0) job.checkFits(PARSED_BYTES * characters, 'a JSON object', 'as JSON Lines');
   }
   splitter.finish();
   const rest = first ? (isRecord(first.value) ? rowsIn(first.value, job) : [first.value]) : [];

@@ -11,9 +11,13 @@ import { csvOf, expectSameTraining, orders, SMALL } from './support.js';
 
 const TARGET = { target: 'outcome' };
 
-function parquetOf(records, options) {
-  const columnData = Object.keys(records[0]).map((name) => ({ name, data: records.map((record) => record[name]) }));
-  return new Uint8Array(parquetWriteBuffer({ columnData, rowGroupSize: 1100, pageSize: 700, ...options }));
+function parquetOf(records) {
+  const columnData = Object.keys(records[0]).map((name) => ({
+    name,
+    data: records.map((record) => record[name]),
+    type: ['price', 'rebate', 'weight'].includes(name) ? 'DOUBLE' : 'STRING',
+  }));
+  return new Uint8Array(parquetWriteBuffer({ columnData, rowGroupSize: 1100, pageSize: 700 }));
 }
 
 const withoutNulls = (_, value) => value ?? undefined;
@@ -88,12 +92,8 @@ describe.each([
 
 test('cv takes its groups from a column, and chooses as it does in memory', async () => {
   const content = csvOf(orders().map(({ price, town, shop, outcome }) => ({ price: price ?? 0, town, shop, outcome })));
-  const options = { ...TARGET, positive: 'kept', foldGroups: 'shop', folds: 3, l2: [0.1, 0.01], tol: 1e-9 };
-  const { l2: values, ...rest } = options;
-  const [found, wanted] = [
-    await cv(await large(content), { ...rest, over: 'l2', values }),
-    await cv(await read(content), { ...rest, over: 'l2', values }),
-  ];
+  const options = { ...TARGET, positive: 'kept', foldGroups: 'shop', folds: 3, over: 'l2', values: [0.1, 0.01], tol: 1e-9 };
+  const [found, wanted] = [await cv(await large(content), options), await cv(await read(content), options)];
   expect(found.featureNames).toEqual(wanted.featureNames);
   expect(found.report.objective).toBeCloseTo(wanted.report.objective, 8);
 });
