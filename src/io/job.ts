@@ -1,5 +1,5 @@
 import { SvrgError } from '../errors.js';
-import { count } from '../messages/wording.js';
+import { size } from '../messages/figures.js';
 import type { Give } from './large/parts.js';
 import type { Kind, Room } from './large/room.js';
 import type { Data, ReadOptions } from './types.js';
@@ -9,8 +9,6 @@ export interface InParts {
   room: Room;
   give: Give;
 }
-
-const megabytes = (bytes: number) => `${count(Math.ceil(bytes / 1e6))} MB`;
 
 const TURN_MILLISECONDS = 30;
 
@@ -56,7 +54,7 @@ export class Job {
   checkFits(bytes: number, what: string, advice: string): void {
     const budget = this.parts?.room.budget ?? Infinity;
     if (bytes <= budget) return;
-    const sizes = `needs ${megabytes(bytes)} or more, but \`memory\` is ${megabytes(budget)}`;
+    const sizes = `needs ${size(bytes)} or more, but \`memory\` is ${size(budget)}`;
     throw new SvrgError('input', `${what} is read whole and ${sizes}; raise that, or save it ${advice}`);
   }
 

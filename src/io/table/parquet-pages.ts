@@ -5,13 +5,15 @@ import { assembleLists, assembleNested } from 'hyparquet/src/assemble.js';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert, convertWithDictionary, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
-import { getMaxRepetitionLevel, getTreePath, isListLike } from 'hyparquet/src/schema.js';
+import { getMaxDefinitionLevel, getMaxRepetitionLevel, getTreePath, isListLike } from 'hyparquet/src/schema.js';
 import { compressors } from 'hyparquet-compressors';
 import type { Floats } from '../../data/matrix.js';
 import type { Seekable } from '../bytes.js';
+import { placesBelow } from './parquet-levels.js';
 
 type Decoder = Parameters<typeof convert>[1];
 type Decoded = ReturnType<typeof convert>;
+type Encoding = Parameters<typeof convertWithDictionary>[2];
 type Header = ReturnType<typeof parquetHeader>;
 
 /** The values of some rows. */
@@ -50,30 +52,52 @@ async function* pagesOf(file: Seekable, chunk: ColumnMetaData): AsyncGenerator<[
   }
 }
 
-function decodePage(header: Header, bytes: Uint8Array, decoder: Decoder, dictionary?: Decoded) {
-  const first = header.data_page_header;
-  const { encoding, num_values: entries } = first ?? header.data_page_header_v2 ?? {};
-  if (!encoding) throw new Error(`a page is of the type ${header.type}`);
-  const page = first
-    ? readDataPage(decompressPage(bytes, header.uncompressed_page_size, decoder.codec, compressors), first, decoder)
-    : readDataPageV2(bytes, header, decoder);
-  const isFull = page.dataPage.length === entries;
-  if (isFloats(dictionary) && encoding.endsWith('_DICTIONARY')) {
-    const values = new (dictionary.constructor as Float32ArrayConstructor)(page.dataPage.length);
-    for (let k = 0; k < values.length; k++) values[k] = dictionary[page.dataPage[k]];
-    return { ...page, values, isFull };
+/** A page's levels as they are stored, and ways to decode it whole or only its values. */
+function openPage(header: Header, bytes: Uint8Array, decoder: Decoder) {
+  const { data_page_header: first, data_page_header_v2: second, uncompressed_page_size: size } = header;
+  const withoutLevels = { ...decoder, schemaPath: [] };
+  if (first) {
+    const page = decompressPage(bytes, size, decoder.codec, compressors);
+    let at = 0;
+    const [repetitions, definitions] = [getMaxRepetitionLevel, getMaxDefinitionLevel].map((topOf) => {
+      const start = at + 4;
+      if (topOf(decoder.schemaPath) > 0) at = start + viewOf(page).view.getUint32(at, true);
+      return page.subarray(start, at);
+    });
+    const values = () => readDataPage(page.subarray(at), first, withoutLevels).dataPage;
+    return { ...first, repetitions, definitions, values, whole: () => readDataPage(page, first, decoder) };
   }
-  return { ...page, values: convertWithDictionary(page.dataPage, dictionary, encoding, decoder), isFull };
+  if (!second) throw new Error(`a page is of the type ${header.type}`);
+  const middle = second.repetition_levels_byte_length;
+  const end = middle + second.definition_levels_byte_length;
+  const rest = { ...second, repetition_levels_byte_length: 0, definition_levels_byte_length: 0 };
+  const bare = { ...header, uncompressed_page_size: size - end, data_page_header_v2: rest };
+  return {
+    ...second,
+    repetitions: bytes.subarray(0, middle),
+    definitions: bytes.subarray(middle, end),
+    values: () => readDataPageV2(bytes.subarray(end), bare, withoutLevels).dataPage,
+    whole: () => readDataPageV2(bytes, header, decoder),
+  };
 }
 
-/** Adds a page of lists of floats to `rows`, as views of it. An optional list is held in an array of its own. */
-function addLists(rows: unknown[], values: Floats, repetitions: number[], isOptional: boolean): void {
-  for (let start = 0, end = 0; start < values.length; start = end) {
-    end = repetitions.indexOf(0, start + 1) >>> 0;
-    let list: ArrayLike<unknown> = values.subarray(start, end);
-    if (repetitions[start] > 0) list = [...(isOptional ? Object(rows.pop())[0] : rows.pop()), ...Array.from(list)];
-    rows.push(isOptional ? [list] : list);
-  }
+/** Floats stay in a typed array even if they come from a dictionary. */
+function converted(stored: Decoded, encoding: Encoding, decoder: Decoder, dictionary?: Decoded): Decoded {
+  if (!isFloats(dictionary) || !encoding.endsWith('_DICTIONARY'))
+    return convertWithDictionary(stored, dictionary, encoding, decoder);
+  const values = new (dictionary.constructor as Float32ArrayConstructor)(stored.length);
+  for (let k = 0; k < values.length; k++) values[k] = dictionary[stored[k]];
+  return values;
+}
+
+/**
+ * Adds a page of lists of floats to `rows`, as views of it. What comes before the first start continues the last row.
+ * An optional list is held in an array of its own.
+ */
+function addLists(rows: unknown[], values: Floats, starts: number[], isOptional: boolean): void {
+  const add = (list: ArrayLike<unknown>) => rows.push(isOptional ? [list] : list);
+  if (starts[0] !== 0) add([...(isOptional ? Object(rows.pop())[0] : rows.pop()), ...values.subarray(0, starts[0])]);
+  for (const [k, start] of starts.entries()) add(values.subarray(start, starts[k + 1]));
 }
 
 /** The rows of a column without children, a page at a time. Those of a nested one are as `assembleNested` takes them. */
@@ -88,9 +112,9 @@ async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTr
     compressors,
     parsers: DEFAULT_PARSERS,
   };
-  const depth = getMaxRepetitionLevel(schemaPath);
-  const isPlainList =
-    depth === 1 && schemaPath.length === 4 && isListLike(field) && field.children[0].children.length === 1;
+  const [depth, top] = [getMaxRepetitionLevel(schemaPath), getMaxDefinitionLevel(schemaPath)];
+  const isFlat = depth === 0 && schemaPath.length === 2;
+  const isFloatList = depth === 1 && schemaPath.length === 4 && isListLike(field) && /FLOAT|DOUBLE/.test(chunk.type);
   const isOptional = field.element.repetition_type === 'OPTIONAL';
   let dictionary: Decoded | undefined;
   /** The last row of a page, which the next may continue. */
@@ -100,15 +124,21 @@ async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTr
       dictionary = convert(readPage(viewOf(bytes), header, decoder, undefined, undefined, 0).data ?? [], decoder);
       continue;
     }
-    const { values, isFull, definitionLevels, repetitionLevels } = decodePage(header, bytes, decoder, dictionary);
-    if (isFull && (values.length === 0 || (schemaPath.length === 2 && depth === 0))) {
+    const page = openPage(header, bytes, decoder);
+    const { num_values: length, encoding } = page;
+    if (length === 0) continue;
+    const isSimple = (isFlat || isFloatList) && placesBelow(top, page.definitions, length, 1).length === 0;
+    const values = isSimple && converted(page.values(), encoding, decoder, dictionary);
+    if (values && isFlat) {
       yield values;
       continue;
     }
-    if (isFull && isPlainList && isFloats(values)) addLists(open, values, repetitionLevels, isOptional);
+    if (isFloats(values)) addLists(open, values, placesBelow(1, page.repetitions, length), isOptional);
     else {
-      if (repetitionLevels[0] > 0 && isPlainList) open = open.map(withPlainArrays);
-      assembleLists(open, definitionLevels, repetitionLevels, values, schemaPath);
+      const { dataPage, definitionLevels, repetitionLevels } = page.whole();
+      if (repetitionLevels[0] > 0 && isFloatList) open = open.map(withPlainArrays);
+      const present = converted(dataPage, encoding, decoder, dictionary);
+      assembleLists(open, definitionLevels, repetitionLevels, present, schemaPath);
     }
     const whole = open;
     open = depth > 0 ? whole.splice(-1) : [];

@@ -1,6 +1,6 @@
 // Row offsets, from a list or from a column of a table.
 import { checkRange, checkRowCount, invalid, toFloats } from '../../data/input.js';
-import { finiteNumbers } from '../../tables/encoding/targets.js';
+import { finiteNumbers } from '../../tables/encoding/finite-column.js';
 import { findColumns } from '../../tables/names.js';
 import { namesOf, type Table } from '../../tables/table.js';
 

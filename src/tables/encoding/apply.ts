@@ -168,8 +168,10 @@ function once<Value>(list: object, make: () => Value): Value {
 function* blocksOf(feature: FeatureColumn, column: Column, context: Context): Work<Block[]> {
   const { table } = context;
   const { name } = feature;
+  let missing = 0;
   const impute = <Values extends Floats>(values: Values) => {
-    countCells(context.imputed, name, countMissing(values, column.name, table));
+    missing = countMissing(values, column.name, table);
+    countCells(context.imputed, name, missing);
     return values;
   };
   switch (feature.role) {
@@ -182,15 +184,10 @@ function* blocksOf(feature: FeatureColumn, column: Column, context: Context): Wo
           fill: [feature.fill],
         },
       ];
-    case 'list':
-      return [
-        {
-          kind: 'values',
-          width: feature.fill.length,
-          values: impute(listsFor(feature, column, context)),
-          fill: feature.fill,
-        },
-      ];
+    case 'list': {
+      const values = impute(listsFor(feature, column, context));
+      return [{ kind: 'values', width: feature.fill.length, values, fill: feature.fill, isFull: missing === 0 }];
+    }
     case 'date':
       return yield* dateBlocks(feature, impute(yield* timesFor(feature, plain(column), context)));
     case 'text': {

@@ -4,8 +4,8 @@ import { inStretches, type Work } from '../../data/work.js';
 import type { Coded } from '../table.js';
 
 export type Block =
-  /** A value for each feature. NaN stands for its `fill`. */
-  | { kind: 'values'; width: number; values: Floats; fill: number[] }
+  /** A value for each feature. NaN stands for its `fill`, and there is none if it `isFull`. */
+  | { kind: 'values'; width: number; values: Floats; fill: number[]; isFull?: boolean }
   /** The one feature that is set in each row, or −1. */
   | { kind: 'one-hot'; width: number; places: Int32Array }
   /** The terms of each level of a column of texts. */
@@ -53,6 +53,8 @@ function writeRow(block: Block, row: number, first: number, { indices, values }:
 }
 
 function* denseMatrix(blocks: Block[], cols: number, count: number, rows?: Int32Array): Work<Matrix> {
+  const [only] = blocks;
+  if (blocks.length === 1 && only.kind === 'values' && only.isFull && !rows) return { rows: count, cols, values: only.values };
   const isNarrow = blocks.every((block) => block.kind !== 'values' || block.values.BYTES_PER_ELEMENT === 4);
   const values = new (isNarrow ? Float32Array : Float64Array)(count * cols);
   // A stretch of rows stays in the cache while the columns pass over it.
@@ -63,7 +65,9 @@ function* denseMatrix(blocks: Block[], cols: number, count: number, rows?: Int32
       for (let i = from; i < to; i++) {
         const row = rows ? rows[i] : i;
         if (block.kind === 'one-hot' && block.places[row] >= 0) values[i * cols + first + block.places[row]] = 1;
-        for (let k = 0; block.kind === 'values' && k < width; k++) {
+        if (block.kind !== 'values') continue;
+        if (block.isFull && width > 16) values.set(block.values.subarray(row * width, (row + 1) * width), i * cols + first);
+        else for (let k = 0; k < width; k++) {
           const value = block.values[row * width + k];
           values[i * cols + first + k] = Number.isNaN(value) ? block.fill[k] : value;
         }

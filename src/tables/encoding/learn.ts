@@ -46,7 +46,7 @@ function* learnValues(
   }
   return {
     feature: featureOf(fill),
-    blocks: [{ kind: 'values', width, values, fill }],
+    blocks: [{ kind: 'values', width, values, fill, isFull: imputed === 0 }],
     imputed,
     ...(imputed > 0 && { relearn }),
   };

@@ -2,12 +2,12 @@
 import type { Label } from '../../data/labels.js';
 import type { DenseMatrix } from '../../data/matrix.js';
 import { inStretches, type Work } from '../../data/work.js';
-import { SvrgError } from '../../errors.js';
 import { gather, range } from '../../linalg/vector.js';
 import { quote } from '../../messages/wording.js';
 import { listedAs, MISSING, truthOf } from '../cells/numbers.js';
 import { codedOf } from '../levels.js';
-import { type Coded, cellText, numbersOf, type PlainColumn, placeOf, plain, readable, type Table } from '../table.js';
+import { type Coded, cellText, type PlainColumn, readable, type Table } from '../table.js';
+import { cellError, finiteNumbers } from './finite-column.js';
 import { type Inquiry, noteNumbers, numbersIn, quantitiesIn } from './infer.js';
 import { type Numbers, readNumbers } from './number-column.js';
 
@@ -34,10 +34,6 @@ export interface TargetInquiry extends Inquiry {
 const WORDS = ['NA', 'N/A', 'n/a', 'NULL', 'null', 'nan', 'NAN'];
 /** Digits stored as strings are labels, up to this many distinct ones. */
 const FEW_LABELS = 20;
-
-function cellError(table: Table, row: number, role: string, name: string, fault: string): SvrgError {
-  return new SvrgError('input', `${placeOf(table, row)}: the ${role} ${quote(name)} ${fault}`);
-}
 
 function checked({ values, words }: Numbers, name: string, table: Table): Float64Array {
   const infinite = values.findIndex((value) => Math.abs(value) === Infinity);
@@ -147,23 +143,6 @@ export function* targetOf(places: readonly number[], inquiry: TargetInquiry): Wo
     yield;
   }
   return { names, rows, y: { rows: rows.length, cols: outputs.length, values } };
-}
-
-/** A column that must have a number in each of some rows. `role` names it in a message. */
-export function finiteNumbers(table: Table, at: number, rows: Int32Array, role: string): Float64Array {
-  const column = plain(table.columns[at]);
-  const values = gather(numbersOf(column, table.decimal), rows);
-  const row = rows[values.findIndex((value) => !Number.isFinite(value))];
-  if (row === undefined) return values;
-  const word = column.kind === 'number' ? column.words?.texts[column.words.rows.indexOf(row)] : undefined;
-  const text = word ?? cellText(column, row);
-  throw cellError(
-    table,
-    row,
-    role,
-    column.name,
-    text === undefined ? 'has no value' : `is ${quote(text)}, which is not a finite number`,
-  );
 }
 
 export function weightsOf(table: Table, at: number, rows: Int32Array): Float64Array {

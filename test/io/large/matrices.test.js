@@ -140,7 +140,7 @@ test('progress is reported, and an abort stops the parse', async () => {
 test('a format that is read whole says when it is larger than the budget', async () => {
   const text = bytesOf('%%MatrixMarket matrix coordinate real general\n9 9 100000\n');
   expect(await refusal(openData(text, { memory: '1MB' }))).toMatch(
-    'a Matrix Market file is read whole and needs 3 MB or more, but `memory` is 1 MB',
+    'a Matrix Market file is read whole and needs 2.8 MB or more, but `memory` is 1 MB',
   );
   expect(await refusal(openData(text, { memory: 'plenty' }), 'usage')).toMatch('`memory` must be a number of bytes');
 });

@@ -92,7 +92,15 @@ describe.each([
 
 test('cv takes its groups from a column, and chooses as it does in memory', async () => {
   const content = csvOf(orders().map(({ price, town, shop, outcome }) => ({ price: price ?? 0, town, shop, outcome })));
-  const options = { ...TARGET, positive: 'kept', foldGroups: 'shop', folds: 3, over: 'l2', values: [0.1, 0.01], tol: 1e-9 };
+  const options = {
+    ...TARGET,
+    positive: 'kept',
+    foldGroups: 'shop',
+    folds: 3,
+    over: 'l2',
+    values: [0.1, 0.01],
+    tol: 1e-9,
+  };
   const [found, wanted] = [await cv(await large(content), options), await cv(await read(content), options)];
   expect(found.featureNames).toEqual(wanted.featureNames);
   expect(found.report.objective).toBeCloseTo(wanted.report.objective, 8);
