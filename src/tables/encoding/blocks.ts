@@ -54,7 +54,8 @@ function writeRow(block: Block, row: number, first: number, { indices, values }:
 
 function* denseMatrix(blocks: Block[], cols: number, count: number, rows?: Int32Array): Work<Matrix> {
   const [only] = blocks;
-  if (blocks.length === 1 && only.kind === 'values' && only.isFull && !rows) return { rows: count, cols, values: only.values };
+  if (blocks.length === 1 && only.kind === 'values' && only.isFull && !rows)
+    return { rows: count, cols, values: only.values };
   const isNarrow = blocks.every((block) => block.kind !== 'values' || block.values.BYTES_PER_ELEMENT === 4);
   const values = new (isNarrow ? Float32Array : Float64Array)(count * cols);
   // A stretch of rows stays in the cache while the columns pass over it.
@@ -66,11 +67,13 @@ function* denseMatrix(blocks: Block[], cols: number, count: number, rows?: Int32
         const row = rows ? rows[i] : i;
         if (block.kind === 'one-hot' && block.places[row] >= 0) values[i * cols + first + block.places[row]] = 1;
         if (block.kind !== 'values') continue;
-        if (block.isFull && width > 16) values.set(block.values.subarray(row * width, (row + 1) * width), i * cols + first);
-        else for (let k = 0; k < width; k++) {
-          const value = block.values[row * width + k];
-          values[i * cols + first + k] = Number.isNaN(value) ? block.fill[k] : value;
-        }
+        if (block.isFull && width > 16)
+          values.set(block.values.subarray(row * width, (row + 1) * width), i * cols + first);
+        else
+          for (let k = 0; k < width; k++) {
+            const value = block.values[row * width + k];
+            values[i * cols + first + k] = Number.isNaN(value) ? block.fill[k] : value;
+          }
       }
       first += width;
     }

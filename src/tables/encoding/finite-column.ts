@@ -24,4 +24,3 @@ export function finiteNumbers(table: Table, at: number, rows: Int32Array, role: 
     text === undefined ? 'has no value' : `is ${quote(text)}, which is not a finite number`,
   );
 }
-
