@@ -24,16 +24,19 @@ const { metafile } = await build({
   write: false,
 });
 
-/** @type {import('esbuild').Plugin} */
-const keepModulesApart = {
-  name: 'keep-modules-apart',
+/**
+ * @param {(file: string) => boolean} isApart
+ * @returns {import('esbuild').Plugin}
+ */
+const keepApart = (isApart) => ({
+  name: 'keep-apart',
   setup: (build) =>
     build.onResolve({ filter: /^#|^\..*\.js$/ }, ({ importer, path }) => {
       const { imports } = metafile.inputs[relative('.', importer).replaceAll('\\', '/')];
       const target = imports.find(({ original }) => original === path);
-      return target && { path: `./${nameOf(target.path)}.js`, external: true };
+      return target && isApart(target.path) ? { path: `./${nameOf(target.path)}.js`, external: true } : undefined;
     }),
-};
+});
 
 const modules = await build({
   ...common,
@@ -41,28 +44,49 @@ const modules = await build({
     .filter((file) => file.endsWith('.ts'))
     .map((file) => ({ in: resolve(file), out: nameOf(file) })),
   outdir: 'dist/browser',
-  plugins: [workerSource, keepModulesApart, trimShaders, leavePackagesOut],
+  plugins: [workerSource, keepApart(() => true), trimShaders, leavePackagesOut],
   metafile: true,
 });
 
-// The exception is the modules that `predict` needs. The parts that load on demand each share a few of those, so esbuild
-// would cut them into a dozen tiny chunks, which compress badly. They lie in one file, and their own files point there.
-const scoring = new Set(['src/model/prediction/predict.ts']);
-for (const file of scoring) for (const { path } of metafile.inputs[file].imports) scoring.add(path);
-const gathered = [...scoring].map((file, k) => {
-  const output = `dist/browser/${nameOf(file)}.js`;
-  const names = modules.metafile.outputs[output].exports;
-  writeFileSync(
-    output,
-    `export { ${names.map((name) => `${name}$${k} as ${name}`).join(', ')} } from './scoring.js';\n`,
-  );
-  return `export { ${names.map((name) => `${name} as ${name}$${k}`).join(', ')} } from './${file}';`;
-});
-await build({
-  ...common,
-  stdin: { contents: gathered.join('\n'), resolveDir: '.' },
-  outfile: 'dist/browser/scoring.js',
-});
+/**
+ * Some modules, and all that they load at once or, if `isDeep`, on demand.
+ * @param {string[]} roots
+ */
+function reachedFrom(roots, isDeep = false) {
+  const files = new Set(roots);
+  for (const file of files)
+    for (const { path, kind, external } of metafile.inputs[file].imports)
+      if (!external && (isDeep || kind === 'import-statement')) files.add(path);
+  return files;
+}
+
+/**
+ * Moves some modules into one file. Their own files then point there.
+ * @param {Set<string>} files
+ * @param {string} name
+ */
+async function gather(files, name) {
+  const lines = [...files].map((file, k) => {
+    const output = `dist/browser/${nameOf(file)}.js`;
+    const names = modules.metafile.outputs[output].exports;
+    writeFileSync(output, `export { ${names.map((it) => `${it}$${k} as ${it}`).join(', ')} } from './${name}.js';\n`);
+    return `export { ${names.map((it) => `${it} as ${it}$${k}`).join(', ')} } from './${file}';`;
+  });
+  await build({
+    ...common,
+    stdin: { contents: lines.join('\n'), resolveDir: '.' },
+    outfile: `dist/browser/${name}.js`,
+    plugins: [keepApart((file) => !files.has(file))],
+  });
+}
+
+// The exceptions are the modules that `predict` needs, and those that only fitting needs. Each part that loads on demand shares
+// a few of them, so esbuild would cut them into dozens of tiny chunks, which compress badly.
+const TRAINERS = ['src/model/trainers.ts', 'src/model/smoothness.ts', 'src/solvers/theory.ts'];
+const others = metafile.inputs['src/index.ts'].imports.map(({ path }) => path).filter((it) => !TRAINERS.includes(it));
+const shared = reachedFrom(others, true);
+await gather(reachedFrom(['src/model/prediction/predict.ts']), 'scoring');
+await gather(new Set([...reachedFrom(['src/model/fit.ts'])].filter((file) => !shared.has(file))), 'fitting');
 
 // The worker's script is text, which every bundler leaves as it is. Vite warns of a file above 500 kB, so it is in pieces.
 const PIECE = 400_000;

@@ -75,6 +75,38 @@ describe('data that is too large to hold', () => {
     const expected = await here.fit({ X: tall.X, y: tall.signs }, { l2: 0.01 });
     expectClose((await worker.fit(data, { l2: 0.01 })).report.objective, expected.report.objective);
   });
+
+  test('may be a table in parts', async () => {
+    const file = scratch()('tall.csv');
+    writeFileSync(file, csvOf([['a', 'b', 'kind'], ...tall.X.map(([a, b], i) => [a, b, tall.names[i]])]));
+    const data = await openData(file, { memory: '1MB' });
+    onTestFinished(data.close);
+    expect(data.table.parts).toBeDefined();
+    const options = { target: 'kind', l2: 0.01 };
+    expectClose((await worker.fit(data, options)).report.objective, (await here.fit(data, options)).report.objective);
+  });
+
+  test("may be the caller's blocks, whose passes are all closed and whose errors are kept", async () => {
+    let open = 0;
+    async function* blocks() {
+      open++;
+      try {
+        for (let at = 0; at < records.length; at += 20) yield records.slice(at, at + 20);
+      } finally {
+        open--;
+      }
+    }
+    const options = { target: 'name', l2: 0.01 };
+    const expected = await here.fit(records, options);
+    expectClose((await worker.fit({ blocks }, options)).report.objective, expected.report.objective);
+    expect(open).toBe(0);
+    const outage = new Error('the database is down');
+    async function* failing() {
+      yield records;
+      throw outage;
+    }
+    expect(await rejection(worker.fit({ blocks: failing }, options))).toBe(outage);
+  });
 });
 
 describe('an abort', () => {

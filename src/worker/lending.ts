@@ -3,6 +3,7 @@ import type { Pacer } from '../compute/pacer.js';
 import { isRecord } from '../data/input.js';
 import { isSparse, type Matrix } from '../data/matrix.js';
 import { isSource, type RowSource, readRows } from '../data/row-source.js';
+import { isBlockData } from '../model/training/dataset.js';
 import { portableData } from './portable.js';
 import type { Job, Lent, Question } from './protocol.js';
 
@@ -17,7 +18,7 @@ export function lentPart(data: unknown): Lent | undefined {
   if (!isRecord(data)) return undefined;
   if (isRecord(data.X) && isSource(data.X)) return 'X';
   if (isRecord(data.table) && data.table.parts) return 'parts';
-  return typeof data.blocks === 'function' ? 'blocks' : undefined;
+  return isBlockData(data) ? 'blocks' : undefined;
 }
 
 /** The caller's side. */
