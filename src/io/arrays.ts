@@ -1,3 +1,4 @@
+import { joined } from '../data/joined.js';
 import { SvrgError } from '../errors.js';
 import { count } from '../messages/wording.js';
 import { checkLimit, LIMITS } from './limits.js';
@@ -38,12 +39,5 @@ export function trimmed<T extends Numbers>(array: T, used: number): T {
 }
 
 export function concatenate(parts: readonly Uint8Array[]): Uint8Array {
-  if (parts.length === 1) return parts[0];
-  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
+  return parts.length === 1 ? parts[0] : joined(Uint8Array, parts);
 }

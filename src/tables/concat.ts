@@ -1,4 +1,6 @@
 // One table from several with the same columns. Each part has judged for itself whether a column holds numbers.
+
+import { joined } from '../data/joined.js';
 import type { Work } from '../data/work.js';
 import { quote } from '../messages/wording.js';
 import { areStrays, isNumber, isPlaceholder } from './cells/numbers.js';
@@ -15,19 +17,6 @@ import {
   type Table,
   type TextColumn,
 } from './table.js';
-
-export function joined<Values extends Int32Array | Float64Array>(
-  Type: new (length: number) => Values,
-  parts: ArrayLike<number>[],
-): Values {
-  const all = new Type(parts.reduce((sum, { length }) => sum + length, 0));
-  let at = 0;
-  for (const part of parts) {
-    all.set(part, at);
-    at += part.length;
-  }
-  return all;
-}
 
 function* joinCodes(columns: PlainColumn[], rows: number): Work<Coded> {
   const [levels, codes] = [new Levels(), new Int32Array(rows)];

@@ -1,3 +1,4 @@
+import { joined } from '../../data/joined.js';
 import { Random } from '../../data/random.js';
 import { gather, range } from '../../linalg/vector.js';
 
@@ -24,16 +25,6 @@ export function takeOutcomes(
     weights: weights && gather(weights, rows),
     offsets: offsets && gather(offsets, rows),
   };
-}
-
-function joined(parts: Float64Array[]): Float64Array {
-  const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    all.set(part, at);
-    at += part.length;
-  }
-  return all;
 }
 
 /** Keeps blocks of outcomes for the measures that are no sums. Past `mostMargins`, it keeps a random sample of the rows. */
@@ -66,11 +57,20 @@ export class KeptOutcomes {
     if (blocks.length === 1) return blocks[0];
     const byRow = (name: 'weights' | 'offsets', absent: number) =>
       blocks.some((it) => it[name])
-        ? joined(blocks.map((it) => it[name] ?? new Float64Array(it.margins.length / this.outputs).fill(absent)))
+        ? joined(
+            Float64Array,
+            blocks.map((it) => it[name] ?? new Float64Array(it.margins.length / this.outputs).fill(absent)),
+          )
         : undefined;
     return {
-      margins: joined(blocks.map((it) => it.margins)),
-      targets: joined(blocks.map((it) => it.targets)),
+      margins: joined(
+        Float64Array,
+        blocks.map((it) => it.margins),
+      ),
+      targets: joined(
+        Float64Array,
+        blocks.map((it) => it.targets),
+      ),
       weights: byRow('weights', 1),
       offsets: byRow('offsets', 0),
     };

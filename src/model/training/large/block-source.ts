@@ -1,7 +1,8 @@
 // A source of rows over matrices that can only be had one after another, from the first on.
+
+import { joined } from '../../../data/joined.js';
 import { isSparse, type Matrix } from '../../../data/matrix.js';
 import { type Entries, type RowSource, rowStart } from '../../../data/row-source.js';
-import { joined } from '../../../tables/concat.js';
 
 export type Blocks = () => AsyncIterable<Matrix>;
 

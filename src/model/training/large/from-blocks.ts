@@ -2,11 +2,11 @@
 import type { Pacer } from '../../../compute/pacer.js';
 import { checkEntries, sortedIfNeeded } from '../../../data/entries.js';
 import { checkMatrix, checkRowCount, invalid, isRecord, show, toFloats } from '../../../data/input.js';
+import { joined } from '../../../data/joined.js';
 import { checkLabels, isNumeric, type Labels } from '../../../data/labels.js';
 import { isSparse, type Matrix } from '../../../data/matrix.js';
 import { finish } from '../../../data/work.js';
 import { count, plural } from '../../../messages/wording.js';
-import { joined } from '../../../tables/concat.js';
 import { outlineOf, withColumns } from '../../../tables/parts.js';
 import type { Table } from '../../../tables/table.js';
 import { type BlockData, checkFieldNames, isTableData, tabulate } from '../dataset.js';
