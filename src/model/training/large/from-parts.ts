@@ -1,6 +1,6 @@
 // Training data from a table that comes in parts. A sample says what each column is, a second pass counts what the
 // encoding needs on all rows, and then the parts are encoded one by one. docs/tables.md describes this.
-import { budgetOf, type MemorySize } from '../../../compute/budget.js';
+import type { MemorySize } from '../../../compute/budget.js';
 import { Pacer } from '../../../compute/pacer.js';
 import { isSparse } from '../../../data/matrix.js';
 import { range } from '../../../linalg/vector.js';
@@ -18,9 +18,6 @@ import type { Unlabelled } from '../training.js';
 import { type Blocks, blockSource, RowStarts } from './block-source.js';
 import { hashOf } from './hash.js';
 import { survey } from './survey.js';
-
-/** Learning from a sample takes several times its size. */
-const SAMPLE = { share: 1 / 32, mostBytes: 2 ** 26 };
 
 type Pass = (skips: (at: number) => boolean, pacer: Pacer) => AsyncGenerator<Table>;
 
@@ -89,11 +86,10 @@ export async function fromParts(
   pacer: Pacer,
 ): Promise<Unlabelled> {
   const { table } = data;
-  const { budget = Infinity, store } = table.parts ?? {};
+  const { store } = table.parts ?? {};
   const lists = Object.entries({ target: options.target, ...namedColumns(data, options) });
   const inFull = new Set(lists.flatMap(([option, list]) => findColumns(namesOf(table), list, option)));
-  const sampleBytes = Math.min(SAMPLE.share * Math.min(budget, budgetOf(options.memory)), SAMPLE.mostBytes);
-  const { whole, sample: drawn, widths } = await survey(table, inFull, sampleBytes, pacer);
+  const { whole, sample: drawn, widths } = await survey(table, inFull, options.memory, pacer);
   const labelled = await pacer.run(labelledRows({ ...data, table: whole }, options, drawn));
   const { rows, roles } = labelled;
   const sample = await pacer.run(takeTableRows(drawn, sampledAmong(drawn, rows)));
