@@ -1,7 +1,7 @@
 // What the page and its worker say to each other. Whatever is large crosses as a Blob, which is not copied.
 // A job names all that it needs, so a worker can be ended at any time and a new one take the next job.
 import type { Tracks } from '../src/io/path-tracks.js';
-import type { Format, ReadOptions } from '../src/io/types.js';
+import type { Format, OpenOptions } from '../src/io/types.js';
 import type { CrossValidation, Metrics, Model } from '../src/model/model.js';
 import type { CvOptions, FitOptions, PredictOptions } from '../src/model/options/options.js';
 import type { Evaluation } from '../src/model/prediction/evaluate.js';
@@ -14,7 +14,7 @@ export interface Source {
   id: number;
   name: string;
   origin: File | ExampleName;
-  reading?: ReadOptions<File>;
+  reading?: OpenOptions<File>;
 }
 
 /** The first cells of a column, as text. A missing one is undefined. */
@@ -40,6 +40,8 @@ export interface Preview {
   /** The cells, or the stored entries of a sparse matrix. */
   entries: number;
   hasLabels: boolean;
+  /** Present if the data is too large to be read whole: the bytes of memory that it was opened with. */
+  budget?: number;
   columns: Cells[];
   /** One for each column of a table. */
   understood: Understanding[];
@@ -103,6 +105,13 @@ export interface ModelSummary
   cv?: CrossValidation;
 }
 
+/** A model's metrics on some rows, and those of the trivial model. */
+export interface Quality {
+  metrics: Metrics;
+  trivial: Metrics;
+  remarks: string[];
+}
+
 export interface Runner {
   name: string;
   options: Pick<FitOptions, 'method' | 'backend'>;
@@ -121,6 +130,8 @@ export interface Residuals {
 
 export interface Predicted {
   rows: number;
+  /** Whether the rows were too many to be read whole. */
+  isLarge: boolean;
   /** The first rows: what was predicted, and then the data's own columns, the targets first. */
   outputs: Cells[];
   given: Cells[];
@@ -128,7 +139,8 @@ export interface Predicted {
   missed: boolean[];
   /** All the columns of a table. */
   names: string[];
-  evaluation?: Evaluation;
+  /** Present if the rows have the target. */
+  evaluation?: Quality & Pick<Evaluation, 'rows' | 'confusion'>;
   residuals: Residuals[];
   notes: string[];
 }
@@ -163,7 +175,7 @@ export interface Jobs {
 export type Update =
   | { kind: 'stage'; text: string; detail?: string; fraction?: number }
   | { kind: 'point'; runner: number; point: TracePoint }
-  | { kind: 'model'; model: ModelSummary; calls: Call[] }
+  | { kind: 'model'; model: ModelSummary; calls: Call[]; training?: Quality }
   | { kind: 'path'; path: Tracks }
   | { kind: 'held-out'; metrics: Metrics; folds: number }
   | { kind: 'start'; options: FitOptions }

@@ -64,7 +64,9 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
       await page.evaluate(
         async ([name, bytes]) => {
           const dataTransfer = new DataTransfer();
-          dataTransfer.items.add(new File([Uint8Array.from(atob(bytes), (it) => it.charCodeAt(0))], name));
+          dataTransfer.items.add(
+            new File([Uint8Array.fromBase64?.(bytes) ?? Uint8Array.from(atob(bytes), (it) => it.charCodeAt(0))], name),
+          );
           // The page peeks into the file before it starts a job.
           const started = new Promise((done) =>
             new MutationObserver(done).observe(document.getElementById('stage'), { childList: true }),

@@ -146,3 +146,27 @@ test("a fit with no penalty lists the library's standard errors", async () => {
   );
   expect(await bench.tiles('figures')).toHaveProperty('Held-out accuracy');
 });
+
+test('the figures stand beside those of the trivial model, and a fit with no penalty names collinear columns', async () => {
+  const records = visits().map(({ shop, minutes, bought }, row) => ({
+    shop,
+    twice: 2 * shop,
+    minutes,
+    bought: row % 4 ? bought : 'no',
+  }));
+  const share = records.filter(({ bought }) => bought === 'no').length / records.length;
+  const bench = await open();
+  await bench.drop('visits.csv', csvOf(records));
+  await bench.set({ term: 'none', folds: 0 });
+  await bench.press('Fit');
+  expect(await bench.text('#model-warnings')).toContain('"twice" is collinear with "shop"');
+  expect(await bench.text('#figures')).toMatch(
+    new RegExp(`^Training accuracy\\s+[\\d.]+%\\s+trivial model ${percent(share)}`),
+  );
+  await bench.set({ term: 'l2', classWeight: true, folds: 3 });
+  await bench.press('Fit');
+  expect(await bench.text('#figures')).toMatch(/^Held-out accuracy\s+[\d.]+%\s+trivial model 50\.0%/);
+  expect(await bench.text('#figures-about')).toMatch(/most common class, "no"\..*proved to be (within|at)/);
+  await bench.tab('Predict');
+  expect(await bench.text('#prediction-figures')).toContain(`trivial model ${percent(share)}`);
+});

@@ -44,8 +44,7 @@ testWithBrowser('a million weights are searched and paged, with one page in the 
     weights: [{ indices: indices.slice(1), values: indices.slice(1) }],
   };
   const bench = await open();
-  await bench.tab('Predict');
-  await bench.choose('Load a model', 'large.json', JSON.stringify(model));
+  await bench.drop('large.json', JSON.stringify(model));
   await bench.tab('Model');
   const listed = async () => (await bench.rows('weights')).map(([name]) => name);
   expect(await listed()).toEqual(indices.slice(0, 100).map((k) => `w${999_999 - k}`));

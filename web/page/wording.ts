@@ -32,6 +32,7 @@ const LABELS: Record<string, string> = {
   timeOrder: 'Train only on the past',
   foldIds: 'Use my own folds',
   metric: 'Compare by',
+  memory: 'Memory',
   seed: 'Random seed',
   quote: 'Quotes within quotes',
   skipLines: 'Lines to skip',
@@ -98,15 +99,17 @@ export function describeModel({ loss, options, targetNames, classes, positive, o
 
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
-/** Precision and recall go under the F1 score, which is made of them. */
-export function metricTiles({ precision, recall, ...metrics }: Metrics, prefix = ''): Tile[] {
-  const parts = Object.entries({ precision, recall }).flatMap(([name, value]) =>
-    value === undefined ? [] : `${name}\u00a0${value.toFixed(2)}`,
+/** Each beside the trivial model's, if that is known. Precision and recall go under the F1 score, which is made of them. */
+export function metricTiles(metrics: Metrics, trivial: Metrics = {}, prefix = ''): Tile[] {
+  const parts = (['precision', 'recall'] as const).flatMap((name) =>
+    metrics[name] === undefined ? [] : `${name}\u00a0${metrics[name].toFixed(2)}`,
   );
-  return Object.entries(METRIC_NAMES).flatMap(([key, name]): Tile[] => {
-    const value = metrics[key as keyof typeof metrics];
-    if (value === undefined) return [];
-    const text = key === 'accuracy' ? percent(value) : figure(value);
-    return [[capital(prefix + name), text, key === 'f1' ? parts.join(', ') : undefined]];
+  return (Object.keys(METRIC_NAMES) as (keyof Metrics)[]).flatMap((key): Tile[] => {
+    const [value, other] = [metrics[key], trivial[key]];
+    if (value === undefined || key === 'precision' || key === 'recall') return [];
+    // The trivial model's R² is 0 but for rounding.
+    const text = (it: number) => (key === 'accuracy' ? percent(it) : figure(key === 'r2' ? Number(it.toFixed(4)) : it));
+    const beside = other === undefined ? undefined : `trivial model ${text(other)}`;
+    return [[capital(prefix + METRIC_NAMES[key]), text(value), key === 'f1' ? parts.join(', ') : beside]];
   });
 }

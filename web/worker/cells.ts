@@ -1,6 +1,6 @@
 // The first rows of data, as text.
 import { forEachInRow, isSparse, type Matrix } from '../../src/data/matrix.js';
-import type { Data } from '../../src/io/types.js';
+import type { MatrixData } from '../../src/io/types.js';
 import { figure } from '../../src/messages/figures.js';
 import { count } from '../../src/messages/wording.js';
 import { type Column, cellText, type Target } from '../../src/tables/table.js';
@@ -52,10 +52,8 @@ function featureCells(X: Matrix, base: number, rows: number): Cells[] {
   return [cellsOf('features, as index:value', rows, entries)];
 }
 
-/** Of a table, each column. Of a matrix, its labels if it has any, and then its first features. */
-export function firstCells(data: Data, most: number): Cells[] {
-  if (data.kind === 'table') return data.table.columns.map((it) => columnCells(it, Math.min(data.table.rows, most)));
-  const { X, y, indexBase } = data;
+/** The labels, if there are any, and then the first features. */
+export function matrixCells({ X, y, indexBase }: MatrixData, most: number): Cells[] {
   const rows = Math.min(X.rows, most);
   return [...(y ? [labelCells(y, rows)] : []), ...featureCells(X, indexBase, rows)];
 }

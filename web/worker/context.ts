@@ -1,11 +1,18 @@
 import { SvrgError } from '../../src/errors.js';
+import { size } from '../../src/messages/figures.js';
+import { count } from '../../src/messages/wording.js';
+import type { SolverOptions } from '../../src/model/options/options.js';
 import type { Update } from '../protocol.js';
+
+type PassProgress = Parameters<NonNullable<SolverOptions['onRead']>>[0];
 
 const STAGE_EVERY_MS = 50;
 
 /** A running job's link to the page. */
 export class Context {
-  #stage = { text: '', at: 0 };
+  #stage: Omit<Extract<Update, { kind: 'stage' }>, 'kind'> = { text: '' };
+  #read?: PassProgress;
+  #told = { key: '', at: 0 };
 
   constructor(
     readonly signal: AbortSignal,
@@ -14,10 +21,25 @@ export class Context {
 
   /** Says what is going on. It may be called as often as is convenient. */
   stage(text: string, detail?: string, fraction?: number): void {
-    const at = performance.now();
-    if (text === this.#stage.text && at - this.#stage.at < STAGE_EVERY_MS) return;
-    this.#stage = { text, at };
-    this.tell({ kind: 'stage', text, detail, fraction });
+    if (text !== this.#stage.text) this.#read = undefined;
+    this.#stage = { text, detail, fraction };
+    this.#tellStage();
+  }
+
+  /** Adds to the stage how far a pass over large data has come. */
+  readonly onRead = (progress: PassProgress): void => {
+    this.#read = progress;
+    this.#tellStage();
+  };
+
+  #tellStage(): void {
+    const [{ text, detail, fraction }, read] = [this.#stage, this.#read];
+    const [key, at] = [`${text} ${read?.pass}`, performance.now()];
+    if (key === this.#told.key && at - this.#told.at < STAGE_EVERY_MS) return;
+    this.#told = { key, at };
+    const parts = [read && `pass ${count(read.pass)}: ${size(read.bytes)} of ${size(read.total)}`, detail];
+    const share = fraction ?? (read && read.bytes / (read.total || 1));
+    this.tell({ kind: 'stage', text, detail: parts.filter(Boolean).join(' · '), fraction: share });
   }
 }
 

@@ -6,14 +6,14 @@ import { predictionsCsv, predictOn } from './predict.js';
 import { preview } from './preview.js';
 import { race } from './race.js';
 import { score } from './record.js';
-import { exampleFile } from './sources.js';
+import { fileOf } from './sources.js';
 import { summarize } from './summary.js';
 import { train } from './train.js';
 
 const JOBS: { [Name in keyof Jobs]: (input: Jobs[Name]['input'], context: Context) => Promise<Jobs[Name]['output']> } =
   {
     open: preview,
-    example: exampleFile,
+    example: fileOf,
     inspect: async (file) => summarize(await readModel(file)),
     predict: predictOn,
     csv: predictionsCsv,

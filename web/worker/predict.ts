@@ -1,118 +1,76 @@
-// Predictions on the rows of a file: beside those rows for the page, or as CSV.
-import type { Label } from '../../src/data/labels.js';
+// Predictions on the rows of a file, a block at a time: for the page, or as CSV.
+import { Pacer } from '../../src/compute/pacer.js';
 import { SvrgError } from '../../src/errors.js';
-import { csvPieces, headerOf } from '../../src/io/prediction-csv.js';
-import type { Data } from '../../src/io/types.js';
-import { figure } from '../../src/messages/figures.js';
+import { csvPieces } from '../../src/io/prediction-csv.js';
+import { count } from '../../src/messages/wording.js';
 import type { Model } from '../../src/model/model.js';
+import { BlockPredictor, rowsIn } from '../../src/model/prediction/blocks.js';
 import { Judge } from '../../src/model/prediction/evaluate.js';
-import { outputName } from '../../src/model/prediction/named-weights.js';
-import { featuresFor, type NewData } from '../../src/model/prediction/new-data.js';
-import type { Outcomes } from '../../src/model/prediction/outcomes.js';
-import { checkType, predictionsFrom } from '../../src/model/prediction/predict.js';
-import { scoresOf } from '../../src/model/prediction/scores.js';
-import { lossOf } from '../../src/problem/losses/index.js';
-import { truthMatcher } from '../../src/tables/encoding/match.js';
-import { namesOf } from '../../src/tables/table.js';
-import type { Cells, Jobs, Predicted, Prediction, Residuals } from '../protocol.js';
-import { cellsOf, columnCells, firstCells } from './cells.js';
+import { checkType } from '../../src/model/prediction/predict.js';
+import { isLarge, isTableData } from '../../src/model/training/dataset.js';
+import type { Jobs, Predicted, Prediction } from '../protocol.js';
 import type { Context } from './context.js';
 import { readModel } from './model-file.js';
-import { labelText } from './record.js';
-import { read } from './sources.js';
+import { firstPredictions, residualsOf } from './predicted.js';
+import { qualityOf } from './quality.js';
+import { partsToPredict } from './sources.js';
 
-const SHOWN = { rows: 1000, columns: 40, outputs: 30, residuals: 1500 };
-
-async function scoreRows({ model: file, source, type }: Prediction, context: Context, keep?: string[]) {
-  const model = await readModel(file);
+async function* scoredBlocks(model: Model, { source, type }: Prediction, context: Context, keep?: string[]) {
   checkType(model, type);
-  const reading = { ...source.reading, keep };
-  const given = await read({ ...source, reading }, context);
-  // A file that never uses its first feature cannot show how it counts them.
-  const isMiscounted = given.kind === 'matrix' && given.format === 'libsvm' && given.indexBase !== model.indexBase;
-  const data =
-    isMiscounted && model.indexBase !== undefined
-      ? await read({ ...source, reading: { indexBase: model.indexBase, ...reading } }, context)
-      : given;
-  context.stage('Predicting');
-  const features = featuresFor(model, data);
-  return { model, data, features, scores: scoresOf(model, features) };
-}
-
-export async function predictionsCsv(input: Jobs['csv']['input'], context: Context): Promise<Blob> {
-  const { type, keep } = input;
-  const { model, data, scores } = await scoreRows(input, context, keep.length > 0 ? keep : undefined);
-  const kept = data.kind === 'table' ? data.table.kept : undefined;
-  return new Blob([...csvPieces(model, predictionsFrom(model, scores, type), type, kept)], { type: 'text/csv' });
-}
-
-function outputCells(model: Model, scores: Float64Array, type: Prediction['type']): Cells[] {
-  const rows = predictionsFrom(model, scores, type).map((row): Label[] => [row].flat());
-  const text = (cell: Label) => (type === 'label' ? labelText(model, cell) : figure(cell as number));
-  return headerOf(model, type)
-    .slice(0, SHOWN.outputs)
-    .map((name, c) =>
-      cellsOf(type === 'label' && model.targetNames ? `predicted ${name}` : name, rows.length, (row) =>
-        text(rows[row][c]),
-      ),
-    );
-}
-
-function givenCells(data: Data, { targets = [] }: NewData): Cells[] {
-  if (data.kind === 'matrix') return firstCells(data, SHOWN.rows).slice(0, SHOWN.columns);
-  const { columns, rows } = data.table;
-  const places = [...new Set([...targets, ...columns.keys()])].slice(0, SHOWN.columns);
-  return places.map((at) => columnCells(columns[at], Math.min(rows, SHOWN.rows)));
-}
-
-function missedClasses({ classes, positive }: Model, predicted: Cells[], actual: Cells): boolean[] {
-  if (!classes || predicted.length > 1) return [];
-  const match = truthMatcher((positive ?? classes).map(String));
-  const classOf = (text: string) => (positive ? classes[Number(match(text) >= 0)] : classes[match(text)]);
-  return actual.cells.map((text, row) => text !== undefined && String(classOf(text)) !== predicted[0].cells[row]);
-}
-
-function residualsOf(model: Model, { margins, targets }: Outcomes): Residuals[] {
-  const outputs = model.weights.length;
-  const [rows, { mean }] = [margins.length / outputs, lossOf(model.loss)];
-  const length = Math.min(rows, SHOWN.residuals);
-  return model.weights.slice(0, SHOWN.outputs).map((_, c) => ({
-    target: outputName(model, c),
-    points: Array.from({ length }, (_, k) => {
-      const at = Math.floor((k * rows) / length) * outputs + c;
-      const predicted = mean ? mean(margins[at]) : margins[at];
-      return { predicted, residual: targets[at] - predicted };
-    }),
-  }));
-}
-
-/** The labels of a file to predict on may be mere placeholders, which are no reason to withhold the predictions. */
-function measured(model: Model, features: NewData, scores: Float64Array) {
-  try {
-    const judge = new Judge(model).add(features, scores);
-    const evaluation = judge.result();
-    const residuals = evaluation && !model.classes ? residualsOf(model, judge.meter.kept.all()) : [];
-    return { evaluation, residuals, notes: evaluation?.notes ?? [] };
-  } catch (error) {
-    if (!(error instanceof SvrgError)) throw error;
-    return { evaluation: undefined, residuals: [], notes: [`no metrics: ${error.message}`] };
+  const [predictor, pacer] = [new BlockPredictor(model, type), new Pacer(context.signal)];
+  let parts = 0;
+  for await (const data of partsToPredict(source, { keep, indexBase: model.indexBase }, context)) {
+    const isWhole = parts++ === 0 && !isLarge(data);
+    for await (const block of predictor.predict(data)) {
+      yield { ...block, rows: predictor.rows, isWhole, notes: [...data.notes, ...predictor.notes] };
+      if (isLarge(data))
+        context.stage(
+          'Predicting',
+          `row ${count(predictor.rows)} of ${count(rowsIn(data))}`,
+          predictor.rows / rowsIn(data),
+        );
+      if (pacer.due) await pacer.pause();
+    }
   }
 }
 
+export async function predictionsCsv(input: Jobs['csv']['input'], context: Context): Promise<Blob> {
+  const model = await readModel(input.model);
+  const keep = input.keep.length > 0 ? input.keep : undefined;
+  // A browser may move a Blob to disk, and cannot move a string.
+  const pieces: Blob[] = [];
+  for await (const { features, predictions } of scoredBlocks(model, input, context, keep)) {
+    const kept = isTableData(features.data) ? features.data.table.kept : undefined;
+    pieces.push(new Blob([...csvPieces(model, predictions, input.type, kept, pieces.length === 0)]));
+  }
+  return new Blob(pieces, { type: 'text/csv' });
+}
+
 export async function predictOn(input: Prediction, context: Context): Promise<Predicted> {
-  const { type = 'label' } = input;
-  const { model, data, features, scores } = await scoreRows(input, context);
-  const first = scores.subarray(0, SHOWN.rows * model.weights.length);
-  const [labels, given] = [outputCells(model, first, 'label'), givenCells(data, features)];
-  const { evaluation, residuals, notes } = measured(model, features, scores);
+  const model = await readModel(input.model);
+  const judge = new Judge(model);
+  const faults: string[] = [];
+  // The labels of a file to predict on may be mere placeholders, which are no reason to withhold the predictions.
+  const measuring = <Result>(measure: () => Result): Result | undefined => {
+    try {
+      return faults.length === 0 ? measure() : undefined;
+    } catch (error) {
+      if (!(error instanceof SvrgError)) throw error;
+      faults.push(`no metrics: ${error.message}`);
+    }
+  };
+  let found: Omit<Predicted, 'residuals'> | undefined;
+  for await (const { features, scores, rows, isWhole, notes } of scoredBlocks(model, input, context)) {
+    measuring(() => judge.add(features, scores));
+    found = { ...(found ?? firstPredictions(model, features, scores, input.type)), rows, isLarge: !isWhole, notes };
+  }
+  if (!found) throw new SvrgError('input', `${input.source.name}: the file has no rows`);
+  const evaluation = measuring(() => judge.result());
   return {
-    rows: features.X.rows,
-    outputs: [...labels, ...(type === 'label' ? [] : outputCells(model, first, type))],
-    given,
-    missed: evaluation ? missedClasses(model, labels, given[0]) : [],
-    names: data.kind === 'table' ? namesOf(data.table) : [],
-    evaluation,
-    residuals,
-    notes: [...data.notes, ...features.notes, ...notes],
+    ...found,
+    missed: evaluation ? found.missed : [],
+    evaluation: evaluation && { ...evaluation, ...qualityOf(model, judge.meter, evaluation) },
+    residuals: evaluation && !model.classes ? residualsOf(model, judge.meter.kept.all()) : [],
+    notes: [...found.notes, ...faults, ...(evaluation?.notes ?? [])],
   };
 }

@@ -1,22 +1,67 @@
+// The shape of some data, its first rows, and what its columns hold.
+import { budgetOf } from '../../src/compute/budget.js';
 import { Pacer } from '../../src/compute/pacer.js';
-import type { Preview, Source } from '../protocol.js';
-import { firstCells } from './cells.js';
+import { shapeOf } from '../../src/data/row-source.js';
+import { copyOfRows } from '../../src/data/subset.js';
+import type { LargeData, TableData } from '../../src/io/types.js';
+import { range } from '../../src/linalg/vector.js';
+import { count } from '../../src/messages/wording.js';
+import { isLarge } from '../../src/model/training/dataset.js';
+import { survey } from '../../src/model/training/large/survey.js';
+import { partsOfTable } from '../../src/tables/parts.js';
+import type { Column, Table } from '../../src/tables/table.js';
+import type { Cells, Preview, Source } from '../protocol.js';
+import { columnCells, matrixCells } from './cells.js';
 import { understandColumns } from './columns.js';
 import type { Context } from './context.js';
 import { load } from './sources.js';
 
 const SHOWN_ROWS = 10;
 
-/** Loads a source, and gives its shape and its first rows. */
+type Content = Omit<Preview, 'kind' | 'format' | 'budget'>;
+
+async function firstCells(table: Table): Promise<Cells[]> {
+  for await (const { columns, rows } of partsOfTable(table))
+    return columns.map((column) => columnCells(column, Math.min(rows, SHOWN_ROWS)));
+  return [];
+}
+
+/** The rows from which a fit judges the columns: all of them, or a sample of a large table. */
+async function judgedRows(table: Table, pacer: Pacer): Promise<Table> {
+  if (!table.parts) return table;
+  const { sample, widths } = await survey(table, new Set(), table.parts.budget, pacer);
+  const restored = (it: Column) => (it.kind === 'list' ? { ...it, width: widths.get(it.name) ?? 0 } : it);
+  return { ...sample, hints: table.hints, columns: sample.columns.map(restored) };
+}
+
+async function tableContent({ table, notes }: TableData, context: Context): Promise<Content> {
+  const [rows, width] = [table.rows, table.columns.length];
+  const pacer = new Pacer(context.signal);
+  const stage = (at?: number) => context.stage('Looking at the columns', undefined, at && at / width);
+  stage();
+  const judged = await judgedRows(table, pacer);
+  const sampled = `what the columns hold is told from a random ${count(judged.rows)} of the rows`;
+  return {
+    rows,
+    width,
+    entries: rows * width,
+    hasLabels: true,
+    columns: await firstCells(table),
+    understood: await pacer.run(understandColumns(judged, stage)),
+    notes: judged.rows < rows ? [...notes, sampled] : notes,
+  };
+}
+
+async function matrixContent(data: Exclude<LargeData, TableData>): Promise<Content> {
+  const { rows, cols: width, entries } = shapeOf(data.X);
+  const X = await copyOfRows(data.X, range(Math.min(rows, SHOWN_ROWS)));
+  const columns = matrixCells({ ...data, X }, SHOWN_ROWS);
+  return { rows, width, entries, hasLabels: data.y !== undefined, columns, understood: [], notes: data.notes };
+}
+
 export async function preview(source: Source, context: Context): Promise<Preview> {
   const data = await load(source, context);
-  const shown = { kind: data.kind, format: data.format, notes: data.notes, columns: firstCells(data, SHOWN_ROWS) };
-  if (data.kind === 'matrix') {
-    const { X, y } = data;
-    return { ...shown, rows: X.rows, width: X.cols, entries: X.values.length, hasLabels: !!y, understood: [] };
-  }
-  const [rows, width] = [data.table.rows, data.table.columns.length];
-  const onColumn = (at: number) => context.stage('Looking at the columns', undefined, at / width);
-  const understood = await new Pacer(context.signal).run(understandColumns(data.table, onColumn));
-  return { ...shown, rows, width, entries: rows * width, hasLabels: true, understood };
+  const content = await (data.kind === 'table' ? tableContent(data, context) : matrixContent(data));
+  const budget = isLarge(data) ? Math.floor(budgetOf(source.reading?.memory)) : undefined;
+  return { kind: data.kind, format: data.format, budget, ...content };
 }

@@ -47,7 +47,7 @@ export async function race({ problem, runners, seconds }: Jobs['race']['input'],
   const shared = await settled(data, problem, context);
   context.tell({ kind: 'start', options: shared });
   for (const [runner, { name, options: own }] of runners.entries()) {
-    const options = { ...shared, ...own, trace: false };
+    const options = { ...shared, ...own, trace: false, onRead: context.onRead };
     const onProgress = (point: Progress) => {
       context.tell({ kind: 'point', runner, point });
       context.stage(`Running ${name}`, duration(point.seconds), (runner + point.seconds / seconds) / runners.length);

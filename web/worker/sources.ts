@@ -1,23 +1,39 @@
-// Reads or generates data, and keeps the training data between jobs.
+// Opens or generates data, and keeps the training data between jobs.
 import { Pacer } from '../../src/compute/pacer.js';
+import { inputOf } from '../../src/io/bytes.js';
+import { partsOf } from '../../src/io/large/parts.js';
+import { Room } from '../../src/io/large/room.js';
 import { inFile } from '../../src/io/limits.js';
-import { readData, withHints } from '../../src/io/read.js';
-import type { Data, ReadProgress } from '../../src/io/types.js';
+import { openData } from '../../src/io/open-data.js';
+import { readInput, withHints } from '../../src/io/read.js';
+import type { LargeData, OpenedData, ReadOptions, ReadProgress } from '../../src/io/types.js';
+import { size } from '../../src/messages/figures.js';
 import type { Dataset } from '../../src/model/training/dataset.js';
 import type { ExampleName } from '../examples.js';
-import { megabytes } from '../format.js';
 import type { Problem, Source } from '../protocol.js';
 import type { Context } from './context.js';
 import { libsvmOf, MATRICES } from './examples/matrices.js';
 import { TABLES } from './examples/tables.js';
 
-let kept: { key: string; data: Data } | undefined;
+/** Rows that are only predicted gain nothing from more memory than this. */
+const PREDICTING_BYTES = 256e6;
 
-const isTable = (name: ExampleName): name is keyof typeof TABLES => name in TABLES;
+let kept: { key: string; data: OpenedData } | undefined;
 
-export async function exampleFile(name: ExampleName, context: Context): Promise<Blob> {
+const isMatrix = (origin: Source['origin']): origin is keyof typeof MATRICES =>
+  typeof origin === 'string' && origin in MATRICES;
+
+export async function fileOf(origin: File | ExampleName, context: Context): Promise<Blob> {
+  if (typeof origin !== 'string') return origin;
   context.stage('Generating the example');
-  return isTable(name) ? TABLES[name]() : new Pacer(context.signal).run(libsvmOf(MATRICES[name]()));
+  return isMatrix(origin) ? new Pacer(context.signal).run(libsvmOf(MATRICES[origin]())) : TABLES[origin]();
+}
+
+function watching(name: string, file: Blob, context: Context): Pick<ReadOptions, 'signal' | 'onProgress'> {
+  const onProgress = ({ bytes }: ReadProgress) =>
+    context.stage(`Reading ${name}`, `${size(bytes)} of ${size(file.size)}`, bytes / (file.size || 1));
+  onProgress({ bytes: 0 });
+  return { signal: context.signal, onProgress };
 }
 
 /** Three of the options for columns act only when a table is encoded, so a change in them needs no new reading. */
@@ -26,32 +42,51 @@ function keyOf({ id, reading }: Source): string {
   return JSON.stringify([id, rest]);
 }
 
-/** The data of a source, without keeping it. */
-export async function read(source: Source, context: Context): Promise<Data> {
-  const { name, origin, reading = {} } = source;
-  if (kept?.key === keyOf(source)) return withHints(kept.data, reading);
-  if (typeof origin === 'string' && !isTable(origin)) {
+async function open({ name, origin, reading }: Source, context: Context): Promise<OpenedData> {
+  if (isMatrix(origin)) {
     context.stage('Generating the example');
-    return { kind: 'matrix', format: 'libsvm', ...MATRICES[origin](), indexBase: 1, notes: [] };
+    return { kind: 'matrix', format: 'libsvm', ...MATRICES[origin](), indexBase: 1, notes: [], close: async () => {} };
   }
-  const file = typeof origin === 'string' ? await exampleFile(origin, context) : origin;
-  const onProgress = ({ bytes }: ReadProgress) =>
-    context.stage(`Reading ${name}`, `${megabytes(bytes)} of ${megabytes(file.size)}`, bytes / (file.size || 1));
-  onProgress({ bytes: 0 });
-  return readData(file, { ...reading, signal: context.signal, onProgress }).catch((error) => {
+  const file = await fileOf(origin, context);
+  return openData(file, { ...reading, ...watching(name, file, context) }).catch((error) => {
     throw inFile(name, error);
   });
 }
 
-export async function load(source: Source, context: Context): Promise<Data> {
+export async function load(source: Source, context: Context): Promise<LargeData> {
   const key = keyOf(source);
-  // Two large files may not fit side by side.
-  if (kept?.key !== key) kept = undefined;
-  kept = { key, data: await read(source, context) };
-  return kept.data;
+  if (kept?.key !== key) {
+    // Two large files may not fit side by side.
+    await kept?.data.close();
+    kept = undefined;
+    kept = { key, data: await open(source, context) };
+  }
+  return withHints(kept.data, source.reading ?? {});
 }
 
 export async function datasetOf({ source, weights, offsets }: Problem, context: Context): Promise<Dataset> {
   const data = await load(source, context);
   return data.kind === 'table' ? { ...data, weights, offsets } : data;
+}
+
+/** Rows to predict. A file that is not loaded as it is needed passes through a part at a time, and is not kept. */
+export async function* partsToPredict(
+  source: Source,
+  { keep, indexBase }: Pick<ReadOptions, 'keep' | 'indexBase'>,
+  context: Context,
+): AsyncGenerator<LargeData> {
+  const { name, origin, reading: { memory, labels, ...reading } = {} } = source;
+  const loaded = kept?.key === keyOf(source) ? kept.data : undefined;
+  const serves = loaded?.kind === 'matrix' ? loaded.indexBase === (indexBase ?? loaded.indexBase) : loaded && !keep;
+  if (serves || labels || isMatrix(origin)) return yield await load(source, context);
+  const file = await fileOf(origin, context);
+  const options = { ...reading, indexBase: reading.indexBase ?? indexBase, keep, ...watching(name, file, context) };
+  const room = new Room({ memory }, PREDICTING_BYTES);
+  try {
+    for await (const { data } of partsOf((give) => readInput(inputOf(file), options, { room, give }))) yield data;
+  } catch (error) {
+    throw inFile(name, error);
+  } finally {
+    await room.close();
+  }
 }

@@ -26,8 +26,12 @@ function callOf(start: string, options: Options): string {
   return line.length <= WIDTH ? line : `${start}, {\n${fields.map((field) => `  ${field},\n`).join('')}})`;
 }
 
-const loadingOf = (name: string, { path, reading }: DataFile) =>
-  `${callOf(`const ${name} = await loadData(${stringOf(path)}`, reading)};`;
+/** Lines that use a file's data under some name. Large data is opened, and must be closed. */
+function withData(name: string, { path, reading }: DataFile, isLarge: boolean, lines: string[]): string[] {
+  const { memory: _, ...whole } = reading;
+  const start = `const ${name} = await ${isLarge ? 'openData' : 'loadData'}(${stringOf(path)}`;
+  return [`${callOf(start, isLarge ? reading : whole)};`, ...lines, ...(isLarge ? [`await ${name}.close();`] : [])];
+}
 
 function trainingLines({ training, modelPath }: Recipe): string[] {
   if (!training) return [`const model = await loadModel(${stringOf(modelPath)});`];
@@ -39,28 +43,33 @@ function trainingLines({ training, modelPath }: Recipe): string[] {
     const call = `${callOf(`const tuned = await ${task}(${dataset}`, options)};`;
     return [call, 'console.log(tuned.options); // the strength that is fitted below'];
   });
-  return [loadingOf('data', data), ...fits, `await saveModel(${stringOf(modelPath)}, model);`];
+  const saving = `await saveModel(${stringOf(modelPath)}, model);`;
+  return withData('data', data, 'memory' in data.reading, [...fits, saving]);
 }
 
 function predictionLines({ prediction }: Recipe): string[] {
   if (!prediction) return [];
-  const { data, options, path } = prediction;
-  return [loadingOf('rows', data), `await writeFile(${stringOf(path)}, ${callOf('predictCsv(model, rows', options)});`];
+  const { data, options, path, isLarge } = prediction;
+  const whole = [`await writeFile(${stringOf(path)}, ${callOf('predictCsv(model, rows', options)});`];
+  const inBlocks = [
+    '// These rows are too many for one string. The command below writes them to a CSV file.',
+    `for await (const block of ${callOf('predictBlocks(model, rows', options)}) console.log(block);`,
+  ];
+  return withData('rows', data, isLarge, isLarge ? inBlocks : whole);
 }
 
+const MODULES = {
+  'node:fs/promises': ['writeFile'],
+  svrg: ['cv', 'fit', 'predictBlocks', 'predictCsv'],
+  'svrg/node': ['loadData', 'loadModel', 'openData', 'saveModel'],
+};
+
 export function javascriptOf(recipe: Recipe): string {
-  const { training, prediction } = recipe;
-  const imports = {
-    'node:fs/promises': [prediction && 'writeFile'],
-    svrg: [...(training?.calls.map(({ task }) => task) ?? []), prediction && 'predictCsv'],
-    'svrg/node': [(training ?? prediction) && 'loadData', training ? 'saveModel' : 'loadModel'],
-  };
-  const head = Object.entries(imports).flatMap(([from, all]) => {
-    const names = all.filter(Boolean);
+  const body = [trainingLines(recipe), predictionLines(recipe)].filter((lines) => lines.length > 0);
+  const withoutStrings = body.join().replace(/'(?:[^'\\]|\\.)*'/g, '');
+  const head = Object.entries(MODULES).flatMap(([from, all]) => {
+    const names = all.filter((name) => withoutStrings.includes(` ${name}(`));
     return names.length > 0 ? `import { ${names.join(', ')} } from '${from}';` : [];
   });
-  return [head, trainingLines(recipe), predictionLines(recipe)]
-    .filter((lines) => lines.length > 0)
-    .map((lines) => `${lines.join('\n')}\n`)
-    .join('\n');
+  return [head, ...body].map((lines) => `${lines.join('\n')}\n`).join('\n');
 }

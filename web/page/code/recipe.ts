@@ -18,7 +18,7 @@ export interface Recipe {
   modelPath: string;
   /** Absent if the model came from a file. The last call gives the model. */
   training?: { data: DataFile; rowValues: Options; calls: { task: Call['task']; options: Options }[] };
-  prediction?: { data: DataFile; options: Options; path: string };
+  prediction?: { data: DataFile; options: Options; path: string; isLarge: boolean };
 }
 
 /** Without the options that say nothing. */
@@ -38,7 +38,7 @@ function dataFile(source: Source, names: string[], more: object = {}): DataFile 
 
 export function recipeOf({ model, fileName, fitted }: Current, exported?: Export): Recipe {
   const training = fitted && {
-    data: dataFile(fitted.problem.source, fitted.problem.names),
+    data: dataFile(fitted.problem.source, fitted.problem.names, { memory: fitted.problem.options.memory }),
     rowValues: given({ weights: fitted.problem.weights, offsets: fitted.problem.offsets }),
     calls: fitted.calls.map(({ task, options }) => ({ task, options: given(options) })),
   };
@@ -46,6 +46,7 @@ export function recipeOf({ model, fileName, fitted }: Current, exported?: Export
     data: dataFile(exported.source, exported.names, { indexBase: model.list.indexBase, keep: exported.keep }),
     options: given({ type: exported.type === 'label' ? undefined : exported.type }),
     path: pathOf(exported.fileName),
+    isLarge: exported.isLarge,
   };
   return { modelPath: pathOf(fileName), training, prediction };
 }

@@ -1,9 +1,8 @@
 // Opens files and examples, and shows what was read.
-import { FORMATS, type Format, type ReadOptions } from '../../../src/io/types.js';
-import { figure } from '../../../src/messages/figures.js';
+import { FORMATS, type Format, type OpenOptions } from '../../../src/io/types.js';
+import { figure, size } from '../../../src/messages/figures.js';
 import { count } from '../../../src/messages/wording.js';
 import { EXAMPLES, type ExampleName } from '../../examples.js';
-import { megabytes } from '../../format.js';
 import type { Preview, Source } from '../../protocol.js';
 import { onSubmit, run } from '../activity.js';
 import { byId, type Choice, element, setList, setText, setTiles, show, type Tile } from '../dom.js';
@@ -12,6 +11,7 @@ import { onPick } from '../files.js';
 import { reveal } from '../tabs.js';
 import { sentence } from '../wording.js';
 import { ColumnsView, HINTS, type Hint } from './columns-view.js';
+import { chosenMemory, setUpMemory } from './memory-field.js';
 import { Roles } from './roles.js';
 import { exampleOf, type Opened, sourceOf } from './sources.js';
 
@@ -35,7 +35,7 @@ function shapeTiles({ source: { origin }, preview: { kind, format, rows, width, 
     ['Rows', count(rows)],
     [kind === 'table' ? 'Columns' : 'Features', count(width)],
     ...(kind === 'matrix' ? [['Entries', count(entries), filled] as Tile] : []),
-    typeof origin === 'string' ? ['Format', 'Generated'] : ['Format', FORMAT_NAMES[format], megabytes(origin.size)],
+    typeof origin === 'string' ? ['Format', 'Generated'] : ['Format', FORMAT_NAMES[format], size(origin.size)],
   ];
 }
 
@@ -56,6 +56,7 @@ export class SourceView {
     });
     onSubmit(this.#reading.form, () => this.#readAgain());
     onSubmit(this.#missing.form, () => this.#amend(() => ({ missing: this.#missing.list('missing') })));
+    setUpMemory(() => this.#amend(() => ({ memory: chosenMemory() })));
     const examples = Object.entries(EXAMPLES).map(([name, { title, about }]) => {
       const onclick = () => this.open(name as ExampleName);
       return element('button', { type: 'button', onclick }, element('b', {}, title), ' ', element('span', {}, about));
@@ -70,7 +71,7 @@ export class SourceView {
 
   async open(origin: Source['origin']): Promise<void> {
     this.#reading.form.reset();
-    await this.#open(sourceOf(origin));
+    await this.#open(sourceOf(origin), true);
   }
 
   /** The columns may get other names, so what was said of them is dropped. */
@@ -98,8 +99,8 @@ export class SourceView {
     });
   }
 
-  /** Changes how the open table's cells are understood. It builds on a change that is still under way. */
-  async #amend(change: (reading: ReadOptions<File>) => ReadOptions<File>): Promise<void> {
+  /** Opens the same data with some options changed. It builds on a change that is still under way. */
+  async #amend(change: (reading: OpenOptions<File>) => OpenOptions<File>): Promise<void> {
     if (!this.#opened) return;
     const source = this.#attempt?.id === this.#opened.source.id ? this.#attempt : this.#opened.source;
     const amended = { ...source, reading: { ...source.reading, ...change(source.reading ?? {}) } };
@@ -109,19 +110,19 @@ export class SourceView {
     this.#columns.refresh();
   }
 
-  /** The roles stay if the same file still has the same columns. */
-  #rolesFor(source: Source, preview: Preview): Roles | undefined {
+  /** The roles stay if a file that is read again still has the same columns. */
+  #rolesFor(source: Source, preview: Preview, isNew: boolean): Roles | undefined {
     if (preview.kind === 'matrix') return undefined;
-    const roles = this.#opened?.source.origin === source.origin ? this.#opened.roles : undefined;
+    const roles = !isNew && this.#opened?.source.origin === source.origin ? this.#opened.roles : undefined;
     const fresh = new Roles(preview);
-    if (roles && source.reading && JSON.stringify(roles.names) === JSON.stringify(fresh.names))
+    if (roles && JSON.stringify(roles.names) === JSON.stringify(fresh.names))
       return Object.assign(roles, { understood: preview.understood });
     const offsets = exampleOf(source)?.offsets;
     if (offsets) fresh.assign(fresh.names.indexOf(offsets), 'offsets');
     return fresh;
   }
 
-  async #open(source: Source): Promise<void> {
+  async #open(source: Source, isNew = false): Promise<void> {
     if (source.id !== this.#attempt?.id) reveal('data');
     this.#attempt = source;
     const preview = await run('open', source);
@@ -130,10 +131,13 @@ export class SourceView {
     show('reading', source.origin instanceof File);
     if (!preview) return;
     const hadFocus = byId('welcome').contains(document.activeElement);
-    this.#opened = { source, preview, roles: this.#rolesFor(source, preview) };
+    this.#opened = { source, preview, roles: this.#rolesFor(source, preview, isNew) };
     for (const id of ['data-name', 'preview-name']) setText(id, source.name);
     setTiles('shape', shapeTiles(this.#opened));
-    setList('data-notes', preview.notes.map(sentence));
+    const large = preview.budget
+      ? [`the data is too large to read whole within ${size(preview.budget)}, so it is read in parts`]
+      : [];
+    setList('data-notes', [...large, ...preview.notes].map(sentence));
     this.#missing.control('missing').value = [source.reading?.missing ?? []].flat().join(', ');
     show('no-labels', !preview.hasLabels);
     show('welcome', false);

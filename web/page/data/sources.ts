@@ -1,5 +1,6 @@
 import { EXAMPLES } from '../../examples.js';
 import type { Preview, Source } from '../../protocol.js';
+import { chosenMemory } from './memory-field.js';
 import type { Roles } from './roles.js';
 
 export interface Opened {
@@ -12,7 +13,8 @@ export interface Opened {
 let sources = 0;
 
 export function sourceOf(origin: Source['origin'], reading?: Source['reading']): Source {
-  return { id: ++sources, name: typeof origin === 'string' ? EXAMPLES[origin].title : origin.name, origin, reading };
+  const name = typeof origin === 'string' ? EXAMPLES[origin].title : origin.name;
+  return { id: ++sources, name, origin, reading: { ...reading, memory: chosenMemory() } };
 }
 
 export const exampleOf = ({ origin }: Source) => (typeof origin === 'string' ? EXAMPLES[origin] : undefined);

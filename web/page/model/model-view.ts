@@ -3,11 +3,11 @@ import { convergenceChart, cvChart } from '../../../src/io/charts.js';
 import { pathChart } from '../../../src/io/path-chart.js';
 import type { Tracks } from '../../../src/io/path-tracks.js';
 import { METRIC_NAMES } from '../../../src/io/terms.js';
-import { duration, figure } from '../../../src/messages/figures.js';
-import { count } from '../../../src/messages/wording.js';
+import { size as bytes, duration, figure } from '../../../src/messages/figures.js';
+import { count, plural } from '../../../src/messages/wording.js';
 import type { CrossValidation, Metrics } from '../../../src/model/model.js';
 import type { Report, TracePoint } from '../../../src/solvers/report.js';
-import type { Call, ModelSummary, Problem, Update, Validation } from '../../protocol.js';
+import type { Call, ModelSummary, Problem, Quality, Update, Validation } from '../../protocol.js';
 import { run } from '../activity.js';
 import { Chart, SERIES } from '../chart.js';
 import { fileNameOf } from '../data/sources.js';
@@ -16,14 +16,14 @@ import { download, resultName } from '../files.js';
 import { reveal } from '../tabs.js';
 import { BACKEND_NAMES, describeModel, describeProblem, sentence, VERDICTS } from '../wording.js';
 import { showInference } from './inference-view.js';
-import { liveTiles, modelTiles } from './tiles.js';
+import { liveTiles, modelTiles, remarksOn } from './tiles.js';
 import { WeightsView } from './weights-view.js';
 
 /** A model, with the name of its file, and how it was made if it was made here. */
 export interface Current {
   model: ModelSummary;
   fileName: string;
-  fitted?: { problem: Problem; calls: Call[] };
+  fitted?: { problem: Problem; calls: Call[]; training?: Quality };
 }
 
 const CHART_HEIGHT = 330;
@@ -64,7 +64,8 @@ export class ModelView {
         this.#showTrace(trace);
       } else if (update.kind === 'model') {
         const fileName = resultName(fileNameOf(source), 'model.json');
-        const current = { model: update.model, fileName, fitted: { problem, calls: update.calls } };
+        const { model, calls, training } = update;
+        const current = { model, fileName, fitted: { problem, calls, training } };
         this.show(current);
         this.onModel(current);
       } else if (update.kind === 'path') this.#showPath(update.path);
@@ -100,21 +101,26 @@ export class ModelView {
 
   #showFigures(heldOut?: Metrics, folds?: number): void {
     if (!this.#shown) return;
-    const { model } = this.#shown;
+    const { model, fitted } = this.#shown;
     const { report } = model;
-    setTiles('figures', modelTiles(model, heldOut));
+    setTiles('figures', modelTiles(model, fitted?.training, heldOut));
+    setText('figures-about', remarksOn(model, fitted?.training));
     const measured = folds
       ? [`the held-out figures come from ${count(folds)} folds; the model was fitted on all rows`]
       : [];
     const where = report ? [`the backend is ${BACKEND_NAMES[report.backend]} (${report.backendReason})`] : [];
-    setList('model-notes', [...measured, ...model.notes, ...where].map(sentence));
+    const { streamed } = report ?? {};
+    const read = streamed
+      ? [`the final fit read the data ${plural(streamed.passes, 'time')}, ${bytes(streamed.bytes)} in all`]
+      : [];
+    setList('model-notes', [...measured, ...model.notes, ...read, ...where].map(sentence));
   }
 
   #begin(name: string, verdict: string, about: string): void {
     setText('model-name', name);
     setText('model-about', about);
     setText('verdict', verdict);
-    setText('gap-about', '');
+    for (const id of ['gap-about', 'figures-about']) setText(id, '');
     byId('verdict').dataset.tone = '';
     for (const id of ['model-warnings', 'model-notes']) setList(id, []);
     for (const id of ['no-model', 'download-model', 'inference-card', 'weights-card', 'path-card', 'cv-card'])

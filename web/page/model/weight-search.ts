@@ -16,23 +16,34 @@ export interface Found {
   slice(from: number, to: number): Weight[];
 }
 
+/** Tests the places in ascending order, since jumping through a million of them misses the cache at each. */
+function filterRanking(ranking: Int32Array, keeps: (place: number) => boolean): Int32Array {
+  const isKept = new Uint8Array(ranking.length);
+  for (let k = 0; k < ranking.length; k++) if (keeps(k)) isKept[k] = 1;
+  const kept = new Int32Array(ranking.length);
+  let count = 0;
+  for (let rank = 0; rank < ranking.length; rank++) if (isKept[ranking[rank]]) kept[count++] = ranking[rank];
+  return kept.subarray(0, count);
+}
+
 export class WeightSearch {
   #lowerCase?: string[];
 
   constructor(readonly list: WeightList) {}
 
   /** A name matches if it holds the query in any letter case. Features without names go by their whole number. */
-  #matcher(query: string): (feature: number) => boolean {
-    const { featureNames, indexBase = 0 } = this.list;
-    if (query === '') return () => true;
+  #matches(query: string): Uint8Array {
+    const { features, featureNames, indexBase = 0 } = this.list;
+    const marks = new Uint8Array(features);
+    if (query === '') return marks.fill(1);
     if (!featureNames) {
-      const wanted = Number(query.replace(/^feature/, '')) - indexBase;
-      return (feature) => feature === wanted;
+      marks[Number(query.replace(/^feature/, '')) - indexBase] = 1;
+      return marks;
     }
     this.#lowerCase ??= featureNames.map((name) => name.toLowerCase());
-    const marks = new Uint8Array(featureNames.length);
-    for (let j = 0; j < marks.length; j++) marks[j] = Number(this.#lowerCase[j].includes(query));
-    return (feature) => marks[feature] === 1;
+    const names = this.#lowerCase;
+    for (let j = 0; j < features; j++) if (names[j].includes(query)) marks[j] = 1;
+    return marks;
   }
 
   weightAt(variable: number, weight: number): Weight {
@@ -45,12 +56,14 @@ export class WeightSearch {
   /** In one output, or in all. */
   find(query: string, output?: number): Found {
     const { features, variables, weights, ranking, outputs } = this.list;
-    const matches = this.#matcher(query.trim().toLowerCase());
+    const matches = this.#matches(query.trim().toLowerCase());
     const width = outputs.length;
-    const isWanted = (v: number) => matches(Math.floor(v / width)) && (output === undefined || v % width === output);
-    const hits = ranking.filter((k) => isWanted(variables[k]));
+    const isWanted = (v: number) =>
+      matches[Math.floor(v / width)] === 1 && (output === undefined || v % width === output);
+    const hits = filterRanking(ranking, (k) => isWanted(variables[k]));
     let length = 0;
-    for (let j = 0; j < features; j++) if (matches(j)) length += output === undefined ? width : 1;
+    for (let j = 0; j < features; j++) length += matches[j];
+    if (output === undefined) length *= width;
     const slice = (from: number, to: number) => {
       const page = Array.from(hits.subarray(from, to), (k) => this.weightAt(variables[k], weights[k]));
       for (let v = 0, next = 0, place = hits.length; place < Math.min(to, length); v++) {

@@ -1,5 +1,6 @@
 // Which classes are taken for which.
 import { count } from '../../../src/messages/wording.js';
+import { commonestMistakes } from '../../../src/model/prediction/mistakes.js';
 import { byId, element, hint, setTable, setText, show, userText } from '../dom.js';
 import { percent } from '../wording.js';
 
@@ -26,19 +27,12 @@ function showMatrix(confusion: number[][], classes: string[]): void {
 }
 
 function showMistakes(confusion: number[][], classes: string[]): void {
-  const mistakes = confusion
-    .flatMap((row, actual) =>
-      row.flatMap((rows, taken) => (rows > 0 && taken !== actual ? { actual, taken, rows } : [])),
-    )
-    .sort((a, b) => b.rows - a.rows);
-  const rows = mistakes
-    .slice(0, MOST_MISTAKES)
-    .map(({ actual, taken, rows }) => [
-      userText(classes[actual]),
-      userText(classes[taken]),
-      count(Math.round(rows)),
-      percent(rows / total(confusion[actual])),
-    ]);
+  const rows = commonestMistakes(confusion, MOST_MISTAKES).map(({ actual, predicted, weight, outOf }) => [
+    userText(classes[actual]),
+    userText(classes[predicted]),
+    count(Math.round(weight)),
+    percent(weight / outOf),
+  ]);
   setTable('confusion', ['True class', 'Predicted', 'Rows', 'Share of the class'], rows);
   setText('confusion-name', 'Commonest mistakes');
   setText('confusion-about', `${count(classes.length)} classes are too many for a confusion matrix.`);

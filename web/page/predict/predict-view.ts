@@ -18,6 +18,7 @@ export interface Export extends Omit<Prediction, 'model'> {
   keep: string[];
   /** All the columns of the rows. */
   names: string[];
+  isLarge: boolean;
   fileName: string;
 }
 
@@ -93,7 +94,8 @@ export class PredictView {
     if (!source || !this.#result) return undefined;
     const type = this.#type.value as Prediction['type'];
     const fileName = resultName(fileNameOf(source), 'predictions.csv');
-    return { source, type, keep: this.#table.kept(), names: this.#result.names, fileName };
+    const { names, isLarge } = this.#result;
+    return { source, type, keep: this.#table.kept(), names, isLarge, fileName };
   }
 
   async #download(): Promise<void> {
@@ -108,6 +110,7 @@ export class PredictView {
     this.#result = undefined;
     for (const id of ['prediction-figures', 'predictions', 'confusion-card', 'residuals-card']) show(id, false);
     show('use-loaded', this.#loaded !== undefined && rows !== this.#loaded);
+    setText('prediction-about', '');
     setText('rows-name', rows?.name ?? 'None yet');
     const isTraining = rows !== undefined && rows.origin === this.#current?.fitted?.problem.source.origin;
     setText('rows-about', ABOUT_ROWS[isTraining ? 'training' : 'other']);
@@ -120,7 +123,11 @@ export class PredictView {
     if (!result) return this.#clear();
     const { rows, evaluation, residuals } = result;
     this.#result = result;
-    setTiles('prediction-figures', [['Rows', count(rows)], ...(evaluation ? metricTiles(evaluation) : [])]);
+    setTiles('prediction-figures', [
+      ['Rows', count(rows)],
+      ...(evaluation ? metricTiles(evaluation.metrics, evaluation.trivial) : []),
+    ]);
+    setText('prediction-about', evaluation?.remarks.join(' ') ?? '');
     for (const id of ['prediction-figures', 'predictions']) show(id, true);
     this.#table.show(result);
     showConfusion(evaluation?.confusion, model.classes);

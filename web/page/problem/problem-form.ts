@@ -28,7 +28,8 @@ export class ProblemForm {
   }
 
   adopt(opened: Opened): void {
-    const isSame = opened.roles !== undefined && opened.roles === this.#opened?.roles;
+    const before = this.#opened;
+    const isSame = opened.roles ? opened.roles === before?.roles : opened.source.id === before?.source.id;
     this.#opened = opened;
     if (!isSame) this.#reset(opened);
     this.#showRoles();
@@ -54,7 +55,7 @@ export class ProblemForm {
   problem(): Problem {
     if (!this.#opened) throw new FieldError('open some data first');
     const { fields } = this;
-    const { source, roles } = this.#opened;
+    const { source, preview, roles } = this.#opened;
     const { options: term, sweep } = readTerm(fields);
     const options = {
       target: roles?.named('target'),
@@ -69,6 +70,8 @@ export class ProblemForm {
       classWeight: fields.isOn('classWeight') ? ('balanced' as const) : undefined,
       ...fields.read('text', ['method', 'backend']),
       ...fields.read('number', ['tol', 'maxPasses', 'seed']),
+      // Elsewhere the default differs, and a large table would be judged from another sample.
+      memory: source.reading?.memory ?? preview.budget,
     };
     const names = roles?.names ?? [];
     return { source, names, weights: roles?.named('weights')[0], offsets: roles?.named('offsets')[0], options, sweep };

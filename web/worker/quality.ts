@@ -1,0 +1,23 @@
+// A model beside the trivial one, which predicts the same for every row.
+import { qualityRemarks } from '../../src/io/quality-remarks.js';
+import { trainingRows } from '../../src/model/diagnosis/training-quality.js';
+import type { Model } from '../../src/model/model.js';
+import type { Meter } from '../../src/model/prediction/metrics.js';
+import { trivialModel } from '../../src/model/prediction/trivial-model.js';
+import { balance } from '../../src/model/training/targets.js';
+import type { Training } from '../../src/model/training/training.js';
+import type { Quality } from '../protocol.js';
+
+export function qualityOf(model: Model, meter: Meter, metrics = meter.metrics(false)): Quality {
+  const trivial = trivialModel(model, meter.kept.all());
+  return { metrics, trivial: trivial.metrics, remarks: qualityRemarks(model, trivial) };
+}
+
+/** The rows are weighted as the held-out ones are, so that the trivial model can be compared with those. */
+export async function trainingQuality(model: Model, training: Training): Promise<Quality> {
+  const isBalanced = model.options.classWeight !== undefined;
+  const weights = isBalanced ? balance(training.loss, training.targets, training.weights) : training.weights;
+  const quality = qualityOf(model, (await trainingRows({ ...training, weights }, 1)).measure(model));
+  if (isBalanced) quality.remarks.push('These figures give each class the same total weight.');
+  return quality;
+}
