@@ -6,7 +6,7 @@ import { choose, readArguments, refuse } from '../support/choose.js';
 import { printMachine } from '../support/print.js';
 import { responsiveness } from './abort.js';
 import { wholeCommand } from './command.js';
-import { largeProblems, pastTheLimit, repeatedFits, tenTimesTheRows } from './memory.js';
+import { largeProblems, repeatedFits, tenTimesTheRows } from './memory.js';
 import { threadsInPage } from './page.js';
 import { threadsInNode } from './threads.js';
 import type { Shrink } from './workload.js';
@@ -17,7 +17,6 @@ const PARTS: Record<string, (shrink: Shrink) => Promise<void>> = {
   rows: tenTimesTheRows,
   large: largeProblems,
   repeat: repeatedFits,
-  limit: pastTheLimit,
   abort: responsiveness,
   command: wholeCommand,
 };

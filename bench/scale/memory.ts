@@ -1,5 +1,3 @@
-// Time and memory as the data grows. Memory is the resident size of a process that does nothing else.
-import { svrg } from '../support/built.js';
 import { inFreshProcess } from '../support/child.js';
 import { describe, type Recipe } from '../support/generate.js';
 import { duration, markdownTable, printSection, size, times, verdict } from '../support/print.js';
@@ -81,31 +79,5 @@ export async function repeatedFits(shrink: Shrink): Promise<void> {
     'Repeated fits',
     markdownTable(['after fit', ...marks.map(String), `last half grows ≤ ${100 * MOST_GROWTH}%`], [row]),
     `In turn: ${recipes.map(describe).join('; ')}.`,
-  );
-}
-
-const refusal = inFreshProcess('limit', async ({ rows, cols, loss }: Recipe) => {
-  // The system gives pages of zeros only when they are touched, so this matrix costs nothing.
-  const data = { X: { rows, cols, values: new Float64Array(rows * cols) }, y: new Float64Array(rows).fill(1) };
-  data.y.fill(-1, rows / 2);
-  const before = residentBytes();
-  let message: string | undefined;
-  const seconds = await timed(() =>
-    svrg.fit(data, { loss, l1: 0.01 }).catch((error) => {
-      if (!(error instanceof svrg.SvrgError)) throw error;
-      message = error.message;
-    }),
-  )();
-  return { seconds, message, extra: peakBytes() - before, data: bytesOf(data) };
-});
-
-export async function pastTheLimit(): Promise<void> {
-  const recipe = dense(600_000, 1000);
-  const { seconds, message, extra, data } = await refusal(recipe);
-  const row = [describe(recipe), size(data), message ? 'refused' : 'solved', duration(seconds), size(extra)];
-  printSection(
-    'Past 4 GiB',
-    markdownTable(['case', 'data', 'outcome', 'after', 'memory taken'], [row]),
-    ...(message ? [`> ${message}`] : []),
   );
 }
