@@ -2,10 +2,9 @@ import type { Command } from 'commander';
 import { cvOptions, pathOptions } from '../model/options/option-table.js';
 import type { CvOptions } from '../model/options/options.js';
 import { checkCv, cv } from '../model/tuning/cv.js';
-import { sweepingLine } from './progress.js';
+import { sweepingLine, withTrainingProgress } from './progress.js';
 import { TrainingMeasure } from './quality.js';
 import { cvSummary, modelSummary } from './summary.js';
-import { withProgress } from './terminal.js';
 import { addTrainingCommand, bestOf, deliver } from './training.js';
 
 export function addCvCommand(program: Command): void {
@@ -19,7 +18,7 @@ export function addCvCommand(program: Command): void {
     async run({ data, rows, options, flags }) {
       const measure = new TrainingMeasure();
       const model = await bestOf(
-        withProgress(sweepingLine, (onProgress) => cv(data, { ...options, onProgress }, measure.onTraining)),
+        withTrainingProgress(sweepingLine, (listeners) => cv(data, { ...options, ...listeners }, measure.onTraining)),
       );
       const choice = model.cv ? cvSummary(model.cv, options.select ?? 'best') : [];
       await deliver(model, flags, async () => [...choice, ...modelSummary(model, rows, await measure.ofModel(model))]);

@@ -3,10 +3,9 @@ import { fit } from '../model/fit.js';
 import { checkCombination } from '../model/options/check-options.js';
 import { fitOptions } from '../model/options/option-table.js';
 import type { FitOptions } from '../model/options/options.js';
-import { fittingLine } from './progress.js';
+import { fittingLine, withTrainingProgress } from './progress.js';
 import { TrainingMeasure } from './quality.js';
 import { modelSummary } from './summary.js';
-import { withProgress } from './terminal.js';
 import { addTrainingCommand, bestOf, deliver } from './training.js';
 
 export function addFitCommand(program: Command): void {
@@ -21,7 +20,9 @@ export function addFitCommand(program: Command): void {
       const trace = flags.plot === undefined ? options.trace : true;
       const measure = new TrainingMeasure();
       const model = await bestOf(
-        withProgress(fittingLine, (onProgress) => fit(data, { ...options, trace, onProgress }, measure.onTraining)),
+        withTrainingProgress(fittingLine, (listeners) =>
+          fit(data, { ...options, trace, ...listeners }, measure.onTraining),
+        ),
       );
       await deliver(model, flags, async () => modelSummary(model, rows, await measure.ofModel(model)));
     },

@@ -6,10 +6,10 @@ import type { PathOptions } from '../model/options/options.js';
 import { path } from '../model/tuning/path.js';
 import { checkSweep } from '../model/tuning/sweep.js';
 import { EXIT } from './exit.js';
-import { sweepingLine } from './progress.js';
+import { sweepingLine, withTrainingProgress } from './progress.js';
 import { TrainingMeasure } from './quality.js';
 import { pathSummary } from './summary.js';
-import { tell, withProgress } from './terminal.js';
+import { tell } from './terminal.js';
 import { addTrainingCommand, deliver } from './training.js';
 
 export function addPathCommand(program: Command): void {
@@ -22,8 +22,8 @@ export function addPathCommand(program: Command): void {
     check: checkSweep,
     async run({ data, rows, options, flags }) {
       const measure = new TrainingMeasure();
-      const following = withProgress(sweepingLine, (onProgress) =>
-        path(data, { ...options, onProgress }, measure.onTraining),
+      const following = withTrainingProgress(sweepingLine, (listeners) =>
+        path(data, { ...options, ...listeners }, measure.onTraining),
       );
       const result = await following.catch((error) => {
         if (!(error instanceof AbortError && error.path)) throw error;
