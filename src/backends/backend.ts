@@ -179,6 +179,8 @@ export interface DualAscent {
   point(): Float64Array;
   /** Writes the values u. */
   values(out: Float64Array): Float64Array;
+  /** Σ shares · u ⊗ (x, 1), if the state holds that in float64. */
+  gradient?(): Float64Array | undefined;
 }
 
 /** The part of an elastic-net problem that stays the same along a path. Each bound must allow zero. */
@@ -249,9 +251,6 @@ export interface WholeMatrix {
   /** The products of the rows with each other, in float64. Dense rows are centred first. */
   rowGram(scope: Scope): Promise<Gram>;
 
-  /** Its state lies in `scope`. The loss must have a dual step. Softmax and l1 need sparse rows. */
-  dualAscent(scope: Scope, plan: DualPlan): Promise<DualAscent>;
-
   /** Its state lies in `scope`. The loss must have a kernel. */
   descent(scope: Scope, plan: DescentPlan): Promise<Descent>;
 }
@@ -304,6 +303,12 @@ export interface Backend {
 
   /** Runs a whole plan and gives the local result, or undefined if it has no kernel for that plan. */
   innerSteps?(plan: EpochPlan): Promise<Float64Array | undefined>;
+
+  /**
+   * Its state lies in `scope`. The loss must have a dual step. Softmax and l1 need sparse rows. A matrix in blocks has it
+   * only if it is sparse, and its rows can be read in any order.
+   */
+  dualAscent?(scope: Scope, plan: DualPlan): Promise<DualAscent>;
 
   /** A backend on a part of the problem. One on some columns shares these rows, and so the snapshots' derivatives. */
   restrict(part: Part): Promise<Backend>;

@@ -14,6 +14,8 @@ export type Layout =
 
 /** The part of a budget that is planned. The rest is for the program itself, and for garbage. */
 const PLANNED = 0.9;
+/** The matrix has this part, however much the vectors take. */
+const LEAST_SPARE = 0.1;
 /** Beside a matrix in memory, the solver needs this fraction of its size, and is given at most that. */
 const WORKING = { least: 0.08, shards: 0.18 };
 /** A shard leaves room in its memory for the vectors of a pass. */
@@ -21,7 +23,10 @@ const SHARD = { bytes: 3 * 2 ** 30, blockBytes: 2 ** 28 };
 /** Of what a streaming fit has to spare: each of the two blocks, and the resident rows. */
 const STREAM = { block: 0.08, blockBytes: 2 ** 24, resident: 0.75, residentBytes: 2 ** 31 };
 
-type Sized = Pick<Problem, 'X' | 'outputs' | 'normalizeRows' | 'standardize'>;
+type Sized = Pick<Problem, 'X' | 'outputs' | 'normalizeRows' | 'standardize'> & {
+  /** Set if folds will be solved on it, each with vectors of its own. */
+  hasFolds?: boolean;
+};
 
 /** Scaled values would be rounded in float32, and the problem solved would not be the one given. */
 export function storedShape({ X, normalizeRows, standardize }: Sized): Shape {
@@ -30,8 +35,11 @@ export function storedShape({ X, normalizeRows, standardize }: Sized): Shape {
 }
 
 /** What a fit holds for each row and each weight: all of it, and the part that lies in the first WebAssembly memory. */
-function stateOf({ X: { rows, cols }, outputs }: Sized) {
-  const [ofRows, ofWeights] = [8 * rows * (5 * outputs + 5), 8 * cols * (24 * outputs + 6)];
+function stateOf({ X: { rows, cols }, outputs, hasFolds }: Sized) {
+  const [ofRows, ofWeights] = [
+    8 * rows * (hasFolds ? 8 * outputs + 12 : 5 * outputs + 5),
+    8 * cols * (24 * outputs + 6),
+  ];
   return { ofRows, ofWeights, inArena: 8 * (rows * (4 * outputs + 3) + cols * (3 * outputs + 4)) };
 }
 
@@ -58,7 +66,7 @@ export function layoutOf(problem: Sized, budget: number): Layout {
   const shape = storedShape(problem);
   const { ofRows, ofWeights, inArena } = stateOf(problem);
   const matrix = shape.entries * entryBytes(shape);
-  const spare = PLANNED * budget - ofRows - ofWeights;
+  const spare = Math.max(PLANNED * budget - ofRows - ofWeights, LEAST_SPARE * budget);
   const held = (1 + WORKING.least) * matrix;
   if (held <= spare) {
     if (held + inArena <= MEMORY_LIMIT) return { kind: 'whole', working: spare - matrix };
@@ -67,7 +75,7 @@ export function layoutOf(problem: Sized, budget: number): Layout {
   }
   // Each block costs some sweeps over the weights, so under many weights it is larger.
   const wanted = Math.max(STREAM.blockBytes, 8 * 8 * shape.cols * problem.outputs);
-  const blockBytes = Math.min(STREAM.block * Math.max(spare, 0.1 * budget), wanted);
+  const blockBytes = Math.min(STREAM.block * spare, wanted);
   const left = Math.max(Math.min(spare, MEMORY_LIMIT - 2 * inArena) - 2 * blockBytes, 0);
   const residentBytes = Math.min(STREAM.resident * left, STREAM.residentBytes);
   return { kind: 'stream', working: left - residentBytes, blockBytes, residentBytes };

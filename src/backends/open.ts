@@ -1,12 +1,12 @@
 import { Scope } from '../compute/arena.js';
-import { budgetOf, type MemorySize } from '../compute/budget.js';
+import { budgetOf, bytesIn, type MemorySize } from '../compute/budget.js';
 import { Machine, type MachineOptions } from '../compute/machine.js';
 import { Interrupted } from '../compute/pacer.js';
 import type { Problem } from '../problem/problem.js';
 import { exactSnapshot } from './backend.js';
 import { loadWhole } from './cpu/load.js';
 import type { Loaded, PassProgress } from './host.js';
-import { checkSize, type Layout, layoutOf } from './layout.js';
+import { checkSize, layoutOf } from './layout.js';
 import type { BackendOptions } from './select.js';
 import { chooseMapping, columnMoments, loadRows } from './survey.js';
 
@@ -17,16 +17,16 @@ export interface LoadOptions {
   onRead?: (progress: PassProgress) => void;
   /** Set if single rows will be drawn at random, which a source cannot serve. */
   drawsRows?: boolean;
-  /** Overrules `memory`, so that a small problem can be measured and tested in any layout. Not an option. */
-  layout?: Layout;
+  /** Set if folds will be solved on the matrix. */
+  hasFolds?: boolean;
 }
 
 /** Loads a problem whole, in shards or as a stream, as its size and the budget demand. */
 export async function load(machine: Machine, problem: Problem, options: LoadOptions = {}): Promise<Loaded> {
-  const { memory, drawsRows, onRead } = options;
-  const budget = drawsRows && memory === undefined ? Infinity : budgetOf(memory);
-  checkSize(problem, budget);
-  const layout = options.layout ?? layoutOf(problem, budget);
+  const { memory, hasFolds, onRead } = options;
+  // The default is only a guess at what the machine has, and no reason to refuse.
+  checkSize({ ...problem, hasFolds }, bytesIn(memory));
+  const layout = layoutOf({ ...problem, hasFolds }, budgetOf(memory));
   const loaded = await (layout.kind === 'whole'
     ? loadWhole(machine, problem, { onRead })
     : (await import('./blocks/load.js')).loadBlocks(machine, problem, layout, options));
@@ -59,7 +59,7 @@ export async function reweigh(
   problem: Problem,
 ): Promise<{ loaded: Loaded; scales?: Float64Array }> {
   const scope = new Scope(host.machine.arena);
-  const { rows, point, derivatives, loss } = await loadRows(host.machine, scope, problem);
+  const { rows, point, derivatives, loss } = await loadRows(host.machine, scope, problem, host.rows);
   const found = await host.survey(rows, derivatives);
   const scales = problem.standardize ? (await chooseMapping(problem, host, rows, found))?.scale : undefined;
   const own = host.withRows(scope, rows, columnMoments(found, problem.intercept));

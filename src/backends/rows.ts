@@ -41,16 +41,17 @@ export class Rows {
     this.#derivatives = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)];
   }
 
-  static async load(machine: Machine, scope: Scope, problem: Problem): Promise<Rows> {
+  /** Rows that differ from `like` only in their weights share its targets and offsets. */
+  static async load(machine: Machine, scope: Scope, problem: Problem, like?: Rows): Promise<Rows> {
     const { X, targets, weights, offsets, outputs } = problem;
     const rows = new Rows(machine, scope, problem, {
-      offsets: offsets && scope.floats(offsets),
-      targets: scope.raw(Float64Array, targets.length),
+      offsets: like?.offsets ?? (offsets && scope.floats(offsets)),
+      targets: like?.targets ?? scope.raw(Float64Array, targets.length),
       shares: scope.raw(Float64Array, X.rows),
     });
     const total = weights ? await rows.#sumInBlocks((from, to) => sum(weights.subarray(from, to))) : rows.count;
     await rows.#sumInBlocks((from, to) => {
-      rows.targets.set(targets.subarray(from * outputs, to * outputs), from * outputs);
+      if (!like) rows.targets.set(targets.subarray(from * outputs, to * outputs), from * outputs);
       for (let i = from; i < to; i++) rows.shares[i] = (weights ? weights[i] : 1) / total;
       return 0;
     });
@@ -66,6 +67,12 @@ export class Rows {
       shares: take(shares),
       offsets: offsets && take(offsets),
     });
+  }
+
+  /** Room for so many rows, which the caller fills in. */
+  blank(scope: Scope, count: number): Rows {
+    const [targets, shares] = [count * this.outputs, count].map((length) => scope.zeros(Float64Array, length));
+    return new Rows(this.machine, scope, this, { targets, shares });
   }
 
   /** The problem on the listed rows, whose features are X. */

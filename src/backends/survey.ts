@@ -13,9 +13,9 @@ import { Rows } from './rows.js';
 const OFFSET_RATIO = 1e-6;
 
 /** The rows, and a snapshot at weights of zero that lacks only its gradient. */
-export async function loadRows(machine: Machine, scope: Scope, problem: Problem) {
+export async function loadRows(machine: Machine, scope: Scope, problem: Problem, like?: Rows) {
   const { X, outputs } = problem;
-  const rows = await Rows.load(machine, scope, problem);
+  const rows = await Rows.load(machine, scope, problem, like);
   const derivatives = rows.spareDerivatives();
   const constants = await rows.bestConstants(derivatives);
   const point = new Float64Array((X.cols + 1) * outputs);

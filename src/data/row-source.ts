@@ -15,6 +15,8 @@ export interface RowSource {
   readonly float32: boolean;
   /** Present if it is sparse: the number of entries before each row, and then of all. */
   readonly starts?: Float64Array | Int32Array | Uint32Array;
+  /** Set if a read costs the same wherever it starts, so that rows may be asked for in any order. */
+  readonly seeks?: boolean;
 
   /**
    * Writes the rows from ≤ i < to, with ascending and distinct indices in each. Reads never overlap in time. A pass asks
@@ -76,6 +78,7 @@ export function sourceOf(X: Design): RowSource {
   return {
     ...shapeOf(X),
     starts: isSparse(X) ? X.indptr : undefined,
+    seeks: true,
     async read(from, to, { values, indices }) {
       const [start, end] = [rowStart(X, from), rowStart(X, to)];
       values.set(X.values.subarray(start, end));

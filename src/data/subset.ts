@@ -27,6 +27,15 @@ export function takeRows(X: Matrix, rows: Int32Array): Matrix {
   return { rows: rows.length, cols: X.cols, values, indptr, indices: copy(X.indices, new Int32Array(size)) };
 }
 
+/** Writes the rows from ≤ i < to into another matrix, as its rows from `row` on, with their entries from `at` on. */
+export function placeRows(X: Matrix, from: number, to: number, into: Matrix, row: number, at: number): void {
+  const [start, end] = [rowStart(X, from), rowStart(X, to)];
+  into.values.set(X.values.subarray(start, end), at);
+  if (!isSparse(X) || !isSparse(into)) return;
+  into.indices.set(X.indices.subarray(start, end), at);
+  for (let i = from; i <= to; i++) into.indptr[row + i - from] = at + X.indptr[i] - start;
+}
+
 /** Wanted rows are read together with those between them, up to this many entries in all, or this many to skip. */
 const READ = { entries: 2 ** 21, skipped: 2 ** 13 };
 
@@ -72,7 +81,7 @@ export function someRows(X: Design, list: Int32Array): RowSource {
       }
     }
   }
-  return { rows: list.length, cols, float32, starts, read, verify: source.verify?.bind(source) };
+  return { rows: list.length, cols, float32, starts, seeks: source.seeks, read, verify: source.verify?.bind(source) };
 }
 
 /** `takeRows`, from a source too. The rows must ascend. */

@@ -4,7 +4,7 @@ import { dot } from '../linalg/vector.js';
 import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
 import { fitMetric } from '../problem/regularizer.js';
-import { balanceDualPoint, type DualPoint } from './dual-point.js';
+import { balanceDualPoint, type DualPoint, type Movable } from './dual-point.js';
 import { type Candidate, type Certificate, type Instance, objectiveAt, type Statement } from './run.js';
 
 /** A gradient this small, relative to its columns and derivatives, is taken for rounding. */
@@ -109,17 +109,17 @@ export async function boundFrom(
   return Number.isFinite(bound) ? { bound, derivatives, gradient, scale } : undefined;
 }
 
-/** The bound from a snapshot's own derivatives. If `thorough`, all rows take part in balancing them. */
+/** The bound from a snapshot's own derivatives. */
 export async function certify(
   instance: Instance,
   snapshot: ExactSnapshot,
   allowRounding = false,
-  thorough = false,
+  movable?: Movable,
 ): Promise<Certificate | undefined> {
   if (!instance.penalty.hasDual) return undefined;
   const { backend } = instance;
   return backend.machine.scoped(async (scope) => {
-    const dualPoint = backend.rows.intercept ? await balanceDualPoint(backend, scope, snapshot, thorough) : snapshot;
+    const dualPoint = backend.rows.intercept ? await balanceDualPoint(backend, scope, snapshot, movable) : snapshot;
     return dualPoint && boundFrom(instance, snapshot, dualPoint, allowRounding);
   });
 }

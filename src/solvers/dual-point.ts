@@ -17,7 +17,7 @@ export interface DualPoint {
 function replaceRows(
   backend: Backend,
   into: Scope,
-  snapshot: ExactSnapshot,
+  snapshot: DualPoint,
   list: Int32Array,
   values: Float64Array,
 ): Promise<DualPoint | undefined> {
@@ -64,24 +64,27 @@ export function moveDualPoint(
   });
 }
 
-/** A dual point next to a snapshot's whose sum is zero, as an intercept demands. It tries a few rows first, unless `thorough`. */
+/** The rows that may move to balance a dual point: a few; all, if a few will not do; or all from the start. */
+export type Movable = 'few' | 'enough' | 'all';
+
+/** A dual point next to a snapshot's whose sum is zero, as an intercept demands. */
 export async function balanceDualPoint(
   backend: Backend,
   into: Scope,
-  snapshot: ExactSnapshot,
-  thorough = false,
+  snapshot: DualPoint,
+  movable: Movable = 'enough',
 ): Promise<DualPoint | undefined> {
   const { count, outputs } = backend.rows;
   const { resident } = backend;
   const few = resident?.list.length ?? Math.max(1024, 64 * outputs, count >> 4);
-  if (!thorough && (resident || few < count / 2)) {
+  if (movable !== 'all' && (resident || few < count / 2)) {
     const balanced = await backend.machine.scoped((scope) => {
       const list = scope.raw(Int32Array, few);
       for (let t = 0; t < few; t++) list[t] = resident ? resident.list[t] : Math.floor((t * count) / few);
       const values = gather(snapshot.derivatives, list, outputs, scope.raw(Float64Array, few * outputs));
       return replaceRows(backend, into, snapshot, list, values);
     });
-    if (balanced) return balanced;
+    if (balanced || movable === 'few') return balanced;
   }
   return balanceAllRows(backend, into.floats(snapshot.derivatives));
 }

@@ -1,5 +1,6 @@
 import { describe, test } from 'vitest';
 import { sharedDevice, testWithAdapter } from '../support/adapter.js';
+import { describeInBlocks } from '../support/layouts.js';
 import { suite, withTinyLimits } from './suite.js';
 
 let tiny;
@@ -13,22 +14,13 @@ describe('on WebGPU', () => {
     testWithAdapter(name, async () => run({ backend: 'webgpu', device: await sharedDevice() }));
 });
 
-const LAYOUTS = {
-  'in shards of 4 KiB': { kind: 'shards', working: 2 ** 24, blockBytes: 1500, shardBytes: 4096 },
-  'streamed in blocks of 2 KiB': { kind: 'stream', working: 2 ** 24, blockBytes: 2048, residentBytes: 2 ** 14 },
-};
-
-for (const [title, layout] of Object.entries(LAYOUTS)) {
-  describe(`on the CPU, ${title}`, () => {
-    for (const [name, run] of Object.entries(suite)) test(name, () => run({ backend: 'cpu', layout }));
-  });
-
-  describe(`on WebGPU, ${title}`, () => {
-    const takes = (name) => /softmax|long rows|a solve/.test(name) && (layout.kind === 'shards' || /^dense/.test(name));
-    for (const [name, run] of Object.entries(suite).filter(([name]) => takes(name)))
-      testWithAdapter(name, async () => run({ backend: 'webgpu', device: await sharedDevice(), layout }));
-  });
-}
+describeInBlocks((kind) => {
+  for (const [name, run] of Object.entries(suite)) {
+    test(name, () => run({ backend: 'cpu' }));
+    if (/softmax|long rows|a solve/.test(name) && (kind === 'shards' || name.startsWith('dense')))
+      testWithAdapter(`${name}, on WebGPU`, async () => run({ backend: 'webgpu', device: await sharedDevice() }));
+  }
+});
 
 describe('on WebGPU with buffers of 4 KiB and dispatches of 3 workgroups', () => {
   for (const [name, run] of Object.entries(suite)) {

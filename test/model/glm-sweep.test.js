@@ -1,7 +1,9 @@
 // Small random problems over the losses, penalties and offsets, each checked against the formulas and a tighter fit.
+
 import { expect, test } from 'vitest';
 import { Random } from '../../src/data/random.js';
 import { fit } from '../../src/index.js';
+import { describeInBlocks } from '../support/layouts.js';
 import { denseWeights, sum, toCsr } from './support.js';
 
 const LOSSES = {
@@ -83,9 +85,9 @@ function objectiveOf(model, { X, data: { y, weights = y.map(() => 1), offsets },
 /** The last few have flat valleys in their duals, or l1 on a polyhedron with many ties. */
 const SEEDS = [...Array(100).keys(), 689, 815, 880, 1248];
 
-test('every fit converges, to an objective that is true and a gap that holds', async () => {
+async function expectNoFaults(seeds) {
   const faults = [];
-  for (const seed of SEEDS) {
+  for (const seed of seeds) {
     const problem = draw(seed);
     const { data, options } = problem;
     const model = await fit(data, options);
@@ -104,4 +106,10 @@ test('every fit converges, to an objective that is true and a gap that holds', a
       );
   }
   expect(faults).toEqual([]);
-}, 120_000);
+}
+
+const TITLE = 'every fit converges, to an objective that is true and a gap that holds';
+
+test(TITLE, () => expectNoFaults(SEEDS));
+
+describeInBlocks(() => test(TITLE, () => expectNoFaults(SEEDS.slice(0, 40))));

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { layoutOf } from '../../src/backends/layout.js';
 import { bytesIn } from '../../src/compute/budget.js';
 import { cv, fit, path, SvrgError } from '../../src/index.js';
@@ -22,24 +22,24 @@ describe.each([
   ['sparse', sparse],
 ])('%s rows that exceed memory', (_, { X, memory, ...targets }) => {
   test.each([
-    ['logistic, l2', 'signs', { loss: 'logistic', l2: 1e-3 }, 14],
+    ['logistic, l2', 'signs', { loss: 'logistic', l2: 1e-3 }, 18],
     ['logistic, l1', 'signs', { loss: 'logistic', l1: 2e-3 }, 16],
     ['softmax', 'classes', { loss: 'softmax', l2: 1e-2 }, 18],
     ['ridge', 'values', { loss: 'squared', l2: 1e-3 }, 14],
     ['lasso, standardized', 'values', { loss: 'squared', l1: 1e-2, standardize: true }, 16],
     ['poisson, unit rows', 'counts', { loss: 'poisson', l2: 1e-4, normalizeRows: true }, 14],
     ['squared hinge, an l1 ball', 'signs', { loss: 'squared-hinge', l1Ball: 3 }, 20],
-    ['one against the rest', 'classes', { loss: 'logistic', l1: 5e-3 }, 50],
-    ['the group lasso', 'classes', { loss: 'softmax', l1L2: 1e-2 }, 40],
-    ['hinge', 'signs', { loss: 'hinge', l2: 1e-2, tol: 1e-4 }, 200],
-    ['quantile', 'values', { loss: 'quantile', l2: 1e-2, tol: 1e-4 }, 200],
+    ['one against the rest', 'classes', { loss: 'logistic', l1: 5e-3 }, 24],
+    ['the group lasso', 'classes', { loss: 'softmax', l1L2: 1e-2 }, 14],
+    ['hinge', 'signs', { loss: 'hinge', l2: 1e-2, tol: 1e-4 }, 60],
+    ['quantile', 'values', { loss: 'quantile', l2: 1e-2, tol: 1e-4 }, 60],
   ])('%s reaches the same certified optimum in few passes', async (_, target, options, most) => {
     const source = countingSource(X);
     const y = targets[target];
     const model = await fit({ X: source, y }, { ...options, memory });
     expectSameOptimum(model, await fit({ X, y }, options));
     expect(model.report.streamed.passes).toBeCloseTo(source.given / X.rows, 0);
-    expect(model.report.streamed.passes).toBeLessThanOrEqual(5 * most);
+    expect(model.report.streamed.passes).toBeLessThanOrEqual(most);
   });
 
   test('a path has the same points', async () => {
@@ -56,14 +56,14 @@ describe.each([
   test.each([
     ['logistic', 'signs', { over: 'l2', values: [0.1, 0.003] }],
     ['squared', 'values', { values: [0.1, 0.01], standardize: true }],
-    ['hinge', 'signs', { values: [1, 0.1], l2: undefined, over: 'l2', tol: 1e-4 }],
+    ['hinge', 'signs', { values: [3, 0.01], over: 'l2', metric: 'auc', tol: 1e-5 }],
   ])('cross-validation under the %s loss has the same curve', async (loss, target, given) => {
     const [y, options] = [targets[target], { loss, folds: 2, tol: 1e-7, ...given }];
     const [streamed, whole] = [
       await cv({ X: countingSource(X), y }, { ...options, memory }),
       await cv({ X, y }, options),
     ];
-    expectClose(streamed.cv.means, whole.cv.means, loss === 'hinge' ? 2e-2 : 1e-4);
+    expectClose(streamed.cv.means, whole.cv.means, loss === 'hinge' ? 3e-3 : 1e-4);
     expectSameOptimum(streamed, whole);
   });
 });
@@ -173,6 +173,25 @@ describe('the budget', () => {
     const kindOf = (rows, budget) =>
       layoutOf({ X: { rows, cols: 1024, float32: true, read() {} }, outputs: 1 }, budget).kind;
     expect([kindOf(2e5, 14e9), kindOf(1.25e6, 14e9), kindOf(1.25e6, 1e9)]).toEqual(['whole', 'shards', 'stream']);
+  });
+
+  test.each([
+    [
+      'a WebAssembly memory',
+      { rows: 12_000, cols: 1e4, float32: true, async read() {} },
+      () => vi.spyOn(WebAssembly.Memory.prototype, 'grow'),
+      /needs 480 MB in a WebAssembly/,
+    ],
+    ['an array', dense.X, () => vi.spyOn(Float64Array.prototype, 'slice'), /refused the memory for an array/],
+  ])('is named when the system refuses %s, and the next fit works', async (_, X, spyOn, message) => {
+    const spy = spyOn().mockImplementation(() => {
+      throw new RangeError('Array buffer allocation failed');
+    });
+    const error = await fit({ X, y: dense.signs }, { l2: 1 }).catch((thrown) => thrown);
+    spy.mockRestore();
+    await expectRefusal(() => Promise.reject(error), 'backend', message);
+    expect(error.message).toMatch(/Set `memory` lower/);
+    expect((await fit({ X: dense.X, y: dense.signs }, { l2: 1 })).report.converged).toBe(true);
   });
 
   test('cannot make room for vectors past 4 GiB', () => {

@@ -19,20 +19,31 @@ import {
 } from '../backend.js';
 import { CpuBackend } from '../cpu/backend.js';
 import { surveyAgain } from '../cpu/survey.js';
+import { marginDistance } from '../distance.js';
 import type { Host, RowBlock, Survey } from '../host.js';
 import type { Rows } from '../rows.js';
 import { columnMoments, loadRows } from '../survey.js';
 import { copyPart } from './copy.js';
 import { curvatureOf } from './curvature.js';
+import { blockDualAscent } from './dual-ascent.js';
 import type { BlockMatrix } from './matrix.js';
-import { eachPiece, type Piece } from './pieces.js';
+import { ascends, eachPiece, type Piece } from './pieces.js';
+import { type Product, Secants } from './secants.js';
+import { shrunk } from './shrinkage.js';
 import { addSurvey, emptySurvey } from './survey.js';
+import { WatchedRows } from './watched.js';
+
+/** A step that moves the margins by more than this, in root mean square, changes the curvature. */
+const LONG_STEP = 1;
 
 /** The host of a matrix in shards, or of one that is streamed. */
 export class BlockBackend implements Host {
   readonly name = 'cpu';
   readonly machine: Machine;
   readonly cols: number;
+  readonly dualAscent: Backend['dualAscent'];
+  readonly #secants: Secants;
+  readonly #watched: WatchedRows;
 
   /** It owns `scope`, and the matrix too unless that `isShared`. */
   constructor(
@@ -44,6 +55,9 @@ export class BlockBackend implements Host {
   ) {
     this.machine = rows.machine;
     this.cols = matrix.shape.cols;
+    this.#watched = new WatchedRows(rows.outputs);
+    this.#secants = new Secants(matrix.bytes);
+    if (matrix.sparse && matrix.seeks) this.dualAscent = (into, plan) => blockDualAscent(this, into, plan);
   }
 
   get resident(): Resident | undefined {
@@ -74,19 +88,34 @@ export class BlockBackend implements Host {
     const derivatives = this.rows.spareDerivatives(keep);
     const gradient = new Float64Array(point.length);
     let [loss, lossError, squaredError] = [0, 0, 0];
-    await eachPiece(this, undefined, async (piece) => {
-      const own = await piece.host.snapshot(point, { rough });
-      piece.put(own.derivatives, derivatives, this.rows.outputs);
-      addScaled(gradient, own.gradient, 1);
-      loss += own.loss;
-      lossError += own.lossError;
-      squaredError += (own.gradientError ?? Number.NaN) ** 2;
-    });
+    await this.#watched.during(point, (take) =>
+      eachPiece(this, undefined, async (piece) => {
+        const own = await piece.host.snapshot(point, { rough });
+        piece.put(own.derivatives, derivatives, this.rows.outputs);
+        addScaled(gradient, own.gradient, 1);
+        loss += own.loss;
+        lossError += own.lossError;
+        squaredError += (own.gradientError ?? Number.NaN) ** 2;
+        await take(piece);
+      }),
+    );
     const rounded = squaredError >= 0 && { gradientError: Math.sqrt(squaredError) };
-    return { point, loss, gradient, derivatives, lossError, ...rounded };
+    const snapshot = { point, loss, gradient, derivatives, lossError, ...rounded };
+    if (keep && this.resident) {
+      const isLong = !this.rows.loss.quadratic && marginDistance(this, point, keep.point) > LONG_STEP;
+      if (isLong) this.#secants.clear();
+      else this.#secants.note(keep, snapshot);
+    }
+    return snapshot;
   }
 
-  margins(point: Float64Array, list: Int32Array | undefined, out: Float64Array): Promise<void> {
+  async margins(point: Float64Array, list: Int32Array | undefined, out: Float64Array): Promise<void> {
+    const { resident } = this.matrix;
+    if (list && resident && ascends(list) && !resident.placesOf(list)) {
+      const known = this.#watched.marginsAt(point, list);
+      if (known) return out.set(known);
+      this.#watched.noteMiss(list);
+    }
     return eachPiece(this, list, (piece) =>
       piece.fill(out, this.rows.outputs, (own) => piece.host.margins(point, piece.list, own)),
     );
@@ -121,7 +150,19 @@ export class BlockBackend implements Host {
   }
 
   curvature(sample: CurvatureSample): Curvature {
-    return curvatureOf(this, sample);
+    const own = curvatureOf(this, sample);
+    const { resident } = this.matrix;
+    if (!resident || sample.list.length > resident.list.length) return own;
+    const improve = (plain: Product) =>
+      this.#secants.update(resident.shrinkage ? shrunk(this, sample, resident.shrinkage, plain) : plain);
+    let improved: Promise<Product> | undefined;
+    return {
+      ...own,
+      times: async (vector, precise) => {
+        improved ??= improve((it) => own.times(it, precise));
+        return (await improved)(vector);
+      },
+    };
   }
 
   minibatchGradient(frame: Frame, local: Float64Array, { units, scales }: Draws, out: Float64Array): Promise<void> {

@@ -1,7 +1,8 @@
 // A part of a matrix in blocks, copied into the first memory.
 import { Scope } from '../../compute/arena.js';
-import { isSparse, type Matrix } from '../../data/matrix.js';
+import type { Matrix } from '../../data/matrix.js';
 import { rowStart } from '../../data/row-source.js';
+import { placeRows } from '../../data/subset.js';
 import { CpuBackend } from '../cpu/backend.js';
 import { StoredMatrix } from '../cpu/matrix.js';
 import { copyColumns, copyRows } from '../cpu/selection.js';
@@ -21,14 +22,6 @@ async function select({ host, scope, list }: Piece, features?: Int32Array): Prom
   if (!features) return rows;
   const narrowed = new CpuBackend(scope, new StoredMatrix(scope, rows), host.rows, host.columns);
   return (await copyColumns(narrowed, scope, features)).view;
-}
-
-function append(copy: Matrix, row: number, at: number, part: Matrix): void {
-  const entries = rowStart(part, part.rows);
-  copy.values.set(part.values.subarray(0, entries), at);
-  if (!isSparse(copy) || !isSparse(part)) return;
-  copy.indices.set(part.indices.subarray(0, entries), at);
-  for (let i = 1; i <= part.rows; i++) copy.indptr[row + i] = at + part.indptr[i];
 }
 
 function expectedEntries({ matrix }: Blocked, { list, features }: Selection): number {
@@ -51,7 +44,7 @@ export async function copyPart(backend: Blocked, selection: Selection): Promise<
     await eachPiece(backend, list, async (piece) => {
       const part = await select(piece, features);
       const end = found + rowStart(part, part.rows);
-      if (end <= entries) append(copy.view, piece.from, found, part);
+      if (end <= entries) placeRows(part, 0, part.rows, copy.view, piece.from, found);
       found = end;
     });
     if (found <= entries) return copy;

@@ -1,6 +1,7 @@
 // A matrix that is too large for one WebAssembly memory, as blocks of neighbouring rows.
 import type { Scope } from '../../compute/arena.js';
 import type { Machine } from '../../compute/machine.js';
+import type { Matrix } from '../../data/matrix.js';
 import { entryBytes, type RowSource, rowStart, type Shape, stretchEnd } from '../../data/row-source.js';
 import type { ColumnMapping } from '../../problem/column-mapping.js';
 import type { MatrixShape, RowProbe } from '../backend.js';
@@ -35,6 +36,8 @@ export abstract class BlockMatrix implements MatrixShape {
   readonly entries: number;
   readonly bytes: number;
   readonly work: number;
+  /** Of a row, once the matrix is loaded. */
+  meanSquaredLength = 0;
   /** Present if all rows are in memory, and if only some are. */
   readonly blocks?: readonly Block[];
   readonly resident?: ResidentRows;
@@ -58,6 +61,14 @@ export abstract class BlockMatrix implements MatrixShape {
 
   /** A pass over the blocks that are `wanted`, in order. */
   abstract visit(use: (block: Block) => unknown, wanted?: (index: number) => boolean): Promise<void>;
+
+  /** Whether `fill` may be asked for rows in any order. */
+  abstract readonly seeks: boolean;
+
+  /** Writes the rows from `first` on into a matrix. The fills that make up a pass go through `pass`. */
+  abstract fill(into: Matrix, first: number): Promise<void>;
+
+  abstract pass(filling: () => Promise<void>): Promise<void>;
 
   /** Shifts and scales the columns from here on. */
   abstract remap(mapping: ColumnMapping): Promise<void>;

@@ -45,7 +45,7 @@ export interface Blocked {
   readonly columns: ColumnMoments;
 }
 
-function ascends(list: Int32Array): boolean {
+export function ascends(list: Int32Array): boolean {
   for (let t = 1; t < list.length; t++) if (list[t] < list[t - 1]) return false;
   return true;
 }
@@ -69,7 +69,7 @@ export function residentPiece(backend: Blocked, scope: Scope, list: Int32Array):
 export async function eachPiece(
   backend: Blocked,
   list: Int32Array | undefined,
-  use: (piece: Piece, block?: Block) => Promise<unknown>,
+  use: (piece: Piece) => Promise<unknown>,
 ): Promise<void> {
   const { matrix } = backend;
   const isDone = await matrix.machine.scoped(async (scope) => {
@@ -86,7 +86,7 @@ export async function eachPiece(
       const [from, to] = [cuts[block.index], cuts[block.index + 1]];
       const own = sorted && scope.ints(sorted.subarray(from, to));
       for (let t = 0; own && t < own.length; t++) own[t] -= block.first;
-      return use(new Piece(hostOn(backend, scope, block), scope, own, from, to, order), block);
+      return use(new Piece(hostOn(backend, scope, block), scope, own, from, to, order));
     });
   // An empty list still makes one piece, whose sums are zeros of the right shape.
   await matrix.visit(visit, (index) => cuts[index] < cuts[index + 1] || (index === 0 && list?.length === 0));

@@ -10,6 +10,7 @@ import type { Resident } from '../backend.js';
 import { StoredMatrix } from '../cpu/matrix.js';
 import { mapRows } from '../cpu/pass.js';
 import type { Block, BlockMatrix } from './matrix.js';
+import { shrinkageOf } from './shrinkage.js';
 
 /** This part of the sample is drawn evenly, so that no row of low score stands for too many. */
 const EVEN = 0.25;
@@ -54,6 +55,7 @@ export class ResidentRows implements Resident {
   readonly list: Int32Array;
   readonly boosts: Float64Array;
   readonly matrix: StoredMatrix;
+  #shrinkage?: Float64Array;
 
   /** A row's chance grows with its score, which is overwritten. The rows have yet to be taken. */
   constructor(scope: Scope, whole: BlockMatrix, outputs: number, scores: Float64Array, bytes: number) {
@@ -67,6 +69,13 @@ export class ResidentRows implements Resident {
     const { view } = this.matrix;
     if (isSparse(view))
       for (let t = 0; t < list.length; t++) view.indptr[t + 1] = view.indptr[t] + whole.entriesIn(list[t], list[t] + 1);
+  }
+
+  /** Of sparse rows, once all have been taken. */
+  get shrinkage(): Float64Array | undefined {
+    const { view } = this.matrix;
+    if (isSparse(view)) this.#shrinkage ??= shrinkageOf(view);
+    return this.#shrinkage;
   }
 
   /** Copies those that a block has. */

@@ -1,6 +1,9 @@
 // All the blocks in memory, in as many WebAssembly memories as they need.
 import type { Machine } from '../../compute/machine.js';
+import type { Matrix } from '../../data/matrix.js';
 import { entryBytes } from '../../data/row-source.js';
+import { placeRows } from '../../data/subset.js';
+import { lowerBound } from '../../linalg/vector.js';
 import type { ColumnMapping } from '../../problem/column-mapping.js';
 import type { RowProbe } from '../backend.js';
 import { StoredMatrix } from '../cpu/matrix.js';
@@ -9,6 +12,7 @@ import { remapRows } from './remap.js';
 
 export class Shards extends BlockMatrix {
   override readonly blocks: Block[] = [];
+  readonly seeks = true;
 
   /** Allocates every block, so that a refusal comes before anything is read. */
   async allocate(shardBytes: number): Promise<this> {
@@ -35,6 +39,20 @@ export class Shards extends BlockMatrix {
 
   async visit(use: (block: Block) => unknown, wanted?: (index: number) => boolean): Promise<void> {
     for (const block of this.blocks) if (wanted?.(block.index) ?? true) await use(block);
+  }
+
+  async fill(into: Matrix, first: number): Promise<void> {
+    for (let row = first, at = 0; row < first + into.rows; ) {
+      const { view, first: own } = this.blocks[lowerBound(this.edges, row + 1) - 1];
+      const end = Math.min(first + into.rows, own + view.rows);
+      placeRows(view, row - own, end - own, into, row - first, at);
+      at += this.entriesIn(row, end);
+      row = end;
+    }
+  }
+
+  pass(filling: () => Promise<void>): Promise<void> {
+    return filling();
   }
 
   remap(mapping: ColumnMapping): Promise<void> {

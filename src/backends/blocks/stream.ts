@@ -84,6 +84,19 @@ export class Stream extends BlockMatrix {
     });
   }
 
+  get seeks(): boolean {
+    return this.reader.source.seeks === true;
+  }
+
+  async fill(into: Matrix, first: number): Promise<void> {
+    await this.reader.fill(into, first);
+    await remapRows(into, this.machine.pacer, this.#changes);
+  }
+
+  pass(filling: () => Promise<void>): Promise<void> {
+    return this.reader.pass(filling);
+  }
+
   remap(mapping: ColumnMapping): Promise<void> {
     this.#changes.mapping = mapping;
     return remapRows(this.resident.matrix.view, this.machine.pacer, { mapping });

@@ -7,23 +7,28 @@ import { dot, range } from '../../linalg/vector.js';
 import { centreGradient, moveIntercepts } from '../../problem/problem.js';
 import type { DualAscent, DualPlan, DualTally } from '../backend.js';
 import type { CpuBackend } from './backend.js';
+import type { StoredMatrix } from './matrix.js';
 import { mapRows } from './pass.js';
 
 /** In entries times vectors: a call is short enough to notice an abort. */
 const CALL_WORK = 2 ** 20;
 /** `Kernel.Hinge` in assembly/losses.ts. */
 const HINGE = 5;
+/** `Visit` in assembly/visits.ts. */
+const VISIT = { length: 4, gain: 2, cost: 3 };
 
 interface Block {
   readonly first: number;
   readonly outputs: number;
   /** The length of a feature's run in the table. */
   readonly run: number;
-  readonly fields: Int32Array;
+  /** A `DualBlock` for the rows from ≤ i < to, which are the first of `stored`. */
+  fieldsOn(stored: StoredMatrix, from: number, to: number): number[];
   readonly table: Float32Array | Float64Array;
   readonly values: Float64Array;
   readonly intercepts: Float64Array;
   readonly tally: Float64Array;
+  readonly visits: Float64Array;
 }
 
 /** Copies `count` values of each item, from one layout to another. */
@@ -43,6 +48,14 @@ function softThreshold(values: Float64Array, threshold: number): void {
   for (let v = 0; v < values.length; v++) values[v] -= Math.min(Math.max(values[v], -threshold), threshold);
 }
 
+async function squaredLengths(host: CpuBackend, centre: Float64Array, out: Float64Array): Promise<Float64Array> {
+  const { machine, matrix, cols } = host;
+  await (matrix.sparse
+    ? mapRows(machine, { matrix }, (from, to) => ['sparseSquares', matrix.address, from, to, address(out)])
+    : host.rowLengths(undefined, { features: range(cols), centre, metric: new Float64Array(cols).fill(1) }, out));
+  return out;
+}
+
 export class CpuDualAscent implements DualAscent {
   readonly #blocks: Block[] = [];
 
@@ -51,12 +64,16 @@ export class CpuDualAscent implements DualAscent {
     /** As `DualBlock.constants`. */
     private readonly constants: Float64Array,
     private readonly centre: Float64Array,
+    /** As `DualBlock.rows`. */
+    private readonly terms: Float64Array,
   ) {}
 
+  /** `meanSquaredLength` is that of the rows to come, if the host does not have them yet. */
   static async open(
     host: CpuBackend,
     scope: Scope,
     { l1, l2, linear, intercepts, start, hinge, corner }: DualPlan,
+    meanSquaredLength?: number,
   ): Promise<CpuDualAscent> {
     const { matrix, cols, rows, columns } = host;
     const { count, outputs, shares, targets, loss } = rows;
@@ -64,21 +81,15 @@ export class CpuDualAscent implements DualAscent {
     const packed = matrix.sparse && !hinge && !corner && (outputs > 1 || l1 > 0);
     const centre = matrix.sparse ? scope.zeros(Float64Array, cols) : scope.floats(columns.centre);
     const terms = scope.raw(Float64Array, 2 * count);
-    const lengths = terms.subarray(count);
-    await (matrix.sparse
-      ? mapRows(host.machine, { matrix }, (from, to) => ['sparseSquares', matrix.address, from, to, address(lengths)])
-      : host.rowLengths(undefined, { features: range(cols), centre, metric: new Float64Array(cols).fill(1) }, lengths));
+    const lengths = await squaredLengths(host, centre, terms.subarray(count));
     // The intercept is a weight whose penalty is centred anew after each epoch: the method of multipliers. Its entry must
     // outweigh what the columns can do in its place, which is to shift all margins along their mean.
     const uncentred = matrix.sparse ? dot(columns.centre, columns.centre) : 0;
-    const interceptSquare = rows.intercept ? 2 * uncentred + 0.01 * dot(lengths, shares) : 0;
-    for (let i = 0; i < count; i++) {
-      const q = (shares[i] * (lengths[i] + interceptSquare)) / l2;
-      terms[2 * i] = shares[i];
-      terms[2 * i + 1] = q;
-    }
+    const interceptSquare = rows.intercept ? 2 * uncentred + 0.01 * (meanSquaredLength ?? dot(lengths, shares)) : 0;
 
-    const ascent = new CpuDualAscent(host, scope.floats([1 / l2, l1 / l2, interceptSquare, ...(corner ?? [])]), centre);
+    const constants = scope.floats([1 / l2, l1 / l2, interceptSquare, ...(corner ?? [])]);
+    const ascent = new CpuDualAscent(host, constants, centre, terms);
+    ascent.#writeTerms();
     const first = start || linear ? ascent.#firstTable(start?.gradient, linear, l2) : undefined;
     const shifted = first && ascent.#toWeights(first.slice().fill(0, cols * outputs), 1).subarray(cols * outputs);
     const width = loss.target === 'multiclass' ? outputs : matrix.sparse ? 4 : 1;
@@ -92,7 +103,8 @@ export class CpuDualAscent implements DualAscent {
         table: scope.zeros<Float32Array | Float64Array>(packed ? Float32Array : Float64Array, cols * run + 2),
         values: scope.zeros(Float64Array, count * own),
         intercepts: scope.zeros(Float64Array, 2 * own),
-        tally: scope.raw(Float64Array, 3),
+        tally: scope.zeros(Float64Array, 3),
+        visits: scope.zeros(Float64Array, VISIT.length * count),
       };
       if (first) copyColumns(first.subarray(c), outputs, block.table, run, own, cols);
       if (start) copyColumns(start.derivatives.subarray(c), outputs, block.values, own, own, count);
@@ -100,21 +112,24 @@ export class CpuDualAscent implements DualAscent {
         block.intercepts[k] = intercepts[c + k] + (shifted?.[c + k] ?? 0);
         block.intercepts[own + k] = start?.gradient[cols * outputs + c + k] ?? 0;
       }
-      const fields = scope.ints([
-        matrix.address,
+      const [room, list] = [scope.zeros(Float64Array, 6 * own + 16), scope.raw(Int32Array, 2 * count + 1)];
+      const fieldsOn = (stored: StoredMatrix, from: number, to: number) => [
+        stored.address,
         hinge ? HINGE : (loss.kernel ?? 0),
         own,
         outputs,
-        ...[targets.subarray(c), terms, ascent.constants, centre, block.table].map(address),
+        ...[targets.subarray(from * outputs + c), terms.subarray(2 * from), constants, centre, block.table].map(
+          address,
+        ),
         block.table.BYTES_PER_ELEMENT * run,
         Number(packed),
-        ...[block.values, block.intercepts, scope.zeros(Float64Array, 6 * own + 16), block.tally].map(address),
-        address(scope.zeros(Float64Array, 4 * count)),
-        count,
-        address(scope.raw(Int32Array, 2 * count + 1)),
+        ...[block.values.subarray(from * own), block.intercepts, room, block.tally].map(address),
+        address(block.visits.subarray(VISIT.length * from)),
+        to - from,
+        address(list),
         0,
-      ]);
-      ascent.#blocks.push({ ...block, fields });
+      ];
+      ascent.#blocks.push({ ...block, fieldsOn });
       if (host.machine.pacer.due) await host.machine.pacer.pause();
     }
     return ascent;
@@ -125,19 +140,61 @@ export class CpuDualAscent implements DualAscent {
   }
 
   async epoch(blocks: number[], seed: number): Promise<DualTally[]> {
+    await this.sweep(blocks, seed, { from: 0, to: this.host.rows.count });
+    return this.endEpoch(blocks, this.host.matrix.entries);
+  }
+
+  /** Goes on with other rows, which the caller has put in the host's place, and their dual values. */
+  async takeRows(values: Float64Array): Promise<void> {
+    const { count, outputs } = this.host.rows;
+    await squaredLengths(this.host, this.centre, this.terms.subarray(count));
+    this.#writeTerms();
+    for (const block of this.#blocks) {
+      copyColumns(values.subarray(block.first), outputs, block.values, block.outputs, block.outputs, count);
+      block.visits.fill(0);
+    }
+  }
+
+  /** An epoch's steps on the rows from ≤ i < to. If it `repeats` them, it adds only its work to the tallies. */
+  sweep(
+    blocks: number[],
+    seed: number,
+    { from, to, repeats }: { from: number; to: number; repeats?: boolean },
+  ): Promise<void> {
     const { machine, matrix } = this.host;
-    const lanes = blocks.map((block): Task[] => {
-      const { fields, tally, run } = this.#blocks[block];
-      tally.fill(0);
-      const parts = Math.ceil((matrix.work * Math.ceil(run / 4)) / CALL_WORK);
-      return Array.from({ length: parts }, (_, part) => ({ call: ['dualEpoch', address(fields), part, parts, seed] }));
+    const work = matrix.workBefore(to) - matrix.workBefore(from);
+    return machine.scoped(async (scope) => {
+      const stored = matrix.rowsFrom(scope, from);
+      const before = blocks.map((block) => this.#blocks[block].tally.slice(0, 2));
+      const lanes = blocks.map((block): Task[] => {
+        const { fieldsOn, run } = this.#blocks[block];
+        const fields = address(scope.ints(fieldsOn(stored, from, to)));
+        const parts = Math.ceil((work * Math.ceil(run / 4)) / CALL_WORK);
+        return Array.from({ length: parts }, (_, part) => ({ call: ['dualEpoch', fields, part, parts, seed] }));
+      });
+      await machine.run(lanes);
+      if (repeats) for (const [k, block] of blocks.entries()) this.#blocks[block].tally.set(before[k]);
     });
-    await machine.run(lanes);
+  }
+
+  /** What each row's last steps gained for their cost. */
+  gains(blocks: number[]): Float64Array {
+    const gains = new Float64Array(this.host.rows.count);
+    for (const { visits } of blocks.map((block) => this.#blocks[block]))
+      for (let i = 0, at = 0; i < gains.length; i++, at += VISIT.length)
+        gains[i] += visits[at + VISIT.gain] / (visits[at + VISIT.cost] || 1);
+    return gains;
+  }
+
+  /** `entries` are those of the whole matrix. */
+  endEpoch(blocks: number[], entries: number): DualTally[] {
     const [inverseL2, , interceptSquare] = this.constants;
     return blocks.map((block) => {
       const { tally, intercepts, outputs } = this.#blocks[block];
       for (let c = 0; c < outputs; c++) intercepts[c] -= interceptSquare * inverseL2 * intercepts[outputs + c];
-      return { gap: tally[0], objective: tally[1], passes: tally[2] / Math.max(matrix.entries, 1) };
+      const [gap, objective, work] = tally;
+      tally.fill(0);
+      return { gap, objective, passes: work / Math.max(entries, 1) };
     });
   }
 
@@ -156,6 +213,31 @@ export class CpuDualAscent implements DualAscent {
     for (const { first, outputs, values } of this.#blocks)
       copyColumns(values, outputs, out.subarray(first), all, outputs, count);
     return out;
+  }
+
+  /** The tables of sparse rows are the gradient of the dual values, unless they are float32. */
+  gradientOf({ l2, linear }: DualPlan): Float64Array | undefined {
+    const { cols, rows } = this.host;
+    const gradient = new Float64Array((cols + 1) * rows.outputs);
+    for (const { first, outputs, run, table, intercepts } of this.#blocks) {
+      if (table instanceof Float32Array) return undefined;
+      copyColumns(table, run, gradient.subarray(first), rows.outputs, outputs, cols);
+      gradient.set(intercepts.subarray(outputs), cols * rows.outputs + first);
+    }
+    for (let v = 0; v < cols * rows.outputs; v++) gradient[v] = -l2 * gradient[v] - (linear?.[v] ?? 0);
+    return gradient;
+  }
+
+  /** From the rows' squared lengths, which lie in the second half of the terms. */
+  #writeTerms(): void {
+    const { terms } = this;
+    const { count, shares } = this.host.rows;
+    const [inverseL2, , interceptSquare] = this.constants;
+    for (let i = 0; i < count; i++) {
+      const q = shares[i] * (terms[count + i] + interceptSquare) * inverseL2;
+      terms[2 * i] = shares[i];
+      terms[2 * i + 1] = q;
+    }
   }
 
   #firstTable(gradient: Float64Array | undefined, linear: Float64Array | undefined, l2: number): Float64Array {

@@ -59,7 +59,7 @@ export class StoredMatrix implements MatrixShape {
   }
 
   get work(): number {
-    return this.#workBefore(this.view.rows);
+    return this.workBefore(this.view.rows);
   }
 
   probe(features: Int32Array): RowProbe {
@@ -98,7 +98,7 @@ export class StoredMatrix implements MatrixShape {
     return isSparse(this.view) ? this.view.indptr[row] : row * this.view.cols;
   }
 
-  #workBefore(row: number): number {
+  workBefore(row: number): number {
     return this.rowStart(row) + ROW_WORK * row;
   }
 
@@ -108,7 +108,7 @@ export class StoredMatrix implements MatrixShape {
     let low = 0;
     for (let high = this.view.rows; low < high; ) {
       const middle = Math.floor((low + high) / 2);
-      if (this.#workBefore(middle) < target) low = middle + 1;
+      if (this.workBefore(middle) < target) low = middle + 1;
       else high = middle;
     }
     return low;

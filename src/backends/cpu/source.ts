@@ -17,6 +17,7 @@ export class SourceReader {
   readonly total: number;
   readonly #entryBytes: number;
   #pass = 0;
+  #bytesBefore = 0;
   #staging = new Float32Array(0);
 
   constructor(
@@ -31,6 +32,7 @@ export class SourceReader {
 
   async pass(reading: () => Promise<void>): Promise<void> {
     this.#pass++;
+    this.#bytesBefore = this.bytes;
     await reading();
     await this.source.verify?.();
   }
@@ -50,7 +52,11 @@ export class SourceReader {
       await source.read(from, to, isSparse(into) ? { values, indices: into.indices.subarray(start, end) } : { values });
       if (widens) into.values.set(values, start);
       this.bytes += (end - start) * this.#entryBytes;
-      this.onRead?.({ pass: this.#pass, bytes: (base + end) * this.#entryBytes, total: this.total });
+      this.onRead?.({
+        pass: this.#pass,
+        bytes: Math.min(this.bytes - this.#bytesBefore, this.total),
+        total: this.total,
+      });
     }
   }
 }

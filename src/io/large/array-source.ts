@@ -48,6 +48,7 @@ export function arraySource(
     rows,
     cols,
     float32: type.isNarrow,
+    seeks: !places,
     read: (from, to, { values }) => (places ? readByColumns(places, from, to, values) : readRun(from * cols, values)),
     verify: async () => file.verify?.(),
   };

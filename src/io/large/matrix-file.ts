@@ -94,11 +94,17 @@ export class MatrixFile {
       rows: this.rows,
       cols: this.#cols,
       float32: width === 4,
+      seeks: true,
       ...(indices && { starts: trimmed(this.#starts, this.rows + 1) }),
       async read(from, _to, into) {
         const first = rowStart(source, from);
-        await values?.readInto(width * first, into.values);
-        if (into.indices) await indices?.readInto(4 * first, into.indices);
+        // Both start at once, so that neither waits for a busy thread, and both end before a failure is told.
+        const reads = [
+          values?.readInto(width * first, into.values),
+          into.indices && indices?.readInto(4 * first, into.indices),
+        ];
+        await Promise.allSettled(reads);
+        await Promise.all(reads);
       },
     };
     return source;

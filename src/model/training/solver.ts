@@ -65,8 +65,11 @@ export function problemOf({ X, loss, targets, weights, offsets, origin }: Traini
   };
 }
 
-export function placeOf({ backend, device, threads, signal, method, memory, onRead }: SolverOptions): SessionOptions {
+/** A job that `needsAllRows` in memory is not streamed unless the user has set a limit. */
+export function placeOf(options: SolverOptions, needsAllRows = false): SessionOptions {
+  const { backend, device, threads, signal, method, onRead } = options;
   const drawsRows = !['auto', 'afg'].includes(method ?? 'auto');
+  const memory = options.memory ?? (drawsRows || needsAllRows ? Infinity : undefined);
   return { backend, device: device as GPUDevice | undefined, threads, signal, method, memory, onRead, drawsRows };
 }
 

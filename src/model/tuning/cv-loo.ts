@@ -100,7 +100,7 @@ export class LeaveOneOutPath implements Scorer {
       trace: false,
       tol: Math.min(given.tol, TOLERANCE[loss.quadratic ? 'quadratic' : 'other']),
     };
-    const session = await SmoothSession.open(problem, placeOf(sweep.options));
+    const session = await SmoothSession.open(problem, placeOf(sweep.options, true));
     try {
       if (!session.backend.whole)
         throw usage('`folds` loo needs all rows in one memory, which this data exceeds; give a number of folds');

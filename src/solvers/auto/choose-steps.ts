@@ -21,13 +21,14 @@ const DENSE_SOLUTION = 2000;
 const USUAL_PASSES = 40;
 /**
  * Dual ascent is quick with at most so many rows for each column in use, or at most this condition number a row; and
- * while l1 takes no more than this from a margin that l2 alone would give.
+ * while l1 takes no more than this from a margin that l2 alone would give. With so many resident rows for each column,
+ * Newton steps take fewer passes over a stream.
  */
-const ASCENT = { rowsAColumn: 2, condition: 3, shrinkage: 30 };
+const ASCENT = { rowsAColumn: 2, condition: 3, shrinkage: 30, residentRows: 5 };
 
 function suitsDualAscent({ backend, penalty }: Instance, { snapshot }: Iterate, l1 = 0): boolean {
   const { matrix, rows, cols, columns } = backend;
-  if (!matrix.sparse || cols <= NARROW || backend.host || !backend.whole) return false;
+  if (!matrix.sparse || cols <= NARROW || backend.host || !backend.dualAscent) return false;
   if (!rows.loss.hasDualStep || rows.offsets) return false;
   let [inUse, squaredLength] = [0, 0];
   for (let j = 0; j < cols; j++) {
@@ -35,6 +36,7 @@ function suitsDualAscent({ backend, penalty }: Instance, { snapshot }: Iterate, 
     inUse++;
     squaredLength += columns.spread[j] + columns.centre[j] ** 2;
   }
+  if (backend.resident && backend.resident.list.length >= ASCENT.residentRows * inUse) return false;
   if (l1 * Math.sqrt(squaredLength) > ASCENT.shrinkage * penalty.l2) return false;
   const condition = (rows.smoothness * squaredLength) / penalty.l2;
   return rows.count <= ASCENT.rowsAColumn * inUse || condition <= ASCENT.condition * rows.count;

@@ -1,9 +1,9 @@
 // Stochastic dual coordinate ascent (Shalev-Shwartz and Zhang), with adaptive frequencies of the rows. Like the paper's
 // epochs its steps are variance-reduced, one row at a time. But a row's dual values take the place of the snapshot, and
 // its step is exact, so there is no step size, and the gap comes for free.
-import { type DualAscent, type DualPlan, type DualTally, isExact, wholeOf } from '../../backends/backend.js';
+import { type DualAscent, type DualPlan, type DualTally, isExact } from '../../backends/backend.js';
 import { boundFrom } from '../certificate.js';
-import { balanceAllRows, type DualPoint } from '../dual-point.js';
+import { balanceAllRows, balanceDualPoint, type DualPoint } from '../dual-point.js';
 import { type Candidate, type Instance, objectiveAt, type Run } from '../run.js';
 import { Iterate, type Step } from './iterate.js';
 
@@ -13,6 +13,8 @@ const FASTEST_RATE = 0.2;
 const PATIENCE = { trial: 40, forecast: 1000 };
 /** Progress is shown, and a point is kept for an abort, at least this many milliseconds apart. */
 const SHOW_MS = 500;
+/** The same in epochs, where that takes a pass over a source. */
+const SHOW_EPOCHS = 16;
 
 /** How a block of outputs is getting on. */
 class Block {
@@ -51,10 +53,11 @@ export interface DualJudge<Judged extends Candidate> {
 
 function withDualPoint({ backend }: Instance, ascent: DualAscent, use: (dualPoint: DualPoint) => Promise<void>) {
   return backend.machine.scoped(async (scope) => {
-    const dualPoint = await balanceAllRows(
-      backend,
-      ascent.values(scope.raw(Float64Array, backend.rows.targets.length)),
-    );
+    const derivatives = ascent.values(scope.raw(Float64Array, backend.rows.targets.length));
+    const gradient = backend.resident && ascent.gradient?.();
+    const dualPoint = await (gradient
+      ? balanceDualPoint(backend, scope, { derivatives, gradient })
+      : balanceAllRows(backend, derivatives));
     if (dualPoint) await use(dualPoint);
   });
 }
@@ -82,7 +85,8 @@ export function ascendDual<Judged extends Candidate>(
 ): Promise<Judged> {
   const { backend } = instance;
   return backend.machine.scoped(async (scope) => {
-    const ascent = await wholeOf(backend).dualAscent(scope, plan);
+    if (!backend.dualAscent) throw new Error('this backend has no dual ascent');
+    const ascent = await backend.dualAscent(scope, plan);
     const blocks = Array.from({ length: ascent.blocks }, (_, index) => new Block(index));
     let showAt = performance.now() + SHOW_MS;
     /** It has no say in the result, so it may go by the clock. */
@@ -97,7 +101,8 @@ export function ascendDual<Judged extends Candidate>(
     for (let caution = 1, isTooSlow = false; ; ) {
       const goalOf = ({ objective }: Block) => caution * run.target(objective);
       for (let open = blocks; open.length > 0 && !run.exhausted && !isTooSlow; ) {
-        if (run.settings.trace || performance.now() > showAt) await show();
+        const isDue = backend.resident ? (run.epochs + 1) % SHOW_EPOCHS === 0 : performance.now() > showAt;
+        if (run.settings.trace || isDue) await show();
         const tallies = await ascent.epoch(
           open.map(({ index }) => index),
           run.random.below(2 ** 32),

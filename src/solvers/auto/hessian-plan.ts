@@ -17,14 +17,16 @@ const NEGLIGIBLE_WORK = 2 ** 18;
 /**
  * A sample of m rows leaves about k/m of the error in k features after a step. Far from the optimum a model serves for
  * one rough step; near it, for several exact ones. `passes` is what building it may cost, and `sweeps` what solving will.
+ * Where each step reads the matrix from a source, a model is worth more.
  */
 const PURPOSES = {
   rough: { passes: 0.3, leastRows: 10, mostRows: 40, pool: 4, sweeps: 8 },
   lasting: { passes: 1, leastRows: 10, mostRows: 300, pool: 8, sweeps: 80 },
+  streamed: { passes: 8, leastRows: 40, mostRows: 300, pool: 8, sweeps: 80 },
 };
 
 export interface Demands {
-  readonly purpose: keyof typeof PURPOSES;
+  readonly purpose: 'rough' | 'lasting';
   /** How many steps have failed. Each makes the next Hessian use four times as many rows. */
   readonly refinements: number;
   /** The size of the backend's matrix relative to the whole one. */
@@ -56,7 +58,7 @@ export interface HessianPlan extends Demands {
 export function planHessian(backend: Backend, features: Int32Array, demands: Demands): HessianPlan {
   const { matrix, rows, machine } = backend;
   const { refinements } = demands;
-  const purpose = PURPOSES[demands.purpose];
+  const purpose = PURPOSES[backend.resident ? 'streamed' : demands.purpose];
   const sweeps = Math.max(purpose.sweeps, demands.sweeps);
   const k = features.length + 1;
   const size = k * gramOutputs(backend);
@@ -87,11 +89,8 @@ export function planHessian(backend: Backend, features: Int32Array, demands: Dem
   const mayShrink = refinements === 0 && fitting >= (purpose.leastRows / 2) * k;
   // The rows of a matrix in blocks are first copied into one place.
   const roomShare = backend.whole ? 0.8 : 0.35;
-  const columnRows = Math.min(
-    columns.count,
-    mayShrink ? fitting : Infinity,
-    (roomShare * machine.arena.room) / rowBytes,
-  );
+  const roomRows = (roomShare * machine.arena.room) / rowBytes;
+  const columnRows = Math.min(columns.count, mayShrink ? fitting : Infinity, roomRows);
   const entryCost = !matrix.sparse && !packed ? 2 : columnRows * rowBytes > CACHE_BYTES ? 1.3 : 0.7;
   const sweeping = sweeps * entries * rows.outputs * entryCost;
 
@@ -102,6 +101,7 @@ export function planHessian(backend: Backend, features: Int32Array, demands: Dem
     const building = gram.cost + (matrix.sparse ? 2 : 6) * size ** 2;
     if (
       precise ||
+      roomRows < columns.count ||
       building + (sweeps * size * k * rows.outputs) / (matrix.sparse ? 8 : 3) < columns.cost + columnRows * sweeping
     ) {
       return {

@@ -1,4 +1,4 @@
-import type { Snapshot } from '../../backends/backend.js';
+import type { Backend, Snapshot } from '../../backends/backend.js';
 import { address } from '../../compute/kernels.js';
 import { between, dot, gather } from '../../linalg/vector.js';
 import { weightsOf } from '../../problem/problem.js';
@@ -125,6 +125,12 @@ function weightedDot(a: Float64Array, b: Float64Array, weights: Float64Array): n
   return total;
 }
 
+/** The failed trials after which `bestLength` is worth its two passes, and the memory for its margins. */
+function searchAfter({ resident, rows, machine }: Backend): number {
+  if (!resident || rows.loss.piecewise) return 1;
+  return 3 * rows.targets.byteLength <= machine.arena.room ? 2 : Infinity;
+}
+
 /** Goes from a snapshot to a proposed point, or as far towards it as lowers the objective. */
 export async function descend(
   instance: Instance,
@@ -154,7 +160,7 @@ export async function descend(
       rounding += marginRounding(instance, from.point) * Math.sqrt(2 * backend.rows.smoothness * from.loss);
     if (fall + rounding >= wanted) return { snapshot, length, fall, rounding, trials };
     if (slope >= 0) break;
-    if (!backend.host && !backend.resident && trials === 1 && mostTrials > 1) {
+    if (!backend.host && trials === searchAfter(backend) && mostTrials > trials) {
       length = await bestLength(instance, from.point, proposal);
       trials++;
       continue;

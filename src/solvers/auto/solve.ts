@@ -11,7 +11,7 @@ import { Stepper } from './stepper.js';
 async function prove(instance: Instance, run: Run, iterate: Iterate, snapshot: ExactSnapshot, allowRounding: boolean) {
   run.prove(await certify(instance, snapshot, allowRounding));
   if (instance.backend.rows.intercept && isOverrated(run, iterate))
-    run.prove(await certify(instance, snapshot, allowRounding, true));
+    run.prove(await certify(instance, snapshot, allowRounding, 'all'));
 }
 
 /** Whether the estimate of the gap is within the target, though the proved gap is not. */
@@ -30,7 +30,8 @@ async function judge(instance: Instance, run: Run, iterate: Iterate, idle: numbe
   if (isExact(snapshot) && !run.certifies(objective)) {
     const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate || (fromProx && instance.backend.host);
     if (wanted) await prove(instance, run, iterate, snapshot, gapEstimate === undefined || idle > 0);
-    else if (run.watched) shown = (await certify(instance, snapshot))?.bound;
+    else if (run.watched)
+      shown = (await certify(instance, snapshot, false, instance.backend.resident ? 'few' : 'enough'))?.bound;
   }
   run.record(iterate, shown);
   if (isExact(snapshot) && run.certifies(objective) && (fromProx || ending)) return 'duality-gap';

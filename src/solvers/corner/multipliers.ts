@@ -49,7 +49,7 @@ export class Multipliers {
     if (this.given.backend.host && !problem.point) point = await this.#onDevice(start);
     try {
       const { backend, penalty } = this.#instance;
-      if (penalty.elasticNetL1 === 0 && backend.matrix.sparse && backend.cols > NARROW && backend.whole) {
+      if (penalty.elasticNetL1 === 0 && backend.matrix.sparse && backend.cols > NARROW && backend.dualAscent) {
         await this.#ascend(point);
         if (run.certifies(run.best.objective)) return 'duality-gap';
         point = run.best.point;
@@ -100,7 +100,7 @@ export class Multipliers {
       const reached = await this.#evaluate(point, snapshot.derivatives);
       run.offer(reached);
       run.passes++;
-      this.#prove(await certify(instance, snapshot, isClose, true));
+      this.#prove(await certify(instance, snapshot, isClose, 'all'));
       run.record(run.best);
       if (run.certifies(run.best.objective)) return 'duality-gap';
       const target = run.target(reached.objective);

@@ -187,8 +187,9 @@ export function followFolds(
   tracks: FoldTrack[],
   course: Course,
 ): Promise<void> {
-  return withLoaded({ ...problem, standardize: false }, where, async (whole) => {
-    await followLoaded(whole, problem, where, tracks, course);
+  const options = { ...where, hasFolds: true };
+  return withLoaded({ ...problem, standardize: false }, options, async (whole) => {
+    await followLoaded(whole, problem, options, tracks, course);
     whole.host.machine.close();
   });
 }

@@ -37,8 +37,8 @@ export async function solveHinge(
   // What the run holds so far is the smoothed objective.
   run.accept({ point, objective: Infinity });
   run.accept(await evaluateHinge(instance, point));
-  const { rows, whole } = instance.backend;
-  const start = rows.offsets || !whole ? dual : await ascend(instance, run, dual);
+  const { rows, dualAscent } = instance.backend;
+  const start = rows.offsets || !dualAscent ? dual : await ascend(instance, run, dual);
   if (run.certifies(run.best.objective)) return 'duality-gap';
   return run.exhausted ? 'max-passes' : solveByMultipliers(loss, instance, run, start);
 }

@@ -72,5 +72,5 @@ export function openSvm(problem: SvmProblem, options: SessionOptions = {}): Prom
       'usage',
       'the hinge loss takes `offsets` only with `method` auto on the CPU; squared-hinge takes them everywhere',
     );
-  return DualSvm.open(problem, options);
+  return DualSvm.open(problem, { ...options, memory: options.memory ?? Infinity });
 }

@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { columnsOf } from '../../../src/backends/backend.js';
 import { columnCentres, columnHessian } from '../../../src/backends/cpu/columns.js';
-import { gramHessian } from '../../../src/backends/cpu/gram.js';
 import { loadWhole } from '../../../src/backends/cpu/load.js';
 import { copyRows } from '../../../src/backends/cpu/selection.js';
 import { PACKED_SIZE } from '../../../src/backends/hessian-costs.js';
@@ -129,9 +128,12 @@ test('a sparse matrix large enough for many lanes is copied whole', () => {
   return withHost(given.problem, ({ host }) => expectCopyToAgree(given, host));
 });
 
+const asGram = (precise) => async (host, scope, features, sample) =>
+  (await host.curvature(sample).hessian(scope, features, { form: 'gram', precise })).hessian;
+
 const forms = {
-  'a float64 Gram matrix': [(...args) => gramHessian(...args, true), 1e-11],
-  'a rounded Gram matrix': [(...args) => gramHessian(...args, false), 1e-3],
+  'a float64 Gram matrix': [asGram(true), 1e-11],
+  'a rounded Gram matrix': [asGram(false), 1e-3],
   columns: [columnHessian, 1e-5],
 };
 

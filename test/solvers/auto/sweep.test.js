@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { fit } from '../../../src/index.js';
 import { toCsr } from '../../model/support.js';
+import { describeInBlocks } from '../../support/layouts.js';
 import { plainObjective, randomProblem } from './random-problems.js';
 import { expectSameOptimum } from './support.js';
 
@@ -36,3 +37,9 @@ test.each([
   ['a group penalty on wide, uncentred columns', 4030],
   ['a squared hinge on huge columns', 3164],
 ])('%s converges', (_, seed) => checkProblem(seed));
+
+describeInBlocks(() => {
+  test('awkward problems converge, with true objectives and true gaps', async () => {
+    for (let seed = 0; seed < BATCH; seed++) await checkProblem(seed);
+  });
+});

@@ -1,0 +1,90 @@
+// Some rows from anywhere in a sparse matrix in blocks, side by side in the first memory, with their dual values.
+import type { Scope } from '../../compute/arena.js';
+import type { CsrMatrix } from '../../data/matrix.js';
+import { gather, scatter } from '../../linalg/vector.js';
+import { CpuBackend } from '../cpu/backend.js';
+import { StoredMatrix } from '../cpu/matrix.js';
+import type { Blocked } from './pieces.js';
+
+export type Stretch = readonly [from: number, to: number];
+
+export interface Capacity {
+  rows: number;
+  entries: number;
+}
+
+export class Window {
+  readonly host: CpuBackend;
+  /** How many rows it has. Beyond them the host holds nothing of use. */
+  count = 0;
+  readonly #view: CsrMatrix;
+  /** Each row's number in the whole matrix. */
+  readonly #rows: Int32Array;
+  readonly #values: Float64Array;
+
+  constructor(
+    private readonly whole: Blocked,
+    scope: Scope,
+    capacity: Capacity,
+  ) {
+    const { matrix, rows, columns } = whole;
+    const stored = StoredMatrix.allocate(scope, { ...matrix.shape, ...capacity });
+    this.host = new CpuBackend(scope, stored, rows.blank(scope, capacity.rows), columns);
+    this.#view = stored.view as CsrMatrix;
+    this.#view.indptr.fill(0);
+    this.#rows = new Int32Array(capacity.rows);
+    this.#values = new Float64Array(capacity.rows * rows.outputs);
+  }
+
+  /** Adds some rows after those that it has. */
+  async read(stretches: Stretch[]): Promise<void> {
+    const { matrix, rows } = this.whole;
+    const { cols, indptr, indices, values } = this.#view;
+    for (const [from, to] of stretches) {
+      const [first, at] = [this.count, indptr[this.count]];
+      const end = at + matrix.entriesIn(from, to);
+      this.count += to - from;
+      const own = { values: values.subarray(at, end), indices: indices.subarray(at, end) };
+      await matrix.fill({ rows: to - from, cols, indptr: indptr.subarray(first, this.count + 1), ...own }, from);
+      for (let i = first; i <= this.count; i++) indptr[i] += at;
+      for (let i = first; i < this.count; i++) this.#rows[i] = from + i - first;
+    }
+    indptr.fill(indptr[this.count], this.count);
+    const list = this.#rows.subarray(0, this.count);
+    gather(rows.shares, list, 1, this.host.rows.shares.fill(0));
+    gather(rows.targets, list, rows.outputs, this.host.rows.targets);
+  }
+
+  /** Lets `use` change its rows' part of the values of all rows. */
+  async withValues(all: Float64Array, use: (own: Float64Array) => Promise<void>): Promise<void> {
+    const { outputs } = this.whole.rows;
+    const list = this.#rows.subarray(0, this.count);
+    await use(gather(all, list, outputs, this.#values));
+    scatter(this.#values, list, outputs, all);
+  }
+
+  /** Keeps the rows of the highest scores above zero that fit, but none that is about to be read again. */
+  keep(scores: Float64Array, capacity: Capacity, next: Stretch[]): void {
+    const { indptr, indices, values } = this.#view;
+    const rows = this.#rows;
+    const lengthOf = (i: number) => indptr[i + 1] - indptr[i];
+    const wanted = Int32Array.from(rows.subarray(0, this.count).keys())
+      .filter((i) => scores[i] > 0 && !next.some(([from, to]) => rows[i] >= from && rows[i] < to))
+      .sort((a, b) => scores[b] - scores[a]);
+    let count = 0;
+    for (let left = capacity.entries; count < Math.min(wanted.length, capacity.rows); count++) {
+      left -= lengthOf(wanted[count]);
+      if (left < 0) break;
+    }
+    const kept = wanted.subarray(0, count).sort();
+    const [starts, lengths] = [kept.map((i) => indptr[i]), kept.map(lengthOf)];
+    for (let t = 0; t < count; t++) {
+      rows[t] = rows[kept[t]];
+      indptr[t + 1] = indptr[t] + lengths[t];
+      if (starts[t] === indptr[t]) continue;
+      indices.copyWithin(indptr[t], starts[t], starts[t] + lengths[t]);
+      values.copyWithin(indptr[t], starts[t], starts[t] + lengths[t]);
+    }
+    this.count = count;
+  }
+}
