@@ -4,12 +4,12 @@ export const EXIT = { done: 0, failure: 1, usage: 2, notConverged: 3, interrupte
 const ECHO_MS = 200;
 
 /** Aborts at the first Ctrl-C. The second is left to the system, which ends the process even in a busy loop. */
-export function interruptSignal(): AbortSignal {
+export function interruptSignal(names: NodeJS.Signals[] = ['SIGINT']): AbortSignal {
   const controller = new AbortController();
-  const interrupt = () => {
+  const interrupt = (name: NodeJS.Signals) => {
     controller.abort();
-    setTimeout(() => process.off('SIGINT', interrupt), ECHO_MS).unref();
+    setTimeout(() => process.off(name, interrupt), ECHO_MS).unref();
   };
-  process.on('SIGINT', interrupt);
+  for (const name of names) process.on(name, interrupt);
   return controller.signal;
 }

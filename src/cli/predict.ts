@@ -39,8 +39,8 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
   const model = await loadModel(modelPath);
   checkType(model, flags.type);
   const file = outputFile(flags);
-  // A file is written under another name until it is whole, and Ctrl-C must not leave that behind.
-  const signal = file === undefined ? undefined : interruptSignal();
+  // A file is written under another name until it is whole, and a signal must not leave that behind.
+  const signal = file === undefined ? undefined : interruptSignal(['SIGINT', 'SIGTERM', 'SIGHUP']);
   const options = withReadFlags(command, {
     indexBase: model.indexBase,
     keep: flags.keep,

@@ -40,7 +40,9 @@ export class Job {
   /** Whether a reader that holds this much should hand it on. A file that is sure to be large is cut early. */
   isFull(kind: Kind, bytes: number): boolean {
     if (!this.parts || bytes < this.parts.room.partBytes) return false;
-    return this.isCut || this.isLarge(kind, bytes * Math.max(1, (this.total ?? 0) / this.bytes / 2));
+    // The start of a file tells little of the rest, so the forecast is doubted by half and used late.
+    const growth = Math.min(Math.max((this.total ?? 0) / this.bytes / 2, 1), 4);
+    return this.isCut || this.isLarge(kind, bytes * growth);
   }
 
   async give(part: Data): Promise<void> {

@@ -1,3 +1,4 @@
+import { isOutOfMemory } from '../data/allocation.js';
 import { SvrgError } from '../errors.js';
 import { count } from '../messages/wording.js';
 
@@ -38,6 +39,8 @@ export function checkShape(rows: number, cols: number, values: number): void {
 export function damaged(what: string, cause: unknown, signal?: AbortSignal): unknown {
   if (signal?.aborted) return signal.reason;
   if (cause instanceof SvrgError) return cause;
+  if (isOutOfMemory(cause))
+    return new SvrgError('backend', `there is not enough memory to read the ${what}, or it is damaged`, { cause });
   return new SvrgError('input', `the ${what} is damaged or cut short (${Object(cause).message})`, { cause });
 }
 

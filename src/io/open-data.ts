@@ -1,4 +1,5 @@
 // `openData`: reading that leaves large data outside memory.
+import { orOutOfMemory } from '../data/allocation.js';
 import { inputOf } from './bytes.js';
 import type { Gatherer } from './large/gather.js';
 import { type Give, partsOf } from './large/parts.js';
@@ -35,7 +36,7 @@ export async function openWith<File>(
     return { ...data, notes: [...data.notes, ...room.notes], close: () => room.close() };
   } catch (error) {
     await room.close();
-    throw error;
+    return orOutOfMemory('read the data')(error);
   }
 }
 

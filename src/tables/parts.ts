@@ -12,16 +12,17 @@ export function outlineOf(last: Table, rows: number, parts: TableParts): Table {
   return { rows, columns, header, blankTail, decimal, footer, typed, hints, parts };
 }
 
+export const emptyColumn = (name: string, rows: number): Column => ({
+  kind: 'number',
+  name,
+  values: new Float64Array(rows).fill(Number.NaN),
+});
+
 /** The part with just these columns, in this order. One that it lacks has no values. */
 export function withColumns(part: Table, names: readonly string[]): Table {
   if (names.length === part.columns.length && names.every((name, at) => name === part.columns[at].name)) return part;
   const byName = new Map(part.columns.map((column) => [column.name, column]));
-  const absent = (name: string): Column => ({
-    kind: 'number',
-    name,
-    values: new Float64Array(part.rows).fill(Number.NaN),
-  });
-  return { ...part, columns: names.map((name) => byName.get(name) ?? absent(name)) };
+  return { ...part, columns: names.map((name) => byName.get(name) ?? emptyColumn(name, part.rows)) };
 }
 
 /** One pass over a table. Every part has the outline's columns, and knows what only the whole file could tell. */

@@ -41,7 +41,8 @@ export class RowSample {
       keys[row] = 0;
     }
     if (part.footer) keys[part.rows - 1] = 0;
-    yield* this.#keep({ ...part, origins: range(part.rows).map((row) => row + (part.firstRow ?? 0)) }, keys);
+    const origins = part.origins ?? range(part.rows).map((row) => row + (part.firstRow ?? 0));
+    yield* this.#keep({ ...part, origins }, keys);
     while (this.#bytes > this.mostBytes && this.#rows > 2 * FEWEST_ROWS + this.#filled.size) {
       const pieces = this.#pieces;
       [this.#threshold, this.#pieces, this.#rows, this.#bytes] = [this.#threshold / 2, [], 0, 0];

@@ -127,7 +127,7 @@ export async function readElements(
   const type = elementType(descr);
   if (kind === 'O') throw badInput('the array holds Python objects; save it with astype(float) or astype(str)');
   if (!type) throw badInput(`the array has type ${quote(descr)}; save it with astype(float)`);
-  job.checkFits(length * (type.isNarrow ? 4 : 8), 'an array in an archive', 'as a .npy file of its own');
+  job.checkFits(length * (type.isNarrow ? 4 : 8), 'an array in an archive', 'as .npy, or as LIBSVM if it is sparse');
   const values = allocate<Floats>(type.isNarrow ? Float32Array : Float64Array, length);
   const starts = isFortran && shape.length > 1 ? columnPlaces(shape) : undefined;
   let at = 0;

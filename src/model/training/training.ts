@@ -3,6 +3,7 @@
 import { checkSize } from '../../backends/open.js';
 import { bytesIn } from '../../compute/budget.js';
 import { Pacer } from '../../compute/pacer.js';
+import { orOutOfMemory } from '../../data/allocation.js';
 import { checkMatrix, checkWeights, invalid, isList, isRecord } from '../../data/input.js';
 import { checkLabels } from '../../data/labels.js';
 import { type Design, isSource } from '../../data/row-source.js';
@@ -73,14 +74,15 @@ type Options = ProblemOptions &
   Pick<RoleOptions, 'aside'>;
 
 export function prepareTraining(data: Dataset, options: Options): Promise<Training> {
-  return abortable(options.signal, async () => {
+  async function work(): Promise<Training> {
     const pacer = new Pacer(options.signal);
     const hasBlocks = isRecord(data) && 'blocks' in data && !('X' in data) && !isTableData(data);
     const given = hasBlocks ? await (await import('./large/from-blocks.js')).census(data as BlockData, pacer) : data;
-    const isLarge = isTableData(given) && given.table.parts;
-    const large = isLarge && (await (await import('./large/from-parts.js')).fromParts(given, options, pacer));
-    return pacer.run(prepare(given, options, large || undefined));
-  });
+    if (!isTableData(given) || !given.table.parts) return pacer.run(prepare(given, options));
+    const { fromParts } = await import('./large/from-parts.js');
+    return pacer.run(prepare(given, options, await fromParts(given, options, pacer)));
+  }
+  return abortable(options.signal, () => work().catch(orOutOfMemory("prepare the data's features and targets")));
 }
 
 /** `large` is what has been made of a table that comes in parts. */

@@ -90,10 +90,13 @@ export function sampleFindings({ columns }: Encoding): Findings {
 
 export class Refinement {
   readonly findings: Findings;
+  /** Whether float32 holds every feature. */
+  isNarrow: boolean;
   readonly #counters: (Counter | undefined)[];
 
   constructor(private readonly draft: Encoding) {
     this.findings = sampleFindings(draft);
+    this.isNarrow = draft.columns.every(({ role }) => role !== 'number' && role !== 'date');
     this.#counters = draft.columns.map((column) => (isFeature(column) ? counterOf(column, draft.missing) : undefined));
   }
 
@@ -110,7 +113,9 @@ export class Refinement {
     const context = { ...this.findings, table, missing: this.draft.missing };
     for (const [at, counter] of this.#counters.entries()) {
       const column = table.columns[at];
-      if (counter) countCells(context.imputed, column.name, yield* counter.add(column, context));
+      if (!counter) continue;
+      this.isNarrow &&= column.kind !== 'list' || column.values.BYTES_PER_ELEMENT === 4;
+      countCells(context.imputed, column.name, yield* counter.add(column, context));
       yield;
     }
   }

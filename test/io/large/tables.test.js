@@ -117,6 +117,20 @@ test('terms are chosen from rows all over the file', async () => {
   expect(await allPredictions(model, data)).toEqual(rows.map(({ outcome }) => outcome));
 });
 
+test('a table in which few rows have a target is judged by those rows', async () => {
+  const records = orders(9000).map((record, row) => ({ ...record, outcome: row % 300 === 7 ? record.outcome : null }));
+  expect((await expectSame(csvOf(records))).join()).not.toMatch('a random');
+});
+
+test('an array that cannot be allocated is an error that says so', async () => {
+  const data = await large(csvOf(orders()));
+  const failure = () => Promise.reject(new RangeError('Array buffer allocation failed'));
+  const table = { ...data.table, parts: { ...data.table.parts, store: failure } };
+  expect(await refusal(fit({ table }, TARGET), 'backend')).toMatch('there is not enough memory to prepare the data');
+  const pipe = { [Symbol.asyncIterator]: () => ({ next: failure }) };
+  expect(await refusal(openData(pipe), 'backend')).toMatch('there is not enough memory to read the data');
+});
+
 describe('parts that judge a column differently', () => {
   const table = (cell, delimiter = ',') =>
     csvOf(

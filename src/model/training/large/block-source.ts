@@ -1,6 +1,7 @@
 // A source of rows over matrices that can only be had one after another, from the first on.
 
 import { joined } from '../../../data/joined.js';
+import { orOutOfMemory } from '../../../data/allocation.js';
 import { isSparse, type Matrix } from '../../../data/matrix.js';
 import { type Entries, type RowSource, rowStart } from '../../../data/row-source.js';
 
@@ -72,7 +73,11 @@ export function blockSource(shape: Omit<RowSource, 'read'>, blocks: Blocks): Row
 
   return {
     ...shape,
-    read: (from, to, into) => read(from, to, into).catch((error) => endPass().then(() => Promise.reject(error))),
+    read: (from, to, into) =>
+      read(from, to, into).catch(async (error) => {
+        await endPass();
+        orOutOfMemory(`read the rows from row ${from} on`)(error);
+      }),
     verify,
   };
 }

@@ -1,16 +1,16 @@
 // Training data from a table that comes in parts. A sample says what each column is, a second pass counts what the
 // encoding needs on all rows, and then the parts are encoded one by one. docs/tables.md describes this.
-import type { MemorySize } from '../../../compute/budget.js';
+import { budgetOf, type MemorySize } from '../../../compute/budget.js';
 import { Pacer } from '../../../compute/pacer.js';
 import { isSparse } from '../../../data/matrix.js';
 import { range } from '../../../linalg/vector.js';
 import { count, quote } from '../../../messages/wording.js';
 import { applyEncoding, cellCounts } from '../../../tables/encoding/apply.js';
-import { type Encoding, isFeature } from '../../../tables/encoding/encoding.js';
+import { type EncodedColumn, type Encoding, isFeature } from '../../../tables/encoding/encoding.js';
 import { Refinement, sampleFindings } from '../../../tables/encoding/refine.js';
 import { findColumns } from '../../../tables/names.js';
 import { partsOfTable } from '../../../tables/parts.js';
-import { type Column, namesOf, type Table } from '../../../tables/table.js';
+import { type Column, namesOf, type Skips, type Table } from '../../../tables/table.js';
 import { takeTableRows } from '../../../tables/take-rows.js';
 import type { Tabular } from '../dataset.js';
 import { labelledRows, learnColumns, namedColumns, type TableOptions, trainingOf } from '../from-table.js';
@@ -19,14 +19,16 @@ import { type Blocks, blockSource, RowStarts } from './block-source.js';
 import { hashOf } from './hash.js';
 import { survey } from './survey.js';
 
-type Pass = (skips: (at: number) => boolean, pacer: Pacer) => AsyncGenerator<Table>;
+/** Learning from a sample takes several times its size. */
+const SAMPLE = { share: 1 / 32, mostBytes: 2 ** 26 };
+
+type Pass = (skips: Skips, pacer: Pacer) => AsyncGenerator<Table>;
 
 /** Passes over the listed rows of a table. */
 function passOver(table: Table, rows: Int32Array): Pass {
   return async function* (skips, pacer) {
-    const skipped = new Set(namesOf(table).filter((_, at) => skips(at)));
     let next = 0;
-    for await (const part of partsOfTable(table, (name) => skipped.has(name))) {
+    for await (const part of partsOfTable(table, skips)) {
       const [from, first] = [next, part.firstRow ?? 0];
       while (next < rows.length && rows[next] < first + part.rows) next++;
       const own = rows.slice(from, next).map((row) => row - first);
@@ -36,10 +38,18 @@ function passOver(table: Table, rows: Int32Array): Pass {
   };
 }
 
+function allBut(columns: EncodedColumn[]): Skips {
+  const names = new Set(columns.map(({ name }) => name));
+  // A field of records is read for the sake of its inner columns.
+  for (const { name } of columns)
+    for (let at = name.indexOf('.'); at > 0; at = name.indexOf('.', at + 1)) names.add(name.slice(0, at));
+  return (name) => !names.has(name);
+}
+
 function encodedBlocks(pass: Pass, encoding: Encoding, pacer: Pacer): Blocks {
   return async function* () {
     const findings = sampleFindings(encoding);
-    for await (const part of pass((at) => !isFeature(encoding.columns[at]), pacer))
+    for await (const part of pass(allBut(encoding.columns.filter(isFeature)), pacer))
       yield (await pacer.run(applyEncoding(encoding, part, findings))).X;
   };
 }
@@ -86,33 +96,34 @@ export async function fromParts(
   pacer: Pacer,
 ): Promise<Unlabelled> {
   const { table } = data;
-  const { store } = table.parts ?? {};
+  const { budget = Infinity, store } = table.parts ?? {};
   const lists = Object.entries({ target: options.target, ...namedColumns(data, options) });
   const inFull = new Set(lists.flatMap(([option, list]) => findColumns(namesOf(table), list, option)));
-  const { whole, sample: drawn, widths } = await survey(table, inFull, options.memory, pacer);
+  const sampleBytes = Math.min(SAMPLE.share * Math.min(budget, budgetOf(options.memory)), SAMPLE.mostBytes);
+  const draw = (parts: (skips: Skips) => AsyncIterable<Table>, places: Set<number>) =>
+    survey(table, parts, places, sampleBytes, pacer);
+  const { whole, sample: drawn, widths } = await draw((skips) => partsOfTable(table, skips), inFull);
   const labelled = await pacer.run(labelledRows({ ...data, table: whole }, options, drawn));
   const { rows, roles } = labelled;
-  const sample = await pacer.run(takeTableRows(drawn, sampledAmong(drawn, rows)));
+  const pass = passOver(table, rows);
+  let sample = await pacer.run(takeTableRows(drawn, sampledAmong(drawn, rows)));
+  // If most rows have no target, the sample is drawn again from those that have.
+  if (sample.rows < Math.min(rows.length, drawn.rows / 2))
+    sample = (await draw((skips) => pass(skips, pacer), new Set())).sample;
   const { encoding: draft, notes } = await pacer.run(learnColumns(sample, roles, options, labelled.notes));
   for (const column of draft.columns)
     if (column.role === 'list') column.fill = new Array(widths.get(column.name)).fill(0);
 
-  const pass = passOver(table, rows);
   const refinement = new Refinement(draft);
-  let isNarrow = draft.columns.every(({ role }) => role !== 'number' && role !== 'date');
-  for await (const part of pass((at) => !refinement.counts(at), pacer)) {
-    isNarrow &&= part.columns.every(
-      (it, at) => !refinement.counts(at) || it.kind !== 'list' || it.values.BYTES_PER_ELEMENT === 4,
-    );
+  for await (const part of pass(allBut(draft.columns.filter((_, at) => refinement.counts(at))), pacer))
     await pacer.run(refinement.add(part));
-  }
   const encoding = await pacer.run(refinement.encoding());
   const X = await (store
     ? store(JSON.stringify([encoding, hashOf(rows)]), encodedBlocks(pass, encoding, pacer))
-    : encodedSource(pass, encoding, rows.length, isNarrow, pacer));
+    : encodedSource(pass, encoding, rows.length, refinement.isNarrow, pacer));
 
   const { remarks, imputed } = refinement.findings;
-  const isNoted = (name: string) => notes.some((note) => note.includes(`column ${quote(name)}`));
+  const isNoted = (name: string) => notes.some((note) => note.includes(`: column ${quote(name)} has`));
   const unforeseen = [...remarks].filter(([name]) => !isNoted(name)).map(([, remark]) => remark);
   const columns = labelled.table.columns.map((column, at) =>
     inFull.has(at) ? column : withoutCells(sample.columns[at], refinement.levelsOf(at)),

@@ -1,14 +1,10 @@
 // The first pass over a large table: a sample of its rows, and all cells of the few columns that are no features.
-import { budgetOf, type MemorySize } from '../../../compute/budget.js';
 import type { Pacer } from '../../../compute/pacer.js';
 import { clashOf, concatTables } from '../../../tables/concat.js';
 import { hasNoValues } from '../../../tables/encoding/roles.js';
-import { partsOfTable } from '../../../tables/parts.js';
+import { emptyColumn } from '../../../tables/parts.js';
 import { RowSample } from '../../../tables/sample.js';
-import type { Column, ListColumn, Table } from '../../../tables/table.js';
-
-/** Learning from a sample takes several times its size. */
-const SAMPLE = { share: 1 / 32, mostBytes: 2 ** 26 };
+import type { Column, ListColumn, Skips, Table } from '../../../tables/table.js';
 
 export interface Survey {
   /** Every row, with cells only in the columns that were asked for. */
@@ -19,14 +15,15 @@ export interface Survey {
   widths: Map<string, number>;
 }
 
+/** `parts` makes a pass over the table, or over some of its rows. */
 export async function survey(
   table: Table,
+  parts: (skips: Skips) => AsyncIterable<Table>,
   inFull: Set<number>,
-  memory: MemorySize | undefined,
+  sampleBytes: number,
   pacer: Pacer,
 ): Promise<Survey> {
-  const budget = Math.min(table.parts?.budget ?? Infinity, budgetOf(memory));
-  const sample = new RowSample(Math.min(SAMPLE.share * budget, SAMPLE.mostBytes));
+  const sample = new RowSample(sampleBytes);
   const lists = new Map<string, ListColumn>();
   const pieces: Table[] = [];
   const forSample = (column: Column, part: Table): Column => {
@@ -36,12 +33,11 @@ export async function survey(
     const known = lists.get(name);
     const fault = column.kind === 'unread' ? column.fault : known && clashOf(known, column, part);
     if (fault) return { kind: 'unread', name, fault };
-    return known || column.kind === 'list'
-      ? { kind: 'list', name, width: 1, values: new Float32Array(part.rows) }
-      : column;
+    if (known) return { kind: 'list', name, width: 1, values: new Float32Array(part.rows) };
+    return column.kind === 'list' ? emptyColumn(name, part.rows) : column;
   };
   const needed = new Set([...inFull].map((at) => table.columns[at].name));
-  for await (const part of partsOfTable(table, (name) => lists.has(name) && !needed.has(name))) {
+  for await (const part of parts((name) => lists.has(name) && !needed.has(name))) {
     // A copy, since a part's arrays may all lie in one buffer.
     pieces.push(await pacer.run(concatTables([{ ...part, columns: [...inFull].map((at) => part.columns[at]) }])));
     await pacer.run(sample.add({ ...part, kept: undefined, columns: part.columns.map((it) => forSample(it, part)) }));
