@@ -72,6 +72,8 @@ export type Skips = (name: string) => boolean;
 export interface TableParts {
   /** One pass. A part may lack some columns. */
   read(skips?: Skips): AsyncIterable<Table>;
+  /** About how much a pass reads. */
+  bytes: number;
   /** The memory with which it was opened. */
   budget?: number;
   /** Present if the parts lie in a temporary file: puts their features in one too, once for each key. */

@@ -85,6 +85,11 @@ export class TableFile {
 
   parts(): TableParts {
     this.#staging = new Uint8Array(0);
-    return { read: () => this.#read(), budget: this.room.budget, store: (key, blocks) => this.#store(key, blocks) };
+    return {
+      read: () => this.#read(),
+      bytes: this.#file?.size ?? 0,
+      budget: this.room.budget,
+      store: (key, blocks) => this.#store(key, blocks),
+    };
   }
 }

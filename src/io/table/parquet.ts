@@ -155,7 +155,9 @@ async function largeTable(set: DataSet, rows: number, job: Job, room: Room): Pro
   for await (const table of nested.size > 0 ? pass((name) => !nested.has(name), job.options.signal) : [])
     for (const [at, names] of table.innerNames().entries()) for (const name of names) inner[at].add(name);
   const names = empty.names.flatMap((name, at) => (inner[at].size > 0 ? [...inner[at]] : name));
-  return outlineOf(withColumns(empty.finish(), names), rows, { read, budget: room.budget });
+  const chunks = set.metadata.flatMap(({ row_groups }) => row_groups.flatMap(chunksOf));
+  const bytes = sum(chunks, (chunk) => chunk.total_compressed_size);
+  return outlineOf(withColumns(empty.finish(), names), rows, { read, bytes, budget: room.budget });
 }
 
 /** The rows of the files, one after the other. `lasting` gives them in a form that outlives this read. */

@@ -220,6 +220,13 @@ describe('Parquet', () => {
   });
 });
 
+test('the passes that learn the encoding report their progress', async () => {
+  const ended = new Set();
+  const onRead = ({ pass, bytes, total }) => bytes === total && total > 0 && ended.add(pass);
+  await prepareTraining(await large(parquetOf(orders())), { ...TARGET, onRead });
+  expect([...ended]).toEqual([1, 2, 3]);
+});
+
 test('an abort stops the encoding', async () => {
   const fitting = fit(await large(csvOf(orders())), { ...TARGET, signal: AbortSignal.abort() });
   await expect(fitting).rejects.toMatchObject({ name: 'AbortError' });

@@ -1,7 +1,7 @@
 // A source of rows over matrices that can only be had one after another, from the first on.
 
-import { joined } from '../../../data/joined.js';
 import { orOutOfMemory } from '../../../data/allocation.js';
+import { joined } from '../../../data/joined.js';
 import { isSparse, type Matrix } from '../../../data/matrix.js';
 import { type Entries, type RowSource, rowStart } from '../../../data/row-source.js';
 

@@ -7,7 +7,7 @@ import { checkLabels, isNumeric, type Labels } from '../../../data/labels.js';
 import { isSparse, type Matrix } from '../../../data/matrix.js';
 import { finish } from '../../../data/work.js';
 import { count, plural } from '../../../messages/wording.js';
-import { outlineOf, withColumns } from '../../../tables/parts.js';
+import { bytesOfTable, outlineOf, withColumns } from '../../../tables/parts.js';
 import type { Table } from '../../../tables/table.js';
 import { type BlockData, checkFieldNames, isTableData, tabulate } from '../dataset.js';
 import { withoutFooter } from '../from-table.js';
@@ -119,6 +119,7 @@ export async function census(data: BlockData, pacer: Pacer): Promise<Record<stri
   const [starts, names] = [new RowStarts(), new Set<string>()];
   const shape = { rows: 0, cols: 0, float32: true };
   let last: Block | undefined;
+  let bytes = 0;
   for await (const { block, place } of checkedBlocks(data)) {
     const [traits, usual] = [traitsOf(block), traitsOf(last ?? block)];
     const odd = traits.findIndex((trait, k) => trait !== usual[k]);
@@ -129,8 +130,10 @@ export async function census(data: BlockData, pacer: Pacer): Promise<Record<stri
     if (block.y) labels.push({ ...block.y, values: block.y.values.slice() });
     for (const name of ['weights', 'offsets'] as const)
       if (typeof block[name] === 'object') lists[name].push(block[name].slice());
-    if (isTable(block.features)) for (const { name } of block.features.columns) names.add(name);
-    else {
+    if (isTable(block.features)) {
+      for (const { name } of block.features.columns) names.add(name);
+      bytes += bytesOfTable(block.features);
+    } else {
       try {
         if (isSparse(block.features)) checkEntries(block.features);
       } catch (error) {
@@ -161,7 +164,7 @@ export async function census(data: BlockData, pacer: Pacer): Promise<Record<stri
       for await (const part of sameBlocks(data, hashes))
         yield { ...(part as Table), lines: undefined, origins: undefined };
     }
-    return { ...found, table: outlineOf(withColumns(last.features, [...names]), shape.rows, { read }) };
+    return { ...found, table: outlineOf(withColumns(last.features, [...names]), shape.rows, { read, bytes }) };
   }
   async function* matrices() {
     for await (const X of sameBlocks(data, hashes)) yield sortedIfNeeded(X as Matrix);

@@ -1,6 +1,5 @@
 // Training data from a table that comes in parts. A sample says what each column is, a second pass counts what the
 // encoding needs on all rows, and then the parts are encoded one by one. docs/tables.md describes this.
-import { budgetOf, type MemorySize } from '../../../compute/budget.js';
 import { Pacer } from '../../../compute/pacer.js';
 import { isSparse } from '../../../data/matrix.js';
 import { range } from '../../../linalg/vector.js';
@@ -12,15 +11,13 @@ import { findColumns } from '../../../tables/names.js';
 import { partsOfTable } from '../../../tables/parts.js';
 import { type Column, namesOf, type Skips, type Table } from '../../../tables/table.js';
 import { takeTableRows } from '../../../tables/take-rows.js';
+import type { SolverOptions } from '../../options/options.js';
 import type { Tabular } from '../dataset.js';
 import { labelledRows, learnColumns, namedColumns, type TableOptions, trainingOf } from '../from-table.js';
 import type { Unlabelled } from '../training.js';
 import { type Blocks, blockSource, RowStarts } from './block-source.js';
 import { hashOf } from './hash.js';
 import { survey } from './survey.js';
-
-/** Learning from a sample takes several times its size. */
-const SAMPLE = { share: 1 / 32, mostBytes: 2 ** 26 };
 
 type Pass = (skips: Skips, pacer: Pacer) => AsyncGenerator<Table>;
 
@@ -36,6 +33,23 @@ function passOver(table: Table, rows: Int32Array): Pass {
       if (pacer.due) await pacer.pause();
     }
   };
+}
+
+/** The same table, which tells of each pass over it. */
+function withProgress(table: Table, onRead: SolverOptions['onRead']): Table {
+  const { parts, rows } = table;
+  if (!parts || !onRead) return table;
+  let passes = 0;
+  const read = async function* (skips?: Skips) {
+    const pass = ++passes;
+    let done = 0;
+    for await (const part of parts.read(skips)) {
+      done += part.rows;
+      onRead({ pass, bytes: Math.round((parts.bytes * done) / rows), total: parts.bytes });
+      yield part;
+    }
+  };
+  return { ...table, parts: { ...parts, read } };
 }
 
 function allBut(columns: EncodedColumn[]): Skips {
@@ -54,17 +68,17 @@ function encodedBlocks(pass: Pass, encoding: Encoding, pacer: Pacer): Blocks {
   };
 }
 
-/** A source that encodes the parts anew in each pass. Only sparse rows need a pass to find their lengths. */
-async function encodedSource(pass: Pass, encoding: Encoding, rows: number, isNarrow: boolean, pacer: Pacer) {
+/** A source that encodes the parts anew in each pass. Sparse rows need a `first` pass, to find their lengths. */
+async function encodedSource(first: Blocks, later: Blocks, rows: number, isNarrow: boolean) {
   const found = new RowStarts();
   let cols = 0;
-  for await (const X of encodedBlocks(pass, encoding, pacer)()) {
+  for await (const X of first()) {
     cols = X.cols;
     if (!isSparse(X)) break;
     found.add(X);
   }
   const starts = found.all();
-  return blockSource({ rows, cols, float32: isNarrow && !starts, starts }, encodedBlocks(pass, encoding, new Pacer()));
+  return blockSource({ rows, cols, float32: isNarrow && !starts, starts }, later);
 }
 
 /** The rows of the sample that are among `rows`. Both ascend. */
@@ -92,16 +106,15 @@ function sampleNote({ columns }: Encoding, sampled: number, rows: number): strin
 
 export async function fromParts(
   data: Tabular,
-  options: TableOptions & { memory?: MemorySize },
+  options: TableOptions & Pick<SolverOptions, 'memory' | 'onRead'>,
   pacer: Pacer,
 ): Promise<Unlabelled> {
-  const { table } = data;
-  const { budget = Infinity, store } = table.parts ?? {};
+  const table = withProgress(data.table, options.onRead);
+  const { store } = table.parts ?? {};
   const lists = Object.entries({ target: options.target, ...namedColumns(data, options) });
   const inFull = new Set(lists.flatMap(([option, list]) => findColumns(namesOf(table), list, option)));
-  const sampleBytes = Math.min(SAMPLE.share * Math.min(budget, budgetOf(options.memory)), SAMPLE.mostBytes);
   const draw = (parts: (skips: Skips) => AsyncIterable<Table>, places: Set<number>) =>
-    survey(table, parts, places, sampleBytes, pacer);
+    survey(table, parts, places, options.memory, pacer);
   const { whole, sample: drawn, widths } = await draw((skips) => partsOfTable(table, skips), inFull);
   const labelled = await pacer.run(labelledRows({ ...data, table: whole }, options, drawn));
   const { rows, roles } = labelled;
@@ -118,9 +131,15 @@ export async function fromParts(
   for await (const part of pass(allBut(draft.columns.filter((_, at) => refinement.counts(at))), pacer))
     await pacer.run(refinement.add(part));
   const encoding = await pacer.run(refinement.encoding());
+  const blocks = encodedBlocks(pass, encoding, pacer);
   const X = await (store
-    ? store(JSON.stringify([encoding, hashOf(rows)]), encodedBlocks(pass, encoding, pacer))
-    : encodedSource(pass, encoding, rows.length, refinement.isNarrow, pacer));
+    ? store(JSON.stringify([encoding, hashOf(rows)]), blocks)
+    : encodedSource(
+        blocks,
+        encodedBlocks(passOver(data.table, rows), encoding, new Pacer()),
+        rows.length,
+        refinement.isNarrow,
+      ));
 
   const { remarks, imputed } = refinement.findings;
   const isNoted = (name: string) => notes.some((note) => note.includes(`: column ${quote(name)} has`));

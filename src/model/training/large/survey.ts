@@ -1,10 +1,14 @@
 // The first pass over a large table: a sample of its rows, and all cells of the few columns that are no features.
+import { budgetOf, type MemorySize } from '../../../compute/budget.js';
 import type { Pacer } from '../../../compute/pacer.js';
 import { clashOf, concatTables } from '../../../tables/concat.js';
 import { hasNoValues } from '../../../tables/encoding/roles.js';
 import { emptyColumn } from '../../../tables/parts.js';
 import { RowSample } from '../../../tables/sample.js';
 import type { Column, ListColumn, Skips, Table } from '../../../tables/table.js';
+
+/** Learning from a sample takes several times its size. */
+const SAMPLE = { share: 1 / 32, mostBytes: 2 ** 26 };
 
 export interface Survey {
   /** Every row, with cells only in the columns that were asked for. */
@@ -20,10 +24,11 @@ export async function survey(
   table: Table,
   parts: (skips: Skips) => AsyncIterable<Table>,
   inFull: Set<number>,
-  sampleBytes: number,
+  memory: MemorySize | undefined,
   pacer: Pacer,
 ): Promise<Survey> {
-  const sample = new RowSample(sampleBytes);
+  const budget = Math.min(table.parts?.budget ?? Infinity, budgetOf(memory));
+  const sample = new RowSample(Math.min(SAMPLE.share * budget, SAMPLE.mostBytes));
   const lists = new Map<string, ListColumn>();
   const pieces: Table[] = [];
   const forSample = (column: Column, part: Table): Column => {
