@@ -113,16 +113,14 @@ export async function fromParts(
   const { store } = table.parts ?? {};
   const lists = Object.entries({ target: options.target, ...namedColumns(data, options) });
   const inFull = new Set(lists.flatMap(([option, list]) => findColumns(namesOf(table), list, option)));
-  const draw = (parts: (skips: Skips) => AsyncIterable<Table>, places: Set<number>) =>
-    survey(table, parts, places, options.memory, pacer);
-  const { whole, sample: drawn, widths } = await draw((skips) => partsOfTable(table, skips), inFull);
+  const { whole, sample: drawn, widths } = await survey(table, inFull, options.memory, pacer);
   const labelled = await pacer.run(labelledRows({ ...data, table: whole }, options, drawn));
   const { rows, roles } = labelled;
   const pass = passOver(table, rows);
   let sample = await pacer.run(takeTableRows(drawn, sampledAmong(drawn, rows)));
   // If most rows have no target, the sample is drawn again from those that have.
   if (sample.rows < Math.min(rows.length, drawn.rows / 2))
-    sample = (await draw((skips) => pass(skips, pacer), new Set())).sample;
+    sample = (await survey(table, new Set(), options.memory, pacer, (skips) => pass(skips, pacer))).sample;
   const { encoding: draft, notes } = await pacer.run(learnColumns(sample, roles, options, labelled.notes));
   for (const column of draft.columns)
     if (column.role === 'list') column.fill = new Array(widths.get(column.name)).fill(0);

@@ -3,7 +3,7 @@ import { budgetOf, type MemorySize } from '../../../compute/budget.js';
 import type { Pacer } from '../../../compute/pacer.js';
 import { clashOf, concatTables } from '../../../tables/concat.js';
 import { hasNoValues } from '../../../tables/encoding/roles.js';
-import { emptyColumn } from '../../../tables/parts.js';
+import { emptyColumn, partsOfTable } from '../../../tables/parts.js';
 import { RowSample } from '../../../tables/sample.js';
 import type { Column, ListColumn, Skips, Table } from '../../../tables/table.js';
 
@@ -22,10 +22,10 @@ export interface Survey {
 /** `parts` makes a pass over the table, or over some of its rows. */
 export async function survey(
   table: Table,
-  parts: (skips: Skips) => AsyncIterable<Table>,
   inFull: Set<number>,
   memory: MemorySize | undefined,
   pacer: Pacer,
+  parts = (skips: Skips) => partsOfTable(table, skips),
 ): Promise<Survey> {
   const budget = Math.min(table.parts?.budget ?? Infinity, budgetOf(memory));
   const sample = new RowSample(Math.min(SAMPLE.share * budget, SAMPLE.mostBytes));
