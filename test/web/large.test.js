@@ -21,7 +21,7 @@ function rowsOfNumbers(length) {
 async function openWithin(memory, name, content) {
   const bench = await open();
   await bench.set({ memory });
-  await bench.press('Set the memory');
+  await bench.press('Set limit');
   await bench.drop(name, content);
   return bench;
 }
@@ -72,7 +72,7 @@ test('a large table is described, tuned and predicted in parts', async () => {
   ]);
   expect((await bench.rows('first-rows'))[1][0]).toBe('r1');
   await bench.set({ folds: 2, points: 4 });
-  await bench.press('Fit');
+  expect(await statusWhileFitting(bench)).toContainEqual(expect.stringMatching(/^row [\d,]+ of 12,000/));
   const [model, data] = [await bench.model(), await read(content)];
   await expectSameResults(bench, { 'large.csv': content });
 
@@ -93,13 +93,13 @@ test('a large table is described, tuned and predicted in parts', async () => {
   expect([Object.keys(byModule), byCommand[name]]).toEqual([['large-model.json'], text]);
 
   await bench.set({ memory: '' });
-  await bench.press('Set the memory');
+  await bench.press('Set limit');
   expect(await bench.page.locator('#data-notes li').count()).toBe(0);
 });
 
 test('a memory that is no size is refused', async () => {
   const bench = await open();
   await bench.set({ memory: '500' });
-  await bench.press('Set the memory');
-  expect(await bench.alert()).toBe('Memory must be a size such as 500 MB or 2 GB, not "500"');
+  await bench.press('Set limit');
+  expect(await bench.alert()).toBe('Memory limit must be a size such as 500 MB or 2 GB, not "500"');
 });

@@ -32,7 +32,7 @@ const LABELS: Record<string, string> = {
   timeOrder: 'Train only on the past',
   foldIds: 'Use my own folds',
   metric: 'Compare by',
-  memory: 'Memory',
+  memory: 'Memory limit',
   seed: 'Random seed',
   quote: 'Quotes within quotes',
   skipLines: 'Lines to skip',

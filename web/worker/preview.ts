@@ -9,7 +9,7 @@ import { count } from '../../src/messages/wording.js';
 import { isLarge } from '../../src/model/training/dataset.js';
 import { survey } from '../../src/model/training/large/survey.js';
 import { partsOfTable } from '../../src/tables/parts.js';
-import type { Column, Table } from '../../src/tables/table.js';
+import type { Column, Table, TableParts } from '../../src/tables/table.js';
 import type { Cells, Preview, Source } from '../protocol.js';
 import { columnCells, matrixCells } from './cells.js';
 import { understandColumns } from './columns.js';
@@ -26,20 +26,31 @@ async function firstCells(table: Table): Promise<Cells[]> {
   return [];
 }
 
+/** A change in how a column is read must not cost another pass. */
+const samples = new WeakMap<TableParts, Table>();
+
 /** The rows from which a fit judges the columns: all of them, or a sample of a large table. */
-async function judgedRows(table: Table, pacer: Pacer): Promise<Table> {
-  if (!table.parts) return table;
-  const { sample, widths } = await survey(table, new Set(), table.parts.budget, pacer);
-  const restored = (it: Column) => (it.kind === 'list' ? { ...it, width: widths.get(it.name) ?? 0 } : it);
-  return { ...sample, hints: table.hints, columns: sample.columns.map(restored) };
+async function judgedRows(table: Table, context: Context): Promise<Table> {
+  const { parts, hints } = table;
+  if (!parts) return table;
+  if (!samples.has(parts)) {
+    const { sample, widths } = await survey(
+      context.watching(table),
+      new Set(),
+      parts.budget,
+      new Pacer(context.signal),
+    );
+    const restored = (it: Column) => (it.kind === 'list' ? { ...it, width: widths.get(it.name) ?? 0 } : it);
+    samples.set(parts, { ...sample, columns: sample.columns.map(restored) });
+  }
+  return { ...(samples.get(parts) as Table), hints };
 }
 
 async function tableContent({ table, notes }: TableData, context: Context): Promise<Content> {
   const [rows, width] = [table.rows, table.columns.length];
-  const pacer = new Pacer(context.signal);
   const stage = (at?: number) => context.stage('Looking at the columns', undefined, at && at / width);
   stage();
-  const judged = await judgedRows(table, pacer);
+  const judged = await judgedRows(table, context);
   const sampled = `what the columns hold is told from a random ${count(judged.rows)} of the rows`;
   return {
     rows,
@@ -47,7 +58,7 @@ async function tableContent({ table, notes }: TableData, context: Context): Prom
     entries: rows * width,
     hasLabels: true,
     columns: await firstCells(table),
-    understood: await pacer.run(understandColumns(judged, stage)),
+    understood: await new Pacer(context.signal).run(understandColumns(judged, stage)),
     notes: judged.rows < rows ? [...notes, sampled] : notes,
   };
 }

@@ -1,5 +1,6 @@
 // A model beside the trivial one, which predicts the same for every row.
 import { qualityRemarks } from '../../src/io/quality-remarks.js';
+import { count } from '../../src/messages/wording.js';
 import { trainingRows } from '../../src/model/diagnosis/training-quality.js';
 import type { Model } from '../../src/model/model.js';
 import type { Meter } from '../../src/model/prediction/metrics.js';
@@ -17,7 +18,10 @@ export function qualityOf(model: Model, meter: Meter, metrics = meter.metrics(fa
 export async function trainingQuality(model: Model, training: Training): Promise<Quality> {
   const isBalanced = model.options.classWeight !== undefined;
   const weights = isBalanced ? balance(training.loss, training.targets, training.weights) : training.weights;
-  const quality = qualityOf(model, (await trainingRows({ ...training, weights }, 1)).measure(model));
+  const { rows, outOf, measure } = await trainingRows({ ...training, weights }, 1);
+  const quality = qualityOf(model, measure(model));
+  if (rows < outOf)
+    quality.remarks.push(`Figures that are not held out come from a sample of ${count(rows)} training rows.`);
   if (isBalanced) quality.remarks.push('These figures give each class the same total weight.');
   return quality;
 }
