@@ -40,6 +40,7 @@ const examples = {
     title: 'Many classes',
     about: '40,000 dense rows in 64 classes, for a race between WebGPU and the CPU.',
     file: 'classes.svm',
+    loss: 'softmax',
   },
 } satisfies Record<string, Example>;
 

@@ -72,6 +72,12 @@ test('each penalty and constraint reaches the model, and is measured on held-out
   }
 });
 
+test('the example with many classes is a classification, though its labels could be quantities', async () => {
+  const bench = await open();
+  await bench.press('Many classes');
+  expect(await bench.text('[name=loss] :checked')).toMatch(/^Softmax/);
+});
+
 test('each loss takes its own option', async () => {
   const bench = await open();
   await bench.press('Rents');

@@ -1,7 +1,9 @@
 // What the page shows of some predictions: the first of them beside their rows, and a sample of the residuals.
 import type { Label } from '../../src/data/labels.js';
+import { Random } from '../../src/data/random.js';
 import { headerOf } from '../../src/io/prediction-csv.js';
 import type { MatrixData } from '../../src/io/types.js';
+import { range } from '../../src/linalg/vector.js';
 import { figure } from '../../src/messages/figures.js';
 import type { Model } from '../../src/model/model.js';
 import { outputName } from '../../src/model/prediction/named-weights.js';
@@ -48,10 +50,12 @@ export function residualsOf(model: Model, { margins, targets }: Outcomes): Resid
   const outputs = model.weights.length;
   const [rows, { mean }] = [margins.length / outputs, lossOf(model.loss)];
   const length = Math.min(rows, SHOWN.residuals);
+  // An even stride could fall in step with a period of the data.
+  const drawn = length < rows ? new Random(0).shuffle(range(rows)) : range(rows);
   return model.weights.slice(0, SHOWN.outputs).map((_, c) => ({
     target: outputName(model, c),
     points: Array.from({ length }, (_, k) => {
-      const at = Math.floor((k * rows) / length) * outputs + c;
+      const at = drawn[k] * outputs + c;
       const predicted = mean ? mean(margins[at]) : margins[at];
       return { predicted, residual: targets[at] - predicted };
     }),

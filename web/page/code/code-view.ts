@@ -16,6 +16,8 @@ const CONFIRM_MS = 2000;
 function setUpCopy(id: string): void {
   const button = byId(`copy-${id}`);
   const label = button.textContent;
+  // Long lines scroll, by keyboard too.
+  byId(id).tabIndex = 0;
   button.addEventListener('click', async () => {
     try {
       await navigator.clipboard.writeText(byId(id).textContent ?? '');

@@ -28,5 +28,5 @@ export function modelTiles({ report, list }: ModelSummary, training?: Quality, h
 
 /** What the tiles mean. */
 export function remarksOn({ report }: ModelSummary, training?: Quality): string {
-  return [...(training?.remarks ?? []), ...(report ? [`Gap: ${describeGap(report).meaning}.`] : [])].join(' ');
+  return [...(training?.remarks ?? []), ...(report ? [`Duality gap: ${describeGap(report).meaning}.`] : [])].join(' ');
 }

@@ -30,7 +30,7 @@ export class ResidualsView {
     this.#target.hidden = all.length === 1;
     this.#target.onchange = draw;
     const drawn = all[0].points.length;
-    const sample = drawn < rows ? ` ${count(drawn)} of the ${count(rows)} rows are drawn.` : '';
+    const sample = drawn < rows ? ` A random ${count(drawn)} of the ${count(rows)} rows are drawn.` : '';
     setText('residuals-about', `Above the line, the prediction was too low.${sample}`);
     draw();
   }
