@@ -3,6 +3,8 @@ import type { Path } from '../model/model.js';
 import { featureName, outputName } from '../model/prediction/named-weights.js';
 
 const MOST_TRACKS = 200;
+/** XML forbids some of these, and the others would turn a label around. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}\p{Bidi_Control}]/gu;
 
 export interface Tracks extends Omit<Path, 'models'> {
   /** The place in `values` of the model that was chosen, if one was. */
@@ -34,7 +36,7 @@ export function tracksOf({ models, ...sweep }: Path, chosen?: number): Tracks {
   const tracks = [...drawn].map(([v, weights]) => {
     const feature = featureName(first, Math.floor(v / outputs));
     const name = outputs > 1 ? `${feature} → ${outputName(first, v % outputs)}` : feature;
-    return { name: name.replace(/[\p{Cc}\p{Bidi_Control}]/gu, ' '), weights };
+    return { name: name.replace(UNPRINTABLE, ' '), weights };
   });
   return { ...sweep, chosen, standardized: first.scales !== undefined, tracks };
 }

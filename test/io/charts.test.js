@@ -23,3 +23,10 @@ test.each([
 
 test('a model without a trace cannot be drawn', () =>
   expectRefusal(async () => chartSvg(await fit(data, { l1: 1 })), 'usage', /fit it with `trace`/));
+
+test('a name that is cut short stays text, in its label and in its tooltip', async () => {
+  const name = `</title></text><script>alert(1)</script>${'&\0\uffff'.repeat(30)}<b>`;
+  const svg = chartSvg(await path({ ...data, featureNames: data.featureNames.map(() => name) }, { points: 5 }));
+  expect(svg).toContain('&lt;script&gt;');
+  expect(svg).not.toMatch(/<script|<b>|&(?!\w+;|#)|[\0\uffff]/);
+});

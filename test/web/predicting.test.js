@@ -63,11 +63,19 @@ test('predictions stand beside their rows, with the mistakes marked, counted, an
 });
 
 test('the form scores one record as the library does, and names what it cannot read', async () => {
-  const model = await fit(visits(), { target: 'bought', l2: 0.01, missing: -999 });
-  const record = { customer: 'c7', day: '2024-03-09', shop: null, minutes: 22, note: 'very pleasant' };
+  const records = visits().map((it, k) => ({ ...it, place: [Math.sin(k), Number(it.bought === 'yes')] }));
+  const model = await fit(records, { target: 'bought', l2: 0.01, missing: -999 });
+  const record = {
+    customer: 'c7',
+    day: '2024-03-09',
+    shop: null,
+    minutes: 22,
+    note: 'very pleasant',
+    place: [0.5, -1],
+  };
   const bench = await openWith(model);
   await field(bench, 'customer').selectOption('c7');
-  for (const name of ['day', 'minutes', 'note']) await field(bench, name).fill(String(record[name]));
+  for (const name of ['day', 'minutes', 'note', 'place']) await field(bench, name).fill(String(record[name]));
   await bench.press('Score');
   expect(await bench.tiles('record-result')).toEqual({ bought: predict(model, record)[0] });
   const [, yes] = predict(model, record, { type: 'probability' })[0];
