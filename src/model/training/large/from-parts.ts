@@ -36,7 +36,7 @@ function passOver(table: Table, rows: Int32Array): Pass {
 }
 
 /** The same table, which tells of each pass over it. */
-function withProgress(table: Table, onRead: SolverOptions['onRead']): Table {
+export function withProgress(table: Table, onRead: SolverOptions['onRead']): Table {
   const { parts, rows } = table;
   if (!parts || !onRead) return table;
   let passes = 0;
