@@ -72,7 +72,7 @@ test('a large table is described, tuned and predicted in parts', async () => {
   ]);
   expect((await bench.rows('first-rows'))[1][0]).toBe('r1');
   await bench.set({ folds: 2, points: 4 });
-  expect(await statusWhileFitting(bench)).toContainEqual(expect.stringMatching(/^row [\d,]+ of 12,000/));
+  expect(await statusWhileFitting(bench)).toContainEqual(expect.stringMatching(/^pass 2: [\d.]+ \w+ of /));
   const [model, data] = [await bench.model(), await read(content)];
   await expectSameResults(bench, { 'large.csv': content });
 

@@ -2,7 +2,6 @@ import { SvrgError } from '../../src/errors.js';
 import { size } from '../../src/messages/figures.js';
 import { count } from '../../src/messages/wording.js';
 import type { SolverOptions } from '../../src/model/options/options.js';
-import type { Skips, Table } from '../../src/tables/table.js';
 import type { Update } from '../protocol.js';
 
 type PassProgress = Parameters<NonNullable<SolverOptions['onRead']>>[0];
@@ -12,8 +11,7 @@ const STAGE_EVERY_MS = 50;
 /** A running job's link to the page. */
 export class Context {
   #stage: Omit<Extract<Update, { kind: 'stage' }>, 'kind'> = { text: '' };
-  /** A pass over large data. `name` changes with each new one. */
-  #read?: { name: string; text: string; fraction: number };
+  #read?: PassProgress;
   #told = { key: '', at: 0 };
 
   constructor(
@@ -29,38 +27,19 @@ export class Context {
   }
 
   /** Adds to the stage how far a pass over large data has come. */
-  readonly onRead = ({ pass, bytes, total }: PassProgress): void => {
-    const name = `pass ${count(pass)}`;
-    this.#read = { name, text: `${name}: ${size(bytes)} of ${size(total)}`, fraction: bytes / (total || 1) };
+  readonly onRead = (progress: PassProgress): void => {
+    this.#read = progress;
     this.#tellStage();
   };
 
-  /** The same table. If it is large, the stage follows the passes that learn its columns, of which `onRead` hears nothing. */
-  watching(table: Table): Table {
-    const { parts, rows } = table;
-    if (!parts) return table;
-    const onRows = (done: number) => {
-      this.#read = { name: 'columns', text: `row ${count(done)} of ${count(rows)}`, fraction: done / rows };
-      this.#tellStage();
-    };
-    const read = async function* (skips?: Skips) {
-      let done = 0;
-      for await (const part of parts.read(skips)) {
-        yield part;
-        done += part.rows;
-        onRows(done);
-      }
-    };
-    return { ...table, parts: { ...parts, read } };
-  }
-
   #tellStage(): void {
     const [{ text, detail, fraction }, read] = [this.#stage, this.#read];
-    const [key, at] = [`${text} ${read?.name}`, performance.now()];
+    const [key, at] = [`${text} ${read?.pass}`, performance.now()];
     if (key === this.#told.key && at - this.#told.at < STAGE_EVERY_MS) return;
     this.#told = { key, at };
-    const details = [read?.text, detail].filter(Boolean).join(' · ');
-    this.tell({ kind: 'stage', text, detail: details, fraction: fraction ?? read?.fraction });
+    const parts = [read && `pass ${count(read.pass)}: ${size(read.bytes)} of ${size(read.total)}`, detail];
+    const share = fraction ?? (read && read.bytes / (read.total || 1));
+    this.tell({ kind: 'stage', text, detail: parts.filter(Boolean).join(' · '), fraction: share });
   }
 }
 

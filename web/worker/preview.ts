@@ -7,6 +7,7 @@ import type { LargeData, TableData } from '../../src/io/types.js';
 import { range } from '../../src/linalg/vector.js';
 import { count } from '../../src/messages/wording.js';
 import { isLarge } from '../../src/model/training/dataset.js';
+import { withProgress } from '../../src/model/training/large/from-parts.js';
 import { survey } from '../../src/model/training/large/survey.js';
 import { partsOfTable } from '../../src/tables/parts.js';
 import type { Column, Table, TableParts } from '../../src/tables/table.js';
@@ -35,7 +36,7 @@ async function judgedRows(table: Table, context: Context): Promise<Table> {
   if (!parts) return table;
   if (!samples.has(parts)) {
     const { sample, widths } = await survey(
-      context.watching(table),
+      withProgress(table, context.onRead),
       new Set(),
       parts.budget,
       new Pacer(context.signal),

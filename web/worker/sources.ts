@@ -66,7 +66,7 @@ export async function load(source: Source, context: Context): Promise<LargeData>
 
 export async function datasetOf({ source, weights, offsets }: Problem, context: Context): Promise<Dataset> {
   const data = await load(source, context);
-  return data.kind === 'table' ? { ...data, table: context.watching(data.table), weights, offsets } : data;
+  return data.kind === 'table' ? { ...data, weights, offsets } : data;
 }
 
 /** Rows to predict. A file that is not loaded as it is needed passes through a part at a time, and is not kept. */
