@@ -19,8 +19,8 @@ type Header = ReturnType<typeof parquetHeader>;
 /** The values of some rows. */
 export type Cells = ArrayLike<unknown> & { slice(from: number, to?: number): Cells };
 
-/** A page's header has no stated length. This much is read for it, and more if that proves too little. */
-const HEADER_BYTES = 2 ** 10;
+/** A page's header has no stated length, so reads go this far past a page. A small column then takes a single read. */
+const AHEAD_BYTES = 2 ** 15;
 
 const viewOf = (bytes: Uint8Array) => ({ view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 });
 
@@ -31,24 +31,23 @@ async function* pagesOf(file: Seekable, chunk: ColumnMetaData): AsyncGenerator<[
   let at = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
   const end = at + Number(chunk.total_compressed_size);
   if (!(at >= 0 && end <= file.size)) throw new Error('a column lies outside the file');
-  let ahead: Uint8Array = new Uint8Array(0);
+  const readTo = (stop: number) => file.slice(at, Math.min(end, stop + AHEAD_BYTES));
+  let ahead = await readTo(at);
   while (at < end - 1) {
     const reader = viewOf(ahead);
-    let header: Header | undefined;
+    let header: Header;
     try {
       header = parquetHeader(reader);
     } catch (error) {
       if (at + ahead.length >= end) throw error;
-    }
-    if (!header) {
-      ahead = await file.slice(at, Math.min(end, at + 4 * ahead.length + HEADER_BYTES));
+      ahead = await readTo(at + 4 * ahead.length);
       continue;
     }
-    const [start, size] = [at + reader.offset, header.compressed_page_size];
-    if (!(size >= 0 && start + size <= end)) throw new Error('a page is longer than its column');
-    const bytes = await file.slice(start, Math.min(end, start + size + HEADER_BYTES));
-    [at, ahead] = [start + size, bytes.subarray(size)];
-    yield [header, bytes.subarray(0, size)];
+    const length = reader.offset + header.compressed_page_size;
+    if (!(length >= reader.offset && at + length <= end)) throw new Error('a page is longer than its column');
+    if (length > ahead.length) ahead = await readTo(at + length);
+    yield [header, ahead.subarray(reader.offset, length)];
+    [at, ahead] = [at + length, ahead.subarray(length)];
   }
 }
 

@@ -33,6 +33,28 @@ test('columns can be ignored or read as categories', async () => {
   expect(columns).toMatchObject({ nested: undefined, whole: ['1', '2', '1099511627776'] });
 });
 
+test('lists may run on from one page to the next, in a column longer than one read', async () => {
+  const data = Array.from({ length: 700 }, (_, i) =>
+    i === 350 ? null : Array.from({ length: 33 }, (_, j) => i + j / 64),
+  );
+  const schema = [
+    { name: 'root', num_children: 1 },
+    { name: 'vector', repetition_type: 'OPTIONAL', converted_type: 'LIST', num_children: 1 },
+    { name: 'list', repetition_type: 'REPEATED', num_children: 1 },
+    { name: 'element', repetition_type: 'OPTIONAL', type: 'FLOAT' },
+  ];
+  for (const pageSize of [1000, 50_000]) {
+    const file = parquetWriteBuffer({
+      columnData: [{ name: 'vector', data }],
+      schema,
+      pageSize,
+      codec: 'UNCOMPRESSED',
+    });
+    const [{ values }] = (await readData(file)).table.columns;
+    expect([...values]).toEqual(data.flatMap((list) => list ?? new Array(33).fill(Number.NaN)));
+  }
+});
+
 test('a file that is cut short is refused', async () => {
   expect(await refusal(read(sample('table-zstd.parquet').subarray(0, -9)))).toMatch(
     /Parquet file is damaged or cut short/,
