@@ -232,6 +232,8 @@ export interface Descent {
 export interface Resident {
   readonly list: Int32Array;
   readonly boosts: Float64Array;
+  /** Of sparse rows: for each feature, from 0 to 1, how little these rows say about it. */
+  readonly shrinkage?: Float64Array;
 }
 
 /** Some columns, ascending; or some rows, with new weights; or the same rows with other features. */

@@ -1,13 +1,23 @@
 // From a source of rows into a matrix in an arena.
 import type { Pacer } from '../../compute/pacer.js';
-import { isSparse, type Matrix } from '../../data/matrix.js';
+import { type Floats, isSparse, type Matrix } from '../../data/matrix.js';
 import { entryBytes, type RowSource, rowStart, shapeOf, stretchEnd } from '../../data/row-source.js';
 import type { PassProgress } from '../host.js';
 
 /** The most entries of one read, so that progress is shown and an abort is felt. */
 const READ_ENTRIES = 2 ** 24;
 /** The same, where the values must be widened to float64 on the way. */
-const STAGED_ENTRIES = 2 ** 21;
+const WIDENED_ENTRIES = 2 ** 22;
+
+/** The second half of an array, from which `widen` can fill all of it. */
+function upperHalf({ buffer, byteOffset, length }: Floats): Float32Array {
+  return new Float32Array(buffer, byteOffset + 4 * length, length);
+}
+
+/** In shared memory, `set` would convert several times more slowly. */
+function widen(narrow: Floats, wide: Floats): void {
+  for (let at = 0; at < wide.length; at++) wide[at] = narrow[at];
+}
 
 /** Reads a source pass after pass, and counts what it has read. */
 export class SourceReader {
@@ -18,7 +28,6 @@ export class SourceReader {
   readonly #entryBytes: number;
   #pass = 0;
   #bytesBefore = 0;
-  #staging = new Float32Array(0);
 
   constructor(
     readonly source: RowSource,
@@ -45,12 +54,12 @@ export class SourceReader {
     const widens = source.float32 && into.values.BYTES_PER_ELEMENT === 8;
     for (let from = first, to = first; from < first + into.rows; from = to) {
       if (from > first && pacer.due) await pacer.pause();
-      to = Math.min(stretchEnd(source, from, widens ? STAGED_ENTRIES : READ_ENTRIES), first + into.rows);
+      to = Math.min(stretchEnd(source, from, widens ? WIDENED_ENTRIES : READ_ENTRIES), first + into.rows);
       const [start, end] = [rowStart(source, from) - base, rowStart(source, to) - base];
-      if (widens && this.#staging.length < end - start) this.#staging = new Float32Array(end - start);
-      const values = widens ? this.#staging.subarray(0, end - start) : into.values.subarray(start, end);
+      const own = into.values.subarray(start, end);
+      const values = widens ? upperHalf(own) : own;
       await source.read(from, to, isSparse(into) ? { values, indices: into.indices.subarray(start, end) } : { values });
-      if (widens) into.values.set(values, start);
+      if (widens) widen(values, own);
       this.bytes += (end - start) * this.#entryBytes;
       this.onRead?.({
         pass: this.#pass,

@@ -66,7 +66,13 @@ export function planHessian(backend: Backend, features: Int32Array, demands: Dem
   const probe = backend.matrix.probe(features);
   // A rare column lives in few rows, which an even sample would miss.
   const byLength = matrix.sparse || refinements > 0;
-  const most = refinements < 2 ? rowsAtHand(backend) : rows.count;
+  const entries = probe.entries + 1;
+  const packed = packsColumns(backend);
+  const rowBytes = (packed ? 4 : 8) * entries + 24 * rows.outputs + 40;
+  // Rows that are not side by side in memory are first copied there.
+  const roomFor = (isCopied: boolean) => ((isCopied ? 0.35 : 0.8) * machine.arena.room) / rowBytes;
+  const mayHoldMore = size <= LARGEST_GRAM || roomFor(true) > rowsAtHand(backend);
+  const most = refinements >= 2 && mayHoldMore ? rows.count : rowsAtHand(backend);
   const poolFor = (count: number) =>
     Math.min(refinements > 0 ? Infinity : count * (byLength ? purpose.pool : rows.loss.quadratic ? 1 : 4), most);
   const drawing = byLength ? matrix.work / rows.count / 2 + 8 : 0;
@@ -81,15 +87,10 @@ export function planHessian(backend: Backend, features: Int32Array, demands: Dem
       : { count: most, cost: whole };
   };
 
-  const entries = probe.entries + 1;
-  const packed = packsColumns(backend);
-  const rowBytes = (packed ? 4 : 8) * entries + 24 * rows.outputs + 40;
   const columns = sampleAt(matrix.work / rows.count + 3 * entries);
   const fitting = Math.max(MEMORY.bytes, (MEMORY.share * matrix.bytes) / demands.share) / rowBytes;
   const mayShrink = refinements === 0 && fitting >= (purpose.leastRows / 2) * k;
-  // The rows of a matrix in blocks are first copied into one place.
-  const roomShare = backend.whole ? 0.8 : 0.35;
-  const roomRows = (roomShare * machine.arena.room) / rowBytes;
+  const roomRows = roomFor(!backend.whole && most === rows.count);
   const columnRows = Math.min(columns.count, mayShrink ? fitting : Infinity, roomRows);
   const entryCost = !matrix.sparse && !packed ? 2 : columnRows * rowBytes > CACHE_BYTES ? 1.3 : 0.7;
   const sweeping = sweeps * entries * rows.outputs * entryCost;

@@ -25,6 +25,8 @@ export interface StepRequest {
   readonly share: number;
   /** Added to the gradient, in the model's variables. */
   readonly correction?: Float64Array;
+  /** Set if the step must suit the sampled rows themselves, rather than all that they stand for. */
+  readonly isForProof?: boolean;
 }
 
 export interface NewtonStep {
@@ -60,7 +62,7 @@ export function localGradient(
 function poseProgram(
   { backend, penalty: whole }: Instance,
   snapshot: Snapshot,
-  { model, hessian, damping, correction }: StepRequest,
+  { model, hessian, damping, correction, isForProof }: StepRequest,
 ): QuadraticProgram {
   const { outputs } = backend.rows;
   const { features } = model;
@@ -75,6 +77,7 @@ function poseProgram(
   // A column with next to no curvature is damped by what it would typically have, and more if a blind sample may have missed it.
   const missed = model.plan.pool < backend.rows.count ? 0.1 : 0;
   const typical = Math.max(model.meanCurvature, 1e-12 * backend.rows.smoothness);
+  const shrinkage = isForProof || model.plan.pool >= backend.rows.count ? undefined : backend.resident?.shrinkage;
   const ridge = new Float64Array(hessian.size);
   for (let v = 0; v < ridge.length; v++) {
     const expected = typical * (v < weights ? backend.columns.spread[features[Math.floor(v / outputs)]] : 1);
@@ -82,6 +85,8 @@ function poseProgram(
       damping * Math.max(hessian.diagonal[v], expected),
       missed * expected - 10 * hessian.diagonal[v],
     );
+    // The less the resident rows say about a feature, the more of its typical curvature it is given on top.
+    if (v < weights && shrinkage) ridge[v] += shrinkage[features[Math.floor(v / outputs)]] * expected;
     if (v < weights) ridge[v] += penalty.l2;
   }
   return { hessian, origin, gradient, ridge, regularizer: penalty.regularizer, weights };

@@ -28,7 +28,7 @@ export async function certifyByStep(
   const own = localGradient(backend, model, snapshot.gradient);
   let correction: Float64Array | undefined;
   for (let round = 0, previous = Infinity; round < ROUNDS && !run.certifies(objective); round++) {
-    const step = await newtonStep(instance, run, snapshot, { ...request, correction });
+    const step = await newtonStep(instance, run, snapshot, { ...request, correction, isForProof: true });
     const slack = target - promisedGap(model, step) + step.decrement;
     if (slack <= 0) break;
     const direction = step.point.map((value, v) => value - snapshot.point[v]);

@@ -7,6 +7,7 @@ import { LONG_STEP, ProximalNewton, type WorkingSet } from './proximal-newton.js
 
 /** Violators that a working set takes in at once: at least this many, or as many as there are features in use. */
 const LEAST_GROWTH = 150;
+const ROWS_A_FEATURE = 30;
 /** Up to this many variables a Newton model is always the cheaper way. */
 const SMALL_MODEL = 500;
 /** Epochs give way to Newton steps once this many in a row have failed to halve the distance. */
@@ -44,11 +45,13 @@ export class WorkingSetSteps implements Step {
 
   #workingSet({ ranking, objective }: Iterate, goal: number): WorkingSet {
     const { moving, violating, nonzeros } = ranking;
-    const { matrix, cols, rows } = this.instance.backend;
+    const { matrix, cols, rows, resident } = this.instance.backend;
     // A pass over a tall dense matrix costs the same for any working set, and more than a model of all its columns.
     const isNarrow = !matrix.sparse && cols ** 2 < 8 * rows.count;
+    // Where each step is a pass over a source, it takes in as many as the resident rows can tell apart.
+    const leastGrowth = Math.max(LEAST_GROWTH, (resident?.list.length ?? 0) / ROWS_A_FEATURE);
     const room =
-      isNarrow || ranking.crowded ? ranking.depth - moving : Math.max(LEAST_GROWTH, moving, nonzeros / rows.outputs);
+      isNarrow || ranking.crowded ? ranking.depth - moving : Math.max(leastGrowth, moving, nonzeros / rows.outputs);
     const complete = violating <= room;
     const needed = ranking.top(moving + Math.min(violating, room));
     const final = complete && goal < ROUGH_GOAL * Math.abs(objective);

@@ -10,8 +10,8 @@ export const DESCENT_BYTES = 2 ** 28;
 const TALL = { rowsAColumn: 30, entries: 2 ** 18 };
 /** A reduction holds so many matrices of the size of the Gram matrix. */
 const GRAM_COPIES = 6;
-/** About the passes that a point of a path costs the general solver. */
-const PASSES_A_POINT = 2;
+/** About the passes that a point of a path costs the general solver. A streamed pass counts for three. */
+const PASSES_A_POINT = { held: 2, streamed: 6 };
 
 export interface Shape {
   rows: number;
@@ -55,8 +55,6 @@ export function paysToReduce(backend: Backend, points: number): boolean {
   const { rows, cols, matrix } = backend;
   if (!rows.loss.quadratic || cols > LARGEST_GRAM || 2 * cols * cols > matrix.entries) return false;
   if (GRAM_COPIES * 8 * cols * cols > backend.machine.arena.room) return false;
-  // Every pass over a streamed matrix is read anew, and a Gram matrix takes only one.
-  if (backend.resident && points > 1) return true;
   const cost = rows.count * gramRowCost(backend, matrix.probe(range(cols)), true) + cols ** 3 / 12;
-  return cost < PASSES_A_POINT * points * matrix.work * Math.sqrt(rows.outputs);
+  return cost < PASSES_A_POINT[backend.resident ? 'streamed' : 'held'] * points * matrix.work * Math.sqrt(rows.outputs);
 }
