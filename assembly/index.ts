@@ -19,6 +19,7 @@ export {
 } from './pathwise/steps';
 export { surveyDescent } from './pathwise/survey';
 export { accumulate, margins, moments } from './products';
+export { normalizeRows, shiftAndScale, widen } from './scaling';
 export { copyListed, copySelected, countSelected, rowQuadratics } from './select';
 export { hessianProduct, snapshot, survey } from './snapshot';
 export { sparseSquares } from './sparse';

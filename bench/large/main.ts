@@ -1,4 +1,4 @@
-// npm run bench:large -- [logistic | lasso | softmax | sparse ...] [--shrink N] [--no-peer]
+// npm run bench:large -- [logistic | lasso | softmax | sparse | sparse-lasso ...] [--shrink N] [--no-peer]
 //
 //   --shrink N  divide the rows and the budget by N, to try it quickly; the targets are meant for the full size
 //
@@ -25,6 +25,7 @@ const BUDGET = 1e9;
 const TARGET = { peak: 1.25, perRow: 1.2, passes: 12, time: 4 };
 const POSITIVE = [0, 3, 6, 9];
 const EMBEDDINGS = { rows: 1_220_000, cols: 1024 };
+const TEXTS = { rows: 2_000_000, cols: 100_000, words: 260 };
 
 interface Case {
   name: string;
@@ -38,7 +39,8 @@ const CASES: Case[] = [
   { name: 'logistic', recipe: EMBEDDINGS, loss: 'logistic', penalty: ['l2', 1] },
   { name: 'lasso', recipe: EMBEDDINGS, loss: 'logistic', penalty: ['l1', 100] },
   { name: 'softmax', recipe: EMBEDDINGS, loss: 'softmax', penalty: ['l2', 1] },
-  { name: 'sparse', recipe: { rows: 2_000_000, cols: 100_000, words: 260 }, loss: 'logistic', penalty: ['l2', 1] },
+  { name: 'sparse', recipe: TEXTS, loss: 'logistic', penalty: ['l2', 1] },
+  { name: 'sparse-lasso', recipe: TEXTS, loss: 'logistic', penalty: ['l1', 30] },
 ];
 
 function measure({ loss, penalty: [term, strength] }: Case, recipe: Recipe, ...more: (string | number)[]) {
@@ -60,12 +62,13 @@ async function run(job: Case, shrink: number, hasPeer: boolean): Promise<void> {
   const held = measure(job, recipe);
   const streamed = measure(job, recipe, '--memory', budget);
   const runs = [small, held, streamed];
-  const rows = runs.map(({ model: { report }, seconds, peak, bytes }, k) => [
+  const rows = runs.map(({ model, model: { report }, seconds, peak, bytes }, k) => [
     k === 2 ? `--memory ${size(budget)}` : `${size(bytes)} in memory`,
     duration(seconds),
     duration(report.seconds),
     size(peak),
     String(report.streamed?.passes ?? 1),
+    count(model.weights.reduce((total, { indices }) => total + indices.length, 0)),
     report.objective.toPrecision(9),
     scientific((report.gap ?? Number.NaN) / report.objective),
   ]);
@@ -90,7 +93,10 @@ async function run(job: Case, shrink: number, hasPeer: boolean): Promise<void> {
   }
   printSection(
     `${job.name}: ${count(recipe.rows)} × ${count(recipe.cols)}, ${job.loss} loss, ${term} ${strength}/rows`,
-    markdownTable(['', 'command', 'of that, the fit', 'peak', 'reads of the rows', 'objective', 'relative gap'], rows),
+    markdownTable(
+      ['', 'command', 'of that, the fit', 'peak', 'reads of the rows', 'nonzeros', 'objective', 'relative gap'],
+      rows,
+    ),
     findings.map((finding) => `- ${finding}`).join('\n'),
   );
 }

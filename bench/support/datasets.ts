@@ -3,13 +3,13 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type CsrMatrix, isSparse, type Matrix } from '../../src/data/matrix.js';
-import { normalizeRows } from '../../src/data/scaling.js';
 import { readDataFile } from '../../src/io/read-file.js';
 import { cachePath, fingerprint, remembered } from './cache.js';
 import { refuse } from './choose.js';
 import { type Embeddings, embeddings, type Images, readImages, twoClasses } from './dense-data.js';
 import { generate, type Recipe } from './generate.js';
 import type { Dataset } from './score.js';
+import { normalizeRows } from './unit-rows.js';
 
 export interface PublicSource {
   file: string;
@@ -58,7 +58,7 @@ async function readPublic({ file, positive, unitRows, tfidf }: PublicSource): Pr
   if (data.kind !== 'matrix' || !(data.y instanceof Float64Array)) throw new Error(`${file} is not LIBSVM data`);
   const X = inNaturalLayout({ ...data.X, values: new Float64Array(data.X.values) });
   if (tfidf && isSparse(X)) weighByRarity(X);
-  if (unitRows || tfidf) normalizeRows(X, 0, X.rows);
+  if (unitRows || tfidf) normalizeRows(X);
   return { X, y: twoClasses(data.y, positive) };
 }
 

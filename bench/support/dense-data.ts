@@ -2,9 +2,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { Random } from '../../src/data/random.js';
-import { normalizeRows } from '../../src/data/scaling.js';
 import { refuse } from './choose.js';
 import type { Dataset } from './score.js';
+import { normalizeRows } from './unit-rows.js';
 
 /** The first rows of Xiao, Rasul and Vollgraf's Fashion-MNIST. */
 export interface Images {
@@ -65,6 +65,6 @@ export function embeddings({ rows, cols, classes }: Embeddings): Dataset {
     for (let j = 0; j < cols; j++) row[j] = (row[j] + common[j] + centres[label * cols + j] / 4) / Math.sqrt(j + 1);
     rotate(row);
   }
-  normalizeRows(X, 0, rows);
+  normalizeRows(X);
   return { X: { ...X, values: X.values.map(Math.fround) }, y };
 }

@@ -71,7 +71,7 @@ export class TrainingMeasure {
   };
 
   /** A file that can no longer be read, as after Ctrl-C, is no reason to withhold the rest of a summary. */
-  async #using<T>(models: number, use: (rows: TrainingRows, where: string) => T): Promise<T | undefined> {
+  async #using<T>(models: Model[], use: (rows: TrainingRows, where: string) => T): Promise<T | undefined> {
     try {
       const sample = this.#training && (await trainingRows(this.#training, models));
       if (!sample) return undefined;
@@ -85,7 +85,7 @@ export class TrainingMeasure {
   }
 
   async ofModel(model: Model): Promise<string[]> {
-    const lines = await this.#using(1, (rows, where) => {
+    const lines = await this.#using([model], (rows, where) => {
       const meter = rows.measure(model);
       const { cv } = model;
       const heading = cv
@@ -102,7 +102,7 @@ export class TrainingMeasure {
     const [first] = models;
     const metric = first.classes ? 'accuracy' : (lossOf(first.loss).metric?.name ?? 'rmse');
     const name = METRIC_NAMES[metric];
-    return this.#using(models.length, (rows, where) => {
+    return this.#using(models, (rows, where) => {
       const trivial = trivialModel(first, rows.measure(first).kept.all());
       return {
         name,

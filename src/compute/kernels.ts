@@ -48,6 +48,9 @@ export interface Kernels {
   accumulate(...args: [...ListRange, outputs: number, factors: Address, weights: Address, sum: Address]): void;
   moments(...args: [...ListRange, factors: Address, weights: Address, sums: Address]): void;
   rowQuadratics(...args: [...ListRange, slots: Address, terms: Address, out: Address]): void;
+  widen(values: Address, count: number): void;
+  normalizeRows(matrix: Address, from: number, to: number): void;
+  shiftAndScale(matrix: Address, from: number, to: number, shift: Address, scale: Address): void;
   copyListed(...args: [...ListRange, copy: Address]): void;
   snapshot(
     ...args: [

@@ -1,4 +1,4 @@
-// Changes to a matrix in place. Callers pass a copy of the user's.
+// The sizes of rows and columns, measured so that no digits are lost.
 import { isSparse, type Matrix } from './matrix.js';
 
 /** The length of the vector values[from..to), without overflow or underflow on the way. */
@@ -9,30 +9,6 @@ export function euclideanLength(values: ArrayLike<number>, from: number, to: num
   let length = 0;
   for (let at = from; at < to; at++) length = Math.hypot(length, values[at]);
   return length;
-}
-
-/** Scales the rows from ≤ i < to to unit length. Rows of zeros stay. */
-export function normalizeRows(X: Matrix, from: number, to: number): void {
-  const { values } = X;
-  for (let i = from; i < to; i++) {
-    const start = isSparse(X) ? X.indptr[i] : i * X.cols;
-    const end = isSparse(X) ? X.indptr[i + 1] : start + X.cols;
-    const length = euclideanLength(values, start, end);
-    if (length > 0) for (let at = start; at < end; at++) values[at] /= length;
-  }
-}
-
-/** Replaces each stored x of the rows from ≤ i < to by (x − shift) · scale of its column. */
-export function shiftAndScale(X: Matrix, from: number, to: number, shift: Float64Array, scale: Float64Array): void {
-  const { values, cols } = X;
-  if (isSparse(X)) {
-    const { indices } = X;
-    for (let at = X.indptr[from], end = X.indptr[to]; at < end; at++)
-      values[at] = (values[at] - shift[indices[at]]) * scale[indices[at]];
-  } else {
-    for (let i = from, at = from * cols; i < to; i++)
-      for (let j = 0; j < cols; j++, at++) values[at] = (values[at] - shift[j]) * scale[j];
-  }
 }
 
 /** The entry in a row and column of a matrix whose indices are sorted. */

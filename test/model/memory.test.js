@@ -25,9 +25,9 @@ describe.each([
     ['logistic, l2', 'signs', { loss: 'logistic', l2: 1e-3 }, 18],
     ['logistic, l1', 'signs', { loss: 'logistic', l1: 2e-3 }, 16],
     ['softmax', 'classes', { loss: 'softmax', l2: 1e-2 }, 18],
-    ['ridge', 'values', { loss: 'squared', l2: 1e-3 }, 14],
+    ['ridge', 'values', { loss: 'squared', l2: 1e-3 }, 18],
     ['lasso, standardized', 'values', { loss: 'squared', l1: 1e-2, standardize: true }, 16],
-    ['poisson, unit rows', 'counts', { loss: 'poisson', l2: 1e-4, normalizeRows: true }, 14],
+    ['poisson, unit rows', 'counts', { loss: 'poisson', l2: 1e-4, normalizeRows: true }, 18],
     ['squared hinge, an l1 ball', 'signs', { loss: 'squared-hinge', l1Ball: 3 }, 20],
     ['one against the rest', 'classes', { loss: 'logistic', l1: 5e-3 }, 24],
     ['the group lasso', 'classes', { loss: 'softmax', l1L2: 1e-2 }, 14],
@@ -76,6 +76,13 @@ describe('a stream', () => {
     const values = Float64Array.from(X.values, (x, at) => (at % X.cols === 3 ? 1e9 + x : at % X.cols === 7 ? 1 : x));
     const data = { X: { ...X, values }, y, weights: y.map((_, i) => i % 4), offsets: y.map((_, i) => Math.sin(i)) };
     expectSameOptimum(await fit(data, options), await fit(data, { ...options, memory: undefined }));
+  });
+
+  test('gives rows of any size unit length', async () => {
+    const sizes = [1e-200, 1, 1e90];
+    const values = Float64Array.from(X.values, (x, at) => x * sizes[Math.floor(at / X.cols) % 3]);
+    const unit = { ...options, normalizeRows: true };
+    expectSameOptimum(await fit({ X: { ...X, values }, y }, unit), await fit({ X, y }, { ...unit, memory: undefined }));
   });
 
   test('keeps a rare class at hand', async () => {

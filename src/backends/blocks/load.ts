@@ -8,6 +8,7 @@ import { sum } from '../../linalg/vector.js';
 import { size } from '../../messages/figures.js';
 import type { Problem } from '../../problem/problem.js';
 import { exactSnapshot } from '../backend.js';
+import { remapRows } from '../cpu/remap.js';
 import { SourceReader } from '../cpu/source.js';
 import { survey } from '../cpu/survey.js';
 import type { Loaded, Survey } from '../host.js';
@@ -17,7 +18,6 @@ import type { Rows } from '../rows.js';
 import { chooseMapping, columnMoments, inRange, loadRows } from '../survey.js';
 import { BlockBackend } from './backend.js';
 import { type BlockMatrix, blockEdges } from './matrix.js';
-import { remapRows } from './remap.js';
 import { ResidentRows } from './resident.js';
 import { Shards } from './shards.js';
 import { Stream } from './stream.js';
@@ -46,7 +46,7 @@ async function allocate(
   const shape = storedShape(problem);
   const scope = new Scope(machine.arena);
   const edges = blockEdges(source, shape, outputs, layout.blockBytes);
-  const parts = [machine, scope, new SourceReader(source, machine.pacer, onRead), shape, edges] as const;
+  const parts = [machine, scope, new SourceReader(source, onRead), shape, edges] as const;
   if (layout.kind === 'shards') return new Shards(...parts).allocate(layout.shardBytes);
   const stream = new Stream(...parts);
   if (drawsRows) {
@@ -63,7 +63,7 @@ async function readAndSurvey(problem: Problem, matrix: BlockMatrix, rows: Rows, 
   let total: Survey | undefined = emptySurvey(problem.X.cols, outputs);
   await matrix.load(({ machine, matrix: stored, view, first }) =>
     machine.scoped(async (scope) => {
-      await remapRows(view, machine.pacer, { unitRows: problem.normalizeRows });
+      await remapRows(machine, view, { unitRows: problem.normalizeRows });
       const own = rows.slice(machine, scope, first, first + view.rows);
       const slopes = scope.hold(derivatives.subarray(first * outputs, (first + view.rows) * outputs));
       const found = await survey(stored, own, slopes, true);

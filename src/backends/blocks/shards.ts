@@ -7,8 +7,8 @@ import { lowerBound } from '../../linalg/vector.js';
 import type { ColumnMapping } from '../../problem/column-mapping.js';
 import type { RowProbe } from '../backend.js';
 import { StoredMatrix } from '../cpu/matrix.js';
+import { remapRows } from '../cpu/remap.js';
 import { type Block, BlockMatrix } from './matrix.js';
-import { remapRows } from './remap.js';
 
 export class Shards extends BlockMatrix {
   override readonly blocks: Block[] = [];
@@ -31,7 +31,7 @@ export class Shards extends BlockMatrix {
   load(use: (block: Block) => Promise<void>): Promise<void> {
     return this.reader.pass(() =>
       this.visit(async (block) => {
-        await this.reader.fill(block.view, block.first);
+        await this.reader.fill(block.machine, block.view, block.first);
         await use(block);
       }),
     );
@@ -56,7 +56,7 @@ export class Shards extends BlockMatrix {
   }
 
   remap(mapping: ColumnMapping): Promise<void> {
-    return this.visit(({ view }) => remapRows(view, this.machine.pacer, { mapping }));
+    return this.visit(({ machine, view }) => remapRows(machine, view, { mapping }));
   }
 
   probe(features: Int32Array): RowProbe {

@@ -5,9 +5,9 @@ import type { Shape } from '../../data/row-source.js';
 import type { ColumnMapping } from '../../problem/column-mapping.js';
 import type { RowProbe } from '../backend.js';
 import { StoredMatrix } from '../cpu/matrix.js';
+import { type Changes, remapRows } from '../cpu/remap.js';
 import type { SourceReader } from '../cpu/source.js';
 import { type Block, BlockMatrix } from './matrix.js';
-import { remapRows } from './remap.js';
 import type { ResidentRows } from './resident.js';
 
 /** The start of a window, as a matrix of this shape. */
@@ -21,7 +21,7 @@ export class Stream extends BlockMatrix {
   declare resident: ResidentRows;
   #windows: Matrix[] = [];
   /** What is done to each block that is read, once the first pass has checked it. */
-  #changes: { unitRows?: boolean; mapping?: ColumnMapping } = {};
+  #changes: Changes = {};
   #unitRows = false;
 
   allocate(resident: ResidentRows, unitRows: boolean): this {
@@ -52,7 +52,7 @@ export class Stream extends BlockMatrix {
     const read = (k: number) => {
       if (k === order.length) return undefined;
       const view = viewOf(this.#windows[k % 2], this.shapeOfBlock(order[k]));
-      const reading = reader.fill(view, edges[order[k]]).then(() => view);
+      const reading = reader.fill(machine, view, edges[order[k]]).then(() => view);
       reading.catch(() => {}); // It is awaited below.
       return reading;
     };
@@ -62,7 +62,7 @@ export class Stream extends BlockMatrix {
         for (let k = 0; next; k++) {
           const view = await next;
           next = read(k + 1);
-          await remapRows(view, machine.pacer, this.#changes);
+          await remapRows(machine, view, this.#changes);
           const scope = new Scope(machine.arena);
           try {
             await use({
@@ -89,8 +89,8 @@ export class Stream extends BlockMatrix {
   }
 
   async fill(into: Matrix, first: number): Promise<void> {
-    await this.reader.fill(into, first);
-    await remapRows(into, this.machine.pacer, this.#changes);
+    await this.reader.fill(this.machine, into, first);
+    await remapRows(this.machine, into, this.#changes);
   }
 
   pass(filling: () => Promise<void>): Promise<void> {
@@ -99,7 +99,7 @@ export class Stream extends BlockMatrix {
 
   remap(mapping: ColumnMapping): Promise<void> {
     this.#changes.mapping = mapping;
-    return remapRows(this.resident.matrix.view, this.machine.pacer, { mapping });
+    return remapRows(this.machine, this.resident.matrix.view, { mapping });
   }
 
   probe(features: Int32Array): RowProbe {

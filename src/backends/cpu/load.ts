@@ -3,7 +3,6 @@ import type { Machine } from '../../compute/machine.js';
 import { checkEntries, withSortedIndices } from '../../data/entries.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
 import { isSource } from '../../data/row-source.js';
-import { normalizeRows, shiftAndScale } from '../../data/scaling.js';
 import type { Problem } from '../../problem/problem.js';
 import { exactSnapshot } from '../backend.js';
 import type { Loaded, PassProgress } from '../host.js';
@@ -11,6 +10,7 @@ import { storedShape } from '../layout.js';
 import { chooseMapping, columnMoments, inRange, loadRows } from '../survey.js';
 import { CpuBackend } from './backend.js';
 import { StoredMatrix } from './matrix.js';
+import { remapRows } from './remap.js';
 import { SourceReader } from './source.js';
 import { survey, surveyAgain } from './survey.js';
 
@@ -37,13 +37,13 @@ export async function loadWhole(
   const { view } = matrix;
   const { rows, point, derivatives, loss } = await loadRows(machine, scope, problem);
   if (isSource(X)) {
-    const reader = new SourceReader(X, machine.pacer, onRead);
-    await reader.pass(() => reader.fill(view, 0));
+    const reader = new SourceReader(X, onRead);
+    await reader.pass(() => reader.fill(machine, view, 0));
   }
   const copy = isSource(X) ? undefined : copier(X, matrix);
   const prepare = (from: number, to: number) => {
     copy?.(from, to);
-    if (problem.normalizeRows) normalizeRows(view, from, to);
+    if (problem.normalizeRows) machine.kernels.normalizeRows(matrix.address, from, to);
   };
   const wantsMeans = problem.intercept || problem.standardize === true;
   let found = await survey(matrix, rows, derivatives, wantsMeans, copy || problem.normalizeRows ? prepare : undefined);
@@ -55,8 +55,8 @@ export async function loadWhole(
   if (machine.pacer.due) await machine.pacer.pause();
   const mapping = keepColumns ? undefined : await chooseMapping(problem, matrix, rows, found);
   if (mapping) {
-    const remap = (from: number, to: number) => shiftAndScale(view, from, to, mapping.shift, mapping.scale);
-    found = await surveyAgain(matrix, rows, derivatives, remap);
+    await remapRows(machine, view, { mapping });
+    found = await surveyAgain(matrix, rows, derivatives);
   }
   if (!mapping && !problem.normalizeRows && !problem.standardize && !isSource(X)) matrix.original = X.values;
   const host = new CpuBackend(scope, matrix, rows, columnMoments(found, problem.intercept));

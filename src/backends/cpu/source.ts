@@ -1,5 +1,6 @@
 // From a source of rows into a matrix in an arena.
-import type { Pacer } from '../../compute/pacer.js';
+import { address } from '../../compute/kernels.js';
+import type { Machine } from '../../compute/machine.js';
 import { type Floats, isSparse, type Matrix } from '../../data/matrix.js';
 import { entryBytes, type RowSource, rowStart, shapeOf, stretchEnd } from '../../data/row-source.js';
 import type { PassProgress } from '../host.js';
@@ -9,14 +10,9 @@ const READ_ENTRIES = 2 ** 24;
 /** The same, where the values must be widened to float64 on the way. */
 const WIDENED_ENTRIES = 2 ** 22;
 
-/** The second half of an array, from which `widen` can fill all of it. */
+/** The second half of an array, from which the kernel `widen` can fill all of it. */
 function upperHalf({ buffer, byteOffset, length }: Floats): Float32Array {
   return new Float32Array(buffer, byteOffset + 4 * length, length);
-}
-
-/** In shared memory, `set` would convert several times more slowly. */
-function widen(narrow: Floats, wide: Floats): void {
-  for (let at = 0; at < wide.length; at++) wide[at] = narrow[at];
 }
 
 /** Reads a source pass after pass, and counts what it has read. */
@@ -31,7 +27,6 @@ export class SourceReader {
 
   constructor(
     readonly source: RowSource,
-    private readonly pacer: Pacer,
     private readonly onRead?: (progress: PassProgress) => void,
   ) {
     const shape = shapeOf(source);
@@ -46,9 +41,9 @@ export class SourceReader {
     await this.source.verify?.();
   }
 
-  /** Fills a matrix with the rows from `first` on. */
-  async fill(into: Matrix, first: number): Promise<void> {
-    const { source, pacer } = this;
+  /** Fills a matrix that lies in a machine with the rows from `first` on. */
+  async fill({ kernels, pacer }: Machine, into: Matrix, first: number): Promise<void> {
+    const { source } = this;
     const base = rowStart(source, first);
     if (isSparse(into)) for (let i = 0; i <= into.rows; i++) into.indptr[i] = rowStart(source, first + i) - base;
     const widens = source.float32 && into.values.BYTES_PER_ELEMENT === 8;
@@ -59,7 +54,7 @@ export class SourceReader {
       const own = into.values.subarray(start, end);
       const values = widens ? upperHalf(own) : own;
       await source.read(from, to, isSparse(into) ? { values, indices: into.indices.subarray(start, end) } : { values });
-      if (widens) widen(values, own);
+      if (widens) kernels.widen(address(own), own.length);
       this.bytes += (end - start) * this.#entryBytes;
       this.onRead?.({
         pass: this.#pass,

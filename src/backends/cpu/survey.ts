@@ -53,13 +53,8 @@ function splitPairs(pairs: Float64Array, firsts: Float64Array, seconds: Float64A
 }
 
 /** `survey` of a matrix that has passed one before. */
-export async function surveyAgain(
-  matrix: StoredMatrix,
-  rows: Rows,
-  derivatives: Float64Array,
-  prepare?: (from: number, to: number) => void,
-): Promise<Survey> {
-  const found = await survey(matrix, rows, derivatives, true, prepare);
+export async function surveyAgain(matrix: StoredMatrix, rows: Rows, derivatives: Float64Array): Promise<Survey> {
+  const found = await survey(matrix, rows, derivatives, true);
   if (!found) throw new Error('a loaded matrix has changed');
   return found;
 }

@@ -6,6 +6,7 @@ import type { Model } from '../model.js';
 import { Meter } from '../prediction/metrics.js';
 import { headOf } from '../prediction/outputs.js';
 import { scoresOf } from '../prediction/scores.js';
+import { balance } from '../training/targets.js';
 import type { Training } from '../training/training.js';
 import { sampleOf } from './sample.js';
 
@@ -20,9 +21,11 @@ export interface TrainingRows {
   measure(model: Model): Meter;
 }
 
-/** The rows on which to measure so many models of this training data. */
-export async function trainingRows(training: Training, models: number): Promise<TrainingRows> {
-  const { used, features, targets, weights, offsets } = training;
+/** The rows on which to measure some models of this training data, weighted as they were in the fit. */
+export async function trainingRows(training: Training, fitted: Model[]): Promise<TrainingRows> {
+  const { used, features, loss, targets, offsets } = training;
+  const weights = fitted[0].options.classWeight ? balance(loss, targets, training.weights) : training.weights;
+  const models = fitted.length;
   const shape = shapeOf(training.X);
   const rowLength = shape.entries / shape.rows;
   const affordable = WORK.total / (models * targets.outputs * (rowLength + WORK.margin));
