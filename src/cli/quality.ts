@@ -76,7 +76,8 @@ export class TrainingMeasure {
       const sample = this.#training && (await trainingRows(this.#training, models));
       if (!sample) return undefined;
       const { rows, outOf } = sample;
-      return use(sample, rows < outOf ? `a sample of ${count(rows)} training rows` : 'the training rows');
+      const where = rows < outOf ? `a sample of ${count(rows)} training rows` : 'the training rows';
+      return use(sample, models[0].options.classWeight ? `${where}, with the classes balanced` : where);
     } catch (error) {
       if (error instanceof SvrgError) tell('warning', `not measured on the training rows: ${error.message}`);
       else if (Object(error).name !== 'AbortError') throw error;

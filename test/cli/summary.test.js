@@ -81,3 +81,9 @@ test.each([
   expect(`${lines.join('\n')}\n`).toMatch(layout);
   expect(Math.max(...lines.map((line) => line.length))).toBeLessThanOrEqual(100);
 });
+
+test('under balanced classes, the training rows and the trivial model are measured balanced too', async () => {
+  const { stdout } = await runner({ 'shop.csv': shop })('fit shop.csv --target sold --l2 0.01 --class-weight balanced');
+  expect(stdout).toMatch(/the training rows, with the classes balanced/);
+  expect(numbersAfter('accuracy', stdout)[1]).toBe(0.5);
+});

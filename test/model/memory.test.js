@@ -1,3 +1,5 @@
+import { describeInBlocks } from '../support/layouts.js';
+import { sharedDevice, testWithAdapter } from '../support/adapter.js';
 import { describe, expect, test, vi } from 'vitest';
 import { layoutOf } from '../../src/backends/layout.js';
 import { bytesIn } from '../../src/compute/budget.js';
@@ -155,6 +157,33 @@ describe('a stream', () => {
   test('refuses what needs all rows in memory', async () => {
     await expectRefusal(() => fit({ X, y }, { ...options, method: 'vrpsg' }), 'usage', /all 7.68 MB.*raise `memory`/);
     await expectRefusal(() => cv({ X, y }, { memory, folds: 'loo' }), 'usage', /loo needs all rows in one memory/);
+  });
+});
+
+describeInBlocks((kind) => {
+  const { X, signs: y, classes } = sortedProblem({ rows: 300, cols: 12 });
+  const whole = (work) => {
+    vi.restoreAllMocks();
+    return work();
+  };
+
+  test.each(kind === 'shards' ? ['prox-svrg', 'afg'] : ['afg'])("the paper's %s reaches the optimum", async (method) => {
+    const solve = () => fit({ X, y }, { loss: 'logistic', l1: 0.01, l2: 0.05, method });
+    expectSameOptimum(await solve(), await whole(solve));
+  });
+
+  test('each fold is standardized by its own rows', async () => {
+    const solve = () => cv({ X, y }, { over: 'l2', values: [0.1, 0.01], standardize: true, folds: 3, tol: 1e-9 });
+    expectClose((await solve()).cv.means, (await whole(solve)).cv.means, 1e-5);
+  });
+
+  testWithAdapter('a device cross-validates', async () => {
+    const options = { loss: 'softmax', over: 'l2', values: [0.1, 0.01], folds: 2 };
+    const model = await cv({ X, y: classes }, { ...options, device: await sharedDevice() });
+    const expected = await whole(() => cv({ X, y: classes }, options));
+    expect(model.report.backend).toBe('webgpu');
+    expectClose(model.cv.means, expected.cv.means, 1e-2);
+    expectSameOptimum(model, expected);
   });
 });
 

@@ -5,7 +5,6 @@ import { trainingRows } from '../../src/model/diagnosis/training-quality.js';
 import type { Model } from '../../src/model/model.js';
 import type { Meter } from '../../src/model/prediction/metrics.js';
 import { trivialModel } from '../../src/model/prediction/trivial-model.js';
-import { balance } from '../../src/model/training/targets.js';
 import type { Training } from '../../src/model/training/training.js';
 import type { Quality } from '../protocol.js';
 
@@ -17,8 +16,7 @@ export function qualityOf(model: Model, meter: Meter, metrics = meter.metrics(fa
 /** The rows are weighted as the held-out ones are, so that the trivial model can be compared with those. */
 export async function trainingQuality(model: Model, training: Training): Promise<Quality> {
   const isBalanced = model.options.classWeight !== undefined;
-  const weights = isBalanced ? balance(training.loss, training.targets, training.weights) : training.weights;
-  const { rows, outOf, measure } = await trainingRows({ ...training, weights }, 1);
+  const { rows, outOf, measure } = await trainingRows(training, [model]);
   const quality = qualityOf(model, measure(model));
   if (rows < outOf)
     quality.remarks.push(`Figures that are not held out come from a sample of ${count(rows)} training rows.`);
