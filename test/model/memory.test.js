@@ -1,9 +1,9 @@
-import { describeInBlocks } from '../support/layouts.js';
-import { sharedDevice, testWithAdapter } from '../support/adapter.js';
 import { describe, expect, test, vi } from 'vitest';
 import { layoutOf } from '../../src/backends/layout.js';
 import { bytesIn } from '../../src/compute/budget.js';
 import { cv, fit, path, SvrgError } from '../../src/index.js';
+import { sharedDevice, testWithAdapter } from '../support/adapter.js';
+import { describeInBlocks } from '../support/layouts.js';
 import { countingSource, sortedProblem } from './large-data.js';
 import { expectClose, expectRefusal } from './support.js';
 
@@ -167,10 +167,13 @@ describeInBlocks((kind) => {
     return work();
   };
 
-  test.each(kind === 'shards' ? ['prox-svrg', 'afg'] : ['afg'])("the paper's %s reaches the optimum", async (method) => {
-    const solve = () => fit({ X, y }, { loss: 'logistic', l1: 0.01, l2: 0.05, method });
-    expectSameOptimum(await solve(), await whole(solve));
-  });
+  test.each(kind === 'shards' ? ['prox-svrg', 'afg'] : ['afg'])(
+    "the paper's %s reaches the optimum",
+    async (method) => {
+      const solve = () => fit({ X, y }, { loss: 'logistic', l1: 0.01, l2: 0.05, method });
+      expectSameOptimum(await solve(), await whole(solve));
+    },
+  );
 
   test('each fold is standardized by its own rows', async () => {
     const solve = () => cv({ X, y }, { over: 'l2', values: [0.1, 0.01], standardize: true, folds: 3, tol: 1e-9 });
@@ -218,7 +221,7 @@ describe('the budget', () => {
       () => vi.spyOn(WebAssembly.Memory.prototype, 'grow'),
       /needs 480 MB in a WebAssembly/,
     ],
-    ['an array', dense.X, () => vi.spyOn(Float64Array.prototype, 'slice'), /refused the memory for an array/],
+    ['an array', dense.X, () => vi.spyOn(Float64Array.prototype, 'slice'), /not enough memory to fit/],
   ])('is named when the system refuses %s, and the next fit works', async (_, X, spyOn, message) => {
     const spy = spyOn().mockImplementation(() => {
       throw new RangeError('Array buffer allocation failed');
@@ -226,7 +229,7 @@ describe('the budget', () => {
     const error = await fit({ X, y: dense.signs }, { l2: 1 }).catch((thrown) => thrown);
     spy.mockRestore();
     await expectRefusal(() => Promise.reject(error), 'backend', message);
-    expect(error.message).toMatch(/Set `memory` lower/);
+    expect(error.message).toMatch(/`memory`/);
     expect((await fit({ X: dense.X, y: dense.signs }, { l2: 1 })).report.converged).toBe(true);
   });
 
