@@ -18,6 +18,7 @@ export function askDriver<Answer>(file: string, args: string[], env: Record<stri
     {
       env: { ...PEER_ENV, ...env },
       encoding: 'utf8',
+      maxBuffer: 2 ** 28,
     },
   );
   if (status !== 0)
