@@ -12,8 +12,8 @@ export type Layout =
   | { kind: 'shards'; working: number; blockBytes: number; shardBytes: number }
   | { kind: 'stream'; working: number; blockBytes: number; residentBytes: number };
 
-/** The part of a budget that is planned. The rest is for the program itself, and for garbage. */
-const PLANNED = 0.9;
+/** What is left of a budget for the program itself and for garbage: so many bytes, but between these shares. */
+const RESERVE = { bytes: 1e8, least: 0.1, most: 0.45 };
 /** The matrix has this part, however much the vectors take. */
 const LEAST_SPARE = 0.1;
 /** Beside a matrix in memory, the solver needs this fraction of its size, and is given at most that. */
@@ -53,7 +53,7 @@ export function checkSize(problem: Sized, budget = Infinity): void {
     const reason = 'they must lie in one WebAssembly memory, which can address only 4 GiB';
     throw new SvrgError('backend', `${vectors} need ${size(inArena)}, and ${reason}. ${advice}`);
   }
-  const needed = (ofRows + ofWeights) / PLANNED;
+  const needed = (ofRows + ofWeights) / (1 - RESERVE.least);
   if (needed <= budget) return;
   const parts = `${size(ofWeights)} for the weights and ${size(ofRows)} for the rows`;
   throw new SvrgError(
@@ -66,7 +66,8 @@ export function layoutOf(problem: Sized, budget: number): Layout {
   const shape = storedShape(problem);
   const { ofRows, ofWeights, inArena } = stateOf(problem);
   const matrix = shape.entries * entryBytes(shape);
-  const spare = Math.max(PLANNED * budget - ofRows - ofWeights, LEAST_SPARE * budget);
+  const reserve = Math.min(Math.max(RESERVE.bytes / budget, RESERVE.least), RESERVE.most);
+  const spare = Math.max((1 - reserve) * budget - ofRows - ofWeights, LEAST_SPARE * budget);
   const held = (1 + WORKING.least) * matrix;
   if (held <= spare) {
     if (held + inArena <= MEMORY_LIMIT) return { kind: 'whole', working: spare - matrix };

@@ -37,7 +37,7 @@ export function placeRows(X: Matrix, from: number, to: number, into: Matrix, row
 }
 
 /** Wanted rows are read together with those between them, up to this many entries in all, or this many to skip. */
-const READ = { entries: 2 ** 21, skipped: 2 ** 13 };
+const READ = { entries: 2 ** 19, skipped: 2 ** 13 };
 
 /** Some rows of a source, ascending, as a source. */
 export function someRows(X: Design, list: Int32Array): RowSource {

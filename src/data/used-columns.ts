@@ -1,6 +1,6 @@
 import { checkEntries } from './entries.js';
 import { type CsrMatrix, isSparse, type Matrix } from './matrix.js';
-import { type Design, isSource } from './row-source.js';
+import { blocksOf, type Design, type RowSource, shapeOf } from './row-source.js';
 
 /** With more entries than this for each column, empty columns cost too little to look for. */
 const ENTRIES_A_COLUMN = 32;
@@ -11,14 +11,13 @@ function countBits(word: number): number {
   return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
-/** A bit for each column that has an entry. Undefined if an index is out of range. */
-function markColumns({ cols, indices, indptr, rows }: CsrMatrix): Int32Array | undefined {
-  const words = new Int32Array(Math.ceil(cols / 32));
+/** Sets a bit for each column that has an entry. False if an index is out of range. */
+function markColumns({ cols, indices, indptr, rows }: CsrMatrix, words: Int32Array): boolean {
   for (let at = 0, end = indptr[rows]; at < end; at++) {
-    if (indices[at] >>> 0 >= cols) return undefined;
+    if (indices[at] >>> 0 >= cols) return false;
     words[indices[at] >>> 5] |= 1 << indices[at];
   }
-  return words;
+  return true;
 }
 
 /** Lists the marked columns, and writes how many come before each word that has any. */
@@ -32,20 +31,63 @@ function listColumns(words: Int32Array, before: Int32Array): Int32Array {
   return Int32Array.from(used);
 }
 
-/** The matrix without its empty columns, and the columns that it keeps, if most are empty. It shares the values. */
-export function dropEmptyColumns(X: Design): { X: Matrix; used: Int32Array } | undefined {
-  if (isSource(X) || !isSparse(X) || X.indptr[X.rows] > ENTRIES_A_COLUMN * X.cols) return undefined;
-  const words = markColumns(X);
-  if (!words) return undefined;
+export interface Narrowed {
+  X: Design;
+  /** The columns that it keeps. */
+  used: Int32Array;
+}
+
+/** Room for the marks, if the matrix is worth looking through. */
+function wordsFor(X: Design): Int32Array | undefined {
+  const { sparse, entries, cols } = shapeOf(X);
+  return sparse && entries <= ENTRIES_A_COLUMN * cols ? new Int32Array(Math.ceil(cols / 32)) : undefined;
+}
+
+/** The marked columns, if they are few, and the function that writes each index's place among them. */
+function renumbering(words: Int32Array, cols: number) {
   const before = new Int32Array(words.length);
   const used = listColumns(words, before);
-  if (used.length === 0 || used.length > X.cols / 2) return undefined;
+  if (used.length === 0 || used.length > cols / 2) return undefined;
+  const renumber = (indices: CsrMatrix['indices'], out: CsrMatrix['indices']) => {
+    for (let at = 0; at < out.length; at++) {
+      const col = indices[at];
+      out[at] = before[col >>> 5] + countBits(words[col >>> 5] & ~(-1 << col));
+    }
+    return out;
+  };
+  return { used, renumber };
+}
+
+/** The matrix without its empty columns, if most are empty. It shares the values. */
+export function dropEmptyColumns(X: Matrix): Narrowed | undefined {
+  const words = wordsFor(X);
+  const found = words && isSparse(X) && markColumns(X, words) && renumbering(words, X.cols);
+  if (!found) return undefined;
   // A fault must be named by the column that the caller knows.
   checkEntries(X);
-  const indices = new Int32Array(X.indptr[X.rows]);
-  for (let at = 0; at < indices.length; at++) {
-    const col = X.indices[at];
-    indices[at] = before[col >>> 5] + countBits(words[col >>> 5] & ~(-1 << col));
+  const { used, renumber } = found;
+  return { X: { ...X, cols: used.length, indices: renumber(X.indices, new Int32Array(X.indptr[X.rows])) }, used };
+}
+
+/** The same for a source, at the cost of one pass. */
+export async function dropEmptyColumnsOf(
+  source: RowSource,
+  pacer: { due: boolean; pause(): Promise<void> },
+): Promise<Narrowed | undefined> {
+  const words = wordsFor(source);
+  if (!words) return undefined;
+  for await (const { block, first } of blocksOf(source)) {
+    checkEntries(block, first);
+    markColumns(block as CsrMatrix, words);
+    if (pacer.due) await pacer.pause();
   }
-  return { X: { ...X, cols: used.length, indices }, used };
+  const found = renumbering(words, source.cols);
+  if (!found) return undefined;
+  const { rows, float32, starts, seeks } = source;
+  const read: RowSource['read'] = async (from, to, into) => {
+    await source.read(from, to, into);
+    if (into.indices) found.renumber(into.indices, into.indices);
+  };
+  const verify = source.verify?.bind(source);
+  return { X: { rows, cols: found.used.length, float32, starts, seeks, read, verify }, used: found.used };
 }

@@ -7,8 +7,8 @@ import { describeInBlocks } from '../support/layouts.js';
 import { countingSource, sortedProblem } from './large-data.js';
 import { expectClose, expectRefusal } from './support.js';
 
-const dense = { ...sortedProblem({ rows: 12_000, cols: 160 }), memory: '4MB' };
-const sparse = { ...sortedProblem({ rows: 12_000, cols: 900, length: 120 }), memory: '5MB' };
+const dense = { ...sortedProblem({ rows: 12_000, cols: 160 }), memory: '6.5MB' };
+const sparse = { ...sortedProblem({ rows: 12_000, cols: 900, length: 120 }), memory: '8MB' };
 
 /** Each certificate must cover the other's objective. */
 function expectSameOptimum({ report }, { report: whole }) {
@@ -152,6 +152,15 @@ describe('a stream', () => {
     for (const array of [own.indices, own.values]) array.subarray(own.indptr[7000], own.indptr[7001]).reverse();
     const model = await fit({ X: own, y }, { ...options, memory: sparse.memory });
     expectSameOptimum(model, await fit({ X: sparse.X, y }, { ...options, memory: undefined }));
+  });
+
+  test('needs no memory for empty columns, and keeps their places', async () => {
+    const wide = { ...sparse.X, cols: 9e6, indices: sparse.X.indices.map((j) => 1e4 * j + 7) };
+    const model = await fit({ X: countingSource(wide), y }, { ...options, memory: sparse.memory });
+    const plain = await fit({ X: sparse.X, y }, { ...options, memory: undefined });
+    expectSameOptimum(model, plain);
+    expect(model.features).toBe(9e6);
+    expect(model.weights[0].indices).toEqual(plain.weights[0].indices.map((j) => 1e4 * j + 7));
   });
 
   test('refuses what needs all rows in memory', async () => {

@@ -1,6 +1,6 @@
 // How well models fit the rows that they were trained on. Large data is measured on a sample.
 import { isSparse } from '../../data/matrix.js';
-import { shapeOf } from '../../data/row-source.js';
+import { entryBytes, shapeOf } from '../../data/row-source.js';
 import { gather } from '../../linalg/vector.js';
 import type { Model } from '../model.js';
 import { Meter } from '../prediction/metrics.js';
@@ -12,8 +12,8 @@ import { sampleOf } from './sample.js';
 
 /** The multiply-adds that all the models together may take, and what measuring a margin costs in that unit. */
 const WORK = { total: 2 ** 26, margin: 50 };
-/** The fewest rows, and the most rows and entries. */
-const SIZE = { least: 1000, most: 50_000, entries: 2 ** 22 };
+/** The fewest rows, and the most rows and bytes. */
+const SIZE = { least: 1000, most: 50_000, bytes: 2 ** 24 };
 
 export interface TrainingRows {
   rows: number;
@@ -30,7 +30,7 @@ export async function trainingRows(training: Training, fitted: Model[]): Promise
   const rowLength = shape.entries / shape.rows;
   const affordable = WORK.total / (models * targets.outputs * (rowLength + WORK.margin));
   const size = Math.max(
-    Math.floor(Math.min(affordable, SIZE.entries / rowLength, SIZE.most) / 1000) * 1000,
+    Math.floor(Math.min(affordable, SIZE.bytes / entryBytes(shape) / rowLength, SIZE.most) / 1000) * 1000,
     SIZE.least,
   );
   const { X: kept, rows, outOf } = await sampleOf(training, size);

@@ -7,7 +7,7 @@ import { orOutOfMemory } from '../../data/allocation.js';
 import { checkMatrix, checkWeights, invalid, isList, isRecord } from '../../data/input.js';
 import { checkLabels } from '../../data/labels.js';
 import { type Design, isSource } from '../../data/row-source.js';
-import { dropEmptyColumns } from '../../data/used-columns.js';
+import { dropEmptyColumns, dropEmptyColumnsOf, type Narrowed } from '../../data/used-columns.js';
 import type { Work } from '../../data/work.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
 import type { LearntTable } from '../../tables/encoding/learn.js';
@@ -78,15 +78,24 @@ export function prepareTraining(data: Dataset, options: Options): Promise<Traini
     const pacer = new Pacer(options.signal);
     const hasBlocks = isRecord(data) && 'blocks' in data && !('X' in data) && !isTableData(data);
     const given = hasBlocks ? await (await import('./large/from-blocks.js')).census(data as BlockData, pacer) : data;
-    if (!isTableData(given) || !given.table.parts) return pacer.run(prepare(given, options));
-    const { fromParts } = await import('./large/from-parts.js');
-    return pacer.run(prepare(given, options, await fromParts(given, options, pacer)));
+    if (isTableData(given) && given.table.parts) {
+      const { fromParts } = await import('./large/from-parts.js');
+      return pacer.run(prepare(given, options, { large: await fromParts(given, options, pacer) }));
+    }
+    const X: unknown = isRecord(given) && !isTableData(given) && given.X;
+    const mayNarrow = isRecord(X) && isSource(X) && ignoresEmptyColumns(options);
+    return pacer.run(prepare(given, options, { narrowed: mayNarrow ? await dropEmptyColumnsOf(X, pacer) : undefined }));
   }
   return abortable(options.signal, () => work().catch(orOutOfMemory("prepare the data's features and targets")));
 }
 
-/** `large` is what has been made of a table that comes in parts. */
-function* prepare(dataset: unknown, options: Options, large?: Unlabelled): Work<Training> {
+/** What has been made of data that is not in memory: of a table that comes in parts, or of a source with empty columns. */
+interface Ahead {
+  large?: Unlabelled;
+  narrowed?: Narrowed;
+}
+
+function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead): Work<Training> {
   const data = yield* tabulate(dataset);
   if (!isRecord(data) || !('X' in data || isTableData(data))) {
     if (Array.isArray(data) && data.length === 0) throw invalid('the data has no rows');
@@ -99,10 +108,8 @@ function* prepare(dataset: unknown, options: Options, large?: Unlabelled): Work<
     ...found
   } = large ?? (isTableData(data) ? yield* fromTable(data, options) : fromArrays(data as never, options));
   const { weights } = found;
-  const { X, used } = (!found.source && ignoresEmptyColumns(options) && dropEmptyColumns(found.X)) || {
-    X: found.X,
-    used: undefined,
-  };
+  const own = isSource(found.X) || found.source || !ignoresEmptyColumns(options) ? narrowed : dropEmptyColumns(found.X);
+  const { X, used } = own ?? { X: found.X, used: undefined };
   const y = checkLabels(given, X.rows);
   const [loss, ...inferred] = options.loss ? [options.loss] : inferLoss(y, options, weights);
   const notes = [...(Array.isArray(data.notes) ? data.notes : []), ...found.notes, ...inferred];
