@@ -43,9 +43,16 @@ export class Room {
   }
 
   async temporary(): Promise<TemporaryFile> {
-    const file = this.keep(await temporaryFile(this.options.temporaryFolder));
+    const file = this.keep(await temporaryFile(this.options.temporaryFolder).catch((error) => this.#inMemory(error)));
     if (file.note) this.notes.add(file.note);
     return file;
+  }
+
+  /** Where the user has set no limit and named no folder, a system with no place for files is no reason to stop. */
+  async #inMemory(error: Error): Promise<TemporaryFile> {
+    if ((this.options.memory ?? this.options.temporaryFolder) !== undefined) throw error;
+    this.notes.add(`the data is held in memory: ${error.message}`);
+    return (await import('./temporary-browser.js')).temporaryFile();
   }
 
   /** A temporary file with these bytes. */
