@@ -13,8 +13,11 @@ export { type Evaluation, evaluate } from './model/prediction/evaluate.js';
 export { type NamedWeight, namedWeights } from './model/prediction/named-weights.js';
 export { predict } from './model/prediction/predict.js';
 export { predictBlocks } from './model/prediction/predict-blocks.js';
+// A program that emits declarations must be able to name these, though it never writes them.
+export type { PredictionFrom, PredictionsOf, Told } from './model/prediction-types.js';
 export { smoothness } from './model/smoothness.js';
-export { cv, fit, path } from './model/trainers.js';
+export { cv, fit, path, type Trainer } from './model/trainers.js';
 export type { BlockData, Dataset } from './model/training/dataset.js';
 export type { Progress, Report } from './solvers/report.js';
 export { convergenceRate, epochsNeeded } from './solvers/theory.js';
+export type { ColumnList } from './tables/names.js';

@@ -7,7 +7,7 @@ const VALUES =
   'smoothness';
 const TYPES =
   'AbortError BlockData CrossValidation CvOptions Data Dataset Evaluation FitOptions Label MatrixInput Model ModelLike NamedWeight OpenedData OpenOptions Path ' +
-  'PathOptions PathProgress PredictOptions Progress ReadOptions Report';
+  'PathOptions PathProgress PredictOptions Progress ReadOptions Report ColumnList PredictionFrom PredictionsOf Told Trainer';
 const FOR_NODE = 'loadData loadModel openData saveModel savePlot';
 
 const sorted = (names) => names.split(' ').sort();

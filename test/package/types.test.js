@@ -24,11 +24,13 @@ const STRICT = {
   verbatimModuleSyntax: true,
   skipLibCheck: false,
   resolveJsonModule: true,
-  noEmit: true,
+  declaration: true,
+  emitDeclarationOnly: true,
+  outDir: 'declared',
 };
 const IN_PAGE = { module: 'ESNext', moduleResolution: 'bundler', lib: ['ES2022', 'DOM'], types: [] };
 const IN_NODE = { module: 'NodeNext', lib: ['ES2022'], types: ['node'] };
-const FILES = ['uses-svrg.ts', 'predictions.ts', 'imports-model.ts'];
+const FILES = ['uses-svrg.ts', 'predictions.ts', 'imports-model.ts', 'wraps-svrg.ts'];
 
 describe('the declarations compile in a strict project', () => {
   test.each([
