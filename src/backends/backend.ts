@@ -308,7 +308,7 @@ export interface Backend {
 
   /**
    * Its state lies in `scope`. The loss must have a dual step. Softmax and l1 need sparse rows. A matrix in blocks has it
-   * only if it is sparse, and its rows can be read in any order.
+   * only if its rows can be read in any order.
    */
   dualAscent?(scope: Scope, plan: DualPlan): Promise<DualAscent>;
 

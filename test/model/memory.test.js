@@ -87,6 +87,14 @@ describe('a stream', () => {
     expectSameOptimum(await fit({ X: { ...X, values }, y }, unit), await fit({ X, y }, { ...unit, memory: undefined }));
   });
 
+  test('solves an SVM on wide, dense rows by dual ascent', async () => {
+    const { X, signs: y } = sortedProblem({ rows: 3000, cols: 600 });
+    const svm = { loss: 'hinge', l2: 0.3, tol: 1e-5 };
+    const model = await fit({ X, y }, { ...svm, memory });
+    expectSameOptimum(model, await fit({ X, y }, svm));
+    expect(model.report).toMatchObject({ newtonSteps: 0, streamed: expect.anything() });
+  });
+
   test('keeps a rare class at hand', async () => {
     const data = { X, y: y.map((_, i) => (i >= X.rows - 150 ? 1 : -1)) };
     const model = await fit(data, options);

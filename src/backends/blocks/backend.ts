@@ -57,7 +57,7 @@ export class BlockBackend implements Host {
     this.cols = matrix.shape.cols;
     this.#watched = new WatchedRows(rows.outputs);
     this.#secants = new Secants(matrix.bytes);
-    if (matrix.sparse && matrix.seeks) this.dualAscent = (into, plan) => blockDualAscent(this, into, plan);
+    if (matrix.seeks) this.dualAscent = (into, plan) => blockDualAscent(this, into, plan);
   }
 
   get resident(): Resident | undefined {

@@ -1,9 +1,9 @@
-// Dual coordinate ascent on a sparse matrix in blocks. Rows must come in a random order, but may be sorted. So each window
+// Dual coordinate ascent on a matrix in blocks. Rows must come in a random order, but may be sorted. So each window
 // holds a random stretch from each of many equal parts of the matrix. If the ascent takes long, the rows that gain most
 // stay on from window to window, as in the selective block minimization of Chang and Roth.
 import type { Scope } from '../../compute/arena.js';
 import { Random } from '../../data/random.js';
-import { range } from '../../linalg/vector.js';
+import { gather, range, scatter } from '../../linalg/vector.js';
 import type { DualAscent, DualPlan, DualTally } from '../backend.js';
 import { CpuDualAscent } from '../cpu/dual-ascent.js';
 import { blockEdges } from './matrix.js';
@@ -52,6 +52,7 @@ export async function blockDualAscent(backend: Blocked, scope: Scope, plan: Dual
   // Each window brings its own dual values.
   const start = plan.start && { ...plan.start, derivatives: new Float64Array(window.host.rows.targets.length) };
   const ascent = await CpuDualAscent.open(window.host, scope, { ...plan, start }, matrix.meanSquaredLength);
+  const lengths = new Float64Array(rows.count);
   let epochs = 0;
 
   async function visit(stretches: Stretch[], blocks: number[], random: Random): Promise<void> {
@@ -59,8 +60,9 @@ export async function blockDualAscent(backend: Blocked, scope: Scope, plan: Dual
     else window.count = 0;
     const stayed = window.count;
     await window.read(stretches);
+    if (epochs === 1) scatter(await ascent.squaredLengths(window.count), window.list, 1, lengths);
     await window.withValues(values, async (own) => {
-      await ascent.takeRows(own);
+      ascent.takeRows(own, gather(lengths, window.list));
       await ascent.sweep(blocks, random.below(2 ** 32), { from: stayed, to: window.count });
       if (stayed > 0) await ascent.sweep(blocks, random.below(2 ** 32), { from: 0, to: stayed, repeats: true });
       ascent.values(own);

@@ -4,7 +4,7 @@ import type { Machine } from '../../compute/machine.js';
 import { checkEntries, withSortedIndices } from '../../data/entries.js';
 import { isSource, sourceOf } from '../../data/row-source.js';
 import { SvrgError } from '../../errors.js';
-import { sum } from '../../linalg/vector.js';
+import { dot, sum } from '../../linalg/vector.js';
 import { size } from '../../messages/figures.js';
 import type { Problem } from '../../problem/problem.js';
 import { exactSnapshot } from '../backend.js';
@@ -99,7 +99,8 @@ export async function loadBlocks(
     const unsurveyed = new BlockBackend(scope, matrix, rows, { centre: found.means, spread: found.squares });
     found = isShifted ? await unsurveyed.survey(rows, derivatives) : scaleSurvey(found, mapping.scale);
   }
-  matrix.meanSquaredLength = sum(found.squares);
+  matrix.meanSquaredLength =
+    sum(found.squares) - (matrix.sparse || !problem.intercept ? 0 : dot(found.means, found.means));
   const host = new BlockBackend(scope, matrix, rows, columnMoments(found, problem.intercept));
   return { host, origin: exactSnapshot(point, loss, found.gradient, derivatives), mapping };
 }

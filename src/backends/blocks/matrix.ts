@@ -36,7 +36,7 @@ export abstract class BlockMatrix implements MatrixShape {
   readonly entries: number;
   readonly bytes: number;
   readonly work: number;
-  /** Of a row, once the matrix is loaded. */
+  /** Of a row, once the matrix is loaded. A dense row is taken about the columns' centre. */
   meanSquaredLength = 0;
   /** Present if all rows are in memory, and if only some are. */
   readonly blocks?: readonly Block[];

@@ -1,7 +1,7 @@
-// Some rows from anywhere in a sparse matrix in blocks, side by side in the first memory, with their dual values.
+// Some rows from anywhere in a matrix in blocks, side by side in the first memory, with their dual values.
 import type { Scope } from '../../compute/arena.js';
-import type { CsrMatrix } from '../../data/matrix.js';
-import { gather, scatter } from '../../linalg/vector.js';
+import { isSparse, type Matrix } from '../../data/matrix.js';
+import { gather, range, scatter } from '../../linalg/vector.js';
 import { CpuBackend } from '../cpu/backend.js';
 import { StoredMatrix } from '../cpu/matrix.js';
 import type { Blocked } from './pieces.js';
@@ -17,7 +17,7 @@ export class Window {
   readonly host: CpuBackend;
   /** How many rows it has. Beyond them the host holds nothing of use. */
   count = 0;
-  readonly #view: CsrMatrix;
+  readonly #view: Matrix;
   /** Each row's number in the whole matrix. */
   readonly #rows: Int32Array;
   readonly #values: Float64Array;
@@ -30,27 +30,35 @@ export class Window {
     const { matrix, rows, columns } = whole;
     const stored = StoredMatrix.allocate(scope, { ...matrix.shape, ...capacity });
     this.host = new CpuBackend(scope, stored, rows.blank(scope, capacity.rows), columns);
-    this.#view = stored.view as CsrMatrix;
-    this.#view.indptr.fill(0);
+    this.#view = stored.view;
     this.#rows = new Int32Array(capacity.rows);
     this.#values = new Float64Array(capacity.rows * rows.outputs);
+  }
+
+  /** The number of each of its rows in the whole matrix. */
+  get list(): Int32Array {
+    return this.#rows.subarray(0, this.count);
   }
 
   /** Adds some rows after those that it has. */
   async read(stretches: Stretch[]): Promise<void> {
     const { matrix, rows } = this.whole;
-    const { cols, indptr, indices, values } = this.#view;
+    const view = this.#view;
     for (const [from, to] of stretches) {
-      const [first, at] = [this.count, indptr[this.count]];
+      const [first, at] = [this.count, this.host.matrix.rowStart(this.count)];
       const end = at + matrix.entriesIn(from, to);
       this.count += to - from;
-      const own = { values: values.subarray(at, end), indices: indices.subarray(at, end) };
-      await matrix.fill({ rows: to - from, cols, indptr: indptr.subarray(first, this.count + 1), ...own }, from);
-      for (let i = first; i <= this.count; i++) indptr[i] += at;
+      const dense = { rows: to - from, cols: view.cols, values: view.values.subarray(at, end) };
+      const sparse = isSparse(view) && {
+        indptr: view.indptr.subarray(first, this.count + 1),
+        indices: view.indices.subarray(at, end),
+      };
+      await matrix.fill({ ...dense, ...sparse }, from);
+      for (let i = 0; sparse && i <= dense.rows; i++) sparse.indptr[i] += at;
       for (let i = first; i < this.count; i++) this.#rows[i] = from + i - first;
     }
-    indptr.fill(indptr[this.count], this.count);
-    const list = this.#rows.subarray(0, this.count);
+    if (isSparse(view)) view.indptr.fill(view.indptr[this.count], this.count);
+    const { list } = this;
     gather(rows.shares, list, 1, this.host.rows.shares.fill(0));
     gather(rows.targets, list, rows.outputs, this.host.rows.targets);
   }
@@ -58,17 +66,16 @@ export class Window {
   /** Lets `use` change its rows' part of the values of all rows. */
   async withValues(all: Float64Array, use: (own: Float64Array) => Promise<void>): Promise<void> {
     const { outputs } = this.whole.rows;
-    const list = this.#rows.subarray(0, this.count);
+    const { list } = this;
     await use(gather(all, list, outputs, this.#values));
     scatter(this.#values, list, outputs, all);
   }
 
   /** Keeps the rows of the highest scores above zero that fit, but none that is about to be read again. */
   keep(scores: Float64Array, capacity: Capacity, next: Stretch[]): void {
-    const { indptr, indices, values } = this.#view;
-    const rows = this.#rows;
-    const lengthOf = (i: number) => indptr[i + 1] - indptr[i];
-    const wanted = Int32Array.from(rows.subarray(0, this.count).keys())
+    const [view, rows, { matrix }] = [this.#view, this.#rows, this.host];
+    const lengthOf = (i: number) => matrix.rowStart(i + 1) - matrix.rowStart(i);
+    const wanted = range(this.count)
       .filter((i) => scores[i] > 0 && !next.some(([from, to]) => rows[i] >= from && rows[i] < to))
       .sort((a, b) => scores[b] - scores[a]);
     let count = 0;
@@ -77,13 +84,13 @@ export class Window {
       if (left < 0) break;
     }
     const kept = wanted.subarray(0, count).sort();
-    const [starts, lengths] = [kept.map((i) => indptr[i]), kept.map(lengthOf)];
-    for (let t = 0; t < count; t++) {
+    const [starts, lengths] = [kept.map((i) => matrix.rowStart(i)), kept.map(lengthOf)];
+    for (let t = 0, at = 0; t < count; at += lengths[t++]) {
       rows[t] = rows[kept[t]];
-      indptr[t + 1] = indptr[t] + lengths[t];
-      if (starts[t] === indptr[t]) continue;
-      indices.copyWithin(indptr[t], starts[t], starts[t] + lengths[t]);
-      values.copyWithin(indptr[t], starts[t], starts[t] + lengths[t]);
+      if (isSparse(view)) view.indptr[t + 1] = at + lengths[t];
+      if (starts[t] === at) continue;
+      view.values.copyWithin(at, starts[t], starts[t] + lengths[t]);
+      if (isSparse(view)) view.indices.copyWithin(at, starts[t], starts[t] + lengths[t]);
     }
     this.count = count;
   }

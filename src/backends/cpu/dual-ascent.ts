@@ -48,11 +48,15 @@ function softThreshold(values: Float64Array, threshold: number): void {
   for (let v = 0; v < values.length; v++) values[v] -= Math.min(Math.max(values[v], -threshold), threshold);
 }
 
+/** Of the first rows, as many as `out` has places. */
 async function squaredLengths(host: CpuBackend, centre: Float64Array, out: Float64Array): Promise<Float64Array> {
   const { machine, matrix, cols } = host;
-  await (matrix.sparse
-    ? mapRows(machine, { matrix }, (from, to) => ['sparseSquares', matrix.address, from, to, address(out)])
-    : host.rowLengths(undefined, { features: range(cols), centre, metric: new Float64Array(cols).fill(1) }, out));
+  await machine.scoped((scope) => {
+    const list = out.length < host.rows.count ? scope.ints(range(out.length)) : undefined;
+    return matrix.sparse
+      ? mapRows(machine, { matrix, list }, (from, to) => ['sparseSquares', matrix.address, from, to, address(out)])
+      : host.rowLengths(list, { features: range(cols), centre, metric: new Float64Array(cols).fill(1) }, out);
+  });
   return out;
 }
 
@@ -81,7 +85,8 @@ export class CpuDualAscent implements DualAscent {
     const packed = matrix.sparse && !hinge && !corner && (outputs > 1 || l1 > 0);
     const centre = matrix.sparse ? scope.zeros(Float64Array, cols) : scope.floats(columns.centre);
     const terms = scope.raw(Float64Array, 2 * count);
-    const lengths = await squaredLengths(host, centre, terms.subarray(count));
+    const lengths = terms.subarray(count);
+    if (meanSquaredLength === undefined) await squaredLengths(host, centre, lengths);
     // The intercept is a weight whose penalty is centred anew after each epoch: the method of multipliers. Its entry must
     // outweigh what the columns can do in its place, which is to shift all margins along their mean.
     const uncentred = matrix.sparse ? dot(columns.centre, columns.centre) : 0;
@@ -144,10 +149,15 @@ export class CpuDualAscent implements DualAscent {
     return this.endEpoch(blocks, this.host.matrix.entries);
   }
 
-  /** Goes on with other rows, which the caller has put in the host's place, and their dual values. */
-  async takeRows(values: Float64Array): Promise<void> {
+  /** Those of the host's first rows, about the centre. They last until the next call. */
+  squaredLengths(count: number): Promise<Float64Array> {
+    return squaredLengths(this.host, this.centre, this.terms.subarray(0, count));
+  }
+
+  /** Goes on with other rows, which the caller has put in the host's place, and their dual values and squared lengths. */
+  takeRows(values: Float64Array, lengths: Float64Array): void {
     const { count, outputs } = this.host.rows;
-    await squaredLengths(this.host, this.centre, this.terms.subarray(count));
+    this.terms.set(lengths, count);
     this.#writeTerms();
     for (const block of this.#blocks) {
       copyColumns(values.subarray(block.first), outputs, block.values, block.outputs, block.outputs, count);
@@ -215,7 +225,7 @@ export class CpuDualAscent implements DualAscent {
     return out;
   }
 
-  /** The tables of sparse rows are the gradient of the dual values, unless they are float32. */
+  /** The tables are the centred gradient of the dual values, unless they are float32. */
   gradientOf({ l2, linear }: DualPlan): Float64Array | undefined {
     const { cols, rows } = this.host;
     const gradient = new Float64Array((cols + 1) * rows.outputs);
@@ -225,7 +235,11 @@ export class CpuDualAscent implements DualAscent {
       gradient.set(intercepts.subarray(outputs), cols * rows.outputs + first);
     }
     for (let v = 0; v < cols * rows.outputs; v++) gradient[v] = -l2 * gradient[v] - (linear?.[v] ?? 0);
-    return gradient;
+    return centreGradient(
+      gradient,
+      this.centre.map((mean) => -mean),
+      rows.outputs,
+    );
   }
 
   /** From the rows' squared lengths, which lie in the second half of the terms. */

@@ -1,4 +1,5 @@
 // How `auto` solves an SVM on the CPU: by dual coordinate ascent, or where that is slow by the method of multipliers.
+import { NARROW } from '../auto/choose-steps.js';
 import { ascendDual, planUnderL2 } from '../auto/dual-ascent.js';
 import type { Instance, Outcome, Run } from '../run.js';
 import { evaluateHinge, proveHinge } from './hinge-gap.js';
@@ -37,8 +38,10 @@ export async function solveHinge(
   // What the run holds so far is the smoothed objective.
   run.accept({ point, objective: Infinity });
   run.accept(await evaluateHinge(instance, point));
-  const { rows, dualAscent } = instance.backend;
-  const start = rows.offsets || !dualAscent ? dual : await ascend(instance, run, dual);
+  const { rows, cols, resident, dualAscent } = instance.backend;
+  // On narrow data the ascent may crawl, and on a stream it costs too many passes to find that out.
+  const ascends = dualAscent && !rows.offsets && !(resident && cols <= NARROW);
+  const start = ascends ? await ascend(instance, run, dual) : dual;
   if (run.certifies(run.best.objective)) return 'duality-gap';
   return run.exhausted ? 'max-passes' : solveByMultipliers(loss, instance, run, start);
 }
