@@ -20,12 +20,14 @@ const SOFTENING = 0.7;
 const EXACT_STEP_SIZE = 320;
 /** Weights whose terms cancel by more than this, in squares, lean on directions that float64 cannot tell from flat. */
 const MOST_CANCELLATION = 1e12;
-/** Relative to the loss, what the damping may hold back for each variable if the gradient there is only rounding. */
+/** Relative to the objective, what the damping may hold back for each variable if the gradient there is only rounding. */
 const MOST_DAMPED = 1e-12;
 /** A loss that bends on a scale of 1 cannot be modelled on margins rounded more coarsely than this. */
 const COARSEST_MARGIN = 1e-4;
 /** Without a gap, the decrement stands for the error. It does only as far as the model is true, hence the margin. */
 const DECREMENT_MARGIN = 1e-3;
+/** A piecewise loss may be far flatter beyond its next corner, so no looser tolerance than this is judged by the decrement. */
+const PIECEWISE_TOL = 1e-6;
 
 export interface WorkingSet {
   readonly features: Int32Array;
@@ -118,8 +120,10 @@ export class ProximalNewton {
     if (descent.length === 0) return iterate;
     const fromProx = descent.length === 1;
     const trusted = gapEstimate === undefined && workingSet.complete && step.solved && damping === leastDamping;
+    const margin =
+      DECREMENT_MARGIN * (instance.backend.rows.loss.piecewise ? Math.min(PIECEWISE_TOL / run.settings.tol, 1) : 1);
     const settled =
-      fromProx && trusted && step.decrement <= DECREMENT_MARGIN * goal && (await this.#resolves(iterate, model, step));
+      fromProx && trusted && step.decrement <= margin * goal && (await this.#resolves(iterate, model, step));
     const next = new Iterate(instance, descent.snapshot, fromProx, settled);
     if (instance.penalty.linear && next.gapEstimate === undefined) await checkRay(instance, snapshot, next.snapshot);
     return next;
@@ -130,12 +134,12 @@ export class ProximalNewton {
    * columns too nearly dependent for float64 it is more, and either the damping holds it back or the weights cancel.
    */
   async #resolves(
-    { point, snapshot }: Iterate,
+    { point, snapshot, objective }: Iterate,
     { features, hessian }: Model,
     { damped }: NewtonStep,
   ): Promise<boolean> {
     const { loss, outputs } = this.instance.backend.rows;
-    if (damped > MOST_DAMPED * hessian.size * snapshot.loss) return false;
+    if (damped > MOST_DAMPED * hessian.size * Math.max(snapshot.loss, objective)) return false;
     if (!loss.quadratic && marginRounding(this.instance, point) > COARSEST_MARGIN) return false;
     const w = gather(point, features, outputs, new Float64Array(hessian.size));
     const apart = w.reduce((sum, weight, v) => sum + hessian.diagonal[v] * weight * weight, 0);

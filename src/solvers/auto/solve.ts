@@ -37,8 +37,9 @@ async function judge(instance: Instance, run: Run, iterate: Iterate, idle: numbe
   if (isExact(snapshot) && run.certifies(objective) && (fromProx || ending)) return 'duality-gap';
   // Where a gap is promised, the steps go on until the gradient is small enough to give one.
   if (settled && (!instance.penalty.hasDual || ending)) return 'newton-decrement';
-  // No loss is negative, so at a loss of zero a model that promises nothing more needs no Newton step to show it.
-  const isZero = Math.max(snapshot.loss, iterate.distance) <= run.target(0) && isExact(snapshot) && fromProx;
+  // No loss is negative, so where the loss and the penalty are both zero, no Newton step is needed to show that.
+  const left = Math.max(snapshot.loss, Math.abs(objective), iterate.distance);
+  const isZero = left <= run.target(0) && isExact(snapshot) && fromProx;
   if (isZero && !instance.penalty.hasDual) return 'newton-decrement';
   if (ending) return run.exhausted ? 'max-passes' : 'stalled';
   return undefined;

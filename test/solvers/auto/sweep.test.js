@@ -36,6 +36,8 @@ test.each([
   ['a group ball on separable classes', 288],
   ['a group penalty on wide, uncentred columns', 4030],
   ['a squared hinge on huge columns', 3164],
+  ['a loss of zero under l2, on a polyhedron', 727],
+  ['a loss of nearly zero under l2, on a polyhedron', 721],
 ])('%s converges', (_, seed) => checkProblem(seed));
 
 describeInBlocks(() => {
