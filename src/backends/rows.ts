@@ -2,6 +2,7 @@ import type { Scope } from '../compute/arena.js';
 import { address } from '../compute/kernels.js';
 import type { Machine } from '../compute/machine.js';
 import type { Matrix } from '../data/matrix.js';
+import type { CurvatureSample } from '../linalg/hessian.js';
 import { dot, gather, sum } from '../linalg/vector.js';
 import type { Loss } from '../problem/loss.js';
 import { logistic } from '../problem/losses/logistic.js';
@@ -121,6 +122,17 @@ export class Rows {
         derivatives.copyWithin((from + done) * outputs, from * outputs, Math.min(from + done, to - done) * outputs);
       return this.evaluate(derivatives, this.targets, this.shares, to, { from });
     });
+  }
+
+  /** Each output's curvature, summed over a sample with its weights. */
+  outputCurvatures({ weights, curvatures }: CurvatureSample): Float64Array {
+    const { outputs, loss } = this;
+    const coupling = loss.target === 'multiclass' ? 1 : 0;
+    const totals = new Float64Array(outputs);
+    for (let t = 0, at = 0; t < weights.length; t++)
+      for (let c = 0; c < outputs; c++, at++)
+        totals[c] += weights[t] * curvatures[at] * (1 - coupling * curvatures[at]);
+    return totals;
   }
 
   /** Room for a new snapshot's derivatives that spares those of `keep`. */

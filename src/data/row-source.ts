@@ -9,6 +9,12 @@ export interface Entries {
   readonly indices?: Int32Array | Uint32Array;
 }
 
+/** Copies the entries start ≤ k < end, so that they begin at `at`. */
+export function copyEntries(from: Entries, start: number, end: number, into: Entries, at: number): void {
+  into.values.set(from.values.subarray(start, end), at);
+  if (from.indices) into.indices?.set(from.indices.subarray(start, end), at);
+}
+
 export interface RowSource {
   readonly rows: number;
   readonly cols: number;
@@ -79,11 +85,7 @@ export function sourceOf(X: Design): RowSource {
     ...shapeOf(X),
     starts: isSparse(X) ? X.indptr : undefined,
     seeks: true,
-    async read(from, to, { values, indices }) {
-      const [start, end] = [rowStart(X, from), rowStart(X, to)];
-      values.set(X.values.subarray(start, end));
-      if (isSparse(X)) indices?.set(X.indices.subarray(start, end));
-    },
+    read: async (from, to, into) => copyEntries(X, rowStart(X, from), rowStart(X, to), into, 0),
   };
 }
 

@@ -1,5 +1,6 @@
 import { isSparse, type Matrix } from './matrix.js';
 import {
+  copyEntries,
   type Design,
   type Entries,
   isSource,
@@ -12,7 +13,7 @@ import {
 
 /** A copy of some rows of a matrix. */
 export function takeRows(X: Matrix, rows: Int32Array): Matrix {
-  const start = (row: number) => (isSparse(X) ? X.indptr[row] : row * X.cols);
+  const start = (row: number) => rowStart(X, row);
   let size = 0;
   for (const row of rows) size += start(row + 1) - start(row);
   const copy = <Values extends Matrix['values'] | Int32Array | Uint32Array>(from: Values, to: Values) => {
@@ -30,9 +31,8 @@ export function takeRows(X: Matrix, rows: Int32Array): Matrix {
 /** Writes the rows from ≤ i < to into another matrix, as its rows from `row` on, with their entries from `at` on. */
 export function placeRows(X: Matrix, from: number, to: number, into: Matrix, row: number, at: number): void {
   const [start, end] = [rowStart(X, from), rowStart(X, to)];
-  into.values.set(X.values.subarray(start, end), at);
+  copyEntries(X, start, end, into, at);
   if (!isSparse(X) || !isSparse(into)) return;
-  into.indices.set(X.indices.subarray(start, end), at);
   for (let i = from; i <= to; i++) into.indptr[row + i - from] = at + X.indptr[i] - start;
 }
 
@@ -75,8 +75,7 @@ export function someRows(X: Design, list: Int32Array): RowSource {
         const first = list[t];
         while (t + 1 < end && list[t + 1] === list[t] + 1) t++;
         const [start, stop] = [rowStart(source, first) - base, rowStart(source, list[t] + 1) - base];
-        into.values.set(values.subarray(start, stop), at);
-        into.indices?.set(indices.subarray(start, stop), at);
+        copyEntries({ values, indices }, start, stop, into, at);
         at += stop - start;
       }
     }

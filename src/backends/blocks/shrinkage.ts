@@ -19,20 +19,11 @@ export function shrinkageOf({ rows, cols, indices, indptr }: CsrMatrix): Float64
   return counts.map((count) => Math.max(most / (1 + count / HALF.rows), 1 / (1 + count) ** 2));
 }
 
-/** Each output's mean curvature. */
-function meanCurvatures({ rows: { outputs, loss } }: Blocked, { weights, curvatures }: CurvatureSample): Float64Array {
-  const coupling = loss.target === 'multiclass' ? 1 : 0;
-  const means = new Float64Array(outputs);
-  for (let t = 0, at = 0; t < weights.length; t++)
-    for (let c = 0; c < outputs; c++, at++) means[c] += weights[t] * curvatures[at] * (1 - coupling * curvatures[at]);
-  return means;
-}
-
 /** The product with A·H·A + (1 − A²)·D in the centred variables, where A² = 1 − shrinkage and D is the diagonal. */
 export function shrunk(backend: Blocked, sample: CurvatureSample, shrinkage: Float64Array, times: Product): Product {
   const { centre, spread } = backend.columns;
   const { outputs } = backend.rows;
-  const means = meanCurvatures(backend, sample);
+  const means = backend.rows.outputCurvatures(sample);
   const [kept, uncentre] = [shrinkage.map((part) => Math.sqrt(1 - part)), centre.map((mean) => -mean)];
   return async (vector) => {
     const inner = moveIntercepts(vector.slice(), centre, outputs, 1);

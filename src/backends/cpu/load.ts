@@ -2,7 +2,7 @@ import { Scope } from '../../compute/arena.js';
 import type { Machine } from '../../compute/machine.js';
 import { checkEntries, withSortedIndices } from '../../data/entries.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
-import { isSource } from '../../data/row-source.js';
+import { copyEntries, isSource } from '../../data/row-source.js';
 import type { Problem } from '../../problem/problem.js';
 import { exactSnapshot } from '../backend.js';
 import type { Loaded, PassProgress } from '../host.js';
@@ -18,11 +18,7 @@ import { survey, surveyAgain } from './survey.js';
 function copier(X: Matrix, matrix: StoredMatrix): (from: number, to: number) => void {
   const { view } = matrix;
   if (isSparse(view) && isSparse(X)) view.indptr.set(X.indptr);
-  return (from, to) => {
-    const [start, end] = [matrix.rowStart(from), matrix.rowStart(to)];
-    view.values.set(X.values.subarray(start, end), start);
-    if (isSparse(view) && isSparse(X)) view.indices.set(X.indices.subarray(start, end), start);
-  };
+  return (from, to) => copyEntries(X, matrix.rowStart(from), matrix.rowStart(to), view, matrix.rowStart(from));
 }
 
 /** Copies a problem into the machine, checks and scales its entries, and takes the first snapshot, mostly in one pass. */

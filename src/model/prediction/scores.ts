@@ -3,6 +3,7 @@
 import { checkEntries, sortedIfNeeded } from '../../data/entries.js';
 import { invalid } from '../../data/input.js';
 import { type CsrMatrix, type DenseMatrix, forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
+import { rowStart } from '../../data/row-source.js';
 import { euclideanLength } from '../../data/scaling.js';
 import { addOffsets } from '../../problem/problem.js';
 import type { Model, SparseVector } from '../model.js';
@@ -50,7 +51,7 @@ function sparseProducts(X: CsrMatrix, w: Float64Array, outputs: number, out: Flo
 export function rowLengths(given: Matrix): Float64Array {
   // The values of a repeated index add up before they are squared.
   const X = sortedIfNeeded(given);
-  const start = (row: number) => (isSparse(X) ? X.indptr[row] : row * X.cols);
+  const start = (row: number) => rowStart(X, row);
   return new Float64Array(X.rows).map((_, row) => euclideanLength(X.values, start(row), start(row + 1)) || 1);
 }
 

@@ -29,13 +29,9 @@ function rowWeights(
 }
 
 /** Each output's total curvature, as a multiple of the mean. */
-function outputScales({ rows: { outputs, loss } }: Backend, { weights, curvatures }: CurvatureSample): Float64Array {
-  const coupling = loss.target === 'multiclass' ? 1 : 0;
-  const totals = new Float64Array(outputs);
-  for (let t = 0; t < weights.length; t++)
-    for (let c = 0, at = t * outputs; c < outputs; c++, at++)
-      totals[c] += weights[t] * curvatures[at] * (1 - coupling * curvatures[at]);
-  const mean = sum(totals) / outputs;
+function outputScales({ rows }: Backend, sample: CurvatureSample): Float64Array {
+  const totals = rows.outputCurvatures(sample);
+  const mean = sum(totals) / rows.outputs;
   return totals.map((total) => (mean > 0 ? Math.max(total / mean, 1e-3) : 1));
 }
 

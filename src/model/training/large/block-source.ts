@@ -3,7 +3,7 @@
 import { orOutOfMemory } from '../../../data/allocation.js';
 import { joined } from '../../../data/joined.js';
 import { isSparse, type Matrix } from '../../../data/matrix.js';
-import { type Entries, type RowSource, rowStart } from '../../../data/row-source.js';
+import { copyEntries, type Entries, type RowSource, rowStart } from '../../../data/row-source.js';
 
 export type Blocks = () => AsyncIterable<Matrix>;
 
@@ -55,8 +55,7 @@ export function blockSource(shape: Omit<RowSource, 'read'>, blocks: Blocks): Row
         continue;
       }
       const [start, stop] = [rowStart(block, row - first), rowStart(block, end - first)];
-      into.values.set(block.values.subarray(start, stop), at);
-      if (isSparse(block)) into.indices?.set(block.indices.subarray(start, stop), at);
+      copyEntries(block, start, stop, into, at);
       [row, at] = [end, at + stop - start];
     }
   }
