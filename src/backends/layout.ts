@@ -47,18 +47,18 @@ function stateOf({ X: { rows, cols }, outputs, hasFolds }: Sized) {
 export function checkSize(problem: Sized, budget = Infinity): void {
   const { X, outputs } = problem;
   const { ofRows, ofWeights, inArena } = stateOf(problem);
-  const vectors = `the vectors for ${plural(X.cols * outputs, 'weight')} and ${plural(X.rows, 'row')}`;
+  const vectors = () => `the vectors for ${plural(X.cols * outputs, 'weight')} and ${plural(X.rows, 'row')}`;
   if (inArena > MEMORY_LIMIT) {
     const advice = `Use fewer rows, features${outputs > 1 ? ' or outputs' : ''}`;
     const reason = 'they must lie in one WebAssembly memory, which can address only 4 GiB';
-    throw new SvrgError('backend', `${vectors} need ${size(inArena)}, and ${reason}. ${advice}`);
+    throw new SvrgError('backend', `${vectors()} need ${size(inArena)}, and ${reason}. ${advice}`);
   }
   const needed = (ofRows + ofWeights) / (1 - RESERVE.least);
   if (needed <= budget) return;
   const parts = `${size(ofWeights)} for the weights and ${size(ofRows)} for the rows`;
   throw new SvrgError(
     'backend',
-    `\`memory\` is ${size(budget)}, but ${vectors} alone need more: ${parts}. Give at least ${size(1.25 * needed, 2)}`,
+    `\`memory\` is ${size(budget)}, but ${vectors()} alone need more: ${parts}. Give at least ${size(1.25 * needed, 2)}`,
   );
 }
 

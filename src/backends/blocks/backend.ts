@@ -191,8 +191,9 @@ export class BlockBackend implements Host {
     }
     const { list, weights } = part;
     const { resident } = this.matrix;
-    const matrix = list === resident?.list ? resident.matrix : await copyPart(this, { list });
-    const scope = list === resident?.list ? new Scope(this.machine.arena) : matrix.scope;
+    const isResident = list === resident?.list;
+    const matrix = isResident ? resident.matrix : await copyPart(this, { list });
+    const scope = isResident ? new Scope(this.machine.arena) : matrix.scope;
     const { rows, derivatives } = await loadRows(this.machine, scope, this.rows.problemOn(matrix.view, list, weights));
     return new CpuBackend(
       scope,

@@ -67,8 +67,10 @@ async function readAndSurvey(problem: Problem, matrix: BlockMatrix, rows: Rows, 
       const own = rows.slice(machine, scope, first, first + view.rows);
       const slopes = scope.hold(derivatives.subarray(first * outputs, (first + view.rows) * outputs));
       const found = await survey(stored, own, slopes, true);
-      if (!found || !inRange(found))
-        checkEntries(isSource(problem.X) ? view : problem.X, isSource(problem.X) ? first : 0);
+      if (!found || !inRange(found)) {
+        if (isSource(problem.X)) checkEntries(view, first);
+        else checkEntries(problem.X);
+      }
       if (!found) total = undefined;
       else if (total) addSurvey(total, found);
     }),

@@ -51,7 +51,7 @@ export function ascends(list: Int32Array): boolean {
 }
 
 /** A host on one block, which lasts as long as `scope`. */
-export function hostOn({ rows, columns }: Blocked, scope: Scope, block: Omit<Block, 'index'>): CpuBackend {
+function hostOn({ rows, columns }: Blocked, scope: Scope, block: Omit<Block, 'index'>): CpuBackend {
   const { machine, matrix, first, view } = block;
   return new CpuBackend(scope, matrix, rows.slice(machine, scope, first, first + view.rows), columns);
 }

@@ -1,5 +1,4 @@
 // Blocks that are read from the source in every pass. One is read while the one before it is used.
-import { Scope } from '../../compute/arena.js';
 import { isSparse, type Matrix } from '../../data/matrix.js';
 import type { Shape } from '../../data/row-source.js';
 import type { ColumnMapping } from '../../problem/column-mapping.js';
@@ -63,18 +62,10 @@ export class Stream extends BlockMatrix {
           const view = await next;
           next = read(k + 1);
           await remapRows(machine, view, this.#changes);
-          const scope = new Scope(machine.arena);
-          try {
-            await use({
-              index: order[k],
-              first: edges[order[k]],
-              machine,
-              matrix: new StoredMatrix(scope, view),
-              view,
-            });
-          } finally {
-            scope.close();
-          }
+          const index = order[k];
+          await machine.scoped((scope) =>
+            use({ index, first: edges[index], machine, matrix: new StoredMatrix(scope, view), view }),
+          );
           if (machine.pacer.due) await machine.pacer.pause();
         }
       } finally {
