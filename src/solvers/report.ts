@@ -45,6 +45,8 @@ export interface Report {
   gap: number | null;
   tol: number;
   method: Method;
+  /** The methods that ran, in the order in which they began. Older model files lack it. */
+  route?: string[];
   backend: 'cpu' | 'webgpu';
   backendReason: string;
   /** Without the reading of files. */

@@ -33,6 +33,7 @@ function combine(reports: Report[]): Report {
   const cancelled = reports.some((it) => it.objective < 0) && (total.gap ?? 0) > last.tol * Math.abs(total.objective);
   return {
     ...total,
+    route: [...new Set(['output-by-output', ...reports.flatMap((it) => it.route ?? [])])],
     converged: worst.converged && !cancelled,
     stoppedBy: worst.converged && cancelled ? 'stalled' : worst.stoppedBy,
     ...(last.streamed && {
