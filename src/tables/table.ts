@@ -3,7 +3,9 @@ import type { RowSource } from '../data/row-source.js';
 import { SvrgError } from '../errors.js';
 import { quote } from '../messages/wording.js';
 import { type Mark, readNumber } from './cells/numbers.js';
-import type { ColumnList } from './names.js';
+import type { ColumnHints } from './hints.js';
+
+export type { ColumnHints };
 
 /** What is to be predicted, one entry a row: numbers, text labels, or a matrix with one column an output. */
 export type Target = Float64Array | string[] | DenseMatrix;
@@ -54,16 +56,6 @@ export interface ListColumn {
 
 export type PlainColumn = NumberColumn | TextColumn;
 export type Column = PlainColumn | ListColumn | UnreadColumn;
-
-/** What overrules the guesses about a table's columns. */
-export interface ColumnHints {
-  /** Columns to take as free text, as numbers, and as categories. */
-  text?: ColumnList;
-  numeric?: ColumnList;
-  categorical?: ColumnList;
-  /** Cells that stand for no value, such as -999. */
-  missing?: string | number | readonly (string | number)[];
-}
 
 /** Whether a column is not needed, and may be left unread. */
 export type Skips = (name: string) => boolean;

@@ -1,0 +1,27 @@
+// The options that overrule the guesses about a table's columns. Readers, `fit` and the command all take them from here.
+import type { ColumnList } from './names.js';
+
+export interface ColumnHints {
+  /** Columns to take as categories, as numbers, and as free text. */
+  categorical?: ColumnList;
+  numeric?: ColumnList;
+  text?: ColumnList;
+  /** Cells that stand for no value, such as -999. */
+  missing?: string | number | readonly (string | number)[];
+}
+
+export type KindOption = Exclude<keyof ColumnHints, 'missing'>;
+
+const HOLDS: Record<KindOption, string> = { categorical: 'categories', numeric: 'numbers', text: 'free text' };
+
+/** An entry for each option that says what some columns hold. */
+export function byKindOption<Value>(entry: (holds: string, option: KindOption) => Value): Record<KindOption, Value> {
+  const options = Object.keys(HOLDS) as KindOption[];
+  return Object.fromEntries(options.map((option) => [option, entry(HOLDS[option], option)])) as never;
+}
+
+/** The hints among some options. */
+export const hintsIn = (options: ColumnHints): ColumnHints => ({
+  ...byKindOption((_, option) => options[option]),
+  missing: options.missing,
+});
