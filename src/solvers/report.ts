@@ -47,6 +47,8 @@ export interface Report {
   method: Method;
   /** The methods that ran, in the order in which they began. Older model files lack it. */
   route?: string[];
+  /** What a stochastic method of the paper was given or chose: η, that of the intercept if it differs, b and m. */
+  parameters?: { step: number; interceptStep?: number; batch: number; inner: number };
   backend: 'cpu' | 'webgpu';
   backendReason: string;
   /** Without the reading of files. */

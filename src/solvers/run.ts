@@ -64,6 +64,10 @@ export class Run {
   stride = Infinity;
   best: Candidate = { point: new Float64Array(0), objective: Infinity };
   readonly warnings: string[] = [];
+  /** The methods that have run. Each adds its name when it begins. */
+  readonly route = new Set<string>();
+  /** What a method of the paper ran with. */
+  parameters?: Report['parameters'];
   /** The greatest lower bound on the optimum that has been proved. */
   bound = -Infinity;
   /** Called with each certificate that raises the bound. If set, it wants one from every snapshot. */

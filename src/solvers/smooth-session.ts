@@ -177,6 +177,8 @@ export class SmoothSession implements Session {
       gap: stoppedBy === 'newton-decrement' ? null : run.gapAt(objective),
       tol,
       method,
+      route: [...run.route],
+      ...(run.parameters && { parameters: run.parameters }),
       backend: this.choice.backend.name,
       backendReason: this.choice.reason,
       seconds: run.seconds,

@@ -32,6 +32,7 @@ export class DeviceNewton implements Step {
   async step(from: Iterate): Promise<Iterate> {
     const { instance, run } = this;
     const isFirst = !this.#started;
+    run.route.add('device-newton');
     const point = await (this.#started ? this.#refine(from, this.#started) : this.#approach(from));
     this.spent = !point?.every(Number.isFinite);
     if (!point || this.spent) return from;

@@ -123,6 +123,7 @@ export class DeviceStepper implements Step {
 
   async #epoch(epochs: TiledEpochs, iterate: Iterate): Promise<Iterate> {
     const { snapshot } = iterate;
+    this.run.route.add('device-epochs');
     const proposal = await epochs.step(snapshot, workingSet(iterate));
     const descent = await descend(this.instance, snapshot, proposal, 1);
     this.run.passes += descent.trials;
