@@ -9,6 +9,7 @@ import { withTextFile } from '../io/text-file.js';
 import { FORMATS, type LargeData, type OpenedData, type OpenOptions, type ValueKind } from '../io/types.js';
 import { choice, type Kind, type OptionTable, whole } from '../model/options/option-kinds.js';
 import type { Dataset } from '../model/training/dataset.js';
+import { byKindOption } from '../tables/hints.js';
 import { nameFinder } from '../tables/names.js';
 import { addFlags, type Flags, givenOptions } from './flags.js';
 import { readingLine } from './progress.js';
@@ -24,9 +25,7 @@ const free = (from: Kind['from']): Kind => ({ from, wanted: 'text', allows: () =
 
 const READ_FLAGS = {
   labels: [free('text'), 'file', 'the labels, one a row, for a matrix that has none'],
-  categorical: [free('text'), 'columns', 'columns of a table to take as categories'],
-  numeric: [free('text'), 'columns', 'columns to take as numbers'],
-  text: [free('text'), 'columns', 'columns to take as free text'],
+  ...byKindOption((holds): OptionTable[string] => [free('text'), 'columns', `columns of a table to take as ${holds}`]),
   missing: [free('texts'), 'token', 'a cell that stands for no value, such as -999; may be repeated'],
   quote: [choice(QUOTINGS), 'kind', `how quoted cells hold a quote: ${QUOTINGS.join(', ')}`],
   format: [choice(FORMATS), 'name', FORMATS.join(', ')],

@@ -1,5 +1,6 @@
 import { SvrgError } from '../errors.js';
 import { size } from '../messages/figures.js';
+import { hintsIn } from '../tables/hints.js';
 import type { Give } from './large/parts.js';
 import type { Kind, Room } from './large/room.js';
 import type { Data, ReadOptions } from './types.js';
@@ -47,8 +48,7 @@ export class Job {
 
   async give(part: Data): Promise<void> {
     this.isCut = true;
-    const { text, numeric, categorical, missing } = this.options;
-    if (part.kind === 'table') part.table.hints = { text, numeric, categorical, missing };
+    if (part.kind === 'table') part.table.hints = hintsIn(this.options);
     await this.parts?.give(part);
   }
 

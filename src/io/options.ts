@@ -1,5 +1,6 @@
 import { bytesIn } from '../compute/budget.js';
 import { SvrgError } from '../errors.js';
+import { byKindOption } from '../tables/hints.js';
 import { QUOTINGS } from './table/quoting.js';
 import { decoderFor } from './text.js';
 import { FORMATS, type OpenOptions, type ReadOptions } from './types.js';
@@ -36,9 +37,7 @@ const RULES: Record<keyof ReadOptions, Rule> = {
   header: oneOf(true, false),
   skipLines: [(value) => Number.isInteger(value) && (value as number) >= 0, 'a whole number, 0 or more'],
   ignore: columns,
-  categorical: columns,
-  text: columns,
-  numeric: columns,
+  ...byKindOption(() => columns),
   keep: columns,
   missing: [
     (value) => [value].flat().every((entry) => ['string', 'number'].includes(typeof entry)),

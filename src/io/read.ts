@@ -1,5 +1,6 @@
 import type { Design } from '../data/row-source.js';
 import { SvrgError } from '../errors.js';
+import { byKindOption, hintsIn } from '../tables/hints.js';
 import { findColumns } from '../tables/names.js';
 import { namesOf } from '../tables/table.js';
 import { type Input, inputOf, inSmallPieces, seekable, seekableOf } from './bytes.js';
@@ -41,14 +42,10 @@ export async function readInput(input: Input, options: ReadOptions<unknown>, par
 }
 
 /** Leaves with a table what the options say of its columns, for when it is encoded. */
-export function withHints<Read extends LargeData>(
-  data: Read,
-  { text, numeric, categorical, missing }: ReadOptions<unknown>,
-): Read {
+export function withHints<Read extends LargeData>(data: Read, options: ReadOptions<unknown>): Read {
   if (data.kind === 'matrix') return data;
-  for (const [option, list] of Object.entries({ text, numeric, categorical }))
-    findColumns(namesOf(data.table), list, option);
-  return { ...data, table: { ...data.table, hints: { text, numeric, categorical, missing } } };
+  byKindOption((_, option) => findColumns(namesOf(data.table), options[option], option)); // Refuses unknown names.
+  return { ...data, table: { ...data.table, hints: hintsIn(options) } };
 }
 
 export async function readValueInput<Kind extends ValueKind>(

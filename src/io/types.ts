@@ -1,7 +1,8 @@
 import type { Matrix } from '../data/matrix.js';
 import type { Design } from '../data/row-source.js';
+import type { ColumnHints } from '../tables/hints.js';
 import type { ColumnList } from '../tables/names.js';
-import type { ColumnHints, Table, Target } from '../tables/table.js';
+import type { Table, Target } from '../tables/table.js';
 
 /** The bytes of a file, packed or not. */
 export type Source = Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array> | Uint8Array | ArrayBuffer;
