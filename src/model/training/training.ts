@@ -13,6 +13,7 @@ import { isRegression, type LossName } from '../../problem/losses/index.js';
 import type { LearntTable } from '../../tables/encoding/learn.js';
 import type { RoleOptions, Roles } from '../../tables/encoding/roles.js';
 import type { TableTarget } from '../../tables/encoding/targets.js';
+import { hintsIn } from '../../tables/hints.js';
 import { placeOf, type Table } from '../../tables/table.js';
 import { abortable } from '../abort.js';
 import type { Model } from '../model.js';
@@ -127,9 +128,8 @@ function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead
 }
 
 function fromArrays(data: ArrayData, options: ProblemOptions): Unlabelled {
-  for (const name of ['target', 'ignore', 'text', 'numeric', 'categorical', 'missing'] as const) {
-    if (options[name] !== undefined) throw usage(`\`${name}\` is for a table, but this data is a matrix`);
-  }
+  for (const [name, value] of Object.entries({ target: options.target, ignore: options.ignore, ...hintsIn(options) }))
+    if (value !== undefined) throw usage(`\`${name}\` is for a table, but this data is a matrix`);
   if (data.y === undefined)
     throw invalid(data.format ? 'the file has no labels; give a file of them as `labels`' : 'the data has no y');
   const X = isRecord(data.X) && isSource(data.X) ? data.X : checkMatrix(data.X);
