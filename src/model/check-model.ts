@@ -1,6 +1,6 @@
 import { invalid, isRecord, show } from '../data/input.js';
 import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, type LossName } from '../problem/losses/index.js';
-import { isEncoding, isFeature, widthOf } from '../tables/encoding/encoding.js';
+import { isEncoding, termsIn } from '../tables/encoding/encoding.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelLike } from './model.js';
 
 function need(holds: boolean, field: string, wanted: string): asserts holds {
@@ -51,8 +51,7 @@ function checkOrigin(model: Record<string, unknown>, features: number): void {
   need((model.offsets ?? true) === true || isText(model.offsets), 'offsets', 'true or the name of a column');
   if (encoding === undefined) return;
   need(isEncoding(encoding), 'encoding', 'a description of the columns of a table');
-  const widths = encoding.columns.filter(isFeature).map(widthOf);
-  need(widths.reduce((sum, width) => sum + width, 0) === features, 'encoding', `one of ${features} features`);
+  need(termsIn(encoding).at(-1)?.end === features, 'encoding', `one of ${features} features`);
 }
 
 /** Throws unless a value is a model that this version can use. Fields that it does not know are let be. */

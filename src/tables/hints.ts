@@ -25,3 +25,9 @@ export const hintsIn = (options: ColumnHints): ColumnHints => ({
   ...byKindOption((_, option) => options[option]),
   missing: options.missing,
 });
+
+/** The cells that the user listed as missing, in training or now. Undefined if there are none. */
+export function missingTokens(...lists: ColumnHints['missing'][]): string[] | undefined {
+  const tokens = lists.flatMap((list) => [list ?? []].flat().map((token) => String(token).trim()));
+  return tokens.length > 0 ? [...new Set(tokens)] : undefined;
+}

@@ -55,3 +55,19 @@ export function sampleOf(texts: string[], most = 200): string[] {
   if (texts.length <= most) return texts;
   return Array.from({ length: most }, (_, k) => texts[Math.floor((k * texts.length) / most)]);
 }
+
+/** A merge sort, which can pause. */
+export function* sorted(texts: string[]): Work<string[]> {
+  if (texts.length <= 2 ** 13) return texts.sort();
+  const [left, right] = [
+    yield* sorted(texts.slice(0, texts.length >> 1)),
+    yield* sorted(texts.slice(texts.length >> 1)),
+  ];
+  let [a, b] = [0, 0];
+  yield* inStretches(texts.length, 10, (from, to) => {
+    for (let k = from; k < to; k++)
+      texts[k] = b === right.length || (a < left.length && left[a] < right[b]) ? left[a++] : right[b++];
+  });
+  yield;
+  return texts;
+}

@@ -2,18 +2,18 @@ import { expect, test } from 'vitest';
 import { finish } from '../../src/data/work.js';
 import { fit } from '../../src/index.js';
 import { applyEncoding } from '../../src/tables/encoding/apply.js';
-import { isEncoding } from '../../src/tables/encoding/encoding.js';
-import { featureNames } from '../../src/tables/encoding/feature-names.js';
-import { learnEncoding } from '../../src/tables/encoding/learn.js';
-import { labelMatcher } from '../../src/tables/encoding/match.js';
+import { featureNames, isEncoding } from '../../src/tables/encoding/encoding.js';
+import { learnTerms, matrixOf } from '../../src/tables/encoding/learn.js';
 import { assignRoles } from '../../src/tables/encoding/roles.js';
+import { labelMatcher } from '../../src/tables/labels.js';
 import { read, rowsOf } from '../io/support.js';
 
 const tableOf = async (text, options) => (await read(text, options)).table;
 
 async function learnt(text, roles) {
   const table = await tableOf(text);
-  return finish(learnEncoding(table, assignRoles(table, roles)));
+  const terms = finish(learnTerms(table, assignRoles(table, roles)));
+  return { ...terms, ...finish(matrixOf(terms, table)) };
 }
 
 const trained = async (text, roles) => (await learnt(text, roles)).encoding;

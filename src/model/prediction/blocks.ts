@@ -5,7 +5,7 @@ import type { DenseMatrix } from '../../data/matrix.js';
 import { type Design, isSource, readRows, sourceOf, stretchEnd } from '../../data/row-source.js';
 import { finish } from '../../data/work.js';
 import { count } from '../../messages/wording.js';
-import { noFindings } from '../../tables/encoding/apply.js';
+import { noFindings } from '../../tables/encoding/findings.js';
 import { partsOfTable, stretchesOf } from '../../tables/parts.js';
 import type { Model } from '../model.js';
 import type { PredictOptions } from '../options/options.js';

@@ -3,9 +3,9 @@ import { checkLabels, isNumeric, type Label, type Labels } from '../../data/labe
 import { finish } from '../../data/work.js';
 import { gather, range } from '../../linalg/vector.js';
 import { plural, quoteAll } from '../../messages/wording.js';
-import { missingTokens } from '../../tables/encoding/apply.js';
-import { truthMatcher } from '../../tables/encoding/match.js';
 import { type TargetInquiry, targetOf, weightsOf } from '../../tables/encoding/targets.js';
+import { missingTokens } from '../../tables/hints.js';
+import { truthMatcher } from '../../tables/labels.js';
 import { findColumns } from '../../tables/names.js';
 import { areRecords } from '../../tables/records.js';
 import { namesOf } from '../../tables/table.js';

@@ -5,8 +5,9 @@ import { isSparse, type Matrix } from '../../data/matrix.js';
 import { finish } from '../../data/work.js';
 import { range } from '../../linalg/vector.js';
 import { count, plural, quote } from '../../messages/wording.js';
-import { applyEncoding, type Findings } from '../../tables/encoding/apply.js';
-import { type Encoding, isFeature } from '../../tables/encoding/encoding.js';
+import { applyEncoding } from '../../tables/encoding/apply.js';
+import { type Encoding, encoderOf, isFeature, termsIn } from '../../tables/encoding/encoding.js';
+import type { Findings } from '../../tables/encoding/findings.js';
 import { foldName, nameFinder } from '../../tables/names.js';
 import { TEXT } from '../../tables/records.js';
 import { lastLabel, namesOf, placeOf, type Table } from '../../tables/table.js';
@@ -35,8 +36,8 @@ function completed(table: Table, { imputed }: Model, encoding: Encoding): Table 
   const absent = features.filter(
     ({ name }) => !names.includes(name) && !names.some((it) => foldName(it) === foldName(name)),
   );
-  const optional = absent.filter((it) =>
-    it.role === 'category' ? it.categories[0] === '' : imputed?.some(({ column }) => column === it.name),
+  const optional = absent.filter(
+    (it) => encoderOf(it).categories?.(it)[0] === '' || imputed?.some(({ column }) => column === it.name),
   );
   if (optional.length === 0 || absent.length === features.length) return table;
   return {
@@ -87,7 +88,7 @@ function matched(model: Model, given: unknown, findings?: Findings): NewData {
     const encoded = finish(applyEncoding(encoding, table, findings));
     const footer =
       table.footer &&
-      !encoding.columns.some((it) => it.role === 'category' && it.categories.includes(lastLabel(table)));
+      !termsIn(encoding).some(({ term, encoder }) => encoder.categories?.(term).includes(lastLabel(table)));
     if (footer)
       encoded.notes.push(`${placeOf(table, table.rows - 1)} may be a row of totals, and is predicted like any other`);
     return { data: { ...found, table: { ...table, footer } }, ...encoded };

@@ -6,9 +6,9 @@ import type { Work } from '../../data/work.js';
 import { gather, range } from '../../linalg/vector.js';
 import { plural, quote, quoteAll } from '../../messages/wording.js';
 import { isRegression } from '../../problem/losses/index.js';
-import { inWords } from '../../tables/encoding/apply.js';
-import { featureNames } from '../../tables/encoding/feature-names.js';
-import { type LearntTable, learnEncoding } from '../../tables/encoding/learn.js';
+import { featureNames, termsIn } from '../../tables/encoding/encoding.js';
+import { inWords } from '../../tables/encoding/findings.js';
+import { type LearntMatrix, type LearntTerms, learnTerms, matrixOf } from '../../tables/encoding/learn.js';
 import { assignRoles, type RoleOptions, type Roles } from '../../tables/encoding/roles.js';
 import { targetOf, weightsOf } from '../../tables/encoding/targets.js';
 import { lastLabel, placeOf, type Table } from '../../tables/table.js';
@@ -81,18 +81,19 @@ export function* labelledRows(data: Tabular, options: TableOptions, sample?: Tab
 
 type Labelled = ReturnType<typeof labelledRows> extends Work<infer Result> ? Result : never;
 
-export function* learnColumns(table: Table, roles: Roles, options: TableOptions, notes: string[]): Work<LearntTable> {
+export function* learnColumns(table: Table, roles: Roles, options: TableOptions, notes: string[]): Work<LearntTerms> {
   const literal = needsLiteralColumns(table, roles, options);
   if (literal)
     notes.push(`each column is taken as plain numbers or categories, since \`${literal}\` counts on those features`);
-  const learnt = yield* learnEncoding(table, roles, literal !== undefined);
-  if (learnt.X.cols === 0) throw invalid('the texts have no words to predict from');
+  const learnt = yield* learnTerms(table, roles, literal !== undefined);
+  if (!termsIn(learnt.encoding).at(-1)?.end) throw invalid('the texts have no words to predict from');
   return learnt;
 }
 
 export function trainingOf(
   { table, rows, roles, target, weights, offsets, offsetColumn, notes }: Labelled,
-  { encoding, X, imputed, relearn, notes: onColumns }: Omit<LearntTable, 'X'> & { X: Design },
+  { encoding, imputed, notes: onColumns }: Omit<LearntTerms, 'terms'>,
+  { X, relearn }: Omit<LearntMatrix, 'X'> & { X: Design },
   givenRows: number,
 ): Unlabelled {
   return {
@@ -117,5 +118,5 @@ export function trainingOf(
 export function* fromTable(data: Tabular, options: TableOptions): Work<Unlabelled> {
   const labelled = yield* labelledRows(data, options);
   const learnt = yield* learnColumns(labelled.table, labelled.roles, options, labelled.notes);
-  return trainingOf(labelled, learnt, data.table.rows);
+  return trainingOf(labelled, learnt, yield* matrixOf(learnt, labelled.table), data.table.rows);
 }

@@ -1,12 +1,8 @@
-// A column's cells as times, and the features of a time.
+// A column's cells as times.
 import { inStretches, type Work } from '../../data/work.js';
-import { DAY, dateOfNumber, HOUR, readDate } from '../cells/dates.js';
+import { dateOfNumber, readDate } from '../cells/dates.js';
 import { sampleOf } from '../levels.js';
 import { type PlainColumn, spread } from '../table.js';
-import type { Block } from './blocks.js';
-import type { DateFeature } from './encoding.js';
-
-const YEAR = 365.25 * DAY;
 
 /** Whether some of the dates can be read only with the day first, or only with the month first. Undefined if neither. */
 export function provedOrder(texts: string[]): boolean | undefined {
@@ -35,33 +31,4 @@ export function areDates(texts: string[]): boolean {
   const sample = sampleOf(texts);
   const dates = sample.filter((text) => !Number.isNaN(readDate(text, true)) || !Number.isNaN(readDate(text, false)));
   return dates.length > 0 && dates.length >= 0.9 * sample.length - Number(dates.length > 2);
-}
-
-const cycle = (value: number, period: number) => ((Math.floor(value) % period) + period) % period;
-
-export const PARTS = {
-  weekdays: (time: number) => cycle(time / DAY + 4, 7),
-  months: (time: number) => new Date(time).getUTCMonth(),
-  hours: (time: number) => cycle(time / HOUR, 24),
-};
-
-export function* dateBlocks(feature: DateFeature, times: Float64Array): Work<Block[]> {
-  const { origin } = feature;
-  const blocks: Block[] = [];
-  if (origin !== null) {
-    const values = new Float64Array(times.length);
-    yield* inStretches(times.length, 2, (from, to) => {
-      for (let row = from; row < to; row++) values[row] = (times[row] - origin) / YEAR;
-    });
-    blocks.push({ kind: 'values', width: 1, values, fill: [0] });
-  }
-  for (const part of ['weekdays', 'months', 'hours'] as const) {
-    if (feature[part].length === 0) continue;
-    const places = new Int32Array(times.length);
-    yield* inStretches(times.length, 20, (from, to) => {
-      for (let row = from; row < to; row++) places[row] = feature[part].indexOf(PARTS[part](times[row]));
-    });
-    blocks.push({ kind: 'one-hot', width: feature[part].length, places });
-  }
-  return blocks;
 }

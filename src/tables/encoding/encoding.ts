@@ -1,88 +1,86 @@
-import type { Mark } from '../cells/numbers.js';
+// How a table becomes a matrix: its columns, the terms that read them, and the encoder of each kind of term.
+import { categoryEncoder } from '../encoders/category.js';
+import { dateEncoder } from '../encoders/date.js';
+import { areTexts, type Encoder } from '../encoders/encoder.js';
+import { listEncoder } from '../encoders/list.js';
+import { numberEncoder } from '../encoders/number.js';
+import { textEncoder } from '../encoders/text.js';
 
-/** How a table becomes a matrix. It is plain JSON and is kept in the model file. Features follow the order of the columns. */
+const ENCODERS = {
+  number: numberEncoder,
+  category: categoryEncoder,
+  date: dateEncoder,
+  text: textEncoder,
+  list: listEncoder,
+};
+
+export type Term = Parameters<(typeof ENCODERS)[keyof typeof ENCODERS]['width']>[0];
+
+const OTHER_ROLES = ['target', 'weights', 'ignored'] as const;
+
+/** A column's own term, or else why it has none. */
+export type EncodedColumn = Term | { name: string; role: (typeof OTHER_ROLES)[number] };
+
+/** It is plain JSON and is kept in the model file. */
 export interface Encoding {
   /** Whether the training file named its columns. If either file does not, they are matched by position. */
   header: boolean;
   /** Every column of the training file, in its order. Outputs follow the order of the targets. */
   columns: EncodedColumn[];
+  /** The terms that list the `columns` that they read. Their features follow those of the columns' own terms. */
+  terms?: Term[];
   /** The cells that the user listed as missing. */
   missing?: string[];
 }
 
-/** One feature. `fill` stands in for a missing cell. With a `unit`, cells such as $5 and 3K are numbers too. */
-export interface NumberFeature {
-  name: string;
-  role: 'number';
-  fill: number;
-  unit?: string;
-  decimal?: Mark;
+export const isFeature = (column: EncodedColumn): column is Term => !OTHER_ROLES.includes(column.role as never);
+
+export const encoderOf = (term: Term): Encoder<Term> => ENCODERS[term.role];
+
+/** A term, the places in `encoding.columns` of those that it reads, and its features `first` ≤ j < `end`. */
+export interface PlacedTerm {
+  term: Term;
+  encoder: Encoder<Term>;
+  reads: number[];
+  first: number;
+  end: number;
 }
 
-/** One feature a category. If `fill` is null a missing cell is a category like any other, and otherwise it is imputed. */
-export interface CategoryFeature {
-  name: string;
-  role: 'category';
-  categories: string[];
-  fill: string | null;
+/** In the order of their features. A matrix has no encoding, and so no terms. */
+export function termsIn({ columns = [], terms = [] }: Partial<Encoding> = {}): PlacedTerm[] {
+  let end = 0;
+  return [...columns, ...terms].flatMap((term, at) => {
+    if (!isFeature(term)) return [];
+    const [encoder, first] = [encoderOf(term), end];
+    const reads = term.columns?.map((name) => columns.findIndex((column) => column.name === name)) ?? [at];
+    end += encoder.width(term);
+    return { term, encoder, reads, first, end };
+  });
 }
 
-/** The years since `origin`, if it has one, and then one feature for each of the listed weekdays, months and hours. */
-export interface DateFeature {
-  name: string;
-  role: 'date';
-  origin: number | null;
-  dayFirst: boolean;
-  /** Sunday and January are 0. */
-  weekdays: number[];
-  months: number[];
-  hours: number[];
+export function withTerms(encoding: Encoding, given: Term[]): Encoding {
+  const own = new Map(given.filter((term) => !term.columns).map((term) => [term.name, term]));
+  const terms = given.filter((term) => term.columns);
+  const columns = encoding.columns.map((column) => own.get(column.name) ?? column);
+  return { ...encoding, columns, ...(terms.length > 0 && { terms }) };
 }
 
-/** One feature a term: (1 + log count) · idf, with the row scaled to unit length. */
-export interface TextFeature {
-  name: string;
-  role: 'text';
-  terms: string[];
-  idf: number[];
-}
-
-/** One feature for each place in the list. */
-export interface ListFeature {
-  name: string;
-  role: 'list';
-  fill: number[];
-}
-
-export type FeatureColumn = NumberFeature | CategoryFeature | DateFeature | TextFeature | ListFeature;
-
-const OTHER_ROLES = ['target', 'weights', 'ignored'] as const;
-
-export type EncodedColumn = FeatureColumn | { name: string; role: (typeof OTHER_ROLES)[number] };
-
-export const isFeature = (column: EncodedColumn): column is FeatureColumn =>
-  !OTHER_ROLES.includes(column.role as never);
-
-export function widthOf(column: FeatureColumn): number {
-  if (column.role === 'number') return 1;
-  if (column.role === 'date')
-    return Number(column.origin !== null) + column.weekdays.length + column.months.length + column.hours.length;
-  return (column.role === 'category' ? column.categories : column.role === 'text' ? column.terms : column.fill).length;
-}
+/** The name of each column of the matrix. */
+export const featureNames = (encoding: Encoding): string[] =>
+  termsIn(encoding).flatMap(({ term, encoder }, _, all) => encoder.names(term, all.length === 1));
 
 /** Whether a value from a model file has the shape of an Encoding. */
 export function isEncoding(value: unknown): value is Encoding {
-  const { header, columns, missing = [] } = Object(value);
-  const areTexts = (list: unknown) => Array.isArray(list) && list.every((entry) => typeof entry === 'string');
-  const areNumbers = (list: unknown) => Array.isArray(list) && list.every(Number.isFinite);
-  const isColumn = (column: unknown) => {
-    const { name, role, fill, categories, unit = '', terms, idf, origin, weekdays, months, hours } = Object(column);
-    if (!areTexts([name, unit])) return false;
-    if (role === 'number') return Number.isFinite(fill);
-    if (role === 'category') return areTexts(categories) && (fill === null || categories.includes(fill));
-    if (role === 'date') return [[origin ?? 0], weekdays, months, hours].every(areNumbers);
-    if (role === 'text') return areTexts(terms) && areNumbers(idf) && terms.length === idf.length;
-    return role === 'list' ? areNumbers(fill) : OTHER_ROLES.includes(role);
-  };
-  return typeof header === 'boolean' && areTexts(missing) && Array.isArray(columns) && columns.every(isColumn);
+  const { header, columns, terms = [], missing = [] } = Object(value);
+  if (typeof header !== 'boolean' || !areTexts(missing) || ![columns, terms].every(Array.isArray)) return false;
+  const isEntry = (it: EncodedColumn) =>
+    typeof it?.name === 'string' && (!isFeature(it) || (Object.hasOwn(ENCODERS, it.role) && encoderOf(it).isValid(it)));
+  return (
+    columns.every((it: Term) => isEntry(it) && !it.columns) &&
+    terms.every((it: Term) => isEntry(it) && areTexts(it.columns)) &&
+    termsIn({ columns, terms }).every(({ reads }) => Math.min(...reads) in columns)
+  );
 }
+
+export type FeatureColumn = Term;
+export const widthOf = (term: Term) => encoderOf(term).width(term);

@@ -1,12 +1,11 @@
 import { SvrgError } from '../../errors.js';
 import { plural, quoteAll } from '../../messages/wording.js';
-import { isMissing, MISSING, truthOf } from '../cells/numbers.js';
-import { foldLabel, nameFinder } from '../names.js';
+import { nameFinder } from '../names.js';
 import { namesOf, type Table } from '../table.js';
-import { type EncodedColumn, type Encoding, isFeature } from './encoding.js';
+import { type EncodedColumn, type Encoding, termsIn } from './encoding.js';
 
 export interface ColumnMatch {
-  /** For each of the encoding's columns, its place in the table, or -1. Every feature has one. */
+  /** For each of the encoding's columns, its place in the table, or -1. Each that a term reads has one. */
   places: number[];
   /** The places of the targets, in the order of the outputs. Absent unless the table has them all. */
   targets?: number[];
@@ -15,8 +14,9 @@ export interface ColumnMatch {
 
 /** Finds an encoding's columns in a table: by name in any order, or by position where either side has no names. */
 export function matchColumns(encoding: Encoding, table: Table): ColumnMatch {
+  const read = new Set(termsIn(encoding).flatMap(({ reads }) => reads));
   const named = table.header ? byName(encoding, table) : undefined;
-  const lacking = encoding.columns.filter((column, k) => isFeature(column) && (named?.[k] ?? -1) < 0);
+  const lacking = encoding.columns.filter((_, k) => read.has(k) && (named?.[k] ?? -1) < 0);
   const useNames = named && (encoding.header || lacking.length === 0);
   if (useNames && lacking.length > 0) {
     const [needed, present] = [lacking, table.columns].map((columns) => quoteAll(columns.map(({ name }) => name)));
@@ -25,7 +25,7 @@ export function matchColumns(encoding: Encoding, table: Table): ColumnMatch {
       `the model needs ${plural(lacking.length, 'more column')}: ${needed}; the ${table.typed ? 'data' : 'file'} has ${present}`,
     );
   }
-  const places = useNames ? named : byPosition(encoding, table);
+  const places = useNames ? named : byPosition(encoding, read, table);
   const targets = places.filter((_, k) => encoding.columns[k].role === 'target');
   const notes =
     !useNames && encoding.header !== table.header
@@ -46,14 +46,14 @@ function byName(encoding: Encoding, table: Table): number[] {
 }
 
 /** The table may be laid out as the training file was, or lack the target, then the weights, then what was ignored. */
-function byPosition({ columns }: Encoding, table: Table): number[] {
+function byPosition({ columns }: Encoding, read: Set<number>, table: Table): number[] {
   const absent: EncodedColumn['role'][] = [];
   for (const role of ['target', 'weights', 'ignored', undefined] as const) {
-    const isPresent = columns.map((column) => !absent.includes(column.role));
+    const isPresent = columns.map((column, k) => read.has(k) || !absent.includes(column.role));
     if (isPresent.filter(Boolean).length === table.columns.length) {
       let next = 0;
       const places = isPresent.map((present) => (present ? next++ : -1));
-      const isShifted = columns.some((column, k) => isFeature(column) && places[k] !== k);
+      const isShifted = [...read].some((k) => places[k] !== k);
       if (!isShifted || !table.blankTail) return places;
       throw new SvrgError(
         'input',
@@ -66,36 +66,8 @@ function byPosition({ columns }: Encoding, table: Table): number[] {
   throw new SvrgError(
     'input',
     `without a header, columns are matched by position, but the file has ${plural(table.columns.length, 'column')} ` +
-      `and the training file had ${columns.length}, of which ${columns.filter(isFeature).length} were features`,
+      `and the training file had ${columns.length}, of which ${read.size} were features`,
   );
 }
 
-const numberIn = (text: string) => (/^[-+]?[\d.]+(e[-+]?\d+)?$/i.test(text) ? Number(text) : Number.NaN);
-
-/** Letter case, spaces, a final full stop and the spelling of a number (`007`, `7.0`) make no difference to this. */
-function looseLabel(text: string): string {
-  const value = numberIn(text);
-  return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? String(value) : foldLabel(text);
-}
-
-/** Gives the place among `known` of a label or category: the exact one, else the only loose match, else -1. */
-export function labelMatcher(known: readonly string[]): (text: string) => number {
-  const find = nameFinder(known, looseLabel);
-  return (text) => {
-    const found = find(text);
-    return found.length === 1 ? found[0] : -1;
-  };
-}
-
-/** The same, but if the labels are true and false in some spelling, any other spelling matches too. */
-export function truthMatcher(known: readonly string[]): (text: string) => number {
-  const match = labelMatcher(known);
-  const truths = known.length <= 2 + MISSING.length ? known.map(truthOf) : [];
-  const isBoolean = truths.every((truth, k) =>
-    Number.isNaN(truth) ? isMissing(known[k]) : truths.indexOf(truth) === k,
-  );
-  return (text) => {
-    const place = match(text);
-    return place < 0 && isBoolean ? truths.indexOf(truthOf(text)) : place;
-  };
-}
+export { labelMatcher, truthMatcher } from '../labels.js';

@@ -1,9 +1,9 @@
 // What each column of a training table is for.
 import { SvrgError } from '../../errors.js';
 import { quote, quoteAll } from '../../messages/wording.js';
+import { type ColumnHints, missingTokens } from '../hints.js';
 import { type ColumnList, findColumns } from '../names.js';
-import { type ColumnHints, type ListColumn, namesOf, type PlainColumn, readable, type Table } from '../table.js';
-import { missingTokens } from './apply.js';
+import { type ListColumn, namesOf, type PlainColumn, readable, type Table } from '../table.js';
 
 export interface RoleOptions extends ColumnHints {
   target?: ColumnList;

@@ -5,7 +5,7 @@ import { type Tokens, tokenize } from '../cells/words.js';
 import { countLevels, detached } from '../levels.js';
 import type { Coded } from '../table.js';
 import { PairTable } from './pair-table.js';
-import { indexTerms, termFrequencies } from './terms.js';
+import { indexTerms, termFrequencies } from './term-counts.js';
 
 const MOST_TERMS = 2 ** 16;
 /** Pairs first seen after this many are not counted. A common one turns up long before. */

@@ -4,9 +4,10 @@ import { Pacer } from '../../../compute/pacer.js';
 import { isSparse } from '../../../data/matrix.js';
 import { range } from '../../../linalg/vector.js';
 import { count, quote } from '../../../messages/wording.js';
-import { applyEncoding, cellCounts } from '../../../tables/encoding/apply.js';
-import { type EncodedColumn, type Encoding, isFeature } from '../../../tables/encoding/encoding.js';
-import { Refinement, sampleFindings } from '../../../tables/encoding/refine.js';
+import { applyEncoding } from '../../../tables/encoding/apply.js';
+import { type Encoding, type Term, termsIn, withTerms } from '../../../tables/encoding/encoding.js';
+import { cellCounts, noFindings } from '../../../tables/encoding/findings.js';
+import type { LearntTerms } from '../../../tables/encoding/learn.js';
 import { findColumns } from '../../../tables/names.js';
 import { partsOfTable } from '../../../tables/parts.js';
 import { type Column, namesOf, type Skips, type Table } from '../../../tables/table.js';
@@ -52,18 +53,37 @@ export function withProgress(table: Table, onRead: SolverOptions['onRead']): Tab
   return { ...table, parts: { ...parts, read } };
 }
 
-function allBut(columns: EncodedColumn[]): Skips {
-  const names = new Set(columns.map(({ name }) => name));
+function allBut(encoding: Encoding, terms = termsIn(encoding)): Skips {
+  const names = new Set(terms.flatMap(({ reads }) => reads.map((at) => encoding.columns[at].name)));
   // A field of records is read for the sake of its inner columns.
-  for (const { name } of columns)
+  for (const name of names)
     for (let at = name.indexOf('.'); at > 0; at = name.indexOf('.', at + 1)) names.add(name.slice(0, at));
   return (name) => !names.has(name);
 }
 
+/** Learns anew from all rows what can be counted: means, categories and dates. It `isNarrow` if float32 holds every feature. */
+async function recount({ encoding, terms }: LearntTerms, pass: Pass, pacer: Pacer) {
+  const [findings, counters] = [noFindings('the sample'), terms.map(({ counter }) => counter?.())];
+  const counted = termsIn(encoding).flatMap((it, k) => (counters[k] ? { ...it, counter: counters[k] } : []));
+  let isNarrow = true;
+  for await (const table of pass(allBut(encoding, counted), pacer)) {
+    for (const { term, encoder, reads, counter } of counted) {
+      const columns = reads.map((at) => table.columns[at]);
+      const cells = await pacer.run(encoder.read(term, columns, { ...findings, table, missing: encoding.missing }));
+      isNarrow &&= !(Object(cells).values instanceof Float64Array);
+      await pacer.run(counter.add(cells));
+    }
+  }
+  const final: Term[] = [];
+  for (const [k, { term }] of terms.entries()) final.push(counters[k] ? await pacer.run(counters[k].term()) : term);
+  const levels = new Map(counted.map(({ term, counter }) => [term.name, counter.levels]));
+  return { encoding: withTerms(encoding, final), findings, levels, isNarrow };
+}
+
 function encodedBlocks(pass: Pass, encoding: Encoding, pacer: Pacer): Blocks {
   return async function* () {
-    const findings = sampleFindings(encoding);
-    for await (const part of pass(allBut(encoding.columns.filter(isFeature)), pacer))
+    const findings = noFindings('the sample');
+    for await (const part of pass(allBut(encoding), pacer))
       yield (await pacer.run(applyEncoding(encoding, part, findings))).X;
   };
 }
@@ -97,9 +117,13 @@ function withoutCells(column: Column, levels?: string[]): Column {
   return column.kind === 'unread' ? column : { ...column, values: new Float64Array(0) };
 }
 
-function sampleNote({ columns }: Encoding, sampled: number, rows: number): string[] {
-  if (sampled === rows || columns.every((column) => !isFeature(column) || column.role === 'list')) return [];
-  const terms = columns.some(({ role }) => role === 'text') ? ', and the terms of free text were chosen,' : '';
+function sampleNote(
+  { encoding, terms: learnt }: LearntTerms,
+  { columns, rows: sampled }: Table,
+  rows: number,
+): string[] {
+  if (sampled === rows || termsIn(encoding).every(({ reads }) => columns[reads[0]].kind === 'list')) return [];
+  const terms = learnt.some(({ counter }) => !counter) ? ', and the terms of free text were chosen,' : '';
   const rowsUsed = `a random ${count(sampled)} of the ${count(rows)} rows`;
   return [`the kind of each column was judged${terms} from ${rowsUsed}; a larger \`memory\` takes more`];
 }
@@ -111,8 +135,8 @@ export async function fromParts(
 ): Promise<Unlabelled> {
   const table = withProgress(data.table, options.onRead);
   const { store } = table.parts ?? {};
-  const lists = Object.entries({ target: options.target, ...namedColumns(data, options) });
-  const inFull = new Set(lists.flatMap(([option, list]) => findColumns(namesOf(table), list, option)));
+  const named = Object.entries({ target: options.target, ...namedColumns(data, options) });
+  const inFull = new Set(named.flatMap(([option, list]) => findColumns(namesOf(table), list, option)));
   const { whole, sample: drawn, widths } = await survey(table, inFull, options.memory, pacer);
   const labelled = await pacer.run(labelledRows({ ...data, table: whole }, options, drawn));
   const { rows, roles } = labelled;
@@ -121,35 +145,22 @@ export async function fromParts(
   // If most rows have no target, the sample is drawn again from those that have.
   if (sample.rows < Math.min(rows.length, drawn.rows / 2))
     sample = (await survey(table, new Set(), options.memory, pacer, (skips) => pass(skips, pacer))).sample;
-  const { encoding: draft, notes } = await pacer.run(learnColumns(sample, roles, options, labelled.notes));
-  for (const column of draft.columns)
-    if (column.role === 'list') column.fill = new Array(widths.get(column.name)).fill(0);
-
-  const refinement = new Refinement(draft);
-  for await (const part of pass(allBut(draft.columns.filter((_, at) => refinement.counts(at))), pacer))
-    await pacer.run(refinement.add(part));
-  const encoding = await pacer.run(refinement.encoding());
+  const withWidth = (it: Column) =>
+    it.kind === 'list' ? { ...it, width: widths.get(it.name) ?? it.width, values: new Float64Array(0) } : it;
+  sample = { ...sample, columns: sample.columns.map(withWidth) };
+  const draft = await pacer.run(learnColumns(sample, roles, options, labelled.notes));
+  const { encoding, findings, levels, isNarrow } = await recount(draft, pass, pacer);
   const blocks = encodedBlocks(pass, encoding, pacer);
   const X = await (store
     ? store(JSON.stringify([encoding, hashOf(rows)]), blocks)
-    : encodedSource(
-        blocks,
-        encodedBlocks(passOver(data.table, rows), encoding, new Pacer()),
-        rows.length,
-        refinement.isNarrow,
-      ));
+    : encodedSource(blocks, encodedBlocks(passOver(data.table, rows), encoding, new Pacer()), rows.length, isNarrow));
 
-  const { remarks, imputed } = refinement.findings;
-  const isNoted = (name: string) => notes.some((note) => note.includes(`: column ${quote(name)} has`));
-  const unforeseen = [...remarks].filter(([name]) => !isNoted(name)).map(([, remark]) => remark);
+  const isNoted = (name: string) => draft.notes.some((note) => note.includes(`: column ${quote(name)} has`));
+  const unforeseen = [...findings.remarks].filter(([name]) => !isNoted(name)).map(([, remark]) => remark);
+  const notes = [...sampleNote(draft, sample, rows.length), ...draft.notes, ...unforeseen.slice(0, 10)];
   const columns = labelled.table.columns.map((column, at) =>
-    inFull.has(at) ? column : withoutCells(sample.columns[at], refinement.levelsOf(at)),
+    inFull.has(at) ? column : withoutCells(sample.columns[at], levels.get(column.name)),
   );
-  const learnt = {
-    encoding,
-    X,
-    imputed: cellCounts(imputed),
-    notes: [...sampleNote(encoding, sample.rows, rows.length), ...notes, ...unforeseen.slice(0, 10)],
-  };
-  return trainingOf({ ...labelled, table: { ...labelled.table, columns } }, learnt, table.rows);
+  const learnt = { encoding, imputed: cellCounts(findings.imputed), notes };
+  return trainingOf({ ...labelled, table: { ...labelled.table, columns } }, learnt, { X }, table.rows);
 }

@@ -1,0 +1,40 @@
+import type { CsrMatrix } from '../../data/matrix.js';
+import type { Work } from '../../data/work.js';
+import { tokenize } from '../cells/words.js';
+import { indexTerms, termFrequencies } from '../encoding/term-counts.js';
+import { inverseFrequencies, learnVocabulary } from '../encoding/vocabulary.js';
+import { codedOf } from '../levels.js';
+import { type Coded, type PlainColumn, plain } from '../table.js';
+import { areNumbers, areTexts, type Encoder, type Learnt, type Named, once, ready } from './encoder.js';
+
+/** One feature for each word or pair of words in `terms`: (1 + log count) · idf, with the row scaled to unit length. */
+export interface TextTerm extends Named<'text'> {
+  terms: string[];
+  idf: number[];
+}
+
+export const textEncoder: Encoder<TextTerm, { codes: Coded['codes']; frequencies: CsrMatrix }> = {
+  isValid: ({ terms, idf }) => areTexts(terms) && areNumbers(idf) && terms.length === idf.length,
+  version: () => 2,
+  width: ({ terms }) => terms.length,
+  names: ({ name, terms }, isAlone) => (isAlone ? terms : terms.map((term) => `${name}:${term}`)),
+  *read({ terms }, [column]) {
+    const { codes, levels } = yield* codedOf(plain(column));
+    const index = once(terms, () => indexTerms(terms));
+    const tokens = yield* tokenize(levels, (word) => index.words.get(word) ?? -1);
+    return { codes, frequencies: yield* termFrequencies(tokens, index) };
+  },
+  blocks: ({ idf }, cells) => ready([{ kind: 'terms', width: idf.length, idf, ...cells }]),
+  scaled: () => 0,
+  isText: true,
+};
+
+export function* learnText(column: PlainColumn): Work<Learnt<TextTerm>> {
+  const coded = yield* codedOf(column);
+  const vocabulary = yield* learnVocabulary(coded);
+  const { terms, frequencies } = vocabulary;
+  function* relearn(rows?: Int32Array): Work<TextTerm> {
+    return { name: column.name, role: 'text', terms, idf: yield* inverseFrequencies(vocabulary, coded, rows) };
+  }
+  return { term: yield* relearn(), cells: { codes: coded.codes, frequencies }, relearn };
+}
