@@ -10,7 +10,23 @@ const DEEPEST = 8;
 /** The name of the one column that an array of strings makes. */
 export const TEXT = 'text';
 
-/** A field of a nested object is the column `outer.inner`. Columns come in the order in which they are first seen. */
+/** Visits a record's fields. That of a nested object is called `outer.inner`. */
+export function forEachField(
+  record: Record<string, unknown>,
+  visit: (name: string, value: unknown) => void,
+  prefix = '',
+  depth = 0,
+): void {
+  for (const key of Object.keys(record)) {
+    const value = record[key];
+    if (typeof value === 'function') continue;
+    if (!isRecord(value) || isDate(value)) visit(prefix + key, value);
+    else if (isList(value.data) && isList(value.dims)) visit(prefix + key, value.data);
+    else if (depth < DEEPEST) forEachField(value, visit, `${prefix}${key}.`, depth + 1);
+  }
+}
+
+/** Columns come in the order in which they are first seen. */
 export class RecordTable {
   rows = 0;
   readonly columns = new Map<string, ValueColumn>();
@@ -22,29 +38,11 @@ export class RecordTable {
   ) {}
 
   add(record: Record<string, unknown>): void {
-    this.#addFields(record, '', 0);
+    forEachField(record, (name, value) => {
+      if (!this.columns.has(name)) this.columns.set(name, new ValueColumn(name, this.expected, this.firstRow));
+      this.columns.get(name)?.set(this.rows, value);
+    });
     this.rows++;
-  }
-
-  #addFields(record: Record<string, unknown>, prefix: string, depth: number): void {
-    for (const key of Object.keys(record)) {
-      const name = prefix + key;
-      let value = record[key];
-      if (typeof value === 'function') continue;
-      if (isRecord(value) && !isDate(value)) {
-        if (isList(value.data) && isList(value.dims)) value = value.data;
-        else {
-          if (depth < DEEPEST) this.#addFields(value, `${name}.`, depth + 1);
-          continue;
-        }
-      }
-      let column = this.columns.get(name);
-      if (!column) {
-        column = new ValueColumn(name, this.expected, this.firstRow);
-        this.columns.set(name, column);
-      }
-      column.set(this.rows, value);
-    }
   }
 
   finish(): Table {

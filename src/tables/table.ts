@@ -32,7 +32,7 @@ export interface NumberColumn {
 export interface TextColumn extends Coded {
   kind: 'text';
   name: string;
-  /** Set where the user listed it in `categorical`. */
+  /** Set where the user listed it in `categorical`, or the file's schema says that it holds categories. */
   declared?: boolean;
   /** What all its values were in JavaScript: booleans, or lists of strings. */
   from?: 'booleans' | 'tags';
