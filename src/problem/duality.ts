@@ -18,9 +18,8 @@ function dualArgument({ linear }: Penalty, gradient: Float64Array, scale: number
 
 /** With l2 the conjugate is finite everywhere, and one prox finds its maximizer. */
 function scalingWithL2(penalty: Penalty, gradient: Float64Array): DualScaling {
-  const x = dualArgument(penalty, gradient, 1);
-  scaleInto(x, x, 1 / penalty.l2);
-  penalty.regularizer.prox(x, penalty.l2);
+  const x = scratch(gradient.length).fill(0);
+  penalty.prox(x, 0, gradient);
   return { scale: 1, conjugate: -dot(gradient, x) - penalty.value(x) };
 }
 
@@ -51,7 +50,8 @@ export function bestScaling(
   if (!penalty.hasDual) return undefined;
   const value = penalty.value(w);
   const pairing = dot(gradient, w);
-  return [scalingIntoDomain(penalty, gradient), penalty.l2 > 0 ? scalingWithL2(penalty, gradient) : undefined]
+  const withL2 = penalty.isStronglyConvex ? scalingWithL2(penalty, gradient) : undefined;
+  return [scalingIntoDomain(penalty, gradient), withL2]
     .filter((scaling) => scaling !== undefined)
     .map(({ scale, conjugate }) => {
       const estimate = Math.max(value + conjugate + scale * pairing, 0) + (1 - scale) ** 2 * loss;

@@ -1,48 +1,82 @@
 import { scratch } from '../linalg/scratch.js';
 import { addScaled, dot, gather } from '../linalg/vector.js';
-import { type Metric, type Regularizer, valueAt } from './regularizer.js';
+import { type CoordinateForm, type Metric, type PerVariable, type Regularizer, valueAt } from './regularizer.js';
 
-/** All of the objective but the loss: P(w) = r(w) + l2/2 ‖w‖² + linear·w. */
+/** Σ l1ⱼ |wⱼ| + l2ⱼ/2 wⱼ² on lower ≤ w ≤ upper. Each is one number if all variables share it. */
+export interface Separable extends Omit<CoordinateForm, 'budget'> {
+  readonly l2: PerVariable;
+}
+
+/** All of the objective but the loss: P(w) = r(w) + Σ ridgeⱼ/2 wⱼ² + linear·w. */
 export class Penalty {
+  /** Each variable's l2 penalty: the level `l2` times its factor. */
+  readonly ridge: PerVariable;
+  /** Whether every variable has an l2 penalty, which makes the conjugate finite everywhere. */
+  readonly isStronglyConvex: boolean;
+  /** All of the penalty but the linear term, unless some term ties the variables together. */
+  readonly separable?: Separable;
+  readonly l2Factors?: Float64Array;
   #stiffened = new Float64Array(0);
 
+  /** `l2` is the level that a path varies. Like the bounds, the factors are the same for all of a feature's outputs. */
   constructor(
     readonly regularizer: Regularizer,
     readonly l2 = 0,
     readonly linear?: Float64Array,
-  ) {}
+    l2Factors?: Float64Array,
+  ) {
+    this.l2Factors = l2 > 0 ? l2Factors : undefined;
+    this.ridge = this.l2Factors?.map((factor) => l2 * factor) ?? l2;
+    this.isStronglyConvex = typeof this.ridge === 'number' ? l2 > 0 : !this.ridge.includes(0);
+    const form = regularizer.coordinates;
+    if (form && !form.budget) this.separable = { ...form, l2: this.ridge };
+  }
 
-  /** Whether a duality gap is to be had in closed form. */
+  /** Whether there is a duality gap. */
   get hasDual(): boolean {
     return this.regularizer.dual !== undefined || (this.l2 > 0 && this.regularizer.coordinates !== undefined);
   }
 
   /** λ, if but for the linear term this is λ‖w‖₁ + l2/2 ‖w‖² with l2 above 0. It may be 0. */
   get elasticNetL1(): number | undefined {
-    const form = this.regularizer.coordinates;
-    const isFree = form && !form.budget && form.lower === -Infinity && form.upper === Infinity;
-    return isFree && this.l2 > 0 && typeof form.l1 === 'number' ? form.l1 : undefined;
+    const form = this.separable;
+    const isEven = form && !this.l2Factors && form.lower === -Infinity && form.upper === Infinity;
+    return isEven && this.l2 > 0 && typeof form.l1 === 'number' ? form.l1 : undefined;
   }
 
   value(w: Float64Array): number {
-    return this.regularizer.value(w) + (this.l2 && (this.l2 / 2) * dot(w, w)) + (this.linear ? dot(this.linear, w) : 0);
+    return this.regularizer.value(w) + this.stiffnessAlong(w) / 2 + (this.linear ? dot(this.linear, w) : 0);
   }
 
-  /** Replaces w by argmin P(x) + ½ Σ metricⱼ (xⱼ − wⱼ)². The two smooth terms only move the point and the metric. */
-  prox(w: Float64Array, metric: Metric): void {
-    const { l2, linear } = this;
-    if (l2 > 0 || linear) {
+  /** Σ ridgeⱼ wⱼ² */
+  stiffnessAlong(w: Float64Array): number {
+    const { ridge } = this;
+    if (typeof ridge === 'number') return ridge && ridge * dot(w, w);
+    let total = 0;
+    for (let j = 0; j < w.length; j++) total += ridge[j] * w[j] * w[j];
+    return total;
+  }
+
+  /**
+   * Replaces w by argmin P(x) + slope·x + ½ Σ metricⱼ (xⱼ − wⱼ)². The smooth terms only move the point and the metric,
+   * which may be zero where there is an l2 penalty.
+   */
+  prox(w: Float64Array, metric: Metric, slope?: Float64Array): void {
+    const { l2, ridge, linear } = this;
+    if (l2 > 0 || linear || slope) {
       for (let j = 0; j < w.length; j++) {
-        w[j] -= (l2 * w[j] + (linear ? linear[j] : 0)) / (valueAt(metric, j) + l2);
+        const own = valueAt(ridge, j);
+        w[j] -= (own * w[j] + (linear ? linear[j] : 0) + (slope ? slope[j] : 0)) / (valueAt(metric, j) + own);
       }
     }
-    this.regularizer.prox(w, l2 > 0 ? this.#stiffen(metric) : metric);
+    this.regularizer.prox(w, l2 > 0 ? this.#stiffen(metric, w.length) : metric);
   }
 
-  #stiffen(metric: Metric): Metric {
-    if (typeof metric === 'number') return metric + this.l2;
-    if (this.#stiffened.length !== metric.length) this.#stiffened = new Float64Array(metric.length);
-    for (let j = 0; j < metric.length; j++) this.#stiffened[j] = metric[j] + this.l2;
+  #stiffen(metric: Metric, length: number): Metric {
+    const { ridge } = this;
+    if (typeof metric === 'number' && typeof ridge === 'number') return metric + ridge;
+    if (this.#stiffened.length !== length) this.#stiffened = new Float64Array(length);
+    for (let j = 0; j < length; j++) this.#stiffened[j] = valueAt(metric, j) + valueAt(ridge, j);
     return this.#stiffened;
   }
 
@@ -56,20 +90,28 @@ export class Penalty {
     return undefined;
   }
 
+  /** Adds ridge ∘ w, in place. */
+  addRidge(w: Float64Array, out: Float64Array): Float64Array {
+    const { ridge } = this;
+    if (typeof ridge === 'number') return ridge > 0 ? addScaled(out, w, ridge) : out;
+    for (let j = 0; j < w.length; j++) out[j] += ridge[j] * w[j];
+    return out;
+  }
+
   /** Adds the gradient of the two smooth terms at w, in place. */
   addSmoothGradient(w: Float64Array, gradient: Float64Array): Float64Array {
-    const { l2, linear } = this;
-    if (l2 > 0) addScaled(gradient, w, l2);
-    return linear ? addScaled(gradient, linear, 1) : gradient;
+    this.addRidge(w, gradient);
+    return this.linear ? addScaled(gradient, this.linear, 1) : gradient;
   }
 
   /** The penalty on the weights of some features, the others held as they are in w. */
   restrict(features: Int32Array, outputs: number, w: Float64Array): Penalty {
-    const { workingSets } = this.regularizer;
-    if (!workingSets || features.length * outputs === w.length) return this;
+    if (features.length * outputs === w.length) return this;
     const variables = new Int32Array(features.length * outputs);
     for (let k = 0; k < variables.length; k++)
       variables[k] = features[Math.floor(k / outputs)] * outputs + (k % outputs);
-    return new Penalty(workingSets.restrict(variables, w), this.l2, this.linear && gather(this.linear, variables));
+    const [linear, factors] = [this.linear, this.l2Factors].map((values) => values && gather(values, variables));
+    const regularizer = this.regularizer.workingSets?.restrict(variables, w) ?? this.regularizer;
+    return new Penalty(regularizer, this.l2, linear, factors);
   }
 }

@@ -3,7 +3,7 @@ import type { ExactSnapshot, Snapshot } from '../backends/backend.js';
 import { dot } from '../linalg/vector.js';
 import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
-import { fitMetric } from '../problem/regularizer.js';
+import { fitMetric, valueAt } from '../problem/regularizer.js';
 import { balanceDualPoint, type DualPoint, type Movable } from './dual-point.js';
 import { type Candidate, type Certificate, type Instance, objectiveAt, type Statement } from './run.js';
 
@@ -25,9 +25,16 @@ export function estimateGap(
   centred = centredGradient(instance, gradient),
 ): number | undefined {
   const { backend, penalty } = instance;
-  const scaling = bestScaling(penalty, weightsOf(point, backend.rows.outputs), centred, loss);
-  if (!scaling) return undefined;
-  return scaling.estimate + imbalanceGap(instance, gradient.subarray(centred.length), loss);
+  const w = weightsOf(point, backend.rows.outputs);
+  const estimate = isPartlyFree(instance)
+    ? standInFor(instance, w, centred, loss).estimate
+    : bestScaling(penalty, w, centred, loss)?.estimate;
+  return estimate === undefined ? undefined : estimate + imbalanceGap(instance, gradient.subarray(w.length), loss);
+}
+
+/** Whether some weights have an l2 penalty and others none. */
+export function isPartlyFree({ penalty }: Statement): boolean {
+  return penalty.l2 > 0 && !penalty.isStronglyConvex && penalty.hasDual;
 }
 
 /** Balancing a dual point moves its gradient, and so the gap, in proportion to the intercepts' gradient. */
@@ -35,41 +42,53 @@ export function imbalanceGap({ backend: { rows } }: Instance, imbalance: Float64
   return rows.intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / rows.smoothness) : 0;
 }
 
-/** A prox-gradient step x from w, and the squared length of that step in its metric, which is zero at the optimum. */
+/**
+ * A prox-gradient step x from w, and the squared length of that step in its metric, which is zero at the optimum.
+ * If it `trustsL2`, the weights that have an l2 penalty go as far as that lets them, and add nothing to the length.
+ */
 export function proxResidual(
   { backend, penalty }: Statement,
   w: Float64Array,
   gradient: Float64Array,
+  trustsL2 = false,
 ): { x: Float64Array; metric: Float64Array; residual: number } {
   const { outputs, smoothness } = backend.rows;
   const curvature = (v: number) => smoothness * backend.columns.spread[Math.floor(v / outputs)];
-  const metric = w.map((_, v) => curvature(v));
-  fitMetric(penalty.regularizer, metric);
-  const x = w.map((value, v) => value - gradient[v] / metric[v]);
-  penalty.prox(x, metric);
+  const metric = new Float64Array(w.length);
+  for (let v = 0; v < w.length; v++) if (!trustsL2 || valueAt(penalty.ridge, v) === 0) metric[v] = curvature(v);
+  const x = w.slice();
+  penalty.prox(x, fitMetric(penalty.regularizer, metric), gradient);
   let residual = 0;
-  for (let v = 0; v < w.length; v++) residual += (metric[v] * (x[v] - w[v])) ** 2 / curvature(v);
+  for (let v = 0; v < w.length; v++) if (metric[v] > 0) residual += (metric[v] * (x[v] - w[v])) ** 2 / curvature(v);
   return { x, metric, residual };
 }
 
 /**
  * A weight that is neither penalized nor bounded needs a gradient of exactly zero, which no scaling gives. Once the
  * gradient is within rounding of a subgradient u of the penalty, that stands in for it, and P*(u) = u·x − P(x). Their
- * difference, and any that the rounding of w hides, is charged at the size of the weights.
+ * difference, and any that the rounding of w hides, is charged at the size of the weights. Until then there is only an
+ * estimate, in which the difference counts as the intercepts' gradient does.
  */
-function scalingByRounding(
+function standInFor(
   instance: Statement,
   w: Float64Array,
   gradient: Float64Array,
   loss: number,
-): DualScaling | undefined {
-  const { x, metric, residual } = proxResidual(instance, w, gradient);
-  if (!(residual <= ROUNDING ** 2 * w.length * loss)) return undefined;
-  const subgradient = w.map((value, v) => metric[v] * (value - x[v]) - gradient[v]);
-  let charge = 0;
-  for (let v = 0; v < w.length; v++)
+): { scaling?: DualScaling; estimate: number } {
+  const { penalty } = instance;
+  const { x, metric, residual } = proxResidual(instance, w, gradient, isPartlyFree(instance));
+  let [conjugate, pairing, charge] = [-penalty.value(x), 0, 0];
+  for (let v = 0; v < w.length; v++) {
+    const subgradient = metric[v] * (w[v] - x[v]) - gradient[v];
+    conjugate += subgradient * x[v];
+    pairing += subgradient * w[v];
     charge += metric[v] * (Math.abs((w[v] - x[v]) * w[v]) + Number.EPSILON * w[v] * w[v]);
-  return { scale: 1, conjugate: dot(subgradient, x) - instance.penalty.value(x) + charge };
+  }
+  const isRounding = residual <= ROUNDING ** 2 * w.length * loss;
+  return {
+    scaling: isRounding ? { scale: 1, conjugate: conjugate + charge } : undefined,
+    estimate: Math.max(penalty.value(w) + conjugate - pairing, 0) + 0.1 * Math.sqrt(residual * loss),
+  };
 }
 
 /**
@@ -99,7 +118,7 @@ export async function boundFrom(
   const w = weightsOf(snapshot.point, rows.outputs);
   const centred = centredGradient(instance, gradient);
   const scaling =
-    (allowRounding ? scalingByRounding(instance, w, centred, snapshot.loss) : undefined) ??
+    (allowRounding || isPartlyFree(instance) ? standInFor(instance, w, centred, snapshot.loss).scaling : undefined) ??
     bestScaling(penalty, w, centred, snapshot.loss);
   if (!scaling) return undefined;
   const { scale, conjugate } = scaling;

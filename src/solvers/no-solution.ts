@@ -16,7 +16,7 @@ function growsFreely({ penalty }: Instance, w: Float64Array): boolean {
 /** Throws if an exact snapshot puts every row on its own side, and may be scaled up freely. */
 export function checkSeparation(instance: Instance, { point, derivatives, loss }: Snapshot): void {
   const { rows } = instance.backend;
-  if (!rows.loss.neverZero || instance.penalty.l2 > 0 || !derivatives || loss > Math.LN2) return;
+  if (!rows.loss.neverZero || instance.penalty.isStronglyConvex || !derivatives || loss > Math.LN2) return;
   for (let at = 0; at < derivatives.length; at++) {
     if (Math.abs(derivatives[at]) > 0.49 && rows.shares[Math.floor(at / rows.outputs)] > 0) return;
   }

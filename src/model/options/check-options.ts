@@ -100,7 +100,10 @@ export function checkCombination(options: Options): void {
   if (given('groups') && !given('l1L2', 'l1Inf', 'l1InfBall'))
     throw usage('`groups` needs `l1L2`, `l1Inf` or `l1InfBall`');
   if (given('penaltyFactors') && !given('l1', 'l1L2', 'l1Inf', 'l1Ball', 'l1InfBall'))
-    throw usage('`penaltyFactors` needs `l1`, `l1L2`, `l1Inf`, `l1Ball` or `l1InfBall`; it does not act on `l2`');
+    throw usage('`penaltyFactors` needs `l1`, `l1L2`, `l1Inf`, `l1Ball` or `l1InfBall`; for `l2` there is `l2Factors`');
+  if (given('l2Factors') && !given('l2')) throw usage('`l2Factors` needs `l2`');
+  if (given('l2Factors') && given('prox'))
+    throw usage('`l2Factors` cannot be combined with `prox`, which takes one step size for all weights');
   if (given('proxValue') && !given('prox')) throw usage('`proxValue` needs `prox`');
   const ofClasses = given('positive', 'classWeight');
   const { loss } = options;

@@ -28,7 +28,18 @@ function regularizerOf(options: ProblemOptions, terms: FeatureTerms): Regularize
   return separable(form);
 }
 
-/** The penalty that checked options describe. */
-export function penaltyOf(options: ProblemOptions, terms: FeatureTerms): Penalty {
-  return new Penalty(regularizerOf(options, terms), options.l2, terms.linear);
+/** The penalty that checked options describe. One that differs from `like` only in `l2` shares its regularizer. */
+export function penaltyOf(options: ProblemOptions, terms: FeatureTerms, like?: Penalty): Penalty {
+  return withSmoothTerms(like?.regularizer ?? regularizerOf(options, terms), options, terms);
+}
+
+/** Adds the l2 and linear terms. A factor that all features share becomes part of the level. */
+export function withSmoothTerms(
+  regularizer: Regularizer,
+  { l2 = 0 }: ProblemOptions,
+  { linear, l2Factors }: FeatureTerms,
+): Penalty {
+  return typeof l2Factors === 'number'
+    ? new Penalty(regularizer, l2 * l2Factors, linear)
+    : new Penalty(regularizer, l2, linear, l2Factors);
 }

@@ -16,6 +16,7 @@ export interface FeatureTerms {
   lower: PerVariable;
   upper: PerVariable;
   factors: PerVariable;
+  l2Factors: PerVariable;
   linear?: Float64Array;
   /** Present for a group term: each variable's group, and each group's factor. */
   groups?: { ids: Int32Array; count: number; factors: PerVariable };
@@ -43,6 +44,11 @@ function perVariable(values: ArrayLike<number>, outputs: number): Float64Array {
   return repeated;
 }
 
+/** Values that are all alike become one number, so that such a list costs nothing. */
+function compact(values: Float64Array): PerVariable {
+  return values.length > 0 && values.every((value) => value === values[0]) ? values[0] : values;
+}
+
 function numbers(list: unknown, name: string, training: Training, none: number, least?: number): Float64Array {
   const values = toFloats(list, `\`${name}\``);
   checkRange(values, (j) => `\`${name}\`[${j}]`, least);
@@ -62,10 +68,8 @@ function bound(given: Bound | undefined, name: string, none: number, training: T
   const values = toFloats(Array.isArray(given) ? given.map((it) => (it === null ? none : it)) : given, `\`${name}\``);
   const bad = values.findIndex((value) => !isBound(value));
   if (bad >= 0) throw invalid(`\`${name}\`[${bad}] is ${values[bad]}; ${rule}`);
-  return perVariable(
-    perFeature(values, name, training, () => none),
-    training.targets.outputs,
-  );
+  const spread = perFeature(values, name, training, () => none);
+  return compact(perVariable(spread, training.targets.outputs));
 }
 
 function checkBox(lower: PerVariable, upper: PerVariable, { X, targets: { outputs } }: Training): void {
@@ -123,9 +127,11 @@ export function featureTerms(options: ProblemOptions, training: Training): Featu
   const lower = bound(options.lower, 'lower', -Infinity, training);
   const upper = bound(options.upper, 'upper', Infinity, training);
   checkBox(lower, upper, training);
-  const factors = options.penaltyFactors ? numbers(options.penaltyFactors, 'penaltyFactors', training, 1, 0) : 1;
+  const [factors, l2Factors] = (['penaltyFactors', 'l2Factors'] as const).map((name) =>
+    options[name] ? compact(numbers(options[name], name, training, 1, 0)) : 1,
+  );
   const linear = options.linear && numbers(options.linear, 'linear', training, 0);
   const isGrouped = [options.l1L2, options.l1Inf, options.l1InfBall].some((size) => size !== undefined);
   const groups = isGrouped ? groupsOf(options, factors, training) : undefined;
-  return { variables: training.X.cols * training.targets.outputs, lower, upper, factors, linear, groups };
+  return { variables: training.X.cols * training.targets.outputs, lower, upper, factors, l2Factors, linear, groups };
 }

@@ -64,6 +64,7 @@ export function problemOptions(): Table<ProblemOptions> {
     linear: [list(perFeature, 'numbers-file'), 'file', 'add q·w, with one value of q a line'],
     groups: [list(perFeature, 'ids-file'), 'file', "each feature's group, one a line"],
     penaltyFactors: [list(perFeature, 'weights-file'), 'file', "each feature's factor in an l1 or group term"],
+    l2Factors: [list(perFeature, 'weights-file'), 'file', "each feature's factor in the l2 term"],
     l1Ball: [size, 'τ', 'keep ‖w‖₁ ≤ τ'],
     l1InfBall: [size, 'τ', 'keep Σ ‖w_g‖∞ ≤ τ'],
     lower: [bound, 'x|file', 'a lower bound for all weights, or one a feature'],

@@ -43,6 +43,8 @@ export interface ProblemOptions extends ColumnHints, LossOptions {
   groups?: ArrayLike<number | string>;
   /** Multiplies each feature's part in `l1`, `l1Inf`, `l1L2`, `l1Ball` or `l1InfBall`. Zero leaves the feature free. */
   penaltyFactors?: Numbers;
+  /** Multiplies each feature's part in `l2`. Zero leaves the feature free. */
+  l2Factors?: Numbers;
   /** ‖w‖₁ ≤ l1Ball */
   l1Ball?: number;
   /** Σ ‖w_g‖∞ ≤ l1InfBall */

@@ -84,7 +84,7 @@ export function sampledLength(
   const { outputs } = rows;
   const size = Math.min(Math.max(Math.ceil(SEARCH.share * rows.count), SEARCH.leastRows), rowsAtHand(backend));
   const first = dot(direction, penalty.addSmoothGradient(weightsOf(from.point, outputs), from.gradient.slice()));
-  const stiffness = penalty.l2 * dot(weightsOf(direction, outputs), direction);
+  const stiffness = penalty.stiffnessAlong(weightsOf(direction, outputs));
   return machine.scoped(async (scope) => {
     const [list, weights] = [scope.raw(Int32Array, size), scope.raw(Float64Array, size)];
     drawEvenly(backend, run.random, { list, weights, boosts: new Float64Array(size) });

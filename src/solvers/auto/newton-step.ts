@@ -5,7 +5,9 @@ import type { Backend, Snapshot } from '../../backends/backend.js';
 import { gramOutputs } from '../../backends/hessian-costs.js';
 import type { Hessian } from '../../linalg/hessian.js';
 import { dot, gather, scatter } from '../../linalg/vector.js';
+import type { Penalty } from '../../problem/penalty.js';
 import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
+import { valueAt } from '../../problem/regularizer.js';
 import { solveByAcceleration } from '../quadratic/accelerated.js';
 import { solveByCoordinates } from '../quadratic/coordinates.js';
 import type { QuadraticProgram } from '../quadratic/program.js';
@@ -63,7 +65,7 @@ function poseProgram(
   { backend, penalty: whole }: Instance,
   snapshot: Snapshot,
   { model, hessian, damping, correction, isForProof }: StepRequest,
-): QuadraticProgram {
+): QuadraticProgram & { penalty: Penalty } {
   const { outputs } = backend.rows;
   const { features } = model;
   const weights = features.length * outputs;
@@ -87,9 +89,9 @@ function poseProgram(
     );
     // The less the resident rows say about a feature, the more of its typical curvature it is given on top.
     if (v < weights && shrinkage) ridge[v] += shrinkage[features[Math.floor(v / outputs)]] * expected;
-    if (v < weights) ridge[v] += penalty.l2;
+    if (v < weights) ridge[v] += valueAt(penalty.ridge, v);
   }
-  return { hessian, origin, gradient, ridge, regularizer: penalty.regularizer, weights };
+  return { hessian, origin, gradient, ridge, penalty, regularizer: penalty.regularizer, weights };
 }
 
 export async function newtonStep(
@@ -102,7 +104,7 @@ export async function newtonStep(
   const { outputs } = backend.rows;
   const { model, hessian, accuracy, share } = request;
   const program = poseProgram(instance, snapshot, request);
-  const { origin, gradient, ridge, regularizer, weights } = program;
+  const { origin, gradient, ridge, penalty, regularizer, weights } = program;
 
   // Sweeps over columns read the data, so they count as passes. Those over a Gram matrix do not.
   const before = hessian.work;
@@ -134,7 +136,7 @@ export async function newtonStep(
   for (let v = 0; v < x.length; v++) decrement -= (change[v] * (bend[v] + ridge[v] * change[v])) / 2;
 
   const damped = change.reduce(
-    (sum, move, v) => sum + (ridge[v] - (v < weights ? instance.penalty.l2 : 0)) * move * move,
+    (sum, move, v) => sum + (ridge[v] - (v < weights ? valueAt(penalty.ridge, v) : 0)) * move * move,
     0,
   );
 
