@@ -1,3 +1,4 @@
+import { isList, isRecord } from '../../data/input.js';
 import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, lossOf } from '../../problem/losses/index.js';
 import type { Settings } from '../../solvers/report.js';
 import { foreignHint } from './foreign-options.js';
@@ -53,14 +54,25 @@ const PARTNERS: Record<string, readonly string[]> = {
   polyhedron: SEPARABLE,
 };
 
-/** A penalty of zero and an infinite bound are as good as absent. */
-export function termsOf(options: ProblemOptions): (typeof TERMS)[number][] {
-  const idle: Record<string, number> = { l1: 0, l1Inf: 0, l1L2: 0, lower: -Infinity, upper: Infinity };
-  return TERMS.filter((name) => (options[name] ?? idle[name]) !== idle[name]);
+/** The values of an option, whether it has one, a list of them, or one for each of some names. */
+function valuesOf(option: unknown): unknown[] {
+  return isList(option) ? Array.from(option) : isRecord(option) ? Object.values(option) : [option];
 }
 
+const IDLE: Record<string, number> = { l1: 0, l1Inf: 0, l1L2: 0, lower: -Infinity, upper: Infinity };
+
+/** A penalty of zero and bounds that are all infinite are as good as absent. */
+export function termsOf(options: ProblemOptions): (typeof TERMS)[number][] {
+  return TERMS.filter((name) =>
+    name in IDLE
+      ? valuesOf(options[name]).some((it) => (it ?? IDLE[name]) !== IDLE[name])
+      : options[name] !== undefined,
+  );
+}
+
+/** Whether a term is a bound that only fixes signs, and so does not depend on the columns' units. */
 export function isSignConstraint(options: ProblemOptions, term: string): boolean {
-  return (term === 'lower' || term === 'upper') && options[term] === 0;
+  return (term === 'lower' || term === 'upper') && valuesOf(options[term]).every((it) => !it || it === IDLE[term]);
 }
 
 function checkLoss(options: Options): void {
@@ -100,7 +112,9 @@ export function checkCombination(options: Options): void {
   if (given('groups') && !given('l1L2', 'l1Inf', 'l1InfBall'))
     throw usage('`groups` needs `l1L2`, `l1Inf` or `l1InfBall`');
   if (given('penaltyFactors') && !given('l1', 'l1L2', 'l1Inf', 'l1Ball', 'l1InfBall'))
-    throw usage('`penaltyFactors` needs `l1`, `l1L2`, `l1Inf`, `l1Ball` or `l1InfBall`; for `l2` there is `l2Factors`');
+    throw usage(
+      '`penaltyFactors` needs `l1`, `l1L2`, `l1Inf`, `l1Ball` or `l1InfBall`; it does not act on `l2`, which has `l2Factors`',
+    );
   if (given('l2Factors') && !given('l2')) throw usage('`l2Factors` needs `l2`');
   if (given('l2Factors') && given('prox'))
     throw usage('`l2Factors` cannot be combined with `prox`, which takes one step size for all weights');

@@ -6,6 +6,7 @@ import { LARGEST_VALUE } from '../../data/entries.js';
 import { isList, isRecord } from '../../data/input.js';
 import { LOSSES } from '../../problem/losses/index.js';
 import { METHODS } from '../../solvers/report.js';
+import { byKindOption } from '../../tables/hints.js';
 import { CV_METRICS, PATH_OPTIONS } from '../model.js';
 import { callback, choice, type Kind, list, number, type OptionSpec, whole } from './option-kinds.js';
 import type { CvOptions, FitOptions, PathOptions, ProblemOptions, SolverOptions } from './options.js';
@@ -48,10 +49,8 @@ export function problemOptions(): Table<ProblemOptions> {
     positive: [oneOrMore('labels', ['string', 'number', 'boolean']), 'labels', 'the labels of the positive class'],
     target: [columns, 'columns', 'the columns of a table to predict, by name or position'],
     ignore: [columns, 'columns', 'the columns of a table to leave out'],
-    // The command line has these four among the flags for reading.
-    text: [unflagged],
-    numeric: [unflagged],
-    categorical: [unflagged],
+    // The command line has these among the flags for reading.
+    ...byKindOption((): OptionSpec => [unflagged]),
     missing: [{ ...unflagged, wanted: 'strings or numbers' }],
     classWeight: [choice(['balanced']), 'balanced', 'give each class the same total weight'],
     intercept: [onOff(), undefined, 'fit no intercept'],

@@ -5,8 +5,8 @@ import type { Label } from '../../data/labels.js';
 import type { LossName, LossOptions } from '../../problem/losses/index.js';
 import type { Prox } from '../../problem/regularizers/user-prox.js';
 import type { Method, Progress } from '../../solvers/report.js';
+import type { ColumnHints } from '../../tables/hints.js';
 import type { ColumnList } from '../../tables/names.js';
-import type { ColumnHints } from '../../tables/table.js';
 import type { CrossValidation, Model, PathOption } from '../model.js';
 
 /** One bound for all features, or one for each. Null, like an infinite bound, is none. */
