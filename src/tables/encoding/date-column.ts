@@ -15,7 +15,8 @@ export function provedOrder(texts: string[]): boolean | undefined {
 }
 
 /** Each row's time, or NaN. */
-export function* readTimes(column: PlainColumn, dayFirst: boolean): Work<Float64Array> {
+export function* readTimes(column: PlainColumn, reading: boolean | { dayFirst: boolean }): Work<Float64Array> {
+  const dayFirst = typeof reading === 'object' ? reading.dayFirst : reading;
   const source = column.kind === 'number' ? column.values : column.levels;
   const times = new Float64Array(source.length);
   const timeOf = (cell: string | number) =>
