@@ -12,7 +12,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   var sum = 0.0;
   for (var run = 0u; run < params.parts; run += 8) {
     var ofRun = 0.0;
-    for (var part = run; part < run + 8; part++) { ofRun += sums[part * params.variables + variable]; }
+    for (var part = run; part < min(run + 8, params.parts); part++) { ofRun += sums[part * params.variables + variable]; }
     sum += ofRun;
   }
   if (params.adding != 0) { sum += gradient[params.offset + variable]; }

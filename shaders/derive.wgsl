@@ -24,6 +24,8 @@ struct Params {
   firstTile: u32, fields: u32,
   // The fields at which the margins to read, and those to write, begin. 0 if there are none.
   source: u32, destination: u32,
+  // 1 if the factor is the whole derivative: the change, plus that in `omitted`, which is [tile][output][lane].
+  whole: u32,
 }
 
 @group(0) @binding(0) var<storage, read> lists: array<u32>;
@@ -32,6 +34,7 @@ struct Params {
 @group(0) @binding(3) var<storage, read_write> factors: array<f32>;
 // The bits of the largest factor in size, which order as the floats do.
 @group(0) @binding(4) var<storage, read_write> largest: atomic<u32>;
+@group(0) @binding(5) var<storage, read> omitted: array<f32>;
 
 var<private> row: u32;
 var<private> own: u32;
@@ -80,6 +83,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   for (var c = 0u; c < OUTPUTS; c++) {
     var result: vec2f;
     if (SQUARED) { result.x = curvature(c); } else { result = change(c); }
+    if (params.whole != 0) { result.x += omitted[((lists[draw] - params.firstTile) * OUTPUTS + c) * TILE + lane]; }
     result *= weight;
     factors[own + c * TILE] = result.x;
     size = max(size, abs(result.x));

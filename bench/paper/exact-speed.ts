@@ -87,7 +87,7 @@ function plainEpoch({ matrix, rows, cols }: CpuBackend, { snapshot, draws }: Epo
 async function race(host: CpuBackend, prox: Case) {
   const constants = await rowSmoothness(host);
   const step = 1 / summarize(constants, 'lipschitz').lP;
-  const frame = frameFor({ backend: host, penalty: new Penalty(prox.regularizer) }, step);
+  const frame = frameFor({ backend: host, penalty: new Penalty(prox.regularizer) }, { step });
   const [sampler, random] = [new Sampler(constants), new Random(0)];
   const found = { sparse: 0, plain: 0, difference: 0 };
   let point: Float64Array = new Float64Array(host.cols + 1);

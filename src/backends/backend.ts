@@ -90,6 +90,8 @@ export interface Draws {
 export interface Frame {
   readonly snapshot: Snapshot;
   readonly features: Int32Array;
+  /** The loss's derivatives at the snapshot's point, if the snapshot has zeros in their place, as for plain SGD. */
+  readonly omitted?: Float64Array;
 }
 
 /** An iterate this large has blown up. The steps may then end early, with a result of NaN. */
@@ -316,6 +318,11 @@ export interface Backend {
   restrict(part: Part): Promise<Backend>;
 
   dispose(): void;
+}
+
+/** Whether a step on so many rows might as well update every weight. */
+export function touchesMostWeights({ name, matrix, rows, cols }: Backend, batch: number): boolean {
+  return name === 'webgpu' || !matrix.sparse || 2 * batch * matrix.entries > rows.count * cols;
 }
 
 /** The moments of some of the columns. */

@@ -9,10 +9,11 @@ import { frameFor, proxStep } from './prox-step.js';
 import { minibatchAt } from './sampling.js';
 
 /** The outer loop. The monitor holds the snapshot, w̃ and ξ̃ = ∇f(w̃), and says when to stop. */
-export async function algorithm1(monitor: Monitor, { step, inner, batch, sampler }: Parameters): Promise<void> {
+export async function algorithm1(monitor: Monitor, parameters: Parameters): Promise<void> {
+  const { inner, batch, sampler } = parameters;
   const { instance, run } = monitor;
   const { backend } = instance;
-  const fixed = { ...frameFor(instance, step), batch, averageFrom: 0 };
+  const fixed = { ...frameFor(instance, parameters), batch, averageFrom: 0 };
   const gradients = backend.rows.count + 2 * inner * batch; // n + 2m
   while (monitor.allows(gradients)) {
     const draws = sampler.draw(inner, batch, run.random); // 8: each iₜ, by P

@@ -6,18 +6,22 @@ import type { Instance } from './run.js';
 
 type StepRule = Pick<EpochPlan, 'features' | 'penalty' | 'metric' | 'interceptMetric' | 'centre' | 'slowdown'>;
 
-/** The part of a plan that gives every variable the one step size η. */
+/** One step size η for all the weights. */
+export interface StepSizes {
+  readonly step: number;
+  /** By default η too. */
+  readonly interceptStep?: number;
+  /** If given, the steps are taken on the columns less these, which the intercept absorbs. */
+  readonly centre?: Float64Array;
+}
+
+/** The part of a plan that gives those step sizes. */
 export function frameFor(
   { backend, penalty }: Pick<Instance, 'backend' | 'penalty'>,
-  step: number,
+  { step, interceptStep = step, centre }: StepSizes,
 ): StepRule & { metric: number } {
-  const metric = 1 / step;
-  return {
-    features: range(backend.cols),
-    penalty,
-    metric,
-    interceptMetric: backend.rows.intercept ? metric : Infinity,
-  };
+  const interceptMetric = backend.rows.intercept ? 1 / interceptStep : Infinity;
+  return { features: range(backend.cols), penalty, metric: 1 / step, interceptMetric, centre };
 }
 
 /**

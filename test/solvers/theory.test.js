@@ -94,7 +94,10 @@ describe('on a rank-deficient problem', () => {
     }));
 
   test('the power method finds L', () =>
-    withHost(problem, async ({ host }) => expect(await fullSmoothness(host, new Random(0))).toBeCloseTo(5, 3)));
+    withHost(problem, async ({ host }) => {
+      const rows = { constants: await rowSmoothness(host), centre: new Float64Array(3), size: Infinity };
+      expect(await fullSmoothness(host, rows, new Random(0))).toBeCloseTo(5, 3);
+    }));
 
   describe.each(['lipschitz', 'uniform'])('with %s sampling', (sampling) => {
     test('the estimator is unbiased, and its variance at most 4 L_P times the two errors', async () => {

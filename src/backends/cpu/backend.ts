@@ -22,6 +22,7 @@ import {
   type Part,
   type RowMetric,
   type SnapshotOptions,
+  touchesMostWeights,
   type WholeMatrix,
 } from '../backend.js';
 import type { Host, RowBlock, Survey } from '../host.js';
@@ -103,7 +104,9 @@ export class CpuBackend implements Host, WholeMatrix {
   }
 
   innerSteps(plan: EpochPlan): Promise<Float64Array | undefined> {
-    return plan.momentum ? Promise.resolve(undefined) : sparseSteps(this.matrix, this.rows, plan);
+    // A minibatch that touches most of the weights anyway is quicker in the SIMD kernels.
+    const isPlain = plan.momentum || touchesMostWeights(this, plan.batch);
+    return isPlain ? Promise.resolve(undefined) : sparseSteps(this.matrix, this.rows, plan);
   }
 
   margins(point: Float64Array, list: Int32Array | undefined, out: Float64Array): Promise<void> {

@@ -86,7 +86,8 @@ export class DenseMatrix implements DeviceMatrix {
     });
 
     /** The block's draws in each chunk that has any. */
-    const visits = ({ tiles, list }: Block) => {
+    const visits = ({ tiles, list, tiled }: Block) => {
+      const quads = tiled ? TILE / 4 : 1;
       const found = [];
       for (let firstDraw = 0, endDraw = 0; firstDraw < tiles.length; firstDraw = endDraw) {
         const index = Math.floor(tiles[firstDraw] / this.chunkTiles);
@@ -96,8 +97,8 @@ export class DenseMatrix implements DeviceMatrix {
           found.push({
             draws: endDraw - firstDraw,
             count,
-            work: (endDraw - firstDraw) * TILE * count * outputs,
-            params: { ...params, list, firstDraw, endDraw, firstTile },
+            work: (endDraw - firstDraw) * 4 * quads * count * outputs,
+            params: { ...params, list, firstDraw, endDraw, firstTile, quads },
             bind: { chunk: chunks[index], features },
           });
         }
@@ -112,7 +113,7 @@ export class DenseMatrix implements DeviceMatrix {
       multiply(block) {
         for (const { draws, work, params, bind } of visits(block))
           queue.dispatch('denseProduct', {
-            threads: Math.ceil(draws / 4) * params.segments * outputs * 8,
+            threads: Math.ceil(draws / 4) * params.segments * outputs * params.quads,
             work,
             params,
             bind,
@@ -125,8 +126,9 @@ export class DenseMatrix implements DeviceMatrix {
           // The square root keeps both this kernel's loop and the fold's short.
           const runLength = Math.ceil(Math.max(Math.sqrt(draws), 4, draws / mostRuns));
           const runs = Math.ceil(draws / runLength);
-          queue.reserve('sums', 8 * runs * variables);
-          const threads = runs * Math.ceil(count / 4) * outputs * 8;
+          const parts = params.quads * runs;
+          queue.reserve('sums', parts * variables);
+          const threads = parts * Math.ceil(count / 4) * outputs;
           queue.dispatch('denseAccumulate', {
             threads,
             work,
@@ -137,8 +139,8 @@ export class DenseMatrix implements DeviceMatrix {
           const adding = Number(block.adding || params.firstDraw > 0);
           queue.dispatch('denseFold', {
             threads: variables,
-            work: 8 * runs * variables,
-            params: { variables, parts: 8 * runs, offset: squaresAt + params.firstFeature * outputs, adding },
+            work: parts * variables,
+            params: { variables, parts, offset: squaresAt + params.firstFeature * outputs, adding },
           });
         }
       },

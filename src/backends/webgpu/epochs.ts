@@ -127,7 +127,7 @@ export class GpuEpochs {
     const { columns, units } = selection;
     const source = await this.#marginsAt(frame.snapshot.point);
     this.queue.write('vector', units.shift(local, point));
-    await this.passes.run({ mode: 'minibatch', columns, source }, draws);
+    await this.passes.run({ mode: 'minibatch', columns, source, whole: !!frame.omitted }, draws);
     units.gradient(await this.queue.read('gradient', out.length), gradient, out);
   }
 
@@ -150,11 +150,12 @@ export class GpuEpochs {
 
     const [momentum] = new Uint32Array(Float32Array.of(plan.momentum ?? 0).buffer);
     const fixed = { variables, weights: variables - outputs, momentum, projecting: rules.ball ? 1 : 0 };
+    const whole = !!plan.omitted;
     for (let t = 0; t < draws.units.length / batch; t++) {
       const [from, to] = [t * batch, (t + 1) * batch];
       const minibatch = { ...draws, units: draws.units.subarray(from, to), scales: draws.scales.subarray(from, to) };
       // The first step is at the snapshot, where a minibatch has nothing to correct.
-      if (t > 0) await this.passes.run({ mode: 'minibatch', columns, source }, minibatch);
+      if (t > 0 || whole) await this.passes.run({ mode: 'minibatch', columns, source, whole }, minibatch);
       const params = { ...fixed, count: Math.max(t + 1 - averageFrom, 0) };
       queue.dispatch('step', { threads: variables, work: RULE_WORDS * variables, params });
       if (rules.ball) queue.dispatch('project', { threads: GROUP, work: PROJECTION_WORK * variables, params });
@@ -190,6 +191,7 @@ export class GpuEpochs {
     const places = withIntercept(features, cols);
     if (!this.#working || !isSame(this.#working.units.places, places))
       this.#working = this.#select('minibatches', places);
+    if (frame.omitted) this.passes.omit(frame.omitted, this.#unit);
     this.#frame = {
       frame,
       selection: this.#working,

@@ -18,6 +18,8 @@ export interface Block {
   /** Where the draws lie in the `lists` buffer, and the room behind them for two words a slice. */
   readonly list: number;
   readonly sliceWords: Uint32Array;
+  /** Whether each draw is a whole tile, rather than one of its rows. */
+  readonly tiled: boolean;
   /** Whether an earlier block has begun the gradient. */
   readonly adding: boolean;
 }

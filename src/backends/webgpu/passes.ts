@@ -21,6 +21,8 @@ export interface Pass {
   /** Where in `gradient` a snapshot puts the totals of its remainders, and the Hessian's diagonal if it is wanted. */
   totalsAt?: number;
   squaresAt?: number;
+  /** Set if each row's derivative from `omit` is added to its change. */
+  whole?: boolean;
 }
 
 export class Passes {
@@ -44,7 +46,8 @@ export class Passes {
     this.totals = Math.min(tiles, 1024, queue.memory.limit >> 5);
     this.all = { units: new Int32Array(tiles).map((_, k) => k), scales: new Float64Array(tiles).fill(1), tiled: true };
     this.#fields = loss.quadratic ? 2 : 3 + 3 * outputs;
-    this.#shelfTiles = Math.max(Math.floor(Math.min(queue.memory.limit, CHUNK_BYTES) / (4 * TILE * this.#fields)), 1);
+    const widest = Math.max(this.#fields, outputs);
+    this.#shelfTiles = Math.max(Math.floor(Math.min(queue.memory.limit, CHUNK_BYTES) / (4 * TILE * widest)), 1);
     queue.reserve('largest', 1);
   }
 
@@ -70,6 +73,21 @@ export class Passes {
       }
     }
     return this;
+  }
+
+  /** Uploads each row's derivatives, for minibatches of plain gradients. `unit` is the size of a margin. */
+  omit(derivatives: Float64Array, unit: number): void {
+    const { outputs, shares } = this.host.rows;
+    for (const shelf of this.#shelves.keys()) {
+      const rows = this.matrix.order.subarray(shelf * this.#shelfTiles * TILE, (shelf + 1) * this.#shelfTiles * TILE);
+      const values = new Float32Array(rows.length * outputs);
+      for (let k = 0; k < rows.length; k++) {
+        const at = (k - (k % TILE)) * outputs + (k % TILE);
+        for (let c = 0; shares[rows[k]] > 0 && c < outputs; c++)
+          values[at + c * TILE] = derivatives[rows[k] * outputs + c] / unit;
+      }
+      this.queue.write(`omitted ${shelf}`, values);
+    }
   }
 
   /** Leaves n · Σ scale · share · factor ⊗ x in `gradient`, for the shifts that `vector` gives. */
@@ -109,12 +127,20 @@ export class Passes {
         slice += columns.slicesOf(tiles[from + k]);
       }
       const sliceWords = words.subarray(4 * count);
-      this.#runBlock(pass, { tiles: tiles.subarray(from, to), list: offset, sliceWords, adding: from > 0 }, slices);
+      this.#runBlock(
+        pass,
+        { tiles: tiles.subarray(from, to), list: offset, sliceWords, tiled, adding: from > 0 },
+        slices,
+      );
       await queue.pace();
     }
   }
 
-  #runBlock({ mode, columns, source, destination, totalsAt, squaresAt }: Pass, block: Block, slices: number): void {
+  #runBlock(
+    { mode, columns, source, destination, totalsAt, squaresAt, whole }: Pass,
+    block: Block,
+    slices: number,
+  ): void {
     const { queue, totals } = this;
     const { outputs } = this.host.rows;
     const draws = block.tiles.length;
@@ -124,7 +150,7 @@ export class Passes {
       queue.dispatch('derive', {
         threads: TILE * draws,
         work: TILE * outputs * (slices + LOSS_WORK * draws),
-        bind: { rows: this.#shelves[shelf] },
+        bind: { rows: this.#shelves[shelf], omitted: queue.reserve(`omitted ${shelf}`, 1) },
         squared,
         params: {
           mode,
@@ -135,6 +161,7 @@ export class Passes {
           fields: this.#fields,
           source: fieldOf(source),
           destination: fieldOf(destination),
+          whole: Number(whole ?? false),
         },
       });
 

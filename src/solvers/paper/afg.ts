@@ -40,7 +40,7 @@ export async function acceleratedGradient(monitor: Monitor, { safeStep }: Parame
     const momentum = Math.max(last.t - 1, 0) / t;
     const y = momentum > 0 ? await monitor.evaluate(between(current.point, last.point, -momentum)) : current;
     const point = y.point.slice();
-    const next = proxStep(frameFor(instance, step), point, y.gradient) ? await monitor.evaluate(point) : undefined;
+    const next = proxStep(frameFor(instance, { step }), point, y.gradient) ? await monitor.evaluate(point) : undefined;
     if (step <= safeStep || (next && isMajorized(y, next, step))) {
       last = { point: current.point, t, step };
       await monitor.arriveAt(next, gradients);

@@ -2,7 +2,9 @@
 import type { Backend } from '../../backends/backend.js';
 import type { Random } from '../../data/random.js';
 import { dot, range } from '../../linalg/vector.js';
+import { centreGradient, moveIntercepts } from '../../problem/problem.js';
 import type { Settings } from '../report.js';
+import { Sampler } from '../sampling.js';
 
 export type Sampling = NonNullable<Settings['sampling']>;
 
@@ -15,15 +17,19 @@ export interface Smoothness {
   lP: number;
 }
 
-/** Lᵢ for each row. An intercept counts as a column of ones. */
-export function rowSmoothness(backend: Backend): Promise<Float64Array> {
+/** Lᵢ for each row. An intercept counts as a column of ones. Given a `centre`, it is for the weights alone, on x − centre. */
+export function rowSmoothness(backend: Backend, centre?: Float64Array): Promise<Float64Array> {
   const { cols, rows } = backend;
   return backend.machine.scoped(async (scope) => {
     const lengths = scope.raw(Float64Array, rows.count);
-    const euclidean = { features: range(cols), centre: new Float64Array(cols), metric: new Float64Array(cols).fill(1) };
-    await backend.rowLengths(undefined, euclidean, lengths);
-    const factor = rows.count * rows.loss.smoothness;
-    return lengths.map((length, i) => factor * rows.shares[i] * (length + Number(rows.intercept)));
+    const metric = new Float64Array(cols).fill(1);
+    await backend.rowLengths(
+      undefined,
+      { features: range(cols), centre: centre ?? new Float64Array(cols), metric },
+      lengths,
+    );
+    const [factor, ones] = [rows.count * rows.loss.smoothness, Number(rows.intercept && !centre)];
+    return lengths.map((length, i) => factor * rows.shares[i] * (length + ones));
   });
 }
 
@@ -35,18 +41,28 @@ export function summarize(constants: Float64Array, sampling: Sampling): Smoothne
 
 const POWER_ITERATIONS = 12;
 
-/** About L, the constant of the full gradient, from below: the power method on the loss's greatest Hessian. */
-export function fullSmoothness(backend: Backend, random: Random): Promise<number> {
-  const { count, outputs, intercept, loss, shares } = backend.rows;
+/**
+ * About L, the constant of the weights' full gradient on x − centre: the power method on the loss's greatest Hessian. It
+ * reads `size` rows, drawn in proportion to their `constants`, which adds about L_avg / size to the result.
+ */
+export function fullSmoothness(
+  backend: Backend,
+  { constants, centre, size }: { constants: Float64Array; centre: Float64Array; size: number },
+  random: Random,
+): Promise<number> {
+  const { count, outputs, loss, shares } = backend.rows;
   return backend.machine.scoped(async (scope) => {
-    const margins = scope.raw(Float64Array, count * outputs);
+    const draws = size < count ? new Sampler(constants).draw(1, size, random) : undefined;
+    const list = draws && scope.ints(draws.units);
+    const weights = draws ? scope.floats(draws.scales.map((scale, t) => scale * shares[draws.units[t]])) : shares;
+    const margins = scope.raw(Float64Array, weights.length * outputs);
     let vector: Float64Array = new Float64Array((backend.cols + 1) * outputs).map(() => random.normal());
     let length = 1;
     for (let round = 0; round < POWER_ITERATIONS && length > 0; round++) {
-      await backend.margins(vector.fill(0, intercept ? vector.length : -outputs), undefined, margins);
-      const product = (await backend.accumulate(undefined, margins, shares)).fill(
+      await backend.margins(moveIntercepts(vector.fill(0, -outputs), centre, outputs, -1), list, margins);
+      const product = centreGradient(await backend.accumulate(list, margins, weights), centre, outputs).fill(
         0,
-        intercept ? vector.length : -outputs,
+        -outputs,
       );
       length = Math.sqrt(dot(product, product));
       vector = product.map((value) => value / length);

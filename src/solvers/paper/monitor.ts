@@ -43,10 +43,9 @@ export class Monitor {
     );
   }
 
-  /** A snapshot that spares the current one. It is in float64 if the gap of every snapshot is wanted. */
+  /** A snapshot that spares the current one. */
   evaluate(point: Float64Array): Promise<Snapshot> {
-    const exact = this.run.settings.trace || this.run.onCertificate !== undefined;
-    return this.instance.backend.snapshot(point, { keep: this.snapshot, exact });
+    return this.instance.backend.snapshot(point, { keep: this.snapshot });
   }
 
   /** Ends an epoch that took this many row gradients. */
@@ -80,7 +79,7 @@ export class Monitor {
       await this.#prove(this.snapshot);
     }
     const point = this.snapshot.point.slice();
-    if (proxStep(frameFor(instance, this.parameters.safeStep), point, this.snapshot.gradient)) {
+    if (proxStep(frameFor(instance, { step: this.parameters.safeStep }), point, this.snapshot.gradient)) {
       const closed = await instance.backend.snapshot(point, { keep: this.snapshot, exact: true });
       await this.#prove(closed);
       // The step cannot raise the objective by more than rounding, but that may be too much.

@@ -41,7 +41,7 @@ async function planOn(host, regularizerFor, { seed, batch = 1, l2 = 0, tilt = 0,
   penalty.regularizer.prox(w, 1e200);
   const snapshot = await host.snapshot(Float64Array.of(...w, ...new Float64Array(host.rows.outputs)));
   const constants = await rowSmoothness(host);
-  const frame = frameFor({ backend: host, penalty }, boldness / summarize(constants, 'lipschitz').lP);
+  const frame = frameFor({ backend: host, penalty }, { step: boldness / summarize(constants, 'lipschitz').lP });
   return { ...frame, snapshot, draws: new Sampler(constants).draw(STEPS, batch, random), batch, averageFrom };
 }
 

@@ -126,8 +126,6 @@ export async function sparseSteps(
   const X = matrix.view;
   const { derivatives, point } = plan.snapshot;
   if (!isSparse(X) || !derivatives || !isScheduled(plan, X.cols)) return undefined;
-  // A minibatch that touches most of the weights anyway is quicker in the SIMD kernels.
-  if (2 * plan.batch * matrix.entries > X.rows * X.cols) return undefined;
   const { machine } = rows;
   return machine.scoped(async (scope) => {
     const weights = weightsFor(X, rows.outputs, plan, scope);
