@@ -7,7 +7,10 @@ import { gather } from '../linalg/vector.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Metric, PerVariable } from '../problem/regularizer.js';
 import type { Batches } from './batch.js';
+import type { DualAscent, DualPlan } from './dual-ascent.js';
 import type { Rows } from './rows.js';
+
+export type { DualAscent, DualPlan, DualTally } from './dual-ascent.js';
 
 /** The loss and its full gradient at a point. */
 export interface Snapshot {
@@ -151,40 +154,6 @@ export interface Curvature {
   hessian(scope: Scope, features: Int32Array, form: HessianForm): Promise<{ hessian: Hessian; centre: Float64Array }>;
 }
 
-/** A problem for dual coordinate ascent, whose weights are the l1 prox of −(Σ shares · u · x + linear)/l2. */
-export interface DualPlan {
-  readonly l1: number;
-  readonly l2: number;
-  readonly linear?: Float64Array;
-  readonly intercepts: Float64Array;
-  /** Set if the loss is the hinge, at the signs of the targets, rather than the rows' own. */
-  readonly hinge?: boolean;
-  /** Where the rows' loss is a corner: the `parameters` of the one to solve. */
-  readonly corner?: readonly number[];
-  /** The values u to start from, and Σ shares · u ⊗ (x, 1). By default they are zero. */
-  readonly start?: { readonly derivatives: Float64Array; readonly gradient: Float64Array };
-}
-
-/** What an epoch found in a block of outputs. */
-export interface DualTally {
-  /** Estimates, from each row as it was just before its step. */
-  readonly gap: number;
-  readonly objective: number;
-  readonly passes: number;
-}
-
-/** The state of dual coordinate ascent. Its outputs fall into blocks that have no effect on each other. */
-export interface DualAscent {
-  readonly blocks: number;
-  /** About as many steps as there are rows, in some blocks. The order of the rows comes from `seed`. */
-  epoch(blocks: number[], seed: number): Promise<DualTally[]>;
-  point(): Float64Array;
-  /** Writes the values u. */
-  values(out: Float64Array): Float64Array;
-  /** Σ shares · u ⊗ (x, 1), if the state holds that in float64. */
-  gradient?(): Float64Array | undefined;
-}
-
 /** The part of an elastic-net problem that stays the same along a path. Each bound must allow zero. */
 export interface DescentPlan {
   /** Multiplies the l1 penalty. Like the bounds, it must be the same for all of a feature's outputs. */
@@ -309,7 +278,7 @@ export interface Backend {
   innerSteps?(plan: EpochPlan): Promise<Float64Array | undefined>;
 
   /**
-   * Its state lies in `scope`. The loss must have a dual step. Softmax and l1 need sparse rows. A matrix in blocks has it
+   * Its state lies in `scope`. The loss must have a dual step. Softmax needs sparse rows. A matrix in blocks has it
    * only if its rows can be read in any order.
    */
   dualAscent?(scope: Scope, plan: DualPlan): Promise<DualAscent>;

@@ -42,7 +42,7 @@ export class Rules {
     penalty.addSmoothGradient(w, gradient);
     const offsets = units.centre.map((stored, k) => ((centre?.[k] ?? 0) - stored) / scale[k]);
     const costs = w.map((_, v) => valueAt(form.budget?.cost ?? 0, v));
-    const stiffness = w.map((_, v) => valueAt(metric, v) + penalty.l2);
+    const stiffness = w.map((_, v) => valueAt(metric, v) + valueAt(penalty.ridge, v));
     const multiplier = estimateMultiplier(w, gradient, costs, stiffness);
     // The costs are scaled so that the ball's sums are of the size of the distances.
     const costUnit = costs.reduce((most, cost, v) => Math.max(most, cost / scale[Math.floor(v / outputs)]), 0) || 1;

@@ -18,7 +18,7 @@ export function termsFor(penalty: Penalty): Pick<BatchPlan, 'cost' | 'lower' | '
   const { regularizer, l2, linear } = penalty;
   const form = regularizer.coordinates;
   const l1 = levelOf(penalty);
-  if (!form || form.budget || linear || !(l1 > 0 || (form.l1 === 0 && l2 > 0))) return undefined;
+  if (!form || form.budget || linear || penalty.l2Factors || !(l1 > 0 || (form.l1 === 0 && l2 > 0))) return undefined;
   return {
     l1,
     l2,

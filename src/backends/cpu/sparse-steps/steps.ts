@@ -21,7 +21,8 @@ function isScheduled(plan: EpochPlan, cols: number): plan is ScheduledPlan {
 function weightsFor(X: CsrMatrix, outputs: number, plan: ScheduledPlan, scope: Scope): SparseWeights | undefined {
   const { penalty, snapshot } = plan;
   const form = penalty.regularizer.coordinates;
-  if (!form) return undefined;
+  // Both keep one rate of shrinking for all weights.
+  if (!form || penalty.l2Factors) return undefined;
   const w = weightsOf(snapshot.point, outputs).slice();
   const drift = weightsOf(snapshot.gradient, outputs).slice();
   if (penalty.linear) for (let v = 0; v < drift.length; v++) drift[v] += penalty.linear[v];
