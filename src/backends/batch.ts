@@ -1,6 +1,6 @@
 // A batch is several problems on one matrix, each a fold under an elastic net with bounds, which a device advances
 // together in float32. Every point stays there. The host hears a few numbers about each problem a round, and decides.
-import type { PerVariable } from '../problem/regularizer.js';
+import type { Separable } from '../problem/penalty.js';
 
 export interface BatchFold {
   /** A training row's share, or minus a held-out row's. Each kind sums to 1. */
@@ -12,11 +12,9 @@ export interface BatchFold {
 export interface BatchPlan {
   readonly folds: BatchFold[];
   readonly problems: number;
-  /** Multiplies the l1 penalty. Like the bounds, it must be the same for all of a feature's outputs. */
-  readonly cost: PerVariable;
-  readonly lower: PerVariable;
-  readonly upper: PerVariable;
-  /** About the penalties to come, so that float32 can hold them. */
+  /** About the penalties to come, so that float32 can hold them. They must be the same for all of a feature's outputs. */
+  readonly terms: Separable;
+  /** The levels of those penalties. An order's own levels scale them. */
   readonly l1: number;
   readonly l2: number;
   /** Every problem's first point. */

@@ -29,9 +29,22 @@ export function plain<T>(value: T): T {
 
 function objectiveOptions(options: ProblemOptions): ModelOptions {
   const { intercept, normalizeRows, standardize, classWeight, l1, l2, l1Inf, l1Ball, l1InfBall, simplex } = options;
-  const { lower, upper, linear, penaltyFactors, groups, polyhedron, l1L2, power, delta, quantile } = options;
+  const { lower, upper, linear, penaltyFactors, l2Factors, groups, polyhedron, l1L2, power, delta, quantile } = options;
   const scalars = { intercept, normalizeRows, standardize, classWeight, l1, l2, l1Inf, l1Ball, l1InfBall, simplex };
-  const kept = { ...scalars, l1L2, power, delta, quantile, lower, upper, linear, penaltyFactors, groups, polyhedron };
+  const kept = {
+    ...scalars,
+    l1L2,
+    power,
+    delta,
+    quantile,
+    lower,
+    upper,
+    linear,
+    penaltyFactors,
+    l2Factors,
+    groups,
+    polyhedron,
+  };
   return plain(kept satisfies Record<keyof ModelOptions, unknown>) as ModelOptions;
 }
 

@@ -36,6 +36,7 @@ export interface ModelOptions extends LossOptions {
   upper?: number | null | (number | null)[];
   linear?: number[];
   penaltyFactors?: number[];
+  l2Factors?: number[];
   groups?: (number | string)[];
   polyhedron?: { C?: number[][]; b?: number[]; Aeq?: number[][]; beq?: number[] };
 }

@@ -14,18 +14,10 @@ const LEAST_DAMPING = 1e-7;
 const ROUNDS = { idle: 6, most: 60 };
 
 /** The terms of a batch, if it can take this penalty. */
-export function termsFor(penalty: Penalty): Pick<BatchPlan, 'cost' | 'lower' | 'upper' | 'l1' | 'l2'> | undefined {
-  const { regularizer, l2, linear } = penalty;
-  const form = regularizer.coordinates;
+export function termsFor(penalty: Penalty): Pick<BatchPlan, 'terms' | 'l1' | 'l2'> | undefined {
+  const { separable: terms, l2, linear } = penalty;
   const l1 = levelOf(penalty);
-  if (!form || form.budget || linear || penalty.l2Factors || !(l1 > 0 || (form.l1 === 0 && l2 > 0))) return undefined;
-  return {
-    l1,
-    l2,
-    lower: form.lower,
-    upper: form.upper,
-    cost: typeof form.l1 === 'number' ? 1 : form.l1.map((it) => it / l1),
-  };
+  return terms && !linear && (l1 > 0 || (terms.l1 === 0 && l2 > 0)) ? { terms, l1, l2 } : undefined;
 }
 
 /** One problem's way to its solution. */

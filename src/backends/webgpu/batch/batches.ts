@@ -48,7 +48,7 @@ export class GpuBatches implements Batches {
     this.#wide ??= dense ? denseWide(queue, dense) : await sparseWide(queue, host);
     const layout = new BatchLayout(host, this.#wide, plan, this.origin, this.unit);
     // The inverse of the whole matrix says little of that of a face.
-    const isSmooth = plan.l1 === 0 && plan.lower === -Infinity && plan.upper === Infinity;
+    const isSmooth = plan.l1 === 0 && plan.terms.lower === -Infinity && plan.terms.upper === Infinity;
     const gram = isSmooth && this.#gram?.pays(layout.columns) ? this.#gram : undefined;
     return new GpuBatch(queue, host.rows, layout, gram).upload(await this.#wide.blocks(layout.columns));
   }

@@ -41,14 +41,15 @@ export class BatchLayout {
     const { plan, width, unit, matrix } = this;
     const { cols, rows, columns } = this.host;
     const terms = new Float32Array(4 * (plan.folds.length + 1) * width);
+    const { l1, l2, lower, upper } = plan.terms;
     const reach = rows.intercept ? HUGE : 0;
     for (const [fold, { scales }] of plan.folds.entries()) {
       for (let j = 0, at = 4 * fold * width; j < cols; j++, at += 4) {
         const [size, v] = [matrix.scale[j] * (scales?.[j] ?? 1), j * rows.outputs];
-        terms[at] = (plan.l1 * valueAt(plan.cost, v)) / size / unit;
-        terms[at + 1] = plan.l2 / size / size;
-        terms[at + 2] = Math.max((valueAt(plan.lower, v) * size) / unit, -HUGE);
-        terms[at + 3] = Math.min((valueAt(plan.upper, v) * size) / unit, HUGE);
+        terms[at] = valueAt(l1, v) / size / unit;
+        terms[at + 1] = valueAt(l2, v) / size / size;
+        terms[at + 2] = Math.max((valueAt(lower, v) * size) / unit, -HUGE);
+        terms[at + 3] = Math.min((valueAt(upper, v) * size) / unit, HUGE);
       }
       terms.set([0, 0, -reach, reach], 4 * (fold * width + cols));
     }
@@ -58,10 +59,12 @@ export class BatchLayout {
     return terms;
   }
 
-  /** Each feature's l2 penalty, for a problem of the first fold. */
-  ridge(l2: number): Float64Array {
-    const { scales } = this.plan.folds[0];
-    return this.matrix.scale.map((scale, j) => (j < this.host.cols ? l2 / (scale * (scales?.[j] ?? 1)) ** 2 : 0));
+  /** Each feature's l2 penalty at this level, for a problem of the first fold. */
+  ridge(level: number): Float64Array {
+    const { folds, terms, l2 } = this.plan;
+    const { cols, rows } = this.host;
+    const own = (j: number) => (level / l2) * valueAt(terms.l2, j * rows.outputs);
+    return this.matrix.scale.map((scale, j) => (j < cols ? own(j) / (scale * (folds[0].scales?.[j] ?? 1)) ** 2 : 0));
   }
 
   roles(rows: Int32Array): Float32Array<ArrayBuffer> {

@@ -1,6 +1,7 @@
 // One preconditioner for all the columns of a batch: the inverse of the Gram matrix plus a ridge. The device sums the Gram
 // matrix once and applies the inverse. The host inverts, since that is sequential and small.
 import { Inverses } from '../../../linalg/inverses.js';
+import { sum } from '../../../linalg/vector.js';
 import type { Host } from '../../host.js';
 import type { DenseMatrix } from '../dense.js';
 import { TILE } from '../matrix.js';
@@ -15,7 +16,8 @@ const TOLERATED = 6;
 export class GramPreconditioner {
   #gram?: Float32Array;
   #rows = 0;
-  #ridge?: Float64Array;
+  /** The sum of the ridge that the inverse has. */
+  #ridge = 0;
 
   constructor(
     private readonly queue: Queue,
@@ -35,10 +37,10 @@ export class GramPreconditioner {
 
   /** `ridge` has a value for each feature, relative to the loss's curvature. */
   async update(ridge: Float64Array): Promise<void> {
-    const change = ridge[0] / (this.#ridge?.[0] ?? 0);
+    const change = sum(ridge) / this.#ridge;
     if (change < TOLERATED && change > 1 / TOLERATED) return;
     this.#gram ??= await this.#sum();
-    this.#ridge = ridge;
+    this.#ridge = sum(ridge);
     this.queue.write('inverse', await this.#invert(this.#gram, ridge));
   }
 
