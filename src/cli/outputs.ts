@@ -1,8 +1,7 @@
-import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { checkPlotFile } from '../io/plot-file.js';
-import { checkWritable, type Text } from '../io/write-file.js';
+import { checkWritable } from '../io/write-file.js';
 import { usage } from '../model/options/option-kinds.js';
 
 export interface OutputFlags {
@@ -35,15 +34,4 @@ export async function checkOutputs(flags: OutputFlags, inputs: (string | undefin
   }
 }
 
-/** Writes to standard output, no faster than it is read. It stops if the reader has gone. */
-export async function print(text: Text): Promise<void> {
-  const { stdout } = process;
-  try {
-    for await (const piece of typeof text === 'string' ? [text] : text)
-      if (!stdout.write(piece)) await once(stdout, 'drain');
-  } catch (error) {
-    if (Object(error).code !== 'EPIPE') throw error;
-  }
-}
-
-export const printLines = (lines: string[]): Promise<void> => print(`${lines.join('\n')}\n`);
+export { print, printLines } from './terminal.js';

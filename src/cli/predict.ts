@@ -13,12 +13,12 @@ import { isTableData } from '../model/training/dataset.js';
 import { interruptSignal } from './exit.js';
 import { addFlags } from './flags.js';
 import { addReadFlags, withReadFlags } from './inputs.js';
-import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
+import { checkOutputs, type OutputFlags, outputFile } from './outputs.js';
 import { inputParts, roomToPredict } from './predict-input.js';
 import { JsonPredictions } from './predict-json.js';
 import { readingLine } from './progress.js';
 import { evaluationSummary } from './quality.js';
-import { note, tell, withProgress } from './terminal.js';
+import { note, print, printLines, tell, tellLines, withProgress } from './terminal.js';
 
 /** A file to predict on may hold placeholders for its labels, which are no reason to withhold the predictions. */
 function faultOf(measure: () => unknown): SvrgError | undefined {
@@ -84,7 +84,7 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
     if (json) return await print(json.end({ classes: model.classes, metrics }));
     if (!metrics) return;
     const lines = evaluationSummary(model, judge.meter, metrics, file);
-    if (file === undefined) process.stderr.write(`${lines.join('\n')}\n`);
+    if (file === undefined) tellLines(lines);
     else await printLines(lines);
   } finally {
     await room.close();

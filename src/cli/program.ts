@@ -10,7 +10,7 @@ import { addFitCommand } from './fit.js';
 import { addExamples, withHint } from './help.js';
 import { addPathCommand } from './path.js';
 import { addPredictCommand } from './predict.js';
-import { tell } from './terminal.js';
+import { printable, tell, tellLines } from './terminal.js';
 import { addUiCommand } from './ui.js';
 
 const COMMANDS = [
@@ -31,7 +31,9 @@ export function createProgram(): Command {
     .exitOverride();
   for (const add of COMMANDS) add(program);
   for (const command of [program, ...program.commands]) {
-    command.configureOutput({ outputError: (message, write) => write(withHint(message, command)) });
+    command.configureOutput({
+      outputError: (message, write) => write(withHint(message, command).replace(/.+/g, printable)),
+    });
     addExamples(command);
   }
   return program.addHelpText('after', '\nExit codes: 0 done, 1 bad input or failure, 2 bad usage, 3 not converged.');
@@ -58,7 +60,7 @@ function report(error: unknown): number {
     tell('svrg', 'interrupted before there was a result; nothing was written');
     return EXIT.interrupted;
   }
-  if (process.env.SVRG_DEBUG) process.stderr.write(`${stack}\n`);
+  if (process.env.SVRG_DEBUG) tellLines(stack.split('\n'));
   else tell('svrg', `unexpected failure: ${message} (SVRG_DEBUG=1 shows where)`);
   return EXIT.failure;
 }

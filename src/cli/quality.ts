@@ -12,7 +12,7 @@ import type { Training } from '../model/training/training.js';
 import { lossOf } from '../problem/losses/index.js';
 import { confusionLines } from './confusion.js';
 import { columns } from './layout.js';
-import { printable, tell } from './terminal.js';
+import { tell } from './terminal.js';
 
 const SHARES: (keyof Metrics)[] = ['accuracy', 'precision', 'recall', 'f1', 'auc', 'r2'];
 
@@ -58,7 +58,7 @@ export function evaluationSummary(
   return [
     `Measured on ${plural(metrics.rows, 'row')}`,
     ...qualityLines(model, meter, { 'this model': metrics }),
-    ...(file === undefined ? [] : ['', `Saved the predictions to ${printable(file)}`]),
+    ...(file === undefined ? [] : ['', `Saved the predictions to ${file}`]),
   ];
 }
 

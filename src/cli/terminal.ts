@@ -1,4 +1,6 @@
-// All that goes to standard error: messages, and a progress line that shows only on a terminal.
+// All text that a terminal shows: results, messages, and a progress line.
+import { once } from 'node:events';
+import type { Text } from '../io/write-file.js';
 import { withFlags } from './flags.js';
 
 /** Work that is over sooner than this shows no progress. */
@@ -7,13 +9,40 @@ const FRAME_MS = 80;
 
 let draw: (((text: string) => void) & { clear(): void }) | undefined;
 
-/** Names and labels come from files, and must not be able to steer a terminal. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
+/** Names and labels come from files, and must not be able to steer a terminal or turn its lines around. */
+const STEERING = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
 
-export function tell(kind: 'svrg' | 'note' | 'warning', message: string): void {
-  draw?.clear();
-  process.stderr.write(`${kind}: ${printable(withFlags(message))}\n`);
+export const printable = (line: string): string => line.replace(STEERING, ' ');
+
+const textOf = (lines: string[]) => `${lines.map(printable).join('\n')}\n`;
+
+/** These escapes leave the meaning of JSON as it was. */
+const escaped = (data: string) =>
+  data.replace(STEERING, (it) => (it === '\n' ? it : `\\u${it.charCodeAt(0).toString(16).padStart(4, '0')}`));
+
+/** Writes to standard output, no faster than it is read. It stops if the reader has gone. A file or a pipe gets the exact text. */
+export async function print(text: Text): Promise<void> {
+  const [{ stdout }, decoder] = [process, new TextDecoder()];
+  const shown = (piece: string | Uint8Array) =>
+    escaped(typeof piece === 'string' ? piece : decoder.decode(piece, { stream: true }));
+  try {
+    for await (const piece of typeof text === 'string' ? [text] : text)
+      if (!stdout.write(stdout.isTTY ? shown(piece) : piece)) await once(stdout, 'drain');
+  } catch (error) {
+    if (Object(error).code !== 'EPIPE') throw error;
+  }
 }
+
+export const printLines = (lines: string[]): Promise<void> => print(textOf(lines));
+
+/** Writes to standard error. */
+export function tellLines(lines: string[]): void {
+  draw?.clear();
+  process.stderr.write(textOf(lines));
+}
+
+export const tell = (kind: 'svrg' | 'note' | 'warning', message: string): void =>
+  tellLines([`${kind}: ${withFlags(message)}`]);
 
 export const note = (message: string): void => tell('note', message);
 
