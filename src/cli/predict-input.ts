@@ -1,4 +1,4 @@
-// The rows that `predict` reads, a part at a time, each with its labels and offsets.
+// The rows that `predict` reads, a part at a time, each with its labels, offsets and weights.
 import { budgetOf } from '../compute/budget.js';
 import { isList } from '../data/input.js';
 import { partsOf } from '../io/large/parts.js';
@@ -21,6 +21,12 @@ const MOST_BYTES = 256e6;
 export const roomToPredict = ({ memory, temporaryFolder }: OpenOptions<string>): Room =>
   new Room({ memory, temporaryFolder }, Math.min(MOST_BYTES, budgetOf(memory)));
 
+/** Each names a file or a column. `weights` is false if there are to be none. */
+export interface RowOptions {
+  offsets?: string;
+  weights?: string | false;
+}
+
 export interface Input {
   rows: Rows;
   /** Those of the last part cover the whole file. */
@@ -28,7 +34,12 @@ export interface Input {
 }
 
 /** The lists are read whole. `rows` is undefined while the data's length is unknown. */
-async function readLists(data: LargeData, options: OpenOptions<string>, offsets: string | undefined, rows?: number) {
+async function readLists(
+  data: LargeData,
+  options: OpenOptions<string>,
+  { offsets, weights }: RowOptions,
+  rows?: number,
+) {
   const { labels, signal, encoding, decimal } = options;
   if (labels !== undefined) checkTakesLabels(data);
   if (options.keep && data.kind === 'matrix') throw usage('`keep` names columns of a table, but this data is a matrix');
@@ -36,10 +47,12 @@ async function readLists(data: LargeData, options: OpenOptions<string>, offsets:
     labels === undefined
       ? undefined
       : await readValuesFile(labels, 'labels', { count: rows, signal, encoding, decimal });
-  const isFile = offsets !== undefined && !namesColumn(data, offsets);
+  const listOf = (text: string | undefined, kind: 'numbers' | 'weights') =>
+    text === undefined || namesColumn(data, text) ? text : readList(text, kind, rows, signal);
   return {
     y: read?.values,
-    offsets: isFile ? await readList(offsets, 'numbers', rows, signal) : offsets,
+    offsets: await listOf(offsets, 'numbers'),
+    weights: weights === false ? (null as never) : await listOf(weights, 'weights'),
     notes: read?.notes.map((note) => `\`labels\`: ${note}`) ?? [],
   };
 }
@@ -55,7 +68,7 @@ function checkLength(path: string | undefined, list: Target | string | undefined
 export async function* inputParts(
   path: string,
   given: OpenOptions<string>,
-  offsets: string | undefined,
+  flags: RowOptions,
   room: Room,
 ): AsyncGenerator<Input> {
   checkOpenOptions(given);
@@ -64,9 +77,9 @@ export async function* inputParts(
   let [from, base] = [0, undefined as number | undefined];
   for await (const { data, isLast } of partsOf((give) => readerOfFile(path)(options, { room, give }))) {
     const to = from + rowsIn(data);
-    lists ??= await readLists(data, options, offsets, isLast ? to : undefined);
+    lists ??= await readLists(data, options, flags, isLast ? to : undefined);
     checkLength(options.labels, lists.y, to, isLast);
-    checkLength(offsets, lists.offsets, to, isLast);
+    for (const name of ['offsets', 'weights'] as const) checkLength(flags[name] || undefined, lists[name], to, isLast);
     if (data.kind === 'matrix') {
       base ??= data.indexBase;
       if (data.indexBase !== base) {

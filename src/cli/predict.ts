@@ -14,7 +14,7 @@ import { interruptSignal } from './exit.js';
 import { addFlags } from './flags.js';
 import { addReadFlags, withReadFlags } from './inputs.js';
 import { checkOutputs, type OutputFlags, outputFile } from './outputs.js';
-import { inputParts, roomToPredict } from './predict-input.js';
+import { inputParts, type RowOptions, roomToPredict } from './predict-input.js';
 import { JsonPredictions } from './predict-json.js';
 import { readingLine } from './progress.js';
 import { evaluationSummary } from './quality.js';
@@ -32,10 +32,11 @@ function faultOf(measure: () => unknown): SvrgError | undefined {
 }
 
 type PredictFlags = OutputFlags &
-  Pick<PredictOptions, 'type'> & { labels?: string; keep?: string[]; offsets?: string; memory?: number | string };
+  RowOptions &
+  Pick<PredictOptions, 'type'> & { labels?: string; keep?: string[]; memory?: number | string };
 
 async function run(modelPath: string, dataPath: string, flags: PredictFlags, command: Command): Promise<void> {
-  await checkOutputs(flags, [modelPath, dataPath, flags.labels, flags.offsets]);
+  await checkOutputs(flags, [modelPath, dataPath, flags.labels, flags.offsets, flags.weights || undefined]);
   const model = await loadModel(modelPath);
   checkType(model, flags.type);
   const file = outputFile(flags);
@@ -56,7 +57,7 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
   async function* pieces(onProgress?: (progress: ReadProgress) => void): AsyncGenerator<string> {
     let notes: string[] = [];
     let fault: SvrgError | undefined;
-    for await (const part of inputParts(dataPath, { ...options, onProgress }, flags.offsets, room)) {
+    for await (const part of inputParts(dataPath, { ...options, onProgress }, flags, room)) {
       notes = part.notes;
       for await (const { features, scores, predictions } of predictor.predict(part.rows)) {
         signal?.throwIfAborted();
@@ -100,6 +101,11 @@ export function addPredictCommand(program: Command): void {
     .option('-o, --output <file>', 'write the predictions here, and print the metrics')
     .option('--json', 'print { predictions, classes, metrics } as JSON')
     .option('--offsets <file|column>', "each row's offset; by default the column that the model was fitted with")
+    .option(
+      '--weights <file|column>',
+      "each row's weight in the metrics; by default the column that the model was fitted with",
+    )
+    .option('--no-weights', 'give each row the same weight in the metrics')
     .option('--keep <columns>', 'copy these columns, such as an id, into the output', (text, before: string[] = []) => [
       ...before,
       text,

@@ -4,11 +4,11 @@ import { joined } from '../data/joined.js';
 import type { Work } from '../data/work.js';
 import { quote } from '../messages/wording.js';
 import { areStrays, isNumber, isPlaceholder } from './cells/numbers.js';
-import { hasNoValues } from './encoding/roles.js';
 import { codedOf, countLevels, Levels } from './levels.js';
 import {
   type Coded,
   type Column,
+  hasNoValues,
   type ListColumn,
   type NumberColumn,
   numbersOf,

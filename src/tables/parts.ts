@@ -2,7 +2,7 @@
 import { finish } from '../data/work.js';
 import { range } from '../linalg/vector.js';
 import { count } from '../messages/wording.js';
-import type { Column, Skips, Table, TableParts } from './table.js';
+import { type Column, emptyColumn, type Skips, type Table, type TableParts } from './table.js';
 import { takeTableRows } from './take-rows.js';
 
 /** What stands for a large table: its size and its columns' names, from its last part. */
@@ -11,12 +11,6 @@ export function outlineOf(last: Table, rows: number, parts: TableParts): Table {
   const columns = last.columns.map(({ name }): Column => ({ kind: 'unread', name }));
   return { rows, columns, header, blankTail, decimal, footer, typed, hints, parts };
 }
-
-export const emptyColumn = (name: string, rows: number): Column => ({
-  kind: 'number',
-  name,
-  values: new Float64Array(rows).fill(Number.NaN),
-});
 
 /** The part with just these columns, in this order. One that it lacks has no values. */
 export function withColumns(part: Table, names: readonly string[]): Table {

@@ -149,6 +149,15 @@ export function plain(given: Column): PlainColumn {
   throw new SvrgError('input', `column ${quote(column.name)} holds lists, where single values are needed`);
 }
 
+export const emptyColumn = (name: string, rows: number): Column => ({
+  kind: 'number',
+  name,
+  values: new Float64Array(rows).fill(Number.NaN),
+});
+
+export const hasNoValues = (column: PlainColumn | ListColumn): boolean =>
+  column.kind === 'text' ? column.levels.length === 0 : column.values.every(Number.isNaN);
+
 /** The start of a message about a cell. */
 export function cite(table: Places, row: number, name: string, text: string): string {
   return `${placeOf(table, row)}: column ${quote(name)} has ${quote(text)}`;

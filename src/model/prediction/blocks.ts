@@ -26,19 +26,20 @@ import { scoresOf } from './scores.js';
 const BLOCK = { entries: 2 ** 20, margins: 2 ** 21 };
 
 export type Rows = Tabular | OpenedMatrix;
-type RowLists = Pick<Rows, 'y' | 'offsets'>;
+type RowLists = Pick<Rows, 'y' | 'offsets' | 'weights'>;
 
 export const rowsIn = (data: Rows): number => (isTableData(data) ? data.table.rows : data.X.rows);
 
-/** Copies of the labels and offsets of the rows from ≤ i < to. The name of a column stays as it is. */
-export function listsOfRows({ y, offsets }: RowLists, from: number, to: number): RowLists {
+/** Copies of the labels, offsets and weights of the rows from ≤ i < to. The name of a column stays as it is. */
+export function listsOfRows({ y, offsets, weights }: RowLists, from: number, to: number): RowLists {
   const cut = (list: unknown) => {
     if (isList(list)) return (list as unknown[]).slice(from, to);
     if (!isRecord(list)) return list;
     const { cols, values } = list as unknown as DenseMatrix;
     return { rows: to - from, cols, values: values.slice(from * cols, to * cols) };
   };
-  return { ...(y !== undefined && { y: cut(y) }), ...(offsets !== undefined && { offsets: cut(offsets) }) } as RowLists;
+  const given = Object.entries({ y, offsets, weights }).filter(([, list]) => list !== undefined);
+  return Object.fromEntries(given.map(([name, list]) => [name, cut(list)]));
 }
 
 async function* stretchesOfMatrix(X: Design, mostRows: number): AsyncGenerator<Rows> {

@@ -1,19 +1,20 @@
-import { checkWeights, invalid, isRecord, show } from '../../data/input.js';
+import { checkRange, checkRowCount, invalid, isRecord, show, toFloats } from '../../data/input.js';
 import { checkLabels, isNumeric, type Label, type Labels } from '../../data/labels.js';
 import { finish } from '../../data/work.js';
 import { gather, range } from '../../linalg/vector.js';
-import { plural, quoteAll } from '../../messages/wording.js';
+import { plural, quote, quoteAll } from '../../messages/wording.js';
 import { type TargetInquiry, targetOf, weightsOf } from '../../tables/encoding/targets.js';
 import { missingTokens } from '../../tables/hints.js';
 import { truthMatcher } from '../../tables/labels.js';
 import { findColumns } from '../../tables/names.js';
 import { areRecords } from '../../tables/records.js';
-import { namesOf } from '../../tables/table.js';
+import { hasNoValues, namesOf } from '../../tables/table.js';
 import { takeTableRows } from '../../tables/take-rows.js';
 import { checkModel } from '../check-model.js';
 import type { Metrics, Model, ModelLike } from '../model.js';
-import { type Dataset, isTableData, notData } from '../training/dataset.js';
+import { type Dataset, isTableData, notData, type Tabular } from '../training/dataset.js';
 import { checkDomain } from '../training/domain.js';
+import { isColumnKey } from '../training/offsets.js';
 import { Meter } from './metrics.js';
 import { featuresFor, type NewData } from './new-data.js';
 import type { Outcomes } from './outcomes.js';
@@ -36,12 +37,20 @@ const SHOWN_SPELLINGS = 4;
 type Answers = Omit<Outcomes, 'targets'> & { y: Labels };
 
 /** The rows that have a target, with their margins. Undefined if there are none. */
-function answersIn(model: Model, { X, data, targets, offsets }: NewData, margins: Float64Array): Answers | undefined {
-  const { weights: given } = data;
+function answersIn(
+  model: Model,
+  { X, data, targets, offsets }: NewData,
+  margins: Float64Array,
+  given: Tabular['weights'],
+): Answers | undefined {
   const weightsFor = (rows: Int32Array) => {
     if (given === undefined) return undefined;
-    if (!isTableData(data) || typeof given === 'object') return gather(checkWeights(given, X.rows), rows);
-    return weightsOf(data.table, findColumns(namesOf(data.table), given, 'weights')[0], rows);
+    if (isTableData(data) && isColumnKey(given))
+      return weightsOf(data.table, findColumns(namesOf(data.table), given, 'weights')[0], rows);
+    const weights = toFloats(given, '`weights`');
+    checkRowCount('`weights`', weights.length, X.rows);
+    checkRange(weights, (row) => `\`weights\`[${row}]`, 0);
+    return gather(weights, rows);
   };
   if (data.y !== undefined && X.rows > 0)
     return { y: checkLabels(data.y, X.rows), margins, weights: weightsFor(range(X.rows)), offsets };
@@ -85,6 +94,10 @@ export class Judge {
   #unknown = 0;
   #firstUnknown?: Label;
   #labels = 0;
+  #isWeighed = false;
+  #hasWeights?: boolean;
+  /** What was done about the weights of training, where the caller gave none. */
+  #onWeights?: string;
 
   constructor(private readonly model: Model) {
     this.meter = new Meter(headOf(model));
@@ -93,7 +106,8 @@ export class Judge {
   /** `scores` must not be changed afterwards. */
   add(features: NewData, scores: Float64Array): this {
     const { model } = this;
-    const answers = answersIn(model, features, scores);
+    const given = this.#weightsIn(features);
+    const answers = answersIn(model, features, scores, given);
     this.#seen += features.X.rows;
     if (!answers) return this;
     const { y, margins, weights, offsets } = answers;
@@ -108,8 +122,22 @@ export class Judge {
       (row) => `row ${this.#rows + row} of those with a target, counted from 0,`,
     );
     this.meter.add({ margins, targets, weights, offsets });
+    this.#isWeighed ||= weights?.some((weight) => weight > 0) ?? true;
     this.#rows += margins.length / head.outputs;
     return this;
+  }
+
+  /** Those that are given, or else those in the column that the model was fitted with. Null asks for none. */
+  #weightsIn({ data, weights: at = -1 }: NewData): Tabular['weights'] {
+    const fitted = this.model.encoding?.columns.find(({ role }) => role === 'weights');
+    if (data.weights !== undefined || !fitted) return data.weights ?? undefined;
+    const column = isTableData(data) ? data.table.columns[at] : undefined;
+    // The first block decides for all.
+    this.#hasWeights ??= column !== undefined && column.kind !== 'unread' && !hasNoValues(column);
+    this.#onWeights = this.#hasWeights
+      ? `the metrics are weighted by ${quote(fitted.name)}, as the training rows were`
+      : `the metrics are unweighted: the training rows were weighted by ${quote(fitted.name)}, which the data lacks`;
+    return this.#hasWeights ? (column?.name ?? fitted.name) : undefined;
   }
 
   #classTargets(classes: Label[], { values }: Labels): Float64Array {
@@ -136,6 +164,7 @@ export class Judge {
     const spellings = `${loose.slice(0, SHOWN_SPELLINGS).join(', ')}${loose.length > SHOWN_SPELLINGS ? ' and others' : ''}`;
     return [
       this.#rows < this.#seen && `not measured: ${plural(this.#seen - this.#rows, 'row')} with no target`,
+      this.#onWeights !== undefined && this.#onWeights,
       loose.length > 0 && `labels were matched loosely: ${spellings}`,
       unknown > 0 &&
         `counted as wrong: ${plural(unknown, 'row')} with a label that the model does not know, ${example}`,
@@ -146,6 +175,7 @@ export class Judge {
   /** Undefined if no row had a target. */
   result(): Evaluation | undefined {
     if (this.#rows === 0) return undefined;
+    if (!this.#isWeighed) throw invalid('`weights` are all zero; some row must count');
     const [notes, confusion] = [this.#notes(), this.meter.confusion()];
     return { rows: this.#rows, ...this.meter.metrics(), ...(confusion && { confusion }), notes };
   }

@@ -6,12 +6,11 @@ import { finish } from '../../data/work.js';
 import { range } from '../../linalg/vector.js';
 import { count, plural, quote } from '../../messages/wording.js';
 import { applyEncoding } from '../../tables/encoding/apply.js';
-import { type Encoding, encoderOf, isFeature, termsIn } from '../../tables/encoding/encoding.js';
+import { type Encoding, termsIn } from '../../tables/encoding/encoding.js';
 import type { Findings } from '../../tables/encoding/findings.js';
-import { foldName, nameFinder } from '../../tables/names.js';
+import { nameFinder } from '../../tables/names.js';
 import { TEXT } from '../../tables/records.js';
 import { lastLabel, namesOf, placeOf, type Table } from '../../tables/table.js';
-import { ValueColumn } from '../../tables/value-column.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import { type ArrayData, isLarge, isTableData, type Tabular, tabulate } from '../training/dataset.js';
@@ -23,27 +22,25 @@ export interface NewData {
   data: Tabular | ArrayData;
   /** The places of a table's target columns, if it has them. */
   targets?: number[];
+  /** The place of the column that held the row weights in training, or −1. */
+  weights?: number;
   offsets?: Float64Array;
   notes: string[];
 }
 
-/** Texts go to a model's only column, whatever its name. Records may leave out a field that training rows left out too. */
-function completed(table: Table, { imputed }: Model, encoding: Encoding): Table {
-  const features = encoding.columns.filter(isFeature);
-  if (table.hints?.text === TEXT && features.length === 1)
-    return { ...table, columns: [{ ...table.columns[0], name: features[0].name }] };
-  const names = namesOf(table);
-  const absent = features.filter(
-    ({ name }) => !names.includes(name) && !names.some((it) => foldName(it) === foldName(name)),
-  );
-  const optional = absent.filter(
-    (it) => encoderOf(it).categories?.(it)[0] === '' || imputed?.some(({ column }) => column === it.name),
-  );
-  if (optional.length === 0 || absent.length === features.length) return table;
-  return {
-    ...table,
-    columns: [...table.columns, ...optional.map(({ name }) => new ValueColumn(name).finish(table.rows))],
-  };
+/** Texts go to a model's only column, whatever its name. */
+function withTextsNamed(table: Table, encoding: Encoding): Table {
+  if (!table.typed || table.hints?.text !== TEXT) return table;
+  const [only, ...others] = new Set(termsIn(encoding).flatMap(({ reads }) => reads));
+  return others.length > 0
+    ? table
+    : { ...table, columns: [{ ...table.columns[0], name: encoding.columns[only].name }] };
+}
+
+/** Records may leave out a field that training rows left out too. */
+function optionalFields({ imputed = [], encoding }: Model): Set<string> {
+  const blank = termsIn(encoding).filter(({ term, encoder }) => encoder.categories?.(term)[0] === '');
+  return new Set([...imputed.map(({ column }) => column), ...blank.map(({ term }) => term.name)]);
 }
 
 /** Whether a value is one record or one text, rather than a form that holds many. */
@@ -84,8 +81,8 @@ function matched(model: Model, given: unknown, findings?: Findings): NewData {
   if (isTableData(found)) {
     if (!encoding)
       throw invalid('the model was fitted on a matrix, so it cannot tell which columns of a table are its features');
-    const table = found.table.typed ? completed(found.table, model, encoding) : found.table;
-    const encoded = finish(applyEncoding(encoding, table, findings));
+    const table = withTextsNamed(found.table, encoding);
+    const encoded = finish(applyEncoding(encoding, table, findings, table.typed ? optionalFields(model) : undefined));
     const footer =
       table.footer &&
       !termsIn(encoding).some(({ term, encoder }) => encoder.categories?.(term).includes(lastLabel(table)));

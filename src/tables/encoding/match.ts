@@ -5,7 +5,7 @@ import { namesOf, type Table } from '../table.js';
 import { type EncodedColumn, type Encoding, termsIn } from './encoding.js';
 
 export interface ColumnMatch {
-  /** For each of the encoding's columns, its place in the table, or -1. Each that a term reads has one. */
+  /** For each of the encoding's columns, its place in the table, or -1. Each that a term reads has one, unless it is optional. */
   places: number[];
   /** The places of the targets, in the order of the outputs. Absent unless the table has them all. */
   targets?: number[];
@@ -13,16 +13,18 @@ export interface ColumnMatch {
 }
 
 /** Finds an encoding's columns in a table: by name in any order, or by position where either side has no names. */
-export function matchColumns(encoding: Encoding, table: Table): ColumnMatch {
+export function matchColumns(encoding: Encoding, table: Table, optional?: Set<string>): ColumnMatch {
   const read = new Set(termsIn(encoding).flatMap(({ reads }) => reads));
   const named = table.header ? byName(encoding, table) : undefined;
-  const lacking = encoding.columns.filter((_, k) => read.has(k) && (named?.[k] ?? -1) < 0);
+  const absent = encoding.columns.filter((_, k) => read.has(k) && (named?.[k] ?? -1) < 0);
+  // A record with none of the columns is no record with blanks.
+  const lacking = absent.filter(({ name }) => !optional?.has(name) || absent.length === read.size);
   const useNames = named && (encoding.header || lacking.length === 0);
   if (useNames && lacking.length > 0) {
     const [needed, present] = [lacking, table.columns].map((columns) => quoteAll(columns.map(({ name }) => name)));
     throw new SvrgError(
       'input',
-      `the model needs ${plural(lacking.length, 'more column')}: ${needed}; the ${table.typed ? 'data' : 'file'} has ${present}`,
+      `the model needs ${plural(lacking.length, 'more column')}: ${needed}; the ${table.typed ? 'data' : 'file'} has ${present || 'none'}`,
     );
   }
   const places = useNames ? named : byPosition(encoding, read, table);

@@ -3,7 +3,7 @@ import { SvrgError } from '../../errors.js';
 import { quote, quoteAll } from '../../messages/wording.js';
 import { type ColumnHints, missingTokens } from '../hints.js';
 import { type ColumnList, findColumns } from '../names.js';
-import { type ListColumn, namesOf, type PlainColumn, readable, type Table } from '../table.js';
+import { hasNoValues, namesOf, readable, type Table } from '../table.js';
 
 export interface RoleOptions extends ColumnHints {
   target?: ColumnList;
@@ -52,8 +52,7 @@ export function toldKinds(table: Table, options?: ColumnHints): Roles['told'] {
   return new Map([...claims(namesOf(table), hints)].map(([at, option]) => [at, TOLD[option]]));
 }
 
-export const hasNoValues = (column: PlainColumn | ListColumn): boolean =>
-  column.kind === 'text' ? column.levels.length === 0 : column.values.every(Number.isNaN);
+export { hasNoValues };
 
 /** Every column that is not named, and has a value, is a feature. `hasY` says that the targets come from elsewhere. */
 export function assignRoles(table: Table, options: RoleOptions, hasY = false): Roles {

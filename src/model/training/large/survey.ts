@@ -2,10 +2,16 @@
 import { budgetOf, type MemorySize } from '../../../compute/budget.js';
 import type { Pacer } from '../../../compute/pacer.js';
 import { clashOf, concatTables } from '../../../tables/concat.js';
-import { hasNoValues } from '../../../tables/encoding/roles.js';
-import { emptyColumn, partsOfTable } from '../../../tables/parts.js';
+import { partsOfTable } from '../../../tables/parts.js';
 import { RowSample } from '../../../tables/sample.js';
-import type { Column, ListColumn, Skips, Table } from '../../../tables/table.js';
+import {
+  type Column,
+  emptyColumn,
+  hasNoValues,
+  type ListColumn,
+  type Skips,
+  type Table,
+} from '../../../tables/table.js';
 
 /** Learning from a sample takes several times its size. */
 const SAMPLE = { share: 1 / 32, mostBytes: 2 ** 26 };
