@@ -6,7 +6,7 @@ import type { CrossValidation, Metrics, Model } from '../src/model/model.js';
 import type { CvOptions, FitOptions, PredictOptions } from '../src/model/options/options.js';
 import type { Evaluation } from '../src/model/prediction/evaluate.js';
 import type { Report, TracePoint } from '../src/solvers/report.js';
-import type { FeatureColumn } from '../src/tables/encoding/encoding.js';
+import type { Term } from '../src/tables/encoding/encoding.js';
 import type { ExampleName } from './examples.js';
 
 /** Where data comes from. Sources with the same `id` have the same files. */
@@ -25,7 +25,7 @@ export interface Cells {
 
 /** What the library makes of a table's column. */
 export interface Understanding {
-  kind: FeatureColumn['role'] | 'id' | 'empty' | 'unreadable';
+  kind: Term['role'] | 'id' | 'empty' | 'unreadable';
   /** What it holds, in a few words. */
   about: string;
   notes: string[];
@@ -84,7 +84,7 @@ export interface WeightList extends Pick<Model, 'features' | 'featureNames' | 'i
 /** A column that a model needs in order to score a record. */
 export interface RecordField {
   name: string;
-  kind: FeatureColumn['role'];
+  kind: Term['role'];
   /** What it takes, or what stands in for it if it is left empty. */
   hint: string;
   categories?: string[];

@@ -5,12 +5,12 @@ import { SvrgError } from '../errors.js';
 import { scatter } from '../linalg/vector.js';
 import { count } from '../messages/wording.js';
 import type { Report } from '../solvers/report.js';
-import { fitsVersion1 } from '../tables/encoding/feature-names.js';
-import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelOptions, type SparseVector } from './model.js';
+import { MODEL_FORMAT, type Model, type ModelOptions, type SparseVector } from './model.js';
 import type { ProblemOptions } from './options/options.js';
 import { baselineOf } from './prediction/baseline.js';
 import type { Solved } from './training/solver.js';
 import type { Training } from './training/training.js';
+import { versionOf } from './version.js';
 
 /** A copy as JSON would give it back: plain arrays, null for what is not finite, no −0, and nothing undefined. */
 export function plain<T>(value: T): T {
@@ -99,8 +99,6 @@ function adviceOn({ stoppedBy, passes, method, gap, objective, tol }: Report): s
   return [`not converged: progress stopped short of \`tol\` ${tol}${reached}; raise it, or add a little \`l2\``];
 }
 
-const VERSION_1_LOSSES = ['squared', 'logistic', 'squared-hinge', 'softmax', 'hinge'];
-
 export function buildModel(
   { loss, features, used: kept, ...rest }: Description,
   { point, features: covered, supportVectors, report }: Solved,
@@ -113,10 +111,7 @@ export function buildModel(
     throw new SvrgError('no-solution', 'the weights or the objective overflowed; rescale the data, or add a penalty');
   return {
     format: MODEL_FORMAT,
-    version:
-      VERSION_1_LOSSES.includes(loss) && rest.offsets === undefined && (!rest.encoding || fitsVersion1(rest.encoding))
-        ? 1
-        : MODEL_VERSION,
+    version: versionOf({ loss, ...rest }),
     loss,
     features,
     weights,

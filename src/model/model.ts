@@ -10,7 +10,7 @@ export type { LossName };
 
 export const MODEL_FORMAT = 'svrg-model';
 /** The newest. A model is written in the oldest version that can hold it. */
-export const MODEL_VERSION = 2;
+export const MODEL_VERSION = 3;
 
 /** Ascending indices from 0, and no zeros. */
 export interface SparseVector {
@@ -46,7 +46,7 @@ export interface Model<Prediction = Label | Label[]> {
   /** For the compiler alone: it is never present. */
   readonly '~ruledOut'?: RuledOut<Prediction>;
   format: typeof MODEL_FORMAT;
-  version: 1 | typeof MODEL_VERSION;
+  version: 1 | 2 | typeof MODEL_VERSION;
   loss: LossName;
   /** How many features there are: the columns of X, after a table's categories are spread out. */
   features: number;

@@ -5,12 +5,12 @@ import { figure } from '../../src/messages/figures.js';
 import { count, plural, quoteAll } from '../../src/messages/wording.js';
 import { spellDate } from '../../src/tables/cells/dates.js';
 import { listedAs } from '../../src/tables/cells/numbers.js';
-import { missingTokens } from '../../src/tables/encoding/apply.js';
 import { readTimes } from '../../src/tables/encoding/date-column.js';
 import { type Inquiry, type Kind, kindOf } from '../../src/tables/encoding/infer.js';
-import { hasNoValues, toldKinds } from '../../src/tables/encoding/roles.js';
+import { toldKinds } from '../../src/tables/encoding/roles.js';
+import { missingTokens } from '../../src/tables/hints.js';
 import { codedOf } from '../../src/tables/levels.js';
-import { type Column, type PlainColumn, readable, type Table } from '../../src/tables/table.js';
+import { type Column, hasNoValues, type PlainColumn, readable, type Table } from '../../src/tables/table.js';
 import type { Understanding } from '../protocol.js';
 
 const withMissing = (text: string, missing: number) => (missing > 0 ? `${text}; ${count(missing)} missing` : text);
@@ -30,7 +30,7 @@ function* describe(column: PlainColumn, kind: Kind, { missing: tokens }: Inquiry
   if (kind.role === 'number') return describeRange(kind.numbers.values, (value) => figure(value, 6));
   if (kind.role === 'id') return 'nearly every row differs';
   if (kind.role === 'date')
-    return describeRange(yield* readTimes(column, kind.dayFirst), (time) =>
+    return describeRange(yield* readTimes(column, kind), (time) =>
       spellDate(new Date(time))
         .replace(/^1970-01-01T|(:00)?\.000Z$/g, '')
         .replace('T', ' '),

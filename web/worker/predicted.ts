@@ -12,7 +12,7 @@ import type { Outcomes } from '../../src/model/prediction/outcomes.js';
 import { predictionsFrom } from '../../src/model/prediction/predict.js';
 import { isTableData } from '../../src/model/training/dataset.js';
 import { lossOf } from '../../src/problem/losses/index.js';
-import { truthMatcher } from '../../src/tables/encoding/match.js';
+import { truthMatcher } from '../../src/tables/labels.js';
 import { namesOf } from '../../src/tables/table.js';
 import type { Cells, Predicted, Prediction, Residuals } from '../protocol.js';
 import { cellsOf, columnCells, matrixCells } from './cells.js';

@@ -8,8 +8,8 @@ import type { Model } from '../../src/model/model.js';
 import { outputName } from '../../src/model/prediction/named-weights.js';
 import { hasProbabilities, headOf, isMulticlass } from '../../src/model/prediction/outputs.js';
 import { predict } from '../../src/model/prediction/predict.js';
-import { categoryMatcher } from '../../src/tables/encoding/category-column.js';
-import { type Encoding, type FeatureColumn, isFeature, widthOf } from '../../src/tables/encoding/encoding.js';
+import { categoryMatcher } from '../../src/tables/encoders/category.js';
+import { type Encoding, isFeature, type Term, termsIn } from '../../src/tables/encoding/encoding.js';
 import type { ModelSummary, RecordField, Scored, TypedRecord, WeightList } from '../protocol.js';
 import { readModel } from './model-file.js';
 
@@ -17,12 +17,12 @@ const MOST_FIELDS = 60;
 const MOST_CATEGORIES = 1000;
 const MOST_ANSWERS = 12;
 
-function fieldOf(column: FeatureColumn): RecordField {
+function fieldOf(column: Term): RecordField {
   const { name, role: kind } = column;
   if (column.role === 'number') return { name, kind, hint: `mean ${figure(column.fill)}` };
   if (column.role === 'list') return { name, kind, hint: plural(column.fill.length, 'number') };
   if (column.role === 'date') return { name, kind, hint: column.origin === null ? '14:30' : '2024-01-31' };
-  if (column.role === 'text') return { name, kind, hint: 'any text' };
+  if (column.role !== 'category') return { name, kind, hint: `any ${kind}` };
   const { categories } = column;
   if (categories.length > MOST_CATEGORIES) return { name, kind, hint: `one of ${count(categories.length)} categories` };
   return { name, kind, hint: 'missing', categories: categories.filter(Boolean) };
@@ -31,7 +31,7 @@ function fieldOf(column: FeatureColumn): RecordField {
 /** Of too many columns, those with the largest weights. */
 export function recordFields(encoding: Encoding, { variables, ranking, outputs }: WeightList): ModelSummary['record'] {
   const columns = encoding.columns.filter(isFeature);
-  const owners = columns.flatMap((column) => new Array<FeatureColumn>(widthOf(column)).fill(column));
+  const owners = termsIn(encoding).flatMap(({ term, first, end }) => new Array<Term>(end - first).fill(term));
   const chosen = new Set(columns.length > MOST_FIELDS ? [] : columns);
   for (let k = 0; k < ranking.length && chosen.size < Math.min(MOST_FIELDS, columns.length); k++)
     chosen.add(owners[Math.floor(variables[ranking[k]] / outputs.length)]);
@@ -47,7 +47,7 @@ function numbersIn(text: string, place: string): number[] {
 
 async function rowOf({ encoding, indexBase = 0 }: Model, cells: TypedRecord['cells']) {
   if (typeof cells !== 'string') {
-    const cellOf = ({ name, role }: FeatureColumn) => {
+    const cellOf = ({ name, role }: Term) => {
       const text = cells.get(name);
       return text && role === 'list' ? numbersIn(text, `column ${quote(name)}`) : text || null;
     };

@@ -8,8 +8,6 @@ import { type Encoding, termsIn } from './encoding.js';
 import { cellCounts, inWords, noFindings } from './findings.js';
 import { matchColumns } from './match.js';
 
-export { missingTokens };
-
 export interface Encoded {
   X: Matrix;
   /** The places of the target columns, if the table has them. */

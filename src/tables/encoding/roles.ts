@@ -52,8 +52,6 @@ export function toldKinds(table: Table, options?: ColumnHints): Roles['told'] {
   return new Map([...claims(namesOf(table), hints)].map(([at, option]) => [at, TOLD[option]]));
 }
 
-export { hasNoValues };
-
 /** Every column that is not named, and has a value, is a feature. `hasY` says that the targets come from elsewhere. */
 export function assignRoles(table: Table, options: RoleOptions, hasY = false): Roles {
   const names = namesOf(table);

@@ -1,1 +1,0 @@
-export { categoryMatcher } from '../encoders/category.js';
