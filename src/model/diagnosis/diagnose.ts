@@ -8,6 +8,7 @@ import type { FitOptions } from '../options/options.js';
 import { featureName } from '../prediction/named-weights.js';
 import type { Training } from '../training/training.js';
 import { findCollinearity } from './collinearity.js';
+import { findRunawayColumns } from './combinations.js';
 import { findSeparators, type Separator } from './separation.js';
 
 const SHOWN = 5;
@@ -23,18 +24,23 @@ function nameOf(model: Model, { used }: Training, column: number): string {
   return model.featureNames ? quote(name) : `feature ${name}`;
 }
 
+/** The multiply-adds of the fit. A pass is two products with the matrix. */
+const workOf = ({ report, weights }: Model, { X }: Training) => 2 * report.passes * shapeOf(X).entries * weights.length;
+
+/** The table's column behind each feature. */
+const ownersOf = ({ encoding }: Model) =>
+  encoding?.columns.filter(isFeature).flatMap((column) => Array.from({ length: widthOf(column) }, () => column)) ?? [];
+
 async function collinearColumns(model: Model, training: Training, options: FitOptions): Promise<string[]> {
-  const { rows, cols, entries } = shapeOf(training.X);
+  const { rows, cols } = shapeOf(training.X);
   const hasIntercept = options.intercept !== false;
   const counted = training.weights ? countNonzeros(training.weights) : rows;
   if (cols + Number(hasIntercept) > counted)
     return [`${plural(counted, 'row')} cannot settle ${plural(cols + Number(hasIntercept), 'weight')}`];
 
   const features = model.encoding?.columns.filter(isFeature) ?? [];
-  const owners = features.flatMap((column) => Array.from({ length: widthOf(column) }, () => column));
-  // A pass is two products with the matrix.
-  const fitWork = 2 * model.report.passes * entries * model.weights.length;
-  const { dependencies, sampled } = await findCollinearity(training, options, fitWork);
+  const owners = ownersOf(model);
+  const { dependencies, sampled } = await findCollinearity(training, options, workOf(model, training));
   // Every row is in one category of such a column, so this needs no search.
   const oneHot = features.filter(
     (it) => it.role === 'category' && widthOf(it) > 1 && hasIntercept && !options.normalizeRows,
@@ -59,11 +65,24 @@ function describe(model: Model, training: Training, { column, absent }: Separato
   return `${name} (${model.classes ? `never ${quote(String(model.classes[absent]))}` : 'never with a target above 0'})`;
 }
 
+async function separatingFeatures(model: Model, training: Training, options: FitOptions): Promise<string[]> {
+  const single = await findSeparators(training, options);
+  const owners = ownersOf(model);
+  // One category that separates may show as all of its column's others.
+  const known = new Set(single.map(({ column }) => owners[column] ?? column));
+  const together = (await findRunawayColumns(model, training, options, workOf(model, training)))
+    .filter((column) => !known.has(owners[column] ?? column))
+    .map((column) => nameOf(model, training, column));
+  return [
+    ...new Set(single.map((it) => describe(model, training, it))),
+    ...(together.length > 0 ? [`a combination with ${listOf(together)}`] : []),
+  ];
+}
+
 /** The warnings for a model that was fitted with no penalty and no constraint. */
 export async function diagnose(model: Model, training: Training, options: FitOptions): Promise<string[]> {
   const collinear = await collinearColumns(model, training, options);
-  const separators = (await findSeparators(training, options)).map((it) => describe(model, training, it));
-  const separating = [...new Set(separators)];
+  const separating = await separatingFeatures(model, training, options);
   const subject = separating.length === 1 ? 'a feature separates' : 'some features separate';
   return [
     collinear.length > 0 &&

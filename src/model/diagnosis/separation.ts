@@ -6,6 +6,7 @@ import { isSparse, type Matrix } from '../../data/matrix.js';
 import { blocksOf, stretchEnd } from '../../data/row-source.js';
 import { range } from '../../linalg/vector.js';
 import { lossOf } from '../../problem/losses/index.js';
+import { mayRunOff } from '../../solvers/runaway.js';
 import type { FitOptions } from '../options/options.js';
 import { classOfRows } from '../training/targets.js';
 import type { Training } from '../training/training.js';
@@ -106,9 +107,8 @@ class Ranges {
 function rangesFor({ X, loss: name, targets }: Training, options: FitOptions): Ranges[] {
   const { outputs, values } = targets;
   const loss = lossOf(name);
-  const isCount = loss.mean !== undefined && loss.domain?.has(0) === true;
-  if (!(loss.neverZero || isCount) || 2 * X.cols * outputs > MOST_RANGES) return [];
-  const rules = { isCount, isAtZero: options.intercept === false || options.normalizeRows === true };
+  if (!mayRunOff(loss) || 2 * X.cols * outputs > MOST_RANGES) return [];
+  const rules = { isCount: !loss.neverZero, isAtZero: options.intercept === false || options.normalizeRows === true };
   const places = outputs > 1 ? classOfRows(name, targets) : undefined;
   if (places) return [new Ranges(X.cols, outputs, (row) => places[row], rules)];
   return Array.from(

@@ -4,7 +4,8 @@ import { invalid } from '../../data/input.js';
 import { countNonzeros, range, sum } from '../../linalg/vector.js';
 import { count, plural, quoteAll } from '../../messages/wording.js';
 import { lossOf } from '../../problem/losses/index.js';
-import { Covariance, type Estimates } from '../../solvers/covariance.js';
+import { type Estimates, estimate } from '../../solvers/covariance.js';
+import { FreeVariables } from '../../solvers/free-variables.js';
 import { isFeature, widthOf } from '../../tables/encoding/encoding.js';
 import { plain } from '../build-model.js';
 import type { Coefficient, Inference, Model } from '../model.js';
@@ -44,10 +45,8 @@ function orderOf({ X, origin }: Training): Int32Array {
 export async function polish(training: Training, options: FitOptions, solved: Solved): Promise<[Solved, Estimates]> {
   const problem = problemOf(training, { ...options, standardize: false });
   const estimates = await withLoaded(problem, placeOf(options), async (loaded) => {
-    const found = await new Covariance(loaded, orderOf(training)).estimate(
-      solved.point,
-      options.standardErrors === 'robust',
-    );
+    const variables = new FreeVariables(loaded, orderOf(training));
+    const found = await estimate(variables, solved.point, options.standardErrors === 'robust');
     loaded.host.machine.close();
     return found;
   });
@@ -57,6 +56,21 @@ export async function polish(training: Training, options: FitOptions, solved: So
   const isWorse = estimates.loss > report.objective * (1 + report.tol) + 1e-20 * sum(problem.targets.map((y) => y * y));
   const ending = isWorse && { converged: false, stoppedBy: 'stalled' as const };
   return [{ point: estimates.point, report: { ...report, objective: estimates.loss, gap, ...ending } }, estimates];
+}
+
+const nameOf = (model: Model, variable: number) =>
+  variable === model.features ? '(intercept)' : featureName(model, variable);
+
+function doubtsAbout(model: Model, { runaway, settled, variances }: Estimates): string[] {
+  if (runaway) {
+    const names = quoteAll(runaway.variables.map((variable) => nameOf(model, variable)));
+    return [
+      `some weights have no finite estimate, and so an infinite standard error: ${names}. Moving them separates the rows: it fits ${count(runaway.rows.length)} of them ever better, and changes no other. Merge the rare categories, or leave out those rows or features`,
+    ];
+  }
+  return settled && !variances.includes(Infinity)
+    ? []
+    : ['some weights still move with each Newton step, so their standard errors mean little'];
 }
 
 export function withInference(model: Model, training: Training, estimates: Estimates, kind: Inference['kind']): Model {
@@ -80,10 +94,11 @@ export function withInference(model: Model, training: Training, estimates: Estim
   const reach = criticalValue(1 - LEVEL, degrees);
   const coefficients = variables.map((j): Coefficient => {
     const estimate = estimates.point[j];
-    const standardError = Math.sqrt(estimates.variances[j] * (kind === 'robust' ? 1 : dispersion / total));
+    const variance = estimates.variances[j];
+    const standardError = Math.sqrt(variance * (kind === 'robust' || variance === Infinity ? 1 : dispersion / total));
     const statistic = estimate / standardError || 0;
     const [lower, upper] = [estimate - reach * standardError, estimate + reach * standardError];
-    const feature = j === X.cols ? '(intercept)' : featureName(model, j);
+    const feature = nameOf(model, j);
     return { feature, estimate, standardError, statistic, pValue: tails(statistic, degrees), lower, upper };
   });
   const collinear = estimates.collinear.map((j) => featureName(model, j));
@@ -91,18 +106,10 @@ export function withInference(model: Model, training: Training, estimates: Estim
     collinear.length > 0
       ? [`held at zero, as a baseline or a combination of other features: ${quoteAll(collinear)}`]
       : [];
-  const doubt =
-    'some weights still move with each Newton step, as when a feature separates the rows; their standard errors mean little';
   return {
     ...model,
     notes: [...model.notes, ...notes],
-    report: {
-      ...model.report,
-      warnings: [
-        ...model.report.warnings,
-        ...(estimates.settled && !estimates.variances.includes(Infinity) ? [] : [doubt]),
-      ],
-    },
+    report: { ...model.report, warnings: [...model.report.warnings, ...doubtsAbout(model, estimates)] },
     inference: plain({ kind, test, level: LEVEL, dispersion, residualDegrees, coefficients, collinear }),
   };
 }
