@@ -156,9 +156,10 @@ export function pathSummary(path: Path, rows: number, quality?: PathQuality): st
     ),
     '',
     ...columns(
-      [...(quality?.remarks ?? []), 'Each objective is proved to be within its relative gap of the minimum.'].map(
-        (it) => [it],
-      ),
+      [
+        ...(quality?.remarks ?? []),
+        'A relative gap is the most by which the objective exceeds its minimum, as a fraction of that.',
+      ].map((it) => [it]),
     ),
   ];
 }

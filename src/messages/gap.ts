@@ -6,10 +6,14 @@ type Certified = Pick<Report, 'gap' | 'objective' | 'converged' | 'tol'>;
 
 const percent = (fraction: number) => `${(100 * fraction).toLocaleString('en-US', { maximumSignificantDigits: 2 })}%`;
 
-/** Undefined where there is no gap, or where the objective is too near 0 for a ratio to mean anything. */
+/**
+ * The most by which the objective exceeds its minimum, as a fraction of that minimum. Undefined where there is no gap, or
+ * where the minimum may be too near 0 for a ratio to mean anything.
+ */
 function relativeGap({ gap, objective, converged, tol }: Certified): number | undefined {
-  const ratio = gap === null ? Number.NaN : gap && gap / Math.abs(objective);
-  return Number.isFinite(ratio) && !(converged && ratio > 2 * tol) ? ratio : undefined;
+  if (!gap) return gap ?? undefined;
+  const ratio = gap / (objective > 0 ? objective - gap : -objective);
+  return ratio > 0 && ratio < Infinity && !(converged && gap > 2 * tol * Math.abs(objective)) ? ratio : undefined;
 }
 
 /** To two digits, rounded up, since it is a bound. */
@@ -18,7 +22,7 @@ function bound(value: number): number {
   return near >= value ? near : Number((near + 10 ** (Math.floor(Math.log10(value)) - 1)).toPrecision(2));
 }
 
-/** The gap as a fraction of the objective, if that means anything. */
+/** The gap as a fraction of the minimum, if that means anything. */
 export function relativeGapText(report: Certified): string | undefined {
   const ratio = relativeGap(report);
   return ratio === undefined ? undefined : bound(ratio).toExponential(1);
@@ -32,8 +36,14 @@ export function describeGap(report: Certified): { relative?: string; meaning: st
     return { meaning: `none is proved${converged ? estimate : ''}` };
   }
   const ratio = relativeGap(report);
-  if (ratio === undefined)
-    return { meaning: `the objective is near 0, and proved to be within ${figure(bound(gap))} of its minimum` };
+  if (ratio === undefined) {
+    const distance = figure(bound(gap));
+    return {
+      meaning: converged
+        ? `the objective is near 0, and proved to be within ${distance} of its minimum`
+        : `the objective may be up to ${distance} above its minimum, for which no bound above 0 is proved`,
+    };
+  }
   if (ratio < 1e-14) return { relative: '0', meaning: 'the objective is proved to be at its minimum, up to rounding' };
   const meaning = `the objective is proved to be within ${percent(bound(ratio))} of its minimum`;
   return { relative: relativeGapText(report), meaning };
