@@ -2,6 +2,8 @@
 
 import { invalid, show } from '../../data/input.js';
 import { type Coding, codeLabels, isNumeric, type Label, type Labels, sortLabels } from '../../data/labels.js';
+import { sum } from '../../linalg/vector.js';
+import { figure } from '../../messages/figures.js';
 import { count, quoteAll } from '../../messages/wording.js';
 import { couplesOutputs, isRegression, type LossName } from '../../problem/losses/index.js';
 import { labelMatcher } from '../../tables/encoding/match.js';
@@ -126,13 +128,31 @@ export function classOfRows(loss: LossName, { outputs, values, classes }: Target
   return places;
 }
 
-/** The row weights, scaled within each class so that the classes weigh the same. */
-export function balance(loss: LossName, targets: Targets, weights?: Float64Array): Float64Array {
+/** Each row's class, and each class's total weight. */
+function weighClasses(loss: LossName, targets: Targets, weights?: Float64Array) {
   const places = classOfRows(loss, targets);
   if (!places) throw invalid('`classWeight` needs one target, with one class a row');
-  const balanced = weights?.slice() ?? new Float64Array(places.length).fill(1);
   const totals = new Float64Array(Math.max(targets.outputs, 2));
-  for (let row = 0; row < places.length; row++) totals[places[row]] += balanced[row];
+  for (let row = 0; row < places.length; row++) totals[places[row]] += weights ? weights[row] : 1;
+  return { places, totals };
+}
+
+/** The row weights, scaled within each class so that the classes weigh the same. */
+export function balance(loss: LossName, targets: Targets, weights?: Float64Array): Float64Array {
+  const { places, totals } = weighClasses(loss, targets, weights);
+  const balanced = weights?.slice() ?? new Float64Array(places.length).fill(1);
   for (let row = 0; row < places.length; row++) balanced[row] /= totals[places[row]] || 1;
   return balanced;
+}
+
+/** What balancing does to the probabilities, unless the classes are about level already. */
+export function balanceNote(loss: LossName, targets: Targets, weights?: Float64Array): string[] {
+  const { totals } = weighClasses(loss, targets, weights);
+  const least = Math.min(...totals);
+  if (least > 0.99 * Math.max(...totals)) return [];
+  const [found, taken] = [least / sum(totals), 1 / totals.length].map((share) => `${figure(100 * share, 2)}%`);
+  const rarest = show(targets.classes?.[totals.indexOf(least)]);
+  return [
+    `\`classWeight\` balanced moves every probability away from the base rate: the class ${rarest} is ${found} of the data, but is fitted as if it were ${taken}. Leave it out if you need true probabilities`,
+  ];
 }

@@ -19,6 +19,7 @@ import { abortable } from '../abort.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from '../options/options.js';
+import { hasProbabilities } from '../prediction/outputs.js';
 import {
   type ArrayData,
   type BlockData,
@@ -32,7 +33,7 @@ import { checkDomain, checkReachable } from './domain.js';
 import { fromTable } from './from-table.js';
 import { inferLoss } from './infer-loss.js';
 import { listedOffsets } from './offsets.js';
-import { encodeTargets, type Targets } from './targets.js';
+import { balanceNote, encodeTargets, type Targets } from './targets.js';
 
 export interface Training {
   X: Design;
@@ -123,6 +124,7 @@ function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead
   const { source } = found;
   checkDomain(loss, targets, (row) => (source ? placeOf(source.table, row) : `row ${row}, counted from 0,`));
   if (options.intercept !== false) checkReachable(loss, targets, weights);
+  if (options.classWeight && hasProbabilities(loss)) notes.push(...balanceNote(loss, targets, weights));
   for (const note of notes) options.onNote?.(note);
   return { ...found, X, features: found.X.cols, used, loss, targets, notes };
 }
