@@ -3,11 +3,13 @@
 import type { Loaded } from '../backends/open.js';
 import type { Scope } from '../compute/arena.js';
 import { Cholesky } from '../linalg/cholesky.js';
-import { gather, range, scatter } from '../linalg/vector.js';
+import { gather, range, scatter, sum } from '../linalg/vector.js';
 import { centreGradient, moveIntercepts } from '../problem/problem.js';
 
 /** A column with less than this part of its variance left by those before it counts as their combination. */
 const COLLINEAR = 1e-11;
+/** Sparse columns are centred after their products are summed, so this fraction of a squared mean may pass for variance. */
+const ROUNDING = 4e-15;
 /** A variable takes part in a direction if its term is this share of the largest. */
 const TAKES_PART = 1e-6;
 
@@ -58,10 +60,12 @@ export class FreeVariables {
   }
 
   withFactor<T>(weights: Float64Array, use: (factor: Cholesky, scope: Scope, gram: EntryAt) => T | Promise<T>) {
-    const { machine } = this.loaded.host;
+    const { machine, matrix, columns } = this.loaded.host;
+    const rounding = matrix.sparse ? ROUNDING * sum(weights) : 0;
     return machine.scoped(async (scope) => {
       const gram = await this.gram(scope, weights);
-      return use(await Cholesky.of(machine, scope, this.list.length, gram, COLLINEAR), scope, gram);
+      const sure: EntryAt = (a, b) => gram(a, b) - (a === b ? rounding * (columns.centre[this.list[a]] ?? 0) ** 2 : 0);
+      return use(await Cholesky.of(machine, scope, this.list.length, sure, COLLINEAR), scope, gram);
     });
   }
 
