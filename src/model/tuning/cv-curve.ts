@@ -2,9 +2,10 @@
 import { invalid } from '../../data/input.js';
 import type { CrossValidation, Metrics } from '../model.js';
 import type { PathProgress } from '../options/options.js';
-import type { Sweep } from './sweep.js';
+import type { Fold } from './folds.js';
 
 export interface FoldScores {
+  fold: Fold;
   /** The total weight of its held-out rows. */
   weight: number;
   /** One for each value. */
@@ -13,17 +14,27 @@ export interface FoldScores {
 }
 
 export type Metric = CrossValidation['metric'];
-export type Curve = Pick<CrossValidation, 'means' | 'standardErrors' | 'nonzeros' | 'best' | 'oneStandardError'>;
+export type Curve = Pick<
+  CrossValidation,
+  'values' | 'means' | 'standardErrors' | 'nonzeros' | 'best' | 'oneStandardError'
+>;
 
-/** A way to score the values of a sweep on held-out rows. */
+/** How one value did on held-out rows. */
+export interface Score {
+  value: number;
+  mean: number;
+  standardError: number;
+  nonzeros: number;
+  heldOut: Metrics;
+  /** What to warn of if this value is chosen. */
+  doubt?: string;
+  /** Set if the mean is an estimate that failed its check. */
+  isUnsure?: boolean;
+}
+
+/** A way to score the values of a sweep, from the most constrained. `mayGrow` says that less constrained ones may follow. */
 export interface Scorer {
-  readonly sweep: Sweep;
-  readonly values: number[];
-  /** Scores more values, and gives the curve over all so far. `mayGrow` says that still more may follow. */
-  extend(values: number[], mayGrow: boolean): Promise<Curve>;
-  heldOutAt(point: number): Metrics;
-  /** Why a point's score may be wrong. */
-  doubtsAt?(point: number): string[];
+  score(values: number[], mayGrow: boolean): Promise<Score[]>;
 }
 
 /** Counts the fits of a cross-validation, and tells of each. */
@@ -57,19 +68,25 @@ export function pool(terms: { weight: number; value: number }[]): { mean: number
 
 /** Over the folds in which the metric is defined. */
 function poolFolds(folds: FoldScores[], point: number, metric: keyof Metrics) {
-  return pool(
+  // The root of one row's square is its absolute error, so single rows are pooled before the root is taken.
+  const squares = metric === 'rmse' && folds.every(({ fold }) => fold.heldOut.length === 1);
+  const found = pool(
     folds.flatMap(({ weight, metrics }) => {
       const value = metrics[point][metric];
-      return value === undefined ? [] : [{ weight, value }];
+      return value === undefined ? [] : [{ weight, value: squares ? value ** 2 : value }];
     }),
   );
+  if (!found || !squares) return found;
+  const mean = Math.sqrt(found.mean);
+  return { mean, standardError: found.standardError / (2 * mean || 1) };
 }
 
 /** The values run from the most constrained, so a tie goes to the simpler model. */
-export function chooseOn(points: { mean: number; standardError: number; nonzeros: number }[], metric: Metric): Curve {
+export function curveOf(points: Score[], metric: Metric): Curve {
   const errors = points.map(({ mean }) => signOf(metric) * mean);
   const best = errors.indexOf(Math.min(...errors));
   return {
+    values: points.map(({ value }) => value),
     means: points.map(({ mean }) => mean),
     standardErrors: points.map(({ standardError }) => standardError),
     nonzeros: points.map(({ nonzeros }) => nonzeros),
@@ -78,18 +95,16 @@ export function chooseOn(points: { mean: number; standardError: number; nonzeros
   };
 }
 
-export function curveOf(folds: FoldScores[], metric: Metric): Curve {
-  const points = folds[0].metrics.map((_, point) => {
-    const found = poolFolds(folds, point, metric);
-    if (!found)
-      throw invalid(`\`metric\` ${metric} is defined in fewer than two folds; use fewer \`folds\`, or another metric`);
-    return { ...found, nonzeros: folds.reduce((sum, fold) => sum + fold.nonzeros[point], 0) / folds.length };
-  });
-  return chooseOn(points, metric);
-}
-
-export function meanMetrics(folds: FoldScores[], point: number): Metrics {
+/** The folds' scores at one place of their path, pooled. */
+export function scoreOf(folds: FoldScores[], point: number, metric: Metric): Omit<Score, 'value'> {
+  const found = poolFolds(folds, point, metric);
+  if (!found)
+    throw invalid(`\`metric\` ${metric} is defined in fewer than two folds; use fewer \`folds\`, or another metric`);
   const names = new Set(folds.flatMap(({ metrics }) => Object.keys(metrics[point]) as (keyof Metrics)[]));
   const means = [...names].map((name) => [name, poolFolds(folds, point, name)?.mean] as const);
-  return Object.fromEntries(means.filter(([, mean]) => mean !== undefined));
+  return {
+    ...found,
+    nonzeros: folds.reduce((sum, fold) => sum + fold.nonzeros[point], 0) / folds.length,
+    heldOut: Object.fromEntries(means.filter(([, mean]) => mean !== undefined)),
+  };
 }

@@ -19,7 +19,7 @@ import { marginsAt, rowLengths } from '../prediction/scores.js';
 import { placeOf, problemOf, splitsOutputs, withSolver } from '../training/solver.js';
 import { balance } from '../training/targets.js';
 import type { Training } from '../training/training.js';
-import { type Curve, curveOf, type FoldScores, type Metric, meanMetrics, type Scorer, type Tally } from './cv-curve.js';
+import { type FoldScores, type Metric, type Score, type Scorer, scoreOf, type Tally } from './cv-curve.js';
 import type { Fold } from './folds.js';
 import { penaltiesOf, type Sweep, solveAlong } from './sweep.js';
 
@@ -115,10 +115,13 @@ export class FoldPaths implements Scorer {
     this.#tracks = folds.map((fold, place) => new Track(this, fold, place, problem.weights));
   }
 
-  async extend(values: number[], mayGrow: boolean): Promise<Curve> {
+  async score(values: number[], mayGrow: boolean): Promise<Score[]> {
     const { whole, sweep } = this;
     const { X, source, targets } = whole;
     const tracks = this.#tracks;
+    const first = this.values.length;
+    // A grid that grows at its strong end starts afresh.
+    if (values[0] > this.values[first - 1]) for (const track of tracks) track.end = undefined;
     this.values.push(...values);
     const keepsEnds = mayGrow && 8 * tracks.length * X.cols * targets.outputs <= KEPT_BYTES;
     const isApart = this.#isApart;
@@ -132,11 +135,7 @@ export class FoldPaths implements Scorer {
         await (isApart ? this.#followOnCopy(own, track, rows, keepsEnds) : this.#follow(own, [track], keepsEnds));
       }
     }
-    return curveOf(tracks, this.metric);
-  }
-
-  heldOutAt(point: number) {
-    return meanMetrics(this.#tracks, point);
+    return values.map((value, k) => ({ value, ...scoreOf(tracks, first + k, this.metric) }));
   }
 
   async #follow(X: Design, tracks: Track[], keepsEnds: boolean): Promise<void> {

@@ -1,12 +1,15 @@
 // Leave-one-out cross-validation, from one path on all rows.
 import { Interrupted } from '../../compute/pacer.js';
+import { shapeOf } from '../../data/row-source.js';
 import { countNonzeros, range, sum } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
+import { plural } from '../../messages/wording.js';
 import { addOffsets, weightsOf } from '../../problem/problem.js';
+import { isSharp } from '../../solvers/corner/session.js';
 import { LeaveOneOut } from '../../solvers/path/leave-one-out.js';
+import { Refits } from '../../solvers/path/refits.js';
 import { PathWalker } from '../../solvers/path/walker.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
-import type { Metrics } from '../model.js';
 import { settingsOf, termsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
@@ -15,9 +18,10 @@ import { measure } from '../prediction/metrics.js';
 import { type Outcomes, takeOutcomes } from '../prediction/outcomes.js';
 import type { Head } from '../prediction/outputs.js';
 import { placeOf, problemOf } from '../training/solver.js';
+import { classOfRows } from '../training/targets.js';
 import type { Training } from '../training/training.js';
-import { type Curve, chooseOn, type Metric, pool, type Scorer, type Tally } from './cv-curve.js';
-import { optionsAt, type Sweep } from './sweep.js';
+import { type Metric, pool, type Score, type Scorer, type Tally } from './cv-curve.js';
+import { optionsAt, penaltiesOf, type Sweep } from './sweep.js';
 
 /** A Newton step is only as good as the fit that it starts from. */
 const TOLERANCE = { quadratic: 1e-12, other: 1e-9 };
@@ -25,6 +29,10 @@ const TOLERANCE = { quadratic: 1e-12, other: 1e-9 };
 const BLOCKS = 200;
 /** From this mean leverage on, a fit follows its rows so closely that one Newton step cannot undo a row. */
 const DOUBTFUL_LEVERAGE = 0.2;
+/** Huber's loss is refused if a score may be off by this fraction of itself, since it may then be off by any. */
+const GROSS_ERROR = 0.5;
+/** In entries of the matrix: the most that refitting every row may come to, and what a fit costs beside its own. */
+const REFITS = { work: 2 ** 27, overhead: 2 ** 13 };
 
 export function checkLeaveOneOut(options: CvOptions): void {
   const other = termsOf(options).find((term) => !['l1', 'lower', 'upper'].includes(term));
@@ -33,11 +41,25 @@ export function checkLeaveOneOut(options: CvOptions): void {
   if (other) throw usage(`\`folds\` loo takes \`l1\`, \`l2\` and bounds, not \`${other}\`; give a number of folds`);
 }
 
+const tooSharp = () =>
+  usage(
+    '`folds` loo cannot estimate the scores when `delta` is so small beside the residuals, and refitting each row would take too long; give a number of folds, or a larger `delta`',
+  );
+
+/** Newton steps cannot take a sharp corner at all. Each row is then a group of its own, to be left out by a real refit. */
+export function groupsForCorner(training: Training, options: CvOptions, points: number): Int32Array | undefined {
+  const { X, source } = training;
+  if (!isSharp(problemOf(training, options))) return undefined;
+  if (X.rows * points * (shapeOf(X).entries + REFITS.overhead) > REFITS.work) throw tooSharp();
+  return range(source?.givenRows ?? X.rows);
+}
+
 /** Hanley and McNeil's, for as many rows as the rarest class has, and all the others. */
-function aucError(auc: number, { outputs }: Head, { targets }: Outcomes): number {
-  const rows = targets.length / outputs;
+function aucError(auc: number, { outputs }: Head, { targets, weights }: Outcomes): number {
+  const rows = weights ? countNonzeros(weights) : targets.length / outputs;
   const counts = new Float64Array(outputs);
-  for (let at = 0; at < targets.length; at++) counts[at % outputs] += Number(targets[at] > 0);
+  for (let at = 0; at < targets.length; at++)
+    counts[at % outputs] += Number(targets[at] > 0 && weights?.[Math.floor(at / outputs)] !== 0);
   const variances = counts.map((positives) => {
     const [above, below] = [auc / (2 - auc) - auc ** 2, (2 * auc ** 2) / (1 + auc) - auc ** 2];
     const negatives = rows - positives;
@@ -48,10 +70,10 @@ function aucError(auc: number, { outputs }: Head, { targets }: Outcomes): number
 
 function standardError(head: Head, outcomes: Outcomes, metric: Metric, mean: number): number {
   if (metric === 'auc') return aucError(mean, head, outcomes);
-  const rows = outcomes.margins.length / head.outputs;
-  const count = Math.min(rows, BLOCKS);
+  const rows = range(outcomes.margins.length / head.outputs).filter((row) => outcomes.weights?.[row] !== 0);
+  const count = Math.min(rows.length, BLOCKS);
   const terms = Array.from(range(count), (first) => {
-    const list = range(Math.ceil((rows - first) / count)).map((k) => first + k * count);
+    const list = range(Math.ceil((rows.length - first) / count)).map((k) => rows[first + k * count]);
     const block = takeOutcomes(outcomes, list, head.outputs);
     const value = measure(head, block, false)[metric] ?? mean;
     // The root of a mean moves by half as much, relatively.
@@ -63,14 +85,33 @@ function standardError(head: Head, outcomes: Outcomes, metric: Metric, mean: num
   return pool(terms)?.standardError ?? 0;
 }
 
+/** Whether a row has company in its class, without which the others would have no fit. */
+function hasCompany({ loss, targets, weights }: Training): (row: number) => boolean {
+  const classOf = classOfRows(loss, targets);
+  const sizes = new Int32Array(Math.max(targets.outputs, 2));
+  for (const [row, c] of classOf?.entries() ?? []) sizes[c] += Number(weights?.[row] !== 0);
+  return (row) => !classOf || sizes[classOf[row]] > 1;
+}
+
+const ADVICE = 'check it with a number of `folds`';
+
+/** Why the curve, or the score of the chosen value, may be wrong. */
+export function doubtsOn(scores: Score[], chosen: number): string[] {
+  const unsure = scores.filter(({ isUnsure }) => isUnsure);
+  const among = scores[chosen].isUnsure ? ', the chosen one among them' : '';
+  return [
+    scores[chosen].doubt,
+    unsure.length > 0 &&
+      `leave-one-out could not refit all the rows that needed it, so the curve may be far off at ${plural(unsure.length, 'value')}${among}; ${ADVICE}`,
+  ].filter((text) => typeof text === 'string');
+}
+
 export class LeaveOneOutPath implements Scorer {
-  readonly values: number[] = [];
   readonly rows: number;
-  readonly #points: { metrics: Metrics; standardError: number; nonzeros: number; leverage: number }[] = [];
 
   constructor(
     private readonly training: Training,
-    readonly sweep: Sweep,
+    private readonly sweep: Sweep,
     private readonly metric: Metric,
     private readonly tally: Tally,
   ) {
@@ -89,15 +130,14 @@ export class LeaveOneOutPath implements Scorer {
     );
   }
 
-  async extend(values: number[]): Promise<Curve> {
+  async score(values: number[]): Promise<Score[]> {
     const { training, sweep, metric } = this;
     const problem = problemOf(training, sweep.options);
     const { outputs, weights, loss } = problem;
     const head = { loss: training.loss, outputs, classes: training.targets.classes, options: sweep.options };
-    const given = settingsOf(sweep.options);
+    const given = { ...settingsOf(sweep.options), trace: false };
     const settings = {
       ...given,
-      trace: false,
       tol: Math.min(given.tol, TOLERANCE[loss.quadratic ? 'quadratic' : 'other']),
     };
     const session = await SmoothSession.open(problem, placeOf(sweep.options, true));
@@ -105,45 +145,52 @@ export class LeaveOneOutPath implements Scorer {
       if (!session.backend.whole)
         throw usage('`folds` loo needs all rows in one memory, which this data exceeds; give a number of folds');
       const [walker, leaveOneOut] = [new PathWalker(session, values.length), new LeaveOneOut(session.loaded)];
+      const [refits, penaltyAt] = [
+        new Refits(session.loaded, problem, values.length, hasCompany(training)),
+        penaltiesOf(sweep),
+      ];
+      const scores: Score[] = [];
       for (const value of values) {
         const penalty = this.#penaltyAt(value);
         const { report } = await walker.next(penalty, settings);
         if (report.stoppedBy === 'aborted') throw new Interrupted();
         const { point } = walker;
-        const margins = addOffsets(await leaveOneOut.marginsAt(point, penalty), outputs, training.offsets);
-        const outcomes = { margins, targets: training.targets.values, weights };
-        const metrics = measure(head, outcomes, metric === 'auc');
-        const nonzeros = countNonzeros(weightsOf(point, outputs));
-        const error = standardError(head, outcomes, metric, metrics[metric] ?? 0);
+        const margins = await leaveOneOut.marginsAt(point, penalty);
         const isExact = loss.quadratic && termsOf({ ...sweep.options, ...optionsAt(sweep, value) }).length === 0;
-        this.values.push(value);
-        this.#points.push({
-          metrics,
-          standardError: error,
+        const leverage = leaveOneOut.leverage.mean;
+        const refitting = {
+          point,
+          leverage,
+          penalty: penaltyAt(value),
+          settings: { ...given, method: 'auto' as const },
+        };
+        const error = isExact ? 0 : await refits.correct(refitting, margins);
+        if (training.loss === 'huber' && error > GROSS_ERROR) throw tooSharp();
+        const outcomes = {
+          margins: addOffsets(margins, outputs, training.offsets),
+          targets: training.targets.values,
+          weights,
+        };
+        const heldOut = measure(head, outcomes, metric === 'auc');
+        const [mean, nonzeros] = [heldOut[metric] ?? 0, countNonzeros(weightsOf(point, outputs))];
+        const doubt = `the chosen fit follows its rows closely (a mean leverage of ${figure(leverage, 2)}), so its leave-one-out score may be far off; ${ADVICE}`;
+        scores.push({
+          value,
+          mean,
+          standardError: standardError(head, outcomes, metric, mean),
           nonzeros,
-          leverage: isExact ? 0 : leaveOneOut.leverage.mean,
+          heldOut,
+          doubt: !isExact && leverage >= DOUBTFUL_LEVERAGE ? doubt : undefined,
+          isUnsure: error > 0,
         });
         this.tally.add(
           { value, nonzeros },
           report.converged || (report.gap ?? Infinity) <= given.tol * report.objective,
         );
       }
+      return scores;
     } finally {
       session.close();
     }
-    const points = this.#points.map(({ metrics, ...point }) => ({ ...point, mean: metrics[metric] ?? 0 }));
-    return chooseOn(points, metric);
-  }
-
-  heldOutAt(point: number): Metrics {
-    return this.#points[point].metrics;
-  }
-
-  doubtsAt(point: number): string[] {
-    const { leverage } = this.#points[point];
-    const advice = 'so its leave-one-out score may be far off; check it with a number of `folds`';
-    return leverage < DOUBTFUL_LEVERAGE
-      ? []
-      : [`the chosen fit follows its rows closely (a mean leverage of ${figure(leverage, 2)}), ${advice}`];
   }
 }

@@ -1,30 +1,29 @@
 import { countNonzeros } from '../../linalg/vector.js';
 import { isRegression, type LossName, lossOf } from '../../problem/losses/index.js';
+import { some } from '../../problem/regularizers/per-variable.js';
 import { isFeature } from '../../tables/encoding/encoding.js';
 import { AbortError, abortable } from '../abort.js';
 import { fitTraining } from '../fit.js';
 import type { CrossValidation, Model, PathOption } from '../model.js';
-import { checkOptions, isSignConstraint, termsOf } from '../options/check-options.js';
+import { checkOptions, termsOf } from '../options/check-options.js';
+import { featureTerms } from '../options/feature-options.js';
 import { usage } from '../options/option-kinds.js';
 import type { CvOptions } from '../options/options.js';
 import { hasProbabilities } from '../prediction/outputs.js';
 import type { Dataset } from '../training/dataset.js';
 import { type Solver, withSolver } from '../training/solver.js';
 import { prepareTraining, type Training } from '../training/training.js';
-import { type Curve, type Metric, type Scorer, signOf, Tally } from './cv-curve.js';
+import { type Curve, type Metric, signOf, Tally } from './cv-curve.js';
 import { withDevice } from './cv-device.js';
 import { FoldPaths } from './cv-folds.js';
-import { checkLeaveOneOut, LeaveOneOutPath } from './cv-loo.js';
+import { checkLeaveOneOut, doubtsOn, groupsForCorner, LeaveOneOutPath } from './cv-loo.js';
+import { search } from './cv-search.js';
 import { assignFolds, type Fold } from './folds.js';
 import { checkValues, chooseValues } from './grid.js';
+import { repeatedRows } from './repeats.js';
 import { KEY_OPTIONS, keyColumns } from './row-keys.js';
 import { scalingAdvice } from './scaling-advice.js';
 import { checkSweep, isRadius, optionsAt, type Sweep, sweepOf } from './sweep.js';
-
-/** A default grid of penalties grows by a factor of ten at a time, at most this often. */
-const MOST_EXTENSIONS = 6;
-/** It grows while the last such factor improved the metric by this fraction. */
-const WORTHWHILE = 1e-3;
 
 function metricFor(loss: LossName, wanted?: Metric): Metric {
   const classification: Metric[] = hasProbabilities(loss) ? ['logLoss', 'accuracy', 'auc'] : ['accuracy', 'auc'];
@@ -34,38 +33,27 @@ function metricFor(loss: LossName, wanted?: Metric): Metric {
   throw usage(`\`metric\` ${wanted} does not apply to the ${loss} loss, which takes ${fitting.join(' or ')}`);
 }
 
-/** A table's columns come in any units. They are standardized unless some option is given in those units. */
-function standardizesByDefault({ origin }: Training, options: CvOptions): boolean {
-  const { standardize, normalizeRows, values, l2, linear } = options;
-  const hasUnits =
-    normalizeRows || values || l2 || linear || !termsOf(options).every((term) => isSignConstraint(options, term));
+/** The option, if any, whose meaning depends on the scale of the weights. A bound of 0 or of infinity has no such meaning. */
+function optionWithUnits(training: Training, over: PathOption, options: CvOptions): string | undefined {
+  const terms = featureTerms({ ...options, [over]: 1 }, training);
+  const hasSize = (bound: number) => bound !== 0 && Number.isFinite(bound);
   return (
-    origin.encoding?.columns.some((it) => isFeature(it) && it.role !== 'text') === true &&
-    standardize === undefined &&
-    !hasUnits
+    (['values', 'l2', 'linear'] as const).find((name) => options[name]) ??
+    termsOf(options).find((term) => (term !== 'lower' && term !== 'upper') || some(terms[term], hasSize))
   );
 }
 
-/** Whether the best value is near the end of the grid, with the metric still gaining over the last `span` points. */
-function stillImproving({ means, best }: Curve, metric: Metric, span: number): boolean {
-  const before = means[Math.max(means.length - 1 - span, 0)];
-  return best >= means.length - 2 && signOf(metric) * (before - means[best]) > WORTHWHILE * Math.abs(before);
-}
-
-/** Scores a grid, and more values beyond it if they promise to be better and the user did not say where to stop. */
-async function search(scorer: Scorer, grid: number[], metric: Metric, plan: (values: number) => void) {
-  const { over, options, end } = scorer.sweep;
-  const isOpen = !isRadius(over) && [options.values, options.minRatio, end].every((it) => it === undefined);
-  const step = grid[1] / grid[0];
-  const span = isOpen ? Math.ceil(-1 / Math.log10(step)) : Math.ceil(grid.length / 5);
-  for (let values = grid, extensions = 0; ; extensions++) {
-    const curve = await scorer.extend(values, isOpen);
-    const cutShort = stillImproving(curve, metric, span);
-    if (!cutShort || !isOpen || extensions === MOST_EXTENSIONS) return { scorer, curve, cutShort };
-    const last = values[values.length - 1];
-    values = Array.from({ length: span }, (_, k) => last * step ** (k + 1));
-    plan(span);
-  }
+/** A table's columns come in any units, so they are standardized unless some option is given in those units. */
+function chooseScaling(training: Training, over: PathOption, options: CvOptions): CvOptions {
+  const hasUnits = training.origin.encoding?.columns.some((it) => isFeature(it) && it.role !== 'text');
+  if (!hasUnits || options.standardize !== undefined || options.normalizeRows) return options;
+  const sized = optionWithUnits(training, over, options);
+  const note = sized
+    ? `\`standardize\` is off, since \`${sized}\` is taken in the table's units; set it to penalize all columns alike`
+    : "`standardize` is on, as it is by default when cross-validating a table; weights are in the table's units";
+  training.notes.push(note);
+  options.onNote?.(note);
+  return sized ? options : { ...options, standardize: true };
 }
 
 const pointsOf = ({ over, options }: Sweep) => options.values?.length ?? options.points ?? (over === 'l2' ? 20 : 50);
@@ -91,10 +79,12 @@ interface Plan {
 function validate(given: Training, over: PathOption, options: CvOptions): Promise<Model & { cv: CrossValidation }> {
   const metric = metricFor(given.loss, options.metric);
   const sweeps = [options.l1Ratio].flat().map((l1Ratio) => sweepOf(over, { ...options, l1Ratio }, given));
-  const { folds, notes } = leavesOneOut(options) ? { folds: undefined, notes: [] } : assignFolds(given, options);
+  const points = sweeps.reduce((total, sweep) => total + pointsOf(sweep), 0);
+  const grouped = leavesOneOut(options) ? { ...options, foldGroups: groupsForCorner(given, options, points) } : options;
+  const { folds, notes } = leavesOneOut(grouped) ? { folds: undefined, notes: [] } : assignFolds(given, grouped);
   for (const note of notes) options.onNote?.(note);
   const training = { ...given, notes: [...given.notes, ...notes] };
-  const fits = (folds?.length ?? 0) * sweeps.reduce((total, sweep) => total + pointsOf(sweep), 0);
+  const fits = (folds?.length ?? 0) * points;
   return withDevice(training, sweeps, options, fits, (loaded) =>
     choose({ training, options, metric, sweeps, folds }, loaded),
   );
@@ -114,15 +104,14 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, loaded
     const scorer = folds
       ? new FoldPaths(training, folds, sweep, metric, tally, loaded?.onDevice)
       : new LeaveOneOutPath(training, sweep, metric, tally);
-    searches.push(await search(scorer, grids[k], metric, plan));
+    searches.push(await search(sweep, scorer, grids[k], metric, plan));
   }
   const errorOf = ({ means, best }: Curve) => signOf(metric) * means[best];
-  const { scorer, curve, cutShort } = searches.reduce((best, it) =>
+  const { sweep, scores, curve, cutShort } = searches.reduce((best, it) =>
     errorOf(it.curve) < errorOf(best.curve) ? it : best,
   );
-  const { sweep, values } = scorer;
   const selected = options.select === '1se' ? curve.oneStandardError : curve.best;
-  const l1Ratios = searches.map(({ scorer: { sweep, values }, curve: { best, means, standardErrors } }) => ({
+  const l1Ratios = searches.map(({ sweep, curve: { values, best, means, standardErrors } }) => ({
     l1Ratio: sweep.l1Ratio ?? 1,
     value: values[best],
     mean: means[best],
@@ -134,11 +123,12 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, loaded
     ...(searches.length > 1 && { l1Ratios }),
     metric,
     folds: folds?.length ?? (training.weights ? countNonzeros(training.weights) : training.X.rows),
-    values,
     ...curve,
     selected,
-    heldOut: scorer.heldOutAt(selected),
+    heldOut: scores[selected].heldOut,
   };
+  const isByRow = KEY_OPTIONS.every((name) => options[name] === undefined);
+  const repeats = isByRow ? await repeatedRows(training, options.signal) : [];
   const finish = (model: Model) => {
     const { warnings } = model.report;
     if (tally.unconverged > 0)
@@ -147,21 +137,23 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, loaded
       warnings.push(
         `${tally.onHost} of the ${tally.done} fits in the folds were too hard for float32, and ran on the CPU`,
       );
-    if (cutShort) warnings.push(`the held-out metric was still improving at the last value of \`${sweep.over}\` tried`);
-    warnings.push(...(scorer.doubtsAt?.(selected) ?? []));
+    if (cutShort)
+      warnings.push(`the held-out metric was still improving at the ${cutShort} value of \`${sweep.over}\` tried`);
+    warnings.push(...doubtsOn(scores, selected), ...repeats);
     return { ...model, cv: record };
   };
   const advice = await scalingAdvice(training, options);
   for (const note of advice) options.onNote?.(note);
   const noted = { ...training, notes: [...training.notes, ...advice] };
-  return fitTraining(noted, { ...options, ...optionsAt(sweep, values[selected]), onProgress: undefined }, loaded).then(
-    finish,
-    (error) => {
-      throw error instanceof AbortError && error.model
-        ? new AbortError(options.signal, { model: finish(error.model) })
-        : error;
-    },
-  );
+  return fitTraining(
+    noted,
+    { ...options, ...optionsAt(sweep, scores[selected].value), onProgress: undefined },
+    loaded,
+  ).then(finish, (error) => {
+    throw error instanceof AbortError && error.model
+      ? new AbortError(options.signal, { model: finish(error.model) })
+      : error;
+  });
 }
 
 /** With `foldGroups`, each group is left out in turn by a real refit. */
@@ -194,12 +186,6 @@ export async function cv(
     options,
     training.origin.encoding?.columns.some(({ role }) => role === 'text'),
   );
-  const standardize = standardizesByDefault(training, options);
-  if (standardize) {
-    const note =
-      "`standardize` is on, as it is by default when cross-validating a table; weights are in the table's units";
-    training.notes.push(note);
-    options.onNote?.(note);
-  }
-  return abortable(options.signal, () => validate(training, over, standardize ? { ...options, standardize } : options));
+  const scaled = chooseScaling(training, over, options);
+  return abortable(options.signal, () => validate(training, over, scaled));
 }

@@ -1,18 +1,17 @@
 // The values that a path goes through.
 
-import { Interrupted } from '../../compute/pacer.js';
 import { LARGEST_VALUE } from '../../data/entries.js';
 import { toFloats } from '../../data/input.js';
-import { dot } from '../../linalg/vector.js';
-import { settingsOf } from '../options/check-options.js';
+import { countNonzeros, dot } from '../../linalg/vector.js';
+import { isRegression } from '../../problem/losses/index.js';
+import { Penalty } from '../../problem/penalty.js';
+import { separable } from '../../problem/regularizers/separable.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
-import type { ProblemOptions } from '../options/options.js';
-import { measure } from '../prediction/metrics.js';
-import { problemOf, type Solver } from '../training/solver.js';
+import type { Solver } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import { lambdaMax, scaledWeights } from './lambda-max.js';
-import { isRadius, type Sweep } from './sweep.js';
+import { isRadius, type Sweep, solveAside } from './sweep.js';
 
 const geometric = (first: number, last: number, points: number) =>
   Array.from({ length: points }, (_, k) => (k === points - 1 ? last : first * (last / first) ** (k / (points - 1))));
@@ -31,18 +30,13 @@ export function checkValues({ over, options }: Sweep): number[] {
  * No l2 penalty gives zeros. A large one lowers the loss at zero by about ‖gradient‖² / 2λ, and the path starts where
  * that is a twentieth of it. A classifier's loss at zero is near 1 for each output.
  */
-function largeL2(nullGradient: Float64Array, training: Training, options: ProblemOptions): number {
-  const { loss, outputs, targets, weights, intercept } = problemOf(training, options);
-  const squares = dot(nullGradient, nullGradient);
-  if (loss.target !== 'real') return (10 * squares) / outputs;
-  const means = new Float64Array(outputs);
-  for (let at = 0; intercept && at < targets.length; at++)
-    means[at % outputs] += (targets[at] * outputs) / targets.length;
-  const constants = intercept ? means.map((mean) => loss.bestConstant?.(mean) ?? mean) : means;
-  const margins = targets.map((_, at) => constants[at % outputs]);
-  const metrics = measure({ loss: training.loss, outputs, options }, { margins, targets, weights });
-  const atZero = loss.metric ? (metrics[loss.metric.name] ?? 0) / loss.metric.factor : (metrics.rmse ?? 0) ** 2 / 2;
-  return (10 * squares) / (outputs * atZero);
+async function largeL2(solver: Solver, { loss, targets }: Training, { options }: Sweep): Promise<number> {
+  const gradient = await solver.nullGradient();
+  const atZero = async () => {
+    const held = new Penalty(separable({ l1: 0, lower: 0, upper: 0 }));
+    return (await solveAside(solver, held, options)).report.objective;
+  };
+  return (10 * dot(gradient, gradient)) / (isRegression(loss) ? await atZero() : targets.outputs);
 }
 
 /** The norm of the solution under the penalty that matches a ball, reached a factor of ten at a time. */
@@ -50,8 +44,7 @@ async function radiusAt(solver: Solver, outputs: number, { over, options, terms 
   const under = (lambda: number) => penaltyOf({ l2: options.l2, [over === 'l1Ball' ? 'l1' : 'l1Inf']: lambda }, terms);
   let radius = 0;
   for (const lambda of geometric(top, top * ratio, Math.ceil(-Math.log10(ratio)) + 1).slice(1)) {
-    const { point, report } = await solver.solve(under(lambda), settingsOf({ seed: options.seed }));
-    if (report.stoppedBy === 'aborted') throw new Interrupted();
+    const { point } = await solveAside(solver, under(lambda), options);
     radius = under(1).regularizer.value(scaledWeights(point, outputs, solver.columnScales));
   }
   return radius;
@@ -66,14 +59,12 @@ export async function chooseValues(
 ): Promise<number[]> {
   const { over, options, end } = sweep;
   if (options.values) return checkValues(sweep);
-  const { X, features, targets } = training;
+  const { X, weights, features, targets } = training;
+  const rows = weights ? countNonzeros(weights) : X.rows;
   // With more features than rows, a small penalty only comes near to interpolating, and slowly.
-  const ratio = options.minRatio ?? (X.rows > features || over === 'l2' ? 1e-4 : 1e-2);
+  const ratio = options.minRatio ?? (rows > features || over === 'l2' ? 1e-4 : 1e-2);
   const largest = async () => {
-    const top =
-      over === 'l2'
-        ? largeL2(await solver.nullGradient(), training, options)
-        : (await lambdaMax(solver, training, sweep)) / (sweep.l1Ratio ?? 1);
+    const top = await (over === 'l2' ? largeL2 : lambdaMax)(solver, training, sweep);
     // With no gradient every penalty gives zeros, and any scale will do.
     return top > 0 && top < Infinity ? top : 1;
   };

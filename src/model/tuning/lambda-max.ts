@@ -7,13 +7,14 @@ import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
 import { valueAt } from '../../problem/regularizer.js';
 import { clamp, some } from '../../problem/regularizers/per-variable.js';
 import { separable } from '../../problem/regularizers/separable.js';
-import { settingsOf } from '../options/check-options.js';
 import type { FeatureTerms } from '../options/feature-options.js';
 import { usage } from '../options/option-kinds.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
 import { problemOf, type Solver } from '../training/solver.js';
 import type { Training } from '../training/training.js';
-import type { Sweep } from './sweep.js';
+import { optionsAt, type Sweep, solveAside } from './sweep.js';
+
+const MOST_HALVINGS = 30;
 
 /** The gradient of the loss in the weights, in the units of the data as given. */
 async function gradientAt(
@@ -45,14 +46,19 @@ export function scaledWeights(point: Float64Array, outputs: number, scales?: Flo
 const restOf = ({ lower, upper }: FeatureTerms, v: number) => clamp(0, valueAt(lower, v), valueAt(upper, v));
 
 /** Fits the unpenalized weights with the others at rest, and gives the gradient of the smooth terms there. */
-async function gradientAtRest(solver: Solver, training: Training, { options, terms }: Sweep): Promise<Float64Array> {
+async function gradientAtRest(
+  solver: Solver,
+  training: Training,
+  { options, terms }: Sweep,
+  l2 = options.l2,
+): Promise<Float64Array> {
   const [lower, upper] = [terms.lower, terms.upper].map((bound) =>
     new Float64Array(terms.variables).map((_, v) =>
       valueAt(terms.factors, v) > 0 ? restOf(terms, v) : valueAt(bound, v),
     ),
   );
-  const penalty = new Penalty(separable({ l1: 0, lower, upper }), options.l2, terms.linear);
-  const { point } = await solver.solve(penalty, settingsOf({ seed: options.seed, tol: 1e-12 }));
+  const penalty = new Penalty(separable({ l1: 0, lower, upper }), l2, terms.linear);
+  const { point } = await solveAside(solver, penalty, options, 1e-12);
   const { outputs } = training.targets;
   const scales = solver.columnScales;
   const gradient = await gradientAt(problemOf(training, options), point);
@@ -81,13 +87,33 @@ function strongestPull(gradient: Float64Array, { over, options, terms }: Sweep):
   return strongest;
 }
 
+/**
+ * The least λ that is no smaller than the one it `needs`, to a hundredth. An elastic net's l2 term grows with λ and shrinks
+ * the unpenalized weights, which changes the pull on the others.
+ */
+async function selfSufficient(needs: (lambda: number) => Promise<number>): Promise<number> {
+  let [low, high] = [0, await needs(0)];
+  for (let needed = await needs(high); needed > high; needed = await needs(high))
+    [low, high] = [high, Math.max(needed, 2 * high)];
+  for (let round = 0; round < MOST_HALVINGS && high - low > high / 100; round++) {
+    const middle = (low + high) / 2;
+    if ((await needs(middle)) > middle) low = middle;
+    else high = middle;
+  }
+  return high;
+}
+
 /** Raised by a hair, so that rounding lets no weight in. Zero if no penalty is needed. */
 export async function lambdaMax(solver: Solver, training: Training, sweep: Sweep): Promise<number> {
-  const { terms } = sweep;
+  const { terms, l1Ratio = 1 } = sweep;
   const { factors, lower, upper, linear } = terms;
   if (!some(factors, (factor) => factor > 0)) throw usage('`penaltyFactors` are all zero, so nothing varies');
-  if (some(factors, (it) => it === 0) || some(lower, (it) => it > 0) || some(upper, (it) => it < 0))
-    return (1 + 1e-5) * strongestPull(await gradientAtRest(solver, training, sweep), sweep);
+  if (some(factors, (it) => it === 0) || some(lower, (it) => it > 0) || some(upper, (it) => it < 0)) {
+    const needs = async (l2?: number) =>
+      ((1 + 1e-5) * strongestPull(await gradientAtRest(solver, training, sweep, l2), sweep)) / l1Ratio;
+    return l1Ratio === 1 ? needs() : selfSufficient((lambda) => needs(optionsAt(sweep, lambda).l2));
+  }
   const nullGradient = await solver.nullGradient();
-  return (1 + 1e-12) * strongestPull(linear ? nullGradient.map((slope, v) => slope + linear[v]) : nullGradient, sweep);
+  const gradient = linear ? nullGradient.map((slope, v) => slope + linear[v]) : nullGradient;
+  return ((1 + 1e-12) * strongestPull(gradient, sweep)) / l1Ratio;
 }

@@ -1,11 +1,10 @@
 // A penalty takes each weight in its feature's units. A feature in large numbers needs only a small weight, so it is all but
 // free, and hides the others along most of a path.
 import { forEachInRow } from '../../data/matrix.js';
-import { type Design, shapeOf } from '../../data/row-source.js';
-import { copyOfRows } from '../../data/subset.js';
-import { range } from '../../linalg/vector.js';
+import { shapeOf } from '../../data/row-source.js';
 import { figure } from '../../messages/figures.js';
 import { quote } from '../../messages/wording.js';
+import { sampleOf } from '../diagnosis/sample.js';
 import type { ProblemOptions } from '../options/options.js';
 import type { Training } from '../training/training.js';
 
@@ -15,18 +14,17 @@ const UNEQUAL = { share: 1 / 4, ratio: 50 };
 const SAMPLE = { entries: 2 ** 15, rows: 8 };
 
 /** Each column's standard deviation on some rows, were it as full as its nonzeros are. A rare word is then as large as a common one. */
-async function scalesOf(X: Design): Promise<Float64Array> {
-  const count = Math.min(X.rows, Math.max(Math.ceil((SAMPLE.entries * X.rows) / shapeOf(X).entries), SAMPLE.rows));
+async function scalesOf(training: Training): Promise<Float64Array> {
+  const { X } = training;
+  const size = Math.max(Math.ceil((SAMPLE.entries * X.rows) / shapeOf(X).entries), SAMPLE.rows);
   const [sums, squares, filled] = [0, 1, 2].map(() => new Float64Array(X.cols));
   const add = (j: number, value: number) => {
     sums[j] += value;
     squares[j] += value * value;
     filled[j] += Number(value !== 0);
   };
-  const sample = await copyOfRows(
-    X,
-    range(count).map((k) => Math.floor((k * X.rows) / count)),
-  );
+  const { X: sample } = await sampleOf(training, size);
+  const count = sample.rows;
   for (let k = 0; k < count; k++) forEachInRow(sample, k, add);
   for (let j = 0; j < X.cols; j++) {
     const spread = squares[j] - sums[j] ** 2 / count;
@@ -36,9 +34,10 @@ async function scalesOf(X: Design): Promise<Float64Array> {
 }
 
 /** Nothing is said to someone who has chosen how to scale or to weigh the features. */
-export async function scalingAdvice({ X, used, origin }: Training, options: ProblemOptions): Promise<string[]> {
+export async function scalingAdvice(training: Training, options: ProblemOptions): Promise<string[]> {
+  const { used, origin } = training;
   if ((options.standardize ?? options.penaltyFactors) !== undefined || options.normalizeRows) return [];
-  const scales = await scalesOf(X);
+  const scales = await scalesOf(training);
   let [largest, varying, small] = [0, 0, 0];
   for (let j = 0; j < scales.length; j++) if (scales[j] > scales[largest]) largest = j;
   for (let j = 0; j < scales.length; j++) {

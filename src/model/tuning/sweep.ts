@@ -12,13 +12,15 @@ import type { Training } from '../training/training.js';
 
 export const isRadius = (over: PathOption): boolean => over === 'l1Ball' || over === 'l1InfBall';
 
-function checkMixture({ l1Ratio: _, ...options }: PathOptions, l1Ratio: number): PathOption {
+function checkMixture({ l1Ratio: ratios, ...options }: PathOptions, l1Ratio: number): PathOption {
   const set = PATH_OPTIONS.find((name) => options[name] !== undefined || (options.over === name && name !== 'l1'));
   if (set)
     throw usage(
       `\`l1Ratio\` sets both \`l1\` and \`l2\` at each value, so it cannot be combined with \`${options[set] === undefined ? 'over' : set}\``,
     );
-  return checkSweep({ ...options, over: l1Ratio > 0 ? 'l1' : 'l2' });
+  if (l1Ratio > 0) return checkSweep({ ...options, over: 'l1' });
+  // What only the l1 term uses is in order, as long as some ratio has one.
+  return checkSweep({ ...options, over: 'l2', l1: [ratios].flat().some(Boolean) ? 0 : undefined });
 }
 
 /** The option that varies. Refuses what cannot go with it. Texts do better under l2, since many words each tell a little. */
@@ -73,6 +75,18 @@ export function penaltiesOf(sweep: Sweep): (value: number) => Penalty {
   // A polyhedron is costly to set up, and its projection keeps a warm start.
   const { regularizer } = penaltyOf(options, terms);
   return (value) => new Penalty(regularizer, value, terms.linear);
+}
+
+/** A fit that is needed to choose the values, and is no point of the path. */
+export async function solveAside(
+  solver: Solver,
+  penalty: Penalty,
+  { seed }: PathOptions,
+  tol?: number,
+): Promise<Solved> {
+  const solved = await solver.solve(penalty, settingsOf({ seed, tol }));
+  if (solved.report.stoppedBy === 'aborted') throw new Interrupted();
+  return solved;
 }
 
 /** Solves at each value, starting from the solution before. A point that an abort cuts short is the last one given. */
