@@ -2,7 +2,7 @@
 import { shapeOf } from '../../data/row-source.js';
 import { countNonzeros } from '../../linalg/vector.js';
 import { count, plural, quote, quoteAll } from '../../messages/wording.js';
-import { isFeature, widthOf } from '../../tables/encoding/encoding.js';
+import { termsIn } from '../../tables/encoding/encoding.js';
 import type { Model } from '../model.js';
 import type { FitOptions } from '../options/options.js';
 import { featureName } from '../prediction/named-weights.js';
@@ -27,9 +27,9 @@ function nameOf(model: Model, { used }: Training, column: number): string {
 /** The multiply-adds of the fit. A pass is two products with the matrix. */
 const workOf = ({ report, weights }: Model, { X }: Training) => 2 * report.passes * shapeOf(X).entries * weights.length;
 
-/** The table's column behind each feature. */
+/** The table's term behind each feature. */
 const ownersOf = ({ encoding }: Model) =>
-  encoding?.columns.filter(isFeature).flatMap((column) => Array.from({ length: widthOf(column) }, () => column)) ?? [];
+  termsIn(encoding).flatMap(({ term, first, end }) => Array.from({ length: end - first }, () => term));
 
 async function collinearColumns(model: Model, training: Training, options: FitOptions): Promise<string[]> {
   const { rows, cols } = shapeOf(training.X);
@@ -38,13 +38,14 @@ async function collinearColumns(model: Model, training: Training, options: FitOp
   if (cols + Number(hasIntercept) > counted)
     return [`${plural(counted, 'row')} cannot settle ${plural(cols + Number(hasIntercept), 'weight')}`];
 
-  const features = model.encoding?.columns.filter(isFeature) ?? [];
   const owners = ownersOf(model);
   const { dependencies, sampled } = await findCollinearity(training, options, workOf(model, training));
   // Every row is in one category of such a column, so this needs no search.
-  const oneHot = features.filter(
-    (it) => it.role === 'category' && widthOf(it) > 1 && hasIntercept && !options.normalizeRows,
-  );
+  const oneHot = termsIn(model.encoding)
+    .filter(
+      ({ encoder, first, end }) => encoder.categories && end - first > 1 && hasIntercept && !options.normalizeRows,
+    )
+    .map(({ term }) => term);
   const found = dependencies.flatMap((some) => {
     const names = [...new Set(some.map((j) => (owners[j] ? quote(owners[j].name) : nameOf(model, training, j))))];
     if (some.length === 1) return `${nameOf(model, training, some[0])} is constant, like the intercept`;

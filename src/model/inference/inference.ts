@@ -6,7 +6,7 @@ import { count, plural, quoteAll } from '../../messages/wording.js';
 import { lossOf } from '../../problem/losses/index.js';
 import { type Estimates, estimate } from '../../solvers/covariance.js';
 import { FreeVariables } from '../../solvers/free-variables.js';
-import { isFeature, widthOf } from '../../tables/encoding/encoding.js';
+import { termsIn } from '../../tables/encoding/encoding.js';
 import { plain } from '../build-model.js';
 import type { Coefficient, Inference, Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
@@ -32,12 +32,8 @@ export function checkInference({ X, loss, targets }: Training): void {
 /** A column's first category comes after its others, so that it is the baseline that they are compared with. */
 function orderOf({ X, origin }: Training): Int32Array {
   const order = range(X.cols);
-  let start = 0;
-  for (const column of origin.encoding?.columns.filter(isFeature) ?? []) {
-    const end = start + widthOf(column);
-    if (column.role === 'category') order.copyWithin(start, start + 1, end)[end - 1] = start;
-    start = end;
-  }
+  for (const { encoder, first, end } of termsIn(origin.encoding))
+    if (encoder.categories) order.copyWithin(first, first + 1, end)[end - 1] = first;
   return order;
 }
 

@@ -11,7 +11,7 @@ import type { Settings } from '../../solvers/report.js';
 import type { Session, SessionOptions, Solution, Start } from '../../solvers/session.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
 import { openSvm, takesOutputs } from '../../solvers/svm/session.js';
-import { type Encoding, isFeature, widthOf } from '../../tables/encoding/encoding.js';
+import { type Encoding, termsIn } from '../../tables/encoding/encoding.js';
 import { isSignConstraint, termsOf } from '../options/check-options.js';
 import type { ProblemOptions, SolverOptions } from '../options/options.js';
 import { OutputByOutput } from './output-by-output.js';
@@ -35,15 +35,11 @@ export interface Solver {
   follow?(penalty: Penalty, settings: Settings, points: number): Promise<Solved>;
 }
 
-/** Marks words, weekdays, months and hours. Scaling so rare a feature to unit variance would all but free it from the penalty. */
-function rareFeatures({ columns }: Encoding, features: number): Uint8Array {
+/** Marks the features that `standardize` leaves alone, such as words and weekdays. */
+function rareFeatures(encoding: Encoding, features: number): Uint8Array {
   const marks = new Uint8Array(features);
-  let end = 0;
-  for (const column of columns.filter(isFeature)) {
-    const first = end + Number(column.role === 'date' && column.origin !== null);
-    end += widthOf(column);
-    if (column.role === 'text' || column.role === 'date') marks.fill(1, first, end);
-  }
+  for (const { term, encoder, first, end } of termsIn(encoding))
+    marks.fill(1, first + (encoder.scaled?.(term) ?? end), end);
   return marks;
 }
 

@@ -6,7 +6,7 @@ import { sum } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
 import { count, quoteAll } from '../../messages/wording.js';
 import { couplesOutputs, isRegression, type LossName } from '../../problem/losses/index.js';
-import { labelMatcher } from '../../tables/encoding/match.js';
+import { labelMatcher } from '../../tables/labels.js';
 import { foldLabel } from '../../tables/names.js';
 import type { ProblemOptions } from '../options/options.js';
 

@@ -10,7 +10,7 @@ import { type Design, isSource } from '../../data/row-source.js';
 import { dropEmptyColumns, dropEmptyColumnsOf, type Narrowed } from '../../data/used-columns.js';
 import type { Work } from '../../data/work.js';
 import { isRegression, type LossName } from '../../problem/losses/index.js';
-import type { LearntTable } from '../../tables/encoding/learn.js';
+import type { LearntMatrix } from '../../tables/encoding/learn.js';
 import type { RoleOptions, Roles } from '../../tables/encoding/roles.js';
 import type { TableTarget } from '../../tables/encoding/targets.js';
 import { hintsIn } from '../../tables/hints.js';
@@ -48,6 +48,8 @@ export interface Training {
   /** What the model keeps about where its features came from. */
   origin: Pick<Model, 'targetNames' | 'featureNames' | 'encoding' | 'imputed' | 'indexBase' | 'rows' | 'offsets'>;
   notes: string[];
+  /** What may be wrong with the data, for the report of each model. */
+  warnings?: string[];
   /** The table behind X, if there is one. */
   source?: {
     table: Table;
@@ -55,7 +57,7 @@ export interface Training {
     /** Which rows of the given table it has, and how many that had. */
     rows: Int32Array;
     givenRows: number;
-  } & Pick<LearntTable, 'relearn'>;
+  } & Pick<LearntMatrix, 'relearn'>;
 }
 
 export type Unlabelled = Omit<Training, 'loss' | 'targets' | 'features'> & { y: unknown } & Pick<

@@ -1,12 +1,10 @@
 import { countNonzeros } from '../../linalg/vector.js';
 import { isRegression, type LossName, lossOf } from '../../problem/losses/index.js';
-import { some } from '../../problem/regularizers/per-variable.js';
-import { isFeature } from '../../tables/encoding/encoding.js';
+import { termsIn } from '../../tables/encoding/encoding.js';
 import { AbortError, abortable } from '../abort.js';
 import { fitTraining } from '../fit.js';
 import type { CrossValidation, Model, PathOption } from '../model.js';
-import { checkOptions, termsOf } from '../options/check-options.js';
-import { featureTerms } from '../options/feature-options.js';
+import { checkOptions, isSignConstraint, termsOf } from '../options/check-options.js';
 import { usage } from '../options/option-kinds.js';
 import type { CvOptions } from '../options/options.js';
 import { hasProbabilities } from '../prediction/outputs.js';
@@ -34,20 +32,16 @@ function metricFor(loss: LossName, wanted?: Metric): Metric {
 }
 
 /** The option, if any, whose meaning depends on the scale of the weights. A bound of 0 or of infinity has no such meaning. */
-function optionWithUnits(training: Training, over: PathOption, options: CvOptions): string | undefined {
-  const terms = featureTerms({ ...options, [over]: 1 }, training);
-  const hasSize = (bound: number) => bound !== 0 && Number.isFinite(bound);
-  return (
-    (['values', 'l2', 'linear'] as const).find((name) => options[name]) ??
-    termsOf(options).find((term) => (term !== 'lower' && term !== 'upper') || some(terms[term], hasSize))
-  );
+function optionWithUnits(options: CvOptions): string | undefined {
+  const sized = (['values', 'l2', 'linear'] as const).find((name) => options[name]);
+  return sized ?? termsOf(options).find((term) => !isSignConstraint(options, term));
 }
 
 /** A table's columns come in any units, so they are standardized unless some option is given in those units. */
-function chooseScaling(training: Training, over: PathOption, options: CvOptions): CvOptions {
-  const hasUnits = training.origin.encoding?.columns.some((it) => isFeature(it) && it.role !== 'text');
+function chooseScaling(training: Training, options: CvOptions): CvOptions {
+  const hasUnits = termsIn(training.origin.encoding).some(({ term, encoder }) => encoder.scaled?.(term) !== 0);
   if (!hasUnits || options.standardize !== undefined || options.normalizeRows) return options;
-  const sized = optionWithUnits(training, over, options);
+  const sized = optionWithUnits(options);
   const note = sized
     ? `\`standardize\` is off, since \`${sized}\` is taken in the table's units; set it to penalize all columns alike`
     : "`standardize` is on, as it is by default when cross-validating a table; weights are in the table's units";
@@ -184,8 +178,8 @@ export async function cv(
   onTraining?.(training);
   const over = checkCv(
     options,
-    training.origin.encoding?.columns.some(({ role }) => role === 'text'),
+    termsIn(training.origin.encoding).some(({ encoder }) => encoder.isText),
   );
-  const scaled = chooseScaling(training, over, options);
+  const scaled = chooseScaling(training, options);
   return abortable(options.signal, () => validate(training, over, scaled));
 }
