@@ -41,6 +41,7 @@ function problemLine({ loss, options, offsets }: Model, varying: string[] = []):
     options.polyhedron && 'polyhedron',
     options.linear && 'linear term',
     options.penaltyFactors && 'penalty factors',
+    options.l2Factors && 'l2 factors',
     options.classWeight && 'balanced classes',
     options.normalizeRows && 'unit rows',
     options.standardize && 'standardized',
@@ -66,6 +67,11 @@ function classesLine({ classes, positive, loss }: Model): string | undefined {
 function gapLine(report: Report): string {
   const { relative, meaning } = describeGap(report);
   return relative ? `${relative}: ${meaning}` : meaning;
+}
+
+function stepsLine({ step, interceptStep, batch, inner }: NonNullable<Report['parameters']>): string {
+  const own = interceptStep === undefined ? '' : ` (${figure(interceptStep)} for the intercept)`;
+  return `${plural(batch, 'row')} each, of size ${figure(step)}${own}, ${count(inner)} an epoch`;
 }
 
 function timeLine({ seconds, passes, method, streamed }: Report): string {
@@ -124,6 +130,7 @@ export function modelSummary(model: Model, rows: number, quality: string[]): str
       support: support !== undefined && plural(support, 'vector'),
       intercept: options.intercept !== false && intercepts.length === 1 && figure(intercepts[0]),
       backend: `${report.backend} (${report.backendReason})`,
+      steps: report.parameters && stepsLine(report.parameters),
       time: timeLine(report),
     }),
     ...quality,
