@@ -168,7 +168,7 @@ function conjugateGradients(d: Descent, mostWork: f64): bool {
 /** The nearest kink of a free member in a direction. */
 function kinkOf(d: Descent, o: Output, t: usize, direction: f64): f64 {
   const j = o.freeFeatures[t];
-  if (d.cost[j] > 0 && o.x[o.free[t]] * direction < 0) return 0;
+  if (d.cost[j] > 0 && o.x[o.free[t]] * direction < 0) return min(max(0, d.lower[j]), d.upper[j]);
   return direction > 0 ? d.upper[j] : d.lower[j];
 }
 

@@ -1,5 +1,5 @@
 // Pathwise coordinate descent (Friedman, Hastie and Tibshirani) on the transposed matrix, with proximal Newton steps, for
-//   Σ shares · loss + l1 Σ cost · |w| + l2/2 Σ stiffness · w²,   lower ≤ w ≤ upper,   where lower ≤ 0 ≤ upper.
+//   Σ shares · loss + l1 Σ cost · |w| + l2/2 Σ stiffness · w²,   lower ≤ w ≤ upper.
 // All that is known of one problem lies in a `Descent`, and lasts from one value of the penalty to the next.
 import type { LossTerms } from '../losses';
 import type { Matrix } from '../memory';
@@ -71,6 +71,8 @@ export class Descent {
   stiffness!: Floats;
   lower!: Floats;
   upper!: Floats;
+  /** The size of a weight of 1, as the penalty sees it. */
+  unit!: Floats;
   /** `descentBytes` of them, for all that follows. */
   room!: usize;
 

@@ -17,7 +17,7 @@ export function descentBytes(d: Descent): usize {
   return layOut(d);
 }
 
-/** `start` is a feasible point, with `outputs` values for each feature and then for the intercept. */
+/** `start` is moved into the bounds. It is a point, with `outputs` values for each feature and then for the intercept. */
 export function openDescent(d: Descent, start: Floats): void {
   for (let c: usize = 0; c < d.outputs; c++) clear(at(outputOf(d, c)), offsetof<Output>());
   layOut(d);
@@ -27,7 +27,7 @@ export function openDescent(d: Descent, start: Floats): void {
     clear(at(o.place), d.features << 2);
     clear(at(o.reference), d.columns.cols << 3);
     for (let j: usize = 0; j < d.features; j++) {
-      const w = start[j * d.outputs + c];
+      const w = min(max(start[j * d.outputs + c], d.lower[j]), d.upper[j]);
       if (w !== 0) admit(o, j, w, w, 0);
     }
     o.intercept = start[d.features * d.outputs + c];

@@ -81,9 +81,10 @@ function violationOf(d: Descent, o: Output, k: usize): f64 {
   const threshold = d.l1 * d.cost[j];
   const gradient = o.gradient[k] - d.centre[j] * o.imbalance + d.l2 * d.stiffness[j] * w;
   const slope = gradient + copysign(threshold, w);
+  if (d.lower[j] === d.upper[j]) return 0;
   const own =
     w === 0 ? -slackAtZero(d, j, gradient) : w === d.upper[j] ? slope : w === d.lower[j] ? -slope : abs(slope);
-  return max(own, 0.1 * abs(o.imbalance) * d.radius[j]) / (threshold > 0 ? threshold : d.l1 * sqrt(d.stiffness[j]));
+  return max(own, 0.1 * abs(o.imbalance) * d.radius[j]) / (threshold > 0 ? threshold : d.l1 * d.unit[j]);
 }
 
 /** Brings the members, their gradients and `violation` up to date with `derivatives`. */

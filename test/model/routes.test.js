@@ -15,7 +15,7 @@ const problems = fc.record({
   several: fc.boolean(),
   layout: fc.constantFrom('dense', 'sparse', 'float32'),
   quirk: fc.constantFrom('none', 'twins', 'offset', 'constant', 'scales', 'weights'),
-  terms: fc.constantFrom('lasso', 'lasso', 'net', 'ridge', 'signs', 'box', 'factors'),
+  terms: fc.constantFrom('lasso', 'lasso', 'net', 'ridge', 'signs', 'box', 'apart', 'factors', 'both factors'),
   intercept: fc.boolean(),
   standardize: fc.boolean(),
 });
@@ -39,6 +39,15 @@ function pose({ seed, shape: [rows, cols], loss, several, layout, quirk, terms, 
     ridge: { l1Ratio: 0 },
     signs: { lower: 0 },
     box: { lower: -0.3, upper: 0.2 },
+    apart: {
+      lower: X[0].map((_, j) => [null, 0.01, null, -0.02][j] ?? null),
+      upper: X[0].map((_, j) => [-0.01, null, null, -0.02][j] ?? null),
+    },
+    'both factors': {
+      l1Ratio: 0.5,
+      penaltyFactors: X[0].map((_, j) => j % 4),
+      l2Factors: X[0].map((_, j) => (j % 3) * 2 + Number(j > 0)),
+    },
     factors: { penaltyFactors: X[0].map((_, j) => (j === 2 ? 0 : 0.5 + (j % 3))) },
   }[terms];
   const take = (keeps) => {
@@ -65,7 +74,8 @@ function objectiveOf(model, { X, y, weights = y.map(() => 1) }) {
     (_, i) => weights[i] * LOSSES[loss](scores[i].length ? [...scores[i]] : [scores[i]], targetOf(i)),
   );
   const termOf = (w, j) =>
-    options.l1 * (options.penaltyFactors?.[j] ?? 1) * Math.abs(w) + ((options.l2 ?? 0) * w * w) / 2;
+    options.l1 * (options.penaltyFactors?.[j] ?? 1) * Math.abs(w) +
+    ((options.l2 ?? 0) * (options.l2Factors?.[j] ?? 1) * w * w) / 2;
   const terms = model.weights.flatMap(({ indices, values }) =>
     indices.map((j, k) => termOf(values[k] / (scales?.[j] ?? 1), j)),
   );

@@ -2,15 +2,12 @@
 
 import { LARGEST_VALUE } from '../../data/entries.js';
 import { toFloats } from '../../data/input.js';
-import { countNonzeros, dot } from '../../linalg/vector.js';
-import { isRegression } from '../../problem/losses/index.js';
-import { Penalty } from '../../problem/penalty.js';
-import { separable } from '../../problem/regularizers/separable.js';
+import { countNonzeros } from '../../linalg/vector.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
 import type { Solver } from '../training/solver.js';
 import type { Training } from '../training/training.js';
-import { lambdaMax, scaledWeights } from './lambda-max.js';
+import { lambdaMax, largeL2, scaledWeights } from './null-model.js';
 import { isRadius, type Sweep, solveAside } from './sweep.js';
 
 const geometric = (first: number, last: number, points: number) =>
@@ -24,19 +21,6 @@ export function checkValues({ over, options }: Sweep): number[] {
   if (over === 'l2' && options.loss === 'hinge' && values.includes(0))
     throw usage('the hinge loss needs `l2` above 0, but `values` has a 0');
   return Array.from(values, (value) => value + 0);
-}
-
-/**
- * No l2 penalty gives zeros. A large one lowers the loss at zero by about ‖gradient‖² / 2λ, and the path starts where
- * that is a twentieth of it. A classifier's loss at zero is near 1 for each output.
- */
-async function largeL2(solver: Solver, { loss, targets }: Training, { options }: Sweep): Promise<number> {
-  const gradient = await solver.nullGradient();
-  const atZero = async () => {
-    const held = new Penalty(separable({ l1: 0, lower: 0, upper: 0 }));
-    return (await solveAside(solver, held, options)).report.objective;
-  };
-  return (10 * dot(gradient, gradient)) / (isRegression(loss) ? await atZero() : targets.outputs);
 }
 
 /** The norm of the solution under the penalty that matches a ball, reached a factor of ten at a time. */

@@ -1,6 +1,6 @@
 // What `path` and `cv` share: one option that varies, and the solving of a loaded problem at each of its values.
 import { Interrupted, Pacer } from '../../compute/pacer.js';
-import { Penalty } from '../../problem/penalty.js';
+import type { Penalty } from '../../problem/penalty.js';
 import { PATH_OPTIONS, type PathOption } from '../model.js';
 import { checkCombination, settingsOf, termsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
@@ -12,34 +12,38 @@ import type { Training } from '../training/training.js';
 
 export const isRadius = (over: PathOption): boolean => over === 'l1Ball' || over === 'l1InfBall';
 
-function checkMixture({ l1Ratio: ratios, ...options }: PathOptions, l1Ratio: number): PathOption {
+/** What only one of the two terms uses is in order, as long as some ratio has that term. */
+function checkMixture({ l1Ratio: given, ...options }: PathOptions): PathOption {
   const set = PATH_OPTIONS.find((name) => options[name] !== undefined || (options.over === name && name !== 'l1'));
   if (set)
     throw usage(
       `\`l1Ratio\` sets both \`l1\` and \`l2\` at each value, so it cannot be combined with \`${options[set] === undefined ? 'over' : set}\``,
     );
-  if (l1Ratio > 0) return checkSweep({ ...options, over: 'l1' });
-  // What only the l1 term uses is in order, as long as some ratio has one.
-  return checkSweep({ ...options, over: 'l2', l1: [ratios].flat().some(Boolean) ? 0 : undefined });
+  const ratios = [given].flat();
+  const [l1, l2] = [0, 1].map((without) => (ratios.every((ratio) => ratio === without) ? undefined : 1));
+  checkCombination({ ...options, l1, l2 });
+  checkEnds(options, 'l1');
+  return ratios[0] === 0 ? 'l2' : 'l1';
 }
 
-/** The option that varies. Refuses what cannot go with it. Texts do better under l2, since many words each tell a little. */
-export function checkSweep(options: PathOptions, hasText = false): PathOption {
-  if (options.l1Ratio !== undefined)
-    return [options.l1Ratio].flat().map((l1Ratio) => checkMixture(options, l1Ratio))[0];
-  const terms = termsOf(options);
-  const sparsity = PATH_OPTIONS.findLast((name) => terms.some((term) => term === name));
-  const lacksL1 =
-    options.loss === 'hinge' || options.l1 === 0 || terms.some((term) => term !== 'lower' && term !== 'upper');
-  const over =
-    options.over ??
-    sparsity ??
-    (options.groups ? 'l1Inf' : lacksL1 || (hasText && !options.l2 && !options.penaltyFactors) ? 'l2' : 'l1');
-  checkCombination({ ...options, [over]: 1 });
+function checkEnds(options: PathOptions, over: PathOption): void {
   const ends = (['values', 'minRatio', over] as const).filter((name) => options[name] !== undefined);
   if (ends.length > 1) throw usage(`\`${ends[0]}\` and \`${ends[1]}\` both say where the path ends; give one`);
   if (options.values && options.points) throw usage('`points` cannot be combined with `values`');
   if (options[over] === 0) throw usage(`\`${over}\` is where the path ends, so it must be above 0`);
+}
+
+/** The option that varies. Refuses what cannot go with it. Texts do better under l2, since many words each tell a little. */
+export function checkSweep(options: PathOptions, hasText = false): PathOption {
+  if (options.l1Ratio !== undefined) return checkMixture(options);
+  const terms = termsOf(options);
+  const sparsity = PATH_OPTIONS.findLast((name) => terms.some((term) => term === name));
+  const lacksL1 =
+    options.loss === 'hinge' || options.l1 === 0 || terms.some((term) => term !== 'lower' && term !== 'upper');
+  const wantsL2 = (hasText || options.l2Factors) && !options.l2 && !options.penaltyFactors;
+  const over = options.over ?? sparsity ?? (options.groups ? 'l1Inf' : lacksL1 || wantsL2 ? 'l2' : 'l1');
+  checkCombination({ ...options, [over]: 1 });
+  checkEnds(options, over);
   return over;
 }
 
@@ -73,8 +77,8 @@ export function penaltiesOf(sweep: Sweep): (value: number) => Penalty {
   const { over, options, terms } = sweep;
   if (over !== 'l2') return (value) => penaltyOf({ ...options, ...optionsAt(sweep, value) }, terms);
   // A polyhedron is costly to set up, and its projection keeps a warm start.
-  const { regularizer } = penaltyOf(options, terms);
-  return (value) => new Penalty(regularizer, value, terms.linear);
+  const like = penaltyOf(options, terms);
+  return (l2) => penaltyOf({ ...options, l2 }, terms, like);
 }
 
 /** A fit that is needed to choose the values, and is no point of the path. */

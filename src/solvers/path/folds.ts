@@ -67,7 +67,7 @@ function* descend(
   while (track.next < course.points) {
     const penalty = course.penaltyAt(track.next);
     if (levelOf(penalty) === 0) return false;
-    yield method.moveTo(levelOf(penalty), penalty.l2);
+    yield method.moveTo(penalty);
     heldOut?.restart();
     if (!(yield* method.refine(allowed, maxPasses, heldOut && course.precision > 0 ? hasSettled : undefined)))
       return false;

@@ -15,7 +15,7 @@ import type { Hessian } from '../../linalg/hessian.js';
 import { dot, range } from '../../linalg/vector.js';
 import { count } from '../../messages/wording.js';
 import type { Penalty } from '../../problem/penalty.js';
-import { valueAt } from '../../problem/regularizer.js';
+import { type PerVariable, valueAt } from '../../problem/regularizer.js';
 import { evenSample } from '../auto/curvature.js';
 
 const MOST_VARIABLES = 4096;
@@ -77,7 +77,7 @@ export class LeaveOneOut {
       const { hessian, centre } = await backend
         .curvature(sample)
         .hessian(scope, features, { form: 'gram', precise: true });
-      const step = { design, hessian, centre, l2: penalty.l2, margins, derivatives, curvatures: sample.curvatures };
+      const step = { design, hessian, centre, l2: penalty.ridge, margins, derivatives, curvatures: sample.curvatures };
       this.leverage = { most: 0, mean: 0 };
       const all = [...range(outputs)];
       if (loss.target === 'multiclass') await this.#step(step, all, [0]);
@@ -125,7 +125,10 @@ export class LeaveOneOut {
       const [slot, c] = [Math.floor(v / outputs), v % outputs];
       return coupled.includes(c) && (slot === features.length || isFree(features[slot], c));
     });
-    const ridge = (a: number, b: number) => (a === b && variables[a] < features.length * outputs ? l2 : 0);
+    const ridge = (a: number, b: number) =>
+      a === b && variables[a] < features.length * outputs
+        ? valueAt(l2, features[Math.floor(variables[a] / outputs)] * outputs)
+        : 0;
     const entryAt = (a: number, b: number) => hessian.entry(variables[a], variables[b]) + ridge(a, b);
     const [slots, owners] = [
       variables.map((v) => Math.floor(v / outputs)),
@@ -181,7 +184,7 @@ interface Step {
   design: Design;
   hessian: Hessian;
   centre: Float64Array;
-  l2: number;
+  l2: PerVariable;
   /** For each row and output. The margins are moved in place. */
   margins: Float64Array;
   derivatives: Float64Array;

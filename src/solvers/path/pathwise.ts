@@ -23,11 +23,8 @@ const largest = (values: PerVariable) =>
   typeof values === 'number' ? values : values.reduce((a, b) => Math.max(a, b), 0);
 
 /** The largest l1 penalty on any weight, if the descent can take this penalty. Otherwise 0. */
-export function levelOf({ regularizer: { coordinates: form }, linear }: Penalty): number {
-  if (!form || form.budget || linear) return 0;
-  const { l1, lower, upper } = form;
-  const allowsZero = largest(lower) <= 0 && (typeof upper === 'number' ? upper >= 0 : upper.every((it) => it >= 0));
-  return allowsZero ? largest(l1) : 0;
+export function levelOf({ separable, linear }: Penalty): number {
+  return separable && !linear ? largest(separable.l1) : 0;
 }
 
 export class Pathwise {
@@ -35,6 +32,7 @@ export class Pathwise {
   passes = 0;
   steps = 0;
   readonly #stride: Stride;
+  /** The largest l1 penalty, and the least l2 penalty. */
   #terms = { l1: 0, l2: 0 };
 
   private constructor(
@@ -44,17 +42,18 @@ export class Pathwise {
     this.#stride = new Stride(backend.rows.loss);
   }
 
-  /** All later penalties must have the bounds of this one, and l1 terms in proportion to its. */
+  /** All later penalties must have the bounds and l2 factors of this one, and l1 terms in proportion to its. */
   static async open(
     backend: Backend,
     scope: Scope,
     penalty: Penalty,
     plan: { start: Float64Array; seed: number; scales?: Float64Array },
   ): Promise<Pathwise> {
-    const { l1 = 0, lower = 0, upper = 0 } = penalty.regularizer.coordinates ?? {};
+    const { l1 = 0, lower = 0, upper = 0 } = penalty.separable ?? {};
     const level = levelOf(penalty);
     const cost = typeof l1 === 'number' ? 1 : l1.map((it) => it / level);
-    return new Pathwise(backend, await wholeOf(backend).descent(scope, { ...plan, cost, lower, upper }));
+    const terms = { ...plan, cost, stiffness: penalty.l2Factors ?? 1, lower, upper };
+    return new Pathwise(backend, await wholeOf(backend).descent(scope, terms));
   }
 
   get objective(): number {
@@ -62,8 +61,9 @@ export class Pathwise {
   }
 
   /** Starts on the next point. */
-  moveTo(l1: number, l2: number): Task {
-    this.#terms = { l1, l2 };
+  moveTo(penalty: Penalty): Task {
+    const [l1, { l2, ridge }] = [levelOf(penalty), penalty];
+    this.#terms = { l1, l2: typeof ridge === 'number' ? ridge : ridge.reduce((a, b) => Math.min(a, b)) };
     this.passes = this.steps = 0;
     return this.descent.move(l1, l2, this.#stride.stretchTo(l1 + l2));
   }

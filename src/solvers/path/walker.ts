@@ -155,7 +155,7 @@ export class PathWalker {
     const { derivatives } = descent;
     const allowed = () => this.#caution * method.violationFor(run.target(method.objective));
     const dualPoint = { values: derivatives, targets: rows.targets, shares: rows.shares };
-    await machine.run([[method.moveTo(levelOf(whole), whole.l2)]]);
+    await machine.run([[method.moveTo(whole)]]);
     for (let outcome: Outcome = 'stalled'; ; ) {
       const [isRefined] = await runTogether(machine, [
         { descent, calls: method.refine(allowed, run.settings.maxPasses) },

@@ -1,12 +1,14 @@
-// λmax, the least l1 or group penalty that holds every penalized weight at zero, or at the bound nearest to zero.
+// Where a path starts. Both kinds of start come from the null model, in which every penalized weight is at rest: at zero, or
+// at the bound nearest to zero.
 
 import { forEachInRow } from '../../data/matrix.js';
 import { blocksOf } from '../../data/row-source.js';
-import { Penalty } from '../../problem/penalty.js';
+import { isRegression } from '../../problem/losses/index.js';
 import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
-import { valueAt } from '../../problem/regularizer.js';
+import { type PerVariable, valueAt } from '../../problem/regularizer.js';
 import { clamp, some } from '../../problem/regularizers/per-variable.js';
 import { separable } from '../../problem/regularizers/separable.js';
+import { withSmoothTerms } from '../options/choose-penalty.js';
 import type { FeatureTerms } from '../options/feature-options.js';
 import { usage } from '../options/option-kinds.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
@@ -43,27 +45,44 @@ export function scaledWeights(point: Float64Array, outputs: number, scales?: Flo
   return weightsOf(point, outputs).map((weight, v) => weight / (scales?.[Math.floor(v / outputs)] ?? 1));
 }
 
+const isZero = (factor: number) => factor === 0;
 const restOf = ({ lower, upper }: FeatureTerms, v: number) => clamp(0, valueAt(lower, v), valueAt(upper, v));
 
-/** Fits the unpenalized weights with the others at rest, and gives the gradient of the smooth terms there. */
-async function gradientAtRest(
-  solver: Solver,
-  training: Training,
-  { options, terms }: Sweep,
-  l2 = options.l2,
-): Promise<Float64Array> {
+/** Fits the weights whose factor is zero, with the others at rest. */
+async function fitNull(solver: Solver, training: Training, { options, terms }: Sweep, factors: PerVariable, l2 = 0) {
   const [lower, upper] = [terms.lower, terms.upper].map((bound) =>
-    new Float64Array(terms.variables).map((_, v) =>
-      valueAt(terms.factors, v) > 0 ? restOf(terms, v) : valueAt(bound, v),
-    ),
+    new Float64Array(terms.variables).map((_, v) => (valueAt(factors, v) > 0 ? restOf(terms, v) : valueAt(bound, v))),
   );
-  const penalty = new Penalty(separable({ l1: 0, lower, upper }), l2, terms.linear);
-  const { point } = await solveAside(solver, penalty, options, 1e-12);
-  const { outputs } = training.targets;
+  const penalty = withSmoothTerms(separable({ l1: 0, lower, upper }), { l2 }, terms);
+  const { point, report } = await solveAside(solver, penalty, options, some(factors, isZero) ? 1e-12 : undefined);
   const scales = solver.columnScales;
-  const gradient = await gradientAt(problemOf(training, options), point);
-  const scaled = gradient.map((slope, v) => slope * (scales?.[Math.floor(v / outputs)] ?? 1));
-  return penalty.addSmoothGradient(scaledWeights(point, outputs, scales), scaled);
+  const { outputs } = training.targets;
+  const weights = scaledWeights(point, outputs, scales);
+  return {
+    loss: report.objective - penalty.value(weights),
+    /** Of the smooth terms. */
+    async gradient() {
+      const gradient = await gradientAt(problemOf(training, options), point);
+      const scaled = gradient.map((slope, v) => slope * (scales?.[Math.floor(v / outputs)] ?? 1));
+      return penalty.addSmoothGradient(weights, scaled);
+    },
+  };
+}
+
+/**
+ * No l2 penalty gives zeros. A large one lowers the null model's loss by about ‖gradient‖² / 2λ, and the path starts where
+ * that is a twentieth of it. A classifier's is near 1 for each output.
+ */
+export async function largeL2(solver: Solver, training: Training, sweep: Sweep): Promise<number> {
+  const { l2Factors } = sweep.terms;
+  if (!some(l2Factors, (factor) => factor > 0)) throw usage('`l2Factors` are all zero, so nothing varies');
+  const fitsSome = some(l2Factors, isZero) && training.loss !== 'hinge';
+  const atZero = await solver.nullGradient();
+  const fitted =
+    fitsSome || isRegression(training.loss) ? await fitNull(solver, training, sweep, l2Factors) : undefined;
+  const gradient = fitted && fitsSome ? await fitted.gradient() : atZero;
+  const squares = gradient.reduce((total, slope, v) => total + slope ** 2 / (valueAt(l2Factors, v) || Infinity), 0);
+  return (10 * squares) / (fitted && isRegression(training.loss) ? fitted.loss : training.targets.outputs);
 }
 
 /** The dual norm of a gradient, counting only the directions in which a weight may leave its rest. */
@@ -103,14 +122,16 @@ async function selfSufficient(needs: (lambda: number) => Promise<number>): Promi
   return high;
 }
 
-/** Raised by a hair, so that rounding lets no weight in. Zero if no penalty is needed. */
+/** The least l1 or group penalty that holds the null model, raised by a hair for rounding. Zero if none is needed. */
 export async function lambdaMax(solver: Solver, training: Training, sweep: Sweep): Promise<number> {
   const { terms, l1Ratio = 1 } = sweep;
   const { factors, lower, upper, linear } = terms;
   if (!some(factors, (factor) => factor > 0)) throw usage('`penaltyFactors` are all zero, so nothing varies');
-  if (some(factors, (it) => it === 0) || some(lower, (it) => it > 0) || some(upper, (it) => it < 0)) {
-    const needs = async (l2?: number) =>
-      ((1 + 1e-5) * strongestPull(await gradientAtRest(solver, training, sweep, l2), sweep)) / l1Ratio;
+  if (some(factors, isZero) || some(lower, (it) => it > 0) || some(upper, (it) => it < 0)) {
+    const needs = async (l2 = sweep.options.l2) => {
+      const fitted = await fitNull(solver, training, sweep, factors, l2);
+      return ((1 + 1e-5) * strongestPull(await fitted.gradient(), sweep)) / l1Ratio;
+    };
     return l1Ratio === 1 ? needs() : selfSufficient((lambda) => needs(optionsAt(sweep, lambda).l2));
   }
   const nullGradient = await solver.nullGradient();
