@@ -9,7 +9,7 @@ import type { Regularizer } from '../../src/problem/regularizer.js';
 import { l1Ball } from '../../src/problem/regularizers/l1-ball.js';
 import { separable } from '../../src/problem/regularizers/separable.js';
 import { rowSmoothness, summarize } from '../../src/solvers/paper/lipschitz.js';
-import { frameFor } from '../../src/solvers/prox-step.js';
+import { frameFor } from '../../src/solvers/paper/step-sizes.js';
 import { Sampler } from '../../src/solvers/sampling.js';
 import { duration, markdownTable, printSection, scientific, times, verdict } from '../support/print.js';
 import { paperProblem, RADIUS } from './data.js';

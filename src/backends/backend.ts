@@ -115,7 +115,7 @@ export interface EpochPlan extends Frame {
   readonly batch: number;
   /** The result is the mean of the iterates from this step on, counted from 0. */
   readonly averageFrom: number;
-  /** If given, each step starts beyond the last iterate by this fraction of the last move. See src/solvers/inner-steps.ts. */
+  /** If given, each step starts beyond the last iterate by this fraction of the last move. See steps.ts. */
   readonly momentum?: number;
   /** If given, step t is this many times shorter than the metric says. */
   readonly slowdown?: (t: number) => number;

@@ -65,8 +65,10 @@ export interface Measure {
 export interface Batch {
   /** One readback, after at most this many iterations of conjugate gradients. */
   advance(orders: Order[], iterations: number): Promise<Measure[] | undefined>;
-  /** The first problem's point, once its trial point is accepted or not. */
-  point(order: Order): Promise<Float64Array | undefined>;
+  /** Each problem's last trial point, or else the point before it. */
+  points(areTrials: boolean): Promise<Float64Array[] | undefined>;
+  /** Gives the device up, since the host finds that it has got this wrong. */
+  reject(what: string): void;
   /** The first problem's Newton step from a point near its last, whose gradient is known exactly. */
   step(
     order: Order,

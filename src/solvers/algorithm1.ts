@@ -1,12 +1,12 @@
 // Algorithm 1 of Gong and Ye, "Linear Convergence of Variance-Reduced Stochastic Gradient without Strong Convexity".
 // It is VRPSG where the prox is a projection, and Prox-SVRG otherwise. The numbers are those of the paper's lines.
 import type { Backend, EpochPlan } from '../backends/backend.js';
+import { minibatchAt, proxStep } from '../backends/steps.js';
 import { gather } from '../linalg/vector.js';
 import { withIntercept } from '../problem/problem.js';
 import type { Monitor } from './paper/monitor.js';
 import type { Parameters } from './paper/parameters.js';
-import { frameFor, proxStep } from './prox-step.js';
-import { minibatchAt } from './sampling.js';
+import { frameFor } from './paper/step-sizes.js';
 
 /** The outer loop. The monitor holds the snapshot, w̃ and ξ̃ = ∇f(w̃), and says when to stop. */
 export async function algorithm1(monitor: Monitor, parameters: Parameters): Promise<void> {

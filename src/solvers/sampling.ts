@@ -48,9 +48,3 @@ export class Sampler {
     return { units, scales, tiled: false };
   }
 }
-
-/** The draws of step t. */
-export function minibatchAt({ units, scales, tiled }: Draws, t: number, batch: number): Draws {
-  const [from, to] = [t * batch, (t + 1) * batch];
-  return { units: units.subarray(from, to), scales: scales.subarray(from, to), tiled };
-}

@@ -1,5 +1,6 @@
 import type { Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
 import type { Host } from '../host.js';
+import { auditSnapshot, schedule } from './audit.js';
 import { GpuBatches } from './batch/batches.js';
 import { DenseMatrix } from './dense.js';
 import { GpuEpochs, unitOf } from './epochs.js';
@@ -14,6 +15,7 @@ export class GpuBackend {
   readonly batches: GpuBatches;
   #epochs?: GpuEpochs;
   #newest: Snapshot;
+  readonly #isAuditDue = schedule();
 
   private constructor(
     private readonly queue: Queue,
@@ -60,6 +62,11 @@ export class GpuBackend {
     epochs.offer(this.#newest);
     const snapshot = await epochs.snapshot(point, options);
     if (snapshot.derivatives) this.#newest = snapshot;
+    else if (this.#isAuditDue()) {
+      this.#newest = await this.host.snapshot(point, options);
+      auditSnapshot(this.host, snapshot, this.#newest);
+      return this.#newest;
+    }
     return snapshot;
   }
 

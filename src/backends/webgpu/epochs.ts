@@ -5,6 +5,7 @@ import { withIntercept } from '../../problem/problem.js';
 import type { Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
 import { marginDistance } from '../distance.js';
 import type { Host } from '../host.js';
+import { minibatchAt } from '../steps.js';
 import { GROUP } from './kernels.js';
 import { type Columns, type DeviceMatrix, powerOfTwo, type Use } from './matrix.js';
 import { Passes } from './passes.js';
@@ -152,8 +153,7 @@ export class GpuEpochs {
     const fixed = { variables, weights: variables - outputs, momentum, projecting: rules.ball ? 1 : 0 };
     const whole = !!plan.omitted;
     for (let t = 0; t < draws.units.length / batch; t++) {
-      const [from, to] = [t * batch, (t + 1) * batch];
-      const minibatch = { ...draws, units: draws.units.subarray(from, to), scales: draws.scales.subarray(from, to) };
+      const minibatch = minibatchAt(draws, t, batch);
       // The first step is at the snapshot, where a minibatch has nothing to correct.
       if (t > 0 || whole) await this.passes.run({ mode: 'minibatch', columns, source, whole }, minibatch);
       const params = { ...fixed, count: Math.max(t + 1 - averageFrom, 0) };

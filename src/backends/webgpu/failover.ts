@@ -2,8 +2,10 @@ import { SvrgError } from '../../errors.js';
 import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
 import { type ExactSnapshot, isExact } from '../backend.js';
 import type { Batch, Batches, BatchPlan } from '../batch.js';
+import { stepsWithMomentum } from '../steps.js';
+import { auditSteps, firstSteps, schedule } from './audit.js';
 import type { GpuBackend } from './backend.js';
-import { DeviceFailure } from './memory.js';
+import { asFailure, type DeviceFailure, WrongResult } from './memory.js';
 
 /** The error for a caller who asked for WebGPU, when the device fails. */
 export function refusal(cause: DeviceFailure): SvrgError {
@@ -13,7 +15,7 @@ export function refusal(cause: DeviceFailure): SvrgError {
 
 /**
  * The WebGPU backend as a solver sees it. Snapshots, epochs and batches run on the device, and the host does the rest. When the
- * device fails the host takes over, in mid-epoch if need be.
+ * device fails, or an audit shows it to be wrong, the host takes over, in mid-epoch if need be.
  */
 export class Failover implements Backend {
   readonly tiles: Tiles;
@@ -31,12 +33,15 @@ export class Failover implements Backend {
   /** A frame of the device's, and the same with a snapshot that the host can work from. */
   #adopted?: { frame: Frame; own: Frame };
 
-  /** Without `warnings` to add to, a failure is an error. `release` gives up the device. */
+  readonly #isAuditDue = schedule();
+
+  /** If the device `isDemanded`, its failure is an error, though a wrong result is not. `release` gives up the device. */
   constructor(
     private readonly device: GpuBackend,
     readonly host: Backend,
     private readonly release: () => void,
-    private readonly warnings?: string[],
+    private readonly warnings: string[],
+    private readonly isDemanded: boolean,
   ) {
     this.tiles = device.tiles;
     if (host.rows.loss.batched && !host.rows.offsets)
@@ -75,12 +80,15 @@ export class Failover implements Backend {
   minibatchGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): Promise<void> {
     return this.#either(
       async () => this.device.minibatchGradient(frame, local, draws, out),
-      async () => this.host.minibatchGradient(await this.#adopt(frame), local, this.#asRows(draws), out),
+      () => this.#hostGradient(frame, local, draws, out),
     );
   }
 
   innerSteps(plan: EpochPlan): Promise<Float64Array | undefined> {
-    return this.#ifWorking(() => this.device.innerSteps(plan));
+    return this.#ifWorking(async () => {
+      if (this.#isAuditDue()) await this.#audit(firstSteps(plan));
+      return this.device.innerSteps(plan);
+    });
   }
 
   async prepareEpochs(): Promise<void> {
@@ -92,12 +100,25 @@ export class Failover implements Backend {
     this.release();
   }
 
+  async #audit(plan: EpochPlan): Promise<void> {
+    const { device, host, cols, rows, machine } = this;
+    const steps = (minibatchGradient: Backend['minibatchGradient']) =>
+      stepsWithMomentum({ cols, rows, machine, minibatchGradient }, plan);
+    const found = (await device.innerSteps(plan)) ?? (await steps((...args) => device.minibatchGradient(...args)));
+    auditSteps(host, plan, found, await steps((...args) => this.#hostGradient(...args)));
+  }
+
+  async #hostGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): Promise<void> {
+    await this.host.minibatchGradient(await this.#adopt(frame), local, this.#asRows(draws), out);
+  }
+
   async #openBatch(plan: BatchPlan): Promise<Batch | undefined> {
     const batch = await this.#ifWorking(() => this.device.batches.open(plan));
     return (
       batch && {
         advance: (...args) => this.#ifWorking(() => batch.advance(...args)),
-        point: (...args) => this.#ifWorking(() => batch.point(...args)),
+        points: (...args) => this.#ifWorking(() => batch.points(...args)),
+        reject: (what) => this.#fail(new WrongResult(what)),
         step: (...args) => this.#ifWorking(() => batch.step(...args)),
       }
     );
@@ -112,13 +133,16 @@ export class Failover implements Backend {
     try {
       return await onDevice();
     } catch (error) {
-      if (!(error instanceof DeviceFailure)) throw error;
-      if (!this.warnings) throw refusal(error);
-      this.warnings.push(`${error.message}, so the fit went on from its last snapshot on the CPU`);
-      this.#failed = true;
-      this.dispose();
+      this.#fail(asFailure(error));
       return onHost();
     }
+  }
+
+  #fail(failure: DeviceFailure): void {
+    if (this.isDemanded && !(failure instanceof WrongResult)) throw refusal(failure);
+    this.warnings.push(`${failure.message}, so the fit went on from its last snapshot on the CPU`);
+    this.#failed = true;
+    this.dispose();
   }
 
   async #adopt(frame: Frame): Promise<Frame> {

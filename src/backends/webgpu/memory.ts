@@ -1,11 +1,34 @@
+import { Interrupted } from '../../compute/pacer.js';
 import { SvrgError } from '../../errors.js';
 import { Kernels } from './kernels.js';
 
-/** The device was lost, or cannot hold the problem. The CPU can take over from these, unlike from a validation error. */
+/** The device was lost, cannot hold the problem, or has raised an error. The CPU can take over from any of these. */
 export class DeviceFailure extends SvrgError {
-  constructor(message: string) {
-    super('backend', message);
+  constructor(message: string, options?: ErrorOptions) {
+    super('backend', message, options);
   }
+}
+
+/** The device gave a result that the host's does not bear out. */
+export class WrongResult extends DeviceFailure {
+  constructor(what: string) {
+    super(`the WebGPU adapter's ${what} differed from the CPU's (\`svrg devices --check\` tests its driver)`);
+  }
+}
+
+/** A message of WebGPU's may quote a whole shader. The error's `cause` keeps all of it. */
+const firstLine = (message: string) => message.trim().split('\n')[0];
+
+/** What was thrown in work on a device, as its failure. An abort, or a fault in the data, is thrown again. */
+export function asFailure(error: unknown): DeviceFailure {
+  if (error instanceof DeviceFailure) return error;
+  if (error instanceof Interrupted || error instanceof SvrgError) throw error;
+  return new DeviceFailure(`WebGPU failed: ${firstLine(String(error))}`, { cause: error });
+}
+
+/** `kind` is how WebGPU classes it. Dawn calls a failure of the system's own shader compiler a validation error. */
+export function failureOf(kind: string, cause: { message: string }): DeviceFailure {
+  return new DeviceFailure(`WebGPU ${kind} error: ${firstLine(cause.message)}`, { cause });
 }
 
 /** `GPUBufferUsage` is no global in Node. Each of these can be copied into. */
@@ -61,9 +84,7 @@ export class Memory {
       const found = FILTERS.map(async (filter) => {
         // Only a lost device rejects, and `check` reports that.
         const error = await device.popErrorScope().catch(() => null);
-        if (!error) return undefined;
-        const message = `WebGPU ${filter} error: ${error.message.trim()}`;
-        return filter === 'validation' ? new SvrgError('backend', message) : new DeviceFailure(message.split('\n')[0]);
+        return error ? failureOf(filter, error) : undefined;
       });
       this.#errors = Promise.all([this.#errors, ...found]).then((errors) => errors.find(Boolean));
     }

@@ -7,7 +7,7 @@ import { GpuBackend } from './backend.js';
 import { adapterName, isSoftware, type Lease, leaseDevice, readbackSeconds } from './device.js';
 import { Failover, refusal } from './failover.js';
 import { shaderOf } from './kernels.js';
-import { DeviceFailure } from './memory.js';
+import { asFailure } from './memory.js';
 
 /**
  * The most entries that a submit reads. That is 0.1 s for a weak GPU that gets through 10⁹ a second, against a watchdog
@@ -61,12 +61,12 @@ export async function openDevice(
   const { device, release } = lease;
   const software = isSoftware(device.adapterInfo);
   const adapter = `${adapterName(device.adapterInfo)}${software ? ', a software adapter' : ''}`;
-  const against = seconds < Infinity && (await objection(lease, seconds, options));
-  if (against) {
-    release();
-    return onHost(against);
-  }
   try {
+    const against = seconds < Infinity && (await objection(lease, seconds, options));
+    if (against) {
+      release();
+      return onHost(against);
+    }
     const backend = await GpuBackend.open(device, host, origin, SUBMIT_WORK[software ? 'software' : 'hardware']);
     if (seconds < Infinity && backend.batches.capacity === 0) {
       backend.dispose();
@@ -75,15 +75,15 @@ export async function openDevice(
     }
     const why = demanded ? 'asked for' : options.device ? 'a device was given' : 'a large job';
     return {
-      backend: new Failover(backend, host, release, demanded ? undefined : warnings),
+      backend: new Failover(backend, host, release, warnings, demanded),
       reason: `${why}, on ${adapter}`,
       warnings,
     };
   } catch (error) {
     release();
-    if (!(error instanceof DeviceFailure)) throw error;
-    if (demanded) throw refusal(error);
-    warnings.push(`${error.message}, so the fit ran on the CPU`);
-    return onHost(error.message);
+    const failure = asFailure(error);
+    if (demanded) throw refusal(failure);
+    warnings.push(`${failure.message}, so the fit ran on the CPU`);
+    return onHost(failure.message);
   }
 }

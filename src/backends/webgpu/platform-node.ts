@@ -3,8 +3,11 @@ import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { GpuPlatform } from './platform.js';
 
-const PROBE = `const gpu = (await import(process.argv[1])).create([]);
-process.exit((await gpu.requestAdapter()) || (await gpu.requestAdapter({ featureLevel: 'compatibility' })) ? 0 : 1);`;
+/** It is a script, and names what it loads, since runtimes differ in their flags and in where they put arguments. */
+const probe = (url: string) => `import(${JSON.stringify(url)}).then(async ({ create }) => {
+  const gpu = create([]);
+  process.exit((await gpu.requestAdapter()) || (await gpu.requestAdapter({ featureLevel: 'compatibility' })) ? 0 : 1);
+});`;
 
 let probed: Promise<boolean> | undefined;
 
@@ -13,7 +16,7 @@ function hasAdapter(url: string): Promise<boolean> {
   probed ??= new Promise((resolve) => {
     const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1', NODE_OPTIONS: '' };
     const options = { env, timeout: 20_000, windowsHide: true };
-    execFile(process.execPath, ['--input-type=module', '-e', PROBE, url], options, (error) => resolve(!error));
+    execFile(process.execPath, ['-e', probe(url)], options, (error) => resolve(!error));
   });
   return probed;
 }

@@ -1,7 +1,6 @@
 import type { Pacer } from '../../compute/pacer.js';
-import { SvrgError } from '../../errors.js';
 import { type Kernel, type KernelName, PARAMS_BYTES, type Variant } from './kernels.js';
-import { DeviceFailure, MAP_READ, type Memory, USAGE } from './memory.js';
+import { DeviceFailure, failureOf, MAP_READ, type Memory, USAGE } from './memory.js';
 
 const DISPATCHES_A_SUBMIT = 512;
 const LIST_BYTES = 2 ** 22;
@@ -104,17 +103,13 @@ export class Queue {
     const { memory, variant } = this;
     const missing = names.filter((name) => !this.#kernels[keyOf(name, squared)]);
     if (missing.length === 0) return;
-    try {
-      const kernels = await Promise.all(
-        memory.guard(() => missing.map((name) => memory.kernels.get(name, variant, squared))),
-      );
-      for (const [k, name] of missing.entries()) this.#kernels[keyOf(name, squared)] = kernels[k];
-    } catch (error) {
+    const compiling = memory.guard(() => missing.map((name) => memory.kernels.get(name, variant, squared)));
+    const kernels = await Promise.all(compiling).catch(async (error) => {
+      // The module's own error says more than the pipeline's.
       await memory.check();
-      const { reason, message } = error as GPUPipelineError;
-      const fault = `a WebGPU kernel does not compile: ${message}`;
-      throw reason === 'validation' ? new SvrgError('backend', fault) : new DeviceFailure(fault);
-    }
+      throw failureOf('shader compilation', error);
+    });
+    for (const [k, name] of missing.entries()) this.#kernels[keyOf(name, squared)] = kernels[k];
   }
 
   dispatch(name: KernelName, { threads, work = threads, params, bind, squared = false }: Dispatch): void {

@@ -26,6 +26,8 @@ export class Search {
   /** At its point, and at the point before. */
   last?: Measure;
   before?: Measure;
+  /** The order that `last` answered. */
+  asked: Order;
   order: Order;
   #idle = 0;
   /** The damping, over the relative slope. */
@@ -48,6 +50,7 @@ export class Search {
       length: 0,
       evaluates: true,
     };
+    this.asked = this.order;
   }
 
   /** Judges a trial point, and writes the next order. */
@@ -58,7 +61,7 @@ export class Search {
     const gains =
       accepts && (fall > 100 * FLOAT32.objective * trial.objective || trial.residual < (last?.residual ?? 0) / 2);
     this.#idle = gains ? 0 : this.#idle + 1;
-    if (accepts) [this.before, this.last] = [order.length === 1 ? last : undefined, trial];
+    if (accepts) [this.before, this.last, this.asked] = [order.length === 1 ? last : undefined, trial, order];
     if (accepts && this.isDone(trial, this.before)) this.state = 'done';
     else if (this.#idle >= ROUNDS.idle || !this.last) this.state = 'stuck';
     if (order.length === 1) this.#caution *= accepts ? 0.5 : 8;

@@ -2,11 +2,11 @@
 
 import type { Draws, Snapshot, Tiles } from '../../backends/backend.js';
 import { columnsOf } from '../../backends/backend.js';
+import { proxStep } from '../../backends/steps.js';
 import { gather, scatter } from '../../linalg/vector.js';
 import { weightsOf, withIntercept } from '../../problem/problem.js';
 import { type Smoothness, SmoothnessProbe } from '../auto/epoch-probe.js';
 import { innerSteps } from '../inner-steps.js';
-import { proxStep } from '../prox-step.js';
 import type { Instance, Run } from '../run.js';
 
 /** An epoch has this many steps at first, and twice as many after each that cuts the distance by less than `BRISK`. */

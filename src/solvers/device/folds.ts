@@ -7,6 +7,7 @@ import type { Problem } from '../../problem/problem.js';
 import type { Course, FoldTrack } from '../path/folds.js';
 import { isSettled } from '../path/held-out.js';
 import { levelOf } from '../path/pathwise.js';
+import { faultInFold } from './audit.js';
 import { BatchNewton, FLOAT32, Search, termsFor } from './batch-newton.js';
 
 /** The most folds in a batch. Its other problems are neighbouring penalties, for up to this many columns. */
@@ -56,7 +57,7 @@ async function followTogether(whole: Loaded, problem: Problem, batches: Batches,
   for (const track of tracks) folds.push(await foldOf(whole, problem, track));
   const batch =
     terms && (await batches.open({ ...terms, folds, problems: span * tracks.length, start: whole.origin.point }));
-  if (!batch) return;
+  if (!terms || !batch) return;
   const newton = new BatchNewton(batch);
   let searches: Search[] = [];
   for (let next = first; next < course.points; next += span) {
@@ -76,9 +77,20 @@ async function followTogether(whole: Loaded, problem: Problem, batches: Batches,
       }
     }
     if (!(await newton.solve(searches))) return;
-    for (const [b, { state, last }] of searches.entries()) {
+    const done = searches.flatMap(({ state, last, asked }, b) =>
+      state === 'done' && last ? [{ last, asked, b }] : [],
+    );
+    // One of each round's fits is audited before any of them counts: first the last, and then others in turn.
+    const audited = done.at(-1 - (((next - first) / span) % done.length));
+    if (audited) {
+      const point = (await batch.points(true))?.[audited.b];
+      if (!point) return;
+      const fault = await faultInFold(whole.host, terms, folds[audited.asked.fold], audited, point);
+      if (fault) return batch.reject(fault);
+    }
+    for (const { last, b } of done) {
       const [track, place] = [tracks[b % tracks.length], next + Math.floor(b / tracks.length)];
-      if (state === 'done' && last && track.next === place && place < course.points)
+      if (track.next === place && place < course.points)
         track.add({ means: last.heldOut, nonzeros: last.nonzeros, converged: true });
     }
     if (tracks.every((track) => track.next < Math.min(next + span, course.points))) return;

@@ -1,11 +1,14 @@
 // What `auto` does on a device with many outputs. The device goes as far as float32 can by itself. If the host's snapshot
 // then falls short, Newton steps from exact gradients give the last digits.
+
+import type { Snapshot } from '../../backends/backend.js';
 import type { Order } from '../../backends/batch.js';
 import { Interrupted } from '../../compute/pacer.js';
 import { valueAt } from '../../problem/regularizer.js';
 import { clamp } from '../../problem/regularizers/per-variable.js';
 import { Iterate, type Step } from '../auto/iterate.js';
 import type { Instance, Run } from '../run.js';
+import { faultIn } from './audit.js';
 import { BatchNewton, FLOAT32, Search, termsFor } from './batch-newton.js';
 
 /** With fewer outputs, most of a wide product's columns would be padding, and epochs do better. */
@@ -17,7 +20,7 @@ const REFINEMENT = 1e-5;
 
 export class DeviceNewton implements Step {
   spent = false;
-  #started?: { newton: BatchNewton; order: Order };
+  #started?: { newton: BatchNewton; order: Order; faultIn(exact: Snapshot): string | undefined };
 
   constructor(
     private readonly instance: Instance,
@@ -42,6 +45,8 @@ export class DeviceNewton implements Step {
       true,
     );
     run.passes++;
+    const fault = isFirst && this.#started?.faultIn(next.snapshot);
+    if (fault) this.#started?.newton.batch.reject(fault);
     const isLower = next.objective <= from.objective + from.snapshot.lossError;
     this.spent = !isFirst && !(isLower && next.distance < from.distance / 2);
     // A warm start may be better than float32 can tell.
@@ -52,8 +57,8 @@ export class DeviceNewton implements Step {
     const { instance, run } = this;
     const { backend, penalty } = instance;
     const terms = termsFor(penalty);
-    const batch =
-      terms && (await backend.batches?.open({ ...terms, folds: [{ roles: backend.rows.shares }], problems: 1, start }));
+    const fold = { roles: backend.rows.shares };
+    const batch = terms && (await backend.batches?.open({ ...terms, folds: [fold], problems: 1, start }));
     if (!terms || !batch) return undefined;
     const problem = {
       fold: 0,
@@ -78,17 +83,21 @@ export class DeviceNewton implements Step {
       run.showNumbers(search.last);
       return !run.exhausted;
     };
-    const feasible = (point?: Float64Array) => point && this.#within(point, () => 0);
+    const feasible = (points?: Float64Array[]) => points && this.#within(points[0], () => 0);
     try {
       if (!(await newton.solve([search], onRound))) return undefined;
     } catch (error) {
-      const point =
-        error instanceof Interrupted && search.last && feasible(await batch.point({ ...search.order, accepts: false }));
+      const point = error instanceof Interrupted && search.last && feasible(await batch.points(false));
       if (point && search.last) run.offerIfAborted({ point, objective: search.last.objective });
       throw error;
     }
-    this.#started = { newton, order: { ...search.order, accepts: true, solves: true, forcingTerm: REFINEMENT } };
-    return feasible(await batch.point(search.order));
+    const { last, asked, order } = search;
+    this.#started = {
+      newton,
+      order: { ...order, accepts: true, solves: true, forcingTerm: REFINEMENT },
+      faultIn: (exact) => last && faultIn(backend, terms, fold, { last, asked }, exact),
+    };
+    return feasible(await batch.points(order.accepts));
   }
 
   async #refine({ point, snapshot }: Iterate, { newton, order }: { newton: BatchNewton; order: Order }) {

@@ -1,10 +1,11 @@
 // The accelerated full gradient method (Beck and Teboulle's FISTA), with a line search that may lengthen the step as well
 // as shorten it. As in the paper only gradients count as passes, and the search's values of the objective are free.
 import type { Snapshot } from '../../backends/backend.js';
+import { proxStep } from '../../backends/steps.js';
 import { between } from '../../linalg/vector.js';
-import { frameFor, proxStep } from '../prox-step.js';
 import type { Monitor } from './monitor.js';
 import type { Parameters } from './parameters.js';
+import { frameFor } from './step-sizes.js';
 
 /** The step grows by `first` an iteration until the search has once refused it, and by `later` from then on. */
 const GROWTH = { first: 2, later: 1.1 };

@@ -1,12 +1,13 @@
 // All that surrounds a method of the paper and is no part of it: the count of gradients, the trace, the certificates,
 // the decision to stop, and the closing step. None of it changes the method's iterates or counts towards its passes.
 import { BLOWN_UP, isExact, type Snapshot } from '../../backends/backend.js';
+import { proxStep } from '../../backends/steps.js';
 import { certify, estimateGap } from '../certificate.js';
 import { checkRay, checkSeparation } from '../no-solution.js';
-import { frameFor, proxStep } from '../prox-step.js';
 import { type Instance, type Outcome, objectiveAt, type Run } from '../run.js';
 import type { Parameters } from './parameters.js';
 import { referenceOptimum } from './reference.js';
+import { frameFor } from './step-sizes.js';
 
 /** A run has stalled after this many snapshots in a row with the same objective, to rounding, and no better bound. */
 const MOST_IDLE = 50;

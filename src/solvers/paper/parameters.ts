@@ -2,11 +2,11 @@
 import { type Backend, touchesMostWeights } from '../../backends/backend.js';
 import type { Random } from '../../data/random.js';
 import { SvrgError } from '../../errors.js';
-import type { StepSizes } from '../prox-step.js';
 import type { Run } from '../run.js';
 import { Sampler } from '../sampling.js';
 import { rowSmoothness, type Sampling, summarize } from './lipschitz.js';
 import { MinibatchSmoothness, NEGLIGIBLE } from './minibatch.js';
+import type { StepSizes } from './step-sizes.js';
 
 /** `step` is η, or η₀ for `sgd`. */
 export interface Parameters extends StepSizes {

@@ -2,9 +2,9 @@
 // A step is Algorithm 1's with a snapshot whose gradients are all zero.
 import type { Backend, EpochPlan } from '../../backends/backend.js';
 import { plainInnerSteps } from '../algorithm1.js';
-import { frameFor } from '../prox-step.js';
 import type { Monitor } from './monitor.js';
 import type { Parameters } from './parameters.js';
+import { frameFor } from './step-sizes.js';
 
 /** `sgd`: ηₖ = η₀/√k at the k-th step. The monitor sees the last iterate of every m steps. */
 export async function stochasticGradient(monitor: Monitor, parameters: Parameters): Promise<void> {

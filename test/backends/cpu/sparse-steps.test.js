@@ -7,7 +7,7 @@ import { l1Ball } from '../../../src/problem/regularizers/l1-ball.js';
 import { simplex } from '../../../src/problem/regularizers/simplex.js';
 import { plainInnerSteps } from '../../../src/solvers/algorithm1.js';
 import { rowSmoothness, summarize } from '../../../src/solvers/paper/lipschitz.js';
-import { frameFor } from '../../../src/solvers/prox-step.js';
+import { frameFor } from '../../../src/solvers/paper/step-sizes.js';
 import { Sampler } from '../../../src/solvers/sampling.js';
 import { box, distance, randomProblem, withHost } from '../../solvers/paper/support.js';
 

@@ -19,7 +19,7 @@ interface Block extends RowBlock {
   bind: Record<'roles' | 'targets' | 'curvatures', GPUBuffer>;
 }
 
-export class GpuBatch implements Batch {
+export class GpuBatch implements Omit<Batch, 'reject'> {
   readonly #lanes: number;
   readonly #params: Record<string, number>;
   readonly #live: GPUBuffer;
@@ -97,8 +97,9 @@ export class GpuBatch implements Batch {
     return layout.measures(await queue.read('tally', TALLY_WORDS * sums));
   }
 
-  async point(order: Order): Promise<Float64Array> {
-    return this.layout.toPoint(await this.#read(order.accepts ? 'trial' : 'point'));
+  async points(areTrials: boolean): Promise<Float64Array[]> {
+    const plane = await this.#read(areTrials ? 'trial' : 'point');
+    return Array.from({ length: this.layout.plan.problems }, (_, b) => this.layout.toPoint(plane, b));
   }
 
   async step(

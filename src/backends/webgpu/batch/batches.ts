@@ -1,4 +1,4 @@
-import type { Batches, BatchPlan } from '../../batch.js';
+import type { BatchPlan } from '../../batch.js';
 import type { Host } from '../../host.js';
 import type { DenseMatrix } from '../dense.js';
 import { TILE } from '../matrix.js';
@@ -15,7 +15,7 @@ const LEAST_LIMIT = 2 ** 22;
 /** Sparse entries go up unscaled, so their squares must be well within float32. */
 const LARGEST_SQUARE = 1e20;
 
-export class GpuBatches implements Batches {
+export class GpuBatches {
   #wide?: WideMatrix;
   #gram?: GramPreconditioner;
 

@@ -121,17 +121,18 @@ export class BatchLayout {
     return this.#plane(centred);
   }
 
-  /** The first problem's part of a plane, as a change of the host's point. */
-  toStep(plane: Float32Array): Float64Array {
+  /** A problem's part of a plane, as a change of the host's point. */
+  toStep(plane: Float32Array, problem = 0): Float64Array {
     const { centre, scale, outputs, unit } = this.#units;
     const step = new Float64Array(this.width * outputs);
     for (let j = 0; j < this.width; j++)
-      for (let c = 0; c < outputs; c++) step[j * outputs + c] = (plane[j * this.columns + c] * unit) / scale[j];
+      for (let c = 0; c < outputs; c++)
+        step[j * outputs + c] = (plane[j * this.columns + problem * outputs + c] * unit) / scale[j];
     return moveIntercepts(step, centre, outputs, -1);
   }
 
-  toPoint(plane: Float32Array): Float64Array {
-    const point = this.toStep(plane);
+  toPoint(plane: Float32Array, problem: number): Float64Array {
+    const point = this.toStep(plane, problem);
     for (let v = point.length - this.host.rows.outputs; v < point.length; v++) point[v] += this.#zero[v];
     return point;
   }
