@@ -1,6 +1,6 @@
-// Stochastic dual coordinate ascent on a block of outputs. The weights are the l1 prox of a *table*, −Σ share · u · x / l2,
+// Stochastic dual coordinate ascent on a block of outputs. The weights are the prox of a *table*, −Σ share · u · x / l2,
 // which each step keeps up to date at the cost of its row's entries. It has a run of values for each feature: float32 in
-// whole vectors if it is `packed`, and otherwise float64, with no l1. Dense rows take one output at a time, about a centre.
+// whole vectors if it is `packed`, and otherwise float64. Dense rows take one output at a time, about a centre.
 
 import { rowAddress } from './dense';
 import { cornerStep, scalarStep, softmaxStep, type Tally } from './dual-steps';
@@ -18,7 +18,7 @@ import {
   sumLanes,
 } from './memory';
 import { rowStart } from './products';
-import { addRowTimes, rowTimes } from './row';
+import { addRowTimes, rowTimes, termsAt, weightsAt } from './row';
 import { sparseAccumulate, sparseMargins } from './sparse';
 import { addProduct } from './tiles';
 import { planVisits, shuffle, visitOf } from './visits';
@@ -34,8 +34,12 @@ export class DualBlock {
   targets!: usize;
   /** For each row: its share, and its q. */
   rows!: usize;
-  /** 1/l2, the l1 threshold, the square of the entry that stands for the intercept, and the shape of a corner. */
+  /** One for each row, or 0. */
+  offsets!: usize;
+  /** 1/l2, the square of the entry that stands for the intercept, and the loss's parameters. */
   constants!: usize;
+  /** As in row.ts, or 0 if the table holds the weights themselves. */
+  prox!: usize;
   centre!: usize;
   table!: usize;
   /** The bytes of a run. */
@@ -60,21 +64,30 @@ const STEP_WORK: usize = 32;
 /** Rows that are brought into the cache together. */
 const BATCH: usize = 8;
 
+/** Those of a dense row's two features at this byte of the table. */
+// @inline
+function weightPair(table: usize, prox: usize, at: usize): v128 {
+  if (!prox) return v128.load(table + at);
+  const first = weightsAt<f64>(table + at, termsAt(prox, at >> 3));
+  return f64x2.shuffle(first, weightsAt<f64>(table + at, termsAt(prox, (at >> 3) + 1)), 0, 3);
+}
+
 function denseMargin<T>(block: DualBlock, row: usize): f64 {
   const table = block.table;
   const centre = block.centre;
+  const prox = block.prox;
   const bytes = block.X.cols << 3;
   let x = rowAddress<T>(block.X, row);
   let even = f64x2.splat(0);
   let odd = even;
   let at: usize = 0;
   for (; at + 32 <= bytes; at += 32, x += 4 * sizeof<T>()) {
-    even = addProduct<f64>(even, f64x2.sub(entryPair<T>(x), v128.load(centre + at)), v128.load(table + at));
-    odd = addProduct<f64>(odd, f64x2.sub(nextPair<T>(x), v128.load(centre + at, 16)), v128.load(table + at, 16));
+    even = addProduct<f64>(even, f64x2.sub(entryPair<T>(x), v128.load(centre + at)), weightPair(table, prox, at));
+    odd = addProduct<f64>(odd, f64x2.sub(nextPair<T>(x), v128.load(centre + at, 16)), weightPair(table, prox, at + 16));
   }
   let rest: f64 = 0;
   for (; at < bytes; at += 8, x += sizeof<T>())
-    rest += (entry<T>(x, 0) - load<f64>(centre + at)) * load<f64>(table + at);
+    rest += (entry<T>(x, 0) - load<f64>(centre + at)) * f64x2.extract_lane(weightPair(table, prox, at), 0);
   return rest + sumLanes(f64x2.add(even, odd));
 }
 
@@ -94,10 +107,10 @@ function readMargins(block: DualBlock, place: usize, room: usize, z: usize): voi
   if (!X.indptr) {
     setFloat(z, 0, X.isFloat32 ? denseMargin<f32>(block, row) : denseMargin<f64>(block, row));
   } else if (block.packed) {
-    rowTimes<f32>(X, row, block.table, block.stride, f32(floatAt(block.constants, 1)), room);
+    rowTimes<f32>(X, row, block.table, block.stride, block.prox, room);
     for (let c: usize = 0; c < block.outputs; c++) setFloat(z, c, entry<f32>(room, c));
-  } else if (block.outputs > 1) {
-    rowTimes<f64>(X, row, block.table, block.stride, 0, z);
+  } else if (block.outputs > 1 || block.prox) {
+    rowTimes<f64>(X, row, block.table, block.stride, block.prox, z);
   } else {
     // This is where the kernels for one output keep an intercept.
     setFloat(block.table, X.cols, 0);
@@ -146,7 +159,7 @@ export function dualEpoch(block: DualBlock, part: usize, parts: usize, seed: u32
   const X = block.X;
   const outputs = block.outputs;
   const inverseL2 = floatAt(block.constants, 0);
-  const interceptSquare = floatAt(block.constants, 2);
+  const interceptSquare = floatAt(block.constants, 1);
   const factors = block.room + ((outputs + 2) << 3);
   const z = factors + ((outputs + 2) << 3);
   const before = z + ((outputs + 1) << 3);
@@ -159,19 +172,22 @@ export function dualEpoch(block: DualBlock, part: usize, parts: usize, seed: u32
     const u = block.values + ((row * outputs) << 3);
     const y = block.targets + ((row * block.allOutputs) << 3);
     readMargins(block, list + (t << 2), block.room, z);
-    for (let c: usize = 0; c < outputs; c++) {
-      addFloat(z, c, floatAt(block.intercepts, c));
-      setFloat(before, c, floatAt(u, c));
-    }
-
     const visit = visitOf(block.visits, row);
     const weight = share / visit.frequency;
+    const offset = block.offsets ? floatAt(block.offsets, row) : 0;
+    for (let c: usize = 0; c < outputs; c++) {
+      addFloat(z, c, floatAt(block.intercepts, c) + offset);
+      setFloat(before, c, floatAt(u, c));
+      // The steps take the whole margin for the weights' doing.
+      if (offset !== 0) block.tally.objective += (weight * floatAt(u, c) * offset) / 2;
+    }
+
     let gain: f64 = 0;
     if (block.kernel === Kernel.Softmax) {
       gain = softmaxStep(outputs, u, z, y, q, weight, block.tally, before + (outputs << 3));
     } else if (block.kernel === Kernel.Corner) {
       for (let c: usize = 0; c < outputs; c++)
-        gain += cornerStep(block.constants + 24, u + (c << 3), floatAt(z, c), floatAt(y, c), q, weight, block.tally);
+        gain += cornerStep(block.constants + 16, u + (c << 3), floatAt(z, c), floatAt(y, c), q, weight, block.tally);
     } else {
       for (let c: usize = 0; c < outputs; c++)
         gain += scalarStep(block.kernel, u + (c << 3), floatAt(z, c), floatAt(y, c), q, weight, block.tally);

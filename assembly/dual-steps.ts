@@ -73,7 +73,6 @@ export function scalarStep(kernel: Kernel, u: usize, z: f64, y: f64, q: f64, sha
     store<f64>(u, old + change);
     return (miss * change) / 2;
   }
-  y = copysign(1, y);
   const slack = 1 - y * z;
   const shortfall = (slack + abs(slack)) / 2;
   const alpha = abs(old);

@@ -30,15 +30,16 @@ export class LossTerms {
 }
 
 function corner(loss: LossTerms, from: usize, to: usize, outputs: usize, z: usize, y: usize, shares: usize): f64 {
-  const low = f64x2.splat(loss.first);
-  const high = f64x2.splat(loss.second);
+  const isSided = loss.kernel === Kernel.Hinge;
   const width = loss.third;
-  const steepness = 1 / width;
+  const steepness = 1 / (width + 1e-300);
   let total: f64 = 0;
   for (let t = from; t < to; t++) {
     for (let at = t * outputs; at < (t + 1) * outputs; at++) {
       const residual = floatAt(z, at) - floatAt(y, at);
-      const u = f64x2.extract_lane(f64x2.pmin(f64x2.pmax(f64x2.splat(residual * steepness), low), high), 0);
+      const shift = isSided ? f64(floatAt(y, at) < 0) : 0;
+      const raised = f64x2.pmax(f64x2.splat(residual * steepness), f64x2.splat(loss.first + shift));
+      const u = f64x2.extract_lane(f64x2.pmin(raised, f64x2.splat(loss.second + shift)), 0);
       setFloat(z, at, u);
       total += floatAt(shares, t) * u * (residual - (width / 2) * u);
     }
@@ -147,6 +148,7 @@ export function evaluateLoss(
   switch (loss.kernel) {
     case Kernel.Tweedie:
       return tweedie(loss.first, from, to, outputs, z, y, shares);
+    case Kernel.Hinge:
     case Kernel.Corner:
       return corner(loss, from, to, outputs, z, y, shares);
     case Kernel.Squared:

@@ -11,10 +11,28 @@ function splatEntry<P>(values: usize, at: usize, isFloat32: u32): v128 {
   return isFloat32 ? f64x2.splat(load<f32>(values + (at << 2))) : v128.load64_splat(values + (at << 3));
 }
 
-/** Float32 weights are moved towards zero by `high`, which is −`low`. That is the l1 penalty's prox. */
+/**
+ * The weights for some values of a table, under one feature's `terms`: four values of P, which are the l1 threshold, the
+ * scale, and the lower and the upper bound.
+ */
 // @inline
-function shrunk<P>(weights: v128, low: v128, high: v128): v128 {
-  return sizeof<P>() === 4 ? f32x4.sub(weights, f32x4.pmin(f32x4.pmax(weights, low), high)) : weights;
+function proxOf<P>(values: v128, terms: usize): v128 {
+  const threshold = v128.load_splat<P>(terms);
+  const shrunk = v128.sub<P>(values, v128.pmin<P>(v128.pmax<P>(values, v128.neg<P>(threshold)), threshold));
+  const scaled = v128.mul<P>(shrunk, v128.load_splat<P>(terms, sizeof<P>()));
+  const raised = v128.pmax<P>(scaled, v128.load_splat<P>(terms, 2 * sizeof<P>()));
+  return v128.pmin<P>(raised, v128.load_splat<P>(terms, 3 * sizeof<P>()));
+}
+
+/** `prox` holds the bytes from one feature's terms to the next, which may be 0, and the terms from its byte 16 on. */
+// @inline
+export function termsAt(prox: usize, feature: usize): usize {
+  return prox + 16 + feature * load<usize>(prox);
+}
+
+// @inline
+export function weightsAt<P>(run: usize, terms: usize): v128 {
+  return terms ? proxOf<P>(v128.load(run), terms) : v128.load(run);
 }
 
 /** `vectors` must be the constant 1, 2 or 4, here and below. */
@@ -25,14 +43,12 @@ function dotVectors<P>(
   row: usize,
   table: usize,
   stride: usize,
-  threshold: f32,
+  prox: usize,
   out: usize,
 ): void {
   const indices = X.indices;
   const values = X.values;
   const isFloat32 = X.isFloat32;
-  const low = f32x4.splat(-threshold);
-  const high = f32x4.splat(threshold);
   let sum0 = f64x2.splat(0);
   let sum1 = sum0;
   let sum2 = sum0;
@@ -40,10 +56,11 @@ function dotVectors<P>(
   for (let at = indexAt(X.indptr, row), end = indexAt(X.indptr, row + 1); at < end; at++) {
     const x = splatEntry<P>(values, at, isFloat32);
     const run = table + indexAt(indices, at) * stride;
-    sum0 = addProduct<P>(sum0, x, shrunk<P>(v128.load(run), low, high));
-    if (vectors > 1) sum1 = addProduct<P>(sum1, x, shrunk<P>(v128.load(run, 16), low, high));
-    if (vectors > 2) sum2 = addProduct<P>(sum2, x, shrunk<P>(v128.load(run, 32), low, high));
-    if (vectors > 2) sum3 = addProduct<P>(sum3, x, shrunk<P>(v128.load(run, 48), low, high));
+    const terms = prox ? termsAt(prox, indexAt(indices, at)) : 0;
+    sum0 = addProduct<P>(sum0, x, weightsAt<P>(run, terms));
+    if (vectors > 1) sum1 = addProduct<P>(sum1, x, weightsAt<P>(run + 16, terms));
+    if (vectors > 2) sum2 = addProduct<P>(sum2, x, weightsAt<P>(run + 32, terms));
+    if (vectors > 2) sum3 = addProduct<P>(sum3, x, weightsAt<P>(run + 48, terms));
   }
   v128.store(out, sum0);
   if (vectors > 1) v128.store(out, sum1, 16);
@@ -51,17 +68,26 @@ function dotVectors<P>(
   if (vectors > 2) v128.store(out, sum3, 48);
 }
 
-/** out = xᵀ · table, for runs of `stride` bytes: at least 16. The last vector may overlap the one before it. */
-export function rowTimes<P>(X: Matrix, row: usize, table: usize, stride: usize, threshold: f32, out: usize): void {
+/**
+ * out = xᵀ · table, for runs of `stride` bytes, through a `prox` unless that is 0. The last vector may overlap the one
+ * before it, or the end of a run that is shorter than a vector.
+ */
+export function rowTimes<P>(X: Matrix, row: usize, table: usize, stride: usize, prox: usize, out: usize): void {
+  if (prox) dotRun<P>(X, row, table, stride, prox, out);
+  else dotRun<P>(X, row, table, stride, 0, out);
+}
+
+// @inline
+function dotRun<P>(X: Matrix, row: usize, table: usize, stride: usize, prox: usize, out: usize): void {
   let at: usize = 0;
-  for (; at + 64 <= stride; at += 64) dotVectors<P>(4, X, row, table + at, stride, threshold, out + at);
+  for (; at + 64 <= stride; at += 64) dotVectors<P>(4, X, row, table + at, stride, prox, out + at);
   for (; at + 16 < stride && stride >= 32; at += 32) {
     at = min(at, stride - 32);
-    dotVectors<P>(2, X, row, table + at, stride, threshold, out + at);
+    dotVectors<P>(2, X, row, table + at, stride, prox, out + at);
   }
   for (; at < stride; at += 16) {
     at = min(at, stride - 16);
-    dotVectors<P>(1, X, row, table + at, stride, threshold, out + at);
+    dotVectors<P>(1, X, row, table + at, stride, prox, out + at);
   }
 }
 

@@ -1,15 +1,11 @@
 // What a backend offers to dual coordinate ascent.
+import type { Penalty } from '../problem/penalty.js';
 
-/** A problem for dual coordinate ascent, whose weights are the l1 prox of −(Σ shares · u · x + linear)/l2. */
+/** A problem for dual coordinate ascent. Its weights are the penalty's minimizer at the slope Σ shares · u · x. */
 export interface DualPlan {
-  readonly l1: number;
-  readonly l2: number;
-  readonly linear?: Float64Array;
+  /** It must be separable and strongly convex. */
+  readonly penalty: Penalty;
   readonly intercepts: Float64Array;
-  /** Set if the loss is the hinge, at the signs of the targets, rather than the rows' own. */
-  readonly hinge?: boolean;
-  /** Where the rows' loss is a corner: the `parameters` of the one to solve. */
-  readonly corner?: readonly number[];
   /** The values u to start from, and Σ shares · u ⊗ (x, 1). By default they are zero. */
   readonly start?: { readonly derivatives: Float64Array; readonly gradient: Float64Array };
 }

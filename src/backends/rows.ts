@@ -22,7 +22,7 @@ export class Rows {
   readonly shares: Float64Array;
   readonly offsets?: Float64Array;
   readonly #derivatives: Float64Array[];
-  readonly #terms: { withOffsets: Float64Array; plain: Float64Array };
+  readonly #terms: { withOffsets: number; plain: number };
   #typicalCurvature?: number;
 
   private constructor(
@@ -30,6 +30,7 @@ export class Rows {
     scope: Scope,
     { loss, outputs, intercept }: Pick<Problem, 'loss' | 'outputs' | 'intercept'>,
     { targets, shares, offsets }: Pick<Rows, 'targets' | 'shares' | 'offsets'>,
+    derivatives: Float64Array[] = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)],
   ) {
     this.count = shares.length;
     this.outputs = outputs;
@@ -39,7 +40,7 @@ export class Rows {
     this.targets = targets;
     this.shares = shares;
     this.#terms = { withOffsets: this.#allocateTerms(scope, this.offsets), plain: this.#allocateTerms(scope) };
-    this.#derivatives = [scope.raw(Float64Array, targets.length), scope.raw(Float64Array, targets.length)];
+    this.#derivatives = derivatives;
   }
 
   /** Rows that differ from `like` only in their weights share its targets and offsets. */
@@ -73,7 +74,12 @@ export class Rows {
   /** Room for so many rows, which the caller fills in. */
   blank(scope: Scope, count: number): Rows {
     const [targets, shares] = [count * this.outputs, count].map((length) => scope.zeros(Float64Array, length));
-    return new Rows(this.machine, scope, this, { targets, shares });
+    return new Rows(this.machine, scope, this, { targets, shares, offsets: this.offsets && scope.floats(shares) });
+  }
+
+  /** These rows under another loss, and perhaps with other targets. Its snapshots overwrite the derivatives of these. */
+  withLoss(scope: Scope, loss: Loss, targets = this.targets): Rows {
+    return new Rows(this.machine, scope, { ...this, loss }, { ...this, targets }, this.#derivatives);
   }
 
   /** The problem on the listed rows, whose features are X. */
@@ -85,24 +91,18 @@ export class Rows {
 
   /** The address of the `LossTerms` in assembly/losses.ts for a pass over the rows, or 0 if the loss has no kernel. */
   get terms(): number {
-    return this.loss.kernel ? this.#refresh(this.#terms.withOffsets) : 0;
+    return this.loss.kernel ? this.#terms.withOffsets : 0;
   }
 
-  #allocateTerms(scope: Scope, offsets?: Float64Array): Float64Array {
+  #allocateTerms(scope: Scope, offsets?: Float64Array): number {
     const numbers = scope.zeros(Float64Array, 5);
     new Int32Array(numbers.buffer, numbers.byteOffset, 3).set([
       this.loss.kernel ?? 0,
       address(offsets),
       address(this.targets),
     ]);
-    return numbers;
-  }
-
-  /** A solver may have changed the loss's parameters, so they are written at each use. */
-  #refresh(terms: Float64Array): number {
-    const { parameters } = this.loss;
-    if (parameters) terms.set(parameters, 2);
-    return address(terms);
+    numbers.set(this.loss.parameters ?? [], 2);
+    return address(numbers);
   }
 
   /** The scale of the loss's curvature: its bound, or if it has none, its value where the mean target is fitted exactly. */
@@ -155,7 +155,7 @@ export class Rows {
     if (offsets) addOffsets(z, outputs, offsets, { list, from, to: count });
     if (loss.kernel) {
       return this.machine.kernels.evaluateLoss(
-        this.#refresh(this.#terms.plain),
+        this.#terms.plain,
         from,
         count,
         outputs,
@@ -188,11 +188,11 @@ export class Rows {
       }
       return total;
     });
-    return plain - scale * this.offsetTerm(derivatives);
+    return plain - scale * this.#offsetTerm(derivatives);
   }
 
   /** Σ shares · offsets · derivatives, by which offsets raise the dual's value. */
-  offsetTerm(derivatives: Float64Array): number {
+  #offsetTerm(derivatives: Float64Array): number {
     const { offsets, outputs, shares } = this;
     let total = 0;
     for (let i = 0; offsets && i < shares.length; i++)

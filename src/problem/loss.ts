@@ -15,6 +15,15 @@ export interface Loss {
   /** Set if the second derivative jumps, so that a quadratic model is exact until a row crosses a corner. */
   readonly piecewise?: boolean;
 
+  /** Set if it is two straight lines that meet in a corner, which may be rounded. */
+  readonly ofCorner?: boolean;
+
+  /** Set if it has no derivative at that corner. */
+  readonly nonsmooth?: boolean;
+
+  /** Set if it is solved through a dual that needs an l2 penalty, and takes no other term but bounds. */
+  readonly needsL2?: boolean;
+
   /** Set if the loss only tends to its infimum, so that separable classes need a penalty. */
   readonly neverZero?: boolean;
 

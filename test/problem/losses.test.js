@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { dot } from '../../src/linalg/vector.js';
 import { LOSSES, lossOf } from '../../src/problem/losses/index.js';
-import { SmoothedHinge } from '../../src/solvers/svm/smoothed-hinge.js';
 
 const STEP = 1e-5;
 // Thirds of integers, shifted, stay clear of every corner.
@@ -11,9 +10,9 @@ const margins = fc
   .map((z) => Float64Array.from(z, (k) => k / 3 + 0.01));
 const targets = { real: [0.5, -2, 7], binary: [1, -1, 1], multiclass: [0, 1, 0] };
 
-const SMOOTH = LOSSES.filter((name) => name !== 'hinge' && name !== 'quantile').map((name) => lossOf(name));
+const SMOOTH = LOSSES.map((name) => lossOf(name)).filter((loss) => !loss.nonsmooth);
 
-describe.each([...SMOOTH, lossOf('tweedie', { power: 1.2 }), new SmoothedHinge()])('the $name loss', (loss) => {
+describe.each([...SMOOTH, lossOf('tweedie', { power: 1.2 }), lossOf('hinge').rounded(2)])('the $name loss', (loss) => {
   const y = Float64Array.from(targets[loss.target], (value) =>
     loss.domain?.has(value) === false ? Number(!loss.domain.has(0)) : value,
   );

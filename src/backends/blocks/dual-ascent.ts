@@ -4,8 +4,8 @@
 import type { Scope } from '../../compute/arena.js';
 import { Random } from '../../data/random.js';
 import { gather, range, scatter } from '../../linalg/vector.js';
-import type { DualAscent, DualPlan, DualTally } from '../backend.js';
 import { CpuDualAscent } from '../cpu/dual-ascent.js';
+import type { DualAscent, DualPlan, DualTally } from '../dual-ascent.js';
 import { blockEdges } from './matrix.js';
 import type { Blocked } from './pieces.js';
 import { type Capacity, type Stretch, Window } from './window.js';
@@ -80,7 +80,7 @@ export async function blockDualAscent(backend: Blocked, scope: Scope, plan: Dual
       return ascent.endEpoch(blocks, matrix.entries);
     },
     point: () => ascent.point(),
-    gradient: () => ascent.gradientOf(plan),
+    gradient: () => ascent.tableGradient(),
     values(out) {
       out.set(values);
       return out;

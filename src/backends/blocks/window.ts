@@ -61,6 +61,7 @@ export class Window {
     const { list } = this;
     gather(rows.shares, list, 1, this.host.rows.shares.fill(0));
     gather(rows.targets, list, rows.outputs, this.host.rows.targets);
+    if (rows.offsets) gather(rows.offsets, list, 1, this.host.rows.offsets);
   }
 
   /** Lets `use` change its rows' part of the values of all rows. */

@@ -4,16 +4,16 @@ import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import type { Task } from '../../compute/machine.js';
 import { dot, range } from '../../linalg/vector.js';
+import type { Penalty, Separable } from '../../problem/penalty.js';
 import { centreGradient, moveIntercepts } from '../../problem/problem.js';
-import type { DualAscent, DualPlan, DualTally } from '../backend.js';
+import { valueAt } from '../../problem/regularizer.js';
+import type { DualAscent, DualPlan, DualTally } from '../dual-ascent.js';
 import type { CpuBackend } from './backend.js';
 import type { StoredMatrix } from './matrix.js';
 import { mapRows } from './pass.js';
 
 /** In entries times vectors: a call is short enough to notice an abort. */
 const CALL_WORK = 2 ** 20;
-/** `Kernel.Hinge` in assembly/losses.ts. */
-const HINGE = 5;
 /** `Visit` in assembly/visits.ts. */
 const VISIT = { length: 4, gain: 2, cost: 3 };
 
@@ -44,20 +44,20 @@ function copyColumns(
     for (let c = 0; c < count; c++) target[k * targetWidth + c] = source[k * sourceWidth + c];
 }
 
-function softThreshold(values: Float64Array, threshold: number): void {
-  for (let v = 0; v < values.length; v++) values[v] -= Math.min(Math.max(values[v], -threshold), threshold);
-}
-
-/** Of the first rows, as many as `out` has places. */
-async function squaredLengths(host: CpuBackend, centre: Float64Array, out: Float64Array): Promise<Float64Array> {
-  const { machine, matrix, cols } = host;
-  await machine.scoped((scope) => {
-    const list = out.length < host.rows.count ? scope.ints(range(out.length)) : undefined;
-    return matrix.sparse
-      ? mapRows(machine, { matrix, list }, (from, to) => ['sparseSquares', matrix.address, from, to, address(out)])
-      : host.rowLengths(list, { features: range(cols), centre, metric: new Float64Array(cols).fill(1) }, out);
-  });
-  return out;
+/** The address of the `prox` in assembly/row.ts that takes a table to the weights. Under l2 alone there is none. */
+function writeProx({ cols, rows }: CpuBackend, scope: Scope, penalty: Penalty, packed: boolean): number {
+  if (penalty.elasticNetL1 === 0) return 0;
+  const { l1, l2, lower, upper } = penalty.separable as Separable;
+  const count = [l1, l2, lower, upper].every((values) => typeof values === 'number') ? 1 : cols;
+  const room = scope.zeros<Float32Array | Float64Array>(packed ? Float32Array : Float64Array, 4 * count + 8);
+  new Int32Array(room.buffer, room.byteOffset, 1)[0] = count > 1 ? 4 * room.BYTES_PER_ELEMENT : 0;
+  for (let v = 0, at = 16 / room.BYTES_PER_ELEMENT; v < count * rows.outputs; v += rows.outputs) {
+    room[at++] = valueAt(l1, v) / penalty.l2;
+    room[at++] = penalty.l2 / valueAt(l2, v);
+    room[at++] = valueAt(lower, v);
+    room[at++] = valueAt(upper, v);
+  }
+  return address(room);
 }
 
 export class CpuDualAscent implements DualAscent {
@@ -65,6 +65,9 @@ export class CpuDualAscent implements DualAscent {
 
   private constructor(
     private readonly host: CpuBackend,
+    private readonly penalty: Penalty,
+    /** Each feature's l2 factor. */
+    private readonly metric: Float64Array,
     /** As `DualBlock.constants`. */
     private readonly constants: Float64Array,
     private readonly centre: Float64Array,
@@ -76,26 +79,31 @@ export class CpuDualAscent implements DualAscent {
   static async open(
     host: CpuBackend,
     scope: Scope,
-    { l1, l2, linear, intercepts, start, hinge, corner }: DualPlan,
+    { penalty, intercepts, start }: DualPlan,
     meanSquaredLength?: number,
   ): Promise<CpuDualAscent> {
     const { matrix, cols, rows, columns } = host;
-    const { count, outputs, shares, targets, loss } = rows;
+    const { count, outputs, shares, targets, offsets, loss } = rows;
+    const { l2, l2Factors, linear, separable } = penalty;
     // A sharp corner's gap is in proportion to the error in its margins, so float32 would not do.
-    const packed = matrix.sparse && !hinge && !corner && (outputs > 1 || l1 > 0);
+    const packed = matrix.sparse && !loss.ofCorner && (outputs > 1 || separable?.l1 !== 0);
     const centre = matrix.sparse ? scope.zeros(Float64Array, cols) : scope.floats(columns.centre);
+    const metric = new Float64Array(cols).fill(1);
+    for (let j = 0; l2Factors && j < cols; j++) metric[j] = l2Factors[j * outputs];
     const terms = scope.raw(Float64Array, 2 * count);
+    const constants = scope.floats([1 / l2, 0, ...(loss.parameters ?? [])]);
+    const ascent = new CpuDualAscent(host, penalty, metric, constants, centre, terms);
     const lengths = terms.subarray(count);
-    if (meanSquaredLength === undefined) await squaredLengths(host, centre, lengths);
+    if (meanSquaredLength === undefined) lengths.set(await ascent.squaredLengths(count));
     // The intercept is a weight whose penalty is centred anew after each epoch: the method of multipliers. Its entry must
     // outweigh what the columns can do in its place, which is to shift all margins along their mean.
-    const uncentred = matrix.sparse ? dot(columns.centre, columns.centre) : 0;
-    const interceptSquare = rows.intercept ? 2 * uncentred + 0.01 * (meanSquaredLength ?? dot(lengths, shares)) : 0;
-
-    const constants = scope.floats([1 / l2, l1 / l2, interceptSquare, ...(corner ?? [])]);
-    const ascent = new CpuDualAscent(host, constants, centre, terms);
+    let uncentred = 0;
+    for (let j = 0; matrix.sparse && j < cols; j++) uncentred += columns.centre[j] ** 2 / metric[j];
+    if (rows.intercept) constants[1] = 2 * uncentred + 0.01 * (meanSquaredLength ?? dot(lengths, shares));
     ascent.#writeTerms();
-    const first = start || linear ? ascent.#firstTable(start?.gradient, linear, l2) : undefined;
+
+    const prox = writeProx(host, scope, penalty, packed);
+    const first = start || linear ? ascent.#firstTable(start?.gradient) : undefined;
     const shifted = first && ascent.#toWeights(first.slice().fill(0, cols * outputs), 1).subarray(cols * outputs);
     const width = loss.target === 'multiclass' ? outputs : matrix.sparse ? 4 : 1;
     for (let c = 0; c < outputs; c += width) {
@@ -120,12 +128,11 @@ export class CpuDualAscent implements DualAscent {
       const [room, list] = [scope.zeros(Float64Array, 6 * own + 16), scope.raw(Int32Array, 2 * count + 1)];
       const fieldsOn = (stored: StoredMatrix, from: number, to: number) => [
         stored.address,
-        hinge ? HINGE : (loss.kernel ?? 0),
+        loss.kernel ?? 0,
         own,
         outputs,
-        ...[targets.subarray(from * outputs + c), terms.subarray(2 * from), constants, centre, block.table].map(
-          address,
-        ),
+        ...[targets.subarray(from * outputs + c), terms.subarray(2 * from), offsets?.subarray(from)].map(address),
+        ...[address(constants), prox, address(centre), address(block.table)],
         block.table.BYTES_PER_ELEMENT * run,
         Number(packed),
         ...[block.values.subarray(from * own), block.intercepts, room, block.tally].map(address),
@@ -149,9 +156,18 @@ export class CpuDualAscent implements DualAscent {
     return this.endEpoch(blocks, this.host.matrix.entries);
   }
 
-  /** Those of the host's first rows, about the centre. They last until the next call. */
-  squaredLengths(count: number): Promise<Float64Array> {
-    return squaredLengths(this.host, this.centre, this.terms.subarray(0, count));
+  /** Those of the host's first rows, about the centre and in the metric. They last until the next call. */
+  async squaredLengths(count: number): Promise<Float64Array> {
+    const { host, centre, metric } = this;
+    const { machine, matrix, cols } = host;
+    const out = this.terms.subarray(0, count);
+    await machine.scoped((scope) => {
+      const list = count < host.rows.count ? scope.ints(range(count)) : undefined;
+      return matrix.sparse && !this.penalty.l2Factors
+        ? mapRows(machine, { matrix, list }, (from, to) => ['sparseSquares', matrix.address, from, to, address(out)])
+        : host.rowLengths(list, { features: range(cols), centre, metric }, out);
+    });
+    return out;
   }
 
   /** Goes on with other rows, which the caller has put in the host's place, and their dual values and squared lengths. */
@@ -198,7 +214,7 @@ export class CpuDualAscent implements DualAscent {
 
   /** `entries` are those of the whole matrix. */
   endEpoch(blocks: number[], entries: number): DualTally[] {
-    const [inverseL2, , interceptSquare] = this.constants;
+    const [inverseL2, interceptSquare] = this.constants;
     return blocks.map((block) => {
       const { tally, intercepts, outputs } = this.#blocks[block];
       for (let c = 0; c < outputs; c++) intercepts[c] -= interceptSquare * inverseL2 * intercepts[outputs + c];
@@ -226,7 +242,8 @@ export class CpuDualAscent implements DualAscent {
   }
 
   /** The tables are the centred gradient of the dual values, unless they are float32. */
-  gradientOf({ l2, linear }: DualPlan): Float64Array | undefined {
+  tableGradient(): Float64Array | undefined {
+    const { l2, linear } = this.penalty;
     const { cols, rows } = this.host;
     const gradient = new Float64Array((cols + 1) * rows.outputs);
     for (const { first, outputs, run, table, intercepts } of this.#blocks) {
@@ -246,7 +263,7 @@ export class CpuDualAscent implements DualAscent {
   #writeTerms(): void {
     const { terms } = this;
     const { count, shares } = this.host.rows;
-    const [inverseL2, , interceptSquare] = this.constants;
+    const [inverseL2, interceptSquare] = this.constants;
     for (let i = 0; i < count; i++) {
       const q = shares[i] * (terms[count + i] + interceptSquare) * inverseL2;
       terms[2 * i] = shares[i];
@@ -254,7 +271,8 @@ export class CpuDualAscent implements DualAscent {
     }
   }
 
-  #firstTable(gradient: Float64Array | undefined, linear: Float64Array | undefined, l2: number): Float64Array {
+  #firstTable(gradient?: Float64Array): Float64Array {
+    const { l2, linear } = this.penalty;
     const { cols, rows } = this.host;
     const table = gradient
       ? centreGradient(gradient.slice(), this.centre, rows.outputs)
@@ -266,7 +284,9 @@ export class CpuDualAscent implements DualAscent {
   /** Takes the prox of a table in place, and moves the intercepts after it into (+1) or out of (−1) the centred variables. */
   #toWeights(table: Float64Array, sign: 1 | -1): Float64Array {
     const { outputs } = this.host.rows;
-    if (this.constants[1] > 0) softThreshold(table.subarray(0, -outputs), this.constants[1]);
+    const { regularizer, ridge, l2Factors } = this.penalty;
+    for (let v = 0; l2Factors && v < l2Factors.length; v++) table[v] /= l2Factors[v];
+    regularizer.prox(table.subarray(0, -outputs), ridge);
     return this.host.matrix.sparse ? table : moveIntercepts(table, this.centre, outputs, sign);
   }
 }

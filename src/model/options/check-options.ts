@@ -81,7 +81,7 @@ function checkLoss(options: Options): void {
     const { option } = LOSS_TABLE[name];
     if (option && options[option] !== undefined && loss !== name) throw usage(`\`${option}\` needs \`loss\` ${name}`);
   }
-  if (loss && method !== 'auto' && lossOf(loss).smoothness === Infinity)
+  if (loss && method !== 'auto' && lossOf(loss).smoothness === Infinity && !lossOf(loss).needsL2)
     throw usage(
       `the paper's methods and constants need a bounded curvature, which the ${loss} loss lacks; use \`method\` auto`,
     );
@@ -104,7 +104,7 @@ export function checkCombination(options: Options): void {
     throw usage(
       `\`standardErrors\` cannot be combined with \`${bias}\`, which moves the weights from the maximum likelihood, so that the usual intervals and p-values would be wrong`,
     );
-  if (options.loss === 'hinge') {
+  if (options.loss && lossOf(options.loss).needsL2) {
     if (terms.length > 0)
       throw usage(`the hinge loss takes only \`l2\` and \`linear\`, not \`${terms[0]}\`; squared-hinge takes them all`);
     if (!options.l2) throw usage('the hinge loss needs `l2` above 0, since it is solved through its dual');

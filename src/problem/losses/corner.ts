@@ -5,31 +5,38 @@ import type { Loss } from '../loss.js';
  * them. The maximizer is the derivative. Huber's loss has a width of 1, and the quantile loss has none.
  */
 export class Corner implements Loss {
-  readonly target = 'real';
+  readonly target: Loss['target'] = 'real';
   readonly piecewise = true;
-  readonly ofResidual = true;
-  /** It needs a width above zero. */
-  readonly kernel = 7;
+  readonly ofCorner = true;
+  readonly ofResidual: boolean = true;
+  readonly hasDualStep = true;
+  readonly kernel: number = 7;
+  readonly nonsmooth: boolean;
+  readonly smoothness: number;
+  readonly parameters: number[];
+  readonly shader: Loss['shader'];
 
   constructor(
     readonly name: string,
     readonly low: number,
     readonly high: number,
-    /** A solver may round the corner of its own copy. */
-    public width: number,
+    readonly width: number,
     readonly metric?: Loss['metric'],
-  ) {}
-
-  get smoothness(): number {
-    return 1 / this.width;
+  ) {
+    this.nonsmooth = width === 0;
+    this.smoothness = 1 / width;
+    this.parameters = [low, high, width];
+    this.shader = { name: 'corner', constants: { LOW: low, HIGH: high, WIDTH: width } };
   }
 
-  get parameters(): number[] {
-    return [this.low, this.high, this.width];
+  /** The same two lines, with a parabola of another width. */
+  rounded(width: number): Corner {
+    return new Corner(this.name, this.low, this.high, width);
   }
 
-  get shader(): Loss['shader'] {
-    return { name: 'corner', constants: { LOW: this.low, HIGH: this.high, WIDTH: this.width } };
+  /** What a row with this target adds to both slopes. */
+  protected tilt(_y: number): number {
+    return 0;
   }
 
   evaluate(z: Float64Array, y: Float64Array, at: number, outputs: number): number {
@@ -37,15 +44,17 @@ export class Corner implements Loss {
     let total = 0;
     for (let k = at; k < at + outputs; k++) {
       const residual = z[k] - y[k];
-      const u = Math.min(Math.max(residual * (1 / width) || 0, low), high);
+      const tilt = this.tilt(y[k]);
+      const u = Math.min(Math.max(residual * (1 / width) || 0, low + tilt), high + tilt);
       z[k] = u;
       total += u * (residual - (width / 2) * u);
     }
     return total;
   }
 
-  curvature(derivative: number): number {
-    return derivative > this.low && derivative < this.high ? 1 / this.width : 0;
+  curvature(derivative: number, y: number): number {
+    const tilt = this.tilt(y);
+    return derivative > this.low + tilt && derivative < this.high + tilt ? 1 / this.width : 0;
   }
 
   conjugate(derivative: number, y: number): number {

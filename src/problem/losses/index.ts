@@ -1,5 +1,6 @@
 import type { Loss } from '../loss.js';
 import { Corner } from './corner.js';
+import { hinge } from './hinge.js';
 import { logistic } from './logistic.js';
 import { softmax } from './softmax.js';
 import { squared } from './squared.js';
@@ -33,8 +34,7 @@ export const LOSS_TABLE = tableOf({
   logistic: { title: 'Logistic', make: () => logistic },
   'squared-hinge': { title: 'Squared hinge', make: () => squaredHinge },
   softmax: { title: 'Softmax (many classes)', make: () => softmax },
-  // src/solvers/svm/ solves the hinge. Its square has the same targets and about the same scale.
-  hinge: { title: 'Hinge (SVM)', make: () => squaredHinge },
+  hinge: { title: 'Hinge (SVM)', make: () => hinge },
   poisson: { title: 'Poisson (counts)', make: () => new Tweedie('poisson', 1) },
   gamma: { title: 'Gamma (positive amounts)', make: () => new Tweedie('gamma', 2) },
   tweedie: {

@@ -1,7 +1,8 @@
 // Stochastic dual coordinate ascent (Shalev-Shwartz and Zhang), with adaptive frequencies of the rows. Like the paper's
 // epochs its steps are variance-reduced, one row at a time. But a row's dual values take the place of the snapshot, and
 // its step is exact, so there is no step size, and the gap comes for free.
-import { type DualAscent, type DualPlan, type DualTally, isExact } from '../../backends/backend.js';
+import { isExact } from '../../backends/backend.js';
+import type { DualAscent, DualPlan, DualTally } from '../../backends/dual-ascent.js';
 import { boundFrom } from '../certificate.js';
 import { balanceAllRows, balanceDualPoint, type DualPoint } from '../dual-point.js';
 import { type Candidate, type Instance, objectiveAt, type Run } from '../run.js';
@@ -62,20 +63,6 @@ function withDualPoint({ backend }: Instance, ascent: DualAscent, use: (dualPoin
   });
 }
 
-/** The plan for an ascent under l2 alone, from a point's intercepts and from any dual values that are known. */
-export async function planUnderL2(
-  { backend, penalty }: Instance,
-  point: Float64Array,
-  dual?: Float64Array,
-): Promise<DualPlan> {
-  const { outputs, shares } = backend.rows;
-  const start = dual && {
-    derivatives: dual,
-    gradient: await backend.machine.scoped((scope) => backend.accumulate(undefined, scope.floats(dual), shares)),
-  };
-  return { l1: 0, l2: penalty.l2, linear: penalty.linear, intercepts: point.subarray(-outputs), start };
-}
-
 /** Ascends until the run is certified or exhausted, or the ascent is too slow. */
 export function ascendDual<Judged extends Candidate>(
   instance: Instance,
@@ -86,6 +73,7 @@ export function ascendDual<Judged extends Candidate>(
   const { backend } = instance;
   return backend.machine.scoped(async (scope) => {
     if (!backend.dualAscent) throw new Error('this backend has no dual ascent');
+    run.route.add('dual-ascent');
     const ascent = await backend.dualAscent(scope, plan);
     const blocks = Array.from({ length: ascent.blocks }, (_, index) => new Block(index));
     let showAt = performance.now() + SHOW_MS;
@@ -126,7 +114,7 @@ export function ascendDual<Judged extends Candidate>(
   });
 }
 
-/** For a smooth loss under an elastic net. One step is a whole ascent. */
+/** For a smooth loss. One step is a whole ascent. */
 export class DualAscentStep implements Step {
   readonly spent = true;
 
@@ -140,9 +128,7 @@ export class DualAscentStep implements Step {
     const { backend, penalty } = instance;
     const isNear = (from.gapEstimate ?? Infinity) < 0.5 * from.objective;
     const plan = {
-      l1: penalty.elasticNetL1 ?? 0,
-      l2: penalty.l2,
-      linear: penalty.linear,
+      penalty,
       intercepts: from.point.subarray(from.weights.length),
       start: isNear && isExact(from.snapshot) ? from.snapshot : undefined,
     };

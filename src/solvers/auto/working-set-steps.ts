@@ -33,9 +33,9 @@ export class WorkingSetSteps implements Step {
 
   step(iterate: Iterate, goal: number): Promise<Iterate> {
     const workingSet = this.#workingSet(iterate, goal);
-    return this.#wantsEpoch(iterate, workingSet, goal)
-      ? this.#epoch(iterate, workingSet.features)
-      : this.#newton.step(iterate, workingSet, goal);
+    const isEpoch = this.#wantsEpoch(iterate, workingSet, goal);
+    this.run.route.add(isEpoch ? 'epochs' : 'proximal-newton');
+    return isEpoch ? this.#epoch(iterate, workingSet.features) : this.#newton.step(iterate, workingSet, goal);
   }
 
   refine(): void {

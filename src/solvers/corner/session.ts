@@ -1,17 +1,20 @@
 import { range, sum } from '../../linalg/vector.js';
 import { Corner } from '../../problem/losses/corner.js';
+import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
 import { centredGradient } from '../certificate.js';
-import type { Session, SessionOptions } from '../session.js';
+import type { Settings } from '../report.js';
+import type { Session, SessionOptions, Solution, Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
-import { type CornerProblem, Multipliers } from './multipliers.js';
+import { type Multiplied, Multipliers } from './multipliers.js';
 
 const SAMPLE = 4096;
 /** Newton steps take a corner as it is, unless the targets spread over more than this many times its extent. */
 const PLAIN_SPREAD = 32;
 
 /** The width at which the corner is about as wide as the targets' spread. A power of two, so that shaders are shared. */
-function firstWidth({ targets }: Problem, { low, high }: Corner): number {
+function firstWidth({ targets }: Problem, { low, high, target }: Corner): number {
+  if (target === 'binary') return 2;
   const size = Math.min(targets.length, SAMPLE);
   const sample = Float64Array.from(range(size), (k) => targets[Math.floor((k * targets.length) / size)]).sort();
   const median = sample[size >> 1];
@@ -53,28 +56,49 @@ function solveNull({ targets, outputs, intercept }: Problem, sharp: Corner, shar
   });
 }
 
-/** A session for a problem that `isSharp`. */
-export async function openCorner(problem: Problem, options: SessionOptions): Promise<Session> {
-  const sharp = problem.loss as Corner;
-  const rounded = new Corner(sharp.name, sharp.low, sharp.high, firstWidth(problem, sharp));
-  const state: CornerProblem = { sharp, rounded, targets: problem.targets };
-  const session = await SmoothSession.open({ ...problem, loss: rounded }, options, (instance, run, start) =>
-    new Multipliers(state, instance, run).solve(start),
-  );
-  const { host } = session.loaded;
-  const { shares } = host.rows;
-  return {
-    nullGradient: () =>
-      host.machine.scoped(async (scope) => {
-        const derivatives = scope.raw(Float64Array, problem.targets.length);
-        // A path starts from this exact solution, since at λmax others are as good.
-        state.point = new Float64Array((host.cols + 1) * problem.outputs);
-        state.point.set(solveNull(problem, sharp, shares, derivatives), host.cols * problem.outputs);
-        state.dual = derivatives.slice();
-        return centredGradient({ backend: host }, await host.accumulate(undefined, derivatives, shares));
-      }),
-    columnScales: session.columnScales,
-    solve: (penalty, settings, from) => session.solve(penalty, settings, from),
-    close: () => session.close(),
-  };
+/** A session for a problem that `isSharp`. Its backend has the loss at its first width. */
+export class CornerSession implements Session {
+  private constructor(
+    private readonly problem: Problem,
+    readonly rounded: SmoothSession,
+    readonly state: Multiplied,
+  ) {}
+
+  static async open(problem: Problem, options: SessionOptions): Promise<CornerSession> {
+    const sharp = problem.loss as Corner;
+    const state: Multiplied = {};
+    const loss = sharp.rounded(firstWidth(problem, sharp));
+    const rounded: SmoothSession = await SmoothSession.open({ ...problem, loss }, options, (instance, run, start) =>
+      new Multipliers(sharp, rounded.loaded.host, state, instance, run).solve(start),
+    );
+    return new CornerSession(problem, rounded, state);
+  }
+
+  get columnScales(): Float64Array | undefined {
+    return this.rounded.columnScales;
+  }
+
+  nullGradient(): Promise<Float64Array> {
+    const { problem, state } = this;
+    const { host } = this.rounded.loaded;
+    const { shares } = host.rows;
+    return host.machine.scoped(async (scope) => {
+      const derivatives = scope.raw(Float64Array, problem.targets.length);
+      // A path starts from this exact solution, since at λmax others are as good.
+      state.point = new Float64Array((host.cols + 1) * problem.outputs);
+      state.point.set(solveNull(problem, problem.loss as Corner, shares, derivatives), host.cols * problem.outputs);
+      state.dual = derivatives.slice();
+      return centredGradient({ backend: host }, await host.accumulate(undefined, derivatives, shares));
+    });
+  }
+
+  solve(penalty: Penalty, settings: Settings, from?: Start): Promise<Solution> {
+    return this.rounded.solve(penalty, settings, from);
+  }
+
+  close(): void {
+    this.rounded.close();
+  }
 }
+
+export const openCorner = CornerSession.open;

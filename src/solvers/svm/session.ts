@@ -2,14 +2,10 @@ import { SvrgError } from '../../errors.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
 import { NARROW } from '../auto/choose-steps.js';
+import { CornerSession } from '../corner/session.js';
 import type { Settings } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
-import { SmoothSession } from '../smooth-session.js';
 import { DualSvm } from './dual.js';
-import { solveHinge } from './hinge.js';
-import { SmoothedHinge } from './smoothed-hinge.js';
-
-type SvmProblem = Omit<Problem, 'loss'>;
 
 function isAutoOnCpu({ backend, device, method = 'auto' }: SessionOptions): boolean {
   return method === 'auto' && (backend === 'cpu' || (backend !== 'webgpu' && !device));
@@ -20,22 +16,18 @@ export function takesOutputs(X: Problem['X'], options: SessionOptions): boolean 
   return isAutoOnCpu(options) && X.cols > NARROW;
 }
 
-async function openPrimal(problem: SvmProblem, options: SessionOptions): Promise<Session> {
-  const loss = new SmoothedHinge();
+/** The method for any corner, with its dual values given and taken as support vectors. */
+async function openPrimal(problem: Problem, options: SessionOptions): Promise<Session> {
   const { targets, weights, outputs, X } = problem;
   const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? X.rows;
   const shareOf = (row: number) => (weights?.[row] ?? 1) / total;
-  /** The values u = −y · α of the last certificate, and whether the next solve starts from them. */
+  /** The values u = −y · α of the last certificate. */
   const dual = new Float64Array(targets.length);
-  let isWarm = false;
-  const session = await SmoothSession.open({ ...problem, loss }, options, (instance, run, start) =>
-    solveHinge(instance, run, start.point, { loss, dual: isWarm ? dual.slice() : undefined }),
-  );
+  const { rounded: session, state } = await CornerSession.open(problem, options);
   return {
     nullGradient: async () => (await session.nullGradient()).map((value) => 4 * value),
     columnScales: session.columnScales,
     async solve(penalty: Penalty, settings: Settings, from?: Start): Promise<Solution> {
-      isWarm = from?.supportVectors !== undefined;
       dual.fill(0);
       for (const [c, { indices, values }] of from?.supportVectors?.entries() ?? []) {
         for (const [k, row] of indices.entries()) {
@@ -44,6 +36,8 @@ async function openPrimal(problem: SvmProblem, options: SessionOptions): Promise
             dual[row * outputs + c] = -y * Math.min(Math.max((y * values[k]) / shareOf(row) || 0, 0), 1);
         }
       }
+      state.point = undefined;
+      state.dual = from?.supportVectors && dual.slice();
       const solution = await session.solve(penalty, settings, from, ({ derivatives }) => dual.set(derivatives));
       const supportVectors = Array.from({ length: outputs }, () => ({
         indices: [] as number[],
@@ -62,10 +56,10 @@ async function openPrimal(problem: SvmProblem, options: SessionOptions): Promise
 }
 
 /**
- * A session for the hinge loss. Of a penalty, only `l2`, which must be positive, and `linear` count. Its `nullGradient`
- * is that of the squared hinge, which sets the scale of a path.
+ * A session for the hinge loss, under a separable penalty with no l1 term. Its `nullGradient` is that of the squared
+ * hinge, which sets the scale of a path.
  */
-export function openSvm(problem: SvmProblem, options: SessionOptions = {}): Promise<Session> {
+export function openSvm(problem: Problem, options: SessionOptions = {}): Promise<Session> {
   if (isAutoOnCpu(options)) return openPrimal(problem, options);
   if (problem.offsets)
     throw new SvrgError(

@@ -1,14 +1,10 @@
 // The inner problems of the method of multipliers, whose loss is a corner rounded over a small width.
-import type { ExactSnapshot } from '../backends/backend.js';
-import { chooseSteps, NARROW, WORKING_SET } from './auto/choose-steps.js';
-import { IDLE, Idleness, Iterate } from './auto/iterate.js';
-import { Stepper } from './auto/stepper.js';
-import type { Instance, Run } from './run.js';
+import type { ExactSnapshot } from '../../backends/backend.js';
+import { chooseSteps, NARROW, WORKING_SET } from '../auto/choose-steps.js';
+import { IDLE, Idleness, Iterate } from '../auto/iterate.js';
+import { Stepper } from '../auto/stepper.js';
+import type { Instance, Run } from '../run.js';
 
-/** After a problem that took more steps than this, the corner is left as wide as it is. */
-export const HARD_STEPS = 25;
-/** The problems in a row that may leave the gap as it is. */
-export const PATIENCE = 10;
 const MOST_STEPS = 200;
 
 /** However narrow the corner is, balancing the dual point costs the sharp loss's gap about the intercepts' gradient. */
@@ -18,10 +14,12 @@ function distanceOf({ backend: { rows } }: Instance, { distance, snapshot }: Ite
 
 async function takeSteps(instance: Instance, run: Run, point: Float64Array, goal: number): Promise<ExactSnapshot> {
   let iterate = new Iterate(instance, await instance.backend.snapshot(point, { exact: true }), true);
+  // Dual ascent has had its turn on the sharp loss.
+  const stages = instance.backend.cols <= NARROW ? [WORKING_SET] : chooseSteps(instance, iterate);
   const stepper = new Stepper(
     instance,
     run,
-    instance.backend.cols <= NARROW ? [WORKING_SET] : chooseSteps(instance, iterate),
+    stages.filter(({ kind }) => kind !== 'dual-ascent'),
   );
   const idleness = new Idleness();
   // Few rows lie in the corner, and they change with every step, so a model is cheap and must be exact and new.
@@ -41,18 +39,20 @@ async function takeSteps(instance: Instance, run: Run, point: Float64Array, goal
   return iterate.snapshot as ExactSnapshot;
 }
 
-/** A step may prove a bound on the rounded problem, which is none on the run's own. So the run's is set aside meanwhile. */
+/** A step may prove a bound on the rounded problem, which is none on the sharp one. So the steps have a run of their own. */
 export async function solveRounded(
   instance: Instance,
   run: Run,
   point: Float64Array,
   goal: number,
 ): Promise<ExactSnapshot> {
-  const { bound, onCertificate } = run;
-  Object.assign(run, { bound: -Infinity, onCertificate: undefined });
+  const own = run.aside(run.settings.tol);
+  const workOf = ({ passes, epochs, newtonSteps, stride }: Run) => ({ passes, epochs, newtonSteps, stride });
+  Object.assign(own, workOf(run), { bound: -Infinity, random: run.random, route: run.route });
   try {
-    return await takeSteps(instance, run, point, goal);
+    return await takeSteps(instance, own, point, goal);
   } finally {
-    Object.assign(run, { bound, onCertificate });
+    instance.models.clear();
+    Object.assign(run, workOf(own));
   }
 }
