@@ -71,7 +71,7 @@ function bestLength({ backend, penalty }: Instance, from: Float64Array, to: Floa
 const SEARCH = { share: 1 / 16, leastRows: 2048, longest: 4, rounds: 12 };
 
 /**
- * About the best length of a direction, under a smooth penalty. The slope at zero is exact, and only its change comes
+ * About the best length of a direction, under the penalty's smooth terms. The slope at zero is exact, and only its change comes
  * from a sample of rows, as in a variance-reduced gradient.
  */
 export function sampledLength(

@@ -5,10 +5,14 @@ import type { Random } from '../../data/random.js';
 import type { CurvatureSample } from '../../linalg/hessian.js';
 import { Inverses } from '../../linalg/inverses.js';
 import { sum } from '../../linalg/vector.js';
+import type { Penalty } from '../../problem/penalty.js';
+import { type PerVariable, valueAt } from '../../problem/regularizer.js';
 import type { PreconditionerPlan } from './preconditioner-plan.js';
 
 /** Of the Hessian's diagonal, as Hsia, Chiang and Lin advise: all of it would spread the eigenvalues that l2 clusters. */
 const DIAGONAL_SHARE = 0.01;
+/** Relative to its curvature, what a weight without an l2 penalty is given, since free columns may be dependent. */
+const LEAST_RIDGE = 1e-4;
 
 /** Each row's weight times its curvature in one output, or the mean of that over all outputs. */
 function rowWeights(
@@ -68,11 +72,11 @@ function drawByWeight(list: Int32Array, weights: Float64Array, size: number, ran
   return kept;
 }
 
-function divide(vector: Float64Array, diagonal: Float64Array, scales: Float64Array, l2: number): void {
+function divide(vector: Float64Array, diagonal: Float64Array, scales: Float64Array, l2: PerVariable): void {
   const outputs = scales.length;
   for (let j = 0; j < diagonal.length; j++) {
-    const ridge = j + 1 < diagonal.length ? l2 : 0;
-    for (let c = 0; c < outputs; c++) vector[j * outputs + c] /= diagonal[j] * scales[c] + ridge;
+    const ridge = j + 1 < diagonal.length ? valueAt(l2, j * outputs) : 0;
+    for (let c = 0; c < outputs; c++) vector[j * outputs + c] /= diagonal[j] * scales[c] + ridge || 1;
   }
 }
 
@@ -89,7 +93,7 @@ export class Preconditioner {
   constructor(
     private readonly backend: Backend,
     readonly plan: PreconditionerPlan,
-    readonly l2: number,
+    readonly penalty: Penalty,
   ) {
     this.#scope = new Scope(backend.machine.arena);
   }
@@ -106,7 +110,8 @@ export class Preconditioner {
   async apply(vector: Float64Array): Promise<void> {
     this.uses++;
     await this.#inverses?.solve(vector);
-    if (this.#diagonal && this.#scales) divide(vector, this.#diagonal, this.#scales, this.#inverses ? 0 : this.l2);
+    if (this.#diagonal && this.#scales)
+      divide(vector, this.#diagonal, this.#scales, this.#inverses ? 0 : this.penalty.ridge);
   }
 
   dispose(): void {
@@ -129,7 +134,7 @@ export class Preconditioner {
   }
 
   async #invertGrams(sample: CurvatureSample, random: Random): Promise<Inverses> {
-    const { backend, plan, l2 } = this;
+    const { backend, plan, penalty } = this;
     const { machine, cols, rows, columns } = backend;
     const grams = plan.kind === 'shared' ? 1 : rows.outputs;
     const size = cols + Number(rows.intercept);
@@ -144,7 +149,11 @@ export class Preconditioner {
         const count = drawByWeight(sample.list, weights, plan.rows, random, list);
         // A column that the drawn rows miss would get a huge step. It is given what one row would typically give it.
         const typical = plan.rows < sample.list.length ? sum(weights.subarray(0, count)) / Math.max(count, 1) : 0;
-        const ridge = new Float64Array(size).map((_, j) => (j < cols ? l2 + typical * columns.spread[j] : 0));
+        const least = LEAST_RIDGE * sum(weights.subarray(0, count));
+        const ridge = new Float64Array(size);
+        for (let j = 0; j < cols; j++)
+          ridge[j] =
+            (valueAt(penalty.ridge, j * rows.outputs) || least * columns.spread[j]) + typical * columns.spread[j];
         inverses.set(c, await backend.gram(scope, list.subarray(0, count), weights, false), ridge);
       });
     }

@@ -5,7 +5,9 @@ import type { Backend } from '../../backends/backend.js';
 import { wholeOf } from '../../backends/backend.js';
 import { productCost } from '../../backends/hessian-costs.js';
 import { Cholesky } from '../../linalg/cholesky.js';
-import { centreGradient, moveIntercepts } from '../../problem/problem.js';
+import { Penalty } from '../../problem/penalty.js';
+import { centreGradient, moveIntercepts, weightsOf } from '../../problem/problem.js';
+import { separable } from '../../problem/regularizers/separable.js';
 import type { Instance, Run } from '../run.js';
 import { IDLE, Idleness, Iterate, type Step } from './iterate.js';
 import { ModelCache } from './quadratic-model.js';
@@ -46,6 +48,7 @@ export class RowSpaceStep implements Step {
     const { backend } = instance;
     const { machine, rows, columns } = backend;
     const { count, outputs } = rows;
+    run.route.add('row-space');
     return machine.scoped(async (scope) => {
       const { entries, stride } = await wholeOf(backend).rowGram(scope);
       const factor = await Cholesky.of(machine, scope, count, (i, j) => entries[i * stride + j], DEPENDENT);
@@ -64,6 +67,8 @@ export class RowSpaceStep implements Step {
       const point = centreGradient(await backend.accumulate(undefined, factors, ones), columns.centre, outputs);
       point.set(reduced.subarray(-outputs), point.length - outputs);
       moveIntercepts(point, columns.centre, outputs, -1);
+      // The reduced problem knows of no bounds.
+      point.set(instance.penalty.project(weightsOf(point, outputs)) ?? []);
       const next = new Iterate(instance, await backend.snapshot(point, { keep: from.snapshot }), true);
       run.passes += 3;
       return next.objective <= from.objective ? next : from;
@@ -74,7 +79,8 @@ export class RowSpaceStep implements Step {
     const { instance, run } = this;
     const { count } = instance.backend.rows;
     const backend = await instance.backend.restrict({ X: { rows: count, cols: count, values: factor.lower() } });
-    const reduced = { backend, penalty: instance.penalty, models: new ModelCache() };
+    const penalty = new Penalty(separable({ l1: 0, lower: -Infinity, upper: Infinity }), instance.penalty.l2);
+    const reduced = { backend, penalty, models: new ModelCache() };
     try {
       let iterate = new Iterate(reduced, await backend.snapshot(start), true);
       const step = this.stepOn(reduced, iterate, count / instance.backend.cols);
