@@ -154,10 +154,12 @@ export interface Curvature {
   hessian(scope: Scope, features: Int32Array, form: HessianForm): Promise<{ hessian: Hessian; centre: Float64Array }>;
 }
 
-/** The part of an elastic-net problem that stays the same along a path. Each bound must allow zero. */
+/** The part of an elastic-net problem that stays the same along a path. */
 export interface DescentPlan {
   /** Multiplies the l1 penalty. Like the bounds, it must be the same for all of a feature's outputs. */
   readonly cost: PerVariable;
+  /** Multiplies the l2 penalty. */
+  readonly stiffness: PerVariable;
   readonly lower: PerVariable;
   readonly upper: PerVariable;
   /** If given, the penalty and the bounds see each weight divided by its feature's scale. */

@@ -20,8 +20,8 @@ import {
   rowsOf,
   withRowValues,
 } from './inputs.js';
-import { checkOutputs, type OutputFlags, outputFile, print, printLines } from './outputs.js';
-import { note, printable, tell } from './terminal.js';
+import { checkOutputs, type OutputFlags, outputFile } from './outputs.js';
+import { note, print, printLines, tell } from './terminal.js';
 
 export interface Job<Options> {
   data: Dataset;
@@ -110,7 +110,7 @@ function* jsonOf(result: Model | Path): Generator<string> {
 function savedLine(result: Model | Path, file: string | undefined, isSaved: boolean): string {
   const noun = 'models' in result ? 'path' : 'model';
   if (file === undefined) return `The ${noun} was not saved. To keep it, add -o ${noun}.json`;
-  return isSaved ? `Saved the ${noun} to ${printable(file)}` : `The ${noun} could not be saved.`;
+  return isSaved ? `Saved the ${noun} to ${file}` : `The ${noun} could not be saved.`;
 }
 
 /** Without `flags`, the command has no way to save its result. */
