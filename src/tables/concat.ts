@@ -121,7 +121,8 @@ function* joinColumn(parts: Table[], at: number, rows: number): Work<Column> {
       rows,
     );
   const from = !isMixed && texts.every((column) => column.from === texts[0].from) ? texts[0].from : undefined;
-  return { kind: 'text', name, declared: texts[0].declared, from, ...(yield* joinCodes(plain, rows)) };
+  const items = texts.some((it) => it.items) ? new Map(texts.flatMap((it) => [...(it.items ?? [])])) : undefined;
+  return { kind: 'text', name, declared: texts[0].declared, from, items, ...(yield* joinCodes(plain, rows)) };
 }
 
 /** All else about the table is taken from the last part. */

@@ -2,17 +2,23 @@
 import type { ColumnList } from './names.js';
 
 export interface ColumnHints {
-  /** Columns to take as categories, as numbers, and as free text. */
+  /** Columns to take as categories, as numbers, as free text, and as dates. */
   categorical?: ColumnList;
   numeric?: ColumnList;
   text?: ColumnList;
+  dates?: ColumnList;
   /** Cells that stand for no value, such as -999. */
   missing?: string | number | readonly (string | number)[];
 }
 
 export type KindOption = Exclude<keyof ColumnHints, 'missing'>;
 
-const HOLDS: Record<KindOption, string> = { categorical: 'categories', numeric: 'numbers', text: 'free text' };
+const HOLDS: Record<KindOption, string> = {
+  categorical: 'categories',
+  numeric: 'numbers',
+  text: 'free text',
+  dates: 'dates',
+};
 
 /** An entry for each option that says what some columns hold. */
 export function byKindOption<Value>(entry: (holds: string, option: KindOption) => Value): Record<KindOption, Value> {

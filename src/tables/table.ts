@@ -36,6 +36,8 @@ export interface TextColumn extends Coded {
   declared?: boolean;
   /** What all its values were in JavaScript: booleans, or lists of strings. */
   from?: 'booleans' | 'tags';
+  /** A list is spelt with commas between its items. For those levels whose items have commas too: the items. */
+  items?: Map<string, string[]>;
 }
 
 /** A column without values. It keeps its place, and its fault is an error only for whoever needs the column. */

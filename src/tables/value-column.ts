@@ -34,6 +34,7 @@ export class ValueColumn {
   #codes?: Int32Array;
   #levels?: Levels;
   #from?: 'booleans' | 'tags' | 'mixed';
+  #items?: Map<string, string[]>;
   #fault?: string;
 
   /** `rows` is how many there will be, if that is known. `firstRow` is how many came before them. */
@@ -46,8 +47,12 @@ export class ValueColumn {
   set(row: number, value: unknown): void {
     if (value === null || value === undefined || (isList(value) && value.length === 0)) return;
     const isNumber = typeof value === 'number' || (typeof value === 'bigint' && Number.isSafeInteger(Number(value)));
-    if (isList(value) && typeof (value[0] ?? 0) !== 'string') this.#setList(row, value);
-    else if (this.#isList) this.#refuse(row, show(value), 'lists');
+    if (
+      isList(value) &&
+      typeof (value[0] ?? Array.from(value).find((it) => it !== null && it !== undefined)) !== 'string'
+    )
+      this.#setList(row, value);
+    else if (this.#isList) this.#refuse(row, show(value), 'earlier rows have lists');
     else if (isNumber && !this.#codes) this.#numbersUpTo(row + 1)[row] = Number(value);
     else this.#setText(row, value);
   }
@@ -65,8 +70,8 @@ export class ValueColumn {
     return this.#values;
   }
 
-  #refuse(row: number, found: string, usual: string): void {
-    this.#fault ??= `row ${this.firstRow + row + 1}: column ${quote(this.name)} has ${found}, but earlier rows have ${usual}; mend it, or list it in \`ignore\``;
+  #refuse(row: number, found: string, rule: string): void {
+    this.#fault ??= `row ${this.firstRow + row + 1}: column ${quote(this.name)} has ${found}, but ${rule}; mend it, or list it in \`ignore\``;
   }
 
   #setList(row: number, list: ArrayLike<unknown>): void {
@@ -76,7 +81,11 @@ export class ValueColumn {
     }
     const width = this.#width;
     if (!this.#isList || list.length !== width) {
-      this.#refuse(row, `a list of ${list.length}`, this.#isList ? `lists of ${width}` : 'single values');
+      this.#refuse(
+        row,
+        `a list of ${list.length}`,
+        `earlier rows have ${this.#isList ? `lists of ${width}` : 'single values'}`,
+      );
       return;
     }
     if (this.#values.BYTES_PER_ELEMENT === 4 && !(Object(list).BYTES_PER_ELEMENT <= 4))
@@ -88,7 +97,7 @@ export class ValueColumn {
       for (let k = 0; k < width; k++) {
         const entry = list[k] ?? Number.NaN;
         if (typeof entry === 'object' || typeof entry === 'string')
-          this.#refuse(row, `${show(entry)} in a list`, 'numbers');
+          this.#refuse(row, `${show(entry)} in a list`, 'a list may hold only numbers, or only texts');
         else values[row * width + k] = Number(entry);
       }
   }
@@ -104,7 +113,14 @@ export class ValueColumn {
       Math.max(row + 1, this.rows),
       -1,
     );
-    this.#codes[row] = levels.codeOf(spell(value));
+    const code = levels.codeOf(spell(value));
+    this.#codes[row] = code;
+    if (!isList(value) || !Array.from(value).some((item) => spell(item).includes(','))) return;
+    this.#items ??= new Map();
+    this.#items.set(
+      levels.texts[code],
+      Array.from(value, (item) => spell(item).normalize()),
+    );
   }
 
   finish(rows: number): Column {
@@ -118,6 +134,7 @@ export class ValueColumn {
         codes: grown(this.#codes, rows, -1).subarray(0, rows),
         levels: this.#levels.texts,
         from,
+        ...(this.#items && { items: this.#items }),
       };
     }
     const width = this.#width || 1;

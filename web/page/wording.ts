@@ -25,6 +25,7 @@ const LABELS: Record<string, string> = {
   categorical: 'Categories',
   numeric: 'Numbers',
   text: 'Free text',
+  dates: 'Dates',
   missing: 'Also count as missing',
   l1Ratio: 'l1 ratio',
   standardErrors: 'Standard errors',
@@ -42,7 +43,7 @@ const LABELS: Record<string, string> = {
 };
 
 /** The library takes these as lists of columns. Here they are choices in a column's menus. */
-const MENU_OPTIONS = ['categorical', 'numeric', 'text', 'ignore'];
+const MENU_OPTIONS = ['categorical', 'numeric', 'text', 'dates', 'ignore'];
 const MENU_VERBS: Record<string, string> = { 'is in ': 'is set to ', 'list it in ': 'set it to ' };
 
 export const capital = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);

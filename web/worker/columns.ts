@@ -28,9 +28,10 @@ function describeRange(values: Float64Array, spell: (value: number) => string): 
 
 function* describe(column: PlainColumn, kind: Kind, { missing: tokens }: Inquiry): Work<string> {
   if (kind.role === 'number') return describeRange(kind.numbers.values, (value) => figure(value, 6));
+  if (kind.role === 'list') return `${plural(kind.width, 'number')} in each`;
   if (kind.role === 'id') return 'nearly every row differs';
   if (kind.role === 'date')
-    return describeRange(yield* readTimes(column, kind), (time) =>
+    return describeRange(yield* readTimes(column, kind, tokens), (time) =>
       spellDate(new Date(time))
         .replace(/^1970-01-01T|(:00)?\.000Z$/g, '')
         .replace('T', ' '),

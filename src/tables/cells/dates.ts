@@ -51,5 +51,30 @@ export function dateOfNumber(value: number): number {
   return unit ? (1000 * value) / unit : Number.NaN;
 }
 
+/** What a number may count, in milliseconds: a spreadsheet's days or part of a day, or time since 1970. */
+export const TIME_UNITS = {
+  days: DAY,
+  clock: DAY,
+  seconds: 1e3,
+  milliseconds: 1,
+  microseconds: 1e-3,
+  nanoseconds: 1e-6,
+};
+
+/** How a column's numbers stand for dates: by counting, or by `digits` from 2024 to 20240131143000. */
+export type NumberForm = keyof typeof TIME_UNITS | 'digits';
+
+/** NaN unless it falls between the years 1000 and 2300. */
+export function dateInForm(value: number, form: NumberForm): number {
+  if (form === 'digits') {
+    const [, year, month = 1, day = 1, hour = 0, minute = '00', second = '00'] =
+      /^(\d{4})(\d\d)?(\d\d)?(\d\d)?(\d\d)?(\d\d)?$/.exec(String(value)) ?? [];
+    return +second < 61 ? readDate(`${year}-${month}-${day} ${hour}:${minute}:${second}`, false) : Number.NaN;
+  }
+  if (form === 'days' && value < 1) return Number.NaN;
+  const time = Math.round((form === 'days' ? value - 25_569 : value) * TIME_UNITS[form]);
+  return time > -3.06e13 && time < 1.04e13 ? time : Number.NaN;
+}
+
 /** As a file would spell it. */
 export const spellDate = (date: Date): string => (date.toJSON() ?? '').replace('T00:00:00.000Z', '');

@@ -55,6 +55,9 @@ export const isWord = (cell: string): boolean => !isMissing(cell) && !isPlacehol
 /** Digits that start with a zero, as a code's do and a quantity's do not. */
 export const isPadded = (cell: string): boolean => /^0\d+$/.test(cell);
 
+/** A whole number with more digits than float64 holds, as an id has and a quantity has not. */
+export const isLongNumber = (cell: string): boolean => /^-?\d{16,}$/.test(cell) && !Number.isSafeInteger(Number(cell));
+
 /** Whether some words are strays among numbers. They are if they are rare, or are a few words among many numbers. */
 export function areStrays(words: { cells: number; kinds: number }, numbers: number, values: Float64Array): boolean {
   if (words.cells < numbers && words.cells <= Math.max(1, 0.05 * numbers)) return true;

@@ -1,7 +1,7 @@
 import { inStretches, type Work } from '../../data/work.js';
 import { SvrgError } from '../../errors.js';
 import { count, quote } from '../../messages/wording.js';
-import { isMissing, listedAs, MISSING, truthOf } from '../cells/numbers.js';
+import { isLongNumber, isMissing, listedAs, MISSING, truthOf } from '../cells/numbers.js';
 import type { Block } from '../encoding/blocks.js';
 import { type Context, countCells } from '../encoding/findings.js';
 import { labelMatcher, truthMatcher } from '../labels.js';
@@ -31,12 +31,15 @@ function missingPlace(categories: string[], cell: string): number {
 export function categoryMatcher({ categories, fill }: CategoryTerm): (cell: string) => number {
   const match = (fill === null ? truthMatcher : labelMatcher)(categories);
   const known = new Map<string, number>();
+  // Earlier releases rounded whole numbers beyond 2⁵³ before they made categories of them.
+  const areRounded = categories.every((it) => !isLongNumber(it) || String(Number(it)) === it);
   return (cell) => {
     if (MISSING.includes(cell)) {
       if (!known.has(cell)) known.set(cell, fill === null ? missingPlace(categories, cell) : match(fill));
       return known.get(cell) as number;
     }
     const place = match(cell);
+    if (place < 0 && areRounded && isLongNumber(cell)) return match(String(Number(cell)));
     // Version 1 models hold a cell with escaped quotes just as the file had it.
     return place < 0 && fill !== null && cell.includes('"') ? match(`"${cell.replaceAll('"', '\\"')}"`) : place;
   };

@@ -1,18 +1,17 @@
 import { inStretches, type Work } from '../../data/work.js';
 import { SvrgError } from '../../errors.js';
 import { quote } from '../../messages/wording.js';
-import { DAY, HOUR } from '../cells/dates.js';
+import { DAY, HOUR, TIME_UNITS } from '../cells/dates.js';
 import type { Block } from '../encoding/blocks.js';
-import { provedOrder, readTimes } from '../encoding/date-column.js';
+import { type DateReading, firstStray, provedOrder, readTimes } from '../encoding/date-column.js';
 import { type Context, remark, toImpute, type Values } from '../encoding/findings.js';
-import { cellText, cite, type PlainColumn, placeOf, plain } from '../table.js';
+import { cite, type PlainColumn, placeOf, plain } from '../table.js';
 import { areNumbers, type Counter, type Encoder, learnByCounting, type Named } from './encoder.js';
 import { meanCounter } from './means.js';
 
 /** The years since `origin`, if it has one, and then one feature for each of the listed weekdays, months and hours. */
-export interface DateTerm extends Named<'date'> {
+export interface DateTerm extends Named<'date'>, DateReading {
   origin: number | null;
-  dayFirst: boolean;
   /** Sunday and January are 0. */
   weekdays: number[];
   months: number[];
@@ -31,7 +30,7 @@ const PARTS = {
   hours: (time: number) => cycle(time / HOUR, 24),
 };
 
-function* timesFor({ dayFirst }: DateTerm, column: PlainColumn, context: Context): Work<Float64Array> {
+function* timesFor({ dayFirst, numbers }: DateTerm, column: PlainColumn, context: Context): Work<Float64Array> {
   const { table, missing, basis } = context;
   const before = basis === 'the sample' ? dayFirst : context.dayFirst.get(column.name);
   const order = (column.kind === 'text' ? provedOrder(column.levels) : undefined) ?? before ?? dayFirst;
@@ -40,11 +39,10 @@ function* timesFor({ dayFirst }: DateTerm, column: PlainColumn, context: Context
     throw new SvrgError('input', `from ${placeOf(table, 0)} on: ${found}, unlike other rows; write them as 2024-01-31`);
   }
   context.dayFirst.set(column.name, order);
-  const times = yield* readTimes(column, order);
-  const isWord = (text?: string) => text !== undefined && !missing?.includes(text);
-  const row = times.findIndex((time, at) => Number.isNaN(time) && isWord(cellText(column, at)));
-  if (row < 0) return times;
-  const fault = `${cite(table, row, column.name, cellText(column, row) ?? '')}, but held dates in ${basis}`;
+  const times = yield* readTimes(column, { dayFirst: order, numbers }, missing);
+  const stray = firstStray(column, times, missing);
+  if (!stray) return times;
+  const fault = `${cite(table, stray.row, column.name, stray.text)}, but held dates in ${basis}`;
   remark(column.name, fault, times, 'such cells', context);
   return times;
 }
@@ -71,8 +69,10 @@ function* blocks(term: DateTerm, { values: times }: Values): Work<Block[]> {
 }
 
 export const dateEncoder: Encoder<DateTerm, Values> = {
-  isValid: ({ origin, weekdays, months, hours }) => [[origin ?? 0], weekdays, months, hours].every(areNumbers),
-  version: () => 2,
+  isValid: ({ origin, weekdays, months, hours, numbers = 'digits' }) =>
+    [[origin ?? 0], weekdays, months, hours].every(areNumbers) &&
+    (numbers === 'digits' || Object.hasOwn(TIME_UNITS, numbers)),
+  version: ({ numbers }) => (numbers ? 3 : 2),
   width: ({ origin, weekdays, months, hours }) =>
     Number(origin !== null) + weekdays.length + months.length + hours.length,
   names: ({ name, origin, weekdays, months, hours }) => [
@@ -88,7 +88,7 @@ export const dateEncoder: Encoder<DateTerm, Values> = {
   scaled: ({ origin }) => Number(origin !== null),
 };
 
-function calendar(name: string, dayFirst: boolean): Counter<DateTerm, Values> {
+function calendar(name: string, { dayFirst, numbers }: DateReading): Counter<DateTerm, Values> {
   const seen = { weekdays: new Set<number>(), months: new Set<number>(), hours: new Set<number>() };
   let [first, last, isMonthly] = [Infinity, -Infinity, true];
   const varying = (values: Set<number>, applies = true) =>
@@ -97,7 +97,7 @@ function calendar(name: string, dayFirst: boolean): Counter<DateTerm, Values> {
     const [isClock, hours] = [first > -DAY && last < 2 * DAY, varying(seen.hours)];
     const origin = isClock && hours.length > 0 ? null : Math.round(mean);
     const [weekdays, months] = [varying(seen.weekdays, !isClock && !isMonthly), varying(seen.months, !isClock)];
-    return { name, role: 'date', origin, dayFirst, weekdays, months, hours };
+    return { name, role: 'date', origin, dayFirst, ...(numbers && { numbers }), weekdays, months, hours };
   });
   function* add(cells: Values) {
     yield* inStretches(cells.values.length, 50, (from, to) => {
@@ -113,7 +113,7 @@ function calendar(name: string, dayFirst: boolean): Counter<DateTerm, Values> {
   return { ...means, add };
 }
 
-export function* learnDates(column: PlainColumn, dayFirst: boolean, context: Context) {
-  const times = toImpute(yield* readTimes(column, dayFirst), column.name, context);
-  return yield* learnByCounting(times, () => calendar(column.name, dayFirst));
+export function* learnDates(column: PlainColumn, reading: DateReading, context: Context) {
+  const times = toImpute(yield* readTimes(column, reading, context.missing), column.name, context);
+  return yield* learnByCounting(times, () => calendar(column.name, reading));
 }

@@ -1,6 +1,6 @@
 import type { CsrMatrix } from '../../data/matrix.js';
 import type { Work } from '../../data/work.js';
-import { tokenize } from '../cells/words.js';
+import { type Tokenizer, tokenize, tokenizerFor } from '../cells/words.js';
 import { indexTerms, termFrequencies } from '../encoding/term-counts.js';
 import { inverseFrequencies, learnVocabulary } from '../encoding/vocabulary.js';
 import { codedOf } from '../levels.js';
@@ -11,17 +11,20 @@ import { areNumbers, areTexts, type Encoder, type Learnt, type Named, once, read
 export interface TextTerm extends Named<'text'> {
   terms: string[];
   idf: number[];
+  /** 1 if absent. */
+  tokenizer?: Tokenizer;
 }
 
 export const textEncoder: Encoder<TextTerm, { codes: Coded['codes']; frequencies: CsrMatrix }> = {
-  isValid: ({ terms, idf }) => areTexts(terms) && areNumbers(idf) && terms.length === idf.length,
-  version: () => 2,
+  isValid: ({ terms, idf, tokenizer = 1 }) =>
+    areTexts(terms) && areNumbers(idf) && terms.length === idf.length && [1, 2].includes(tokenizer),
+  version: ({ tokenizer }) => (tokenizer ? 3 : 2),
   width: ({ terms }) => terms.length,
   names: ({ name, terms }, isAlone) => (isAlone ? terms : terms.map((term) => `${name}:${term}`)),
-  *read({ terms }, [column]) {
+  *read({ terms, tokenizer = 1 }, [column]) {
     const { codes, levels } = yield* codedOf(plain(column));
     const index = once(terms, () => indexTerms(terms));
-    const tokens = yield* tokenize(levels, (word) => index.words.get(word) ?? -1);
+    const tokens = yield* tokenize(levels, tokenizer, (word) => index.words.get(word) ?? -1);
     return { codes, frequencies: yield* termFrequencies(tokens, index) };
   },
   blocks: ({ idf }, cells) => ready([{ kind: 'terms', width: idf.length, idf, ...cells }]),
@@ -31,10 +34,12 @@ export const textEncoder: Encoder<TextTerm, { codes: Coded['codes']; frequencies
 
 export function* learnText(column: PlainColumn): Work<Learnt<TextTerm>> {
   const coded = yield* codedOf(column);
-  const vocabulary = yield* learnVocabulary(coded);
+  const tokenizer = tokenizerFor(coded.levels);
+  const vocabulary = yield* learnVocabulary(coded, tokenizer);
   const { terms, frequencies } = vocabulary;
   function* relearn(rows?: Int32Array): Work<TextTerm> {
-    return { name: column.name, role: 'text', terms, idf: yield* inverseFrequencies(vocabulary, coded, rows) };
+    const idf = yield* inverseFrequencies(vocabulary, coded, rows);
+    return { name: column.name, role: 'text', terms, idf, ...(tokenizer > 1 && { tokenizer }) };
   }
   return { term: yield* relearn(), cells: { codes: coded.codes, frequencies }, relearn };
 }

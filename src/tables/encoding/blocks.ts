@@ -1,4 +1,4 @@
-// The features of one column, for every row of a table, and the matrix that such blocks make side by side.
+// The features of one term, for every row of a table, and the matrix that such blocks make side by side.
 import type { CsrMatrix, Floats, Matrix } from '../../data/matrix.js';
 import { inStretches, type Work } from '../../data/work.js';
 import type { Coded } from '../table.js';
@@ -8,8 +8,8 @@ export type Block =
   | { kind: 'values'; width: number; values: Floats; fill: number[]; isFull?: boolean }
   /** The one feature that is set in each row, or −1. */
   | { kind: 'one-hot'; width: number; places: Int32Array }
-  /** The terms of each level of a column of texts. */
-  | { kind: 'terms'; width: number; codes: Coded['codes']; frequencies: CsrMatrix; idf: number[] };
+  /** A sparse row for each level of a column. With `idf`, its values are multiplied by those, and scaled to unit length. */
+  | { kind: 'terms'; width: number; codes: Coded['codes']; frequencies: CsrMatrix; idf?: number[] };
 
 /** Each row's most entries, summed over some rows. */
 function mostEntries(block: Block, count: number, rows?: Int32Array): number {
@@ -41,13 +41,13 @@ function writeRow(block: Block, row: number, first: number, { indices, values }:
     const { frequencies, idf, codes } = block;
     let squares = 0;
     for (let at = frequencies.indptr[codes[row]]; at < frequencies.indptr[codes[row] + 1]; at++) {
-      const value = frequencies.values[at] * idf[frequencies.indices[at]];
+      const value = frequencies.values[at] * (idf ? idf[frequencies.indices[at]] : 1);
       if (value === 0) continue;
       indices[size] = first + frequencies.indices[at];
       values[size++] = value;
       squares += value * value;
     }
-    for (let at = start, length = Math.sqrt(squares); at < size; at++) values[at] /= length;
+    if (idf) for (let at = start, length = Math.sqrt(squares); at < size; at++) values[at] /= length;
   }
   return size;
 }

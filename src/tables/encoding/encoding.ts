@@ -4,6 +4,7 @@ import { dateEncoder } from '../encoders/date.js';
 import { areTexts, type Encoder } from '../encoders/encoder.js';
 import { listEncoder } from '../encoders/list.js';
 import { numberEncoder } from '../encoders/number.js';
+import { tagsEncoder } from '../encoders/tags.js';
 import { textEncoder } from '../encoders/text.js';
 
 const ENCODERS = {
@@ -12,6 +13,7 @@ const ENCODERS = {
   date: dateEncoder,
   text: textEncoder,
   list: listEncoder,
+  tags: tagsEncoder,
 };
 
 export type Term = Parameters<(typeof ENCODERS)[keyof typeof ENCODERS]['width']>[0];

@@ -1,18 +1,24 @@
 // What a column is: numbers, categories, dates, free text, or an id. docs/tables.md has these rules.
 import type { Work } from '../../data/work.js';
 import { SvrgError } from '../../errors.js';
-import { count, quote } from '../../messages/wording.js';
-import { dateOfNumber } from '../cells/dates.js';
-import { areStrays, isNumber, isPadded, isPlaceholder, listedAs } from '../cells/numbers.js';
+import { count, plural, quote } from '../../messages/wording.js';
+import { areStrays, isLongNumber, isNumber, isPadded } from '../cells/numbers.js';
 import { UNSPACED, wordsOf } from '../cells/words.js';
 import { sampleOf } from '../levels.js';
 import { foldLabel } from '../names.js';
 import { cite, type NumberColumn, type PlainColumn, type Table, type TextColumn } from '../table.js';
-import { areDates, provedOrder } from './date-column.js';
+import type { DateReading } from './date-column.js';
+import { areDates, areNamedDates, dateKind, doubtOnDates, doubtOnOrder, toldDates } from './infer-dates.js';
+import { listKind, tagsKind } from './infer-lists.js';
 import { type Numbers, readNumbers } from './number-column.js';
+import type { Told } from './roles.js';
 
 export type Kind =
-  { role: 'number'; numbers: Numbers } | { role: 'date'; dayFirst: boolean } | { role: 'category' | 'text' | 'id' };
+  | { role: 'number'; numbers: Numbers }
+  | ({ role: 'date' } & DateReading)
+  | { role: 'list'; width: number }
+  | { role: 'tags'; separator: string }
+  | { role: 'category' | 'text' | 'id' };
 
 export interface Inquiry {
   table: Table;
@@ -22,7 +28,7 @@ export interface Inquiry {
 
 const ID_NAME = /(^|[\s_.-])(id|ID|Id|uuid|guid)$|[a-z](Id|ID)$|^id[\s_]/;
 const ROW_NAME = /^(index|idx|row|row[\s_]?(no|num|number|names?)|s\.? ?no\.?|no\.?|#|Unnamed: 0)$/i;
-const TIME_NAME = /date|time|epoch|created|updated|_at$/i;
+const EMOJI = /\p{ExtPict}|\p{RI}|\u20e3/u;
 const SENTINELS = [-99, -999, -9999, -99999, -999999, -999.9, -99.9, 999, 9999, 99999, 999999, 9999999, 999.9];
 
 /** Whether there is a number in each cell, but for strays. A unit that few cells have is no unit: 4A is a code. */
@@ -91,8 +97,8 @@ export function noteNumbers(
     );
 }
 
-function kindOfNumbers(name: string, numbers: Numbers, inquiry: Inquiry): Kind {
-  const { values } = numbers;
+function* kindOfNumbers(column: PlainColumn, numbers: Numbers, inquiry: Inquiry): Work<Kind> {
+  const [{ name }, { values }] = [column, numbers];
   const { table, notes } = inquiry;
   const as = (kind: Kind, what: string) => {
     notes.push(`column ${quote(name)} ${what}, unless it is in \`numeric\``);
@@ -100,8 +106,14 @@ function kindOfNumbers(name: string, numbers: Numbers, inquiry: Inquiry): Kind {
   };
   const all = (holds: (value: number, row: number) => boolean) =>
     values.every((value, row) => Number.isNaN(value) || holds(value, row));
-  if (TIME_NAME.test(name) && all((value) => dateOfNumber(value) > 0 && (value > 1e6 || /date/i.test(name))))
-    return as({ role: 'date', dayFirst: false }, 'is read as dates');
+  if (areNamedDates(name, values)) return as(yield* dateKind(column, inquiry), 'is read as dates');
+  const coded = column.kind === 'text' ? column : column.spelling;
+  if (coded?.levels.some(isLongNumber) && all(Number.isInteger)) {
+    const isId = table.rows >= 10 && coded.levels.length >= 0.9 * table.rows;
+    const what = `has whole numbers too long to be quantities, and is ${isId ? 'left out as an id' : 'read as categories'}`;
+    return as({ role: isId ? 'id' : 'category' }, what);
+  }
+  const doubt = doubtOnDates(name, values);
   if (values.length >= 10 && all(Number.isInteger)) {
     const isRowName = ROW_NAME.test(name) || (table.header && name === 'column1');
     const countsUp = all((value, row) => value === values[0] + row);
@@ -110,15 +122,17 @@ function kindOfNumbers(name: string, numbers: Numbers, inquiry: Inquiry): Kind {
     if (distinct >= 0.9 * sample.length && (!isRowName || values.every((value) => value >= 0)))
       return as({ role: 'id' }, 'is an id, and is left out');
     if (ID_NAME.test(name) && distinct > 2) return as({ role: 'category' }, 'holds ids, and is read as categories');
-    if (countsUp) notes.push(`column ${quote(name)} looks like a row number; \`ignore\` leaves it out`);
+    if (countsUp && !doubt) notes.push(`column ${quote(name)} looks like a row number; \`ignore\` leaves it out`);
   }
+  if (doubt && numbers.marked.cells === 0) notes.push(doubt);
   noteNumbers(name, numbers, inquiry);
   return { role: 'number', numbers };
 }
 
 function isFreeText({ levels, from }: TextColumn, filled: number): boolean {
   const sample = sampleOf(levels);
-  const lengthOf = (text: string) => (UNSPACED.test(text) ? wordsOf(text) : text.split(/\s+/)).length;
+  const lengthOf = (text: string) =>
+    (UNSPACED.test(text) || EMOJI.test(text) ? wordsOf(text) : text.split(/\s+/)).length;
   const words = sample.reduce((sum, text) => sum + lengthOf(text), 0) / sample.length;
   const distinct = levels.length;
   if (from === 'tags' || (words >= 4 && (distinct > filled / 2 || distinct > 100))) return true;
@@ -153,32 +167,38 @@ function* kindOfText(column: TextColumn, inquiry: Inquiry): Work<Kind> {
     notes.push(`column ${quote(name)} ${what}, unless it is in \`categorical\``);
     return kind;
   };
-  const isListed = listedAs(missing);
-  if (areDates(sampleOf(levels).filter((level) => !isListed(level) && !isPlaceholder(level)))) {
-    const [proved, example] = [provedOrder(levels), levels.find((level) => /^\d\d?[-/.] ?\d/.test(level))];
-    const dayFirst = proved ?? (table.decimal === ',' || /^\d+\./.test(example ?? ''));
-    const doubt =
-      example && proved === undefined ? `, ${quote(example)} with the ${dayFirst ? 'day' : 'month'} first` : '';
-    return as({ role: 'date', dayFirst }, `is read as dates${doubt}`);
+  if (areDates(levels, missing)) {
+    const kind = yield* dateKind(column, inquiry);
+    return as(kind, `is read as dates${doubtOnOrder(column, kind)}`);
   }
   const numbers = yield* quantitiesIn(column, inquiry);
-  if (numbers) return kindOfNumbers(name, numbers, inquiry);
+  if (numbers) return yield* kindOfNumbers(column, numbers, inquiry);
+  const lists = listKind(column, missing);
+  if (lists) return as(lists, `is read as lists of ${plural(lists.width, 'number')}`);
+  const tags = tagsKind(column, missing);
+  if (tags?.isSure) {
+    notes.push(`column ${quote(name)} is read as tags, unless it is in \`categorical\` or \`text\``);
+    return { role: 'tags', separator: tags.separator };
+  }
   let filled = 0;
   for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) filled++;
   if (isFreeText(column, filled)) return as({ role: 'text' }, 'is read as free text');
+  if (tags)
+    notes.push(
+      `column ${quote(name)} has parts with ${quote(tags.separator)} between them, but each cell is taken whole; \`text\` gives each word a feature`,
+    );
   if (filled >= 10 && levels.length >= 0.9 * filled) return as({ role: 'id' }, 'is an id, and is left out');
   notes.push(...categoryAdvice(column, table));
   return { role: 'category' };
 }
 
 /** `told` is the role that the user gave the column. */
-export function* kindOf(
-  column: PlainColumn,
-  told: 'text' | 'number' | 'category' | undefined,
-  inquiry: Inquiry,
-): Work<Kind> {
+export function* kindOf(column: PlainColumn, told: Told | undefined, inquiry: Inquiry): Work<Kind> {
   const { table, missing, notes } = inquiry;
+  if (told === 'date') return yield* toldDates(column, inquiry);
   if (told === 'number') {
+    const lists = column.kind === 'text' && listKind(column, missing, true);
+    if (lists) return lists;
     const numbers = yield* readNumbers(column, { decimal: table.decimal }, missing, true);
     const { first } = numbers.foreign;
     if (first)
@@ -198,7 +218,7 @@ export function* kindOf(
     !column.padding ||
     !numbers.values.every((value) => Number.isNaN(value) || (Number.isInteger(value) && value >= 0))
   )
-    return kindOfNumbers(column.name, numbers, inquiry);
+    return yield* kindOfNumbers(column, numbers, inquiry);
   const isId =
     table.rows >= 10 && new Set(numbers.values.subarray(0, 200_000)).size >= 0.9 * Math.min(table.rows, 200_000);
   const what = isId

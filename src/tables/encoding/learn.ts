@@ -7,6 +7,7 @@ import { learnDates } from '../encoders/date.js';
 import type { Learnt } from '../encoders/encoder.js';
 import { learnLists } from '../encoders/list.js';
 import { learnNumbers } from '../encoders/number.js';
+import { learnTags } from '../encoders/tags.js';
 import { learnText } from '../encoders/text.js';
 import { type PlainColumn, readable, type Table } from '../table.js';
 import { assemble, type Block } from './blocks.js';
@@ -33,7 +34,9 @@ export type LearntTable = LearntMatrix;
 
 function learnColumn(column: PlainColumn, kind: Kind, literal: boolean, context: Context): Work<Learnt<Term>> {
   if (kind.role === 'number') return learnNumbers(column, kind.numbers, context);
-  if (kind.role === 'date') return learnDates(column, kind.dayFirst, context);
+  if (kind.role === 'date') return learnDates(column, kind, context);
+  if (kind.role === 'list') return learnLists(column, kind.width, context);
+  if (kind.role === 'tags') return learnTags(column, kind.separator, context);
   return kind.role === 'text' ? learnText(column) : learnCategories(column, literal, context);
 }
 
@@ -47,7 +50,7 @@ export function* learnTerms(table: Table, roles: Roles, literal = false): Work<L
   const terms: Learnt<Term>[] = [];
   for (const at of roles.features) {
     const column = readable(table.columns[at]);
-    if (column.kind === 'list') terms.push(yield* learnLists(column, context));
+    if (column.kind === 'list') terms.push(yield* learnLists(column, column.width, context));
     else {
       const told = roles.told.get(at) ?? (literal ? (column.kind === 'text' ? 'category' : 'number') : undefined);
       const kind = yield* kindOf(column, told, { table, missing, notes });

@@ -1,7 +1,7 @@
 // What each column of a training table is for.
 import { SvrgError } from '../../errors.js';
 import { quote, quoteAll } from '../../messages/wording.js';
-import { type ColumnHints, missingTokens } from '../hints.js';
+import { type ColumnHints, type KindOption, missingTokens } from '../hints.js';
 import { type ColumnList, findColumns } from '../names.js';
 import { hasNoValues, namesOf, readable, type Table } from '../table.js';
 
@@ -14,13 +14,15 @@ export interface RoleOptions extends ColumnHints {
   aside?: Record<string, string | number>;
 }
 
+export type Told = (typeof TOLD)[KindOption];
+
 /** Columns are given as places in `table.columns`, in file order. */
 export interface Roles {
   features: number[];
   targets: number[];
   weights?: number;
   /** What the user said that some columns hold. */
-  told: Map<number, 'text' | 'number' | 'category'>;
+  told: Map<number, Told>;
   missing?: string[];
   notes: string[];
 }
@@ -42,11 +44,11 @@ function claims<Option extends string>(
   return taken;
 }
 
-const TOLD = { text: 'text', numeric: 'number', categorical: 'category' } as const;
+const TOLD = { text: 'text', numeric: 'number', categorical: 'category', dates: 'date' } as const;
 
 /** What the reader's options, and any others, say that some columns hold. */
 export function toldKinds(table: Table, options?: ColumnHints): Roles['told'] {
-  const hints = (['text', 'numeric', 'categorical'] as const).flatMap((option) =>
+  const hints = (Object.keys(TOLD) as KindOption[]).flatMap((option) =>
     [table.hints, options].map((source): [typeof option, ColumnList | undefined] => [option, source?.[option]]),
   );
   return new Map([...claims(namesOf(table), hints)].map(([at, option]) => [at, TOLD[option]]));
@@ -70,6 +72,10 @@ export function assignRoles(table: Table, options: RoleOptions, hasY = false): R
     throw new SvrgError('usage', `\`target\` must say which column to predict: ${choices}`);
   }
   if (placesOf('weights').length > 1) throw new SvrgError('usage', '`weights` must name one column');
+  const told = toldKinds(table, options);
+  const dated = targets.find((at) => told.get(at) === 'date');
+  if (dated !== undefined)
+    throw new SvrgError('usage', `column ${quote(names[dated])} is in both \`target\` and \`dates\``);
 
   const features: number[] = [];
   const empty: string[] = [];
@@ -83,7 +89,7 @@ export function assignRoles(table: Table, options: RoleOptions, hasY = false): R
     features,
     targets,
     weights: placesOf('weights')[0],
-    told: toldKinds(table, options),
+    told,
     missing: missingTokens(table.hints?.missing, options.missing),
     notes: empty.length > 0 ? [`left out for having no values: ${quoteAll(empty)}`] : [],
   };

@@ -1,7 +1,7 @@
 // Chooses the terms of a column of texts, and weighs each by its rarity.
 import type { CsrMatrix } from '../../data/matrix.js';
 import { inStretches, type Work } from '../../data/work.js';
-import { type Tokens, tokenize } from '../cells/words.js';
+import { type Tokenizer, type Tokens, tokenize } from '../cells/words.js';
 import { countLevels, detached } from '../levels.js';
 import type { Coded } from '../table.js';
 import { PairTable } from './pair-table.js';
@@ -53,9 +53,9 @@ function leastRowsFor(ofWord: Int32Array, ofPair: Int32Array): number {
   return least;
 }
 
-export function* learnVocabulary(column: Coded): Work<Vocabulary> {
+export function* learnVocabulary(column: Coded, tokenizer: Tokenizer): Work<Vocabulary> {
   const seen = new Map<string, number>();
-  const tokens = yield* tokenize(column.levels, (word) => {
+  const tokens = yield* tokenize(column.levels, tokenizer, (word) => {
     if (word.length > LONGEST_WORD) return -1;
     return seen.get(word) ?? (seen.size < MOST_PAIRS ? seen.set(detached(word), seen.size).size - 1 : -1);
   });

@@ -5,7 +5,8 @@ import { findColumns } from '../../../src/tables/names.js';
 import type { DataFile, Options, Recipe, Value } from './recipe.js';
 
 const WIDTH = 88;
-const COLUMN_OPTIONS = /^(target|ignore|weights|offsets|numeric|categorical|text|keep|foldIds|foldGroups|timeOrder)$/;
+const COLUMN_OPTIONS =
+  /^(target|ignore|weights|offsets|numeric|categorical|text|dates|keep|foldIds|foldGroups|timeOrder)$/;
 
 const wordOf = (text: string) => (/^[\w./,+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 

@@ -7,7 +7,7 @@ import { ROLE_NAMES, type Role, type Roles } from './roles.js';
 import type { Opened } from './sources.js';
 
 /** The reader's options that say what a column holds. */
-export const HINTS = ['numeric', 'categorical', 'text'] as const;
+export const HINTS = ['numeric', 'categorical', 'text', 'dates'] as const;
 export type Hint = (typeof HINTS)[number];
 
 const KINDS: Record<Understanding['kind'], { name: string; becomes: string }> = {
@@ -16,11 +16,12 @@ const KINDS: Record<Understanding['kind'], { name: string; becomes: string }> = 
   text: { name: 'Free text', becomes: 'Features for words and pairs of words' },
   date: { name: 'Dates', becomes: 'A trend, and any weekday, month and hour' },
   list: { name: 'Lists', becomes: 'A feature for each place in the list' },
+  tags: { name: 'Tags', becomes: 'A feature for each tag' },
   id: { name: 'Ids', becomes: 'Nothing, unless you choose another reading' },
   empty: { name: 'Empty', becomes: 'Nothing' },
   unreadable: { name: 'Unreadable', becomes: 'An error, if it is used' },
 };
-const HINT_KINDS = { numeric: KINDS.number, categorical: KINDS.category, text: KINDS.text };
+const HINT_KINDS = { numeric: KINDS.number, categorical: KINDS.category, text: KINDS.text, dates: KINDS.date };
 
 const USES: Record<Exclude<Role, 'feature'>, string> = {
   target: 'What the model predicts',
@@ -36,7 +37,7 @@ const COLUMNS_A_PAGE = 15;
 
 /** The list shows what a column was read as, so a note that says only that is dropped. */
 const isPlain = (note: string) =>
-  / is (read as (free text|dates)|an id, and is left out), unless it is in `\w+`$/.test(note);
+  / is (read as (free text|dates|tags)|an id, and is left out), unless it is in `\w+`( or `text`)?$/.test(note);
 
 export class ColumnsView {
   readonly #search = byId<HTMLInputElement>('column-search');
@@ -106,7 +107,7 @@ export class ColumnsView {
     const detected = told ? 'Detect' : `${KINDS[kind].name} (detected)`;
     const reading = element('select', { ariaLabel: `Read ${name} as` }, ...optionsOf([['', detected], ...choices]));
     reading.value = told ?? '';
-    reading.disabled = kind === 'list' || kind === 'empty';
+    reading.disabled = (kind === 'list' && notes.length === 0 && !told) || kind === 'empty';
     reading.addEventListener('change', () => this.onHint(name, (reading.value || undefined) as Hint | undefined));
 
     const remarks = notes.filter((note) => !isPlain(note)).map((note) => element('p', {}, sentence(note)));
