@@ -138,5 +138,5 @@ export function* concatTables(parts: Table[]): Work<Table> {
     const lists = parts.map((part) => part[field]).filter((list) => list !== undefined);
     return lists.length === parts.length ? joined(Int32Array, lists) : undefined;
   });
-  return { ...last, rows, columns, lines, origins, firstRow: undefined, kept: undefined };
+  return { ...last, rows, columns, lines, origins, firstRow: undefined, kept: undefined, rare: undefined };
 }

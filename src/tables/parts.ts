@@ -4,6 +4,7 @@ import { range } from '../linalg/vector.js';
 import { count } from '../messages/wording.js';
 import { type Column, emptyColumn, type Skips, type Table, type TableParts } from './table.js';
 import { takeTableRows } from './take-rows.js';
+import { withRareKeys } from './value-column.js';
 
 /** What stands for a large table: its size and its columns' names, from its last part. */
 export function outlineOf(last: Table, rows: number, parts: TableParts): Table {
@@ -15,8 +16,9 @@ export function outlineOf(last: Table, rows: number, parts: TableParts): Table {
 /** The part with just these columns, in this order. One that it lacks has no values. */
 export function withColumns(part: Table, names: readonly string[]): Table {
   if (names.length === part.columns.length && names.every((name, at) => name === part.columns[at].name)) return part;
-  const byName = new Map(part.columns.map((column) => [column.name, column]));
-  return { ...part, columns: names.map((name) => byName.get(name) ?? emptyColumn(name, part.rows)) };
+  const whole = withRareKeys(part, names);
+  const byName = new Map(whole.columns.map((column) => [column.name, column]));
+  return { ...whole, columns: names.map((name) => byName.get(name) ?? emptyColumn(name, part.rows)) };
 }
 
 /** One pass over a table. Every part has the outline's columns, and knows what only the whole file could tell. */

@@ -98,6 +98,8 @@ export interface Table {
   typed?: boolean;
   /** Those that the reader was given. */
   hints?: ColumnHints;
+  /** Keys that so few records have that they were given no column. Their cells are here, for a model that needs one. */
+  rare?: { name: string; cells: [row: number, value: unknown][] }[];
   /** The cells of the columns in `keep`, exactly as written. */
   kept?: { name: string; cells: string[] }[];
 }

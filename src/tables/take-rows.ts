@@ -54,6 +54,12 @@ export function* takeTableRows(table: Table, rows: Int32Array): Work<Table> {
     lines: lines && rows.map((row) => lines[row]),
     origins: rows.map((row) => origins?.[row] ?? firstRow + row),
     kept: kept?.map(({ name, cells }) => ({ name, cells: Array.from(rows, (row) => cells[row]) })),
+    rare: table.rare?.flatMap(({ name, cells }) => {
+      const left = cells.filter(([row]) => newRow[row] >= 0);
+      return left.length > 0
+        ? { name, cells: left.map(([row, value]): [number, unknown] => [newRow[row], value]) }
+        : [];
+    }),
     footer: table.footer && newRow[table.rows - 1] >= 0,
   };
 }

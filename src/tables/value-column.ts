@@ -4,7 +4,7 @@ import type { Floats } from '../data/matrix.js';
 import { quote } from '../messages/wording.js';
 import { spellDate } from './cells/dates.js';
 import { Levels } from './levels.js';
-import type { Column } from './table.js';
+import type { Column, Table } from './table.js';
 
 export const isDate = (value: unknown): value is Date => Object.prototype.toString.call(value) === '[object Date]';
 
@@ -144,4 +144,18 @@ export class ValueColumn {
       ? { kind: 'list', name, width, values }
       : { kind: 'number', name, values: values as Float64Array };
   }
+}
+
+/** The table, with a column for each of these names that is one of its rare keys. */
+export function withRareKeys(table: Table, names: readonly string[]): Table {
+  if (!table.rare) return table;
+  const wanted = new Set(names);
+  const added = table.rare
+    .filter(({ name }) => wanted.has(name))
+    .map(({ name, cells }) => {
+      const column = new ValueColumn(name, table.rows, table.firstRow);
+      for (const [row, value] of cells) column.set(row, value);
+      return column.finish(table.rows);
+    });
+  return { ...table, columns: [...table.columns, ...added], rare: table.rare.filter(({ name }) => !wanted.has(name)) };
 }

@@ -11,6 +11,7 @@ import type { Findings } from '../../tables/encoding/findings.js';
 import { nameFinder } from '../../tables/names.js';
 import { TEXT } from '../../tables/records.js';
 import { lastLabel, namesOf, placeOf, type Table } from '../../tables/table.js';
+import { withRareKeys } from '../../tables/value-column.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import { type ArrayData, isLarge, isTableData, type Tabular, tabulate } from '../training/dataset.js';
@@ -81,7 +82,8 @@ function matched(model: Model, given: unknown, findings?: Findings): NewData {
   if (isTableData(found)) {
     if (!encoding)
       throw invalid('the model was fitted on a matrix, so it cannot tell which columns of a table are its features');
-    const table = withTextsNamed(found.table, encoding);
+    const names = encoding.columns.map(({ name }) => name);
+    const table = withTextsNamed(withRareKeys(found.table, names), encoding);
     const encoded = finish(applyEncoding(encoding, table, findings, table.typed ? optionalFields(model) : undefined));
     const footer =
       table.footer &&
