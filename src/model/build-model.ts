@@ -3,6 +3,7 @@
 import { isList, isRecord } from '../data/input.js';
 import { SvrgError } from '../errors.js';
 import { scatter } from '../linalg/vector.js';
+import { relativeGapText } from '../messages/gap.js';
 import { count } from '../messages/wording.js';
 import type { Report } from '../solvers/report.js';
 import { MODEL_FORMAT, type Model, type ModelOptions, type SparseVector } from './model.js';
@@ -88,8 +89,10 @@ function isFinitePoint(point: Float64Array): boolean {
   return true;
 }
 
-function adviceOn({ stoppedBy, passes, method, gap, objective, tol }: Report): string[] {
-  const reached = gap && objective ? `, at a relative gap of ${(gap / Math.abs(objective)).toPrecision(2)}` : '';
+function adviceOn(report: Report): string[] {
+  const { stoppedBy, passes, method, gap, tol } = report;
+  const relative = gap ? relativeGapText(report) : undefined;
+  const reached = relative ? `, at a relative gap of ${relative}` : '';
   if (stoppedBy === 'aborted') return [`not converged: interrupted${reached}`];
   if (stoppedBy === 'max-passes') {
     const advice = `raise \`maxPasses\` or \`tol\`${method === 'auto' ? '' : ', or use `method` auto'}`;
