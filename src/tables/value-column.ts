@@ -97,7 +97,7 @@ export class ValueColumn {
       for (let k = 0; k < width; k++) {
         const entry = list[k] ?? Number.NaN;
         if (typeof entry === 'object' || typeof entry === 'string')
-          this.#refuse(row, `${show(entry)} in a list`, 'a list may hold only numbers, or only texts');
+          this.#refuse(row, `${show(entry)} in a list`, 'svrg reads only lists of numbers and lists of texts');
         else values[row * width + k] = Number(entry);
       }
   }
