@@ -1,4 +1,4 @@
-import { isNumber } from '../../tables/cells/numbers.js';
+import { isNumber, isWord } from '../../tables/cells/numbers.js';
 import { NONE, type Quoting, SPACES } from './quoting.js';
 import { type CsvRecord, isBlank, RecordSplitter } from './records.js';
 
@@ -30,6 +30,24 @@ export function usualWidth(records: CsvRecord[]): number {
 const isEvenTail = (records: CsvRecord[], width: number) =>
   records.slice(-2).every(({ cells }) => cells.length === width);
 
+/** Whether a delimiter only parts the words or the tags of a single column, whose cells happen to have as many of them. */
+function isOneColumnOfText(records: CsvRecord[], even: CsvRecord[], delimiter: string, lines: string[]): boolean {
+  const hasOneName = records[0].cells.length === 1;
+  if (delimiter === '\t' || (!hasOneName && delimiter !== SPACES)) return false;
+  const withoutSpace = new RegExp(`[${delimiter}]\\S`);
+  const isProse = delimiter === SPACES || !lines.some((line) => withoutSpace.test(line));
+  const [first, ...rest] = even.map(({ cells }) => cells);
+  const rows = rest.length > 0 ? rest : [first];
+  const numeric = [...first.keys()].filter((at) => 2 * rows.filter((row) => isNumber(row[at])).length > rows.length);
+  if (numeric.length > 0) {
+    const hasHeader = numeric.every((at) => isWord(first[at]));
+    return isProse && hasOneName && !hasHeader && 2 * numeric.length <= first.length;
+  }
+  if (delimiter === SPACES) return even.length < records.length;
+  const cells = new Set(rest.flat());
+  return isProse || rest.length === 0 || first.some((cell) => cell !== '' && cells.has(cell));
+}
+
 /** The delimiter that gives the most even rows and the cleanest cells. */
 export function detectDelimiter(sample: string[], quoting?: Quoting): string {
   const lines = sample.filter((line) => line.trim() !== '' && !isComment(line));
@@ -49,6 +67,7 @@ export function detectDelimiter(sample: string[], quoting?: Quoting): string {
       (delimiter === SPACES || !isEvenTail(records, width))
     )
       continue;
+    if (isOneColumnOfText(records, even, delimiter, lines)) continue;
     // Tabs that part every line evenly are no accident.
     if (delimiter === '\t' && even.length === records.length && even.length > 2) return delimiter;
     const cells = even.slice(-50).flatMap((record) => record.cells.slice(0, 50));

@@ -2,6 +2,7 @@ import { plural, quote } from '../../messages/wording.js';
 import { isNumber, isWord } from '../../tables/cells/numbers.js';
 import type { Job } from '../job.js';
 import { isComment, sampleRecords, usualWidth } from './delimiter.js';
+import { areStacked, stackedNames } from './header-rows.js';
 import { Profile } from './profile.js';
 import { type CsvRecord, hasWidth, isBlank } from './records.js';
 
@@ -31,10 +32,26 @@ export function findLayout(lines: string[], firstLine: number, delimiter: string
   const profile = new Profile(records, width);
   const isHeader = (record: CsvRecord) => stated ?? profile.isHeader(record);
 
-  const start = skipLines === undefined ? tableStart(records, width, profile, isHeader) : 0;
+  const found = skipLines === undefined ? tableStart(records, width, profile, isHeader) : 0;
+  const [start, end] =
+    stated === false || found + 1 >= records.length ? [found, found] : headerRows(records, found, profile);
   const first = records[start];
   if (start > 0) {
     job.notes.push(`skipped ${plural(start, 'line')} above the table, from ${quote(filled(records[0]).join(' '))} on`);
+  }
+  if (end > start) {
+    const rows = records.slice(start, end + 1).map(({ cells }) => cells);
+    job.notes.push(
+      `read lines ${first.line} to ${records[end].line} as one header; \`skipLines\` leaves out the upper`,
+    );
+    const header = stackedNames(rows, records[found].cells, width);
+    // Below such a header, pandas writes a row that is empty but for the name of its index.
+    const next = records[end + 1];
+    const namesIndex = header[0] === '' && filled(next).length === 1 && isWord(next.cells[0]);
+    if (namesIndex) header[0] = next.cells[0];
+    const rest = records.slice(namesIndex ? end + 1 : end);
+    const layout = afterHeader(header, rest, profile, job);
+    return { ...layout, dataLine: Math.max(layout.dataLine, rest[1]?.line ?? 0) };
   }
 
   // The header that numpy.savetxt writes is a comment.
@@ -54,8 +71,20 @@ export function findLayout(lines: string[], firstLine: number, delimiter: string
     job.notes.push(`line ${first.line} was taken as the \`header\`, though ${doubt}`);
   }
 
-  const header = headerCells(first, width, profile);
-  const [second, third] = records.slice(start + 1);
+  return afterHeader(headerCells(first, width, profile), records.slice(start), profile, job);
+}
+
+/** The places of the first and the last row of the header. One that names every column needs none from above. */
+function headerRows(records: CsvRecord[], found: number, profile: Profile): [start: number, end: number] {
+  let [start, end] = [found, found];
+  while (end + 2 < records.length && areStacked(records[end], records[end + 1], profile)) end++;
+  while (start > 0 && areStacked(records[start - 1], records[start], profile)) start--;
+  const addsName = ({ cells }: CsvRecord) => cells.some((cell, at) => cell !== '' && !records[found].cells[at]);
+  return [end > found || records.slice(start, found).some(addsName) ? start : found, end];
+}
+
+/** The records start with the header's last. */
+function afterHeader(header: string[], [first, second, third]: CsvRecord[], profile: Profile, job: Job): Layout {
   const hasUnits = third && String(second.cells) !== String(first.cells) && profile.isUnitsRow(second);
   if (hasUnits) job.notes.push(`skipped line ${second.line}, which has words where numbers belong, as a row of units`);
   return { width: header.length, numeric: profile.numeric, header, dataLine: (hasUnits ? second : first).lastLine + 1 };

@@ -1,11 +1,8 @@
-import { finish } from '../../data/work.js';
-import { range } from '../../linalg/vector.js';
 import { plural, quote } from '../../messages/wording.js';
 import { isWord } from '../../tables/cells/numbers.js';
 import { detached } from '../../tables/levels.js';
 import { findColumns } from '../../tables/names.js';
-import { type Column, cellText, lastLabel, placeOf, type Table } from '../../tables/table.js';
-import { takeTableRows } from '../../tables/take-rows.js';
+import type { Column, Table } from '../../tables/table.js';
 import { trimmed, withRoom } from '../arrays.js';
 import type { Job } from '../job.js';
 import { badInput, checkLimit, checkShape, LIMITS } from '../limits.js';
@@ -15,6 +12,7 @@ import type { Layout } from './layout.js';
 import { distinctNames } from './naming.js';
 import { type CsvRecord, hasWidth, isBlank, RecordSplitter } from './records.js';
 import { Settler } from './settle.js';
+import { Totals } from './totals.js';
 
 const KEPT_BYTES = 48;
 
@@ -30,14 +28,15 @@ export class RowReader {
   private lines = new Int32Array(0);
   private rows = 0;
   private readonly settler: Settler;
-  /** Of the parts that have been handed on: their rows, each column's sum, and how many columns were not blank. */
-  private readonly before: { rows: number; sums: Float64Array; width: number };
+  private readonly totals: Totals;
+  /** Of the parts that have been handed on: their rows, and how many columns were not blank. */
+  private readonly before = { rows: 0, width: 1 };
   /** Rows that wait to be stored. */
   private data: CsvRecord[] = [];
   /** Empty rows, a row of totals and lines of words, which are no data if they prove to end the file. */
   private tail: CsvRecord[] = [];
   /** The lines of the empty rows that stand between others. */
-  private readonly empty: number[] = [];
+  private empty: number[] = [];
   private totalIsCategory = false;
   private readonly skipped = new Map<string, { times: number; firstLine: number }>();
 
@@ -63,7 +62,7 @@ export class RowReader {
     );
     this.kept = findColumns(this.names, job.options.keep, 'keep').map((at) => ({ at, cells: [] }));
     this.settler = new Settler(this.names, delimiter, job);
-    this.before = { rows: 0, sums: new Float64Array(layout.width), width: 1 };
+    this.totals = new Totals(layout.width);
   }
 
   split(lines: string[]): void {
@@ -79,9 +78,7 @@ export class RowReader {
     this.split(lines);
     const bytes = this.builders.reduce((sum, it) => sum + (it?.bytes ?? 0), KEPT_BYTES * this.rows * this.kept.length);
     if (this.data.length > 0 && job.isFull('table', bytes)) {
-      const table = await this.table(false);
-      for (const [at, column] of table.columns.entries())
-        if (column.kind === 'number') before.sums[at] += sumOf(column.values);
+      const table = this.withoutTotals(await this.table(false));
       [before.rows, before.width] = [before.rows + table.rows, table.columns.length];
       [this.rows, this.lines] = [0, new Int32Array(0)];
       this.builders = this.builders.map((builder) => builder?.next());
@@ -178,8 +175,12 @@ export class RowReader {
     const below = tail.filter((record) => !isBlank(record));
     if (this.rows === 0 && below.length > 0) this.checked(below[0]);
     if (this.rows === 0) throw badInput(layout.header ? 'the file has a header but no rows' : 'the file has no rows');
-    if (below.length > 0)
-      job.notes.push(belowTheTable(below.length, below[0].line, below[0].cells[0] || below[0].cells[1]));
+    if (below.length > 0) {
+      const [{ line, cells }] = below;
+      job.notes.push(
+        `skipped ${plural(below.length, 'line')} below the table, from line ${line} (${quote(cells[0] || cells[1])}) on`,
+      );
+    }
     return { footer };
   }
 
@@ -195,12 +196,21 @@ export class RowReader {
         `took the quote in ${plural(splitter.strays.length, 'line')} for an ordinary character, from line ${splitter.strays[0]} on; \`quote\` none does so in all`,
       );
 
-    const table = await this.table(true);
-    const { lines: rows = this.lines, ...rest } = this.withoutSums({ ...table, footer });
-    const empty = this.empty.filter((line) => line < rows[rest.rows - 1]);
+    const table = this.withoutTotals({ ...(await this.table(true)), footer });
+    const { empty } = this;
+    job.notes.push(...this.totals.notes(footer));
     if (empty.length > 0)
       job.notes.push(`the table has ${plural(empty.length, 'empty row')} between others, from line ${empty[0]} on`);
-    return { ...rest, lines: rows };
+    return table;
+  }
+
+  private withoutTotals(table: Table): Table {
+    const rest = this.totals.without(table);
+    if (rest.rows < table.rows && this.empty.length > 0) {
+      const [first, left] = [this.lines[0], new Set(rest.lines)];
+      this.empty = this.empty.filter((line) => line < first || line > this.lines[this.rows - 1] || left.has(line));
+    }
+    return rest;
   }
 
   private async table(isLast: boolean): Promise<Table> {
@@ -226,41 +236,4 @@ export class RowReader {
       ...(before.rows > 0 && { firstRow: before.rows }),
     };
   }
-
-  private withoutSums(table: Table): Table {
-    const { notes } = this.job;
-    const [sums, last] = [countSums(table.columns, this.before), table.rows - 1];
-    if (!table.footer && sums > 1)
-      notes.push(`${placeOf(table, last)} holds the sums of the rows above; if it is a row of totals, delete it`);
-    if (!table.footer || sums === 0) return table;
-    const isEmpty = (row: number) => table.columns.every((column) => cellText(column, row) === undefined);
-    let end = last;
-    while (end > 1 && isEmpty(end - 1)) end--;
-    notes.push(belowTheTable(1, this.lines[last], lastLabel(table)));
-    return finish(takeTableRows(table, range(end)));
-  }
-}
-
-function belowTheTable(lines: number, first: number, text: string): string {
-  return `skipped ${plural(lines, 'line')} below the table, from line ${first} (${quote(text)}) on`;
-}
-
-function sumOf(values: Float64Array): number {
-  let sum = 0;
-  for (let row = 0; row < values.length; row++) sum += values[row] || 0;
-  return sum;
-}
-
-/** In how many columns the last row is the sum of the others. It is 0 if the row has any other number. */
-function countSums(columns: Column[], before: { rows: number; sums: Float64Array }): number {
-  let sums = 0;
-  for (const [at, column] of columns.entries()) {
-    if (column.kind !== 'number' || before.rows + column.values.length < 4) continue;
-    const last = column.values[column.values.length - 1];
-    if (Number.isNaN(last)) continue;
-    const sum = before.sums[at] + sumOf(column.values.subarray(0, -1));
-    if (!(Math.abs(sum - last) <= 1e-6 * Math.abs(sum))) return 0;
-    if (sum !== 0) sums++;
-  }
-  return sums;
 }
