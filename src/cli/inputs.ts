@@ -6,7 +6,7 @@ import { parseJson } from '../io/json.js';
 import { openDataFile, readValuesFile } from '../io/read-file.js';
 import { QUOTINGS } from '../io/table/quoting.js';
 import { withTextFile } from '../io/text-file.js';
-import { FORMATS, type LargeData, type OpenedData, type OpenOptions, type ValueKind } from '../io/types.js';
+import { FORMATS, type LargeData, type OpenedData, type OpenOptions, ORIENTS, type ValueKind } from '../io/types.js';
 import { choice, type Kind, type OptionTable, whole } from '../model/options/option-kinds.js';
 import type { Dataset } from '../model/training/dataset.js';
 import { byKindOption } from '../tables/hints.js';
@@ -27,6 +27,8 @@ const READ_FLAGS = {
   labels: [free('text'), 'file', 'the labels, one a row, for a matrix that has none'],
   ...byKindOption((holds): OptionTable[string] => [free('text'), 'columns', `columns of a table to take as ${holds}`]),
   missing: [free('texts'), 'token', 'a cell that stands for no value, such as -999; may be repeated'],
+  sheet: [free('text'), 'sheet', "a workbook's sheet, by name or position (default: the longest visible)"],
+  orient: [choice(ORIENTS), 'keys', 'what the keys of a JSON object name: columns, or index (the rows)'],
   quote: [choice(QUOTINGS), 'kind', `how quoted cells hold a quote: ${QUOTINGS.join(', ')}`],
   format: [choice(FORMATS), 'name', FORMATS.join(', ')],
   indexBase: [whole(0, 1), '0|1', 'the index of the first LIBSVM feature'],

@@ -3,7 +3,7 @@ import { SvrgError } from '../errors.js';
 import { byKindOption } from '../tables/hints.js';
 import { QUOTINGS } from './table/quoting.js';
 import { decoderFor } from './text.js';
-import { FORMATS, type OpenOptions, type ReadOptions } from './types.js';
+import { FORMATS, type Format, type OpenOptions, ORIENTS, type ReadOptions } from './types.js';
 
 export const DELIMITER_NAMES = new Map([
   ['comma', ','],
@@ -36,6 +36,11 @@ const RULES: Record<keyof ReadOptions, Rule> = {
   encoding: [(value) => typeof value === 'string' && Boolean(decoderFor(value)), 'the name of an encoding'],
   header: oneOf(true, false),
   skipLines: [(value) => Number.isInteger(value) && (value as number) >= 0, 'a whole number, 0 or more'],
+  sheet: [
+    (value) => typeof value === 'string' || (Number.isInteger(value) && (value as number) >= 1),
+    'the name of a sheet, or its position from 1',
+  ],
+  orient: oneOf(...ORIENTS),
   ignore: columns,
   ...byKindOption(() => columns),
   keep: columns,
@@ -70,3 +75,11 @@ function check(options: object, rules: Record<string, Rule>): void {
 export const checkReadOptions = (options: ReadOptions<unknown>): void => check(options, RULES);
 
 export const checkOpenOptions = (options: OpenOptions<unknown>): void => check(options, OPEN_RULES);
+
+/** Refuses the options that pick a table out of a file, if its format offers no such choice. */
+export function checkFormatTakes(format: Format, { sheet, orient }: ReadOptions<unknown>): void {
+  if (sheet !== undefined && format !== 'xlsx')
+    throw new SvrgError('usage', `\`sheet\` is for an Excel workbook, but this file is ${format} and has no sheets`);
+  if (orient !== undefined && format !== 'json')
+    throw new SvrgError('usage', `\`orient\` is for JSON, but this file is ${format}`);
+}

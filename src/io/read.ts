@@ -10,6 +10,7 @@ import type { Room } from './large/room.js';
 import { badInput, inFile } from './limits.js';
 import { readLibsvm } from './matrix/libsvm.js';
 import { type Content, contentOf, withContent } from './open.js';
+import { checkFormatTakes } from './options.js';
 import { narrowed } from './text.js';
 import type { Data, Format, LargeData, ReadOptions, Source, ValueKind, ValueOptions, Values } from './types.js';
 
@@ -84,9 +85,9 @@ async function readContent({ head, chunks, direct }: Content, job: Job, isInZip 
   const binary = binaryFormat(head);
   if (binary === 'npz') {
     const { openZip, isNpz, isXlsx, onlyFile } = await import('./zip.js');
-    const file = await seekable(chunks, direct, job);
-    const entries = await openZip(file, job);
-    if (isXlsx(entries)) return (await import('./table/xlsx.js')).readXlsx(file, entries, job);
+    const entries = await openZip(await seekable(chunks, direct, job), job);
+    if (isXlsx(entries) || isNpz(entries)) checkFormatTakes(isXlsx(entries) ? 'xlsx' : 'npz', job.options);
+    if (isXlsx(entries)) return (await import('./table/workbook/xlsx.js')).readXlsx(entries, job);
     if (isNpz(entries)) return (await import('./matrix/npz.js')).readNpz(entries, job);
     if (isInZip) throw badInput('the zip archive holds another; unpack it first');
     return readContent(await contentOf(onlyFile(entries).chunks()), job, true);
@@ -96,6 +97,7 @@ async function readContent({ head, chunks, direct }: Content, job: Job, isInZip 
       `\`format\` is ${stated}, but the file ${binary ? `is in ${binary}` : 'does not start as such files do'}`,
     );
   }
+  if (binary) checkFormatTakes(binary, job.options);
   if (binary === 'npy') return (await import('./matrix/npy.js')).readNpy({ head, chunks, direct }, job);
   if (binary === 'idx') return (await import('./matrix/idx.js')).readIdx({ head, chunks, direct }, job);
   if (binary === 'arrow') return (await import('./table/arrow.js')).readArrow(chunks, job);
@@ -110,6 +112,7 @@ async function readContent({ head, chunks, direct }: Content, job: Job, isInZip 
 
   const text = await contentOf(narrowed(chunks, job));
   const format = stated ?? textFormat(text.head);
+  checkFormatTakes(format, job.options);
   text.chunks = inSmallPieces(text.chunks, job);
   if (format === 'libsvm') return readLibsvm(text.chunks, job);
   if (format === 'matrix-market') return (await import('./matrix/market.js')).readMatrixMarket(text.chunks, job);

@@ -22,6 +22,8 @@ export const FORMATS = [
 ] as const;
 export type Format = (typeof FORMATS)[number];
 
+export const ORIENTS = ['columns', 'index'] as const;
+
 export interface ReadProgress {
   /** Bytes of the source read so far, counted before unpacking. */
   bytes: number;
@@ -29,7 +31,10 @@ export interface ReadProgress {
   total?: number;
 }
 
-/** Whatever is left out is told from the content. An option that does not concern the format has no effect. */
+/**
+ * Whatever is left out is told from the content. `sheet` and `orient` are refused for a file that has no such thing. Any
+ * other option that does not concern the format has no effect.
+ */
 export interface ReadOptions<File = Source> extends ColumnHints {
   /** `csv` stands for delimited text of every kind, `json` for JSON Lines too, and `arrow` for Feather too. */
   format?: Format;
@@ -45,6 +50,10 @@ export interface ReadOptions<File = Source> extends ColumnHints {
   header?: boolean;
   /** CSV: the number of lines above the table. */
   skipLines?: number;
+  /** Excel: the sheet, by its name or its position from 1. By default the longest that is visible. */
+  sheet?: string | number;
+  /** JSON that is one object of objects: whether its keys name the columns or, as `index`, the rows. */
+  orient?: (typeof ORIENTS)[number];
   /** Tables: columns to leave unread. */
   ignore?: ColumnList;
   /** Tables: columns that `predictCsv` copies into its output. */
@@ -82,6 +91,9 @@ export interface TableData {
   format: Format;
   /** For passing on to `fit`, `predict` and the rest. Its layout is internal, and may change. */
   table: Table;
+  /** Excel: the name of the sheet that was read, and those of all sheets in the order of their tabs. */
+  sheet?: string;
+  sheets?: string[];
   notes: string[];
 }
 
