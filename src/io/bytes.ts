@@ -18,7 +18,7 @@ export interface Input {
   ranges?: () => Promise<Ranges>;
   /** Throws if the file has changed since it was opened. */
   verify?: () => Promise<void>;
-  /** A better unpacker than the web's. */
+  /** The platform's own unpacker, which is faster than ours. */
   gunzip?: (packed: Chunks) => Chunks;
 }
 

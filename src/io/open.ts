@@ -2,8 +2,8 @@ import { type Chunks, type Input, metered, peek } from './bytes.js';
 import { HEAD_BYTES } from './detect.js';
 import { type InParts, Job } from './job.js';
 import { checkReadOptions } from './options.js';
+import { packingOf, unpack } from './packing/unpack.js';
 import type { ReadOptions } from './types.js';
-import { packingOf, unpack } from './unpack.js';
 
 /** A file's bytes after unpacking. */
 export interface Content {

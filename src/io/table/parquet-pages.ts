@@ -1,5 +1,6 @@
 // One column of a Parquet row group, decoded a page at a time. A row group may be far larger than memory, and hyparquet's
 // own reader holds a column of it whole, as nested arrays.
+import crc32 from 'crc-32';
 import type { ColumnMetaData, SchemaTree } from 'hyparquet';
 import { assembleLists, assembleNested } from 'hyparquet/src/assemble.js';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
@@ -8,7 +9,9 @@ import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/data
 import { getMaxDefinitionLevel, getMaxRepetitionLevel, getTreePath, isListLike } from 'hyparquet/src/schema.js';
 import { compressors } from 'hyparquet-compressors';
 import type { Floats } from '../../data/matrix.js';
+import { quote } from '../../messages/wording.js';
 import type { Seekable } from '../bytes.js';
+import { hexOf, textOfBytes } from './binary-cells.js';
 import { placesBelow } from './parquet-levels.js';
 
 type Decoder = Parameters<typeof convert>[1];
@@ -21,6 +24,8 @@ export type Cells = ArrayLike<unknown> & { slice(from: number, to?: number): Cel
 
 /** A page's header has no stated length, so reads go this far past a page. A small column then takes a single read. */
 const AHEAD_BYTES = 2 ** 15;
+
+const BINARY_PARSERS = { ...DEFAULT_PARSERS, stringFromBytes: (bytes: Uint8Array) => bytes && textOfBytes(bytes) };
 
 const viewOf = (bytes: Uint8Array) => ({ view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 });
 
@@ -46,7 +51,10 @@ async function* pagesOf(file: Seekable, chunk: ColumnMetaData): AsyncGenerator<[
     const length = reader.offset + header.compressed_page_size;
     if (!(length >= reader.offset && at + length <= end)) throw new Error('a page is longer than its column');
     if (length > ahead.length) ahead = await readTo(at + length);
-    yield [header, ahead.subarray(reader.offset, length)];
+    const page = ahead.subarray(reader.offset, length);
+    if (header.crc !== undefined && crc32.buf(page) !== header.crc)
+      throw new Error(`a page of the column ${quote(chunk.path_in_schema[0])} has the wrong checksum`);
+    yield [header, page];
     [at, ahead] = [at + length, ahead.subarray(length)];
   }
 }
@@ -82,8 +90,12 @@ function openPage(header: Header, bytes: Uint8Array, decoder: Decoder) {
 
 /** Floats stay in a typed array even if they come from a dictionary. */
 function converted(stored: Decoded, encoding: Encoding, decoder: Decoder, dictionary?: Decoded): Decoded {
-  if (!isFloats(dictionary) || !encoding.endsWith('_DICTIONARY'))
-    return convertWithDictionary(stored, dictionary, encoding, decoder);
+  if (!isFloats(dictionary) || !encoding.endsWith('_DICTIONARY')) {
+    const values = convertWithDictionary(stored, dictionary, encoding, decoder);
+    return values[0] instanceof Uint8Array && decoder.element.type === 'FIXED_LEN_BYTE_ARRAY'
+      ? Array.from<Uint8Array, string>(values as Uint8Array[], hexOf)
+      : values;
+  }
   const values = new (dictionary.constructor as Float32ArrayConstructor)(stored.length);
   for (let k = 0; k < values.length; k++) values[k] = dictionary[stored[k]];
   return values;
@@ -103,13 +115,14 @@ function addLists(rows: unknown[], values: Floats, starts: number[], isOptional:
 async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTree): AsyncGenerator<Cells> {
   const schemaPath = getTreePath(schema, chunk.path_in_schema);
   const [field, { element }] = [schemaPath[1], schemaPath[schemaPath.length - 1]];
+  const isBinary = !element.converted_type && !element.logical_type;
   const decoder = {
     ...chunk,
     pathInSchema: chunk.path_in_schema,
     element,
     schemaPath,
     compressors,
-    parsers: DEFAULT_PARSERS,
+    parsers: isBinary ? BINARY_PARSERS : DEFAULT_PARSERS,
   };
   const [depth, top] = [getMaxRepetitionLevel(schemaPath), getMaxDefinitionLevel(schemaPath)];
   const isFlat = depth === 0 && schemaPath.length === 2;
