@@ -5,10 +5,10 @@ import { createGunzip } from 'node:zlib';
 import { SvrgError } from '../errors.js';
 import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges, seekableOf } from './bytes.js';
 import { type InParts, Job } from './job.js';
-import { checkUnchanged, rangesOfFile, readFully } from './large/file-ranges.js';
+import { checkUnchanged, rangesOfFile, readFully, statusOf } from './large/file-ranges.js';
 import { badInput, inFile } from './limits.js';
 import { openWith, type PartReader } from './open-data.js';
-import { checkReadOptions } from './options.js';
+import { checkFormatTakes, checkReadOptions } from './options.js';
 import { partsIn } from './parquet-folder.js';
 import { readInput, readValueInput, withHints, withLabels } from './read.js';
 import type { ParquetFile } from './table/parquet.js';
@@ -72,10 +72,11 @@ export function readValuesFile<Kind extends ValueKind>(
 
 async function readFolder(folder: string, options: ReadOptions<unknown>, inParts?: InParts): Promise<LargeData> {
   checkReadOptions(options);
+  checkFormatTakes('parquet', options);
   const parts: ParquetFile[] = [];
   for (const part of await partsIn(folder)) {
     const path = join(folder, part.name);
-    const status = await stat(path);
+    const status = await statusOf(path);
     if (status.size === 0) throw badInput(`${part.name} is empty`);
     // A folder may hold more files than can be open at once.
     const open = () => rangesOfFile(path, status).then((file) => ({ ...seekableOf(file), close: file.close }));
@@ -125,7 +126,7 @@ async function withStream<T>(stream: Chunks & { destroy(): void }, read: (input:
   }
 }
 
-/** Node's DecompressionStream gives small pieces and queues thousands of them. Errors come out of the last stream. */
+/** Errors come out of the last stream. */
 function gunzip(packed: Chunks): Chunks {
   return pipeline(packed, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
 }

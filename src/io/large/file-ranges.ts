@@ -1,6 +1,6 @@
 // Reads of a file on disk by position, and the check that it is still the same file.
 import type { Stats } from 'node:fs';
-import { type FileHandle, open, stat } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import { count } from '../../messages/wording.js';
 import { badInput, inFile } from '../limits.js';
 import { bytesOf, closedError, type Ranges } from './ranges.js';
@@ -21,10 +21,16 @@ function changeBetween(before: Stats, now: Stats): string | undefined {
   return now.mtimeMs === before.mtimeMs ? undefined : 'it has been written to';
 }
 
+/** The status of the file, opened. Some versions of Node on Windows give it another `dev` when asked by its path. */
+export async function statusOf(path: string): Promise<Stats> {
+  const file = await open(path);
+  return file.stat().finally(() => file.close());
+}
+
 /** An open file that has only lost its name is still whole. */
 export async function checkUnchanged(path: string, file: FileHandle, before: Stats): Promise<void> {
   const change =
-    changeBetween(before, await file.stat()) ?? changeBetween(before, await stat(path).catch(() => before));
+    changeBetween(before, await file.stat()) ?? changeBetween(before, await statusOf(path).catch(() => before));
   if (change) throw badInput(`the file changed while it was in use: ${change}`);
 }
 
