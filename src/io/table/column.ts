@@ -3,6 +3,7 @@ import { Levels, sampleOf } from '../../tables/levels.js';
 import type { Coded } from '../../tables/table.js';
 import { trimmed, withRoom } from '../arrays.js';
 import { checkLimit, LIMITS } from '../limits.js';
+import { isLongWhole, MOST_SPELLINGS } from './long-numbers.js';
 import { NumberCells } from './numbers.js';
 
 /** What a string and its entry in a Map take, beside its characters. */
@@ -89,8 +90,9 @@ export class ColumnBuilder {
     const { cells } = this;
     cells.add(cell);
     if (cells instanceof NumberCells || cells.levels.length <= this.spellingLimit) return;
-    this.cells = this.numbersOf(cells) ?? cells;
-    this.spellingLimit = Infinity;
+    const holdsIds = this.spellingLimit < MOST_SPELLINGS && cells.levels.some(isLongWhole);
+    if (!holdsIds) this.cells = this.numbersOf(cells) ?? cells;
+    this.spellingLimit = holdsIds ? MOST_SPELLINGS : Infinity;
   }
 
   private numbersOf(text: TextCells): NumberCells | undefined {

@@ -58,23 +58,27 @@ export class JsonSplitter {
   }
 }
 
+/** JavaScript sorts the keys that are whole numbers, so this character of private use is put before each. */
+const IN_ORDER = '\ue000';
+
+export const inOrder = (key: string): string => (/^\d+$/.test(key) ? IN_ORDER + key : key);
+
+/** A key, or a path of keys, as the file has it. */
+export const asWritten = (key: string): string => key.replaceAll(IN_ORDER, '');
+
+const NEEDS_MENDING = /NaN|Infinity|[:,[\s]-?\d{16}|"\d+"\s*:/;
+const TOKENS = /"\d+"(?=\s*:)()|"[^"\\]*(?:\\.[^"\\]*)*"|NaN|Infinity|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
+
 /** Python writes NaN, and ids may have more digits than a float holds. */
+function mend(token: string, ifKey: string | undefined): string {
+  if (token[0] === '"') return ifKey === undefined ? token : `"${IN_ORDER}${token.slice(1)}`;
+  return token === 'NaN' ? 'null' : token === 'Infinity' ? '1e999' : `"${token}"`;
+}
+
 function parseLeniently(text: string, line: number): unknown {
-  const mend = (token: string) =>
-    token[0] === '"'
-      ? token
-      : token === 'NaN'
-        ? 'null'
-        : /^-?\d/.test(token)
-          ? `"${token}"`
-          : token.replace('Infinity', '1e999');
   try {
-    return JSON.parse(
-      /NaN|Infinity|[:,[ ]-?\d{16}/.test(text)
-        ? text.replace(/"(?:[^"\\]|\\.)*"|NaN|Infinity|(?<![\d.e+-])-?\d{16,}(?![\d.eE])/g, mend)
-        : text,
-    );
+    return JSON.parse(NEEDS_MENDING.test(text) ? text.replace(TOKENS, mend) : text);
   } catch (error) {
-    throw badInput(`line ${line}: the JSON is malformed (${(error as Error).message})`);
+    throw badInput(`line ${line}: the JSON is malformed (${asWritten((error as Error).message)})`);
   }
 }

@@ -16,7 +16,7 @@ import type { Room } from '../large/room.js';
 import { badInput, checkLimit, damaged, LIMITS } from '../limits.js';
 import type { TableData } from '../types.js';
 import { fieldReader } from './parquet-pages.js';
-import { TypedTable } from './typed.js';
+import { type Schema, type Traits, TypedTable } from './typed.js';
 
 /** A file that is read whole is decoded this many bytes of cells at a time. */
 const BATCH_BYTES = 2 ** 24;
@@ -30,11 +30,10 @@ export interface ParquetFile {
   open(): Promise<Seekable & { verify?(): Promise<void>; close?(): Promise<void> }>;
 }
 
-interface DataSet {
+/** Its fields include the partitions. */
+interface DataSet extends Schema {
   files: ParquetFile[];
   metadata: FileMetaData[];
-  /** The names of the fields, and of the partitions. */
-  stored: string[];
 }
 
 /** Some rows of a row group, which must be added to a table before the next are asked for. */
@@ -73,6 +72,12 @@ async function metadataOf(part: ParquetFile, job: Job): Promise<FileMetaData> {
   return parquetMetadataAsync({ byteLength: file.size, slice })
     .catch(failIn(part, job))
     .finally(() => file.close?.());
+}
+
+/** Parquet itself has no type for categories or durations. */
+async function traitsIn({ key_value_metadata: pairs }: FileMetaData): Promise<Traits> {
+  const schema = pairs?.find(({ key }) => key === 'ARROW:schema')?.value;
+  return schema ? (await import('./arrow-schema.js')).traitsOfStored(schema) : {};
 }
 
 async function* batchesOf(set: DataSet, batchBytes: number, job: Job): AsyncGenerator<Batch> {
@@ -138,7 +143,7 @@ async function largeTable(set: DataSet, rows: number, job: Job, room: Room): Pro
     const own = new Job({ ...job.options, signal, onProgress: undefined });
     let firstRow = 0;
     for await (const batch of batchesOf(set, room.partBytes, own)) {
-      const table = new TypedTable(set.stored, batch.rows, own, firstRow, skips);
+      const table = new TypedTable(set, batch.rows, own, firstRow, skips);
       await batch.addTo(table, 0);
       yield table;
       firstRow += batch.rows;
@@ -148,7 +153,7 @@ async function largeTable(set: DataSet, rows: number, job: Job, room: Room): Pro
     for await (const table of pass(skips)) yield finished(table);
   }
   // A field of records makes a column for each of theirs, and only its values tell which those are.
-  const empty = new TypedTable(set.stored, 1, job);
+  const empty = new TypedTable(set, 1, job);
   const fields = set.metadata.flatMap((metadata) => parquetSchema(metadata).children).filter(mayHoldRecords);
   const nested = new Set(fields.map(({ element }) => empty.names[set.stored.indexOf(element.name)]));
   const inner = empty.names.map(() => new Set<string>());
@@ -173,7 +178,7 @@ export async function readParquet(
     throw badInput('two columns of the Parquet file have the same name');
   // The partitions come first, which leaves a file's last column the last.
   const keys = files.flatMap(({ partition = {} }, k) => Object.keys(partition).filter((it) => !fields[k].includes(it)));
-  const set = { files, metadata, stored: [...new Set([...keys, ...fields.flat()])] };
+  const set = { files, metadata, stored: [...new Set([...keys, ...fields.flat()])], ...(await traitsIn(metadata[0])) };
   const groups = metadata.flatMap(({ row_groups }) => row_groups);
   const rows = sum(groups, (group) => group.num_rows);
   const about = { kind: 'table', format: 'parquet', notes: job.notes } as const;
@@ -186,7 +191,7 @@ export async function readParquet(
     LIMITS.unpackedBytes,
     'bytes when unpacked',
   );
-  const table = new TypedTable(set.stored, rows, job);
+  const table = new TypedTable(set, rows, job);
   let firstRow = 0;
   for await (const batch of batchesOf(set, BATCH_BYTES, job)) {
     await batch.addTo(table, firstRow);

@@ -1,57 +1,72 @@
-// What the formats with typed cells share: Parquet, Arrow and JSON.
+// What the formats with a schema share: Parquet and Arrow.
 
 import { isList, isRecord } from '../../data/input.js';
-import { quote } from '../../messages/wording.js';
 import { findColumns } from '../../tables/names.js';
+import { forEachField } from '../../tables/records.js';
 import type { Column, Skips, Table } from '../../tables/table.js';
 import { isDate, spell, ValueColumn } from '../../tables/value-column.js';
 import type { Job } from '../job.js';
 import { badInput, checkLimit, checkShape, LIMITS } from '../limits.js';
+import { asCategories, indexNote } from './data-frames.js';
+import { KeyedColumns } from './keyed-columns.js';
+import { exactSpelling } from './long-numbers.js';
 import { distinctNames } from './naming.js';
+
+/** The fields of a file that hold categories, and those that hold spans of time. */
+export interface Traits {
+  categorical?: string[];
+  durations?: string[];
+}
+
+export interface Schema extends Traits {
+  /** The names of all fields. */
+  stored: string[];
+}
 
 /** One field of a file's schema. A field of records makes a column for each of theirs. */
 class Field {
   readonly #column: ValueColumn;
-  readonly #inner = new Map<string, Field>();
+  #inner?: KeyedColumns;
+  #remainders?: Int16Array;
 
+  /** The user may have `declared` it to be text. The other kinds come from the file. */
   constructor(
     readonly name: string,
-    private readonly rows: number,
-    private readonly firstRow: number,
-    private readonly asText = false,
+    private readonly place: { rows: number; firstRow: number; job: Job },
+    private readonly kind?: 'declared' | 'categorical' | 'duration',
   ) {
-    this.#column = new ValueColumn(name, rows, firstRow);
+    this.#column = new ValueColumn(name, place.rows, place.firstRow);
   }
 
   /** False if they must be set one by one. */
   setNumbers(row: number, values: ArrayLike<number>): boolean {
-    return !this.asText && this.#column.setNumbers(row, values);
-  }
-
-  /** Empty unless it holds records. */
-  innerNames(): string[] {
-    return [...this.#inner.values()].flatMap((field) => (field.#inner.size > 0 ? field.innerNames() : field.name));
+    return this.kind !== 'declared' && this.#column.setNumbers(row, values);
   }
 
   set(row: number, value: unknown): void {
-    if (typeof value !== 'object' || !isRecord(value) || isDate(value)) {
-      this.#column.set(
-        row,
-        this.asText && !isList(value) ? spell(value) : typeof value === 'bigint' ? Number(value) : value,
-      );
-      return;
-    }
-    for (const [key, entry] of Object.entries(value)) {
-      if (!this.#inner.has(key)) this.#inner.set(key, new Field(`${this.name}.${key}`, this.rows, this.firstRow));
-      checkLimit(this.#inner.size * this.rows, LIMITS.values, 'values');
-      this.#inner.get(key)?.set(row, entry);
-    }
+    if (typeof value === 'object' && isRecord(value) && !isDate(value)) {
+      this.#inner ??= new KeyedColumns(this.place.job, (key) => `${this.name}.${key}`, this.place.firstRow);
+      forEachField(value, (key, entry) => this.#inner?.set(key, row, entry));
+    } else if (this.kind === 'declared' && !isList(value)) this.#column.set(row, spell(value));
+    else this.#column.set(row, typeof value === 'bigint' ? this.#rounded(row, value) : value);
   }
 
-  columns(): Column[] {
-    if (this.#inner.size > 0) return [...this.#inner.values()].flatMap((field) => field.columns());
-    const column = this.#column.finish(this.rows);
-    return [column.kind === 'text' && this.asText ? { ...column, declared: true } : column];
+  #rounded(row: number, whole: bigint): number {
+    const value = Number(whole);
+    if (!Number.isSafeInteger(value) && this.kind !== 'duration') {
+      this.#remainders ??= new Int16Array(this.place.rows);
+      this.#remainders[row] = Number(whole - BigInt(value));
+    }
+    return value;
+  }
+
+  finish(): Pick<Table, 'columns' | 'rare'> {
+    const inner = this.#inner?.take(this.place.rows);
+    if (inner && (inner.rare || inner.columns.length > 0)) return inner;
+    const column = this.#column.finish(this.place.rows);
+    if (column.kind === 'number' && this.#remainders) column.spelling = exactSpelling(column.values, this.#remainders);
+    if (this.kind === 'categorical') return { columns: [asCategories(column)] };
+    return { columns: [column.kind === 'text' && this.kind === 'declared' ? { ...column, declared: true } : column] };
   }
 }
 
@@ -63,7 +78,7 @@ export class TypedTable {
   readonly #kept: Map<number, string[]>;
 
   constructor(
-    stored: string[],
+    { stored, categorical, durations }: Schema,
     private readonly rows: number,
     private readonly job: Job,
     firstRow = 0,
@@ -82,10 +97,14 @@ export class TypedTable {
     this.#kept = new Map(kept.map((at) => [at, []]));
     this.#fields = this.names.map((name, at) => {
       const isIndex = /^__index_level_\d+__$/.test(name);
-      if (isIndex) job.notes.push(`left out ${quote(name)}, the index of a data frame`);
-      return isIndex || ignored.includes(at) || skips?.(name)
-        ? undefined
-        : new Field(name, rows, firstRow, declared.includes(at));
+      if (isIndex) job.notes.push(indexNote(name));
+      if (isIndex || ignored.includes(at) || skips?.(name)) return undefined;
+      const trait = categorical?.includes(stored[at])
+        ? 'categorical'
+        : durations?.includes(stored[at])
+          ? 'duration'
+          : undefined;
+      return new Field(name, { rows, firstRow, job }, declared.includes(at) ? 'declared' : trait);
     });
   }
 
@@ -115,18 +134,22 @@ export class TypedTable {
     else await this.add(at, firstRow, cells.length, (k) => cells[k]);
   }
 
+  /** For each field, the names of the columns that its records make. It ends the gathering, as `finish` does. */
   innerNames(): string[][] {
-    return this.#fields.map((field) => field?.innerNames() ?? []);
+    const isInner = (name: string, at: number) => name !== this.names[at];
+    return this.#fields.map((field, at) =>
+      (field?.finish().columns ?? []).flatMap(({ name }) => (isInner(name, at) ? name : [])),
+    );
   }
 
   finish(): Table {
     const { rows, names } = this;
-    const columns = this.#fields.flatMap(
-      (field, at): Column[] => field?.columns() ?? [{ kind: 'unread', name: names[at] }],
-    );
+    const fields = this.#fields.map((field) => field?.finish());
+    const columns = fields.flatMap((field, at): Column[] => field?.columns ?? [{ kind: 'unread', name: names[at] }]);
+    const rare = fields.flatMap((field) => field?.rare ?? []);
     for (const column of columns)
       if (column.kind === 'text') checkLimit(column.levels.length, LIMITS.levels, 'distinct texts in one column');
     const kept = [...this.#kept].map(([at, cells]) => ({ name: names[at], cells }));
-    return { rows, columns, header: true, decimal: this.job.options.decimal, kept };
+    return { rows, columns, header: true, decimal: this.job.options.decimal, kept, ...(rare.length > 0 && { rare }) };
   }
 }

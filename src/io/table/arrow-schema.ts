@@ -1,0 +1,20 @@
+// What an Arrow schema says of its columns beyond their values. pyarrow and Polars also store one in a Parquet file.
+import type { Schema } from '@uwdata/flechette';
+import { Type } from '@uwdata/flechette/src/constants.js';
+import { decodeIPC } from '@uwdata/flechette/src/decode/decode-ipc.js';
+import type { Traits } from './typed.js';
+
+export function traitsOf({ fields }: Schema): Traits {
+  const named = (typeId: number) => fields.filter(({ type }) => type.typeId === typeId).map(({ name }) => name);
+  return { categorical: named(Type.Dictionary), durations: named(Type.Duration) };
+}
+
+/** A schema that cannot be read costs only what it would have told. */
+export function traitsOfStored(base64: string): Traits {
+  try {
+    const { schema } = decodeIPC(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)));
+    return schema ? traitsOf(schema) : {};
+  } catch {
+    return {};
+  }
+}
