@@ -3,9 +3,10 @@ import type { Penalty } from '../problem/penalty.js';
 
 /** A problem for dual coordinate ascent. Its weights are the penalty's minimizer at the slope Σ shares · u · x. */
 export interface DualPlan {
-  /** It must be separable and strongly convex. */
+  /** It must be separable, with an l2 term. */
   readonly penalty: Penalty;
-  readonly intercepts: Float64Array;
+  /** Where the intercepts start, and the weights that have no l2 penalty. */
+  readonly point: Float64Array;
   /** The values u to start from, and Σ shares · u ⊗ (x, 1). By default they are zero. */
   readonly start?: { readonly derivatives: Float64Array; readonly gradient: Float64Array };
 }

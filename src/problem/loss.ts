@@ -70,6 +70,9 @@ export interface Loss {
    */
   curvature(derivative: number, y: number): number;
 
+  /** How far a derivative may move either way and still be one that the loss can take, if not by its `curvature`. */
+  leeway?(derivative: number, y: number): number;
+
   /** One output's term of the convex conjugate, at a derivative that the loss can take, or a fraction of one. */
   conjugate(derivative: number, y: number): number;
 

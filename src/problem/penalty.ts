@@ -1,5 +1,5 @@
 import { scratch } from '../linalg/scratch.js';
-import { addScaled, dot, gather } from '../linalg/vector.js';
+import { addScaled, dot, gather, range } from '../linalg/vector.js';
 import { type CoordinateForm, type Metric, type PerVariable, type Regularizer, valueAt } from './regularizer.js';
 
 /** Σ l1ⱼ |wⱼ| + l2ⱼ/2 wⱼ² on lower ≤ w ≤ upper. Each is one number if all variables share it. */
@@ -42,6 +42,12 @@ export class Penalty {
     const form = this.separable;
     const isEven = form && !this.l2Factors && form.lower === -Infinity && form.upper === Infinity;
     return isEven && this.l2 > 0 && typeof form.l1 === 'number' ? form.l1 : undefined;
+  }
+
+  /** The features that `l2Factors` leaves without an l2 penalty. */
+  freeFeatures(outputs: number): Int32Array {
+    const factors = this.isStronglyConvex ? undefined : this.l2Factors;
+    return factors ? range(factors.length / outputs).filter((j) => factors[j * outputs] === 0) : new Int32Array(0);
   }
 
   value(w: Float64Array): number {

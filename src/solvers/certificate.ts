@@ -5,6 +5,7 @@ import { bestScaling, type DualScaling } from '../problem/duality.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
 import { fitMetric, valueAt } from '../problem/regularizer.js';
 import { balanceDualPoint, type DualPoint, type Movable } from './dual-point.js';
+import { areFew, shiftDualPoint } from './free-weights.js';
 import { type Candidate, type Certificate, type Instance, objectiveAt, type Statement } from './run.js';
 
 /** A gradient this small, relative to its columns and derivatives, is taken for rounding. */
@@ -128,6 +129,25 @@ export async function boundFrom(
   return Number.isFinite(bound) ? { bound, derivatives, gradient, scale } : undefined;
 }
 
+/** `boundFrom`, for a backend that can first move the dual point to suit a few free weights. */
+export function boundNear(
+  instance: Instance,
+  near: Pick<Snapshot, 'point' | 'loss'>,
+  dualPoint: DualPoint,
+  allowRounding = false,
+): Promise<Certificate | undefined> {
+  const { backend, penalty } = instance;
+  const free = penalty.freeFeatures(backend.rows.outputs);
+  if (free.length === 0 || !areFew(backend, free)) return boundFrom(instance, near, dualPoint, allowRounding);
+  return backend.machine.scoped(async (scope) => {
+    const w = weightsOf(near.point, backend.rows.outputs);
+    const { x, metric } = proxResidual(instance, w, centredGradient(instance, dualPoint.gradient), true);
+    const excess = metric.map((stiffness, v) => stiffness * (w[v] - x[v]));
+    const shifted = await shiftDualPoint(backend, scope, dualPoint, free, excess);
+    return boundFrom(instance, near, shifted ?? dualPoint, allowRounding);
+  });
+}
+
 /** The bound from a snapshot's own derivatives. */
 export async function certify(
   instance: Instance,
@@ -139,7 +159,7 @@ export async function certify(
   const { backend } = instance;
   return backend.machine.scoped(async (scope) => {
     const dualPoint = backend.rows.intercept ? await balanceDualPoint(backend, scope, snapshot, movable) : snapshot;
-    return dualPoint && boundFrom(instance, snapshot, dualPoint, allowRounding);
+    return dualPoint && (movable === 'few' ? boundFrom : boundNear)(instance, snapshot, dualPoint, allowRounding);
   });
 }
 

@@ -3,10 +3,11 @@
 import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import type { Task } from '../../compute/machine.js';
-import { dot, range } from '../../linalg/vector.js';
-import type { Penalty, Separable } from '../../problem/penalty.js';
+import { dot, gather, range } from '../../linalg/vector.js';
+import { Penalty, type Separable } from '../../problem/penalty.js';
 import { centreGradient, moveIntercepts } from '../../problem/problem.js';
 import { valueAt } from '../../problem/regularizer.js';
+import { clamp } from '../../problem/regularizers/per-variable.js';
 import type { DualAscent, DualPlan, DualTally } from '../dual-ascent.js';
 import type { CpuBackend } from './backend.js';
 import type { StoredMatrix } from './matrix.js';
@@ -14,6 +15,8 @@ import { mapRows } from './pass.js';
 
 /** In entries times vectors: a call is short enough to notice an abort. */
 const CALL_WORK = 2 ** 20;
+/** Together, the columns without an l2 penalty are given so stiff a one that they lengthen a mean row by this part. */
+const FREE_LENGTH = 0.05;
 /** `Visit` in assembly/visits.ts. */
 const VISIT = { length: 4, gain: 2, cost: 3 };
 
@@ -65,7 +68,9 @@ export class CpuDualAscent implements DualAscent {
 
   private constructor(
     private readonly host: CpuBackend,
-    private readonly penalty: Penalty,
+    /** In it, a weight without an l2 penalty has one about its anchor, which follows it after each epoch. */
+    private penalty: Penalty,
+    private readonly free: { features: Int32Array; anchors: Float64Array },
     /** Each feature's l2 factor. */
     private readonly metric: Float64Array,
     /** As `DualBlock.constants`. */
@@ -79,7 +84,7 @@ export class CpuDualAscent implements DualAscent {
   static async open(
     host: CpuBackend,
     scope: Scope,
-    { penalty, intercepts, start }: DualPlan,
+    { penalty, point, start }: DualPlan,
     meanSquaredLength?: number,
   ): Promise<CpuDualAscent> {
     const { matrix, cols, rows, columns } = host;
@@ -89,21 +94,33 @@ export class CpuDualAscent implements DualAscent {
     const packed = matrix.sparse && !loss.ofCorner && (outputs > 1 || separable?.l1 !== 0);
     const centre = matrix.sparse ? scope.zeros(Float64Array, cols) : scope.floats(columns.centre);
     const metric = new Float64Array(cols).fill(1);
-    for (let j = 0; l2Factors && j < cols; j++) metric[j] = l2Factors[j * outputs];
+    for (let j = 0; l2Factors && j < cols; j++) metric[j] = l2Factors[j * outputs] || Infinity;
+    const features = penalty.freeFeatures(outputs);
+    const free = { features, anchors: gather(point, features, outputs) };
     const terms = scope.raw(Float64Array, 2 * count);
     const constants = scope.floats([1 / l2, 0, ...(loss.parameters ?? [])]);
-    const ascent = new CpuDualAscent(host, penalty, metric, constants, centre, terms);
+    const ascent = new CpuDualAscent(host, penalty, free, metric, constants, centre, terms);
     const lengths = terms.subarray(count);
     if (meanSquaredLength === undefined) lengths.set(await ascent.squaredLengths(count));
+    const meanLength = meanSquaredLength ?? dot(lengths, shares);
+    if (features.length > 0) {
+      for (const j of features)
+        metric[j] =
+          (features.length * (columns.spread[j] + (columns.centre[j] - centre[j]) ** 2)) /
+          (FREE_LENGTH * meanLength || 1);
+      const factors = l2Factors?.map((_, v) => metric[Math.floor(v / outputs)]);
+      ascent.penalty = new Penalty(penalty.regularizer, l2, linear, factors);
+      if (meanSquaredLength === undefined) lengths.set(await ascent.squaredLengths(count));
+    }
     // The intercept is a weight whose penalty is centred anew after each epoch: the method of multipliers. Its entry must
     // outweigh what the columns can do in its place, which is to shift all margins along their mean.
     let uncentred = 0;
     for (let j = 0; matrix.sparse && j < cols; j++) uncentred += columns.centre[j] ** 2 / metric[j];
-    if (rows.intercept) constants[1] = 2 * uncentred + 0.01 * (meanSquaredLength ?? dot(lengths, shares));
+    if (rows.intercept) constants[1] = 2 * uncentred + 0.01 * meanLength;
     ascent.#writeTerms();
 
-    const prox = writeProx(host, scope, penalty, packed);
-    const first = start || linear ? ascent.#firstTable(start?.gradient) : undefined;
+    const prox = writeProx(host, scope, ascent.penalty, packed);
+    const first = start || linear || features.length > 0 ? ascent.#firstTable(start?.gradient) : undefined;
     const shifted = first && ascent.#toWeights(first.slice().fill(0, cols * outputs), 1).subarray(cols * outputs);
     const width = loss.target === 'multiclass' ? outputs : matrix.sparse ? 4 : 1;
     for (let c = 0; c < outputs; c += width) {
@@ -122,7 +139,7 @@ export class CpuDualAscent implements DualAscent {
       if (first) copyColumns(first.subarray(c), outputs, block.table, run, own, cols);
       if (start) copyColumns(start.derivatives.subarray(c), outputs, block.values, own, own, count);
       for (let k = 0; k < own; k++) {
-        block.intercepts[k] = intercepts[c + k] + (shifted?.[c + k] ?? 0);
+        block.intercepts[k] = point[cols * outputs + c + k] + (shifted?.[c + k] ?? 0);
         block.intercepts[own + k] = start?.gradient[cols * outputs + c + k] ?? 0;
       }
       const [room, list] = [scope.zeros(Float64Array, 6 * own + 16), scope.raw(Int32Array, 2 * count + 1)];
@@ -218,6 +235,7 @@ export class CpuDualAscent implements DualAscent {
     return blocks.map((block) => {
       const { tally, intercepts, outputs } = this.#blocks[block];
       for (let c = 0; c < outputs; c++) intercepts[c] -= interceptSquare * inverseL2 * intercepts[outputs + c];
+      this.#moveAnchors(this.#blocks[block]);
       const [gap, objective, work] = tally;
       tally.fill(0);
       return { gap, objective, passes: work / Math.max(entries, 1) };
@@ -241,13 +259,13 @@ export class CpuDualAscent implements DualAscent {
     return out;
   }
 
-  /** The tables are the centred gradient of the dual values, unless they are float32. */
+  /** The tables are the centred gradient of the dual values, unless they are float32 or hold anchors. */
   tableGradient(): Float64Array | undefined {
     const { l2, linear } = this.penalty;
     const { cols, rows } = this.host;
     const gradient = new Float64Array((cols + 1) * rows.outputs);
     for (const { first, outputs, run, table, intercepts } of this.#blocks) {
-      if (table instanceof Float32Array) return undefined;
+      if (table instanceof Float32Array || this.free.features.length > 0) return undefined;
       copyColumns(table, run, gradient.subarray(first), rows.outputs, outputs, cols);
       gradient.set(intercepts.subarray(outputs), cols * rows.outputs + first);
     }
@@ -278,7 +296,25 @@ export class CpuDualAscent implements DualAscent {
       ? centreGradient(gradient.slice(), this.centre, rows.outputs)
       : new Float64Array((cols + 1) * rows.outputs);
     for (let v = 0; v < cols * rows.outputs; v++) table[v] = -(table[v] + (linear?.[v] ?? 0)) / l2;
+    for (const [k, j] of this.free.features.entries())
+      for (let c = 0; c < rows.outputs; c++)
+        table[j * rows.outputs + c] += this.metric[j] * this.free.anchors[k * rows.outputs + c];
     return table;
+  }
+
+  #moveAnchors({ first, outputs, run, table }: Block): void {
+    const { free, metric, penalty } = this;
+    const { l1, lower, upper } = penalty.separable as Separable;
+    const all = this.host.rows.outputs;
+    for (const [k, j] of free.features.entries()) {
+      const threshold = valueAt(l1, j * all) / penalty.l2;
+      for (let at = j * run, place = k * all + first; at < j * run + outputs; at++, place++) {
+        const unbounded = (table[at] - clamp(table[at], -threshold, threshold)) / metric[j];
+        const weight = clamp(unbounded, valueAt(lower, j * all), valueAt(upper, j * all));
+        table[at] += metric[j] * (weight - free.anchors[place]);
+        free.anchors[place] = weight;
+      }
+    }
   }
 
   /** Takes the prox of a table in place, and moves the intercepts after it into (+1) or out of (−1) the centred variables. */

@@ -105,8 +105,11 @@ export function checkCombination(options: Options): void {
       `\`standardErrors\` cannot be combined with \`${bias}\`, which moves the weights from the maximum likelihood, so that the usual intervals and p-values would be wrong`,
     );
   if (options.loss && lossOf(options.loss).needsL2) {
-    if (terms.length > 0)
-      throw usage(`the hinge loss takes only \`l2\` and \`linear\`, not \`${terms[0]}\`; squared-hinge takes them all`);
+    const beyond = terms.find((term) => term !== 'lower' && term !== 'upper');
+    if (beyond)
+      throw usage(
+        `the hinge loss takes only \`l2\`, \`linear\` and bounds, not \`${beyond}\`; squared-hinge takes them all`,
+      );
     if (!options.l2) throw usage('the hinge loss needs `l2` above 0, since it is solved through its dual');
   }
   if (given('groups') && !given('l1L2', 'l1Inf', 'l1InfBall'))

@@ -57,6 +57,11 @@ export class Corner implements Loss {
     return derivative > this.low + tilt && derivative < this.high + tilt ? 1 / this.width : 0;
   }
 
+  leeway(derivative: number, y: number): number {
+    const tilt = this.tilt(y);
+    return Math.min(derivative - this.low - tilt, this.high + tilt - derivative);
+  }
+
   conjugate(derivative: number, y: number): number {
     return derivative * (y + (this.width / 2) * derivative);
   }

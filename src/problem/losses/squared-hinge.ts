@@ -14,6 +14,7 @@ export const squaredHinge: Loss = {
     (z, y) => -2 * y * Math.max(0, 1 - y * z),
   ),
   curvature: (u) => (u === 0 ? 0 : 2),
+  leeway: (u) => Math.abs(u),
   conjugate: (u, y) => u * (u / 4 + y),
   bestConstant: (mean) => mean,
 };

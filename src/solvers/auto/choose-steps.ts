@@ -1,5 +1,6 @@
 // Which kinds of step `auto` takes. docs/solver.md has these rules as a table.
 import { valueAt } from '../../problem/regularizer.js';
+import { areFew } from '../free-weights.js';
 import type { Instance } from '../run.js';
 import type { Iterate } from './iterate.js';
 import { rowSpaceCost } from './row-space.js';
@@ -62,7 +63,7 @@ export function dualAscentLacks(instance: Instance, start: Iterate): string | un
   if (!rows.loss.hasDualStep) return 'the loss has no dual step';
   const lack = lacksDenseSolution(instance, start);
   if (lack) return lack;
-  if (!instance.penalty.isStronglyConvex) return 'a weight has no l2 penalty';
+  if (!areFew(instance.backend, instance.penalty.freeFeatures(rows.outputs))) return 'many weights have no l2 penalty';
   const { inUse, reach, shrinkage } = survey(instance, start);
   if (resident && resident.list.length >= ASCENT.residentRows * inUse) return 'Newton steps take fewer passes';
   if (shrinkage > ASCENT.shrinkage) return 'l1 outweighs l2';

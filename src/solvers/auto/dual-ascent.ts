@@ -3,7 +3,7 @@
 // its step is exact, so there is no step size, and the gap comes for free.
 import { isExact } from '../../backends/backend.js';
 import type { DualAscent, DualPlan, DualTally } from '../../backends/dual-ascent.js';
-import { boundFrom } from '../certificate.js';
+import { boundNear } from '../certificate.js';
 import { balanceAllRows, balanceDualPoint, type DualPoint } from '../dual-point.js';
 import { type Candidate, type Instance, objectiveAt, type Run } from '../run.js';
 import { Iterate, type Step } from './iterate.js';
@@ -129,7 +129,7 @@ export class DualAscentStep implements Step {
     const isNear = (from.gapEstimate ?? Infinity) < 0.5 * from.objective;
     const plan = {
       penalty,
-      intercepts: from.point.subarray(from.weights.length),
+      point: from.point,
       start: isNear && isExact(from.snapshot) ? from.snapshot : undefined,
     };
     const { snapshot, objective } = await ascendDual(instance, run, plan, {
@@ -137,7 +137,7 @@ export class DualAscentStep implements Step {
         const snapshot = await backend.snapshot(point, { exact: true, keep: from.snapshot });
         return { point, snapshot, objective: objectiveAt(instance, snapshot) };
       },
-      prove: async (judged, dualPoint) => run.prove(await boundFrom(instance, judged.snapshot, dualPoint)),
+      prove: async (judged, dualPoint) => run.prove(await boundNear(instance, judged.snapshot, dualPoint)),
     });
     return objective <= from.objective ? new Iterate(instance, snapshot, true) : from;
   }

@@ -9,7 +9,8 @@ import { weightsOf } from '../../problem/problem.js';
 import { NARROW } from '../auto/choose-steps.js';
 import { ascendDual } from '../auto/dual-ascent.js';
 import { solveAuto } from '../auto/solve.js';
-import { boundFrom, centredGradient, certify, proxResidual } from '../certificate.js';
+import { boundNear, centredGradient, certify, proxResidual } from '../certificate.js';
+import { areFew } from '../free-weights.js';
 import type { Candidate, Certificate, Instance, Outcome, Run } from '../run.js';
 import { solveRounded } from './rounded.js';
 
@@ -75,24 +76,30 @@ export class Multipliers {
    */
   #suitsDualAscent(): boolean {
     const { cols, matrix, resident, dualAscent } = this.host;
-    const { separable, isStronglyConvex } = this.given.penalty;
+    const { penalty } = this.given;
     const suitsData = this.sharp.target === 'binary' ? cols > NARROW || !resident : cols > NARROW && matrix.sparse;
-    return suitsData && dualAscent !== undefined && isStronglyConvex && separable?.l1 === 0;
+    return (
+      suitsData &&
+      dualAscent !== undefined &&
+      penalty.l2 > 0 &&
+      penalty.separable?.l1 === 0 &&
+      areFew(this.host, penalty.freeFeatures(this.host.rows.outputs))
+    );
   }
 
   async #ascend(instance: Instance, point: Float64Array): Promise<void> {
     const { host, state, run } = this;
-    const { outputs, shares } = host.rows;
+    const { shares } = host.rows;
     const derivatives = state.dual;
     const start = derivatives && {
       derivatives,
       gradient: await host.machine.scoped((scope) => host.accumulate(undefined, scope.floats(derivatives), shares)),
     };
-    const plan = { penalty: instance.penalty, intercepts: point.subarray(-outputs), start };
+    const plan = { penalty: instance.penalty, point, start };
     await ascendDual(instance, run, plan, {
       evaluate: (reached) => this.#evaluate(reached),
       async prove(reached, dualPoint) {
-        run.prove(await boundFrom(instance, reached, dualPoint));
+        run.prove(await boundNear(instance, reached, dualPoint));
         run.offer(reached);
         state.dual = dualPoint.derivatives.slice();
       },
@@ -111,7 +118,7 @@ export class Multipliers {
 
   async #narrow(start: Float64Array): Promise<Outcome> {
     const { sharp, state, run } = this;
-    const { hasDual, isStronglyConvex } = this.given.penalty;
+    const { hasDual, l2 } = this.given.penalty;
     run.route.add('multipliers');
     let [point, gap] = [start, Math.min(run.best.objective - run.bound, Math.abs(run.best.objective))];
     let width = this.#firstWidth * (state.dual ? WIDTH.warm : 1);
@@ -131,7 +138,7 @@ export class Multipliers {
       if (run.exhausted || idle >= PATIENCE) return run.exhausted ? 'max-passes' : 'stalled';
       // Once the multipliers are close, the same corner is solved to the last digits, for the sake of a proof.
       const wasClose: boolean = isClose;
-      isClose = reached.slack <= target && (!isStronglyConvex || idle > 0);
+      isClose = reached.slack <= target && (l2 === 0 || idle > 0);
       if (run.newtonSteps - before <= HARD_STEPS && (wasClose || !isClose))
         width = Math.max(width / WIDTH.shrink, WIDTH.least * this.#firstWidth);
     }

@@ -3,7 +3,7 @@
 //     minimize  ‖Xᵀβ − q‖² / 2λ − y·β    over  0 ≤ yᵢβᵢ ≤ shareᵢ,  and Σβ = 0 if there is an intercept.
 //
 // Times λ/d, this is least squares on the transposed matrix with a linear term, so every method and backend solves it.
-// That problem's certificate is the primal point.
+// An l2 factor divides its feature's square, as a row weight. That problem's certificate is the primal point.
 
 import type { Loaded } from '../../backends/open.js';
 import { withLoaded } from '../../backends/open.js';
@@ -16,12 +16,19 @@ import { squared } from '../../problem/losses/squared.js';
 import { squaredHinge } from '../../problem/losses/squared-hinge.js';
 import { Penalty } from '../../problem/penalty.js';
 import { type Problem, weightsOf } from '../../problem/problem.js';
+import { valueAt } from '../../problem/regularizer.js';
 import { cutBox, cutBoxMultiplier } from '../../problem/regularizers/cut-box.js';
 import { separable } from '../../problem/regularizers/separable.js';
 import { centredGradient } from '../certificate.js';
 import type { Settings, TracePoint } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
+
+export const onlyOnCpu = (what: string): SvrgError =>
+  new SvrgError(
+    'usage',
+    `the hinge loss takes ${what} only with \`method\` auto on the CPU; squared-hinge takes them everywhere`,
+  );
 
 /** What is kept of the primal problem once it has been checked, scaled and transposed. */
 interface Primal {
@@ -52,8 +59,8 @@ async function preparePrimal({ host, origin, mapping }: Loaded): Promise<Primal>
 }
 
 export class DualSvm implements Session {
-  /** Opened at the first solve, whose linear term gives it its targets. */
-  #dual?: { session: SmoothSession; linear?: Float64Array };
+  /** Opened at the first solve, whose penalty gives it its targets and weights. */
+  #dual?: { session: SmoothSession; linear?: Float64Array; l2Factors?: Float64Array };
   #last?: { solution: Solution; dual: Start };
 
   private constructor(
@@ -83,13 +90,15 @@ export class DualSvm implements Session {
 
   /** A start counts only by its support vectors. */
   async solve(primalPenalty: Penalty, settings: Settings, from?: Start): Promise<Solution> {
-    const { l2, linear } = primalPenalty;
+    const { l2, ridge, l2Factors, separable: form } = primalPenalty;
+    if (form?.lower !== -Infinity || form.upper !== Infinity) throw onlyOnCpu('`lower` and `upper`');
+    if (!primalPenalty.isStronglyConvex) throw onlyOnCpu('`l2Factors` of 0');
     const { targets, intercept } = this.problem;
     const { box, transposed, centre, mapping } = this.primal;
     const waited = (performance.now() - (this.started ?? performance.now())) / 1000;
     this.started = undefined;
-    const session = await this.#dualSession(linear);
-    const factor = l2 / transposed.rows;
+    const session = await this.#dualSession(primalPenalty);
+    const factor = l2 / (l2Factors?.reduce((total, it) => total + 1 / it, 0) ?? transposed.rows);
     const labels = targets.map((y) => -factor * y);
     const penalty = new Penalty(intercept ? cutBox(box) : separable({ ...box, l1: 0 }), 0, labels);
 
@@ -111,7 +120,7 @@ export class DualSvm implements Session {
     const point = new Float64Array(transposed.rows + 1);
     const margins = new Float64Array(transposed.cols);
     const dual = await session.solve(penalty, dualSettings, this.#dualStart(from), ({ derivatives, gradient }) => {
-      for (let j = 0; j < transposed.rows; j++) point[j] = derivatives[j] / l2;
+      for (let j = 0; j < transposed.rows; j++) point[j] = derivatives[j] / valueAt(ridge, j);
       for (let i = 0; i < margins.length; i++) margins[i] = gradient[i] / factor;
     });
     const shortfalls = targets.map((y, i) => y - margins[i]);
@@ -137,6 +146,7 @@ export class DualSvm implements Session {
         objective,
         gap,
         tol,
+        route: ['svm-dual', ...(dual.report.route ?? [])],
         ...(blurred && { converged: false, stoppedBy: 'stalled' as const }),
         ...(trace && { trace: trace.map(asPrimal) }),
       },
@@ -150,12 +160,13 @@ export class DualSvm implements Session {
     this.#dual = undefined;
   }
 
-  async #dualSession(linear?: Float64Array): Promise<SmoothSession> {
-    const held = this.#dual?.linear;
-    if (held && linear ? held.some((value, j) => value !== linear[j]) : held !== linear) this.close();
+  async #dualSession({ linear, l2Factors }: Penalty): Promise<SmoothSession> {
+    const differ = (a?: Float64Array, b?: Float64Array) => (a && b ? a.some((value, j) => value !== b[j]) : a !== b);
+    if (differ(this.#dual?.linear, linear) || differ(this.#dual?.l2Factors, l2Factors)) this.close();
     const X = this.primal.transposed;
-    const problem = { X, loss: squared, outputs: 1, targets: linear ?? new Float64Array(X.rows), intercept: false };
-    this.#dual ??= { session: await SmoothSession.open(problem, this.options), linear };
+    const [targets, weights] = [linear ?? new Float64Array(X.rows), l2Factors?.map((factor) => 1 / factor)];
+    const problem = { X, loss: squared, outputs: 1, targets, weights, intercept: false };
+    this.#dual ??= { session: await SmoothSession.open(problem, this.options), linear, l2Factors };
     return this.#dual.session;
   }
 

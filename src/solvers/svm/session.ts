@@ -1,11 +1,10 @@
-import { SvrgError } from '../../errors.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
 import { NARROW } from '../auto/choose-steps.js';
 import { CornerSession } from '../corner/session.js';
 import type { Settings } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
-import { DualSvm } from './dual.js';
+import { DualSvm, onlyOnCpu } from './dual.js';
 
 function isAutoOnCpu({ backend, device, method = 'auto' }: SessionOptions): boolean {
   return method === 'auto' && (backend === 'cpu' || (backend !== 'webgpu' && !device));
@@ -61,10 +60,6 @@ async function openPrimal(problem: Problem, options: SessionOptions): Promise<Se
  */
 export function openSvm(problem: Problem, options: SessionOptions = {}): Promise<Session> {
   if (isAutoOnCpu(options)) return openPrimal(problem, options);
-  if (problem.offsets)
-    throw new SvrgError(
-      'usage',
-      'the hinge loss takes `offsets` only with `method` auto on the CPU; squared-hinge takes them everywhere',
-    );
+  if (problem.offsets) throw onlyOnCpu('`offsets`');
   return DualSvm.open(problem, { ...options, memory: options.memory ?? Infinity });
 }
