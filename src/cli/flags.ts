@@ -1,7 +1,9 @@
 // Flags from the tables of options, and options from the flags.
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { flagOf, kebab } from '../messages/flag-names.js';
 import { quote } from '../messages/wording.js';
+import { isByName, OTHERS } from '../model/options/by-name.js';
 import { type Kind, type OptionTable, usage } from '../model/options/option-kinds.js';
 
 export type Flags = Record<string, unknown>;
@@ -10,6 +12,33 @@ export type Flags = Record<string, unknown>;
 function numberIn(text: string): number | undefined {
   if (/^[-+]?inf(inity)?$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
   return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text) : undefined;
+}
+
+/**
+ * Reads `age=0,colour=red=1`, unless that is a file's name. A name may hold commas and equals signs itself, so a pair
+ * ends only at a value that is followed by a comma.
+ */
+function pairsIn(name: string, { from }: Kind, text: string): Flags | undefined {
+  if (!from?.endsWith('-file') || from === 'json-file' || !text.includes('=') || existsSync(text)) return undefined;
+  const pairs: [string, unknown][] = [];
+  let left = '';
+  for (const part of text.split(',')) {
+    const [, key, written] = /^(.+)=([^=]+)$/s.exec(left + part) ?? [];
+    const value = written && part.includes('=') && (from === 'ids-file' ? written.trim() : numberIn(written.trim()));
+    if (value === 0 || value) pairs.push([key.trim(), value]);
+    left = value === 0 || value ? '' : `${left}${part},`;
+  }
+  if (left.length <= 1) return Object.fromEntries(pairs);
+  const wanted = from === 'ids-file' ? 'age=1,income=1' : 'age=0,income=0.5';
+  throw usage(`\`${name}\` must be a file, or pairs such as ${wanted}, not ${quote(left.slice(0, -1))}`);
+}
+
+/** A flag with pairs may be repeated. A number beside them is for all other features. */
+function merge(before: unknown, value: unknown): unknown {
+  const [first, second] = [before, value].map((it) => (typeof it === 'number' ? { [OTHERS]: it } : it));
+  return isByName(first) && isByName(second) && (first === before || second === value)
+    ? { ...first, ...second }
+    : value;
 }
 
 /** A file's path is left as it is, to be read once the data says how many values it must hold. */
@@ -38,7 +67,8 @@ export function addFlags(command: Command, heading: string, table: OptionTable):
     const flag = flagOf(name);
     const option = new Option(kind.from === 'switch' ? flag : `${flag} <${argument}>`, help).helpGroup(heading);
     if (kind.from === 'texts') option.argParser((text, before: string[] = []) => [...before, text]);
-    else if (kind.from !== 'switch') option.argParser((text) => parse(name, kind, text));
+    else if (kind.from !== 'switch')
+      option.argParser((text, before) => merge(before, pairsIn(name, kind, text) ?? parse(name, kind, text)));
     command.addOption(option);
     if (kind.from === 'switch' && !option.negate) command.addOption(new Option(`--no-${kebab(name)}`).hideHelp());
   }

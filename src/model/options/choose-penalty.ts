@@ -16,7 +16,7 @@ function regularizerOf(options: ProblemOptions, terms: FeatureTerms): Regularize
   const { l1 = 0 } = options;
   const form = { l1: typeof factors === 'number' ? l1 * factors : factors.map((it) => l1 * it), lower, upper };
   if (options.prox) return userProx(options.prox, options.proxValue);
-  if (options.polyhedron) return polyhedron(options.polyhedron, variables, form);
+  if (terms.polyhedron) return polyhedron(terms.polyhedron, variables, form);
   if (options.simplex !== undefined)
     return lower === -Infinity && upper === Infinity
       ? simplex(options.simplex)

@@ -1,7 +1,7 @@
 // The lists that hold a value for each feature of a table. Such a list may follow the encoding's features, or the columns,
 // or the *literal* features: one for a column of numbers, and one for each distinct text of any other column.
-import { type FeatureColumn, isFeature } from '../../tables/encoding/encoding.js';
-import { namesOfFeatures } from '../../tables/encoding/feature-names.js';
+import { isList } from '../../data/input.js';
+import { encoderOf, isFeature, type Term } from '../../tables/encoding/encoding.js';
 import type { Roles } from '../../tables/encoding/roles.js';
 import type { Column, Table } from '../../tables/table.js';
 import type { Training } from '../training/training.js';
@@ -24,18 +24,13 @@ export function needsLiteralColumns(
 ): string | undefined {
   const count = literalCount(table, roles);
   if (count === undefined || roles.missing || roles.told.size > 0) return undefined;
-  const width = (polyhedron?.C?.[0] ?? polyhedron?.Aeq?.[0])?.length;
-  return prox ? 'prox' : width !== undefined && width % count === 0 ? 'polyhedron' : undefined;
+  const row = polyhedron?.C?.[0] ?? polyhedron?.Aeq?.[0];
+  return prox ? 'prox' : isList(row) && row.length % count === 0 ? 'polyhedron' : undefined;
 }
 
 /** Each feature gets its namesake's value, or else the value that all of its column shares, or else `none`'s. */
-function carryOver<Value>(
-  column: Column,
-  feature: FeatureColumn,
-  values: Value[],
-  none: (name: string) => Value,
-): Value[] {
-  const names = namesOfFeatures(feature);
+function carryOver<Value>(column: Column, feature: Term, values: Value[], none: (name: string) => Value): Value[] {
+  const names = encoderOf(feature).names(feature, false);
   if (values.every((value) => Object.is(value, values[0]))) return names.map(() => values[0]);
   const levels = column.kind === 'text' ? column.levels.toSorted() : [];
   const byName = new Map(levels.map((level, k) => [`${column.name}=${level}`, values[k]]));

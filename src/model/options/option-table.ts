@@ -8,6 +8,7 @@ import { LOSSES } from '../../problem/losses/index.js';
 import { METHODS } from '../../solvers/report.js';
 import { byKindOption } from '../../tables/hints.js';
 import { CV_METRICS, PATH_OPTIONS } from '../model.js';
+import { isByName } from './by-name.js';
 import { callback, choice, type Kind, list, number, type OptionSpec, whole } from './option-kinds.js';
 import type { CvOptions, FitOptions, PathOptions, ProblemOptions, SolverOptions } from './options.js';
 
@@ -27,12 +28,17 @@ export function problemOptions(): Table<ProblemOptions> {
   const columns = oneOrMore('names or positions of columns', ['string', 'number']);
   const unflagged = { ...columns, from: undefined };
   const bound: Kind = {
-    wanted: 'a number, or an array with one for each feature',
+    wanted: 'a number, or an array with one for each feature, or an object of them by name',
     from: 'bounds-file',
-    allows: (value) => value === null || isList(value) || (typeof value === 'number' && !Number.isNaN(value)),
+    allows: (value) =>
+      value === null || isList(value) || isByName(value) || (typeof value === 'number' && !Number.isNaN(value)),
   };
   const polyhedron: Kind = { wanted: 'an object { C, b, Aeq, beq }', from: 'json-file', allows: isRecord };
-  const perFeature = 'an array with a value for each feature';
+  const perFeature = (from: Kind['from']): Kind => ({
+    wanted: 'an array with a value for each feature, or an object of them by name',
+    from,
+    allows: (value) => isList(value) || isByName(value),
+  });
   return {
     loss: [choice(LOSSES), 'name', `${LOSSES.join(', ')}; inferred from the target by default`],
     power: [
@@ -60,14 +66,14 @@ export function problemOptions(): Table<ProblemOptions> {
     l2: [size, 'λ', 'add λ/2 ‖w‖²'],
     l1Inf: [size, 'λ', 'add λ Σ ‖w_g‖∞ over the groups'],
     l1L2: [size, 'λ', 'add λ Σ ‖w_g‖₂ over the groups: the group lasso'],
-    linear: [list(perFeature, 'numbers-file'), 'file', 'add q·w, with one value of q a line'],
-    groups: [list(perFeature, 'ids-file'), 'file', "each feature's group, one a line"],
-    penaltyFactors: [list(perFeature, 'weights-file'), 'file', "each feature's factor in an l1 or group term"],
-    l2Factors: [list(perFeature, 'weights-file'), 'file', "each feature's factor in the l2 term"],
+    linear: [perFeature('numbers-file'), 'file|name=x', 'add q·w, with one value of q a line, or by name'],
+    groups: [perFeature('ids-file'), 'file|name=id', "each feature's group, one a line, or by name"],
+    penaltyFactors: [perFeature('weights-file'), 'file|name=x', "each feature's factor in an l1 or group term"],
+    l2Factors: [perFeature('weights-file'), 'file|name=x', "each feature's factor in the l2 term"],
     l1Ball: [size, 'τ', 'keep ‖w‖₁ ≤ τ'],
     l1InfBall: [size, 'τ', 'keep Σ ‖w_g‖∞ ≤ τ'],
-    lower: [bound, 'x|file', 'a lower bound for all weights, or one a feature'],
-    upper: [bound, 'x|file', 'an upper bound for all weights, or one a feature'],
+    lower: [bound, 'x|file|name=x', 'a lower bound for all weights, or for some, as in age=0,income=0'],
+    upper: [bound, 'x|file|name=x', 'an upper bound, likewise'],
     simplex: [size, 'sum', 'keep w ≥ 0 with this sum'],
     polyhedron: [polyhedron, 'file', 'keep Cw ≤ b and Aeq·w = beq, from JSON { C, b, Aeq, beq }'],
     prox: [callback()],

@@ -9,8 +9,14 @@ import type { ColumnHints } from '../../tables/hints.js';
 import type { ColumnList } from '../../tables/names.js';
 import type { CrossValidation, Model, PathOption } from '../model.js';
 
+/** Values by the names of columns or features. A feature's own name outranks its column's, and `*` stands for all others. */
+export type ByName<Value> = { readonly [name: string]: Value | undefined };
+
+/** A number for each feature, in order or by name. */
+type PerFeature = Numbers | ByName<number>;
+
 /** One bound for all features, or one for each. Null, like an infinite bound, is none. */
-export type Bound = number | null | ArrayLike<number | null>;
+export type Bound = number | null | ArrayLike<number | null> | ByName<number | null>;
 
 /** What is minimized. docs/problems.md gives the exact objective. */
 export interface ProblemOptions extends ColumnHints, LossOptions {
@@ -38,13 +44,13 @@ export interface ProblemOptions extends ColumnHints, LossOptions {
   /** l1L2 · Σ ‖w_g‖₂ over the groups: the group lasso. It may go with `l1`. */
   l1L2?: number;
   /** The q of the term q·w, one value a feature. */
-  linear?: Numbers;
+  linear?: PerFeature;
   /** A group id for each feature. By default each feature's weights across the outputs form a group, or under `l1L2` a table column's. */
-  groups?: ArrayLike<number | string>;
+  groups?: ArrayLike<number | string> | ByName<number | string>;
   /** Multiplies each feature's part in `l1`, `l1Inf`, `l1L2`, `l1Ball` or `l1InfBall`. Zero leaves the feature free. */
-  penaltyFactors?: Numbers;
+  penaltyFactors?: PerFeature;
   /** Multiplies each feature's part in `l2`. Zero leaves the feature free. */
-  l2Factors?: Numbers;
+  l2Factors?: PerFeature;
   /** ‖w‖₁ ≤ l1Ball */
   l1Ball?: number;
   /** Σ ‖w_g‖∞ ≤ l1InfBall */
@@ -54,7 +60,7 @@ export interface ProblemOptions extends ColumnHints, LossOptions {
   /** w ≥ 0 and Σ w = simplex */
   simplex?: number;
   /** Cw ≤ b and Aeq·w = beq. Either pair may be absent. */
-  polyhedron?: { C?: readonly Numbers[]; b?: Numbers; Aeq?: readonly Numbers[]; beq?: Numbers };
+  polyhedron?: { C?: readonly PerFeature[]; b?: Numbers; Aeq?: readonly PerFeature[]; beq?: Numbers };
   /** The prox of your own convex regularizer r. The weight of feature j for output c is `w[j * outputs + c]`. */
   prox?: Prox;
   /** r(w). Leave it out if `prox` is a projection. */
