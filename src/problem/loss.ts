@@ -30,6 +30,12 @@ export interface Loss {
   /** Set if it depends only on z − y, so that an offset can be taken from the target. */
   readonly ofResidual?: boolean;
 
+  /** What a margin is of the mean, or of a class's probability. A loss without one gives only scores. */
+  readonly link?: 'identity' | 'log' | 'logit' | 'softmax';
+
+  /** The log of the probability that a margin gives its class, but for a term that rival classes share. */
+  logProbability?(z: number): number;
+
   /** The inverse link: what a regression predicts at a margin, if not the margin itself. */
   mean?(z: number): number;
 

@@ -6,6 +6,7 @@ import { softmax } from './softmax.js';
 import { squared } from './squared.js';
 import { squaredHinge } from './squared-hinge.js';
 import { Tweedie } from './tweedie.js';
+import { type UserLoss, userLoss } from './user-loss.js';
 
 export interface LossOptions {
   /** Of the tweedie loss: the variance grows as the mean to this power, between 1 and 2. By default 1.5. */
@@ -20,7 +21,7 @@ interface Entry {
   /** For a menu. */
   title: string;
   option?: keyof LossOptions;
-  make(options: LossOptions): Loss;
+  make(options: LossOptions & { loss?: unknown }): Loss;
 }
 
 /** The smooth ones that have no parameters and a bounded curvature. */
@@ -52,12 +53,23 @@ export const LOSS_TABLE = tableOf({
     option: 'quantile',
     make: ({ quantile = 0.5 }) => new Corner('quantile', -quantile, 1 - quantile, 0, { name: 'pinball', factor: 1 }),
   },
+  // A model cannot hold a user's functions. Without them it is a regression like any other.
+  custom: {
+    title: 'Your own',
+    make: ({ loss }) =>
+      typeof loss === 'object' ? userLoss(loss as UserLoss) : { ...squared, name: 'custom', likelihood: undefined },
+  },
 });
 
 export type LossName = keyof typeof LOSS_TABLE;
 
-export const LOSSES = Object.keys(LOSS_TABLE) as readonly LossName[];
+/** Those that can be asked for by name. */
+export const LOSSES = Object.keys(LOSS_TABLE).filter((name) => name !== 'custom') as readonly LossName[];
 
-export const lossOf = (name: LossName, options: LossOptions = {}): Loss => LOSS_TABLE[name].make(options);
+export const nameOfLoss = (loss?: LossName | UserLoss): LossName | undefined =>
+  typeof loss === 'object' ? 'custom' : loss;
+
+export const lossOf = (name: LossName, options: LossOptions & { loss?: unknown } = {}): Loss =>
+  LOSS_TABLE[name].make(options);
 export const isRegression = (name: LossName): boolean => lossOf(name).target === 'real';
 export const couplesOutputs = (name: LossName): boolean => lossOf(name).target === 'multiclass';
