@@ -1,9 +1,9 @@
 // Turns a block's margins into share · derivative, keeps the curvatures, and sums the loss. A thread takes every
 // `lanes`-th row of one problem.
 //
-// `margins` and `curvatures` are [row][column], and `targets` is [row][output]. `roles` is [row][fold]: a training row's
-// share, or minus a held-out row's. `rowSums` is [lane][problem], with two vectors: the training rows' loss and curvature;
-// and the held-out rows' loss, its square, and whether they are predicted right.
+// `margins` and `curvatures` are [row][column], and `targets` is [row][output], with the offset after a row's last.
+// `roles` is [row][fold]: a training row's share, or minus a held-out row's. `rowSums` is [lane][problem], with two
+// vectors: the training rows' loss and curvature; and the held-out rows' loss, its square, and whether they are right.
 
 struct Params { first: u32, end: u32, problems: u32, columns: u32, rows: u32, folds: u32, lanes: u32, coupled: u32 }
 
@@ -16,8 +16,8 @@ struct Params { first: u32, end: u32, problems: u32, columns: u32, rows: u32, fo
 var<private> row: u32;
 var<private> own: u32;
 
-fn label(c: u32) -> f32 { return targets[row * OUTPUTS + c]; }
-fn margin(c: u32) -> f32 { return margins[own + c]; }
+fn label(c: u32) -> f32 { return targets[row * (OUTPUTS + 1) + c]; }
+fn margin(c: u32) -> f32 { return margins[own + c] + label(OUTPUTS); }
 fn shift(c: u32) -> f32 { return 0; }
 
 fn isRight() -> bool {

@@ -1,5 +1,5 @@
 // Adds up each feature's partial sums into a plane of `state`. `parts` is [part][column]. A feature has `runs` of them, or
-// if that is 0, those from firstParts[feature] on.
+// if that is 0, those from firstParts[feature] on. It sums the stretches of sparse rows into their margins likewise.
 
 struct Params { first: u32, end: u32, columns: u32, runs: u32, offset: u32, adding: u32 }
 

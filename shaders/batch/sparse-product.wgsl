@@ -1,10 +1,13 @@
 // out = A · input for a matrix in compressed sparse rows, which is X or its transpose, with a multiple of 8 columns.
 //
 // `input` and `out` are [row][column]. A thread takes 8 columns of one stretch of A's entries, and its neighbours share
-// that stretch. The intercept's ones are not stored. For X they are the row `constant` of the input, added to every sum.
-// For the transpose they are the entries from `stored` on.
+// that stretch. The intercept's ones are not stored. For X they are the row `constant` of the input, added to each row's
+// first stretch. For the transpose they are the entries from `stored` on.
 
 struct Params { first: u32, end: u32, columns: u32, stored: u32, constant: u32 }
+
+// Marks the start of a stretch that is not the first of its row.
+const LATER = 0x80000000u;
 
 @group(0) @binding(0) var<storage, read> starts: array<u32>;
 @group(0) @binding(1) var<storage, read> indices: array<u32>;
@@ -22,8 +25,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   if (all((wanted[c] | wanted[c + 1]) == vec4u())) { return; }
   let stretch = 2 * thread / stride;
   var sum = mat2x4f();
-  if (params.constant > 0) { sum = mat2x4f(input[params.constant * stride + c], input[params.constant * stride + c + 1]); }
-  for (var k = starts[stretch]; k < starts[stretch + 1]; k++) {
+  if (params.constant > 0 && starts[stretch] < LATER) {
+    sum = mat2x4f(input[params.constant * stride + c], input[params.constant * stride + c + 1]);
+  }
+  for (var k = starts[stretch] & ~LATER; k < (starts[stretch + 1] & ~LATER); k++) {
     var row = k - params.stored;
     var value = 1.0;
     if (k < params.stored) {

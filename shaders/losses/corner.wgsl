@@ -14,3 +14,11 @@ fn curvature(c: u32) -> f32 {
   let slope = (margin(c) - label(c)) / WIDTH;
   return select(0.0, 1 / WIDTH, slope > LOW && slope < HIGH);
 }
+
+fn survey() {}
+
+fn evaluate(c: u32) -> vec3f {
+  let residual = margin(c) - label(c);
+  let slope = clamp(residual / WIDTH, LOW, HIGH);
+  return vec3f(slope * (residual - 0.5 * WIDTH * slope), slope, curvature(c));
+}

@@ -28,3 +28,17 @@ fn change(c: u32) -> vec2f {
 fn curvature(c: u32) -> f32 {
   return RISE * growth(RISE * margin(c)) - FALL * label(c) * growth(FALL * margin(c));
 }
+
+fn survey() {}
+
+// Half the deviance: what `change` gives from the margin log y, at which the loss and its derivative are zero.
+fn evaluate(c: u32) -> vec3f {
+  let y = label(c);
+  if (y == 0) {
+    let mean = growth(RISE * margin(c));
+    return vec3f(mean / max(RISE, 1e-9), mean, RISE * mean);
+  }
+  let best = log(y);
+  let found = term(RISE, best, margin(c) - best) - y * term(FALL, best, margin(c) - best);
+  return vec3f(found.y, found.x, curvature(c));
+}

@@ -6,8 +6,8 @@ import { DeviceFailure } from '../backends/webgpu/memory.js';
 import { duration, figure } from '../messages/figures.js';
 import { JOBS, type JobTimes, jobBytes, jobsSummary, timeJob } from './bench-jobs.js';
 import { LAYOUTS, type Layout, type Measurement, measure, sampleOf } from './bench-measure.js';
+import { type PaperTimes, paperBytes, paperSummary, timePaper } from './bench-paper.js';
 import { columns } from './layout.js';
-import { printable } from './terminal.js';
 
 const FIRST_ROWS = { fit: 2 ** 12, job: 2 ** 9 };
 const GROWTH = 2;
@@ -26,6 +26,7 @@ interface Size {
 export interface BenchResult {
   adapter: { name: string; software: boolean } | null;
   jobs: JobTimes[];
+  paper: PaperTimes[];
   sizes: Size[];
   /** For each layout, the rows from which WebGPU was faster at every size measured; null if there are none. */
   gpuWinsFrom: Record<Layout, number | null>;
@@ -61,7 +62,7 @@ export async function runBench(seconds: number, show?: (update: string) => void)
   const adapter = device ? { name: adapterName(device.adapterInfo), software: isSoftware(device.adapterInfo) } : null;
   if (adapter?.software)
     notes.push('The adapter is software: its counts hold for a GPU, but its times say nothing of one.');
-  const [sizes, jobs]: [Size[], JobTimes[]] = [[], []];
+  const [sizes, jobs, paper]: [Size[], JobTimes[], PaperTimes[]] = [[], [], []];
 
   /** A series goes on with the CPU alone once the device has failed. */
   const orCpu = async <T>(what: string, work: (device?: GPUDevice) => Promise<T>): Promise<T> => {
@@ -82,6 +83,7 @@ export async function runBench(seconds: number, show?: (update: string) => void)
       bytesOf: jobBytes,
       run: (rows: number, device?: GPUDevice) => timeJob(job, rows, device),
     })),
+    { name: 'vrpsg', rows: FIRST_ROWS.fit, bytesOf: paperBytes, run: timePaper },
     ...(['dense', 'sparse'] as const).map((layout) => ({
       name: layout,
       rows: FIRST_ROWS.fit,
@@ -93,14 +95,15 @@ export async function runBench(seconds: number, show?: (update: string) => void)
   for (let isFirst = true, going = series; going.length > 0; isFirst = false) {
     for (const own of going) {
       const what = `${own.name}, ${own.rows.toLocaleString('en-US')} rows`;
-      const run = () => orCpu<Size | JobTimes>(what, (device) => own.run(own.rows, device));
+      const run = () => orCpu<Size | JobTimes | PaperTimes>(what, (device) => own.run(own.rows, device));
       show?.(what);
       // The first run compiles, on either backend.
       if (isFirst) await run();
       const started = performance.now();
       const found = await run();
       if ('job' in found) jobs.push(found);
-      else sizes.push(found);
+      else if ('layout' in found) sizes.push(found);
+      else paper.push(found);
       [own.took, own.rows] = [performance.now() - started, GROWTH * own.rows];
     }
     let end = performance.now();
@@ -114,6 +117,7 @@ export async function runBench(seconds: number, show?: (update: string) => void)
   return {
     adapter,
     jobs,
+    paper,
     sizes,
     gpuWinsFrom: { dense: winsFrom(sizes, 'dense'), sparse: winsFrom(sizes, 'sparse') },
     notes,
@@ -132,7 +136,7 @@ function cells(backend: string, { seconds, converged, passes, snapshotGBps, mini
   ];
 }
 
-export function benchSummary({ adapter, jobs, sizes, gpuWinsFrom, notes }: BenchResult): string[] {
+export function benchSummary({ adapter, jobs, paper, sizes, gpuWinsFrom, notes }: BenchResult): string[] {
   const header = [
     ['', '', '', 'time to', '', 'snapshot', 'minibatch', 'an epoch:', '', '', ''],
     ['rows', 'MB', 'backend', '1e-6', 'passes', 'GB/s', 'GB/s', 'dispatches', 'readbacks', 'kB up', 'kB down'],
@@ -154,5 +158,5 @@ export function benchSummary({ adapter, jobs, sizes, gpuWinsFrom, notes }: Bench
   });
   const timedBy = [...new Set(sizes.flatMap(({ webgpu }) => webgpu?.timedBy ?? []))].join(' and ');
   const source = adapter ? [`WebGPU ran on ${adapter.name}, with its kernels timed by ${timedBy || 'nothing'}.`] : [];
-  return [...jobsSummary(jobs), ...tables, ...[...source, ...notes].map(printable)];
+  return [...jobsSummary(jobs), ...paperSummary(paper, adapter?.software ?? false), ...tables, ...source, ...notes];
 }

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { withProgress } from './terminal.js';
+import { print, printLines, withProgress } from './terminal.js';
 
 function positive(text: string): number {
   const value = Number(text);
@@ -20,6 +20,6 @@ export function addBenchCommand(program: Command): void {
         (show) => runBench(seconds, show),
         0,
       );
-      console.log(json ? JSON.stringify(result) : benchSummary(result).join('\n'));
+      await (json ? print(`${JSON.stringify(result)}\n`) : printLines(benchSummary(result)));
     });
 }

@@ -19,8 +19,7 @@ export function refusal(cause: DeviceFailure): SvrgError {
  */
 export class Failover implements Backend {
   readonly tiles: Tiles;
-  /** Absent under offsets, and for a loss that is not `batched`. */
-  readonly batches?: Batches;
+  readonly batches: Batches;
   readonly machine: Backend['machine'];
   readonly cols: number;
   readonly matrix: Backend['matrix'];
@@ -44,8 +43,7 @@ export class Failover implements Backend {
     private readonly isDemanded: boolean,
   ) {
     this.tiles = device.tiles;
-    if (host.rows.loss.batched && !host.rows.offsets)
-      this.batches = { capacity: device.batches.capacity, open: (plan) => this.#openBatch(plan) };
+    this.batches = { capacity: device.batches.capacity, open: (plan) => this.#openBatch(plan) };
     this.machine = host.machine;
     this.cols = host.cols;
     this.matrix = host.matrix;

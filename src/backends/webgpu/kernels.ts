@@ -49,11 +49,18 @@ const LOSS_SHADERS: Partial<Record<string, string>> = {
   corner,
 };
 
+/**
+ * WGSL refuses a constant, or a product or quotient of two, that float32 cannot hold. A corner this far out is as good as
+ * none to the shifts that a device takes, and where a clamped constant does matter, an audit sends the fit to the CPU.
+ */
+const LARGEST_CONSTANT = 1e18;
+
 /** The loss's functions, with its constants. Undefined if it has no shader. */
 export function shaderOf({ name, shader = { name, constants: {} } }: Loss): string | undefined {
-  const constants = Object.entries(shader.constants).map(
-    ([key, value]) => `const ${key}: f32 = ${value.toExponential()};\n`,
-  );
+  const constants = Object.entries(shader.constants).map(([key, value]) => {
+    const size = Math.min(Math.max(Math.abs(value), 1 / LARGEST_CONSTANT), LARGEST_CONSTANT);
+    return `const ${key}: f32 = ${(Math.sign(value) * size).toExponential()};\n`;
+  });
   return LOSS_SHADERS[shader.name] && constants.join('') + LOSS_SHADERS[shader.name];
 }
 

@@ -23,6 +23,8 @@ function hasAdapter(url: string): Promise<boolean> {
 
 export const platform: GpuPlatform = {
   async load() {
+    // Deno has WebGPU of its own.
+    if (globalThis.navigator?.gpu) return navigator.gpu;
     try {
       const url = pathToFileURL(createRequire(import.meta.url).resolve('webgpu')).href;
       const { create } = (await import(/* @vite-ignore */ url)) as { create(flags: string[]): GPU };

@@ -96,7 +96,10 @@ export function faultIn(
 
 /** A loss near zero is still the sum of margins that float32 has rounded. */
 function lossError(host: Backend, { point, loss }: Pick<Snapshot, 'point' | 'loss'>): number {
-  const spread = marginDistance(host, point, point.slice().fill(0, 0, -host.rows.outputs));
+  const { outputs, loss: own } = host.rows;
+  // The device takes the constant out of the targets where it can.
+  const zero = point.slice().fill(0, 0, own.ofResidual ? -outputs : undefined);
+  const spread = marginDistance(host, point, zero);
   return ALLOWED * (loss + (spread * Math.sqrt(host.rows.smoothness * loss)) / 10);
 }
 

@@ -38,7 +38,7 @@ export class GpuBatches {
       spread > 1 / LARGEST_SQUARE && spread + columns.centre[j] ** 2 < LARGEST_SQUARE;
     const suits = dense ? dense.isOnePanel : host.whole && matrix.entries <= words && columns.spread.every(isInRange);
     if (!suits || 4 * words < LEAST_LIMIT) return 0;
-    const longest = Math.max(PLANES * (cols + TILE), dense ? 0 : Math.max(rows.count, stretchBound(host)));
+    const longest = Math.max(PLANES * (cols + TILE), dense ? 0 : stretchBound(host));
     const fitting = Math.floor((8 * Math.floor(words / longest / 8)) / rows.outputs);
     return Math.min(fitting, Math.ceil(CURVATURE_BYTES / (4 * rows.count * rows.outputs)));
   }

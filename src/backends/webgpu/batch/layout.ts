@@ -19,7 +19,7 @@ export class BatchLayout {
   readonly columns: number;
   readonly width: number;
   readonly #units: Units;
-  /** A quadratic loss is shifted by its best constants, which may be huge. */
+  /** A loss of the residual is shifted by its best constants, which may be huge. */
   readonly #zero: Float64Array;
 
   /** `unit` is the size of a margin. */
@@ -34,7 +34,7 @@ export class BatchLayout {
     this.columns = columnsFor(plan.problems, outputs);
     this.width = host.cols + 1;
     this.#units = new Units(matrix, range(this.width), outputs, 1, unit);
-    this.#zero = loss.quadratic ? origin : new Float64Array(origin.length);
+    this.#zero = loss.ofResidual ? origin : new Float64Array(origin.length);
   }
 
   terms(): Float32Array<ArrayBuffer> {
@@ -75,13 +75,14 @@ export class BatchLayout {
   }
 
   targets(rows: Int32Array): Float32Array<ArrayBuffer> {
-    const { targets, outputs, shares } = this.host.rows;
+    const { targets, outputs, shares, offsets } = this.host.rows;
     const [zero, inverse] = [this.#zero.subarray(-outputs), 1 / this.unit];
-    const out = new Float32Array(rows.length * outputs);
+    const out = new Float32Array(rows.length * (outputs + 1));
     for (let t = 0; t < rows.length; t++) {
       if (rows[t] < 0 || shares[rows[t]] === 0) continue;
       for (let c = 0, at = rows[t] * outputs; c < outputs; c++)
-        out[t * outputs + c] = (targets[at + c] - zero[c]) * inverse;
+        out[t * (outputs + 1) + c] = (targets[at + c] - zero[c]) * inverse;
+      if (offsets) out[t * (outputs + 1) + outputs] = offsets[rows[t]] * inverse;
     }
     return out;
   }

@@ -11,8 +11,10 @@ export const TILED_WORK = 32;
 /** Threads that keep a large GPU busy. */
 export const WIDE = 2 ** 15;
 const MOST_RUNS = 256;
-/** A column of a sparse matrix is cut into stretches of this many entries, or else of the root of their number. */
+/** A row or column of a sparse matrix is cut into stretches of this many entries, or else of the root of their number. */
 const STRETCH = 128;
+/** As in shaders/batch/sparse-product.wgsl. */
+const LATER = 2 ** 31;
 
 /** Rows whose margins share a buffer. */
 export interface RowBlock {
@@ -77,23 +79,24 @@ export function denseWide(queue: Queue, { order, centre, scale, chunks, chunkTil
   };
 }
 
-/** Where each stretch of the transpose starts, and each feature's first stretch. The intercept's ones come last. */
-function stretchesOf({ rows: features, cols: rows, indptr }: CsrMatrix) {
+/** Where each stretch starts, and each line's first stretch. `ends` are those of the lines, after a zero. */
+function stretchesOf(ends: ArrayLike<number>) {
   const starts: number[] = [];
-  const firstParts = new Uint32Array(features + 2);
-  for (let j = 0; j <= features; j++) {
-    const end = j < features ? indptr[j + 1] : indptr[j] + rows;
-    const length = Math.max(STRETCH, Math.ceil(Math.sqrt(end - indptr[j])));
-    for (let at = indptr[j]; at < end; at += length) starts.push(at);
-    firstParts[j + 1] = starts.length;
+  const firstParts = new Uint32Array(ends.length);
+  for (let line = 1; line < ends.length; line++) {
+    const [from, to] = [ends[line - 1], ends[line]];
+    const length = Math.max(STRETCH, Math.ceil(Math.sqrt(to - from)));
+    starts.push(from);
+    for (let at = from + length; at < to; at += length) starts.push(at + LATER);
+    firstParts[line] = starts.length;
   }
-  starts.push(indptr[features] + rows);
+  starts.push(ends[ends.length - 1]);
   return { starts: Uint32Array.from(starts), firstParts };
 }
 
-/** The most stretches that a sparse matrix may have. */
+/** The most stretches that the rows, or the columns, of a sparse matrix may have. */
 export const stretchBound = ({ cols, rows, matrix }: Host): number =>
-  cols + 1 + (matrix.entries + rows.count) / STRETCH;
+  Math.max(cols + 1, rows.count) + 1 + (matrix.entries + rows.count) / STRETCH;
 
 /** Uploads the rows as they are, and the host's transpose of them, so that neither product needs atomics. */
 export async function sparseWide(queue: Queue, host: Host): Promise<WideMatrix> {
@@ -111,15 +114,21 @@ export async function sparseWide(queue: Queue, host: Host): Promise<WideMatrix> 
     }
     return buffer;
   };
-  const uploadCsr = async ({ indices, values }: CsrMatrix, starts: Uint32Array | Int32Array) => ({
-    starts: await upload('starts', starts, Uint32Array),
-    indices: await upload('indices', indices.subarray(0, stored), Uint32Array),
-    values: await upload('matrix', values.subarray(0, stored), Float32Array),
-  });
+  const uploadCsr = async ({ indices, values }: CsrMatrix, ends: ArrayLike<number>) => {
+    const { starts, firstParts } = stretchesOf(ends);
+    const bind = {
+      starts: await upload('starts', starts, Uint32Array),
+      firstParts: await upload('starts', firstParts, Uint32Array),
+      indices: await upload('indices', indices.subarray(0, stored), Uint32Array),
+      values: await upload('matrix', values.subarray(0, stored), Float32Array),
+    };
+    return { bind, lines: ends.length - 1, stretches: starts.length - 1 };
+  };
   const [X, transposed] = [wholeOf(host).view, await wholeOf(host).transposed()] as CsrMatrix[];
-  const { starts, firstParts } = stretchesOf(transposed);
-  const [byRow, byColumn] = [await uploadCsr(X, X.indptr), await uploadCsr(transposed, starts)];
-  queue.write('firstParts', firstParts);
+  const byRow = await uploadCsr(X, X.indptr.subarray(0, rows.count + 1));
+  // The intercept's ones are one more column.
+  const byColumn = await uploadCsr(transposed, [...transposed.indptr.subarray(0, cols + 1), stored + rows.count]);
+  const hasLongRows = byRow.stretches > byRow.lines;
   return {
     centre: new Float64Array(cols + 1),
     scale: new Float64Array(cols + 1).fill(1),
@@ -127,20 +136,31 @@ export async function sparseWide(queue: Queue, host: Host): Promise<WideMatrix> 
       await queue.prepare(['wideSparse', 'fold']);
       const input = queue.reserve('input', (cols + 1) * columns);
       const margins = queue.reserve('margins', rows.count * columns);
-      const parts = queue.reserve('parts', starts.length * columns);
-      const product = (stretches: number, constant: number, bind: Record<string, GPUBuffer>) =>
+      const parts = queue.reserve('parts', byColumn.stretches * columns);
+      const rowParts = hasLongRows ? queue.reserve('rowParts', byRow.stretches * columns) : margins;
+      type Buffers = Record<string, GPUBuffer>;
+      const product = ({ stretches, bind }: typeof byRow, constant: number, more: Buffers) =>
         queue.dispatch('wideSparse', {
           threads: (stretches * columns) / 8,
           work: ((stored + stretches) * columns) / 4,
           params: { columns, stored, constant },
-          bind,
+          bind: { ...bind, ...more },
+        });
+      const fold = ({ lines, bind: { firstParts } }: typeof byRow, offset: number, more: Buffers) =>
+        queue.dispatch('fold', {
+          threads: lines * columns,
+          params: { columns, runs: 0, offset, adding: 0 },
+          bind: { firstParts, ...more },
         });
       const block: RowBlock = {
         rows: new Int32Array(rows.count).map((_, row) => row),
-        multiply: (wanted) => product(rows.count, cols, { ...byRow, input, wanted, out: margins }),
+        multiply(wanted) {
+          product(byRow, cols, { input, wanted, out: rowParts });
+          if (hasLongRows) fold(byRow, 0, { parts: rowParts, state: margins });
+        },
         accumulate(wanted, offset) {
-          product(starts.length - 1, 0, { ...byColumn, input: margins, wanted, out: parts });
-          queue.dispatch('fold', { threads: (cols + 1) * columns, params: { columns, runs: 0, offset, adding: 0 } });
+          product(byColumn, 0, { input: margins, wanted, out: parts });
+          fold(byColumn, offset, { parts });
         },
       };
       return [block];
