@@ -165,6 +165,7 @@ export interface Jobs {
   example: { input: ExampleName; output: Blob };
   train: { input: { problem: Problem; validation: Validation }; output: unknown };
   race: { input: { problem: Problem; runners: Runner[]; seconds: number }; output: unknown };
+  check: { input: undefined; output: string[] };
   inspect: { input: Blob; output: ModelSummary };
   predict: { input: Prediction; output: Predicted };
   csv: { input: Prediction & { keep: string[] }; output: Blob };

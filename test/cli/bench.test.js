@@ -15,6 +15,10 @@ testWithAdapter('svrg bench measures both backends on both layouts, and says if 
     expect(webgpu.perEpoch.readbacks).toBeLessThanOrEqual(2);
   }
   expect(result.jobs.map(({ webgpu }) => webgpu.converged && webgpu.readbacks < 60)).toEqual([true, true]);
+  const [{ cpu, webgpu }] = result.paper;
+  expect([cpu.converged, cpu.batch, webgpu.converged]).toEqual([true, 1, true]);
+  expect(webgpu.readbacks).toBeLessThan(webgpu.passes);
+  expect(webgpu.dispatches).toBeGreaterThan(webgpu.passes);
   const summary = benchSummary(result).join('\n');
   expect(summary.includes('The adapter is software')).toBe(result.adapter.software);
   expect(summary).not.toMatch(/NaN|undefined/);

@@ -109,3 +109,13 @@ testWithData('vrpsg certifies 1e-10 on classic with unit rows within 40 passes',
     expect(report).toMatchObject({ converged: true, objective: expect.closeTo(0.54683769584, 10) });
   }
 });
+
+testWithData('with an intercept, minibatches on classic take few more passes than single rows', async () => {
+  const { X, y } = await readDataFile(dataFile('classic.svm.gz'));
+  const targets = Float64Array.from(y, (label) => (label <= 2 ? 1 : -1));
+  const classic = { X, loss: losses.logistic, outputs: 1, targets, intercept: true, normalizeRows: true };
+  const passes = async (batch) => (await solve(classic, new Penalty(l1Ball(10)), { batch })).report.passes;
+  const single = await passes(1);
+  expect(await passes(16)).toBeLessThan(1.3 * single);
+  expect(await passes(256)).toBeLessThan(2 * single);
+});

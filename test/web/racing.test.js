@@ -49,3 +49,10 @@ test('a runner that cannot take the problem says why, and the others still run',
   });
   expect([auto[1], vrpsg[1]]).toEqual(['Converged', expect.stringContaining('need a bounded curvature')]);
 });
+
+test('WebGPU can be checked before any data is open, and the report names the browser and the adapter', async () => {
+  const bench = await open();
+  await bench.tab('Race');
+  await bench.press('Check WebGPU');
+  expect(await bench.text('#device-report')).toMatch(/Chrome.*swiftshader.*All \d+ checks agree with the CPU/is);
+});

@@ -4,13 +4,25 @@ import { adapterName, isSoftware } from '../../src/backends/webgpu/device.js';
 import { platform } from '../../src/backends/webgpu/platform-browser.js';
 import { platform as threads } from '../../src/compute/platform-browser.js';
 import { plural } from '../../src/messages/wording.js';
-import { byId, setText } from './dom.js';
+import { onPress, run } from './activity.js';
+import { setUpCopy } from './copy.js';
+import { byId, setText, show } from './dom.js';
 
 async function findAdapter() {
   const gpu = await platform.load();
   if ('cause' in gpu) return gpu;
   const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
   return adapter ?? platform.noAdapter;
+}
+
+function offerCheck(): void {
+  show('check-card', true);
+  setUpCopy('device-report');
+  onPress('check-device', async () => {
+    const report = await run('check', undefined);
+    setText('device-report', report?.join('\n') ?? '');
+    for (const id of ['device-report', 'copy-device-report']) show(id, report !== undefined);
+  });
 }
 
 export async function describeMachine(): Promise<void> {
@@ -26,4 +38,5 @@ export async function describeMachine(): Promise<void> {
   setText('adapter', `WebGPU: ${name}${software ? ' (software)' : ''}`);
   setText('race-adapter', `The WebGPU adapter is ${name}.${software ? caution : ''}`);
   for (const id of ['backend-webgpu', 'race-backends']) byId<HTMLOptionElement>(id).disabled = false;
+  offerCheck();
 }

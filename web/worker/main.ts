@@ -1,5 +1,6 @@
 // The worker, which does all reading and solving, one job at a time.
 import type { Ending, Jobs, Request } from '../protocol.js';
+import { check } from './check.js';
 import { Context, messageOf } from './context.js';
 import { readModel } from './model-file.js';
 import { predictionsCsv, predictOn } from './predict.js';
@@ -20,6 +21,7 @@ const JOBS: { [Name in keyof Jobs]: (input: Jobs[Name]['input'], context: Contex
     score,
     train,
     race,
+    check,
   };
 
 let controller = new AbortController();

@@ -27,7 +27,7 @@ export function schedule(): () => boolean {
 export function auditSnapshot({ columns, rows }: Backend, found: Snapshot, exact: Snapshot): void {
   if (!(Math.abs(found.loss - exact.loss) <= LEEWAY * found.lossError)) throw new WrongResult('loss');
   const allowed = LEEWAY * (found.gradientError ?? 0) + 1e-12 * Math.sqrt(rows.smoothness * exact.loss);
-  for (let v = 0; v < exact.gradient.length; v++) {
+  for (let v = 0; v < exact.gradient.length - (rows.intercept ? 0 : rows.outputs); v++) {
     const j = Math.floor(v / rows.outputs);
     const size = Math.sqrt((columns.spread[j] ?? 1) + (columns.centre[j] ?? 0) ** 2);
     if (!(Math.abs(found.gradient[v] - exact.gradient[v]) <= allowed * size)) throw new WrongResult('gradient');

@@ -12,6 +12,9 @@ import { atSubmit, fitOn, meteredFit } from './support.js';
 const classes = embeddings({ rows: 1500, cols: 30, classes: 12 });
 const { X, values, signs, names } = sample({ rows: 400, cols: 14 });
 const several = values.map((value, i) => [1e6 + value, X[i][3] - value, X[i][4]]);
+const counts = X.map((row) => row.slice(0, 3).map((x, c) => Math.round(Math.exp(x / 2 + row[c + 5] / 3))));
+const offsets = X.map((row) => row[9] / 2);
+const wide = sample({ rows: 60, cols: 700 });
 const weights = X.map((_, i) => i % 4);
 
 testWithAdapter('softmax runs on the device, with one exact snapshot and few readbacks', async () => {
@@ -33,6 +36,11 @@ for (const [name, data, options] of [
     { l1: 0.003, l2: 0.01, lower: -0.4, upper: 0.7, standardize: true },
   ],
   ['targets far from zero', { X, y: several }, { l1: 0.05, penaltyFactors: X[0].map((_, j) => 1 + (j % 2)) }],
+  ['sparse rows so long that threads share them', { X: toCsr(wide.X), y: wide.names }, { l2: 0.1 }],
+  ['l2 factors', { X, y: names }, { l2: 0.01, l2Factors: X[0].map((_, j) => 1 + 9 * (j % 2)) }],
+  ['counts with offsets', { X, y: counts, offsets }, { loss: 'poisson', l1: 0.01 }],
+  ['gamma targets', { X, y: counts.map((row) => row.map((y) => y + 0.5)) }, { loss: 'gamma', l2: 0.01 }],
+  ['the Huber loss, far from zero', { X, y: several }, { loss: 'huber', l2: 0.01 }],
   ['one against the rest, with no intercept', { X, y: names }, { loss: 'squared-hinge', l2: 0.1, intercept: false }],
 ]) {
   testWithAdapter(`the device's Newton steps reach 1e-8 for ${name}`, async () => {

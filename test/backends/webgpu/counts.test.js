@@ -21,9 +21,10 @@ for (const [loss, penalty] of [
     const { report, counts } = result;
     expect(report).toMatchObject({ converged: true });
     expect(Math.abs(report.objective - cpu.report.objective)).toBeLessThan(1e-6 * report.objective);
-    expect(gradients + sampled).toBeLessThanOrEqual(3);
+    // One pass and one readback are the audit's.
+    expect(gradients + sampled).toBeLessThanOrEqual(4);
     expect(report.newtonSteps).toBeLessThanOrEqual(1);
-    expect(counts.readbacks).toBeLessThanOrEqual(1 + 2 * report.epochs);
+    expect(counts.readbacks).toBeLessThanOrEqual(2 + 2 * report.epochs);
     expect(report.passes).toBeLessThanOrEqual(3 * cpu.report.passes);
   });
 }

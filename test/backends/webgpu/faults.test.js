@@ -4,7 +4,7 @@ import { SmoothSession } from '../../../src/solvers/smooth-session.js';
 import { newDevice, sharedDevice, testWithAdapter } from '../../support/adapter.js';
 import { awkwardProblem, tallProblem } from '../problems.js';
 import { withTinyLimits } from '../suite.js';
-import { atSubmit, fitOn } from './support.js';
+import { atSubmit, fitOn, meteredFit, rewriting } from './support.js';
 
 const data = tallProblem(3000, 12, 'logistic');
 const LASSO = { loss: 'logistic', l1: 0.003 };
@@ -88,11 +88,43 @@ testWithAdapter('a problem too wide for the buffers is refused with the sizes', 
   );
 });
 
-testWithAdapter('a validation error ends the fit, even under auto', async () => {
-  const real = await sharedDevice();
-  const { device, buffers } = new Meter(atSubmit(real, 7, () => real.createBuffer({ size: 4, usage: 0 })));
-  await expect(fitOn('auto', data, { ...LASSO, device })).rejects.toThrow(/WebGPU validation error/);
-  expect(buffers.size).toBe(0);
+for (const [fault, spoil, message] of [
+  [
+    'a validation error',
+    (real) => atSubmit(real, 7, () => real.createBuffer({ size: 4, usage: 0 })),
+    /validation error/,
+  ],
+  ['a shader that does not parse', (real) => rewriting(real, 'step', 'fn main', 'fn main fn'), /validation error/],
+  [
+    "a failure of the system's compiler",
+    (real) => {
+      const error = Object.assign(new Error('DXC compile failed\nat line 1'), { reason: 'validation' });
+      return standIn(real, { createComputePipelineAsync: () => Promise.reject(error) });
+    },
+    /compilation error: DXC compile failed[,.]/,
+  ],
+  ['an exception', (real) => atSubmit(real, 7, () => real.createBuffer({})), /WebGPU failed: .*Error/],
+]) {
+  testWithAdapter(`${fault} is a warning for auto, and an error for webgpu`, async () => {
+    const { device, buffers } = new Meter(spoil(await sharedDevice()));
+    const model = await fitOn('auto', data, { ...LASSO, device });
+    await expectOptimal(model);
+    expect(model.report).toMatchObject({ backend: 'cpu', warnings: [expect.stringMatching(message)] });
+    expect(buffers.size).toBe(0);
+    await expect(fitOn('webgpu', data, { ...LASSO, device: spoil(await sharedDevice()) })).rejects.toMatchObject({
+      code: 'backend',
+      message: expect.stringMatching(message),
+    });
+  });
+}
+
+testWithAdapter('a Huber corner that float32 cannot hold is no error', async () => {
+  for (const delta of [1e39, 1e-50]) {
+    const options = { loss: 'huber', delta, l1: 0.01 * Math.min(delta, 1), method: 'prox-svrg', maxPasses: 30 };
+    const [cpu, gpu] = [await fitOn('cpu', data, options), await meteredFit(data, options)];
+    expect(gpu.report.objective / cpu.report.objective).toBeCloseTo(1, 5);
+    if (delta > 1) expect(gpu.report).toMatchObject({ converged: true, backend: 'webgpu' });
+  }
 });
 
 testWithAdapter("concurrent fits share a caller's device, free their buffers and leave it alive", async () => {

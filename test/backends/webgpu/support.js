@@ -21,3 +21,13 @@ export function atSubmit(device, count, act) {
   };
   return standIn(device, { queue: standIn(device.queue, { submit }) });
 }
+
+/** A device whose driver compiles something else in one kernel. */
+export function rewriting(device, kernel, from, to) {
+  const createShaderModule = ({ label, code }) => {
+    const isOwn = label.split(' ')[0] === kernel;
+    if (isOwn && !code.includes(from)) throw new Error(`${kernel} has no "${from}"`);
+    return device.createShaderModule({ label, code: isOwn ? code.replaceAll(from, to) : code });
+  };
+  return standIn(device, { createShaderModule });
+}

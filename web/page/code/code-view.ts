@@ -1,35 +1,16 @@
+import { setUpCopy } from '../copy.js';
 // Shows the code that repeats the last fit and the last prediction.
 
 import type { Source } from '../../protocol.js';
 import { onPress, run } from '../activity.js';
 import { fileNameOf } from '../data/sources.js';
-import { byId, setText, show } from '../dom.js';
+import { setText, show } from '../dom.js';
 import { download } from '../files.js';
 import type { Current } from '../model/model-view.js';
 import type { Export } from '../predict/predict-view.js';
 import { javascriptOf } from './javascript.js';
 import { recipeOf } from './recipe.js';
 import { shellOf } from './shell.js';
-
-const CONFIRM_MS = 2000;
-
-function setUpCopy(id: string): void {
-  const button = byId(`copy-${id}`);
-  const label = button.textContent;
-  // Long lines scroll, by keyboard too.
-  byId(id).tabIndex = 0;
-  button.addEventListener('click', async () => {
-    try {
-      await navigator.clipboard.writeText(byId(id).textContent ?? '');
-      button.textContent = 'Copied';
-    } catch {
-      // A page that is not served securely has no clipboard.
-      getSelection()?.selectAllChildren(byId(id));
-      button.textContent = 'Selected: press Ctrl-C';
-    }
-    setTimeout(() => button.replaceChildren(label ?? ''), CONFIRM_MS);
-  });
-}
 
 export class CodeView {
   /** The generated data that the code reads, if it reads any. */
