@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
-// npm run bench:gpu [softmax] [cv] [product] [gradient] [tall] [dense] [sparse]
+// npm run bench:gpu [softmax] [cv] [paper] [product] [gradient] [tall] [dense] [sparse]
 
 import { platform } from '#gpu';
 import { withLoaded } from '../../src/backends/open.js';
@@ -28,6 +28,7 @@ import { pairedMedians, timed } from '../support/timing.js';
 import { gpuJsGradient } from './gpu-js.js';
 import { countHostPasses } from './host-passes.js';
 import { hostShares } from './host-share.js';
+import { paperOnDevice } from './paper.js';
 import { products } from './product.js';
 
 const GRADIENTS: Recipe[] = [
@@ -128,6 +129,7 @@ const countsOf = async (recipes: Recipe[]) =>
 const SECTIONS = {
   softmax: async () => printSection("The host's share of a softmax fit", await hostShares(device, 'fit')),
   cv: async () => printSection("The host's share of a cross-validation", await hostShares(device, 'cv')),
+  paper: async () => printSection("The paper's method, with unit rows", await paperOnDevice(device)),
   product: async () => printSection('The wide product, against TensorFlow.js', await products(gpu, device)),
   gradient: async () =>
     printSection(

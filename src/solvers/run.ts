@@ -116,8 +116,8 @@ export class Run {
   }
 
   /** An unwatched run of `auto` on the same problem, with a budget and random numbers of its own. */
-  aside(tol: number): Run {
-    const { maxPasses, seed } = this.settings;
+  aside(tol: number, maxPasses = this.settings.maxPasses): Run {
+    const { seed } = this.settings;
     const run = new Run({ method: 'auto', tol, maxPasses, seed, trace: false }, this.outputs, this.floor, this.started);
     run.bound = this.bound;
     return run;

@@ -12,6 +12,7 @@ import { separable } from '../../src/problem/regularizers/separable.js';
 import { simplex } from '../../src/problem/regularizers/simplex.js';
 import { innerSteps } from '../../src/solvers/inner-steps.js';
 import { SmoothSession } from '../../src/solvers/smooth-session.js';
+import { batchOperations } from './batch-operations.js';
 import { blockOperations } from './block-operations.js';
 import { Oracle } from './oracle.js';
 import { awkwardProblem, pointNear } from './problems.js';
@@ -64,6 +65,7 @@ function withBackend(shape, options, use) {
     };
     try {
       await use({ problem, host, origin, backend, oracle, random, near, agree, precision });
+      check(backend.name === options.backend, 'the host took over');
     } finally {
       backend.dispose();
     }
@@ -202,6 +204,7 @@ export const suite = {};
 
 for (const sparse of [false, true]) {
   const layout = sparse ? 'sparse' : 'dense';
+  const operations = (context) => (context.backend.batches ? batchOperations : blockOperations)(context);
   const add = (name, shape, use) => {
     suite[`${layout}: ${name}`] = (options) => withBackend({ ...shape, sparse }, options, use);
   };
@@ -215,10 +218,10 @@ for (const sparse of [false, true]) {
     add(
       `the block operations under the ${loss} loss are the plain ones`,
       { rows: 203, cols: 21, loss, outputs },
-      blockOperations,
+      operations,
     );
   }
-  add('block operations on many outputs', { rows: 150, cols: 19, loss: 'softmax', outputs: 10 }, blockOperations);
+  add('block operations on many outputs', { rows: 150, cols: 19, loss: 'softmax', outputs: 10 }, operations);
   add('very long rows', { rows: 5, cols: 449, loss: 'squared', intercept: false }, gradients);
   add('very long columns', { rows: 2113, cols: 3, loss: 'logistic' }, gradients);
   add('one row more than a tile, and one column', { rows: 33, cols: 1, loss: 'logistic' }, gradients);

@@ -17,13 +17,17 @@ describe('on WebGPU', () => {
 describeInBlocks((kind) => {
   for (const [name, run] of Object.entries(suite)) {
     test(name, () => run({ backend: 'cpu' }));
-    if (/softmax|long rows|a solve/.test(name) && (kind === 'shards' || name.startsWith('dense')))
+    // Only a sparse matrix in one memory has batches.
+    const takesSparse = kind === 'shards' && !name.includes('block operations');
+    if (/softmax|long rows|a solve/.test(name) && (takesSparse || name.startsWith('dense')))
       testWithAdapter(`${name}, on WebGPU`, async () => run({ backend: 'webgpu', device: await sharedDevice() }));
   }
 });
 
 describe('on WebGPU with buffers of 4 KiB and dispatches of 3 workgroups', () => {
   for (const [name, run] of Object.entries(suite)) {
+    // A batch needs buffers of 4 MiB.
+    if (name.includes('block operations')) continue;
     testWithAdapter(name, async () => {
       tiny ??= withTinyLimits(await sharedDevice());
       await run({ backend: 'webgpu', device: tiny });

@@ -4,6 +4,7 @@ import { readDataFile } from '../../src/io/read-file.js';
 import { losses } from '../../src/problem/losses/index.js';
 import { Penalty } from '../../src/problem/penalty.js';
 import { l1Ball } from '../../src/problem/regularizers/l1-ball.js';
+import { userProx } from '../../src/problem/regularizers/user-prox.js';
 import { Sampler } from '../../src/solvers/sampling.js';
 import { dataFile, testWithData } from '../support/needs.js';
 import { box, dense, solve, sparse } from './paper/support.js';
@@ -118,4 +119,17 @@ testWithData('with an intercept, minibatches on classic take few more passes tha
   const single = await passes(1);
   expect(await passes(16)).toBeLessThan(1.3 * single);
   expect(await passes(256)).toBeLessThan(2 * single);
+});
+
+testWithData('a limit on the passes that the method keeps to does not cut short the test of its result', async () => {
+  const { X, y } = await readDataFile(dataFile('classic.svm.gz'));
+  const targets = Float64Array.from(y, (label) => (label <= 2 ? 1 : -1));
+  const classic = { X, loss: losses.logistic, outputs: 1, targets, intercept: true, normalizeRows: true };
+  const ontoSphere = (w) => {
+    const shrinkage = Math.min(3 / Math.sqrt(dot(w, w)), 1);
+    return w.map((value) => shrinkage * value);
+  };
+  // The Newton steps that judge this problem need over 60 passes of their own.
+  const { report } = await solve(classic, new Penalty(userProx(ontoSphere)), { batch: 256, maxPasses: 30 });
+  expect(report).toMatchObject({ converged: true, stoppedBy: 'newton-decrement' });
 });

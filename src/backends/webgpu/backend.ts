@@ -65,7 +65,6 @@ export class GpuBackend {
     else if (this.#isAuditDue()) {
       this.#newest = await this.host.snapshot(point, options);
       auditSnapshot(this.host, snapshot, this.#newest);
-      return this.#newest;
     }
     return snapshot;
   }

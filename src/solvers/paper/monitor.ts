@@ -76,7 +76,7 @@ export class Monitor {
     if (this.#ending !== 'converged') {
       await this.#retake(run.best.point);
       // A method that runs out of passes may have been chasing an optimum that does not exist.
-      if (!this.#hasGap && this.#reference.optimum === -Infinity) await this.#consult();
+      if (!this.#hasGap && this.#reference.optimum === -Infinity) await this.#consult(false);
       await this.#prove(this.snapshot);
     }
     const point = this.snapshot.point.slice();
@@ -104,7 +104,7 @@ export class Monitor {
 
     const reference = this.#reference;
     if (!this.#hasGap && change <= target && reference.optimum === -Infinity && run.epochs >= reference.due)
-      await this.#consult();
+      await this.#consult(true);
     if (!isExact(this.snapshot)) {
       const mayEnd = Math.min(estimate ?? Infinity, objective - Math.max(run.bound, reference.optimum)) <= target;
       if (mayEnd || run.epochs === 0 || change <= 10 * this.snapshot.lossError) await this.#retake(this.snapshot.point);
@@ -130,8 +130,8 @@ export class Monitor {
     if (isExact(snapshot)) this.run.prove(await certify(this.instance, snapshot, !this.#hasGap));
   }
 
-  async #consult(): Promise<void> {
-    this.#reference.optimum = await referenceOptimum(this.instance, this.run, this.snapshot);
+  async #consult(hasLevelled: boolean): Promise<void> {
+    this.#reference.optimum = await referenceOptimum(this.instance, this.run, this.snapshot, hasLevelled);
     this.#reference.due = 2 * this.run.epochs;
     await this.#retake(this.snapshot.point);
   }

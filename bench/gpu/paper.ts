@@ -1,0 +1,50 @@
+// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
+// The paper's method with its defaults: minibatches on a device, against single rows on the CPU.
+import { join } from 'node:path';
+import { Meter } from '../../src/backends/webgpu/meter.js';
+import { takeRows } from '../../src/data/subset.js';
+import { type FitOptions, fit } from '../../src/index.js';
+import { readDataFile } from '../../src/io/read-file.js';
+import { range } from '../../src/linalg/vector.js';
+import { refuse } from '../support/choose.js';
+import { readImages } from '../support/dense-data.js';
+import { count, duration, markdownTable, progress, times } from '../support/print.js';
+
+const TEXTS = { classic: [1, 2], reviews: [1, 2], tdt2: [1, 3, 5, 7] };
+const PENALTIES = { 'l1 ball of 10': { l1Ball: 10 }, 'l1 of 0.003': { l1: 0.003 } };
+/** T-shirts and shirts, the two classes that are hardest to tell apart. */
+const GARMENTS = [0, 6];
+
+async function* problems(): AsyncGenerator<[string, Parameters<typeof fit>[0], FitOptions]> {
+  const folder = process.env.SVRG_DATA ?? refuse('Set SVRG_DATA to the folder of the public data sets');
+  for (const [name, positive] of Object.entries(TEXTS))
+    yield [name, await readDataFile(join(folder, `${name}.svm.gz`)), { positive }];
+  const { X, y } = readImages({ images: 60_000 });
+  const rows = range(X.rows).filter((row) => GARMENTS.includes(y[row]));
+  yield ['Fashion-MNIST', { X: takeRows(X, rows), y: Float64Array.from(rows, (row) => y[row]) }, {}];
+}
+
+export async function paperOnDevice(device: GPUDevice): Promise<string> {
+  const lines = [];
+  for await (const [name, data, labels] of problems()) {
+    for (const [term, penalty] of Object.entries(PENALTIES)) {
+      progress(`${name}, ${term}`);
+      const options = { ...labels, ...penalty, method: 'vrpsg', normalizeRows: true } as const;
+      const meter = new Meter(device);
+      const cpu = (await fit(data, { ...options, backend: 'cpu' })).report;
+      const gpu = (await fit(data, { ...options, backend: 'webgpu', device: meter.device })).report;
+      const hasHeld = cpu.converged && gpu.converged && gpu.backend === 'webgpu';
+      lines.push([
+        `${name}, ${term}${hasHeld ? '' : ' (**not converged on both**)'}`,
+        ...[cpu.passes, gpu.passes].map((passes) => count(Math.round(passes))),
+        times(gpu.passes / cpu.passes),
+        count(gpu.parameters?.batch ?? 1),
+        count(Math.round(meter.counts.dispatches / gpu.passes)),
+        count(meter.counts.readbacks),
+        ...[cpu.seconds, gpu.seconds].map(duration),
+      ]);
+    }
+  }
+  const head = ['problem', 'CPU passes', 'WebGPU passes', 'ratio', 'batch', 'dispatches a pass', 'readbacks'];
+  return markdownTable([...head, 'CPU time', "adapter's time"], lines);
+}
