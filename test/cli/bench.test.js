@@ -12,7 +12,8 @@ testWithAdapter('svrg bench measures both backends on both layouts, and says if 
     for (const { converged, snapshotGBps, minibatchGBps } of [cpu, webgpu])
       expect(converged && snapshotGBps > 0 && minibatchGBps > 0).toBe(true);
     expect(webgpu.perEpoch.readbacks).toBeGreaterThan(0);
-    expect(webgpu.perEpoch.readbacks).toBeLessThanOrEqual(2);
+    // Two an epoch, and one for the audit.
+    expect(webgpu.perEpoch.readbacks).toBeLessThan(2.25);
   }
   expect(result.jobs.map(({ webgpu }) => webgpu.converged && webgpu.readbacks < 60)).toEqual([true, true]);
   const [{ cpu, webgpu }] = result.paper;

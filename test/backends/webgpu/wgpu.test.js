@@ -16,7 +16,6 @@ testWithDeno(
       'run',
       '--allow-all',
       '--no-lock',
-      '--no-config',
       'dist/node/cli.js',
       'devices',
       '--check',
