@@ -12,15 +12,7 @@ testWithDeno(
   "every kernel compiles on wgpu, and gives the CPU's result",
   async () => {
     const env = { XDG_RUNTIME_DIR: tmpdir(), DENO_NO_UPDATE_CHECK: '1', ...process.env };
-    const command = [
-      'run',
-      '--allow-all',
-      '--no-lock',
-      'dist/node/cli.js',
-      'devices',
-      '--check',
-      '--json',
-    ];
+    const command = ['run', '--allow-all', '--no-lock', 'dist/node/cli.js', 'devices', '--check', '--json'];
     const { runtime, checks } = JSON.parse((await promisify(execFile)(deno, command, { env })).stdout);
     expect(runtime).toContain('Deno');
     expect(checks.length).toBeGreaterThan(10);
