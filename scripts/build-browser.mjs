@@ -61,17 +61,27 @@ function reachedFrom(roots, isDeep = false) {
 }
 
 /**
- * Moves some modules into one file. Their own files then point there.
+ * Moves some modules into one file. Their own files then point there, and keep only the exports that are not `wanted`.
  * @param {Set<string>} files
  * @param {string} name
+ * @param {(name: string) => boolean} wanted
  */
-async function gather(files, name) {
-  const lines = [...files].map((file, k) => {
+async function gather(files, name, wanted = () => true) {
+  const lines = [];
+  for (const [k, file] of [...files].entries()) {
     const output = `dist/browser/${nameOf(file)}.js`;
-    const names = modules.metafile.outputs[output].exports;
-    writeFileSync(output, `export { ${names.map((it) => `${it}$${k} as ${it}`).join(', ')} } from './${name}.js';\n`);
-    return `export { ${names.map((it) => `${it} as ${it}$${k}`).join(', ')} } from './${file}';`;
-  });
+    const { exports } = modules.metafile.outputs[output];
+    const rest = await exportsAlone(
+      file,
+      exports.filter((it) => !wanted(it)),
+    );
+    // What stays has its own copy of whatever else it uses of the module, and a class or a state must exist only once.
+    const isWhole = /^(class |let |var \w+( = (class|(\/\*.*\*\/ )?new )|;))/m.test(rest);
+    const names = isWhole ? exports : exports.filter(wanted);
+    const pointer = `export { ${names.map((it) => `${it}$${k} as ${it}`).join(', ')} } from './${name}.js';\n`;
+    writeFileSync(output, isWhole ? pointer : pointer + rest);
+    lines.push(`export { ${names.map((it) => `${it} as ${it}$${k}`).join(', ')} } from './${file}';`);
+  }
   await build({
     ...common,
     stdin: { contents: lines.join('\n'), resolveDir: '.' },
@@ -80,12 +90,27 @@ async function gather(files, name) {
   });
 }
 
+/**
+ * The text of a module without its other exports.
+ * @param {string} file
+ * @param {string[]} names
+ */
+async function exportsAlone(file, names) {
+  if (names.length === 0) return '';
+  const stdin = { contents: `export { ${names.join(', ')} } from './${file}';`, resolveDir: '.' };
+  const plugins = [keepApart((other) => other !== file)];
+  return (await build({ ...common, stdin, plugins, write: false })).outputFiles[0].text;
+}
+
 // The exceptions are the modules that `predict` needs, and those that only fitting needs. Each part that loads on demand shares
 // a few of them, so esbuild would cut them into dozens of tiny chunks, which compress badly.
 const TRAINERS = ['src/model/trainers.ts', 'src/model/smoothness.ts', 'src/solvers/theory.ts'];
 const others = metafile.inputs['src/index.ts'].imports.map(({ path }) => path).filter((it) => !TRAINERS.includes(it));
 const shared = reachedFrom(others, true);
-await gather(reachedFrom(['src/model/prediction/predict.ts']), 'scoring');
+// esbuild keeps all of a file that any such part uses, so what `predict` never calls, such as an encoder's learning, stays out.
+const scoring = (await build({ ...common, entryPoints: ['src/predict.ts'], write: false })).outputFiles[0].text;
+const declared = new Set(scoring.match(/(?<=^(function\*?|var|class) )\w+/gm));
+await gather(reachedFrom(['src/model/prediction/predict.ts']), 'scoring', (name) => declared.has(name));
 await gather(new Set([...reachedFrom(['src/model/fit.ts'])].filter((file) => !shared.has(file))), 'fitting');
 
 // The worker's script is text, which every bundler leaves as it is. Vite warns of a file above 500 kB, so it is in pieces.
