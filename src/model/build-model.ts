@@ -51,7 +51,7 @@ function objectiveOptions(options: ProblemOptions): ModelOptions {
 
 /** All of a model that does not depend on the solution. The models of a path share one. */
 export type Description = Omit<Model, 'format' | 'version' | 'weights' | 'intercepts' | 'supportVectors' | 'report'> &
-  Pick<Training, 'used'>;
+  Pick<Training, 'used' | 'warnings'>;
 
 export function describe(training: Training, options: ProblemOptions, columnScales?: Float64Array): Description {
   const { features, used, loss, targets, origin, notes } = training;
@@ -61,6 +61,7 @@ export function describe(training: Training, options: ProblemOptions, columnScal
     loss,
     features,
     used,
+    warnings: training.warnings,
     ...plain({ classes, positive, baseline }),
     ...(options.standardize &&
       columnScales && {
@@ -103,7 +104,7 @@ function adviceOn(report: Report): string[] {
 }
 
 export function buildModel(
-  { loss, features, used: kept, ...rest }: Description,
+  { loss, features, used: kept, warnings = [], ...rest }: Description,
   { point, features: covered, supportVectors, report }: Solved,
 ): Model {
   const used = covered && kept ? covered.map((k) => kept[k]) : (covered ?? kept);
@@ -121,6 +122,6 @@ export function buildModel(
     intercepts,
     ...rest,
     ...(supportVectors && { supportVectors }),
-    report: plain({ ...report, warnings: [...report.warnings, ...adviceOn(report)] }),
+    report: plain({ ...report, warnings: [...warnings, ...report.warnings, ...adviceOn(report)] }),
   };
 }

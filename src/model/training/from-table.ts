@@ -17,6 +17,7 @@ import { needsLiteralColumns } from '../options/column-lists.js';
 import { usage } from '../options/option-kinds.js';
 import type { ProblemOptions } from '../options/options.js';
 import type { Tabular } from './dataset.js';
+import { leakWarnings } from './leaks.js';
 import { isColumnKey, listedOffsets, offsetsIn } from './offsets.js';
 import type { Unlabelled } from './training.js';
 
@@ -81,18 +82,18 @@ export function* labelledRows(data: Tabular, options: TableOptions, sample?: Tab
 
 type Labelled = ReturnType<typeof labelledRows> extends Work<infer Result> ? Result : never;
 
-export function* learnColumns(table: Table, roles: Roles, options: TableOptions, notes: string[]): Work<LearntTerms> {
+export function* learnColumns({ table, roles, weights, notes }: Labelled, options: TableOptions): Work<LearntTerms> {
   const literal = needsLiteralColumns(table, roles, options);
   if (literal)
     notes.push(`each column is taken as plain numbers or categories, since \`${literal}\` counts on those features`);
-  const learnt = yield* learnTerms(table, roles, literal !== undefined);
+  const learnt = yield* learnTerms(table, roles, weights, literal !== undefined);
   if (!termsIn(learnt.encoding).at(-1)?.end) throw invalid('the texts have no words to predict from');
   return learnt;
 }
 
 export function trainingOf(
   { table, rows, roles, target, weights, offsets, offsetColumn, notes }: Labelled,
-  { encoding, imputed, notes: onColumns }: Omit<LearntTerms, 'terms'>,
+  { encoding, imputed, notes: onColumns, warnings }: Omit<LearntTerms, 'terms'> & Pick<Unlabelled, 'warnings'>,
   { X, relearn }: Omit<LearntMatrix, 'X'> & { X: Design },
   givenRows: number,
 ): Unlabelled {
@@ -111,12 +112,14 @@ export function trainingOf(
       rows: X.rows,
     },
     notes: [...notes, ...roles.notes, ...onColumns, ...inWords(imputed, 'imputed')],
+    warnings,
     source: { table, roles, relearn, rows, givenRows },
   };
 }
 
 export function* fromTable(data: Tabular, options: TableOptions): Work<Unlabelled> {
   const labelled = yield* labelledRows(data, options);
-  const learnt = yield* learnColumns(labelled.table, labelled.roles, options, labelled.notes);
-  return trainingOf(labelled, learnt, yield* matrixOf(learnt, labelled.table), data.table.rows);
+  const learnt = yield* learnColumns(labelled, options);
+  const warnings = yield* leakWarnings(learnt.terms, labelled.table, labelled.target.y, labelled.weights);
+  return trainingOf(labelled, { ...learnt, warnings }, yield* matrixOf(learnt, labelled.table), data.table.rows);
 }

@@ -99,21 +99,22 @@ function calendar(name: string, { dayFirst, numbers }: DateReading): Counter<Dat
     const [weekdays, months] = [varying(seen.weekdays, !isClock && !isMonthly), varying(seen.months, !isClock)];
     return { name, role: 'date', origin, dayFirst, ...(numbers && { numbers }), weekdays, months, hours };
   });
-  function* add(cells: Values) {
+  function* add(cells: Values, weights?: Float64Array) {
     yield* inStretches(cells.values.length, 50, (from, to) => {
-      for (const time of cells.values.subarray(from, to)) {
-        if (Number.isNaN(time)) continue;
+      for (let row = from; row < to; row++) {
+        const time = cells.values[row];
+        if (Number.isNaN(time) || weights?.[row] === 0) continue;
         [first, last] = [Math.min(first, time), Math.max(last, time)];
         isMonthly &&= new Date(time).getUTCDate() === 1;
         for (const part of ['weekdays', 'months', 'hours'] as const) seen[part].add(PARTS[part](time));
       }
     });
-    yield* means.add(cells);
+    yield* means.add(cells, weights);
   }
   return { ...means, add };
 }
 
 export function* learnDates(column: PlainColumn, reading: DateReading, context: Context) {
   const times = toImpute(yield* readTimes(column, reading, context.missing), column.name, context);
-  return yield* learnByCounting(times, () => calendar(column.name, reading));
+  return yield* learnByCounting(times, () => calendar(column.name, reading), context.weights);
 }

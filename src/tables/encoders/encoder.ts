@@ -32,7 +32,7 @@ export interface Encoder<Term, Cells = unknown> {
 
 /** Learns a term from cells that may come in parts. */
 export interface Counter<Term, Cells = unknown> {
-  add(cells: Cells): Work<unknown>;
+  add(cells: Cells, weights?: Float64Array): Work<unknown>;
   term(): Work<Term>;
   /** The column's distinct texts, if it keeps them. */
   levels?: string[];
@@ -50,9 +50,10 @@ export interface Learnt<Term, Cells = unknown> {
 export function* learnByCounting<Term, Cells>(
   cells: Cells,
   counter: () => Counter<Term, Cells>,
+  weights?: Float64Array,
 ): Work<Learnt<Term, Cells>> {
   const counted = counter();
-  yield* counted.add(cells);
+  yield* counted.add(cells, weights);
   return { term: yield* counted.term(), cells, counter };
 }
 

@@ -59,5 +59,5 @@ export const listEncoder: Encoder<ListTerm, Values> = {
 export function* learnLists(column: Column, width: number, context: Context) {
   const { name } = column;
   const cells = toImpute(yield* listsIn(column, width, context), name, context);
-  return yield* learnMeans(cells, width, (fill): ListTerm => ({ name, role: 'list', fill }));
+  return yield* learnMeans(cells, width, (fill): ListTerm => ({ name, role: 'list', fill }), context);
 }

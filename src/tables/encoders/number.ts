@@ -47,5 +47,5 @@ export const numberEncoder: Encoder<NumberTerm, Values> = {
 export function learnNumbers({ name, kind }: PlainColumn, { values, notation, marked }: Numbers, context: Context) {
   const written = (marked.cells > 0 || kind === 'text') && notation;
   const termOf = ([fill]: number[]): NumberTerm => ({ name, role: 'number', fill, ...written });
-  return learnMeans(toImpute(values, name, context), 1, termOf);
+  return learnMeans(toImpute(values, name, context), 1, termOf, context);
 }

@@ -1,6 +1,8 @@
 import type { CsrMatrix } from '../../data/matrix.js';
 import type { Work } from '../../data/work.js';
+import { range } from '../../linalg/vector.js';
 import { type Tokenizer, tokenize, tokenizerFor } from '../cells/words.js';
+import type { Context } from '../encoding/findings.js';
 import { indexTerms, termFrequencies } from '../encoding/term-counts.js';
 import { inverseFrequencies, learnVocabulary } from '../encoding/vocabulary.js';
 import { codedOf } from '../levels.js';
@@ -32,13 +34,14 @@ export const textEncoder: Encoder<TextTerm, { codes: Coded['codes']; frequencies
   isText: true,
 };
 
-export function* learnText(column: PlainColumn): Work<Learnt<TextTerm>> {
+export function* learnText(column: PlainColumn, { weights }: Context): Work<Learnt<TextTerm>> {
   const coded = yield* codedOf(column);
   const tokenizer = tokenizerFor(coded.levels);
   const vocabulary = yield* learnVocabulary(coded, tokenizer);
   const { terms, frequencies } = vocabulary;
   function* relearn(rows?: Int32Array): Work<TextTerm> {
-    const idf = yield* inverseFrequencies(vocabulary, coded, rows);
+    const counted = weights ? (rows ?? range(weights.length)).filter((row) => weights[row] > 0) : rows;
+    const idf = yield* inverseFrequencies(vocabulary, coded, counted);
     return { name: column.name, role: 'text', terms, idf, ...(tokenizer > 1 && { tokenizer }) };
   }
   return { term: yield* relearn(), cells: { codes: coded.codes, frequencies }, relearn };

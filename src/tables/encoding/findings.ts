@@ -31,6 +31,8 @@ export const noFindings = (basis: Findings['basis'] = 'training'): Findings => (
 export interface Context extends Findings {
   table: Table;
   missing?: string[];
+  /** In training: each row's weight. */
+  weights?: Float64Array;
 }
 
 export function countCells(counts: Map<string, number>, column: string, cells: number): void {

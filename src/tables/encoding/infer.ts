@@ -108,8 +108,10 @@ function* kindOfNumbers(column: PlainColumn, numbers: Numbers, inquiry: Inquiry)
     values.every((value, row) => Number.isNaN(value) || holds(value, row));
   if (areNamedDates(name, values)) return as(yield* dateKind(column, inquiry), 'is read as dates');
   const coded = column.kind === 'text' ? column : column.spelling;
-  if (coded?.levels.some(isLongNumber) && all(Number.isInteger)) {
-    const isId = table.rows >= 10 && coded.levels.length >= 0.9 * table.rows;
+  // A reader drops the spelling of such numbers only once it has seen a million different ones.
+  const isLong = coded ? coded.levels.some(isLongNumber) : table.rows > 2 ** 20 && Math.abs(values[0]) > 2 ** 53;
+  if (isLong && all(Number.isInteger)) {
+    const isId = !coded || (table.rows >= 10 && coded.levels.length >= 0.9 * table.rows);
     const what = `has whole numbers too long to be quantities, and is ${isId ? 'left out as an id' : 'read as categories'}`;
     return as({ role: isId ? 'id' : 'category' }, what);
   }

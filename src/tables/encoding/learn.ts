@@ -30,20 +30,18 @@ export interface LearntMatrix {
   relearn?(rows: Int32Array): Work<Matrix>;
 }
 
-export type LearntTable = LearntMatrix;
-
 function learnColumn(column: PlainColumn, kind: Kind, literal: boolean, context: Context): Work<Learnt<Term>> {
   if (kind.role === 'number') return learnNumbers(column, kind.numbers, context);
   if (kind.role === 'date') return learnDates(column, kind, context);
   if (kind.role === 'list') return learnLists(column, kind.width, context);
   if (kind.role === 'tags') return learnTags(column, kind.separator, context);
-  return kind.role === 'text' ? learnText(column) : learnCategories(column, literal, context);
+  return kind.role === 'text' ? learnText(column, context) : learnCategories(column, literal, context);
 }
 
 /** If `literal`, each column is numbers or categories just as it was read, and a missing category is imputed. */
-export function* learnTerms(table: Table, roles: Roles, literal = false): Work<LearntTerms> {
+export function* learnTerms(table: Table, roles: Roles, weights?: Float64Array, literal = false): Work<LearntTerms> {
   const { missing } = roles;
-  const [context, notes] = [{ ...noFindings(), table, missing }, [] as string[]];
+  const [context, notes] = [{ ...noFindings(), table, missing, weights }, [] as string[]];
   const columns = table.columns.map(({ name }): EncodedColumn => ({ name, role: 'ignored' }));
   for (const at of roles.targets) columns[at].role = 'target';
   if (roles.weights !== undefined) columns[roles.weights].role = 'weights';
@@ -60,7 +58,7 @@ export function* learnTerms(table: Table, roles: Roles, literal = false): Work<L
     yield;
   }
   if (terms.length === 0) {
-    const [kept, ids] = [yield* learnTerms(table, roles, true), roles.features.map((at) => columns[at].name)];
+    const [kept, ids] = [yield* learnTerms(table, roles, weights, true), roles.features.map((at) => columns[at].name)];
     return { ...kept, notes: [`the only columns to predict from look like ids: ${quoteAll(ids)}`, ...kept.notes] };
   }
   if (notes.length > 20) notes.splice(19, Infinity, `and ${notes.length - 19} more notes on columns`);

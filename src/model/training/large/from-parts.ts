@@ -2,7 +2,7 @@
 // encoding needs on all rows, and then the parts are encoded one by one. docs/tables.md describes this.
 import { Pacer } from '../../../compute/pacer.js';
 import { isSparse } from '../../../data/matrix.js';
-import { range } from '../../../linalg/vector.js';
+import { gather, range } from '../../../linalg/vector.js';
 import { count, quote } from '../../../messages/wording.js';
 import { applyEncoding } from '../../../tables/encoding/apply.js';
 import { type Encoding, type Term, termsIn, withTerms } from '../../../tables/encoding/encoding.js';
@@ -15,6 +15,7 @@ import { takeTableRows } from '../../../tables/take-rows.js';
 import type { SolverOptions } from '../../options/options.js';
 import type { Tabular } from '../dataset.js';
 import { labelledRows, learnColumns, namedColumns, type TableOptions, trainingOf } from '../from-table.js';
+import { leakWarnings } from '../leaks.js';
 import type { Unlabelled } from '../training.js';
 import { type Blocks, blockSource, RowStarts } from './block-source.js';
 import { hashOf } from './hash.js';
@@ -62,17 +63,18 @@ function allBut(encoding: Encoding, terms = termsIn(encoding)): Skips {
 }
 
 /** Learns anew from all rows what can be counted: means, categories and dates. It `isNarrow` if float32 holds every feature. */
-async function recount({ encoding, terms }: LearntTerms, pass: Pass, pacer: Pacer) {
+async function recount({ encoding, terms }: LearntTerms, weights: Float64Array | undefined, pass: Pass, pacer: Pacer) {
   const [findings, counters] = [noFindings('the sample'), terms.map(({ counter }) => counter?.())];
   const counted = termsIn(encoding).flatMap((it, k) => (counters[k] ? { ...it, counter: counters[k] } : []));
-  let isNarrow = true;
+  let [isNarrow, first] = [true, 0];
   for await (const table of pass(allBut(encoding, counted), pacer)) {
     for (const { term, encoder, reads, counter } of counted) {
       const columns = reads.map((at) => table.columns[at]);
       const cells = await pacer.run(encoder.read(term, columns, { ...findings, table, missing: encoding.missing }));
       isNarrow &&= !(Object(cells).values instanceof Float64Array);
-      await pacer.run(counter.add(cells));
+      await pacer.run(counter.add(cells, weights?.subarray(first, first + table.rows)));
     }
+    first += table.rows;
   }
   const final: Term[] = [];
   for (const [k, { term }] of terms.entries()) final.push(counters[k] ? await pacer.run(counters[k].term()) : term);
@@ -101,13 +103,13 @@ async function encodedSource(first: Blocks, later: Blocks, rows: number, isNarro
   return blockSource({ rows, cols, float32: isNarrow && !starts, starts }, later);
 }
 
-/** The rows of the sample that are among `rows`. Both ascend. */
-function sampledAmong({ origins, rows: size }: Table, rows: Int32Array): Int32Array {
+/** For each row of a sample, its place among `rows`, or −1. Both ascend. */
+function placesAmong({ origins, rows: size }: Table, rows: Int32Array): Int32Array {
   let next = 0;
-  return range(size).filter((k) => {
+  return range(size).map((k) => {
     const row = origins?.[k] ?? k;
     while (rows[next] < row) next++;
-    return rows[next] === row;
+    return rows[next] === row ? next : -1;
   });
 }
 
@@ -139,17 +141,26 @@ export async function fromParts(
   const inFull = new Set(named.flatMap(([option, list]) => findColumns(namesOf(table), list, option)));
   const { whole, sample: drawn, widths } = await survey(table, inFull, options.memory, pacer);
   const labelled = await pacer.run(labelledRows({ ...data, table: whole }, options, drawn));
-  const { rows, roles } = labelled;
+  const { rows } = labelled;
   const pass = passOver(table, rows);
-  let sample = await pacer.run(takeTableRows(drawn, sampledAmong(drawn, rows)));
+  const among = placesAmong(drawn, rows);
+  let sample = await pacer.run(
+    takeTableRows(
+      drawn,
+      range(drawn.rows).filter((k) => among[k] >= 0),
+    ),
+  );
   // If most rows have no target, the sample is drawn again from those that have.
   if (sample.rows < Math.min(rows.length, drawn.rows / 2))
     sample = (await survey(table, new Set(), options.memory, pacer, (skips) => pass(skips, pacer))).sample;
   const withWidth = (it: Column) =>
     it.kind === 'list' ? { ...it, width: widths.get(it.name) ?? it.width, values: new Float64Array(0) } : it;
   sample = { ...sample, columns: sample.columns.map(withWidth) };
-  const draft = await pacer.run(learnColumns(sample, roles, options, labelled.notes));
-  const { encoding, findings, levels, isNarrow } = await recount(draft, pass, pacer);
+  const places = placesAmong(sample, rows);
+  const weights = labelled.weights && gather(labelled.weights, places);
+  const draft = await pacer.run(learnColumns({ ...labelled, table: sample, weights }, options));
+  const warnings = await pacer.run(leakWarnings(draft.terms, sample, labelled.target.y, weights, places));
+  const { encoding, findings, levels, isNarrow } = await recount(draft, labelled.weights, pass, pacer);
   const blocks = encodedBlocks(pass, encoding, pacer);
   const X = await (store
     ? store(JSON.stringify([encoding, hashOf(rows)]), blocks)
@@ -161,6 +172,6 @@ export async function fromParts(
   const columns = labelled.table.columns.map((column, at) =>
     inFull.has(at) ? column : withoutCells(sample.columns[at], levels.get(column.name)),
   );
-  const learnt = { encoding, imputed: cellCounts(findings.imputed), notes };
+  const learnt = { encoding, imputed: cellCounts(findings.imputed), notes, warnings };
   return trainingOf({ ...labelled, table: { ...labelled.table, columns } }, learnt, { X }, table.rows);
 }
