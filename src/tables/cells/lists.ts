@@ -12,7 +12,9 @@ export function inBrackets(cell: string): string | undefined {
 
 /** NaN stands for a missing entry, and nested lists are flattened. Undefined if some entry is no number. */
 export function numbersInList(cell: string): number[] | undefined {
-  const inner = inBrackets(cell) ?? cell;
+  const all = inBrackets(cell) ?? cell;
+  // Between semicolons, a comma is a decimal mark.
+  const inner = all.includes(';') ? all.replaceAll(',', '.') : all;
   const entries = (/[(["']/.test(inner) ? inner.replace(/np\.\w+|[[\]()"']/g, ' ') : inner).match(/[^\s,;|]+/g) ?? [];
   const numbers = entries.map((entry) => +entry);
   const isWord = (number: number, k: number) => Number.isNaN(number) && !/^(nan?|none|null)$/i.test(entries[k]);

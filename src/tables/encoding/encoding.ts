@@ -7,7 +7,7 @@ import { numberEncoder } from '../encoders/number.js';
 import { tagsEncoder } from '../encoders/tags.js';
 import { textEncoder } from '../encoders/text.js';
 
-const ENCODERS = {
+export const ENCODERS = {
   number: numberEncoder,
   category: categoryEncoder,
   date: dateEncoder,

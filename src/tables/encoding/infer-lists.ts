@@ -1,6 +1,6 @@
 // Whether the cells of a column of text are lists: of numbers, or of tags.
 import { inBrackets, numbersInList } from '../cells/lists.js';
-import { isPlaceholder, listedAs } from '../cells/numbers.js';
+import { isNumber, isPlaceholder, listedAs } from '../cells/numbers.js';
 import { UNSPACED, wordsOf } from '../cells/words.js';
 import { tagsIn } from '../encoders/tags.js';
 import { sampleOf } from '../levels.js';
@@ -20,7 +20,7 @@ export function listKind(column: TextColumn, missing: string[] | undefined, isTo
   const cells = cellsOf(column, missing, 50);
   // A list that NumPy cut short is one all the same, and reading it will say what is wrong.
   const lists = cells.map((cell) => numbersInList(cell.replace(/ (\.\.\.|…),?\s/, ' '))).filter((list) => !!list);
-  if (!areMost(lists, cells)) return undefined;
+  if (!areMost(lists, cells) || 2 * cells.filter(isNumber).length > cells.length) return undefined;
   const width = lists.map(({ length }) => length).sort((a, b) => a - b)[lists.length >> 1];
   const isEven = areMost(
     lists.filter(({ length }) => length === width),
@@ -28,18 +28,12 @@ export function listKind(column: TextColumn, missing: string[] | undefined, isTo
   );
   const areWhole = lists.every((list) => list.every((value) => !(value % 1) && !(value < 0)));
   const isBracketed = areMost(cells.filter(inBrackets), cells);
-  // Whole numbers in lists of any length are tags. Without brackets, a few of them are a code, or a number such as 1,234.
-  if (
-    isBracketed ? areWhole && !isEven : !isEven || width < (areWhole ? 8 : 2) || (width < 4 && cells.some(isOneNumber))
-  )
-    return undefined;
+  // Whole numbers in lists of any length are tags. Without brackets, a few of them are a code.
+  if (isBracketed ? areWhole && !isEven : !isEven || width < (areWhole ? 8 : 2)) return undefined;
   // A few pairs that recur are ranges, such as [10, 20].
   const areRanges = width <= 2 && column.levels.length <= Math.min(20, column.codes.length / 2);
   return areRanges && !isTold ? undefined : ({ role: 'list', width } as const);
 }
-
-const isOneNumber = (cell: string) =>
-  /^\D?\d[\d.,]*$|^-?\d{1,3}( \d{3})+[.,]?\d*$/.test(cell) && !/\..*,.*\./.test(cell);
 
 /** What the items of some distinct cells are like. */
 function survey(lists: string[][]) {
@@ -51,16 +45,14 @@ function survey(lists: string[][]) {
       words += (UNSPACED.test(item) ? wordsOf(item) : item.split(' ')).length;
       items++;
     }
-  const lengths = new Set(lists.map(({ length }) => length));
+  const moving = lists.flat().filter((item) => places.get(item)?.size !== 1);
   const repeating = lists.filter((list) => new Set(list).size < list.length);
   return {
     /** Unlike sentences, and unlike the words of a text, which come more than once. */
     areLabels: words < 4 * items && repeating.length <= 0.1 * lists.length,
     /** Unlike the fields of "red|large", of a path, or of a route "JFK/LAX". */
-    areUnordered:
-      4 * [...places.values()].filter(({ size }) => size > 1).length >= places.size &&
-      (lengths.size > 1 || !lengths.has(2)),
-    isSplit: items > lists.length && 2 * places.size <= items,
+    areUnordered: 3 * moving.length >= items && lists.some(({ length }) => length !== 2),
+    areRecurring: 2 * places.size <= items,
   };
 }
 
@@ -72,14 +64,21 @@ export function tagsKind(column: TextColumn, missing?: string[]): { separator: s
     cells.filter((cell) => inBrackets(cell) && !/["']\s*:/.test(cell)),
     cells,
   );
-  if (column.from === 'tags' || (areLists && listsBy(',').some(({ length }) => length > 1)))
+  const lengths = areLists ? listsBy(',').map(({ length }) => length) : [];
+  // Brackets round a single word make no list, and those round nothing but bare pairs hold ranges or points.
+  if (
+    column.from === 'tags' ||
+    (lengths.some((it) => it > 1) && (/["']/.test(cells[0]) || lengths.some((it) => it !== 2)))
+  )
     return survey(listsBy(',')).areLabels ? { separator: ',', isSure: true } : undefined;
   let unsure: string | undefined;
   for (const separator of SEPARATORS) {
     if (10 * cells.filter((cell) => cell.includes(separator)).length < cells.length) continue;
-    const { areLabels, isSplit, areUnordered } = survey(listsBy(separator));
-    if (areLabels && isSplit && areUnordered) return { separator, isSure: true };
-    if (areLabels && isSplit) unsure ??= separator;
+    const { areLabels, areRecurring, areUnordered } = survey(listsBy(separator));
+    // The others also occur within names and addresses.
+    if (!areLabels || !(areRecurring || '|;'.includes(separator))) continue;
+    if (areUnordered) return { separator, isSure: true };
+    unsure ??= separator;
   }
   return unsure ? { separator: unsure, isSure: false } : undefined;
 }

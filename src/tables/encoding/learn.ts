@@ -1,7 +1,8 @@
 // Learns an encoding from a training table, and gives its matrix: for all rows, or as learnt from some of them.
 import type { Matrix } from '../../data/matrix.js';
 import type { Work } from '../../data/work.js';
-import { quoteAll } from '../../messages/wording.js';
+import { SvrgError } from '../../errors.js';
+import { quote, quoteAll } from '../../messages/wording.js';
 import { learnCategories } from '../encoders/category.js';
 import { learnDates } from '../encoders/date.js';
 import type { Learnt } from '../encoders/encoder.js';
@@ -48,6 +49,8 @@ export function* learnTerms(table: Table, roles: Roles, weights?: Float64Array, 
   const terms: Learnt<Term>[] = [];
   for (const at of roles.features) {
     const column = readable(table.columns[at]);
+    if (column.kind === 'list' && roles.told.get(at) === 'date')
+      throw new SvrgError('input', `column ${quote(column.name)} is in \`dates\`, but holds lists`);
     if (column.kind === 'list') terms.push(yield* learnLists(column, column.width, context));
     else {
       const told = roles.told.get(at) ?? (literal ? (column.kind === 'text' ? 'category' : 'number') : undefined);
