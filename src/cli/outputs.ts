@@ -33,5 +33,3 @@ export async function checkOutputs(flags: OutputFlags, inputs: (string | undefin
     await (name === 'plot' ? checkPlotFile(path) : checkWritable(path));
   }
 }
-
-export { print, printLines } from './terminal.js';

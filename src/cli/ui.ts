@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { checkAgainst, type OptionTable, whole } from '../model/options/option-kinds.js';
 import { interruptSignal } from './exit.js';
 import { addFlags, givenOptions } from './flags.js';
-import { printLines } from './outputs.js';
+import { printLines } from './terminal.js';
 import { serveFolder } from './ui-server.js';
 
 export function addUiCommand(program: Command): void {

@@ -26,31 +26,6 @@ export function forEachField(
   }
 }
 
-/** Columns come in the order in which they are first seen. */
-export class RecordTable {
-  rows = 0;
-  readonly columns = new Map<string, ValueColumn>();
-
-  /** `expected` is the number of rows, if it is known. `firstRow` is how many came before them. */
-  constructor(
-    private readonly expected = 0,
-    private readonly firstRow = 0,
-  ) {}
-
-  add(record: Record<string, unknown>): void {
-    forEachField(record, (name, value) => {
-      if (!this.columns.has(name)) this.columns.set(name, new ValueColumn(name, this.expected, this.firstRow));
-      this.columns.get(name)?.set(this.rows, value);
-    });
-    this.rows++;
-  }
-
-  finish(): Table {
-    const columns = Array.from(this.columns.values(), (column) => column.finish(this.rows));
-    return { rows: this.rows, columns, header: true, typed: true };
-  }
-}
-
 /** Whether an array holds records or texts, rather than rows of numbers. */
 export function areRecords(data: unknown): data is readonly unknown[] {
   if (!Array.isArray(data)) return false;
@@ -58,8 +33,9 @@ export function areRecords(data: unknown): data is readonly unknown[] {
   return typeof first === 'string' || isRecord(first);
 }
 
+/** Columns come in the order in which they are first seen. */
 export function* tableOfRecords(records: readonly unknown[]): Work<Table> {
-  const table = new RecordTable(records.length);
+  const [rows, fields] = [records.length, new Map<string, ValueColumn>()];
   const areTexts = typeof records.find((entry) => entry !== null && entry !== undefined) === 'string';
   const cost = areTexts
     ? 200
@@ -71,8 +47,11 @@ export function* tableOfRecords(records: readonly unknown[]): Work<Table> {
         throw invalid(
           `entry ${row} of the data, counted from 0, is ${show(record)}, but others are ${areTexts ? 'strings' : 'objects'}`,
         );
-      table.add(areTexts ? { [TEXT]: record } : (record as Record<string, unknown>));
+      forEachField(areTexts ? { [TEXT]: record } : (record as Record<string, unknown>), (name, value) =>
+        (fields.get(name) ?? fields.set(name, new ValueColumn(name, rows)).get(name))?.set(row, value),
+      );
     }
   });
-  return { ...table.finish(), ...(areTexts && { hints: { text: TEXT } }) };
+  const columns = Array.from(fields.values(), (column) => column.finish(rows));
+  return { rows, columns, header: true, typed: true, ...(areTexts && { hints: { text: TEXT } }) };
 }

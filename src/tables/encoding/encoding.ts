@@ -83,6 +83,3 @@ export function isEncoding(value: unknown): value is Encoding {
     termsIn({ columns, terms }).every(({ reads }) => Math.min(...reads) in columns)
   );
 }
-
-export type FeatureColumn = Term;
-export const widthOf = (term: Term) => encoderOf(term).width(term);

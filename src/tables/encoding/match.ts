@@ -71,5 +71,3 @@ function byPosition({ columns }: Encoding, read: Set<number>, table: Table): num
       `and the training file had ${columns.length}, of which ${read.size} were features`,
   );
 }
-
-export { labelMatcher, truthMatcher } from '../labels.js';

@@ -1,3 +1,0 @@
-import { encoderOf, type Term } from './encoding.js';
-
-export const namesOfFeatures = (term: Term) => encoderOf(term).names(term, false);
