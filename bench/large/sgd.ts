@@ -1,7 +1,7 @@
 // scikit-learn's SGDClassifier.partial_fit on the same file for the same time, and how far from the optimum it ends.
 import { blocksOf, type Design } from '../../src/data/row-source.js';
 import { dot } from '../../src/linalg/vector.js';
-import { logSigmoid } from '../../src/model/prediction/outputs.js';
+import { logProbabilityOf } from '../../src/model/prediction/outputs.js';
 import { marginsAt } from '../../src/model/prediction/scores.js';
 import { openData } from '../../src/node.js';
 import { askDriver } from '../jobs/theirs.js';
@@ -27,7 +27,8 @@ async function objectivesOf({ recipe, files, l2, positive }: Task, points: Float
   for await (const { first, block } of blocksOf((data as { X: Design }).X)) {
     for (const [k, point] of points.entries()) {
       for (const [i, margin] of marginsAt(block, point, 1).entries())
-        totals[k] -= logSigmoid(positive.includes(classOf(recipe, first + i)) ? margin : -margin) / recipe.rows;
+        totals[k] -=
+          logProbabilityOf('logistic')(positive.includes(classOf(recipe, first + i)) ? margin : -margin) / recipe.rows;
     }
   }
   await data.close();

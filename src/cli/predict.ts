@@ -57,18 +57,23 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
   async function* pieces(onProgress?: (progress: ReadProgress) => void): AsyncGenerator<string> {
     let notes: string[] = [];
     let fault: SvrgError | undefined;
-    for await (const part of inputParts(dataPath, { ...options, onProgress }, flags, room)) {
-      notes = part.notes;
-      for await (const { features, scores, predictions } of predictor.predict(part.rows)) {
-        signal?.throwIfAborted();
-        fault ??= faultOf(() => judge.add(features, scores));
-        const kept = flags.keep && isTableData(features.data) ? features.data.table.kept : undefined;
-        const isFirst = predictor.rows === predictions.length;
-        if (!json || file !== undefined) yield* csvPieces(model, predictions, flags.type, kept, isFirst);
-        if (json) await print(await json.add(predictions, kept));
+    try {
+      for await (const part of inputParts(dataPath, { ...options, onProgress }, flags, room)) {
+        notes = part.notes;
+        for await (const { features, scores, predictions } of predictor.predict(part.rows)) {
+          signal?.throwIfAborted();
+          fault ??= faultOf(() => judge.add(features, scores));
+          const kept = flags.keep && isTableData(features.data) ? features.data.table.kept : undefined;
+          const isFirst = predictor.rows === predictions.length;
+          if (!json || file !== undefined) yield* csvPieces(model, predictions, flags.type, kept, isFirst);
+          if (json) await print(await json.add(predictions, kept));
+        }
       }
+    } finally {
+      // If the rows are refused, how the file was read may be why.
+      for (const text of notes) note(text);
     }
-    for (const text of [...notes, ...predictor.notes]) note(text);
+    for (const text of predictor.notes) note(text);
     fault ??= faultOf(() => {
       evaluation = judge.result();
     });

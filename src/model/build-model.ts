@@ -69,7 +69,12 @@ export function describe(training: Training, options: ProblemOptions, columnScal
       }),
     ...origin,
     options: objectiveOptions(options),
-    notes: options.prox ? [...notes, 'it was fitted with a `prox`, which a model cannot hold'] : notes,
+    notes: notes.concat(
+      options.prox ? 'it was fitted with a `prox`, which a model cannot hold' : [],
+      loss === 'custom'
+        ? 'it was fitted with a `loss` of your own, which a model cannot hold; it predicts the margin'
+        : [],
+    ),
   };
 }
 

@@ -68,7 +68,7 @@ export function checkModel(model: unknown): asserts model is Model {
       `the model has version ${version}, from a newer svrg; this one reads up to ${MODEL_VERSION}. Upgrade svrg`,
     );
   }
-  need(LOSSES.includes(loss as never), 'loss', `one of ${LOSSES.join(', ')}`);
+  need(typeof loss === 'string' && Object.hasOwn(LOSS_TABLE, loss), 'loss', `one of ${LOSSES.join(', ')}`);
   need(typeof features === 'number' && features === (features | 0) && features > 0, 'features', 'a count');
   const outputs = checkVectors(model.weights, 'weights', features);
   need(isArrayOf(model.intercepts, Number.isFinite, outputs), 'intercepts', 'a number for each output');

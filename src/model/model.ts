@@ -18,6 +18,9 @@ export interface SparseVector {
   values: number[];
 }
 
+/** In order, or by the name of a column or a feature, as it was given. */
+type PerFeature<Value> = Value[] | Record<string, Value>;
+
 /** The options that, with the loss, define the objective. Those left at their defaults are absent. */
 export interface ModelOptions extends LossOptions {
   intercept?: boolean;
@@ -32,13 +35,13 @@ export interface ModelOptions extends LossOptions {
   l1InfBall?: number;
   simplex?: number;
   /** Null stands for no bound. */
-  lower?: number | null | (number | null)[];
-  upper?: number | null | (number | null)[];
-  linear?: number[];
-  penaltyFactors?: number[];
-  l2Factors?: number[];
-  groups?: (number | string)[];
-  polyhedron?: { C?: number[][]; b?: number[]; Aeq?: number[][]; beq?: number[] };
+  lower?: number | null | PerFeature<number | null>;
+  upper?: number | null | PerFeature<number | null>;
+  linear?: PerFeature<number>;
+  penaltyFactors?: PerFeature<number>;
+  l2Factors?: PerFeature<number>;
+  groups?: PerFeature<number | string>;
+  polyhedron?: { C?: PerFeature<number>[]; b?: number[]; Aeq?: PerFeature<number>[]; beq?: number[] };
 }
 
 /** `Prediction` is what `predict` gives for a row, such as `number` or `string`. `fit`, `path` and `cv` infer it. */

@@ -3,8 +3,9 @@
 import { METRIC_NAMES, OPTION_NAMES } from '../../src/io/terms.js';
 import { figure } from '../../src/messages/figures.js';
 import { plural } from '../../src/messages/wording.js';
-import { type LossName, type Metrics, PATH_OPTIONS } from '../../src/model/model.js';
+import { type Metrics, type ModelOptions, PATH_OPTIONS } from '../../src/model/model.js';
 import type { ProblemOptions } from '../../src/model/options/options.js';
+import { nameOfLoss } from '../../src/problem/losses/index.js';
 import type { Report } from '../../src/solvers/report.js';
 import type { ModelSummary } from '../protocol.js';
 import type { Tile } from './dom.js';
@@ -71,7 +72,7 @@ export const VERDICTS: Record<Report['stoppedBy'] | 'held-out', string> = {
   aborted: 'Cancelled',
 };
 
-export function describeProblem(loss: LossName | undefined, options: ProblemOptions): string {
+export function describeProblem(loss: ProblemOptions['loss'], options: ProblemOptions | ModelOptions): string {
   const sized = {
     power: 'power',
     delta: 'δ',
@@ -82,11 +83,13 @@ export function describeProblem(loss: LossName | undefined, options: ProblemOpti
     upper: 'weights ≤',
   };
   const terms = Object.entries(sized).flatMap(([option, name]) => {
-    const value = options[option as keyof ProblemOptions];
+    const value = options[option as keyof ModelOptions];
     const isIdle = value === 0 && (option === 'l1' || option === 'l2');
     return typeof value === 'number' && !isIdle ? `${name} ${figure(value, 3)}` : [];
   });
-  return [loss && `${loss} loss`, ...terms, options.standardize && 'standardized'].filter(Boolean).join(' · ');
+  return [loss && `${nameOfLoss(loss)} loss`, ...terms, options.standardize && 'standardized']
+    .filter(Boolean)
+    .join(' · ');
 }
 
 export function describeModel({ loss, options, targetNames, classes, positive, offsets }: ModelSummary): string {

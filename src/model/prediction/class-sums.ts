@@ -1,7 +1,9 @@
 // The sums over the rows from which a classifier's metrics follow.
+
+import { lossOf } from '../../problem/losses/index.js';
 import type { Metrics } from '../model.js';
 import type { Outcomes } from './outcomes.js';
-import { classAt, type Head, hasProbabilities, isMulticlass, logProbabilities, logSigmoid, winner } from './outputs.js';
+import { classAt, type Head, hasProbabilities, isMulticlass, logProbabilities, winner } from './outputs.js';
 
 /** A confusion matrix grows with the square of the classes. */
 const MOST_CONFUSED_CLASSES = 1000;
@@ -43,7 +45,7 @@ export class ClassSums {
 
   #addBinary({ margins, targets, weights }: Outcomes, output: number): void {
     const { outputs, loss } = this.head;
-    const needsLoss = hasProbabilities(loss);
+    const { logProbability } = lossOf(loss);
     const cells = new Float64Array(4);
     let [total, surprise] = [0, 0];
     for (let row = 0, at = output; at < margins.length; row++, at += outputs) {
@@ -51,7 +53,7 @@ export class ClassSums {
       total += weight;
       if (targets[at] === 0) continue;
       cells[2 * Number(targets[at] > 0) + Number(margins[at] > 0)] += weight;
-      if (needsLoss) surprise -= weight * logSigmoid(targets[at] * margins[at]);
+      if (logProbability) surprise -= weight * logProbability(targets[at] * margins[at]);
     }
     const [trueNegatives, falsePositives, falseNegatives, truePositives] = cells;
     this.#total += total;

@@ -1,7 +1,7 @@
 // What a row's margins mean: its class, and the probability of each class.
 
 import type { Label } from '../../data/labels.js';
-import { couplesOutputs, type LossName, type LossOptions } from '../../problem/losses/index.js';
+import { couplesOutputs, type LossName, type LossOptions, lossOf } from '../../problem/losses/index.js';
 import type { Model } from '../model.js';
 
 /** What a model predicts. */
@@ -24,7 +24,7 @@ export function isMulticlass({ loss, classes }: Head): boolean {
   return couplesOutputs(loss) || (classes !== undefined && classes.length > 2);
 }
 
-export const hasProbabilities = (loss: LossName): boolean => loss === 'logistic' || loss === 'softmax';
+export const hasProbabilities = (loss: LossName): boolean => lossOf(loss).logProbability !== undefined;
 
 /** One output's values, from values that hold all outputs side by side. */
 export function outputOf(values: Float64Array, output: number, outputs: number): Float64Array {
@@ -46,11 +46,12 @@ export function classAt(targets: Float64Array, row: number, outputs: number): nu
   return targets[row * outputs + best] > 0 ? best : -1;
 }
 
-export const logSigmoid = (z: number): number => Math.min(z, 0) - Math.log1p(Math.exp(-Math.abs(z)));
+/** NaN for a loss that gives no probabilities. */
+export const logProbabilityOf = (loss: LossName) => lossOf(loss).logProbability ?? (() => Number.NaN);
 
 /** For rival classes. Those of one-against-rest models are each model's own, scaled to sum to 1. */
 export function logProbabilities({ loss, outputs }: Head, margins: Float64Array): Float64Array {
-  const logs = loss === 'softmax' ? margins.slice() : margins.map(logSigmoid);
+  const logs = margins.map(logProbabilityOf(loss));
   for (let row = 0, at = 0; at < logs.length; row++, at += outputs) {
     const largest = logs[at + winner(logs, row, outputs)];
     let sum = 0;

@@ -8,7 +8,7 @@ import type { PredictOptions } from '../options/options.js';
 import type { PredictionsOf } from '../prediction-types.js';
 import type { Dataset, Features } from '../training/dataset.js';
 import { featuresFor } from './new-data.js';
-import { hasProbabilities, headOf, isMulticlass, logProbabilities, logSigmoid, winner } from './outputs.js';
+import { hasProbabilities, headOf, isMulticlass, logProbabilities, logProbabilityOf, winner } from './outputs.js';
 import { scoresOf } from './scores.js';
 
 /** One entry a row, which is an array where there are several values to a row. */
@@ -61,8 +61,9 @@ export function predictionsFrom(model: Model, margins: Float64Array, type: Predi
     return byRow(rows, outputs, (at) => Math.exp(logs[at]));
   }
   if (type !== 'probability') return byRow(rows, outputs, (at) => classes[margins[at] > 0 ? 1 : 0]);
-  if (outputs > 1) return byRow(rows, outputs, (at) => Math.exp(logSigmoid(margins[at])));
-  return byRow(rows, 2, (at) => Math.exp(logSigmoid(at % 2 ? margins[at >> 1] : -margins[at >> 1])));
+  const logOf = logProbabilityOf(model.loss);
+  if (outputs > 1) return byRow(rows, outputs, (at) => Math.exp(logOf(margins[at])));
+  return byRow(rows, 2, (at) => Math.exp(logOf(at % 2 ? margins[at >> 1] : -margins[at >> 1])));
 }
 
 /**

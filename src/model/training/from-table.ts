@@ -5,7 +5,7 @@ import type { Design } from '../../data/row-source.js';
 import type { Work } from '../../data/work.js';
 import { gather, range } from '../../linalg/vector.js';
 import { plural, quote, quoteAll } from '../../messages/wording.js';
-import { isRegression } from '../../problem/losses/index.js';
+import { isRegression, nameOfLoss } from '../../problem/losses/index.js';
 import { featureNames, termsIn } from '../../tables/encoding/encoding.js';
 import { inWords } from '../../tables/encoding/findings.js';
 import { type LearntMatrix, type LearntTerms, learnTerms, matrixOf } from '../../tables/encoding/learn.js';
@@ -31,7 +31,8 @@ export function* withoutFooter(table: Table, notes: string[], cells = table): Wo
   return yield* takeTableRows(table, range(last));
 }
 
-function* targetsOf(table: Table, roles: Roles, y: unknown, { loss, positive }: ProblemOptions, notes: string[]) {
+function* targetsOf(table: Table, roles: Roles, y: unknown, options: ProblemOptions, notes: string[]) {
+  const [loss, { positive }] = [nameOfLoss(options.loss), options];
   if (y !== undefined) return { rows: range(table.rows), y, names: undefined, written: undefined };
   const wants = loss && isRegression(loss) ? 'numbers' : loss || positive !== undefined ? 'classes' : undefined;
   const target = yield* targetOf(roles.targets, { table, missing: roles.missing, told: roles.told, notes, wants });
