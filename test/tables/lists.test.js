@@ -49,8 +49,8 @@ test.each([
 test('a blank list or entry gets the mean, and a faulty list is refused with its line', async () => {
   const model = await fit(VECTORS, EXACT);
   const [fill] = model.encoding.columns.map((it) => it.fill);
-  expect(predict(model, [{ a: '[]' }, { a: '' }, { a: '[nan, None, 1]' }])).toEqual(
-    predict(model, [{ a: fill }, { a: fill }, { a: [fill[0], fill[1], 1] }]),
+  expect(predict(model, [{ a: '[]' }, { a: '()' }, { a: '' }, { a: '[nan, None, 1]' }])).toEqual(
+    predict(model, [{ a: fill }, { a: fill }, { a: fill }, { a: [fill[0], fill[1], 1] }]),
   );
   const withCell = (cell) => csvOf(VECTORS.map(({ a, y }, i) => ({ a: i === 5 ? cell : `[${a}]`, y })));
   for (const [cell, message] of [
