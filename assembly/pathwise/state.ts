@@ -71,7 +71,7 @@ export class Descent {
   stiffness!: Floats;
   lower!: Floats;
   upper!: Floats;
-  /** The size of a weight of 1, as the penalty sees it. */
+  /** The cost by which a violation is measured: its own, or if it has none, the usual one for its radius. */
   unit!: Floats;
   /** `descentBytes` of them, for all that follows. */
   room!: usize;

@@ -84,7 +84,7 @@ function violationOf(d: Descent, o: Output, k: usize): f64 {
   if (d.lower[j] === d.upper[j]) return 0;
   const own =
     w === 0 ? -slackAtZero(d, j, gradient) : w === d.upper[j] ? slope : w === d.lower[j] ? -slope : abs(slope);
-  return max(own, 0.1 * abs(o.imbalance) * d.radius[j]) / (threshold > 0 ? threshold : d.l1 * d.unit[j]);
+  return max(own, 0.1 * abs(o.imbalance) * d.radius[j]) / (d.l1 * d.unit[j]);
 }
 
 /** Brings the members, their gradients and `violation` up to date with `derivatives`. */

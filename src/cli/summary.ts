@@ -17,6 +17,7 @@ const SHOWN_CLASSES = 8;
 const ENDINGS: Record<Report['stoppedBy'], string> = {
   'duality-gap': 'Converged',
   'newton-decrement': 'Converged',
+  'held-out': 'Converged',
   'max-passes': 'Not converged: out of passes',
   stalled: 'Not converged: stalled',
   diverged: 'Not converged: diverged',

@@ -87,3 +87,10 @@ export function lowerBound(list: ArrayLike<number>, value: number): number {
   }
   return low;
 }
+
+/** One output's values, from values that hold all outputs side by side. */
+export function outputOf(values: Float64Array, output: number, outputs: number): Float64Array {
+  const picked = new Float64Array(values.length / outputs);
+  for (let k = 0; k < picked.length; k++) picked[k] = values[k * outputs + output];
+  return picked;
+}

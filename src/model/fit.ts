@@ -2,6 +2,7 @@ import { invalid } from '../data/input.js';
 import { gather } from '../linalg/vector.js';
 import { plural } from '../messages/wording.js';
 import { withIntercept } from '../problem/problem.js';
+import type { Session, Start } from '../solvers/session.js';
 import { AbortError, abortable } from './abort.js';
 import { buildModel, describe } from './build-model.js';
 import { checkModel } from './check-model.js';
@@ -12,7 +13,7 @@ import { featureTerms } from './options/feature-options.js';
 import type { FitOptions } from './options/options.js';
 import { pointOf } from './prediction/scores.js';
 import type { Dataset } from './training/dataset.js';
-import { type Estimate, type Solver, withSolver } from './training/solver.js';
+import { jobOf, withSession } from './training/solver.js';
 import { prepareTraining, type Training } from './training/training.js';
 
 /** A model of the same table may have other features, if it was fitted on other rows or in another version. */
@@ -28,7 +29,7 @@ function withFeaturesOf(model: Model, { origin: { encoding, featureNames = [] } 
   return { ...model, features: featureNames.length, weights };
 }
 
-function startFrom(start: Model, training: Training): Estimate {
+function startFrom(start: Model, training: Training): Start {
   checkModel(start);
   const { features, used, targets } = training;
   const model = withFeaturesOf(start, training);
@@ -70,19 +71,21 @@ export async function fit(
   return model;
 }
 
-/** `fit`, once its arguments are checked. It may be given a solver that has just taken the folds of the same data. */
-export async function fitTraining(training: Training, options: FitOptions, loaded?: Solver): Promise<Model> {
+/** `fit`, once its arguments are checked. It may be given a session that has just taken the folds of the same data. */
+export async function fitTraining(training: Training, options: FitOptions, loaded?: Session): Promise<Model> {
   const { signal, warmStart, onProgress, standardErrors } = options;
   const inference = standardErrors && (await import('./inference/inference.js'));
   inference?.checkInference(training);
   const penalty = penaltyOf(options, featureTerms(options, training));
   const start = warmStart && startFrom(warmStart, training);
   const settings = { ...settingsOf(options), onProgress, followsBatch: loaded !== undefined };
-  const solve = async (solver: Solver) => ({
-    solved: await solver.solve(penalty, settings, start),
-    description: describe(training, options, solver.columnScales),
+  const solve = async (session: Session) => ({
+    solved: await session.solve(penalty, settings, start),
+    description: describe(training, options, session.columnScales),
   });
-  const { solved, description } = await (loaded ? solve(loaded) : withSolver(training, options, solve));
+  const { solved, description } = await (loaded
+    ? solve(loaded)
+    : withSession(jobOf(training, options, penalty), solve));
   const model = buildModel(description, solved);
   if (solved.report.stoppedBy === 'aborted') throw new AbortError(signal, { model });
   if (!inference) return model;

@@ -14,6 +14,7 @@ export type Solver = (instance: Instance, run: Run, start: Snapshot) => Promise<
 /** A method of the paper: these loops, one after the other, under one monitor. */
 function monitored(...loops: (typeof algorithm1)[]): Solver {
   return async (instance, run, start) => {
+    run.route.add(run.settings.method);
     const parameters = await chooseParameters(instance.backend, run);
     const monitor = await Monitor.open(instance, run, start, parameters);
     for (const loop of loops) await loop(monitor, parameters);

@@ -1,7 +1,9 @@
 import type { LoadOptions } from '../backends/open.js';
 import type { BackendOptions } from '../backends/select.js';
 import type { MachineOptions } from '../compute/machine.js';
+import { scatter } from '../linalg/vector.js';
 import type { Penalty } from '../problem/penalty.js';
+import { withIntercept } from '../problem/problem.js';
 import type { Method, Report, Settings } from './report.js';
 
 export interface SessionOptions extends MachineOptions, BackendOptions, LoadOptions {
@@ -12,14 +14,20 @@ export interface SessionOptions extends MachineOptions, BackendOptions, LoadOpti
 export interface Start {
   /** For the columns as they were given: `standardize` is folded in. */
   point: Float64Array;
+  /** If given, the point covers only these features, and all others have weights of zero. Only a smooth loss has such. */
+  features?: Int32Array;
   /** For each output of an SVM: the rows whose dual variable is not zero, and yᵢαᵢ for each, so that l2 · w = Σ yᵢαᵢxᵢ − linear, to within the gap. */
   supportVectors?: { indices: number[]; values: number[] }[];
 }
 
 export interface Solution extends Start {
-  /** If given, the point covers only these features, and all others have weights of zero. */
-  features?: Int32Array;
   report: Report;
+}
+
+export function wholePoint({ point, features }: Start, cols: number, outputs: number): Float64Array {
+  return features
+    ? scatter(point, withIntercept(features, cols), outputs, new Float64Array((cols + 1) * outputs))
+    : point;
 }
 
 /**

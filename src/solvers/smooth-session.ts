@@ -2,7 +2,7 @@ import type { Backend, Snapshot } from '../backends/backend.js';
 import { type Loaded, withLoaded } from '../backends/open.js';
 import { type Choice, chooseBackend } from '../backends/select.js';
 import { Interrupted } from '../compute/pacer.js';
-import { dot } from '../linalg/vector.js';
+import { dot, gather } from '../linalg/vector.js';
 import { toGivenUnits, toSolverUnits } from '../problem/column-mapping.js';
 import type { Penalty } from '../problem/penalty.js';
 import { type Problem, weightsOf } from '../problem/problem.js';
@@ -11,7 +11,7 @@ import { centredGradient, trivialBound } from './certificate.js';
 import { type Solver, solvers } from './methods.js';
 import type { Report, Settings } from './report.js';
 import { type Certificate, type Instance, type Outcome, objectiveAt, Run } from './run.js';
-import type { Session, SessionOptions, Solution, Start } from './session.js';
+import { type Session, type SessionOptions, type Solution, type Start, wholePoint } from './session.js';
 
 /** An objective below this fraction of the loss at weights of zero is held to the accuracy of one that is not. */
 const ZERO_OPTIMUM = 1e-7;
@@ -86,7 +86,6 @@ export class SmoothSession implements Session {
     onCertificate?: (certificate: Certificate) => void,
   ): Promise<Solution> {
     const { host } = this.loaded;
-    const { outputs } = host.rows;
     const instance = {
       backend: this.choice.backend,
       penalty,
@@ -113,11 +112,30 @@ export class SmoothSession implements Session {
     }
     this.#held = run.best.snapshot;
     this.point = run.best.point;
-    this.#solution = {
-      point: toGivenUnits(run.best.point, outputs, this.loaded.mapping),
-      report: this.report(run, outcome),
-    };
+    this.#solution = this.solution(run, outcome);
     return this.#solution;
+  }
+
+  /** A run's result in the given units. Its point may cover only some features. */
+  solution(run: Run, outcome: Outcome, features?: Int32Array): Solution {
+    const { host, mapping } = this.loaded;
+    const own =
+      mapping && features
+        ? { shift: gather(mapping.shift, features), scale: gather(mapping.scale, features) }
+        : mapping;
+    return {
+      point: toGivenUnits(run.best.point, host.rows.outputs, own),
+      features,
+      report: this.#report(run, outcome),
+    };
+  }
+
+  /** A start over all features, in the solver's units. */
+  pointOf(from?: Start): Float64Array {
+    const { host, origin, mapping } = this.loaded;
+    return from
+      ? toSolverUnits(wholePoint(from, host.cols, host.rows.outputs), host.rows.outputs, mapping)
+      : origin.point;
   }
 
   release(): void {
@@ -134,12 +152,10 @@ export class SmoothSession implements Session {
 
   /** A snapshot at the nearest feasible point. */
   async #start({ backend, penalty, rough }: Instance, run: Run, from?: Start): Promise<Snapshot> {
-    const { origin, mapping } = this.loaded;
     const { outputs, intercept } = backend.rows;
     const held = this.#held;
     this.#held = undefined;
-    let point = origin.point;
-    if (from) point = held && from === this.#solution ? held.point : toSolverUnits(from.point, outputs, mapping);
+    let point = held && from && from === this.#solution ? held.point : this.pointOf(from);
     if (!intercept) point.fill(0, backend.cols * outputs);
     const projected = penalty.project(weightsOf(point, outputs));
     if (projected) {
@@ -166,10 +182,10 @@ export class SmoothSession implements Session {
     return { streamed: { passes: Math.round((100 * bytes) / reads.total) / 100, bytes } };
   }
 
-  report(run: Run, stoppedBy: Outcome): Report {
+  #report(run: Run, stoppedBy: Outcome): Report {
     const { objective } = run.best;
     const { tol, method, trace } = run.settings;
-    const converged = stoppedBy === 'duality-gap' || stoppedBy === 'newton-decrement';
+    const converged = ['duality-gap', 'newton-decrement', 'held-out'].includes(stoppedBy);
     return {
       converged,
       stoppedBy,

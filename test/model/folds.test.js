@@ -14,9 +14,9 @@ describe('foldGroups', () => {
     const foldGroups = rows.map((i) => `customer ${Math.floor(Math.sqrt(7 * i))}`);
     const folds = await foldsOf(signs, { foldGroups });
     expect(sum(folds.map(({ heldOut }) => heldOut.length))).toBe(90);
-    for (const { heldOut, trainsOn } of folds) {
+    for (const { heldOut, weights } of folds) {
       const held = new Set(Array.from(heldOut, (i) => foldGroups[i]));
-      expect(rows.filter((i) => trainsOn(i) && held.has(foldGroups[i]))).toEqual([]);
+      expect(rows.filter((i) => weights()[i] > 0 && held.has(foldGroups[i]))).toEqual([]);
       expect(Math.abs(heldOut.length - 18)).toBeLessThanOrEqual(4);
     }
     expect(await foldsOf(values, { foldGroups, folds: 'loo' })).toHaveLength(new Set(foldGroups).size);
@@ -50,9 +50,9 @@ describe('timeOrder', () => {
   ])('of %s trains only on the past, and keeps equal times together', async (_, timeOrder) => {
     const folds = await foldsOf(values, { timeOrder, folds: 4 });
     expect(folds.map(({ heldOut }) => heldOut.length)).toEqual([18, 18, 18, 18]);
-    for (const { heldOut, trainsOn } of folds) {
+    for (const { heldOut, weights } of folds) {
       const first = Math.min(...Array.from(heldOut, (i) => days[i]));
-      expect(rows.filter(trainsOn)).toEqual(rows.filter((i) => days[i] < first));
+      expect(rows.filter((i) => weights()[i] > 0)).toEqual(rows.filter((i) => days[i] < first));
     }
   });
 

@@ -2,12 +2,10 @@
 import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import type { Task } from '../../compute/machine.js';
-import { type PerVariable, valueAt } from '../../problem/regularizer.js';
-import type { Descent, Members, DescentPlan as Plan } from '../backend.js';
+import { outputOf, sum } from '../../linalg/vector.js';
+import type { Descent, DescentPlan, Members } from '../backend.js';
 import type { CpuBackend } from './backend.js';
 import type { StoredMatrix } from './matrix.js';
-
-type DescentPlan = Plan & { stiffness?: PerVariable };
 
 /** The bytes of a `Descent` in assembly/pathwise/state.ts, and the numbers with which it starts. */
 const BYTES = 256;
@@ -15,21 +13,18 @@ const NUMBERS = { loss: 0, penalty: 1, violation: 2, nonzeros: 3, work: 4, sweep
 /** Over all outputs. */
 const FACTOR_ENTRIES = 2 ** 21;
 
-/** The arrays by feature, in the order of their fields. A standardized column's penalty is in its own units. */
+/** The arrays by feature, in the order of their fields. */
 function featureArrays({ cols, rows, columns }: CpuBackend, scope: Scope, plan: DescentPlan): Float64Array[] {
-  const arrays = [0, 1, 2, 3, 4, 5, 6].map(() => scope.raw(Float64Array, cols));
-  const [centre, radius, cost, stiffness, lower, upper, unit] = arrays;
-  centre.set(columns.centre);
-  for (let j = 0, v = 0; j < cols; j++, v += rows.outputs) {
-    const scale = plan.scales ? plan.scales[j] : 1;
-    radius[j] = Math.sqrt(columns.spread[j] + 1e-14 * centre[j] * centre[j]);
-    cost[j] = valueAt(plan.cost, v) / scale;
-    stiffness[j] = valueAt(plan.stiffness ?? 1, v) / (scale * scale);
-    lower[j] = valueAt(plan.lower, v) * scale;
-    upper[j] = valueAt(plan.upper, v) * scale;
-    unit[j] = 1 / scale;
-  }
-  return arrays;
+  const { centre, spread } = columns;
+  const radius = spread.map((square, j) => Math.sqrt(square + 1e-14 * centre[j] * centre[j]));
+  const terms = [plan.cost, plan.stiffness, plan.lower, plan.upper].map((values) =>
+    typeof values === 'number' ? new Float64Array(cols).fill(values) : outputOf(values, 0, rows.outputs),
+  );
+  const [cost] = terms;
+  const usual = sum(cost) / sum(radius.filter((_, j) => cost[j] > 0));
+  return [centre, radius, ...terms, cost.map((own, j) => own || usual * radius[j])].map((values) =>
+    scope.floats(values),
+  );
 }
 
 export class CpuDescent implements Descent {

@@ -6,13 +6,14 @@ import { count, plural, quoteAll } from '../../messages/wording.js';
 import { lossOf } from '../../problem/losses/index.js';
 import { type Estimates, estimate } from '../../solvers/covariance.js';
 import { FreeVariables } from '../../solvers/free-variables.js';
+import type { Solution } from '../../solvers/session.js';
 import { termsIn } from '../../tables/encoding/encoding.js';
 import { plain } from '../build-model.js';
 import type { Coefficient, Inference, Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions } from '../options/options.js';
 import { featureName } from '../prediction/named-weights.js';
-import { placeOf, problemOf, type Solved } from '../training/solver.js';
+import { placeOf, problemOf } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import { criticalValue, tails } from './distributions.js';
 
@@ -38,7 +39,11 @@ function orderOf({ X, origin }: Training): Int32Array {
 }
 
 /** The solution, polished and with its collinear columns at zero, and all that is needed for `withInference`. */
-export async function polish(training: Training, options: FitOptions, solved: Solved): Promise<[Solved, Estimates]> {
+export async function polish(
+  training: Training,
+  options: FitOptions,
+  solved: Solution,
+): Promise<[Solution, Estimates]> {
   const problem = problemOf(training, { ...options, standardize: false });
   const estimates = await withLoaded(problem, placeOf(options), async (loaded) => {
     const variables = new FreeVariables(loaded, orderOf(training));

@@ -1,8 +1,8 @@
 // From each fold's held-out metrics to a curve, and to a choice on it.
 import { invalid } from '../../data/input.js';
+import type { Fold } from '../../solvers/path/folds.js';
 import type { CrossValidation, Metrics } from '../model.js';
 import type { PathProgress } from '../options/options.js';
-import type { Fold } from './folds.js';
 
 export interface FoldScores {
   fold: Fold;
@@ -44,6 +44,8 @@ export class Tally {
   unconverged = 0;
   /** The fits that a device left to the CPU. */
   onHost = 0;
+  /** The methods that have run. */
+  readonly route = new Set<string>();
 
   constructor(private readonly onProgress?: (progress: PathProgress) => void) {}
 

@@ -4,16 +4,17 @@ import { threadsFor } from '../../compute/machine.js';
 import { shapeOf } from '../../data/row-source.js';
 import { couplesOutputs } from '../../problem/losses/index.js';
 import { termsFor } from '../../solvers/device/batch-newton.js';
+import { SmoothSession } from '../../solvers/smooth-session.js';
 import type { CvOptions } from '../options/options.js';
-import { hasBatchShaders, jobOf, type Solver, withSolver } from '../training/solver.js';
+import { hasBatchShaders, jobOf, withSession } from '../training/solver.js';
 import type { Training } from '../training/training.js';
-import { penaltiesOf, type Sweep } from './sweep.js';
+import type { Sweep } from './sweep.js';
 
 /** A device scores one target, by means over its rows, in float32. */
 function suitsBatches(training: Training, sweeps: Sweep[], { method = 'auto', metric, tol }: CvOptions): boolean {
   const { loss, targets, source } = training;
   const isScored = (targets.outputs === 1 || couplesOutputs(loss)) && metric !== 'auc' && tol === undefined;
-  const isNet = (sweep: Sweep) => termsFor(penaltiesOf(sweep)(1)) !== undefined;
+  const isNet = (sweep: Sweep) => termsFor(sweep.penaltyAt(1)) !== undefined;
   return isScored && method === 'auto' && hasBatchShaders(training) && !source?.relearn && sweeps.every(isNet);
 }
 
@@ -23,20 +24,17 @@ export async function withDevice<T>(
   sweeps: Sweep[],
   options: CvOptions,
   fits: number,
-  use: (solver?: Solver) => Promise<T>,
+  use: (session?: SmoothSession) => Promise<T>,
 ): Promise<T> {
   const { backend = 'auto', device, threads } = options;
   const { X, targets } = training;
-  const counts = { warm: fits, returned: 1 };
+  if (fits === 0 || backend === 'cpu' || !suitsBatches(training, sweeps, options)) return use();
+  const job = jobOf(training, sweeps[0].options, sweeps[0].penaltyAt(1), { warm: fits, returned: 1 });
   const shape = { ...shapeOf(X), outputs: targets.outputs, threads: threadsFor(threads) };
-  const mayGain = () => typeof timeToBeat(shape, jobOf(training, sweeps[0].options, counts)) === 'number';
-  const isWanted = fits > 0 && backend !== 'cpu' && (backend === 'webgpu' || device || mayGain());
-  if (!isWanted || !suitsBatches(training, sweeps, options)) return use();
-  const done = await withSolver(
-    training,
-    sweeps[0].options,
-    async (solver) => solver.onDevice && [await use(solver)],
-    counts,
+  if (backend !== 'webgpu' && !device && typeof timeToBeat(shape, job.where.job) === 'string') return use();
+  const done = await withSession(
+    job,
+    async (session) => session instanceof SmoothSession && session.backend.batches && [await use(session)],
   );
   return done ? done[0] : use();
 }

@@ -8,7 +8,7 @@ import { addOffsets, weightsOf } from '../../problem/problem.js';
 import { isSharp } from '../../solvers/corner/session.js';
 import { LeaveOneOut } from '../../solvers/path/leave-one-out.js';
 import { Refits } from '../../solvers/path/refits.js';
-import { PathWalker } from '../../solvers/path/walker.js';
+import { followPath } from '../../solvers/routes.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
 import { settingsOf, termsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
@@ -21,7 +21,7 @@ import { placeOf, problemOf } from '../training/solver.js';
 import { classOfRows } from '../training/targets.js';
 import type { Training } from '../training/training.js';
 import { type Metric, pool, type Score, type Scorer, type Tally } from './cv-curve.js';
-import { optionsAt, penaltiesOf, type Sweep } from './sweep.js';
+import { optionsAt, type Sweep } from './sweep.js';
 
 /** A Newton step is only as good as the fit that it starts from. */
 const TOLERANCE = { quadratic: 1e-12, other: 1e-9 };
@@ -144,24 +144,24 @@ export class LeaveOneOutPath implements Scorer {
     try {
       if (!session.backend.whole)
         throw usage('`folds` loo needs all rows in one memory, which this data exceeds; give a number of folds');
-      const [walker, leaveOneOut] = [new PathWalker(session, values.length), new LeaveOneOut(session.loaded)];
-      const [refits, penaltyAt] = [
-        new Refits(session.loaded, problem, values.length, hasCompany(training)),
-        penaltiesOf(sweep),
-      ];
+      const walker = followPath(session, { penalty: sweep.penaltyAt(1), fits: values.length, where: settings });
+      const leaveOneOut = new LeaveOneOut(session.loaded);
+      const refits = new Refits(session.loaded, problem, values.length, hasCompany(training));
       const scores: Score[] = [];
       for (const value of values) {
         const penalty = this.#penaltyAt(value);
-        const { report } = await walker.next(penalty, settings);
+        const solution = await walker.next(penalty, settings);
+        const { report } = solution;
         if (report.stoppedBy === 'aborted') throw new Interrupted();
-        const { point } = walker;
+        for (const name of report.route ?? []) this.tally.route.add(name);
+        const point = session.pointOf(solution);
         const margins = await leaveOneOut.marginsAt(point, penalty);
         const isExact = loss.quadratic && termsOf({ ...sweep.options, ...optionsAt(sweep, value) }).length === 0;
         const leverage = leaveOneOut.leverage.mean;
         const refitting = {
           point,
           leverage,
-          penalty: penaltyAt(value),
+          penalty: sweep.penaltyAt(value),
           settings: { ...given, method: 'auto' as const },
         };
         const error = isExact ? 0 : await refits.correct(refitting, margins);

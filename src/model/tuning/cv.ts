@@ -1,5 +1,8 @@
 import { countNonzeros } from '../../linalg/vector.js';
 import { isRegression, type LossName, lossOf } from '../../problem/losses/index.js';
+import type { Fold } from '../../solvers/path/folds.js';
+import type { Session } from '../../solvers/session.js';
+import type { SmoothSession } from '../../solvers/smooth-session.js';
 import { termsIn } from '../../tables/encoding/encoding.js';
 import { AbortError, abortable } from '../abort.js';
 import { fitTraining } from '../fit.js';
@@ -9,14 +12,14 @@ import { usage } from '../options/option-kinds.js';
 import type { CvOptions } from '../options/options.js';
 import { hasProbabilities } from '../prediction/outputs.js';
 import type { Dataset } from '../training/dataset.js';
-import { type Solver, withSolver } from '../training/solver.js';
+import { jobOf, withSession } from '../training/solver.js';
 import { prepareTraining, type Training } from '../training/training.js';
 import { type Curve, type Metric, signOf, Tally } from './cv-curve.js';
 import { withDevice } from './cv-device.js';
 import { FoldPaths } from './cv-folds.js';
 import { checkLeaveOneOut, doubtsOn, groupsForCorner, LeaveOneOutPath } from './cv-loo.js';
 import { search } from './cv-search.js';
-import { assignFolds, type Fold } from './folds.js';
+import { assignFolds } from './folds.js';
 import { checkValues, chooseValues } from './grid.js';
 import { repeatedRows } from './repeats.js';
 import { KEY_OPTIONS, keyColumns } from './row-keys.js';
@@ -53,10 +56,11 @@ function chooseScaling(training: Training, options: CvOptions): CvOptions {
 const pointsOf = ({ over, options }: Sweep) => options.values?.length ?? options.points ?? (over === 'l2' ? 20 : 50);
 
 /** From the most constrained value. */
-async function gridOf(training: Training, sweep: Sweep, loaded?: Solver): Promise<number[]> {
+async function gridOf(training: Training, sweep: Sweep, loaded?: Session): Promise<number[]> {
   const { over, options } = sweep;
-  const chooseOn = (solver: Solver) => chooseValues(solver, training, sweep, pointsOf(sweep));
-  const onHost = () => withSolver(training, { ...options, backend: 'cpu', device: undefined }, chooseOn);
+  const chooseOn = (session: Session) => chooseValues(session, training, sweep, pointsOf(sweep));
+  const onHost = () =>
+    withSession(jobOf(training, { ...options, backend: 'cpu', device: undefined }, sweep.penaltyAt(1)), chooseOn);
   const grid = options.values ? checkValues(sweep) : await (loaded ? chooseOn(loaded) : onHost());
   return grid.sort((a, b) => (isRadius(over) ? a - b : b - a));
 }
@@ -85,7 +89,7 @@ function validate(given: Training, over: PathOption, options: CvOptions): Promis
 }
 
 /** `loaded` has the data on a device, if that is where the folds run. */
-async function choose({ training, options, metric, sweeps, folds }: Plan, loaded?: Solver) {
+async function choose({ training, options, metric, sweeps, folds }: Plan, loaded?: SmoothSession) {
   const tally = new Tally(options.onProgress);
   const plan = (values: number) => {
     tally.total += values * (folds?.length ?? 1);
@@ -96,7 +100,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, loaded
   const searches = [];
   for (const [k, sweep] of sweeps.entries()) {
     const scorer = folds
-      ? new FoldPaths(training, folds, sweep, metric, tally, loaded?.onDevice)
+      ? new FoldPaths(training, folds, sweep, metric, tally, loaded)
       : new LeaveOneOutPath(training, sweep, metric, tally);
     searches.push(await search(sweep, scorer, grids[k], metric, plan));
   }
@@ -134,7 +138,8 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, loaded
     if (cutShort)
       warnings.push(`the held-out metric was still improving at the ${cutShort} value of \`${sweep.over}\` tried`);
     warnings.push(...doubtsOn(scores, selected), ...repeats);
-    return { ...model, cv: record };
+    const route = [...new Set([...tally.route, ...(model.report.route ?? [])])];
+    return { ...model, report: { ...model.report, route }, cv: record };
   };
   const advice = await scalingAdvice(training, options);
   for (const note of advice) options.onNote?.(note);

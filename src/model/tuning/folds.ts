@@ -2,10 +2,11 @@
 
 import { invalid, show } from '../../data/input.js';
 import { Random } from '../../data/random.js';
-import { range } from '../../linalg/vector.js';
+import { gather, range } from '../../linalg/vector.js';
 import { plural } from '../../messages/wording.js';
+import type { Fold } from '../../solvers/path/folds.js';
 import type { CvOptions } from '../options/options.js';
-import { classOfRows } from '../training/targets.js';
+import { balance, classOfRows } from '../training/targets.js';
 import type { Training } from '../training/training.js';
 import { type Keys, keysOf, timesOf } from './row-keys.js';
 
@@ -20,14 +21,6 @@ interface Partition {
   /** Set if a fold trains only on the parts before its own. */
   inOrder?: boolean;
   notes?: string[];
-}
-
-export interface Fold {
-  /** Whether it trains on a row, if that has any weight. */
-  trainsOn(row: number): boolean;
-  heldOut: Int32Array;
-  /** Whether every row of any weight is either trained on or held out. */
-  isComplement: boolean;
 }
 
 export interface Folds {
@@ -144,7 +137,15 @@ const listed = (names: string[]) =>
   `${names.slice(0, 5).join(', ')}${names.length > 5 ? ` and ${names.length - 5} more` : ''}`;
 
 /** No model can predict a class that it has never seen, so such rows are not scored. Nor is a fold that trains on one class. */
-function foldsOf({ partOf, names, inOrder = false, notes = [] }: Partition, deal: Deal, { targets }: Training): Folds {
+function foldsOf(
+  { partOf, names, inOrder = false, notes = [] }: Partition,
+  deal: Deal,
+  training: Training,
+  { classWeight }: CvOptions,
+): Folds {
+  const { loss, targets, weights: given = new Float64Array(partOf.length).fill(1) } = training;
+  const balanced = (weights: Float64Array) => (classWeight ? balance(loss, targets, weights) : weights);
+  const scoring = balanced(given);
   const { rows, classOf, classes } = deal;
   const parts: number[][] = names.map(() => []);
   const [earliest, latest] = [Infinity, -Infinity].map((part) => new Float64Array(classes).fill(part));
@@ -165,7 +166,12 @@ function foldsOf({ partOf, names, inOrder = false, notes = [] }: Partition, deal
     for (const row of own) if (!isSeen[classOf[row]]) unseen.add(classOf[row]);
     unscored += own.length - heldOut.length;
     const trainsOn = (row: number) => (inOrder ? partOf[row] < part : partOf[row] !== part);
-    folds.push({ trainsOn, heldOut, isComplement: !inOrder && heldOut.length === own.length });
+    folds.push({
+      weights: () => balanced(given.map((weight, row) => (trainsOn(row) ? weight : 0))),
+      heldOut,
+      scoring: gather(scoring, heldOut),
+      isComplement: !inOrder && heldOut.length === own.length,
+    });
   }
   const lack = `the training rows of ${skipped.length > 1 ? 'folds' : 'fold'} ${listed(skipped)} lack the classes to be told apart`;
   if (folds.length < 2) throw invalid(`${lack}, which leaves fewer than two folds; each class must be in several`);
@@ -188,5 +194,5 @@ export function assignFolds(training: Training, options: CvOptions): Folds {
     wanted: options.folds === 'loo' ? undefined : options.folds,
     random: new Random(options.seed ?? 0),
   };
-  return foldsOf(partitionOf(training, deal, options), deal, training);
+  return foldsOf(partitionOf(training, deal, options), deal, training, options);
 }

@@ -3,9 +3,9 @@
 import { LARGEST_VALUE } from '../../data/entries.js';
 import { toFloats } from '../../data/input.js';
 import { countNonzeros } from '../../linalg/vector.js';
+import type { Session, Solution } from '../../solvers/session.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
-import type { Solver } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import { lambdaMax, largeL2, scaledWeights } from './null-model.js';
 import { isRadius, type Sweep, solveAside } from './sweep.js';
@@ -24,19 +24,23 @@ export function checkValues({ over, options }: Sweep): number[] {
 }
 
 /** The norm of the solution under the penalty that matches a ball, reached a factor of ten at a time. */
-async function radiusAt(solver: Solver, outputs: number, { over, options, terms }: Sweep, top: number, ratio: number) {
+async function radiusAt(
+  session: Session,
+  outputs: number,
+  { over, options, terms }: Sweep,
+  top: number,
+  ratio: number,
+) {
   const under = (lambda: number) => penaltyOf({ l2: options.l2, [over === 'l1Ball' ? 'l1' : 'l1Inf']: lambda }, terms);
-  let radius = 0;
-  for (const lambda of geometric(top, top * ratio, Math.ceil(-Math.log10(ratio)) + 1).slice(1)) {
-    const { point } = await solveAside(solver, under(lambda), options);
-    radius = under(1).regularizer.value(scaledWeights(point, outputs, solver.columnScales));
-  }
-  return radius;
+  let last: Solution | undefined;
+  for (const lambda of geometric(top, top * ratio, Math.ceil(-Math.log10(ratio)) + 1).slice(1))
+    last = await solveAside(session, under(lambda), options, { from: last });
+  return last ? under(1).regularizer.value(scaledWeights(last.point, outputs, session.columnScales)) : 0;
 }
 
 /** Penalties fall geometrically from λmax. Radii rise evenly from 0. */
 export async function chooseValues(
-  solver: Solver,
+  session: Session,
   training: Training,
   sweep: Sweep,
   points: number,
@@ -48,12 +52,12 @@ export async function chooseValues(
   // With more features than rows, a small penalty only comes near to interpolating, and slowly.
   const ratio = options.minRatio ?? (rows > features || over === 'l2' ? 1e-4 : 1e-2);
   const largest = async () => {
-    const top = await (over === 'l2' ? largeL2 : lambdaMax)(solver, training, sweep);
+    const top = await (over === 'l2' ? largeL2 : lambdaMax)(session, training, sweep);
     // With no gradient every penalty gives zeros, and any scale will do.
     return top > 0 && top < Infinity ? top : 1;
   };
   if (isRadius(over)) {
-    const last = end ?? ((await radiusAt(solver, targets.outputs, sweep, await largest(), ratio)) || 1);
+    const last = end ?? ((await radiusAt(session, targets.outputs, sweep, await largest(), ratio)) || 1);
     return Array.from({ length: points }, (_, k) => last * (k / (points - 1)));
   }
   const first = await largest();

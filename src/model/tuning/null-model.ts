@@ -8,11 +8,12 @@ import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
 import { type PerVariable, valueAt } from '../../problem/regularizer.js';
 import { clamp, some } from '../../problem/regularizers/per-variable.js';
 import { separable } from '../../problem/regularizers/separable.js';
+import type { Session } from '../../solvers/session.js';
 import { withSmoothTerms } from '../options/choose-penalty.js';
 import type { FeatureTerms } from '../options/feature-options.js';
 import { usage } from '../options/option-kinds.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
-import { problemOf, type Solver } from '../training/solver.js';
+import { problemOf } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import { optionsAt, type Sweep, solveAside } from './sweep.js';
 
@@ -49,13 +50,15 @@ const isZero = (factor: number) => factor === 0;
 const restOf = ({ lower, upper }: FeatureTerms, v: number) => clamp(0, valueAt(lower, v), valueAt(upper, v));
 
 /** Fits the weights whose factor is zero, with the others at rest. */
-async function fitNull(solver: Solver, training: Training, { options, terms }: Sweep, factors: PerVariable, l2 = 0) {
+async function fitNull(session: Session, training: Training, { options, terms }: Sweep, factors: PerVariable, l2 = 0) {
   const [lower, upper] = [terms.lower, terms.upper].map((bound) =>
     new Float64Array(terms.variables).map((_, v) => (valueAt(factors, v) > 0 ? restOf(terms, v) : valueAt(bound, v))),
   );
   const penalty = withSmoothTerms(separable({ l1: 0, lower, upper }), { l2 }, terms);
-  const { point, report } = await solveAside(solver, penalty, options, some(factors, isZero) ? 1e-12 : undefined);
-  const scales = solver.columnScales;
+  const { point, report } = await solveAside(session, penalty, options, {
+    tol: some(factors, isZero) ? 1e-12 : undefined,
+  });
+  const scales = session.columnScales;
   const { outputs } = training.targets;
   const weights = scaledWeights(point, outputs, scales);
   return {
@@ -73,13 +76,13 @@ async function fitNull(solver: Solver, training: Training, { options, terms }: S
  * No l2 penalty gives zeros. A large one lowers the null model's loss by about ‖gradient‖² / 2λ, and the path starts where
  * that is a twentieth of it. A classifier's is near 1 for each output.
  */
-export async function largeL2(solver: Solver, training: Training, sweep: Sweep): Promise<number> {
+export async function largeL2(session: Session, training: Training, sweep: Sweep): Promise<number> {
   const { l2Factors } = sweep.terms;
   if (!some(l2Factors, (factor) => factor > 0)) throw usage('`l2Factors` are all zero, so nothing varies');
   const fitsSome = some(l2Factors, isZero) && training.loss !== 'hinge';
-  const atZero = await solver.nullGradient();
+  const atZero = await session.nullGradient();
   const fitted =
-    fitsSome || isRegression(training.loss) ? await fitNull(solver, training, sweep, l2Factors) : undefined;
+    fitsSome || isRegression(training.loss) ? await fitNull(session, training, sweep, l2Factors) : undefined;
   const gradient = fitted && fitsSome ? await fitted.gradient() : atZero;
   const squares = gradient.reduce((total, slope, v) => total + slope ** 2 / (valueAt(l2Factors, v) || Infinity), 0);
   return (10 * squares) / (fitted && isRegression(training.loss) ? fitted.loss : training.targets.outputs);
@@ -123,18 +126,18 @@ async function selfSufficient(needs: (lambda: number) => Promise<number>): Promi
 }
 
 /** The least l1 or group penalty that holds the null model, raised by a hair for rounding. Zero if none is needed. */
-export async function lambdaMax(solver: Solver, training: Training, sweep: Sweep): Promise<number> {
+export async function lambdaMax(session: Session, training: Training, sweep: Sweep): Promise<number> {
   const { terms, l1Ratio = 1 } = sweep;
   const { factors, lower, upper, linear } = terms;
   if (!some(factors, (factor) => factor > 0)) throw usage('`penaltyFactors` are all zero, so nothing varies');
   if (some(factors, isZero) || some(lower, (it) => it > 0) || some(upper, (it) => it < 0)) {
     const needs = async (l2 = sweep.options.l2) => {
-      const fitted = await fitNull(solver, training, sweep, factors, l2);
+      const fitted = await fitNull(session, training, sweep, factors, l2);
       return ((1 + 1e-5) * strongestPull(await fitted.gradient(), sweep)) / l1Ratio;
     };
     return l1Ratio === 1 ? needs() : selfSufficient((lambda) => needs(optionsAt(sweep, lambda).l2));
   }
-  const nullGradient = await solver.nullGradient();
+  const nullGradient = await session.nullGradient();
   const gradient = linear ? nullGradient.map((slope, v) => slope + linear[v]) : nullGradient;
   return ((1 + 1e-12) * strongestPull(gradient, sweep)) / l1Ratio;
 }

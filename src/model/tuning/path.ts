@@ -1,3 +1,4 @@
+import type { Session } from '../../solvers/session.js';
 import { abortable } from '../abort.js';
 import { buildModel, type Description, describe } from '../build-model.js';
 import type { Model, Path } from '../model.js';
@@ -5,7 +6,7 @@ import { checkOptions } from '../options/check-options.js';
 import type { PathOptions } from '../options/options.js';
 import { countWeights } from '../prediction/named-weights.js';
 import type { Dataset } from '../training/dataset.js';
-import { type Solver, withSolver } from '../training/solver.js';
+import { jobOf, withSession } from '../training/solver.js';
 import { prepareTraining, type Training } from '../training/training.js';
 import { chooseValues } from './grid.js';
 import { scalingAdvice } from './scaling-advice.js';
@@ -31,13 +32,13 @@ export async function path(
   const points = options.values?.length ?? options.points ?? 100;
   let latest: Model | undefined;
 
-  const follow = async (solver: Solver) => {
-    const values = await chooseValues(solver, training, sweep, points);
+  const follow = async (session: Session) => {
+    const values = await chooseValues(session, training, sweep, points);
     const advice = await scalingAdvice(training, options);
     training.notes.push(...advice);
     let description: Description | undefined;
-    for await (const solved of solveAlong(solver, sweep, values)) {
-      description ??= describe(training, options, solver.columnScales);
+    for await (const solved of solveAlong(session, sweep, values)) {
+      description ??= describe(training, options, session.columnScales);
       const value = values[result.values.length];
       latest = buildModel({ ...description, options: { ...description.options, ...optionsAt(sweep, value) } }, solved);
       if (solved.report.stoppedBy === 'aborted') continue;
@@ -52,9 +53,6 @@ export async function path(
     model: latest?.report.stoppedBy === 'aborted' ? latest : undefined,
     path: result.values.length > 0 ? result : undefined,
   });
-  return abortable(
-    options.signal,
-    () => withSolver(training, sweep.options, follow, { warm: points - 1, returned: points }),
-    salvage,
-  );
+  const job = jobOf(training, sweep.options, sweep.penaltyAt(1), { warm: points - 1, returned: points });
+  return abortable(options.signal, () => withSession(job, follow), salvage);
 }

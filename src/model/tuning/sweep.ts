@@ -1,13 +1,15 @@
 // What `path` and `cv` share: one option that varies, and the solving of a loaded problem at each of its values.
 import { Interrupted, Pacer } from '../../compute/pacer.js';
 import type { Penalty } from '../../problem/penalty.js';
+import { followPath } from '../../solvers/routes.js';
+import type { Session, Solution, Start } from '../../solvers/session.js';
+import { SmoothSession } from '../../solvers/smooth-session.js';
 import { PATH_OPTIONS, type PathOption } from '../model.js';
 import { checkCombination, settingsOf, termsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { type FeatureTerms, featureTerms } from '../options/feature-options.js';
 import { usage } from '../options/option-kinds.js';
 import type { PathOptions } from '../options/options.js';
-import type { Estimate, Solved, Solver } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 
 export const isRadius = (over: PathOption): boolean => over === 'l1Ball' || over === 'l1InfBall';
@@ -56,13 +58,18 @@ export interface Sweep {
   terms: FeatureTerms;
   /** If given, a value λ sets l1 to l1Ratio · λ and l2 to the rest. */
   l1Ratio?: number;
+  penaltyAt(value: number): Penalty;
 }
 
 export function sweepOf(usual: PathOption, given: PathOptions, training: Training): Sweep {
   const [l1Ratio] = [given.l1Ratio].flat();
   const over = l1Ratio === undefined ? usual : l1Ratio > 0 ? 'l1' : 'l2';
   const options = { ...given, [over]: 1 };
-  return { over, options, end: given[over], terms: featureTerms(options, training), l1Ratio };
+  const terms = featureTerms(options, training);
+  // A polyhedron is costly to set up, and its projection keeps a warm start.
+  const like = over === 'l2' ? penaltyOf(options, terms) : undefined;
+  const penaltyAt = (value: number) => penaltyOf({ ...options, ...optionsAt({ over, l1Ratio }, value) }, terms, like);
+  return { over, options, end: given[over], terms, l1Ratio, penaltyAt };
 }
 
 /** The options that a value sets. */
@@ -73,42 +80,35 @@ export function optionsAt(
   return l1Ratio === undefined ? { [over]: value } : { l1: l1Ratio * value, l2: (1 - l1Ratio) * value };
 }
 
-export function penaltiesOf(sweep: Sweep): (value: number) => Penalty {
-  const { over, options, terms } = sweep;
-  if (over !== 'l2') return (value) => penaltyOf({ ...options, ...optionsAt(sweep, value) }, terms);
-  // A polyhedron is costly to set up, and its projection keeps a warm start.
-  const like = penaltyOf(options, terms);
-  return (l2) => penaltyOf({ ...options, l2 }, terms, like);
-}
-
 /** A fit that is needed to choose the values, and is no point of the path. */
 export async function solveAside(
-  solver: Solver,
+  session: Session,
   penalty: Penalty,
   { seed }: PathOptions,
-  tol?: number,
-): Promise<Solved> {
-  const solved = await solver.solve(penalty, settingsOf({ seed, tol }));
+  { tol, from }: { tol?: number; from?: Start },
+): Promise<Solution> {
+  const solved = await session.solve(penalty, settingsOf({ seed, tol }), from);
   if (solved.report.stoppedBy === 'aborted') throw new Interrupted();
   return solved;
 }
 
 /** Solves at each value, starting from the solution before. A point that an abort cuts short is the last one given. */
 export async function* solveAlong(
-  solver: Pick<Solver, 'solve' | 'follow'>,
+  session: Session,
   sweep: Sweep,
   values: readonly number[],
-  from?: Estimate,
-): AsyncGenerator<Solved> {
+  from?: Start,
+): AsyncGenerator<Solution> {
   const settings = settingsOf(sweep.options);
   const pacer = new Pacer(sweep.options.signal);
-  const penaltyAt = penaltiesOf(sweep);
-  for (const [k, value] of values.entries()) {
+  const job = { penalty: sweep.penaltyAt(1), fits: values.length, where: { method: settings.method } };
+  const walker = session instanceof SmoothSession ? followPath(session, job) : undefined;
+  for (let k = 0, last = from; k < values.length; k++) {
     // Many quick solves in a row would never let the event loop turn.
     if (k === 0 || pacer.due) await pacer.pause();
-    const penalty = penaltyAt(value);
-    const solved = await (solver.follow?.(penalty, settings, values.length) ??
-      solver.solve(penalty, settings, k === 0 ? from : undefined));
+    const penalty = sweep.penaltyAt(values[k]);
+    const solved = await (walker?.next(penalty, settings) ?? session.solve(penalty, settings, last));
+    last = solved;
     yield solved;
     if (solved.report.stoppedBy === 'aborted') throw new Interrupted();
   }

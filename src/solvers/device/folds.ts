@@ -4,7 +4,8 @@ import type { Batches, BatchFold, Measure } from '../../backends/batch.js';
 import { type Loaded, reweigh } from '../../backends/open.js';
 import { sum } from '../../linalg/vector.js';
 import type { Problem } from '../../problem/problem.js';
-import type { Course, FoldTrack } from '../path/folds.js';
+import { stretchOf } from '../path/continuation.js';
+import type { Course, FoldsJob, FoldTrack } from '../path/folds.js';
 import { isSettled } from '../path/held-out.js';
 import { levelOf } from '../path/pathwise.js';
 import { faultInFold } from './audit.js';
@@ -16,35 +17,26 @@ const WANTED_COLUMNS = 40;
 /** The device's spread of the held-out losses is not within the classes, and so is larger. */
 const CAUTION = 0.7;
 
-async function foldOf(whole: Loaded, problem: Problem, track: FoldTrack): Promise<BatchFold & { size: number }> {
-  const { weights, heldOut } = track.split();
-  const [training, held] = [sum(weights), sum(heldOut.weights)];
+async function foldOf(whole: Loaded, problem: Problem, { fold }: FoldTrack): Promise<BatchFold & { size: number }> {
+  const [weights, { heldOut, scoring }] = [fold.weights(), fold];
+  const [training, held] = [sum(weights), sum(scoring)];
   const roles = weights.map((weight) => weight / training);
-  for (let t = 0; t < heldOut.rows.length; t++) roles[heldOut.rows[t]] = -heldOut.weights[t] / held;
+  for (let t = 0; t < heldOut.length; t++) roles[heldOut[t]] = -scoring[t] / held;
   const own = problem.standardize ? await reweigh(whole, { ...problem, weights }) : undefined;
   own?.loaded.host.dispose();
-  return { roles, scales: own?.scales, size: heldOut.rows.length };
+  return { roles, scales: own?.scales, size: heldOut.length };
 }
 
-/** As `HeldOut` decides. The chance part of the last step's movement is told from how much the objective fell. */
+/** A device has only means over the rows. The chance part of the last step's movement is told from how much the objective fell. */
 function stopsAt(precision: number, heldOutRows: number, isQuadratic: boolean) {
   return ({ objective, loss, residual, heldOut }: Measure, before?: Measure): boolean => {
     if (residual <= FLOAT32.residual * objective) return true;
     if (!before) return false;
     const chance = Math.sqrt((2 * Math.abs(before.objective - objective) * (isQuadratic ? 2 * loss : 1)) / heldOutRows);
     const deviation = Math.sqrt(Math.max(heldOut.square - heldOut.loss ** 2, 0));
-    const movement = Math.abs(heldOut.loss - before.heldOut.loss) + chance;
-    return isSettled(movement, Math.sqrt(residual / before.residual), CAUTION * precision * deviation);
+    const [change, fall] = [heldOut.loss - before.heldOut.loss, Math.sqrt(residual / before.residual)];
+    return isSettled({ change, chance, fall, deviation }, CAUTION * precision);
   };
-}
-
-/** How far to go on from the solution at the second place to that at the third, as a multiple of the way from the first. */
-function stretchOf(course: Course, places: number[]): number {
-  const [before, last, next] = places
-    .map((place) => course.penaltyAt(place))
-    .map((it) => Math.log(levelOf(it) + it.l2));
-  const stretch = (next - last) / (last - before);
-  return stretch > 0 && stretch < 2 ? stretch : 0;
 }
 
 async function followTogether(whole: Loaded, problem: Problem, batches: Batches, tracks: FoldTrack[], course: Course) {
@@ -64,9 +56,10 @@ async function followTogether(whole: Loaded, problem: Problem, batches: Batches,
     const earlier = searches;
     searches = [];
     for (let k = 0; k < span; k++) {
-      const penalty = course.penaltyAt(Math.min(next + k, course.points - 1));
-      const stretch =
-        next === first ? 0 : stretchOf(course, [next - span, next - 1, Math.min(next + k, course.points - 1)]);
+      const place = Math.min(next + k, course.points - 1);
+      const penalty = course.penaltyAt(place);
+      const sizeAt = (at: number) => levelOf(course.penaltyAt(at)) + course.penaltyAt(at).l2;
+      const stretch = next === first ? 0 : stretchOf(loss, [next - span, next - 1, place].map(sizeAt));
       for (const [fold, { size }] of folds.entries()) {
         const source = next === first ? 0 : (span - 1) * folds.length + fold;
         const before = next === first ? 0 : fold;
@@ -97,15 +90,9 @@ async function followTogether(whole: Loaded, problem: Problem, batches: Batches,
   }
 }
 
-/** Takes each track as far as the device can. `whole` is the problem as it has been loaded. */
-export async function followOnDevice(
-  whole: Loaded,
-  problem: Problem,
-  batches: Batches,
-  tracks: FoldTrack[],
-  course: Course,
-): Promise<void> {
-  const size = Math.min(batches.capacity, MOST_FOLDS);
-  for (let first = 0; size > 0 && first < tracks.length; first += size)
+/** Takes each track as far as the device can. */
+export async function followOnDevice({ whole, problem, batches, tracks, course }: FoldsJob): Promise<void> {
+  const size = Math.min(batches?.capacity ?? 0, MOST_FOLDS);
+  for (let first = 0; batches && size > 0 && first < tracks.length; first += size)
     await followTogether(whole, problem, batches, tracks.slice(first, first + size), course);
 }

@@ -1,21 +1,20 @@
 // Follows a path in each fold of a cross-validation, and hands over what each point makes of the held-out rows.
 
-import { type Loaded, withLoaded } from '../../backends/open.js';
-import { Scope } from '../../compute/arena.js';
-import type { Machine } from '../../compute/machine.js';
+import type { Batches } from '../../backends/batch.js';
+import type { Loaded } from '../../backends/open.js';
+import type { Scope } from '../../compute/arena.js';
 import { Interrupted } from '../../compute/pacer.js';
-import { countNonzeros, scatter } from '../../linalg/vector.js';
+import { countNonzeros } from '../../linalg/vector.js';
 import { toGivenUnits, toSolverUnits } from '../../problem/column-mapping.js';
 import type { Penalty } from '../../problem/penalty.js';
-import { type Problem, weightsOf, withIntercept } from '../../problem/problem.js';
+import { type Problem, weightsOf } from '../../problem/problem.js';
 import type { Settings } from '../report.js';
-import type { SessionOptions, Start } from '../session.js';
+import { type Start, wholePoint } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
+import { Continuation } from './continuation.js';
 import { HeldOut } from './held-out.js';
 import { type Calls, levelOf, Pathwise, runTogether } from './pathwise.js';
-import { byGram, byWeights, type Posed, type Poser, type Split } from './pose-folds.js';
-import { Continuation } from './predictor.js';
-import { DESCENT_BYTES, descentBytes, fitsPathwise, hasRoomToDescend, paysToReduce, shapeOf } from './routes.js';
+import { DESCENT_BYTES, descentBytes, type Loading } from './sizes.js';
 
 /** The most folds that advance together. */
 const MOST_LANES = 10;
@@ -30,12 +29,23 @@ export type FoldPoint = { nonzeros: number; converged: boolean } & (
   | { means: { loss: number; accuracy: number } }
 );
 
+/** A fold is a column of row weights, and the rows on which it is scored. */
+export interface Fold {
+  /** Of every row in its fit. They are made when asked for, since there may be many folds. */
+  weights(): Float64Array;
+  readonly heldOut: Int32Array;
+  /** What each held-out row counts for. */
+  readonly scoring: Float64Array;
+  /** Set if the weights are the whole problem's, but for zeros at the held-out rows. */
+  readonly isComplement: boolean;
+}
+
 export interface FoldTrack {
+  readonly fold: Fold;
   /** The place of its next penalty. */
   next: number;
   /** Where the next fit starts. The caller may drop it. */
   end?: Start;
-  split(): Split;
   /** Hears each fit, in the order of the penalties, and must move `next` on. */
   add(point: FoldPoint): void;
 }
@@ -48,15 +58,44 @@ export interface Course {
   readonly precision: number;
   /** Whether the tracks are to keep their ends, for more penalties. */
   readonly keepsEnds: boolean;
+  /** Each method that runs adds its name. */
+  readonly route: Set<string>;
 }
 
-function* descend(
-  track: FoldTrack,
-  course: Course,
-  { loaded, errorsAt }: Posed,
-  method: Pathwise,
-  heldOut?: HeldOut,
-): Calls {
+/** A fold as a problem to solve. */
+export interface Posed {
+  /** Its host is the caller's to dispose of. */
+  readonly loaded: Loaded;
+  /** A penalty in the units of that host's columns. */
+  convert(penalty: Penalty): Penalty;
+  /** Present if the held-out rows are not in the matrix: each output's mean squared error on them. */
+  errorsAt?(point: Float64Array, features?: Int32Array): Float64Array;
+}
+
+export type Poser = (scope: Scope, fold: Fold) => Promise<Posed>;
+
+/** Folds × penalties on one matrix. The loss must be smooth. */
+export interface FoldsJob extends Loading {
+  readonly whole: Loaded;
+  readonly problem: Problem;
+  /** Present if the matrix is on a device too. */
+  readonly batches?: Batches;
+  readonly tracks: FoldTrack[];
+  readonly course: Course;
+  readonly pose: Poser;
+}
+
+async function begin({ pose, course }: FoldsJob, scope: Scope, { fold }: FoldTrack) {
+  const posed = await pose(scope, fold);
+  const { rows } = posed.loaded.host;
+  const heldOut = posed.errorsAt ? undefined : new HeldOut(rows, scope, fold.heldOut, fold.scoring, course.precision);
+  return { ...posed, heldOut, penaltyAt: (place: number) => posed.convert(course.penaltyAt(place)) };
+}
+
+type Begun = Awaited<ReturnType<typeof begin>>;
+
+function* descend(track: FoldTrack, course: Course, begun: Begun, method: Pathwise): Calls {
+  const { loaded, errorsAt, heldOut } = begun;
   const { tol, maxPasses } = course.settings;
   const { descent } = method;
   const allowed = () => method.violationFor(tol * Math.max(method.objective, 1e-7 * loaded.origin.loss));
@@ -64,13 +103,13 @@ function* descend(
     if (heldOut) descent.margins(heldOut.list, heldOut.margins);
     return heldOut?.hasSettled(descent.violation) ?? false;
   };
+  const isEnough = heldOut && course.precision > 0 ? hasSettled : undefined;
   while (track.next < course.points) {
-    const penalty = course.penaltyAt(track.next);
+    const penalty = begun.penaltyAt(track.next);
     if (levelOf(penalty) === 0) return false;
     yield method.moveTo(penalty);
     heldOut?.restart();
-    if (!(yield* method.refine(allowed, maxPasses, heldOut && course.precision > 0 ? hasSettled : undefined)))
-      return false;
+    if (!(yield* method.refine(allowed, maxPasses, { isEnough }))) return false;
     const fit = { nonzeros: descent.nonzeros, converged: true };
     if (heldOut) {
       descent.margins(heldOut.list, heldOut.margins);
@@ -83,113 +122,72 @@ function* descend(
   return true;
 }
 
-/** Takes some folds side by side, as far as pathwise descent can. */
-function descendTogether(machine: Machine, tracks: FoldTrack[], course: Course, pose: Poser): Promise<void> {
-  return machine.scoped(async (scope) => {
-    const lanes = [];
-    for (const track of tracks) {
-      const split = track.split();
-      const posed = await pose(scope, split, true);
-      const { host, origin, mapping } = posed.loaded;
-      const start = track.end ? toSolverUnits(track.end.point, host.rows.outputs, mapping) : origin.point;
-      const plan = { start, seed: course.settings.seed, scales: posed.scales };
-      const method = await Pathwise.open(host, scope, course.penaltyAt(track.next), plan);
-      const heldOut = posed.errorsAt ? undefined : new HeldOut(host.rows, scope, split.heldOut, course.precision);
-      lanes.push({
-        ...posed.loaded,
-        track,
-        descent: method.descent,
-        calls: descend(track, course, posed, method, heldOut),
-      });
-    }
-    const finished = await runTogether(machine, lanes);
-    for (const [k, { host, origin, mapping, track, descent }] of lanes.entries()) {
-      const { features, point } = descent.members();
-      const { outputs } = host.rows;
-      const whole = () =>
-        scatter(point, withIntercept(features, host.cols), outputs, new Float64Array(origin.point.length));
-      track.end = course.keepsEnds || !finished[k] ? { point: toGivenUnits(whole(), outputs, mapping) } : undefined;
-      host.dispose();
-    }
-  });
+/** Takes the folds side by side, as many at a time as there is room for, and as far as pathwise descent can. */
+export async function descendFolds(job: FoldsJob): Promise<void> {
+  const { host, shape, tracks, course } = job;
+  const { machine, cols, rows } = host;
+  const bytes = descentBytes(shape) + (shape.rows === rows.count ? 0 : 24 * shape.entries);
+  const size = Math.max(Math.min(Math.floor(Math.min(DESCENT_BYTES, machine.arena.room / 2) / bytes), MOST_LANES), 1);
+  for (let first = 0; first < tracks.length; first += size) {
+    await machine.scoped(async (scope) => {
+      const lanes = [];
+      for (const track of tracks.slice(first, first + size)) {
+        const begun = await begin(job, scope, track);
+        const { host, origin, mapping } = begun.loaded;
+        const start = track.end ? toSolverUnits(track.end.point, rows.outputs, mapping) : origin.point;
+        const method = await Pathwise.open(host, scope, begun.penaltyAt(track.next), {
+          start,
+          seed: course.settings.seed,
+        });
+        lanes.push({ host, mapping, track, descent: method.descent, calls: descend(track, course, begun, method) });
+      }
+      const finished = await runTogether(machine, lanes);
+      for (const [k, { host, mapping, track, descent }] of lanes.entries()) {
+        const end = () => toGivenUnits(wholePoint(descent.members(), cols, rows.outputs), rows.outputs, mapping);
+        track.end = course.keepsEnds || !finished[k] ? { point: end() } : undefined;
+        host.dispose();
+      }
+    });
+  }
 }
 
 /** Takes one fold to the end, with the general solver. */
-async function solveAlone(machine: Machine, track: FoldTrack, course: Course, pose: Poser, where: SessionOptions) {
-  await machine.scoped(async (scope) => {
-    const split = track.split();
-    const { loaded, errorsAt } = await pose(scope, split, false);
-    const { outputs } = loaded.host.rows;
-    const session = await SmoothSession.on(loaded, where);
-    try {
-      const heldOut = errorsAt ? undefined : new HeldOut(loaded.host.rows, scope, split.heldOut, course.precision);
-      let scored: Float64Array | undefined;
-      const score = async (point: Float64Array) => {
-        if (heldOut && point !== scored) await session.backend.margins(point, heldOut.list, heldOut.margins);
-        scored = point;
-      };
-      const isEnough = async (point: Float64Array, residual: number) => {
-        await score(point);
-        return heldOut?.hasSettled(residual) ?? false;
-      };
-      const settings = heldOut && course.precision > 0 ? { ...course.settings, isEnough } : course.settings;
-      const continuation = new Continuation(session);
-      for (let from = track.end; track.next < course.points; from = undefined) {
-        if (machine.pacer.due) await machine.pacer.pause();
-        heldOut?.restart();
-        const solution = await continuation.next(course.penaltyAt(track.next), settings, from);
-        if (solution.report.stoppedBy === 'aborted') throw new Interrupted();
-        await score(session.point);
-        const fit = {
-          nonzeros: countNonzeros(weightsOf(solution.point, outputs)),
-          converged: solution.report.converged,
-        };
-        if (heldOut) track.add({ ...fit, margins: heldOut.margins });
-        else if (errorsAt) track.add({ ...fit, errors: errorsAt(solution.point) });
-        track.end = course.keepsEnds ? { point: solution.point } : undefined;
-      }
-    } finally {
-      session.release();
+async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promise<void> {
+  const { course, host } = job;
+  const { pacer } = host.machine;
+  const { loaded, errorsAt, heldOut, penaltyAt } = await begin(job, scope, track);
+  const session = await SmoothSession.on(loaded, job.where);
+  try {
+    let scored: Float64Array | undefined;
+    const score = async (point: Float64Array) => {
+      if (heldOut && point !== scored) await session.backend.margins(point, heldOut.list, heldOut.margins);
+      scored = point;
+    };
+    const isEnough = async (point: Float64Array, residual: number) => {
+      await score(point);
+      return heldOut?.hasSettled(residual) ?? false;
+    };
+    const settings = heldOut && course.precision > 0 ? { ...course.settings, isEnough } : course.settings;
+    const continuation = new Continuation(session);
+    for (let last = track.end; track.next < course.points; ) {
+      if (pacer.due) await pacer.pause();
+      heldOut?.restart();
+      const solution = await continuation.next(penaltyAt(track.next), settings, last);
+      const { point, report } = solution;
+      if (report.stoppedBy === 'aborted') throw new Interrupted();
+      await score(session.point);
+      for (const name of report.route ?? []) course.route.add(name);
+      const fit = { nonzeros: countNonzeros(weightsOf(point, job.shape.outputs)), converged: report.converged };
+      if (heldOut) track.add({ ...fit, margins: heldOut.margins });
+      else if (errorsAt) track.add({ ...fit, errors: errorsAt(point) });
+      last = solution;
+      track.end = course.keepsEnds ? { point } : undefined;
     }
-  });
-}
-
-async function followLoaded(
-  whole: Loaded,
-  problem: Problem,
-  where: SessionOptions,
-  tracks: FoldTrack[],
-  course: Course,
-) {
-  const { host } = whole;
-  const { machine, cols, rows } = host;
-  const isFree = course.settings.method === 'auto' && where.backend !== 'webgpu' && !where.device;
-  const points = course.points - Math.min(...tracks.map(({ next }) => next));
-  const reduces = isFree && paysToReduce(host, (points * tracks.length) / 2);
-  const pose = reduces ? await byGram(whole, problem, new Scope(machine.arena)) : byWeights(whole, problem, where);
-  const shape = reduces ? { rows: cols + 1, cols, entries: cols * cols, outputs: rows.outputs } : shapeOf(host);
-  const mayDescend = rows.loss.kernel && (reduces || hasRoomToDescend(host)) && fitsPathwise(shape);
-  if (isFree && mayDescend && levelOf(course.penaltyAt(tracks[0].next)) > 0) {
-    const bytes = descentBytes(shape) + (reduces ? 24 * shape.entries : 0);
-    const size = Math.max(Math.min(Math.floor(Math.min(DESCENT_BYTES, machine.arena.room / 2) / bytes), MOST_LANES), 1);
-    for (let first = 0; first < tracks.length; first += size)
-      await descendTogether(machine, tracks.slice(first, first + size), course, pose);
+  } finally {
+    session.release();
   }
-  for (const track of tracks)
-    if (track.next < course.points)
-      await solveAlone(machine, track, course, pose, reduces ? { backend: 'cpu' } : where);
 }
 
-/** The loss must be smooth. */
-export function followFolds(
-  problem: Problem,
-  where: SessionOptions,
-  tracks: FoldTrack[],
-  course: Course,
-): Promise<void> {
-  const options = { ...where, hasFolds: true };
-  return withLoaded({ ...problem, standardize: false }, options, async (whole) => {
-    await followLoaded(whole, problem, options, tracks, course);
-    whole.host.machine.close();
-  });
+export async function solveFolds(job: FoldsJob): Promise<void> {
+  for (const track of job.tracks) await job.host.machine.scoped((scope) => solveFold(job, scope, track));
 }

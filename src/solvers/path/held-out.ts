@@ -8,16 +8,21 @@ import { addOffsets } from '../../problem/problem.js';
 /** What is left of a residual lies in flatter directions than what has gone, so a faster fall is not believed. */
 const LEAST_RATE = 0.1;
 
-/** Whether all later steps will move the loss by at most `allowed`, if each shrinks as the residual did in the last. */
-export function isSettled(movement: number, fall: number, allowed: number): boolean {
-  const rate = Math.max(fall, LEAST_RATE);
-  return rate < 1 && (movement * rate) / (1 - rate) <= allowed;
+/** What the last step did, as far as it bears on the held-out loss. */
+export interface LastStep {
+  /** The change of the mean loss, and its standard error: the rows' changes may have cancelled by chance. */
+  change: number;
+  chance: number;
+  /** The factor by which the residual of the optimality conditions fell. */
+  fall: number;
+  /** The standard deviation of one row's loss. */
+  deviation: number;
 }
 
-/** Some rows that a fit does not see, and the weight of each in its score. */
-export interface Sample {
-  readonly rows: Int32Array;
-  readonly weights: Float64Array;
+/** Whether all later steps will move the loss by at most `precision` deviations, if each shrinks as the last one did. */
+export function isSettled({ change, chance, fall, deviation }: LastStep, precision: number): boolean {
+  const rate = Math.max(fall, LEAST_RATE);
+  return rate < 1 && ((Math.abs(change) + chance) * rate) / (1 - rate) <= precision * deviation;
 }
 
 /** Follows the loss on the held-out rows from step to step. */
@@ -33,26 +38,27 @@ export class HeldOut {
   #before: Float64Array;
   #residual = Number.NaN;
 
-  /** `precision` is by how much the mean loss may be off, in standard deviations of one row's loss. */
+  /** Each of the `list` of rows counts by its weight. */
   constructor(
     private readonly rows: Rows,
     scope: Scope,
-    sample: Sample,
+    list: Int32Array,
+    weights: Float64Array,
     private readonly precision: number,
   ) {
     const { outputs, loss } = rows;
-    const total = sum(sample.weights);
-    this.list = scope.ints(sample.rows);
-    this.#shares = sample.weights.map((weight) => weight / total);
-    const targets = gather(rows.targets, sample.rows, outputs);
+    const total = sum(weights);
+    this.list = scope.ints(list);
+    this.#shares = weights.map((weight) => weight / total);
+    const targets = gather(rows.targets, list, outputs);
     const classOf = (t: number) => 1 + targets.subarray(t * outputs, (t + 1) * outputs).indexOf(1);
     this.#targets = targets;
-    this.#classes = sample.rows.map((_, t) =>
+    this.#classes = list.map((_, t) =>
       loss.target === 'real' ? 0 : outputs > 1 ? classOf(t) : Number(targets[t] > 0),
     );
     this.margins = scope.raw(Float64Array, targets.length);
     this.#scratch = new Float64Array(targets.length);
-    [this.#losses, this.#before] = [0, 1].map(() => new Float64Array(sample.rows.length));
+    [this.#losses, this.#before] = [0, 1].map(() => new Float64Array(list.length));
   }
 
   /** Before the first iterate of a fit. */
@@ -65,7 +71,7 @@ export class HeldOut {
     const fall = residual / this.#residual;
     this.#residual = residual;
     this.#evaluate();
-    return fall < 1 && isSettled(this.#movement(), fall, this.precision * this.#deviation());
+    return fall < 1 && isSettled({ ...this.#movement(), fall, deviation: this.#deviation() }, this.precision);
   }
 
   #evaluate(): void {
@@ -77,8 +83,7 @@ export class HeldOut {
     for (let t = 0; t < losses.length; t++) losses[t] = loss.evaluate(scratch, targets, t * outputs, outputs);
   }
 
-  /** The mean change of the last step. The rows' changes may have cancelled by chance, so its standard error is added. */
-  #movement(): number {
+  #movement(): Pick<LastStep, 'change' | 'chance'> {
     const [shares, losses, before] = [this.#shares, this.#losses, this.#before];
     let [mean, variance] = [0, 0];
     for (let t = 0; t < shares.length; t++) {
@@ -86,7 +91,7 @@ export class HeldOut {
       mean += change;
       variance += change * change;
     }
-    return Math.abs(mean) + Math.sqrt(variance);
+    return { change: mean, chance: Math.sqrt(variance) };
   }
 
   /** Within the classes, since every fold gets its share of each. */

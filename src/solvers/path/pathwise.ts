@@ -6,8 +6,8 @@ import { wholeOf } from '../../backends/backend.js';
 import type { Scope } from '../../compute/arena.js';
 import type { Machine, Task } from '../../compute/machine.js';
 import type { Penalty } from '../../problem/penalty.js';
-import type { PerVariable } from '../../problem/regularizer.js';
-import { Stride } from './predictor.js';
+import { type PerVariable, valueAt } from '../../problem/regularizer.js';
+import { stretchOf } from './continuation.js';
 
 /** Steps in a row that may fail to make progress. Then the problem is left to the general solver. */
 const PATIENCE = 5;
@@ -18,6 +18,11 @@ const SHARED_WORK = 2 ** 16;
 
 /** Work in calls to the kernel, which says in the end whether it reached its goal. */
 export type Calls = Generator<Task, boolean>;
+
+interface Hooks {
+  isEnough?(): boolean;
+  beforeStep?(): void;
+}
 
 const largest = (values: PerVariable) =>
   typeof values === 'number' ? values : values.reduce((a, b) => Math.max(a, b), 0);
@@ -31,29 +36,32 @@ export class Pathwise {
   /** Of the point under way. */
   passes = 0;
   steps = 0;
-  readonly #stride: Stride;
-  /** The largest l1 penalty, and the least l2 penalty. */
-  #terms = { l1: 0, l2: 0 };
+  readonly #sizes: number[] = [];
+  /** The least that l2 is beside the square of l1, on any weight. */
+  #convexity = 0;
 
   private constructor(
     private readonly backend: Backend,
     readonly descent: Descent,
-  ) {
-    this.#stride = new Stride(backend.rows.loss);
-  }
+    /** The same, where both levels are 1. */
+    private readonly convexity: number,
+  ) {}
 
   /** All later penalties must have the bounds and l2 factors of this one, and l1 terms in proportion to its. */
   static async open(
     backend: Backend,
     scope: Scope,
     penalty: Penalty,
-    plan: { start: Float64Array; seed: number; scales?: Float64Array },
+    plan: { start: Float64Array; seed: number },
   ): Promise<Pathwise> {
     const { l1 = 0, lower = 0, upper = 0 } = penalty.separable ?? {};
     const level = levelOf(penalty);
-    const cost = typeof l1 === 'number' ? 1 : l1.map((it) => it / level);
-    const terms = { ...plan, cost, stiffness: penalty.l2Factors ?? 1, lower, upper };
-    return new Pathwise(backend, await wholeOf(backend).descent(scope, terms));
+    const [cost, stiffness] = [typeof l1 === 'number' ? 1 : l1.map((it) => it / level), penalty.l2Factors ?? 1];
+    let convexity = Infinity;
+    for (let v = 0; v < backend.cols * backend.rows.outputs; v += backend.rows.outputs)
+      convexity = Math.min(convexity, valueAt(stiffness, v) / valueAt(cost, v) ** 2 || 0);
+    const descent = await wholeOf(backend).descent(scope, { ...plan, cost, stiffness, lower, upper });
+    return new Pathwise(backend, descent, convexity);
   }
 
   get objective(): number {
@@ -62,18 +70,18 @@ export class Pathwise {
 
   /** Starts on the next point. */
   moveTo(penalty: Penalty): Task {
-    const [l1, { l2, ridge }] = [levelOf(penalty), penalty];
-    this.#terms = { l1, l2: typeof ridge === 'number' ? ridge : ridge.reduce((a, b) => Math.min(a, b)) };
+    const [l1, { l2 }] = [levelOf(penalty), penalty];
+    this.#convexity = (this.convexity * l2) / l1 ** 2;
+    this.#sizes.push(l1 + l2);
     this.passes = this.steps = 0;
-    return this.descent.move(l1, l2, this.#stride.stretchTo(l1 + l2));
+    return this.descent.move(l1, l2, stretchOf(this.backend.rows.loss, this.#sizes));
   }
 
   /** About the violation at which the duality gap is this small. */
   violationFor(gap: number): number {
     const { loss, penalty, nonzeros } = this.descent;
-    const { l1, l2 } = this.#terms;
-    return l2 > 0
-      ? Math.sqrt((gap * l2) / (nonzeros + 1)) / l1
+    return this.#convexity > 0
+      ? Math.sqrt((gap * this.#convexity) / (nonzeros + 1))
       : Math.min(gap / penalty / 1.5, Math.sqrt(gap / loss / 3));
   }
 
@@ -89,7 +97,7 @@ export class Pathwise {
   }
 
   /** Newton steps, until the violation is `allowed`, or `isEnough` says that a rough solution will do. */
-  *refine(allowed: () => number, mostPasses: number, isEnough?: () => boolean): Calls {
+  *refine(allowed: () => number, mostPasses: number, { isEnough, beforeStep }: Hooks): Calls {
     const { descent, backend } = this;
     const { matrix, rows } = backend;
     for (
@@ -100,6 +108,7 @@ export class Pathwise {
       idle = violation < 0.7 * least || this.objective < (1 - 1e-4) * lowest ? 0 : idle + 1;
       [least, lowest] = [Math.min(least, violation), Math.min(lowest, this.objective)];
       if (idle > PATIENCE || this.passes >= mostPasses) return false;
+      beforeStep?.();
       const untruth = isEnough
         ? ROUGH * this.#conditioning()
         : rows.loss.quadratic

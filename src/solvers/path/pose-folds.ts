@@ -3,40 +3,46 @@ import { type Loaded, type LoadOptions, load, reweigh } from '../../backends/ope
 import type { Scope } from '../../compute/arena.js';
 import type { Gram } from '../../linalg/inverses.js';
 import { dot, gather, sum } from '../../linalg/vector.js';
+import { Penalty } from '../../problem/penalty.js';
 import { centreGradient, type Problem } from '../../problem/problem.js';
-import type { Sample } from './held-out.js';
+import { type PerVariable, valueAt } from '../../problem/regularizer.js';
+import { separable } from '../../problem/regularizers/separable.js';
+import type { Fold, FoldsJob, Posed, Poser } from './folds.js';
 import { gramOf, reduce } from './reduction.js';
 
 /** A fold whose part of a variance is below this is not found by subtracting the other part. */
 const CANCELLED = 1e-4;
 
-export interface Split {
-  /** Of every row in the fit. */
-  readonly weights: Float64Array;
-  readonly heldOut: Sample;
-  /** Set if the weights are the whole problem's, but for zeros at the held-out rows. */
-  readonly isComplement: boolean;
+/** What a separable penalty on the weights of standardized columns comes to on the columns as they are. */
+function rescaled(penalty: Penalty, scales: Float64Array | undefined, outputs: number): Penalty {
+  const { separable: terms, l2, linear, l2Factors = 1 } = penalty;
+  if (!terms || !scales) return penalty;
+  const convert = (values: PerVariable, by: (value: number, scale: number) => number) =>
+    new Float64Array(scales.length * outputs).map((_, v) => by(valueAt(values, v), scales[Math.floor(v / outputs)]));
+  const divided = (values: PerVariable) => convert(values, (value, scale) => value / scale);
+  const [lower, upper] = [terms.lower, terms.upper].map((bound) =>
+    typeof bound === 'number' && 2 * bound === bound ? bound : convert(bound, (value, scale) => value * scale),
+  );
+  const factors = l2 > 0 ? divided(divided(l2Factors)) : undefined;
+  return new Penalty(
+    separable({ l1: terms.l1 && divided(terms.l1), lower, upper }),
+    l2,
+    linear && divided(linear),
+    factors,
+  );
 }
 
-export interface Posed {
-  /** Its host is the caller's to dispose of. */
-  readonly loaded: Loaded;
-  /** What `standardize` would multiply the columns by, if that has been left to the penalty. */
-  readonly scales?: Float64Array;
-  /** Present if the held-out rows are not in the matrix: each output's mean squared error on them. */
-  errorsAt?(point: Float64Array, features?: Int32Array): Float64Array;
-}
-
-/** `scalesPenalty` says that the caller can standardize by way of the penalty. */
-export type Poser = (scope: Scope, split: Split, scalesPenalty: boolean) => Promise<Posed>;
-
-/** `whole` is the problem, loaded without `standardize`. */
-export function byWeights(whole: Loaded, problem: Problem, options: LoadOptions): Poser {
-  return async (_, { weights }, scalesPenalty) => {
-    if (scalesPenalty || !problem.standardize) return reweigh(whole, { ...problem, weights });
+/** A separable penalty takes a fold's scales into itself. Under any other, `standardize` has to rewrite the matrix. */
+export function byWeights(whole: Loaded, problem: Problem, penalty: Penalty, options: LoadOptions): Poser {
+  return async (_, fold): Promise<Posed> => {
+    const own = { ...problem, weights: fold.weights() };
+    if (penalty.separable || !problem.standardize) {
+      const { loaded, scales } = await reweigh(whole, own);
+      return { loaded, convert: (given) => rescaled(given, scales, problem.outputs) };
+    }
     // No later fold needs the columns as they were given, so the standardized ones take their place.
     whole.host.dispose();
-    return { loaded: await load(whole.host.machine, { ...problem, weights }, options) };
+    return { loaded: await load(whole.host.machine, own, options), convert: (given) => given };
   };
 }
 
@@ -81,16 +87,16 @@ function rowTerm(entries: Float64Array, start: number, list: Int32Array, w: Floa
 }
 
 /** A fold's Gram matrix is the whole one less that of its held-out rows, from which its score comes too. */
-export async function byGram(whole: Loaded, problem: Problem, lasting: Scope): Promise<Poser> {
+async function byGram(whole: Loaded, problem: Problem, lasting: Scope): Promise<Poser> {
   const { machine, cols, rows } = whole.host;
   const all = await gramOf(whole.host, lasting);
-  return async (scope, { weights, heldOut, isComplement }) => {
-    const { loaded: fold, scales } = await reweigh(whole, { ...problem, weights });
+  return async (scope, { weights, heldOut, isComplement }: Fold) => {
+    const { loaded: fold, scales } = await reweigh(whole, { ...problem, weights: weights() });
     try {
-      const held = await gramOf(whole.host, scope, heldOut.rows);
-      const errorsAt = await errorsOn(whole, fold, heldOut.rows, held);
+      const held = await gramOf(whole.host, scope, heldOut);
+      const errorsAt = await errorsOn(whole, fold, heldOut, held);
       const left = (a: number, b: number) => all.entries[a * all.stride + b] - held.entries[a * all.stride + b];
-      const share = 1 - sum(gather(rows.shares, heldOut.rows));
+      const share = 1 - sum(gather(rows.shares, heldOut));
       const means = Float64Array.from({ length: cols }, (_, j) => (rows.intercept ? left(cols, j) / share : 0));
       const covariance = (a: number, b: number) => left(a, b) / share - means[a] * means[b];
       const subtracts =
@@ -100,9 +106,19 @@ export async function byGram(whole: Loaded, problem: Problem, lasting: Scope): P
         const own = subtracts ? undefined : await gramOf(fold.host, temporary);
         return reduce(fold, own ? (a, b) => own.entries[a * own.stride + b] : covariance, scales);
       });
-      return { loaded, errorsAt: (point, features) => errorsAt(point, scales, features) };
+      return { loaded, convert: (given) => given, errorsAt: (point, features) => errorsAt(point, scales, features) };
     } finally {
       fold.host.dispose();
     }
   };
+}
+
+/** Follows the same folds on their Gram matrices. */
+export function onGram(job: FoldsJob, follow: (reduced: FoldsJob) => Promise<void>): Promise<void> {
+  const { machine, cols } = job.host;
+  return machine.scoped(async (scope) => {
+    const pose = await byGram(job.whole, job.problem, scope);
+    const shape = { ...job.shape, rows: cols + 1, entries: cols * cols };
+    await follow({ ...job, pose, shape, fits: 0, batches: undefined, where: { backend: 'cpu' } });
+  });
 }

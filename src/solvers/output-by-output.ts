@@ -1,16 +1,14 @@
 // A binary loss with several outputs, under a penalty that does not tie them together, is one problem for each output.
 // Apart, each has a working set of its own: one against the rest on text then takes a fraction of the passes. They are
 // loaded one at a time, since each holds a copy of the matrix.
-import { Pacer } from '../../compute/pacer.js';
-import { Penalty } from '../../problem/penalty.js';
-import type { Problem } from '../../problem/problem.js';
-import type { PerVariable } from '../../problem/regularizer.js';
-import { separable } from '../../problem/regularizers/separable.js';
-import type { Report, Settings, TracePoint } from '../../solvers/report.js';
-import type { Session } from '../../solvers/session.js';
-import type { SparseVector } from '../model.js';
-import { outputOf } from '../prediction/outputs.js';
-import type { Estimate, Solved, Solver } from './solver.js';
+import { Pacer } from '../compute/pacer.js';
+import { outputOf } from '../linalg/vector.js';
+import { Penalty } from '../problem/penalty.js';
+import type { Problem } from '../problem/problem.js';
+import type { PerVariable } from '../problem/regularizer.js';
+import { separable } from '../problem/regularizers/separable.js';
+import type { Report, Settings, TracePoint } from './report.js';
+import type { Session, Solution, Start } from './session.js';
 
 const sum = (reports: Report[], term: (report: Report) => number) => reports.reduce((total, it) => total + term(it), 0);
 
@@ -59,10 +57,9 @@ function penaltyOn(output: number, outputs: number, { regularizer, l2, linear, l
   return new Penalty(separable(terms), l2, slope, factors);
 }
 
-export class OutputByOutput implements Solver {
+export class OutputByOutput implements Session {
   columnScales?: Float64Array;
   readonly #pacer = new Pacer();
-  #last?: Estimate;
 
   constructor(
     private readonly problem: Problem,
@@ -82,11 +79,11 @@ export class OutputByOutput implements Solver {
     return gradient;
   }
 
-  async solve(penalty: Penalty, settings: Settings, from = this.#last): Promise<Solved> {
+  async solve(penalty: Penalty, settings: Settings, from?: Start): Promise<Solution> {
     const { X, outputs } = this.problem;
     const { onProgress } = settings;
     const point = new Float64Array((X.cols + 1) * outputs);
-    const vectors: (SparseVector | undefined)[] = new Array(outputs).fill(undefined);
+    const vectors: (NonNullable<Start['supportVectors']>[number] | undefined)[] = new Array(outputs).fill(undefined);
     const reports: Report[] = [];
     const own: Settings = { ...settings, onProgress: onProgress && ((it) => onProgress(after(reports, it))) };
     for (let c = 0; c < outputs; c++) {
@@ -104,8 +101,8 @@ export class OutputByOutput implements Solver {
         reports.push(this.#unstarted(c, reports[0], penalty));
       }
     }
-    this.#last = { point, supportVectors: vectors[0] && vectors.map((it) => it ?? { indices: [], values: [] }) };
-    return { ...this.#last, report: combine(reports) };
+    const supportVectors = vectors[0] && vectors.map((it) => it ?? { indices: [], values: [] });
+    return { point, supportVectors, report: combine(reports) };
   }
 
   close(): void {}

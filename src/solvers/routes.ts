@@ -1,0 +1,141 @@
+// Which methods `auto` runs on a job. docs/solver.md mirrors this table, and `report.route` names the rows that ran.
+//
+// A job meets the parts of the table as more becomes known of it: before its matrix is loaded, when it is to follow a path
+// or folds, and at each fit's starting point. In each part the first row that lacks nothing takes the job. If that stalls, the
+// next such row goes on from there.
+import { shapeOf } from '../data/row-source.js';
+import type { Penalty } from '../problem/penalty.js';
+import type { Problem } from '../problem/problem.js';
+import { NARROW } from './auto/choose-steps.js';
+import { isSharp, openCorner } from './corner/session.js';
+import { followOnDevice } from './device/folds.js';
+import { type Method, takers } from './method.js';
+import { OutputByOutput } from './output-by-output.js';
+import { Continuation } from './path/continuation.js';
+import { descendFolds, type FoldsJob, solveFolds } from './path/folds.js';
+import { GramPath } from './path/gram-path.js';
+import { levelOf } from './path/pathwise.js';
+import { PathwisePath } from './path/pathwise-path.js';
+import { onGram } from './path/pose-folds.js';
+import { fitsPathwise, gramCost, hasRoomToDescend, isTall, type Loading, passesAPoint, sizeOf } from './path/sizes.js';
+import { type Follower, type PathJob, PathWalker } from './path/walker.js';
+import type { Session, SessionOptions } from './session.js';
+import { SmoothSession } from './smooth-session.js';
+import { openSvm } from './svm/session.js';
+
+/** A problem that is still to be loaded. `penalty` has every kind of term that it will be solved under. */
+export interface Job {
+  readonly problem: Problem;
+  readonly penalty: Penalty;
+  readonly where: SessionOptions;
+  readonly isPath: boolean;
+}
+
+const isAuto = ({ method = 'auto' }: SessionOptions) => method === 'auto';
+const isOnCpu = (where: SessionOptions) => isAuto(where) && where.backend !== 'webgpu' && !where.device;
+const unless = (holds: unknown, lack: string) => (holds ? undefined : lack);
+
+/** Outputs gain from being apart if each has a working set or Gram matrices of its own, and no method shares its passes. */
+function splittingLacks({ problem: { X, loss, outputs }, penalty, where, isPath }: Job): string | undefined {
+  if (outputs === 1 || loss.target !== 'binary' || !penalty.separable) return 'there are no independent outputs';
+  if (loss.name === 'hinge')
+    return unless(!isOnCpu(where) || X.cols <= NARROW, 'dual ascent takes all outputs at once');
+  if (levelOf(penalty) === 0 && penalty.l2 > 0 && penalty.separable.l1 === 0) return 'the outputs share each pass';
+  const shape = { ...shapeOf(X), outputs };
+  const descends = isPath && isAuto(where) && levelOf(penalty) > 0 && fitsPathwise(shape) && !isTall(shape);
+  return unless(!descends, 'pathwise descent takes all outputs at once');
+}
+
+const gram = {
+  name: 'gram',
+  cost: ({ host }: Loading) => gramCost(host),
+  lacks: (job: Loading): string | undefined =>
+    unless(isOnCpu(job.where), 'it runs under `auto` on the CPU') ??
+    unless(job.host.rows.loss.quadratic, 'the loss is not squared') ??
+    unless(gram.cost(job) < job.fits * passesAPoint(job.host), 'a Gram matrix would cost more than it saves'),
+};
+
+const pathwise = {
+  name: 'pathwise',
+  lacks: ({ host, shape, penalty, where }: Loading) =>
+    unless(isOnCpu(where), 'it runs under `auto` on the CPU') ??
+    unless(levelOf(penalty) > 0, 'the penalty is no lasso or elastic net') ??
+    unless(host.rows.loss.kernel, 'the loss has no kernel') ??
+    unless(hasRoomToDescend(host, shape), 'there is no room for a transposed copy'),
+};
+
+const always = () => undefined;
+
+interface Routes {
+  loading: Method<Job, Promise<Session>>[];
+  path: Method<PathJob, Follower>[];
+  folds: Method<FoldsJob, Promise<void>>[];
+}
+
+export const ROUTES: Routes = {
+  loading: [
+    {
+      name: 'output-by-output',
+      lacks: splittingLacks,
+      open: async (job) =>
+        new OutputByOutput(job.problem, (problem) => openSession({ ...job, problem }), job.where.signal),
+    },
+    {
+      name: 'svm-dual',
+      lacks: ({ problem, where }) =>
+        unless(problem.loss.name === 'hinge', 'the loss is not the hinge') ??
+        unless(!isOnCpu(where), '`auto` on the CPU solves the primal'),
+      open: ({ problem, where }) => openSvm(problem, where),
+    },
+    {
+      name: 'multipliers',
+      lacks: ({ problem, where }) =>
+        unless(isAuto(where) && isSharp(problem), 'Newton steps can take the loss as it is'),
+      open: ({ problem, where }) => (problem.loss.name === 'hinge' ? openSvm : openCorner)(problem, where),
+    },
+  ],
+  path: [
+    { ...gram, open: (job) => new GramPath(job.session, (reduced) => followPath(reduced, { ...job, fits: 0 })) },
+    {
+      ...pathwise,
+      lacks: (job) => pathwise.lacks(job) ?? unless(!isTall(job.shape), 'sampled Gram matrices are quicker'),
+      open: ({ session }) => new PathwisePath(session),
+    },
+    { name: 'continuation', lacks: always, open: ({ session }) => new Continuation(session) },
+  ],
+  folds: [
+    { name: 'batches', lacks: ({ batches }) => unless(batches, 'the data is not on a device'), open: followOnDevice },
+    { ...gram, open: (job) => onGram(job, followFolds) },
+    { ...pathwise, open: descendFolds },
+    { name: 'continuation', lacks: always, open: solveFolds },
+  ],
+};
+
+/** Whether a job is loaded just as it is, so that paths and folds can share its matrix. */
+export const loadsPlainly = (job: Job): boolean => takers(ROUTES.loading, job).length === 0;
+
+export function openSession(job: Job): Promise<Session> {
+  const [method] = takers(ROUTES.loading, job);
+  return method ? method.open(job) : SmoothSession.open(job.problem, job.where);
+}
+
+/** For so many `fits`, whose penalties differ from this one only in one size. */
+export function followPath(
+  session: SmoothSession,
+  { penalty, fits, where }: Pick<PathJob, 'penalty' | 'fits' | 'where'>,
+): PathWalker {
+  const { host } = session.loaded;
+  const own = { method: where.method, backend: session.backend === host ? ('cpu' as const) : ('webgpu' as const) };
+  const job = { session, host, shape: sizeOf(host), penalty, fits, where: own };
+  return new PathWalker(takers(ROUTES.path, job).map((method) => [method.name, method.open(job)]));
+}
+
+/** Each method takes the folds as far as it can. */
+export async function followFolds(whole: FoldsJob): Promise<void> {
+  for (const method of ROUTES.folds) {
+    const job = { ...whole, tracks: whole.tracks.filter(({ next }) => next < whole.course.points) };
+    if (job.tracks.length === 0 || method.lacks(job)) continue;
+    job.course.route.add(method.name);
+    await method.open(job);
+  }
+}
