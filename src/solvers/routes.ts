@@ -6,7 +6,7 @@
 import { shapeOf } from '../data/row-source.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Problem } from '../problem/problem.js';
-import { NARROW } from './auto/choose-steps.js';
+import { NARROW, STEPS } from './auto/choose-steps.js';
 import { isSharp, openCorner } from './corner/session.js';
 import { followOnDevice } from './device/folds.js';
 import { type Method, takers } from './method.js';
@@ -38,8 +38,7 @@ const unless = (holds: unknown, lack: string) => (holds ? undefined : lack);
 /** Outputs gain from being apart if each has a working set or Gram matrices of its own, and no method shares its passes. */
 function splittingLacks({ problem: { X, loss, outputs }, penalty, where, isPath }: Job): string | undefined {
   if (outputs === 1 || loss.target !== 'binary' || !penalty.separable) return 'there are no independent outputs';
-  if (loss.name === 'hinge')
-    return unless(!isOnCpu(where) || X.cols <= NARROW, 'dual ascent takes all outputs at once');
+  if (loss.needsL2) return unless(!isOnCpu(where) || X.cols <= NARROW, 'dual ascent takes all outputs at once');
   if (levelOf(penalty) === 0 && penalty.l2 > 0 && penalty.separable.l1 === 0) return 'the outputs share each pass';
   const shape = { ...shapeOf(X), outputs };
   const descends = isPath && isAuto(where) && levelOf(penalty) > 0 && fitsPathwise(shape) && !isTall(shape);
@@ -70,6 +69,7 @@ interface Routes {
   loading: Method<Job, Promise<Session>>[];
   path: Method<PathJob, Follower>[];
   folds: Method<FoldsJob, Promise<void>>[];
+  steps: typeof STEPS;
 }
 
 export const ROUTES: Routes = {
@@ -83,7 +83,7 @@ export const ROUTES: Routes = {
     {
       name: 'svm-dual',
       lacks: ({ problem, where }) =>
-        unless(problem.loss.name === 'hinge', 'the loss is not the hinge') ??
+        unless(problem.loss.needsL2, 'the loss is not the hinge') ??
         unless(!isOnCpu(where), '`auto` on the CPU solves the primal'),
       open: ({ problem, where }) => openSvm(problem, where),
     },
@@ -91,7 +91,7 @@ export const ROUTES: Routes = {
       name: 'multipliers',
       lacks: ({ problem, where }) =>
         unless(isAuto(where) && isSharp(problem), 'Newton steps can take the loss as it is'),
-      open: ({ problem, where }) => (problem.loss.name === 'hinge' ? openSvm : openCorner)(problem, where),
+      open: ({ problem, where }) => (problem.loss.needsL2 ? openSvm : openCorner)(problem, where),
     },
   ],
   path: [
@@ -109,6 +109,8 @@ export const ROUTES: Routes = {
     { ...pathwise, open: descendFolds },
     { name: 'continuation', lacks: always, open: solveFolds },
   ],
+  // The rows above leave their single fits to these, which are therefore listed in a file that does not import them.
+  steps: STEPS,
 };
 
 /** Whether a job is loaded just as it is, so that paths and folds can share its matrix. */

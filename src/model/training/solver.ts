@@ -52,7 +52,7 @@ export function placeOf(options: SolverOptions, needsAllRows = false): SessionOp
 export type Fits = Pick<BatchJob, 'warm' | 'returned'>;
 
 export function hasBatchShaders({ loss, offsets }: Training): boolean {
-  return loss !== 'hinge' && lossOf(loss).batched === true && !offsets;
+  return loss !== 'custom' && lossOf(loss).batched === true && !offsets;
 }
 
 /** `penalty` must have every kind of term that will be solved under. */

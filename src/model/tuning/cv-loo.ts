@@ -21,7 +21,7 @@ import { placeOf, problemOf } from '../training/solver.js';
 import { classOfRows } from '../training/targets.js';
 import type { Training } from '../training/training.js';
 import { type Metric, pool, type Score, type Scorer, type Tally } from './cv-curve.js';
-import { optionsAt, type Sweep } from './sweep.js';
+import { namedLoss, optionsAt, type Sweep } from './sweep.js';
 
 /** A Newton step is only as good as the fit that it starts from. */
 const TOLERANCE = { quadratic: 1e-12, other: 1e-9 };
@@ -36,7 +36,7 @@ const REFITS = { work: 2 ** 27, overhead: 2 ** 13 };
 
 export function checkLeaveOneOut(options: CvOptions): void {
   const other = termsOf(options).find((term) => !['l1', 'lower', 'upper'].includes(term));
-  if (options.loss === 'hinge' || options.loss === 'quantile')
+  if (namedLoss(options).nonsmooth)
     throw usage('`folds` loo needs a smooth loss, such as squared-hinge or huber; or give a number of folds');
   if (other) throw usage(`\`folds\` loo takes \`l1\`, \`l2\` and bounds, not \`${other}\`; give a number of folds`);
 }

@@ -8,7 +8,7 @@ import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
 import type { Training } from '../training/training.js';
 import { lambdaMax, largeL2, scaledWeights } from './null-model.js';
-import { isRadius, type Sweep, solveAside } from './sweep.js';
+import { isRadius, namedLoss, type Sweep, solveAside } from './sweep.js';
 
 const geometric = (first: number, last: number, points: number) =>
   Array.from({ length: points }, (_, k) => (k === points - 1 ? last : first * (last / first) ** (k / (points - 1))));
@@ -18,7 +18,7 @@ export function checkValues({ over, options }: Sweep): number[] {
   if (values.length === 0) throw usage('`values` is empty');
   const bad = values.findIndex((value) => !(value >= 0 && value <= LARGEST_VALUE));
   if (bad >= 0) throw usage(`\`values\`[${bad}] is ${values[bad]}; each must be a finite number, 0 or more`);
-  if (over === 'l2' && options.loss === 'hinge' && values.includes(0))
+  if (over === 'l2' && namedLoss(options).needsL2 && values.includes(0))
     throw usage('the hinge loss needs `l2` above 0, but `values` has a 0');
   return Array.from(values, (value) => value + 0);
 }

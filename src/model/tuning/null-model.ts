@@ -3,7 +3,7 @@
 
 import { forEachInRow } from '../../data/matrix.js';
 import { blocksOf } from '../../data/row-source.js';
-import { isRegression } from '../../problem/losses/index.js';
+import { isRegression, lossOf } from '../../problem/losses/index.js';
 import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
 import { type PerVariable, valueAt } from '../../problem/regularizer.js';
 import { clamp, some } from '../../problem/regularizers/per-variable.js';
@@ -79,7 +79,7 @@ async function fitNull(session: Session, training: Training, { options, terms }:
 export async function largeL2(session: Session, training: Training, sweep: Sweep): Promise<number> {
   const { l2Factors } = sweep.terms;
   if (!some(l2Factors, (factor) => factor > 0)) throw usage('`l2Factors` are all zero, so nothing varies');
-  const fitsSome = some(l2Factors, isZero) && training.loss !== 'hinge';
+  const fitsSome = some(l2Factors, isZero) && !lossOf(training.loss).needsL2;
   const atZero = await session.nullGradient();
   const fitted =
     fitsSome || isRegression(training.loss) ? await fitNull(session, training, sweep, l2Factors) : undefined;

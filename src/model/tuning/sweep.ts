@@ -1,5 +1,6 @@
 // What `path` and `cv` share: one option that varies, and the solving of a loaded problem at each of its values.
 import { Interrupted, Pacer } from '../../compute/pacer.js';
+import { lossOf, nameOfLoss } from '../../problem/losses/index.js';
 import type { Penalty } from '../../problem/penalty.js';
 import { followPath } from '../../solvers/routes.js';
 import type { Session, Solution, Start } from '../../solvers/session.js';
@@ -11,6 +12,9 @@ import { type FeatureTerms, featureTerms } from '../options/feature-options.js';
 import { usage } from '../options/option-kinds.js';
 import type { PathOptions } from '../options/options.js';
 import type { Training } from '../training/training.js';
+
+/** For checks that are made before a loss is inferred. Any that may be inferred is smooth. */
+export const namedLoss = ({ loss }: PathOptions) => lossOf(nameOfLoss(loss) ?? 'squared');
 
 export const isRadius = (over: PathOption): boolean => over === 'l1Ball' || over === 'l1InfBall';
 
@@ -41,7 +45,7 @@ export function checkSweep(options: PathOptions, hasText = false): PathOption {
   const terms = termsOf(options);
   const sparsity = PATH_OPTIONS.findLast((name) => terms.some((term) => term === name));
   const lacksL1 =
-    options.loss === 'hinge' || options.l1 === 0 || terms.some((term) => term !== 'lower' && term !== 'upper');
+    namedLoss(options).needsL2 || options.l1 === 0 || terms.some((term) => term !== 'lower' && term !== 'upper');
   const wantsL2 = (hasText || options.l2Factors) && !options.l2 && !options.penaltyFactors;
   const over = options.over ?? sparsity ?? (options.groups ? 'l1Inf' : lacksL1 || wantsL2 ? 'l2' : 'l1');
   checkCombination({ ...options, [over]: 1 });

@@ -1,19 +1,31 @@
-// Which kinds of step `auto` takes. docs/solver.md has these rules as a table.
+// The last part of the table in ../routes.ts: the kinds of step that `auto` takes in a single fit.
 import { valueAt } from '../../problem/regularizer.js';
 import { areFew } from '../free-weights.js';
-import type { Instance } from '../run.js';
-import type { Iterate } from './iterate.js';
-import { rowSpaceCost } from './row-space.js';
+import { type Method, takers } from '../method.js';
+import type { Instance, Run } from '../run.js';
+import { DualAscentStep } from './dual-ascent.js';
+import type { Iterate, Step } from './iterate.js';
+import { NewtonCg } from './newton-cg.js';
+import { RowSpaceStep, rowSpaceCost } from './row-space.js';
+import { WorkingSetSteps } from './working-set-steps.js';
 
-export type StepKind = 'working-set' | 'dual-ascent' | 'newton-cg' | 'row-space';
-
-/** A kind of step gives way to the next when it is spent or stalls, or once the run has taken `until` passes. */
-export interface Stage {
-  readonly kind: StepKind;
-  readonly until?: number;
+/** What a kind of step is given when its turn comes. `share` is the size of its matrix relative to the whole one. */
+interface Turn {
+  instance: Instance;
+  run: Run;
+  share: number;
+  until?: number;
+  stepOn(reduced: Instance, start: Iterate, share: number): Step;
 }
 
-export const WORKING_SET: Stage = { kind: 'working-set' };
+type Job = [Instance, start: Iterate];
+type Steps = Method<Job, Step, Turn>;
+
+/** A kind of step gives way to the next when it is spent or stalls, or once the run has taken `until` passes. */
+export interface Stage extends Pick<Steps, 'open'> {
+  readonly kind: string;
+  readonly until?: number;
+}
 
 /** Up to this many features a Gram matrix is cheap, whatever the rows are like. */
 export const NARROW = 500;
@@ -56,7 +68,7 @@ function lacksDenseSolution({ backend, penalty }: Instance, start: Iterate): str
   return (moving + violating) * backend.rows.outputs < DENSE_SOLUTION ? 'l1 leaves few weights' : undefined;
 }
 
-export function dualAscentLacks(instance: Instance, start: Iterate): string | undefined {
+function dualAscentLacks([instance, start]: Job): string | undefined {
   const { matrix, rows, cols, host, dualAscent, resident } = instance.backend;
   if (!matrix.sparse || cols <= NARROW) return 'the matrix is dense or narrow';
   if (host || !dualAscent) return 'the backend cannot visit single rows';
@@ -71,7 +83,7 @@ export function dualAscentLacks(instance: Instance, start: Iterate): string | un
   return isQuick ? undefined : 'the rows are many, and l2 is weak';
 }
 
-export function newtonCgLacks(instance: Instance, start: Iterate): string | undefined {
+function newtonCgLacks([instance, start]: Job): string | undefined {
   const { backend, penalty } = instance;
   const lack = lacksDenseSolution(instance, start);
   if (lack) return lack;
@@ -81,23 +93,42 @@ export function newtonCgLacks(instance: Instance, start: Iterate): string | unde
   return isPlain && rowSpaceCost(backend) === Infinity ? 'a Gram matrix is cheap' : undefined;
 }
 
-export function rowSpaceLacks({ backend, penalty }: Instance, start: Iterate): string | undefined {
+function rowSpaceLacks([{ backend, penalty }, start]: Job): string | undefined {
   if (penalty.separable?.l1 !== 0 || penalty.l2 === 0 || penalty.l2Factors || penalty.linear)
     return 'the weights are no combination of the rows';
   if (rowSpaceCost(backend) === Infinity) return 'the matrix is not dense and wide';
   return start.ranking.moving < backend.cols ? 'some weights are on their bounds' : undefined;
 }
 
-export function chooseSteps(instance: Instance, start: Iterate): Stage[] {
-  const { backend } = instance;
-  const until = backend.cols > NARROW ? undefined : 10 * USUAL_PASSES;
-  const last: Stage[] = newtonCgLacks(instance, start) ? [WORKING_SET] : [{ kind: 'newton-cg', until }, WORKING_SET];
-  if (!dualAscentLacks(instance, start)) return [{ kind: 'dual-ascent' }, ...last];
-  if (rowSpaceLacks(instance, start)) return last;
-  const cost = rowSpaceCost(backend);
-  return [
-    ...(cost > USUAL_PASSES ? [{ kind: 'newton-cg' as const, until: cost }] : []),
-    { kind: 'row-space' },
-    ...last,
-  ];
+export const WORKING_SET: Stage = {
+  kind: 'working-set',
+  open: ({ instance, run, share }) => new WorkingSetSteps(instance, run, share),
+};
+
+export const STEPS: Steps[] = [
+  { name: 'dual-ascent', lacks: dualAscentLacks, open: ({ instance, run }) => new DualAscentStep(instance, run) },
+  {
+    name: 'row-space',
+    lacks: rowSpaceLacks,
+    cost: ([{ backend }]) => rowSpaceCost(backend),
+    open: ({ instance, run, stepOn }) => new RowSpaceStep(instance, run, stepOn),
+  },
+  {
+    name: 'newton-cg',
+    lacks: newtonCgLacks,
+    open: ({ instance, run, share, until }) => new NewtonCg(instance, run, share, until),
+  },
+  { name: WORKING_SET.kind, lacks: () => undefined, open: WORKING_SET.open },
+];
+
+/** A method that costs more than an easy problem would lets the next one try first, for as many passes. */
+export function chooseSteps(...job: Job): Stage[] {
+  const methods = takers(STEPS, job);
+  const stage = ({ name, open }: Steps, until?: number) => ({ kind: name, open, until });
+  return methods.flatMap((method, k) => {
+    const cost = method.cost?.(job) ?? 0;
+    // On few features a Gram matrix is cheap, so Newton-CG is not waited for.
+    const until = method.name === 'newton-cg' && job[0].backend.cols <= NARROW ? 10 * USUAL_PASSES : undefined;
+    return cost > USUAL_PASSES ? [stage(methods[k + 1], cost), stage(method)] : [stage(method, until)];
+  });
 }

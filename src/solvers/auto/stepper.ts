@@ -1,13 +1,9 @@
 import { isExact } from '../../backends/backend.js';
 import type { Instance, Run } from '../run.js';
-import { chooseSteps, type Stage, type StepKind } from './choose-steps.js';
-import { DualAscentStep } from './dual-ascent.js';
+import { chooseSteps, type Stage } from './choose-steps.js';
 import { headStart, headStartRows } from './head-start.js';
 import type { Iterate, Step } from './iterate.js';
-import { NewtonCg } from './newton-cg.js';
 import { LONG_STEP } from './proximal-newton.js';
-import { RowSpaceStep } from './row-space.js';
-import { WorkingSetSteps } from './working-set-steps.js';
 
 /** Takes the kinds of step of some stages, one after the other. */
 export class Stepper implements Step {
@@ -24,7 +20,7 @@ export class Stepper implements Step {
     this.#stages = stages;
   }
 
-  get kind(): StepKind {
+  get kind(): string {
     return this.#stages[0].kind;
   }
 
@@ -61,15 +57,10 @@ export class Stepper implements Step {
     return true;
   }
 
-  #open({ kind, until }: Stage, instance: Instance, share: number): Step {
+  #open({ open, until }: Stage, instance: Instance, share: number): Step {
     const { run } = this;
-    if (kind === 'dual-ascent') return new DualAscentStep(instance, run);
-    if (kind === 'newton-cg') return new NewtonCg(instance, run, share, until);
-    if (kind === 'working-set') return new WorkingSetSteps(instance, run, share);
-    return new RowSpaceStep(
-      instance,
-      run,
-      (reduced, start, part) => new Stepper(reduced, run, chooseSteps(reduced, start), share * part),
-    );
+    const stepOn = (reduced: Instance, start: Iterate, part: number) =>
+      new Stepper(reduced, run, chooseSteps(reduced, start), share * part);
+    return open({ instance, run, share, until, stepOn });
   }
 }
