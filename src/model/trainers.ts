@@ -1,6 +1,7 @@
 // `fit`, `path` and `cv` as they are published, with types that follow the target from the data into the model.
 import type { Label } from '../data/labels.js';
 import type { LossName } from '../problem/losses/index.js';
+import type { UserLoss } from '../problem/losses/user-loss.js';
 import type { ColumnList } from '../tables/names.js';
 import { fit as fitAny } from './fit.js';
 import type { CrossValidation, Model, ModelLike, Path } from './model.js';
@@ -23,7 +24,7 @@ interface Tasks<Prediction> {
 export type Trainer<Task extends keyof Tasks<never>> = <
   Data extends Dataset,
   const Target extends ColumnList = never,
-  Loss extends LossName = never,
+  Loss extends LossName | UserLoss = never,
   Positive extends Label | readonly Label[] = never,
   const Categorical extends ColumnList = never,
   const Numeric extends ColumnList = never,

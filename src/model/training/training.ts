@@ -9,7 +9,7 @@ import { checkLabels } from '../../data/labels.js';
 import { type Design, isSource } from '../../data/row-source.js';
 import { dropEmptyColumns, dropEmptyColumnsOf, type Narrowed } from '../../data/used-columns.js';
 import type { Work } from '../../data/work.js';
-import { isRegression, type LossName } from '../../problem/losses/index.js';
+import { isRegression, type LossName, nameOfLoss } from '../../problem/losses/index.js';
 import type { LearntMatrix } from '../../tables/encoding/learn.js';
 import type { RoleOptions, Roles } from '../../tables/encoding/roles.js';
 import type { TableTarget } from '../../tables/encoding/targets.js';
@@ -69,7 +69,16 @@ export type Unlabelled = Omit<Training, 'loss' | 'targets' | 'features'> & { y: 
 function ignoresEmptyColumns(options: ProblemOptions & Pick<FitOptions, 'method' | 'standardErrors'>): boolean {
   const { lower = 0, upper = 0, method = 'auto', penaltyFactors, groups, linear, simplex, polyhedron, prox } = options;
   const allowsZero = typeof lower === 'number' && typeof upper === 'number' && lower <= 0 && upper >= 0;
-  const byFeature = [penaltyFactors, groups, linear, simplex, polyhedron, prox, options.standardErrors];
+  const byFeature = [
+    penaltyFactors,
+    options.l2Factors,
+    groups,
+    linear,
+    simplex,
+    polyhedron,
+    prox,
+    options.standardErrors,
+  ];
   return allowsZero && method === 'auto' && byFeature.every((option) => option === undefined);
 }
 
@@ -115,7 +124,8 @@ function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead
   const own = isSource(found.X) || found.source || !ignoresEmptyColumns(options) ? narrowed : dropEmptyColumns(found.X);
   const { X, used } = own ?? { X: found.X, used: undefined };
   const y = checkLabels(given, X.rows);
-  const [loss, ...inferred] = options.loss ? [options.loss] : inferLoss(y, options, weights);
+  const named = nameOfLoss(options.loss);
+  const [loss, ...inferred] = named ? [named] : inferLoss(y, options, weights);
   const notes = [...(Array.isArray(data.notes) ? data.notes : []), ...found.notes, ...inferred];
   const exposure = Object.keys(data).find((key) => /^(offset|exposures?)$/i.test(key));
   if (exposure) notes.push(`the data's field ${exposure} is not used; the log of an exposure goes in \`offsets\``);

@@ -26,9 +26,10 @@ import { KEY_OPTIONS, keyColumns } from './row-keys.js';
 import { scalingAdvice } from './scaling-advice.js';
 import { checkSweep, isRadius, optionsAt, type Sweep, sweepOf } from './sweep.js';
 
-function metricFor(loss: LossName, wanted?: Metric): Metric {
+function metricFor(loss: LossName, options: CvOptions): Metric {
+  const wanted = options.metric;
   const classification: Metric[] = hasProbabilities(loss) ? ['logLoss', 'accuracy', 'auc'] : ['accuracy', 'auc'];
-  const own = lossOf(loss).metric?.name;
+  const own = lossOf(loss, options).metric?.name;
   const fitting: Metric[] = isRegression(loss) ? [...(own ? [own] : []), 'rmse'] : classification;
   if (!wanted || fitting.includes(wanted)) return wanted ?? fitting[0];
   throw usage(`\`metric\` ${wanted} does not apply to the ${loss} loss, which takes ${fitting.join(' or ')}`);
@@ -75,7 +76,7 @@ interface Plan {
 }
 
 function validate(given: Training, over: PathOption, options: CvOptions): Promise<Model & { cv: CrossValidation }> {
-  const metric = metricFor(given.loss, options.metric);
+  const metric = metricFor(given.loss, options);
   const sweeps = [options.l1Ratio].flat().map((l1Ratio) => sweepOf(over, { ...options, l1Ratio }, given));
   const points = sweeps.reduce((total, sweep) => total + pointsOf(sweep), 0);
   const grouped = leavesOneOut(options) ? { ...options, foldGroups: groupsForCorner(given, options, points) } : options;
