@@ -24,8 +24,12 @@ interface Hooks {
   beforeStep?(): void;
 }
 
-const largest = (values: PerVariable) =>
-  typeof values === 'number' ? values : values.reduce((a, b) => Math.max(a, b), 0);
+function largest(values: PerVariable): number {
+  if (typeof values === 'number') return values;
+  let most = 0;
+  for (let v = 0; v < values.length; v++) if (values[v] > most) most = values[v];
+  return most;
+}
 
 /** The largest l1 penalty on any weight, if the descent can take this penalty. Otherwise 0. */
 export function levelOf({ separable, linear }: Penalty): number {

@@ -17,19 +17,18 @@ const CANCELLED = 1e-4;
 function rescaled(penalty: Penalty, scales: Float64Array | undefined, outputs: number): Penalty {
   const { separable: terms, l2, linear, l2Factors = 1 } = penalty;
   if (!terms || !scales) return penalty;
-  const convert = (values: PerVariable, by: (value: number, scale: number) => number) =>
-    new Float64Array(scales.length * outputs).map((_, v) => by(valueAt(values, v), scales[Math.floor(v / outputs)]));
-  const divided = (values: PerVariable) => convert(values, (value, scale) => value / scale);
+  const convert = (values: PerVariable, by: 'times' | 'over') => {
+    const out = new Float64Array(scales.length * outputs);
+    for (let j = 0, v = 0; j < scales.length; j++)
+      for (let c = 0; c < outputs; c++, v++) out[v] = valueAt(values, v) * (by === 'times' ? scales[j] : 1 / scales[j]);
+    return out;
+  };
   const [lower, upper] = [terms.lower, terms.upper].map((bound) =>
-    typeof bound === 'number' && 2 * bound === bound ? bound : convert(bound, (value, scale) => value * scale),
+    bound === 0 || bound === Infinity || bound === -Infinity ? bound : convert(bound, 'times'),
   );
-  const factors = l2 > 0 ? divided(divided(l2Factors)) : undefined;
-  return new Penalty(
-    separable({ l1: terms.l1 && divided(terms.l1), lower, upper }),
-    l2,
-    linear && divided(linear),
-    factors,
-  );
+  const regularizer = separable({ l1: terms.l1 && convert(terms.l1, 'over'), lower, upper });
+  const factors = l2 > 0 ? convert(convert(l2Factors, 'over'), 'over') : undefined;
+  return new Penalty(regularizer, l2, linear && convert(linear, 'over'), factors);
 }
 
 /** A separable penalty takes a fold's scales into itself. Under any other, `standardize` has to rewrite the matrix. */
