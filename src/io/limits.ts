@@ -41,7 +41,10 @@ export function damaged(what: string, cause: unknown, signal?: AbortSignal): unk
   if (cause instanceof SvrgError) return cause;
   if (isOutOfMemory(cause))
     return new SvrgError('backend', `there is not enough memory to read the ${what}, or it is damaged`, { cause });
-  return new SvrgError('input', `the ${what} is damaged or cut short (${Object(cause).message})`, { cause });
+  const { message } = Object(cause);
+  const isForeign = /not supported|unsupported|must be one of/i.test(message);
+  const fault = isForeign ? 'has a type or a feature that svrg cannot read, or is damaged' : 'is damaged or cut short';
+  return new SvrgError('input', `the ${what} ${fault} (${message})`, { cause });
 }
 
 const READ_FAULTS: Record<string, string> = {

@@ -4,9 +4,17 @@ import { Type } from '@uwdata/flechette/src/constants.js';
 import { decodeIPC } from '@uwdata/flechette/src/decode/decode-ipc.js';
 import type { Traits } from './typed.js';
 
+const UNITS = ['seconds', 'milliseconds', 'microseconds', 'nanoseconds'];
+
 export function traitsOf({ fields }: Schema): Traits {
-  const named = (typeId: number) => fields.filter(({ type }) => type.typeId === typeId).map(({ name }) => name);
-  return { categorical: named(Type.Dictionary), durations: named(Type.Duration) };
+  return {
+    categorical: fields.filter(({ type }) => type.typeId === Type.Dictionary).map(({ name }) => name),
+    timeUnits: new Map(
+      fields.flatMap(({ name, type }) =>
+        type.typeId === Type.Duration || type.typeId === Type.Time ? [[name, UNITS[type.unit]]] : [],
+      ),
+    ),
+  };
 }
 
 /** A schema that cannot be read costs only what it would have told. */

@@ -1,5 +1,5 @@
 // The library's entry point offers no way to read the dictionaries first, so its modules are used.
-import type { DataType, Field } from '@uwdata/flechette';
+import type { Batch, DataType, Field } from '@uwdata/flechette';
 import { setCompressionCodec } from '@uwdata/flechette/src/compression.js';
 import { CompressionType, Type } from '@uwdata/flechette/src/constants.js';
 import { decodeIPC } from '@uwdata/flechette/src/decode/decode-ipc.js';
@@ -7,11 +7,13 @@ import { createTable } from '@uwdata/flechette/src/decode/table-from-ipc.js';
 import { decompress as unzstd } from 'fzstd';
 import { type Chunks, gathered, startsWith } from '../bytes.js';
 import type { Job } from '../job.js';
+import { bytesOf } from '../large/ranges.js';
 import { checkLimit, damaged, LIMITS } from '../limits.js';
 import { lz4Unpacker } from '../packing/lz4.js';
 import type { TableData } from '../types.js';
 import { traitsOf } from './arrow-schema.js';
 import { hexOf, textOfBytes, uuidOf } from './binary-cells.js';
+import { wholeOfBytes } from './long-numbers.js';
 import { TypedTable } from './typed.js';
 
 type Conversion = (value: never) => unknown;
@@ -48,6 +50,18 @@ function conversionOf({ type, metadata }: Pick<Field, 'type'> & Partial<Field>):
     Object.fromEntries(children.map(({ name }, k) => [name, orNull(inner[k], record[name])]));
 }
 
+/** The library rounds a decimal to a float, even if it is a whole number. */
+function exactAt(batch: Batch<unknown>, k: number): unknown {
+  const [value, { type, values }] = [batch.at(k), batch];
+  if (type.typeId !== Type.Decimal || type.scale !== 0 || value === null || Number.isSafeInteger(value)) return value;
+  const width = type.bitWidth / 8;
+  return wholeOfBytes(
+    bytesOf(values)
+      .slice(k * width, (k + 1) * width)
+      .reverse(),
+  );
+}
+
 async function decode(bytes: Uint8Array, job: Job) {
   const unlz4 = await lz4Unpacker();
   let unpacked = 0;
@@ -82,7 +96,7 @@ export async function readArrow(chunks: Chunks, job: Job): Promise<TableData> {
       const convert = conversionOf(field);
       let firstRow = 0;
       for (const batch of read.getChildAt(at).data) {
-        await table.add(at, firstRow, batch.length, (k) => orNull(convert, batch.at(k)));
+        await table.add(at, firstRow, batch.length, (k) => orNull(convert, exactAt(batch, k)));
         firstRow += batch.length;
       }
     }

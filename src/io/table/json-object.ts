@@ -63,19 +63,19 @@ function isByRows(outer: string[], inner: string[], whole: Record<string, Fields
 /** An object of objects with much the same keys is a table. With other keys in each, it is one record. */
 function fromObjects(whole: Record<string, Fields>, job: Job): unknown[] {
   const [outer, lines] = [Object.keys(whole), Object.values(whole)];
-  const keys = new Set<string>();
-  let cells = 0;
-  for (const line of lines) {
-    for (const key of Object.keys(line)) keys.add(key);
-    cells += Object.keys(line).length;
-  }
-  const inner = [...keys];
+  const keys = lines.map(Object.keys);
+  const cells = keys.reduce((sum, { length }) => sum + length, 0);
+  const areAlike = keys.every((own) => own.length === keys[0].length && own.every((key, at) => key === keys[0][at]));
+  const inner = areAlike ? keys[0] : [...new Set(keys.flat())];
   const isRecordAlone = outer.length > 1 && cells < 1.5 * inner.length && !job.options.orient;
   if (isRecordAlone) return areRowLabels(outer) ? lines : [whole];
   if (isByRows(outer, inner, whole, job)) return lines;
-  const rows = new Map(inner.map((key) => [key, Object.create(null) as Fields]));
-  for (const name of outer) for (const [key, cell] of Object.entries(whole[name])) Object(rows.get(key))[name] = cell;
-  return [...rows.values()];
+  // Only the keys that a column has are visited, since the table may be mostly gaps.
+  const rows = inner.map((): [string, unknown][] => []);
+  const places = areAlike ? undefined : new Map(inner.map((key, at) => [key, at]));
+  for (const [k, name] of outer.entries())
+    for (const [at, key] of keys[k].entries()) rows[places?.get(key) ?? at].push([name, lines[k][key]]);
+  return rows.map(Object.fromEntries);
 }
 
 /** An object of arrays, each a column. Undefined if they differ in length. */

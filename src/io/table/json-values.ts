@@ -58,8 +58,8 @@ export class JsonSplitter {
   }
 }
 
-/** JavaScript sorts the keys that are whole numbers, so this character of private use is put before each. */
-const IN_ORDER = '\ue000';
+/** JavaScript sorts the keys that are whole numbers, so this control character is put before each. */
+const IN_ORDER = '\x7f';
 
 export const inOrder = (key: string): string => (/^\d+$/.test(key) ? IN_ORDER + key : key);
 

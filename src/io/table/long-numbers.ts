@@ -8,7 +8,7 @@ export const MOST_SPELLINGS = 2 ** 20;
 export const isLongWhole = (cell: string): boolean => /^-?\d{16,}$/.test(cell) && !Number.isSafeInteger(Number(cell));
 
 /** `remainders` holds what each whole number lost in becoming a float. */
-export function exactSpelling(values: Float64Array, remainders: Int16Array): Coded | undefined {
+export function exactSpelling(values: Float64Array, remainders: Float64Array): Coded | undefined {
   const [levels, codes] = [new Levels(), new Int32Array(values.length)];
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
@@ -17,3 +17,10 @@ export function exactSpelling(values: Float64Array, remainders: Int16Array): Cod
   }
   return { codes, levels: levels.texts };
 }
+
+/** A signed whole number from its bytes, the highest first. Databases store their ids so, as decimals without a fraction. */
+export const wholeOfBytes = (bytes: Uint8Array): bigint =>
+  BigInt.asIntN(
+    8 * bytes.length,
+    bytes.reduce((whole, byte) => 256n * whole + BigInt(byte), 0n),
+  );

@@ -12,6 +12,7 @@ import type { Floats } from '../../data/matrix.js';
 import { quote } from '../../messages/wording.js';
 import type { Seekable } from '../bytes.js';
 import { hexOf, textOfBytes } from './binary-cells.js';
+import { wholeOfBytes } from './long-numbers.js';
 import { placesBelow } from './parquet-levels.js';
 
 type Decoder = Parameters<typeof convert>[1];
@@ -88,14 +89,21 @@ function openPage(header: Header, bytes: Uint8Array, decoder: Decoder) {
   };
 }
 
+/** As the library's, but a long decimal without a fraction keeps its digits, and bytes are no list of numbers. */
+function convertExactly(stored: Decoded, decoder: Decoder): Decoded {
+  const { type, converted_type: kind, scale, precision = 0 } = decoder.element;
+  if (kind === 'DECIMAL' && !scale && precision > 15)
+    return Array.from<unknown, unknown>(stored, (value) => (value instanceof Uint8Array ? wholeOfBytes(value) : value));
+  const values = convert(stored, decoder);
+  return type === 'FIXED_LEN_BYTE_ARRAY' && values[0] instanceof Uint8Array
+    ? (values as Uint8Array[]).map(hexOf)
+    : values;
+}
+
 /** Floats stay in a typed array even if they come from a dictionary. */
 function converted(stored: Decoded, encoding: Encoding, decoder: Decoder, dictionary?: Decoded): Decoded {
-  if (!isFloats(dictionary) || !encoding.endsWith('_DICTIONARY')) {
-    const values = convertWithDictionary(stored, dictionary, encoding, decoder);
-    return values[0] instanceof Uint8Array && decoder.element.type === 'FIXED_LEN_BYTE_ARRAY'
-      ? Array.from<Uint8Array, string>(values as Uint8Array[], hexOf)
-      : values;
-  }
+  if (!dictionary || !encoding.endsWith('_DICTIONARY')) return convertExactly(stored, decoder);
+  if (!isFloats(dictionary)) return convertWithDictionary(stored, dictionary, encoding, decoder);
   const values = new (dictionary.constructor as Float32ArrayConstructor)(stored.length);
   for (let k = 0; k < values.length; k++) values[k] = dictionary[stored[k]];
   return values;
@@ -133,7 +141,10 @@ async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTr
   let open: unknown[] = [];
   for await (const [header, bytes] of pagesOf(file, chunk)) {
     if (header.type === 'DICTIONARY_PAGE') {
-      dictionary = convert(readPage(viewOf(bytes), header, decoder, undefined, undefined, 0).data ?? [], decoder);
+      dictionary = convertExactly(
+        readPage(viewOf(bytes), header, decoder, undefined, undefined, 0).data ?? [],
+        decoder,
+      );
       continue;
     }
     const page = openPage(header, bytes, decoder);

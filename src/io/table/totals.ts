@@ -12,9 +12,10 @@ const MEANS = '(?:grand )?(?:mean|average)|avg\\.?|mittelwert|moyenne|promedio';
 const UNSPACED = '[小合総总總][計计]|集計|汇总|소계|합계';
 
 /** The word alone, or before or after the name of a group, as in North Total. */
-const LABEL = new RegExp(`^(?:${SUMS}|${MEANS})(?:$|[ :(])|[ (](?:${SUMS}|${MEANS})[:)]?$|(?:${UNSPACED})$`, 'i');
+const LABEL = new RegExp(`^(?:${SUMS}|${MEANS})(?:\\.?$|[ :(])|[ (](?:${SUMS}|${MEANS})[:).]?$|(?:${UNSPACED})$`, 'i');
 /** Labels that are seldom anything else. */
-const PLAIN_LABEL = /(^| )(sub[- ]?)?totals?:?$|^sub[- ]?total/i;
+const PLAIN_LABEL = /(^| )(sub[- ]?)?totals?[:.]?$|^sub[- ]?total/i;
+const SUBTOTAL = /^sub/i;
 const MEAN_LABEL = new RegExp(MEANS, 'i');
 
 export const isTotalLabel = (cell: string): boolean => cell.length < 80 && LABEL.test(cell);
@@ -75,12 +76,13 @@ export class Totals {
       // A lone last mean is too easily met by chance. As a footer it is not trained on, but is predicted.
       (ledger.addsUp(row, MEAN_LABEL.test(label)) && !(isLoneFooter(row) && MEAN_LABEL.test(label))) ||
       // Formulas that were never computed leave a total without numbers.
-      (ledger.isBlank(row) && (/^sub/i.test(label) || (totals.size > 0 && PLAIN_LABEL.test(label))));
+      (ledger.isBlank(row) && (SUBTOTAL.test(label) || (totals.size > 0 && PLAIN_LABEL.test(label))));
     for (let row = 0; row < table.rows; row++) {
       const label = labels.size > 0 ? labels.get(row) : undefined;
       if (label && !this.#categories.has(formOf(label)) && isTotal(row, label)) totals.add(row);
       else if (ledger.holdsSums(row)) sums.push(row);
-      else {
+      // A subtotal that is out of date still ends its group.
+      else if (!label || !SUBTOTAL.test(label)) {
         ledger.add(row);
         continue;
       }

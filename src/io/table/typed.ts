@@ -1,6 +1,7 @@
 // What the formats with a schema share: Parquet and Arrow.
 
 import { isList, isRecord } from '../../data/input.js';
+import { quote } from '../../messages/wording.js';
 import { findColumns } from '../../tables/names.js';
 import { forEachField } from '../../tables/records.js';
 import type { Column, Skips, Table } from '../../tables/table.js';
@@ -12,10 +13,10 @@ import { KeyedColumns } from './keyed-columns.js';
 import { exactSpelling } from './long-numbers.js';
 import { distinctNames } from './naming.js';
 
-/** The fields of a file that hold categories, and those that hold spans of time. */
+/** The fields of a file that hold categories, and the unit of each that holds durations or times of day. */
 export interface Traits {
   categorical?: string[];
-  durations?: string[];
+  timeUnits?: Map<string, string>;
 }
 
 export interface Schema extends Traits {
@@ -27,7 +28,7 @@ export interface Schema extends Traits {
 class Field {
   readonly #column: ValueColumn;
   #inner?: KeyedColumns;
-  #remainders?: Int16Array;
+  #remainders?: Float64Array;
 
   /** The user may have `declared` it to be text. The other kinds come from the file. */
   constructor(
@@ -54,7 +55,7 @@ class Field {
   #rounded(row: number, whole: bigint): number {
     const value = Number(whole);
     if (!Number.isSafeInteger(value) && this.kind !== 'duration') {
-      this.#remainders ??= new Int16Array(this.place.rows);
+      this.#remainders ??= new Float64Array(this.place.rows);
       this.#remainders[row] = Number(whole - BigInt(value));
     }
     return value;
@@ -78,7 +79,7 @@ export class TypedTable {
   readonly #kept: Map<number, string[]>;
 
   constructor(
-    { stored, categorical, durations }: Schema,
+    { stored, categorical, timeUnits }: Schema,
     private readonly rows: number,
     private readonly job: Job,
     firstRow = 0,
@@ -99,11 +100,10 @@ export class TypedTable {
       const isIndex = /^__index_level_\d+__$/.test(name);
       if (isIndex) job.notes.push(indexNote(name));
       if (isIndex || ignored.includes(at) || skips?.(name)) return undefined;
-      const trait = categorical?.includes(stored[at])
-        ? 'categorical'
-        : durations?.includes(stored[at])
-          ? 'duration'
-          : undefined;
+      const unit = timeUnits?.get(stored[at]);
+      if (unit)
+        job.notes.push(`column ${quote(name)} holds times as numbers of ${unit}; another file may have another unit`);
+      const trait = categorical?.includes(stored[at]) ? 'categorical' : unit ? 'duration' : undefined;
       return new Field(name, { rows, firstRow, job }, declared.includes(at) ? 'declared' : trait);
     });
   }

@@ -80,6 +80,12 @@ describe('totals', () => {
     expect([table.rows, notes]).toEqual([28, [expect.stringMatching(note)]]);
   });
 
+  test('one that is out of date is kept with a note, and the others are skipped', async () => {
+    const rows = withTotals(data, () => 'Subtotal', 'Total').with(6, ['Subtotal', 1, 2]);
+    const { table, notes } = await read(csvOf(rows));
+    expect([table.rows, notes[1]]).toEqual([25, expect.stringMatching(/^line 8 \("Subtotal"\) is kept/)]);
+  });
+
   test('a category of such a name loses no row', () => {
     const row = fc.tuple(
       fc.constantFrom('Total', 'Average', 'Good'),

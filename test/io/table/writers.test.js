@@ -37,6 +37,7 @@ test.each(['pyarrow.parquet', 'pyarrow.arrow'])(
     expect(textsOf(data)).toEqual({
       long: ['4611686018427387905', undefined, '4611686018427387906'],
       unsigned: ['18446744073709551615', '18446744073709551614', '7'],
+      decimal: ['-1180591620717411303425', undefined, '5'],
       code: ['10', '20', '10'],
       digits: ['1', '2', undefined],
       span: [String(2 ** 60), '1', '2'],
@@ -52,6 +53,7 @@ test.each(['pyarrow.parquet', 'pyarrow.arrow'])(
       'inner.key': ['k', undefined, '\\xff'],
     });
     expect(data.table.columns.filter(({ declared }) => declared).map(({ name }) => name)).toEqual(['code', 'digits']);
+    expect(data.notes).toEqual([expect.stringMatching(/^column "span" holds times as numbers of nanoseconds/)]);
   },
 );
 
@@ -93,4 +95,10 @@ test('ids beyond 2⁵³ keep their digits in CSV and JSON, however many there ar
   const ids = Array.from({ length: 5000 }, (_, row) => String(2n ** 62n + BigInt(row)));
   expect(textsOf(await read(['id,y', ...ids.map((id) => `${id},1`)].join('\n'))).id).toEqual(ids);
   expect(textsOf(await read(ids.map((id) => `{"id":\t${id}}`).join('\n'))).id).toEqual(ids);
+});
+
+test('a type that cannot be read is not put down to damage alone', async () => {
+  expect(await refusal(read(frame('types/polars-int128.arrow')))).toMatch(
+    /has a type or a feature that svrg cannot read/,
+  );
 });
