@@ -82,10 +82,19 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
     const signal = interruptSignal();
     const { ignore, memory } = given as Pick<OpenOptions, 'ignore' | 'memory'>;
     const read = await openWithFlags(path, command, { ignore, memory, signal });
+    const untold = new Set(read.notes);
+    const onNote = (text: string) => {
+      untold.delete(text);
+      note(text);
+    };
     try {
       const data = await withRowValues(read, flags, signal);
-      const options = { ...(await readOptionFiles(given, table, read, signal)), signal, onNote: note } as Options;
+      const options = { ...(await readOptionFiles(given, table, read, signal)), signal, onNote } as Options;
       await run({ data, rows: rowsOf(read), options, flags });
+    } catch (error) {
+      // How the file was read may be the cause.
+      for (const text of untold) note(text);
+      throw error;
     } finally {
       await read.close();
     }

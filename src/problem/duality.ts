@@ -24,13 +24,13 @@ function scalingWithL2(penalty: Penalty, gradient: Float64Array): DualScaling {
 }
 
 /** Leaves out l2, which can only lower the conjugate. */
-function scalingIntoDomain(penalty: Penalty, gradient: Float64Array): DualScaling | undefined {
+function scalingIntoDomain(penalty: Penalty, gradient: Float64Array, at?: Float64Array): DualScaling | undefined {
   const { dual } = penalty.regularizer;
   if (!dual) return undefined;
   const u = dualArgument(penalty, gradient, 1);
-  const outer = dual.gauge(u);
+  const outer = dual.gauge(u, at);
   if (outer <= 1) return { scale: 1, conjugate: dual.conjugate(u) };
-  const inner = penalty.linear ? dual.gauge(dualArgument(penalty, gradient, 0)) : 0;
+  const inner = penalty.linear ? dual.gauge(dualArgument(penalty, gradient, 0), at) : 0;
   if (!(inner < 1 && outer < Infinity)) return undefined;
   // The gauge is convex, so it is at most 1 where the chord from `inner` to `outer` is.
   const scale = (1 - inner) / (outer - inner);
@@ -51,7 +51,8 @@ export function bestScaling(
   const value = penalty.value(w);
   const pairing = dot(gradient, w);
   const withL2 = penalty.isStronglyConvex ? scalingWithL2(penalty, gradient) : undefined;
-  return [scalingIntoDomain(penalty, gradient), withL2]
+  const near = penalty.regularizer.dual?.hasBounds && !withL2 ? scalingIntoDomain(penalty, gradient, w) : undefined;
+  return [scalingIntoDomain(penalty, gradient), near, withL2]
     .filter((scaling) => scaling !== undefined)
     .map(({ scale, conjugate }) => {
       const estimate = Math.max(value + conjugate + scale * pairing, 0) + (1 - scale) ** 2 * loss;

@@ -34,7 +34,8 @@ export class Penalty {
 
   /** Whether there is a duality gap. */
   get hasDual(): boolean {
-    return this.regularizer.dual !== undefined || (this.l2 > 0 && this.regularizer.coordinates !== undefined);
+    const { dual, relax, coordinates } = this.regularizer;
+    return (dual ?? relax) !== undefined || (this.l2 > 0 && coordinates !== undefined);
   }
 
   /** λ, if but for the linear term this is λ‖w‖₁ + l2/2 ‖w‖² with l2 above 0. It may be 0. */

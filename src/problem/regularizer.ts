@@ -34,11 +34,21 @@ export interface Regularizer {
   /** Present where r is a polyhedron given by its rows. */
   readonly constraints?: ConstraintRows;
 
+  /** Present where r has linear constraints: r without them, and their price by the multipliers of the latest prox. */
+  relax?(): Relaxation;
+
   /** Present where r is an l1 penalty on a polyhedron: its part in an orthant at w, where r has this slope. */
   orthantAt?(w: Float64Array, gradient: Float64Array): { constraints: ConstraintRows; slope: Float64Array };
 
   /** The piece on which a result of `prox` lies. With it, an ill-conditioned Newton step is solved exactly. */
   pieceAt?(w: Float64Array): Piece;
+}
+
+/** For multipliers μ ≥ 0 of the rows Cw ≤ b, r(w) ≥ rest(w) + force·w − cost, where force = Cᵀμ and cost = μ·b. */
+export interface Relaxation {
+  readonly rest: Regularizer;
+  readonly force: Float64Array;
+  readonly cost: number;
 }
 
 /** A set of points, near one of them, on which a regularizer is smooth. */
@@ -57,9 +67,12 @@ export interface Piece {
 export interface DualSupport {
   /**
    * The least t ≥ 0 that puts u/t in the domain of the conjugate: ‖u‖∞/λ for the l1 penalty, 0 for a bounded set,
-   * Infinity if there is none.
+   * Infinity if there is none. Given a point, it may take the bounds that this has not reached for absent.
    */
-  gauge(u: Float64Array): number;
+  gauge(u: Float64Array, at?: Float64Array): number;
+
+  /** Set if it does. A far bound keeps the conjugate finite, but so large that a smaller u proves more. */
+  readonly hasBounds?: boolean;
 
   /** r*(u) = sup u·w − r(w), for a u whose gauge is at most 1: 0 for a norm, the support function for a set. */
   conjugate(u: Float64Array): number;

@@ -1,7 +1,8 @@
 // Lower bounds on the optimum, from a snapshot's derivatives. src/problem/duality.ts has the mathematics.
 import type { ExactSnapshot, Snapshot } from '../backends/backend.js';
-import { dot } from '../linalg/vector.js';
+import { addScaled, dot } from '../linalg/vector.js';
 import { bestScaling, type DualScaling } from '../problem/duality.js';
+import { Penalty } from '../problem/penalty.js';
 import { centreGradient, weightsOf } from '../problem/problem.js';
 import { fitMetric, valueAt } from '../problem/regularizer.js';
 import { balanceDualPoint, type DualPoint, type Movable } from './dual-point.js';
@@ -25,12 +26,24 @@ export function estimateGap(
   { point, gradient, loss }: Snapshot,
   centred = centredGradient(instance, gradient),
 ): number | undefined {
-  const { backend, penalty } = instance;
-  const w = weightsOf(point, backend.rows.outputs);
+  const w = weightsOf(point, instance.backend.rows.outputs);
   const estimate = isPartlyFree(instance)
     ? standInFor(instance, w, centred, loss).estimate
-    : bestScaling(penalty, w, centred, loss)?.estimate;
+    : scalingFor(instance, w, centred, loss)?.estimate;
   return estimate === undefined ? undefined : estimate + imbalanceGap(instance, gradient.subarray(w.length), loss);
+}
+
+/** `bestScaling`, with a polyhedron's rows traded for the multipliers of a prox-gradient step. Those are scaled too. */
+function scalingFor(instance: Statement, w: Float64Array, gradient: Float64Array, loss: number) {
+  const { penalty } = instance;
+  if (!penalty.regularizer.relax) return bestScaling(penalty, w, gradient, loss);
+  if (!(proxResidual(instance, w, gradient, true).residual < Infinity)) return undefined;
+  const { rest, force, cost } = penalty.regularizer.relax();
+  const relaxed = new Penalty(rest, penalty.l2, penalty.linear, penalty.l2Factors);
+  const scaling = bestScaling(relaxed, w, addScaled(gradient.slice(), force, 1), loss);
+  if (!scaling) return undefined;
+  const { scale, conjugate, estimate } = scaling;
+  return { scale, conjugate: conjugate + scale * cost, estimate: estimate + scale * Math.max(cost - dot(force, w), 0) };
 }
 
 /** Whether some weights have an l2 penalty and others none. */
@@ -114,13 +127,12 @@ export async function boundFrom(
   { derivatives, gradient }: DualPoint,
   allowRounding = false,
 ): Promise<Certificate | undefined> {
-  const { backend, penalty } = instance;
-  const { rows } = backend;
+  const { rows } = instance.backend;
   const w = weightsOf(snapshot.point, rows.outputs);
   const centred = centredGradient(instance, gradient);
   const scaling =
     (allowRounding || isPartlyFree(instance) ? standInFor(instance, w, centred, snapshot.loss).scaling : undefined) ??
-    bestScaling(penalty, w, centred, snapshot.loss);
+    scalingFor(instance, w, centred, snapshot.loss);
   if (!scaling) return undefined;
   const { scale, conjugate } = scaling;
   const value = -conjugate - (await rows.conjugate(derivatives, scale));

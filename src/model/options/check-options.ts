@@ -46,12 +46,14 @@ const TERMS = [
   'polyhedron',
   'prox',
 ] as const;
-const SEPARABLE: readonly string[] = ['l1', 'lower', 'upper'];
-/** The separable terms that each of the others can take into its prox. */
+const BOUNDS: readonly string[] = ['lower', 'upper'];
+const SEPARABLE: readonly string[] = ['l1', ...BOUNDS];
+/** The terms that each of the others can take into its prox, if not just the bounds. */
 const PARTNERS: Record<string, readonly string[]> = {
-  l1L2: ['l1'],
-  simplex: ['lower', 'upper'],
+  l1L2: SEPARABLE,
+  simplex: [...BOUNDS, 'polyhedron'],
   polyhedron: SEPARABLE,
+  prox: [],
 };
 
 /** The values of an option, whether it has one, a list of them, or one for each of some names. */
@@ -92,7 +94,7 @@ export function checkCombination(options: Options): void {
   const given = (...names: (keyof Options)[]) => names.find((name) => options[name] !== undefined);
   const terms = termsOf(options);
   const alone = terms.find((name) => !SEPARABLE.includes(name));
-  const partners = PARTNERS[alone ?? ''] ?? [];
+  const partners = PARTNERS[alone ?? ''] ?? BOUNDS;
   const other = alone && terms.find((name) => name !== alone && !partners.includes(name));
   if (other) {
     const allowed = [...partners, 'l2'].map((name) => `\`${name}\``).join(', ');
@@ -105,7 +107,7 @@ export function checkCombination(options: Options): void {
       `\`standardErrors\` cannot be combined with \`${bias}\`, which moves the weights from the maximum likelihood, so that the usual intervals and p-values would be wrong`,
     );
   if (options.loss && lossOf(options.loss).needsL2) {
-    const beyond = terms.find((term) => term !== 'lower' && term !== 'upper');
+    const beyond = terms.find((term) => !BOUNDS.includes(term));
     if (beyond)
       throw usage(
         `the hinge loss takes only \`l2\`, \`linear\` and bounds, not \`${beyond}\`; squared-hinge takes them all`,

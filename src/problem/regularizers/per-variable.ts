@@ -1,4 +1,6 @@
-import type { PerVariable } from '../regularizer.js';
+import { type CoordinateForm, type PerVariable, valueAt } from '../regularizer.js';
+
+export type Box = Pick<CoordinateForm, 'lower' | 'upper'>;
 
 /** The values of the chosen variables. One number for all stays one number. */
 export function pick(values: PerVariable, variables: Int32Array): PerVariable {
@@ -20,6 +22,17 @@ export function sumOverHeld(variables: Int32Array, count: number, term: (variabl
     else sum += term(j);
   }
   return sum;
+}
+
+/** Whether a bound lies in the direction of `slope`; given a point, one that this has reached. */
+export function isBlocked({ lower, upper }: Box, variable: number, slope: number, at?: Float64Array): boolean {
+  const bound = valueAt(slope > 0 ? upper : lower, variable);
+  return at ? at[variable] === bound : Number.isFinite(bound);
+}
+
+/** The value nearest to zero that a variable's bounds allow. */
+export function restOf({ lower, upper }: Box, variable: number): number {
+  return clamp(0, valueAt(lower, variable), valueAt(upper, variable));
 }
 
 /** NaN passes through, so that a solver that has diverged can tell. */

@@ -1,26 +1,39 @@
 import { SvrgError } from '../../errors.js';
-import { type CoordinateForm, type Metric, type Regularizer, valueAt } from '../regularizer.js';
+import { type CoordinateForm, type Metric, type Regularizer, type Relaxation, valueAt } from '../regularizer.js';
 import { ConstraintRows, type RowList, readRows } from './constraint-rows.js';
 import { DualActiveSet, largestMagnitude, type Outcome } from './dual-active-set.js';
+import { impliedBounds } from './implied-bounds.js';
 import { some } from './per-variable.js';
+import { separable } from './separable.js';
 import { SplitL1 } from './split-l1.js';
 
-/** Cw ≤ b and Aeq·w = beq, within bounds and under an l1 penalty if they are given. Throws if that is malformed or empty. */
+/**
+ * Cw ≤ b and Aeq·w = beq; within bounds, on a simplex and under an l1 penalty if they are given. Throws if that is
+ * malformed or empty.
+ */
 export function polyhedron(
   json: unknown,
   variables: number,
-  { l1 = 0, lower = -Infinity, upper = Infinity }: Partial<CoordinateForm> = {},
+  { l1 = 0, lower = -Infinity, upper = Infinity, simplex }: Partial<CoordinateForm> & { simplex?: number } = {},
 ): Regularizer {
   const rows = readRows(json, variables);
   for (let j = 0; j < variables; j++) {
-    for (const [name, sign, bound] of [
-      ['lower', -1, valueAt(lower, j)],
-      ['upper', 1, valueAt(upper, j)],
-    ] as const)
-      if (Number.isFinite(bound))
-        rows.inequalities.push({ entries: [[j, sign]], bound: sign * bound, label: `${name}[${j}]` });
+    const isOfSimplex = simplex !== undefined && valueAt(lower, j) < 0;
+    for (const [label, sign, bound] of [
+      isOfSimplex ? [`w[${j}] ≥ 0`, -1, 0] : [`lower[${j}]`, -1, valueAt(lower, j)],
+      [`upper[${j}]`, 1, valueAt(upper, j)],
+    ] as [string, number, number][])
+      if (Number.isFinite(bound)) rows.inequalities.push({ entries: [[j, sign]], bound: sign * bound, label });
   }
-  const of = (list: RowList, size: number) => new Polyhedron(new ConstraintRows(list, size));
+  if (simplex !== undefined)
+    rows.equalities.push({
+      entries: Array.from({ length: variables }, (_, j) => [j, 1]),
+      bound: simplex,
+      label: 'simplex',
+    });
+  let rest: Regularizer | undefined;
+  const restOf = () => (rest ??= separable({ l1, ...impliedBounds(rows, variables) }));
+  const of = (list: RowList, size: number) => new Polyhedron(new ConstraintRows(list, size), restOf);
   return some(l1, (value) => value > 0) ? new SplitL1(rows, variables, { l1, lower, upper }, of) : of(rows, variables);
 }
 
@@ -51,8 +64,14 @@ class Polyhedron implements Regularizer {
   readonly #metric: Float64Array;
   /** A point of the set. */
   readonly #anchor: Float64Array;
+  /** What the latest metric was divided by. */
+  #unit = 1;
 
-  constructor(rows: ConstraintRows) {
+  /** `restOf` gives what is left without the rows: any l1 penalty, within the bounds that they imply. */
+  constructor(
+    rows: ConstraintRows,
+    private readonly restOf: () => Regularizer,
+  ) {
     this.#rows = rows;
     this.#method = new DualActiveSet(rows);
     this.#projection = new Float64Array(rows.variables);
@@ -92,11 +111,25 @@ class Polyhedron implements Regularizer {
     w.set(this.#projection);
   }
 
+  relax(): Relaxation {
+    const rows = this.#rows;
+    const { indices, multipliers, size } = this.#method.active;
+    const force = new Float64Array(rows.variables);
+    let cost = 0;
+    for (const [i, row] of indices.subarray(0, size).entries()) {
+      if (rows.isBound(row) || (row >= rows.equalities && multipliers[i] < 0)) continue;
+      rows.addTo(force, row, this.#unit * multipliers[i]);
+      cost += this.#unit * multipliers[i] * rows.bounds[row];
+    }
+    return { rest: this.restOf(), force, cost };
+  }
+
   #attempt(w: Float64Array, metric: Metric, floor: number, isLenient: boolean): Outcome {
     const { active } = this.#method;
     const known = this.#metric;
     let largest = 0;
     for (let j = 0; j < w.length; j++) largest = Math.max(largest, valueAt(metric, j));
+    this.#unit = largest;
     let isStale = active.removals > REMOVALS_PER_FACTORIZATION;
     for (let j = 0; j < w.length; j++) {
       const entry = Math.max(valueAt(metric, j) / largest, floor);

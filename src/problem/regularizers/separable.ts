@@ -6,7 +6,7 @@ import {
   valueAt,
   type WorkingSetSupport,
 } from '../regularizer.js';
-import { clamp, pick, some, sumOverHeld } from './per-variable.js';
+import { clamp, isBlocked, pick, some, sumOverHeld } from './per-variable.js';
 
 export interface SeparableTerms {
   readonly l1: PerVariable;
@@ -90,6 +90,7 @@ class UniformL1 implements Regularizer, DualSupport, WorkingSetSupport {
 class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
   readonly name: string;
   readonly dual?: DualSupport;
+  readonly hasBounds: boolean;
   readonly workingSets: WorkingSetSupport = this;
   readonly coordinates: SeparableTerms;
   /** The penalty on the variables that a restriction holds on a bound other than zero. */
@@ -102,6 +103,9 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
     const compact = !some(lower, isInfinite) && !some(upper, isInfinite);
     this.name = parent?.name ?? (penalized ? `the l1 penalty${bounded ? ' with bounds' : ''}` : 'the bounds');
     this.dual = penalized || compact || parent?.dual ? this : undefined;
+    // Sign constraints are never far.
+    this.hasBounds =
+      penalized && [lower, upper].some((bounds) => some(bounds, (it) => it !== 0 && Number.isFinite(it)));
     this.coordinates = terms;
     this.#heldPenalty = heldPenalty;
   }
@@ -120,12 +124,13 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
     }
   }
 
-  gauge(u: Float64Array): number {
-    const { l1, lower, upper } = this.coordinates;
+  gauge(u: Float64Array, at?: Float64Array): number {
+    const terms = this.coordinates;
     let largest = 0;
     for (let j = 0; j < u.length; j++) {
-      const unbounded = u[j] > 0 ? valueAt(upper, j) === Infinity : u[j] < 0 && valueAt(lower, j) === -Infinity;
-      if (unbounded) largest = Math.max(largest, Math.abs(u[j] / valueAt(l1, j)));
+      const l1 = valueAt(terms.l1, j);
+      if (u[j] !== 0 && !isBlocked(terms, j, u[j], l1 > 0 ? at : undefined))
+        largest = Math.max(largest, Math.abs(u[j] / l1));
     }
     return largest;
   }

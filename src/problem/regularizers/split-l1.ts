@@ -1,6 +1,8 @@
-import { type CoordinateForm, type Metric, type Regularizer, valueAt } from '../regularizer.js';
+import { type CoordinateForm, type Metric, type Regularizer, type Relaxation, valueAt } from '../regularizer.js';
 import { ConstraintRows, type Row, type RowList } from './constraint-rows.js';
 import { clamp } from './per-variable.js';
+
+type Relaxable = Regularizer & { relax(): Relaxation };
 
 /** A result this small beside the numbers that it came from is rounding. */
 const ROUNDING = 1e-14;
@@ -11,7 +13,7 @@ const ROUNDING = 1e-14;
  */
 export class SplitL1 implements Regularizer {
   readonly name = 'the polyhedron';
-  readonly #set: Regularizer;
+  readonly #set: Relaxable;
   readonly #pair: Float64Array;
   readonly #metric: Float64Array;
 
@@ -19,7 +21,7 @@ export class SplitL1 implements Regularizer {
     private readonly rows: RowList,
     variables: number,
     private readonly form: CoordinateForm,
-    setOf: (rows: RowList, variables: number) => Regularizer,
+    setOf: (rows: RowList, variables: number) => Relaxable,
   ) {
     const { equalities, inequalities } = rows;
     const split = (row: Row): Row => ({
@@ -40,6 +42,11 @@ export class SplitL1 implements Regularizer {
 
   value(w: Float64Array): number {
     return w.reduce((sum, weight, j) => sum + valueAt(this.form.l1, j) * Math.abs(weight), 0);
+  }
+
+  relax(): Relaxation {
+    const { rest, force, cost } = this.#set.relax();
+    return { rest, force: force.subarray(0, force.length / 2), cost };
   }
 
   /** A weight at zero may move to the side that the gradient pulls it to. */

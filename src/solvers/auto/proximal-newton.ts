@@ -1,6 +1,7 @@
 // Newton steps with their safeguards: when to build a model, how exactly to solve it, and how much to damp it.
 import { isExact } from '../../backends/backend.js';
 import { dot, gather, isSubset } from '../../linalg/vector.js';
+import { isPartlyFree } from '../certificate.js';
 import { checkRay } from '../no-solution.js';
 import type { Instance, Run } from '../run.js';
 import { type HessianPlan, planHessian } from './hessian-plan.js';
@@ -69,7 +70,7 @@ export class ProximalNewton {
           ? SOFTENING
           : 1,
       sweeps: this.#last.sweeps,
-      precise: !penalty.hasDual,
+      precise: !penalty.hasDual || penalty.regularizer.relax !== undefined,
     });
   }
 
@@ -125,7 +126,8 @@ export class ProximalNewton {
     const settled =
       fromProx && trusted && step.decrement <= margin * goal && (await this.#resolves(iterate, model, step));
     const next = new Iterate(instance, descent.snapshot, fromProx, settled);
-    if (instance.penalty.linear && next.gapEstimate === undefined) await checkRay(instance, snapshot, next.snapshot);
+    const mayRunOff = next.gapEstimate === undefined || isPartlyFree(instance);
+    if (instance.penalty.linear && mayRunOff) await checkRay(instance, snapshot, next.snapshot);
     return next;
   }
 

@@ -1,6 +1,9 @@
 import fc from 'fast-check';
 import { Random } from '../../../src/data/random.js';
 import { valueAt } from '../../../src/problem/regularizer.js';
+import { boundedBall } from '../../../src/problem/regularizers/bounded-ball.js';
+import { boundedGroupLasso } from '../../../src/problem/regularizers/bounded-group-lasso.js';
+import { boundedL1Inf } from '../../../src/problem/regularizers/bounded-l1-inf.js';
 import { cutBox } from '../../../src/problem/regularizers/cut-box.js';
 import { groupLasso } from '../../../src/problem/regularizers/group-lasso.js';
 import { l1Ball } from '../../../src/problem/regularizers/l1-ball.js';
@@ -107,6 +110,29 @@ export function polyhedronViolation({ C = [], b, Aeq = [], beq }, x) {
   );
 }
 
+/** Bounds that are absent, zero, or on either side of zero. `rests` is the point in them that is nearest to zero. */
+function drawBox(draw) {
+  const anchors = vector(draw.size, () => (draw.below(5) === 0 ? draw.number() : 0));
+  const [lower, upper] = [-1, 1].map((sign) =>
+    anchors.map((at) => at + sign * (draw.below(3) === 0 ? Infinity : draw.amount())),
+  );
+  const inside = (w) => w.map((value, j) => clamp(value, lower[j], upper[j]));
+  return { lower, upper, inside, rests: inside(new Float64Array(draw.size)) };
+}
+
+/** Each group's cap rises while the members that it holds back gain more than it costs. */
+function clipGroupsWithin(box, groups, lambda, w, metric) {
+  const { ids, factors } = groups;
+  const free = box.inside(w);
+  const caps = factors.map((factor, g) => {
+    const held = (cap) => (j) =>
+      ids[j] === g && Math.abs(free[j]) > cap ? valueAt(metric, j) * (Math.abs(w[j]) - cap) : 0;
+    const floor = Math.max(...box.rests.map((rest, j) => (ids[j] === g ? Math.abs(rest) : 0)));
+    return bisect((cap) => sum(vector(w.length, held(cap))) - lambda * factor, floor, 1e3);
+  });
+  return box.inside(w.map((value, j) => clamp(value, -caps[ids[j]], caps[ids[j]])));
+}
+
 /** Each draws a regularizer, a measure of infeasibility relative to the set's size, and an obvious prox. */
 export const CASES = {
   separable(draw) {
@@ -162,6 +188,71 @@ export const CASES = {
           bisect((t) => Math.hypot(...w.map((_, j) => (ids[j] === g ? over(j, t) : 0))) - 1, 0, 1e4),
         );
         return w.map((_, j) => lengths[ids[j]] * over(j, lengths[ids[j]]));
+      },
+    };
+  },
+
+  boundedBall(draw) {
+    const [box, cost] = [drawBox(draw), draw.perVariable(draw.amount)];
+    const norm = (x) => sum(x.map((value, j) => valueAt(cost, j) * Math.abs(value)));
+    const radius = norm(box.rests) + draw.amount();
+    const at = (w, metric, theta) => box.inside(shrink(w, cost, metric, theta));
+    return {
+      regularizer: boundedBall(radius, cost, box, draw.size),
+      violation: (x) => Number(outside(x, box.lower, box.upper)) + relative(norm(x) - radius, radius),
+      obvious: (w, metric) =>
+        at(
+          w,
+          metric,
+          bisect((theta) => norm(at(w, metric, theta)) - radius, 0, 1e7),
+        ),
+    };
+  },
+
+  boundedGroupLasso(draw) {
+    const [box, { ids, factors }] = [drawBox(draw), draw.groups()];
+    const [lambda, l1] = [0.1 + draw.amount(), draw.below(2) * draw.amount()];
+    return {
+      regularizer: boundedGroupLasso(lambda, l1, ids, factors, box),
+      isPenalty: true,
+      violation: (x) => Number(outside(x, box.lower, box.upper)),
+      obvious(w, metric) {
+        const shrunk = shrink(
+          w,
+          vector(w.length, (j) => l1 * factors[ids[j]]),
+          metric,
+        );
+        const at = (lengthOf) =>
+          box.inside(
+            shrunk.map((value, j) => value / (1 + (lambda * factors[ids[j]]) / valueAt(metric, j) / lengthOf(j))),
+          );
+        const lengths = factors.map((_, g) =>
+          bisect((t) => Math.hypot(...at(() => t).filter((_, j) => ids[j] === g)) - t, 0, 1e4),
+        );
+        return at((j) => lengths[ids[j]]);
+      },
+    };
+  },
+
+  boundedL1InfPenalty(draw) {
+    const [box, groups, lambda] = [drawBox(draw), draw.groups(), 0.1 + draw.amount()];
+    return {
+      regularizer: boundedL1Inf({ lambda }, groups.ids, groups.factors, box),
+      isPenalty: true,
+      violation: (x) => Number(outside(x, box.lower, box.upper)),
+      obvious: (w, metric) => clipGroupsWithin(box, groups, lambda, w, metric),
+    };
+  },
+
+  boundedL1InfBall(draw) {
+    const [box, groups] = [drawBox(draw), draw.groups()];
+    const radius = groupNorm(groups, box.rests) + draw.amount();
+    return {
+      regularizer: boundedL1Inf({ radius }, groups.ids, groups.factors, box),
+      violation: (x) => Number(outside(x, box.lower, box.upper)) + relative(groupNorm(groups, x) - radius, radius),
+      obvious(w, metric) {
+        const at = (theta) => clipGroupsWithin(box, groups, theta, w, metric);
+        return at(bisect((theta) => groupNorm(groups, at(theta)) - radius - 1e-12, 0, 1e7));
       },
     };
   },
