@@ -48,7 +48,7 @@ class BoundedL1Inf extends BoundedGroups {
   }
 
   prox(w: Float64Array, metric: Metric): void {
-    const { count, starts, ids } = this.groups;
+    const { count, starts } = this.groups;
     const { order, ends, lengths, term } = this.#stretches(
       w.map((value, j) => Math.sign(value) * this.#clamped(j, value)),
     );
@@ -65,9 +65,12 @@ class BoundedL1Inf extends BoundedGroups {
     }
     term.prox(used, masses);
     const caps = this.#floors.slice();
-    for (let k = used.length - 1; k >= 0; k--) {
-      const g = ids[order[k]];
-      if (!(used[k] <= 0)) caps[g] = used[k] === lengths[k] ? ends[k] : caps[g] + used[k];
+    for (let g = 0; g < count; g++) {
+      // A cap that has used up every stretch so far is at the end of the last, without rounding.
+      for (let k = starts[g + 1] - 1, isFull = true; k >= starts[g]; k--) {
+        isFull &&= used[k] === lengths[k];
+        caps[g] = isFull ? ends[k] : caps[g] + used[k];
+      }
     }
     this.groups.clip(w, caps);
     for (let j = 0; j < w.length; j++) w[j] = this.#clamped(j, w[j]);

@@ -1,0 +1,61 @@
+// What each loss predicts. It is data, so that a bundle that only predicts holds no loss.
+import type { Loss } from '../loss.js';
+
+export interface LossOptions {
+  /** Of the tweedie loss: the variance grows as the mean to this power, between 1 and 2. By default 1.5. */
+  power?: number;
+  /** Of the huber loss: the residual at which it turns from a square to a line. By default 1. */
+  delta?: number;
+  /** Of the quantile loss: which one to predict. By default 0.5, the median. */
+  quantile?: number;
+}
+
+/** From a margin to a prediction. */
+interface Link {
+  /** What a regression predicts, if not the margin itself. */
+  mean?(z: number): number;
+  /** The log of the probability that a margin gives its class, but for a term that rival classes share. */
+  logProbability?(z: number): number;
+}
+
+const LINKS: Record<'identity' | 'log' | 'logit' | 'softmax', Link> = {
+  identity: {},
+  log: { mean: Math.exp },
+  logit: { logProbability: (z) => Math.min(z, 0) - Math.log1p(Math.exp(-Math.abs(z))) },
+  softmax: { logProbability: (z) => z },
+};
+
+interface Kind {
+  /** For a menu. */
+  title: string;
+  target: Loss['target'];
+  /** A classifier without one gives only scores. */
+  link?: keyof typeof LINKS;
+  option?: keyof LossOptions;
+}
+
+/** Keeps the names as a type. */
+const tableOf = <Name extends string>(kinds: Record<Name, Kind>): Readonly<Record<Name, Kind>> => kinds;
+
+export const LOSS_TABLE = tableOf({
+  squared: { title: 'Squared (regression)', target: 'real', link: 'identity' },
+  logistic: { title: 'Logistic', target: 'binary', link: 'logit' },
+  'squared-hinge': { title: 'Squared hinge', target: 'binary' },
+  softmax: { title: 'Softmax (many classes)', target: 'multiclass', link: 'softmax' },
+  hinge: { title: 'Hinge (SVM)', target: 'binary' },
+  poisson: { title: 'Poisson (counts)', target: 'real', link: 'log' },
+  gamma: { title: 'Gamma (positive amounts)', target: 'real', link: 'log' },
+  tweedie: { title: 'Tweedie (amounts, many of them zero)', target: 'real', link: 'log', option: 'power' },
+  huber: { title: 'Huber (regression with outliers)', target: 'real', link: 'identity', option: 'delta' },
+  quantile: { title: 'Quantile', target: 'real', link: 'identity', option: 'quantile' },
+  custom: { title: 'Your own', target: 'real', link: 'identity' },
+});
+
+export type LossName = keyof typeof LOSS_TABLE;
+
+/** Those that can be asked for by name. */
+export const LOSSES = Object.keys(LOSS_TABLE).filter((name) => name !== 'custom') as readonly LossName[];
+
+export const linkOf = (name: LossName): Link => LINKS[LOSS_TABLE[name].link ?? 'identity'];
+export const isRegression = (name: LossName): boolean => LOSS_TABLE[name].target === 'real';
+export const couplesOutputs = (name: LossName): boolean => LOSS_TABLE[name].target === 'multiclass';
