@@ -1,0 +1,44 @@
+import type { CsrMatrix } from '../../data/matrix.js';
+import type { Work } from '../../data/work.js';
+import { range } from '../../linalg/vector.js';
+import { gramFrequencies, indexGrams } from '../encoding/gram-counts.js';
+import { learnGrams } from '../encoding/gram-vocabulary.js';
+import { inverseFrequencies } from '../encoding/vocabulary.js';
+import { codedOf } from '../levels.js';
+import { type Coded, type PlainColumn, plain } from '../table.js';
+import { areNumbers, areTexts, type Encoder, type Learnt, type Named, once, ready } from './encoder.js';
+
+/** One feature for each letter n-gram in `grams`: (1 + log count) · idf, with the row scaled to unit length. */
+export interface LettersTerm extends Named<'letters'> {
+  /** A space stands for the start or the end of a word. */
+  grams: string[];
+  idf: number[];
+}
+
+export const lettersEncoder: Encoder<LettersTerm, { codes: Coded['codes']; frequencies: CsrMatrix }> = {
+  isValid: ({ grams, idf }) => areTexts(grams) && areNumbers(idf) && grams.length === idf.length,
+  version: () => 3,
+  width: ({ grams }) => grams.length,
+  names: ({ name, grams }) => grams.map((gram) => `${name}:${`…${gram}…`.replace(/… | …/g, '')}`),
+  *read({ grams }, [column]) {
+    const { codes, levels } = yield* codedOf(plain(column));
+    const index = once(grams, () => indexGrams(grams));
+    return { codes, frequencies: yield* gramFrequencies(levels, index, grams.length) };
+  },
+  blocks: ({ idf }, cells) => ready([{ kind: 'terms', width: idf.length, idf, ...cells }]),
+  scaled: () => 0,
+  isText: true,
+};
+
+/** The term goes beside the column's own. Rows whose weight is 0 teach it nothing. */
+export function* learnLetters(column: PlainColumn, weights?: Float64Array): Work<Learnt<LettersTerm>> {
+  const coded = yield* codedOf(column);
+  const vocabulary = yield* learnGrams(coded);
+  const { terms: grams, frequencies } = vocabulary;
+  function* relearn(rows?: Int32Array): Work<LettersTerm> {
+    const counted = weights ? (rows ?? range(weights.length)).filter((row) => weights[row] > 0) : rows;
+    const idf = yield* inverseFrequencies(vocabulary, coded, counted);
+    return { name: `letters(${column.name})`, role: 'letters', columns: [column.name], grams, idf };
+  }
+  return { term: yield* relearn(), cells: { codes: coded.codes, frequencies }, relearn };
+}
