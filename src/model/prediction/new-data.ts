@@ -39,10 +39,9 @@ function withTextsNamed(table: Table, encoding: Encoding): Table {
 }
 
 /** Records may leave out a field that training rows left out too. */
-function optionalFields({ imputed = [], encoding }: Model): Set<string> {
-  const blank = termsIn(encoding).filter(({ term, encoder }) => encoder.categories?.(term)[0] === '');
-  return new Set([...imputed.map(({ column }) => column), ...blank.map(({ term }) => term.name)]);
-}
+const wasLeftOut = ({ imputed = [], encoding }: Model, name: string) =>
+  imputed.some(({ column }) => column === name) ||
+  termsIn(encoding).some(({ term, encoder }) => term.name === name && encoder.categories?.(term)[0] === '');
 
 /** Whether a value is one record or one text, rather than a form that holds many. */
 function isSingle(data: unknown): boolean {
@@ -84,7 +83,9 @@ function matched(model: Model, given: unknown, findings?: Findings): NewData {
       throw invalid('the model was fitted on a matrix, so it cannot tell which columns of a table are its features');
     const names = encoding.columns.map(({ name }) => name);
     const table = withTextsNamed(withRareKeys(found.table, names), encoding);
-    const encoded = finish(applyEncoding(encoding, table, findings, table.typed ? optionalFields(model) : undefined));
+    const encoded = finish(
+      applyEncoding(encoding, table, findings, (name) => table.typed === true && wasLeftOut(model, name)),
+    );
     const footer =
       table.footer &&
       !termsIn(encoding).some(({ term, encoder }) => encoder.categories?.(term).includes(lastLabel(table)));

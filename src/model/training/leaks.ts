@@ -27,17 +27,16 @@ interface Sample {
 
 function sampleOf(size: number, targetAt: (row: number) => unknown, weights?: Float64Array): Sample {
   const random = new Random(1);
-  const drawn = size > ROWS.drawn ? new Set(range(ROWS.drawn).map(() => random.below(size))) : range(size);
-  const counted = Int32Array.from(drawn).filter((row) => weights?.[row] !== 0);
-  random.shuffle(counted);
-  const counts = new Map<unknown, number>();
-  const thinned = counted.filter((row) => {
-    const count = (counts.get(targetAt(row)) ?? 0) + 1;
-    counts.set(targetAt(row), count);
-    return count <= ROWS.ofClass;
-  });
-  random.shuffle(thinned);
-  const rows = Array.from(thinned.subarray(0, ROWS.kept));
+  const stride = Math.max(size / ROWS.drawn, 1);
+  const drawn = random.shuffle(range(Math.min(size, ROWS.drawn)).map((k) => (k + random.uniform()) * stride));
+  const [rows, counts] = [[] as number[], new Map<unknown, number>()];
+  for (let k = 0; k < drawn.length && rows.length < ROWS.kept; k++) {
+    const count = counts.get(targetAt(drawn[k])) ?? 0;
+    if (count === ROWS.ofClass || weights?.[drawn[k]] === 0) continue;
+    counts.set(targetAt(drawn[k]), count + 1);
+    rows.push(drawn[k]);
+  }
+  random.shuffle(rows);
   const targets = rows.map(targetAt) as number[];
   const areClasses = counts.size <= MOST_CLASSES || typeof targets[0] !== 'number';
   const order = areClasses ? targets : targets.toSorted((a, b) => a - b);

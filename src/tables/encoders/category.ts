@@ -89,26 +89,32 @@ export const categoryEncoder: Encoder<CategoryTerm, Coded> = {
 };
 
 function categoryCounter(name: string, imputes: boolean, missing?: string[]): Counter<CategoryTerm, Coded> {
-  const [known, counts, blanks] = [new Levels(), [] as number[], new Set<string>()];
-  const levels = known.texts;
+  const [known, blanks] = [new Levels(), new Set<string>()];
+  let [levels, counts] = [[] as string[], [] as number[]];
   // Ties go to the first in order, so that the order of the rows does not matter.
   const ahead = (best: number, _: string, code: number) =>
     counts[code] > counts[best] || (counts[code] === counts[best] && levels[code] < levels[best]) ? code : best;
   return {
-    levels,
+    levels: () => levels,
     *add(coded) {
       const rows = countLevels(coded);
-      yield* inStretches(rows.length, 50, (from, to) => {
-        for (let k = from; k < to; k++) {
-          const code = known.codeOf(coded.levels[k]);
+      // A first part's levels are distinct already, and most tables have no second.
+      if (levels.length === 0) [levels, counts] = [coded.levels, Array.from(rows)];
+      else {
+        if (levels !== known.texts) for (const level of levels) known.codeOf(level);
+        levels = known.texts;
+        for (const [k, level] of coded.levels.entries()) {
+          const code = known.codeOf(level);
           counts[code] = (counts[code] ?? 0) + rows[k];
         }
-      });
+      }
       if (levels.length > MOST_CATEGORIES) {
         const fault = `column ${quote(name)} has over ${count(MOST_CATEGORIES)} categories; list it in \`ignore\``;
         throw new SvrgError('input', fault);
       }
-      for (const code of imputes ? [] : coded.codes) if (code < 0) blanks.add(MISSING[-1 - code]);
+      const { codes } = coded;
+      for (let row = 0; row < codes.length && !imputes; row++) if (codes[row] < 0) blanks.add(MISSING[-1 - codes[row]]);
+      yield;
     },
     *term() {
       const [isListed, cells] = [listedAs(missing), levels.concat([...blanks])];

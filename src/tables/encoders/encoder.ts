@@ -35,7 +35,7 @@ export interface Counter<Term, Cells = unknown> {
   add(cells: Cells, weights?: Float64Array): Work<unknown>;
   term(): Work<Term>;
   /** The column's distinct texts, if it keeps them. */
-  levels?: string[];
+  levels?(): string[];
 }
 
 export interface Learnt<Term, Cells = unknown> {

@@ -18,18 +18,19 @@ export interface Encoded {
   notes: string[];
 }
 
-/** The parts of one table share their `findings`, so the notes of the last cover them all. The table may lack `optional` columns. */
+/** The parts of one table share their `findings`, so the notes of the last cover them all. The table may lack a column that `isOptional`. */
 export function* applyEncoding(
   encoding: Encoding,
   table: Table,
   findings = noFindings(),
-  optional?: Set<string>,
+  isOptional?: (name: string) => boolean,
 ): Work<Encoded> {
-  const { places, targets, notes } = matchColumns(encoding, table, optional);
+  const terms = termsIn(encoding);
+  const { places, targets, notes } = matchColumns(encoding, terms, table, isOptional);
   const weights = places[encoding.columns.findIndex(({ role }) => role === 'weights')] ?? -1;
   const context = { ...findings, table, missing: missingTokens(encoding.missing, table.hints?.missing) };
   const blocks: Block[] = [];
-  for (const { term, encoder, reads } of termsIn(encoding)) {
+  for (const { term, encoder, reads } of terms) {
     const columns = reads.map((at) => table.columns[places[at]] ?? emptyColumn(encoding.columns[at].name, table.rows));
     blocks.push(...(yield* encoder.blocks(term, yield* encoder.read(term, columns, context), context)));
   }

@@ -2,7 +2,7 @@ import { SvrgError } from '../../errors.js';
 import { plural, quoteAll } from '../../messages/wording.js';
 import { nameFinder } from '../names.js';
 import { namesOf, type Table } from '../table.js';
-import { type EncodedColumn, type Encoding, termsIn } from './encoding.js';
+import type { EncodedColumn, Encoding, PlacedTerm } from './encoding.js';
 
 export interface ColumnMatch {
   /** For each of the encoding's columns, its place in the table, or -1. Each that a term reads has one, unless it is optional. */
@@ -13,12 +13,17 @@ export interface ColumnMatch {
 }
 
 /** Finds an encoding's columns in a table: by name in any order, or by position where either side has no names. */
-export function matchColumns(encoding: Encoding, table: Table, optional?: Set<string>): ColumnMatch {
-  const read = new Set(termsIn(encoding).flatMap(({ reads }) => reads));
+export function matchColumns(
+  encoding: Encoding,
+  terms: PlacedTerm[],
+  table: Table,
+  isOptional?: (name: string) => boolean,
+): ColumnMatch {
+  const read = new Set(terms.flatMap(({ reads }) => reads));
   const named = table.header ? byName(encoding, table) : undefined;
   const absent = encoding.columns.filter((_, k) => read.has(k) && (named?.[k] ?? -1) < 0);
   // A record with none of the columns is no record with blanks.
-  const lacking = absent.filter(({ name }) => !optional?.has(name) || absent.length === read.size);
+  const lacking = absent.filter(({ name }) => !isOptional?.(name) || absent.length === read.size);
   const useNames = named && (encoding.header || lacking.length === 0);
   if (useNames && lacking.length > 0) {
     const [needed, present] = [lacking, table.columns].map((columns) => quoteAll(columns.map(({ name }) => name)));

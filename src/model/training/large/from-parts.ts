@@ -78,7 +78,7 @@ async function recount({ encoding, terms }: LearntTerms, weights: Float64Array |
   }
   const final: Term[] = [];
   for (const [k, { term }] of terms.entries()) final.push(counters[k] ? await pacer.run(counters[k].term()) : term);
-  const levels = new Map(counted.map(({ term, counter }) => [term.name, counter.levels]));
+  const levels = new Map(counted.map(({ term, counter }) => [term.name, counter.levels?.()]));
   return { encoding: withTerms(encoding, final), findings, levels, isNarrow };
 }
 
