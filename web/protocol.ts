@@ -7,6 +7,7 @@ import type { CvOptions, FitOptions, PredictOptions } from '../src/model/options
 import type { Evaluation } from '../src/model/prediction/evaluate.js';
 import type { Report, TracePoint } from '../src/solvers/report.js';
 import type { Term } from '../src/tables/encoding/encoding.js';
+import type { Kind } from '../src/tables/encoding/infer.js';
 import type { ExampleName } from './examples.js';
 
 /** Where data comes from. Sources with the same `id` have the same files. */
@@ -25,7 +26,7 @@ export interface Cells {
 
 /** What the library makes of a table's column. */
 export interface Understanding {
-  kind: Term['role'] | 'id' | 'empty' | 'unreadable';
+  kind: Kind['role'] | 'empty' | 'unreadable';
   /** What it holds, in a few words. */
   about: string;
   notes: string[];

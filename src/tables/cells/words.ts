@@ -38,12 +38,16 @@ export type Tokenizer = 1 | 2;
 export const tokenizerFor = (texts: string[]): Tokenizer =>
   texts.some((text) => /[^\t-~]|[a-z](\+\+|#)(?![\w+#])/i.test(text)) ? 2 : 1;
 
+/** In lower case, and without what a writer may add or leave out. */
+export function folded(text: string, tokenizer: Tokenizer = 2): string {
+  const lower = text.normalize('NFKC').toLowerCase();
+  return tokenizer > 1 ? lower.replace(OPTIONAL, '').replace(/[آأإٱىیک]/g, (it) => SAME_LETTERS[it]) : lower;
+}
+
 /** In lower case. */
 export function wordsOf(text: string, tokenizer: Tokenizer = 2): string[] {
   if (isAscii(text)) return text.toLowerCase().match(tokenizer > 1 ? ASCII_WORD_2 : ASCII_WORD) ?? [];
-  const lower = text.normalize('NFKC').toLowerCase();
-  const plain = tokenizer > 1 ? lower.replace(OPTIONAL, '').replace(/[آأإٱىیک]/g, (it) => SAME_LETTERS[it]) : lower;
-  const runs = plain.match(tokenizer > 1 ? WORD_2 : WORD) ?? [];
+  const runs = folded(text, tokenizer).match(tokenizer > 1 ? WORD_2 : WORD) ?? [];
   return UNSPACED.test(text) ? runs.flatMap(segments) : runs;
 }
 

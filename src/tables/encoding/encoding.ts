@@ -2,6 +2,7 @@
 import { categoryEncoder } from '../encoders/category.js';
 import { dateEncoder } from '../encoders/date.js';
 import { areTexts, type Encoder } from '../encoders/encoder.js';
+import { lettersEncoder } from '../encoders/letters.js';
 import { listEncoder } from '../encoders/list.js';
 import { numberEncoder } from '../encoders/number.js';
 import { tagsEncoder } from '../encoders/tags.js';
@@ -14,6 +15,7 @@ export const ENCODERS = {
   text: textEncoder,
   list: listEncoder,
   tags: tagsEncoder,
+  letters: lettersEncoder,
 };
 
 export type Term = Parameters<(typeof ENCODERS)[keyof typeof ENCODERS]['width']>[0];
