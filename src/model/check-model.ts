@@ -1,5 +1,5 @@
 import { invalid, isRecord, show } from '../data/input.js';
-import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, type LossName } from '../problem/losses/index.js';
+import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, type LossName } from '../problem/losses/kinds.js';
 import { isEncoding, termsIn } from '../tables/encoding/encoding.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelLike } from './model.js';
 

@@ -11,7 +11,7 @@ import type { NewData } from '../../src/model/prediction/new-data.js';
 import type { Outcomes } from '../../src/model/prediction/outcomes.js';
 import { predictionsFrom } from '../../src/model/prediction/predict.js';
 import { isTableData } from '../../src/model/training/dataset.js';
-import { lossOf } from '../../src/problem/losses/index.js';
+import { linkOf } from '../../src/problem/losses/kinds.js';
 import { truthMatcher } from '../../src/tables/labels.js';
 import { namesOf } from '../../src/tables/table.js';
 import type { Cells, Predicted, Prediction, Residuals } from '../protocol.js';
@@ -48,7 +48,7 @@ function missedClasses({ classes, positive }: Model, predicted: Cells[], actual:
 
 export function residualsOf(model: Model, { margins, targets }: Outcomes): Residuals[] {
   const outputs = model.weights.length;
-  const [rows, { mean }] = [margins.length / outputs, lossOf(model.loss)];
+  const [rows, { mean }] = [margins.length / outputs, linkOf(model.loss)];
   const length = Math.min(rows, SHOWN.residuals);
   // An even stride could fall in step with a period of the data.
   const drawn = length < rows ? new Random(0).shuffle(range(rows)) : range(rows);

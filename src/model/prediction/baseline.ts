@@ -1,7 +1,7 @@
 // The trivial model, which has no features and predicts the same for every row. A model is worth what it gains on that.
 import type { Label } from '../../data/labels.js';
 import { range } from '../../linalg/vector.js';
-import { lossOf } from '../../problem/losses/index.js';
+import { linkOf } from '../../problem/losses/kinds.js';
 import type { Outcomes } from './outcomes.js';
 import { type Head, isMulticlass, winner } from './outputs.js';
 
@@ -12,7 +12,7 @@ const SORTED_ROWS = 2 ** 16;
 
 /** The weighted mean of each output's targets. Under a log link the offsets are exposures, and the mean is a rate. */
 function meanTargets({ loss, outputs, classes }: Head, { targets, weights, offsets }: Rows): Float64Array {
-  const { mean: link } = lossOf(loss);
+  const { mean: link } = linkOf(loss);
   const sums = new Float64Array(outputs);
   let total = 0;
   for (let row = 0, at = 0; at < targets.length; row++) {

@@ -1,6 +1,6 @@
 // The sums over the rows from which a classifier's metrics follow.
 
-import { lossOf } from '../../problem/losses/index.js';
+import { linkOf } from '../../problem/losses/kinds.js';
 import type { Metrics } from '../model.js';
 import type { Outcomes } from './outcomes.js';
 import { classAt, type Head, hasProbabilities, isMulticlass, logProbabilities, winner } from './outputs.js';
@@ -45,7 +45,7 @@ export class ClassSums {
 
   #addBinary({ margins, targets, weights }: Outcomes, output: number): void {
     const { outputs, loss } = this.head;
-    const { logProbability } = lossOf(loss);
+    const { logProbability } = linkOf(loss);
     const cells = new Float64Array(4);
     let [total, surprise] = [0, 0];
     for (let row = 0, at = output; at < margins.length; row++, at += outputs) {

@@ -1,6 +1,7 @@
 // The sums over the rows from which a regression's metrics follow.
 import type { Loss } from '../../problem/loss.js';
 import { lossOf } from '../../problem/losses/index.js';
+import { linkOf } from '../../problem/losses/kinds.js';
 import type { Metrics } from '../model.js';
 import { meanOf } from './class-sums.js';
 import type { Outcomes } from './outcomes.js';
@@ -56,6 +57,7 @@ export function fromErrors(errors: Float64Array, variances: Float64Array): Metri
 }
 
 export class ErrorSums {
+  readonly #mean?: (z: number) => number;
   readonly #loss: Loss;
   readonly #spread: Spread;
   readonly #errors: Float64Array;
@@ -63,6 +65,7 @@ export class ErrorSums {
 
   constructor({ loss, options, outputs }: Head) {
     this.#loss = lossOf(loss, options);
+    this.#mean = linkOf(loss).mean;
     this.#spread = new Spread(outputs);
     this.#errors = new Float64Array(outputs);
   }
@@ -71,7 +74,7 @@ export class ErrorSums {
     const { margins, targets, weights } = outcomes;
     const [loss, outputs] = [this.#loss, this.#errors.length];
     const rows = margins.length / outputs;
-    const predicted = loss.mean ? margins.map(loss.mean) : margins;
+    const predicted = this.#mean ? margins.map(this.#mean) : margins;
     this.#spread.add(outcomes);
     for (let c = 0; c < outputs; c++)
       this.#errors[c] += sumOver(rows, weights, (i) => (predicted[i * outputs + c] - targets[i * outputs + c]) ** 2);

@@ -1,7 +1,7 @@
 // What a row's margins mean: its class, and the probability of each class.
 
 import type { Label } from '../../data/labels.js';
-import { couplesOutputs, type LossName, type LossOptions, lossOf } from '../../problem/losses/index.js';
+import { couplesOutputs, type LossName, type LossOptions, linkOf } from '../../problem/losses/kinds.js';
 import type { Model } from '../model.js';
 
 /** What a model predicts. */
@@ -24,7 +24,7 @@ export function isMulticlass({ loss, classes }: Head): boolean {
   return couplesOutputs(loss) || (classes !== undefined && classes.length > 2);
 }
 
-export const hasProbabilities = (loss: LossName): boolean => lossOf(loss).logProbability !== undefined;
+export const hasProbabilities = (loss: LossName): boolean => linkOf(loss).logProbability !== undefined;
 
 /** One output's values, from values that hold all outputs side by side. */
 export function outputOf(values: Float64Array, output: number, outputs: number): Float64Array {
@@ -47,7 +47,7 @@ export function classAt(targets: Float64Array, row: number, outputs: number): nu
 }
 
 /** NaN for a loss that gives no probabilities. */
-export const logProbabilityOf = (loss: LossName) => lossOf(loss).logProbability ?? (() => Number.NaN);
+export const logProbabilityOf = (loss: LossName) => linkOf(loss).logProbability ?? (() => Number.NaN);
 
 /** For rival classes. Those of one-against-rest models are each model's own, scaled to sum to 1. */
 export function logProbabilities({ loss, outputs }: Head, margins: Float64Array): Float64Array {

@@ -1,6 +1,6 @@
 import { invalid } from '../../data/input.js';
 import type { Label } from '../../data/labels.js';
-import { lossOf } from '../../problem/losses/index.js';
+import { linkOf } from '../../problem/losses/kinds.js';
 import { checkModelOnce } from '../check-model.js';
 import type { Model, ModelLike } from '../model.js';
 import { callback, checkAgainst, choice, type OptionSpec, usage } from '../options/option-kinds.js';
@@ -37,7 +37,7 @@ export function checkType({ loss }: Model, type: PredictOptions['type']): void {
 }
 
 function valuesAt({ loss, weights }: Model, margins: Float64Array): Float64Array {
-  const { mean } = lossOf(loss);
+  const { mean } = linkOf(loss);
   const values = mean ? margins.map(mean) : margins;
   const at = values.indexOf(Infinity);
   if (at < 0) return values;

@@ -1,5 +1,5 @@
 import type { Label } from '../../data/labels.js';
-import { lossOf } from '../../problem/losses/index.js';
+import { linkOf } from '../../problem/losses/kinds.js';
 import { addOffsets } from '../../problem/problem.js';
 import type { Metrics, Model } from '../model.js';
 import { baselineOf } from './baseline.js';
@@ -20,7 +20,7 @@ export function trivialModel(model: Model, outcomes: Outcomes): TrivialModel {
   const predicts = model.baseline ?? baselineOf(head, outcomes);
   const each = [predicts].flat();
   const row = Array.from({ length: outputs }, (_, c) => {
-    if (!classes) return lossOf(loss).mean ? Math.log(Number(each[c])) : Number(each[c]);
+    if (!classes) return linkOf(loss).mean ? Math.log(Number(each[c])) : Number(each[c]);
     return (isMulticlass(head) ? classes[c] === predicts : classes[1] === each[c]) ? 1 : -1;
   });
   const constant = outcomes.margins.map((_, at) => row[at % outputs]);
