@@ -1,4 +1,3 @@
-import { range, sum } from '../../linalg/vector.js';
 import { Corner } from '../../problem/losses/corner.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
@@ -6,27 +5,23 @@ import { centredGradient } from '../certificate.js';
 import type { Settings } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
+import { FarTargets, fencesFor, type Opened, spreadOf } from './far-targets.js';
 import { type Multiplied, Multipliers } from './multipliers.js';
 
-const SAMPLE = 4096;
 /** Newton steps take a corner as it is, unless the targets spread over more than this many times its extent. */
 const PLAIN_SPREAD = 32;
 
 /** The width at which the corner is about as wide as the targets' spread. A power of two, so that shaders are shared. */
-function firstWidth({ targets }: Problem, { low, high, target }: Corner): number {
-  if (target === 'binary') return 2;
-  const size = Math.min(targets.length, SAMPLE);
-  const sample = Float64Array.from(range(size), (k) => targets[Math.floor((k * targets.length) / size)]).sort();
-  const median = sample[size >> 1];
-  const distances = sample.map((y) => Math.abs(y - median)).sort();
-  const spread = distances[size >> 1] || sum(distances) / size || Math.abs(median) || 1;
-  return 2 ** Math.ceil(Math.log2((2 * spread) / (high - low)));
+function firstWidth(problem: Problem, { low, high, target }: Corner): number {
+  return target === 'binary' ? 2 : 2 ** Math.ceil(Math.log2((2 * spreadOf(problem).spread) / (high - low)));
 }
 
-/** Whether a problem's loss has a corner too sharp for Newton steps. */
+const isNarrow = (problem: Problem, loss: Corner) => firstWidth(problem, loss) > PLAIN_SPREAD * loss.width;
+
+/** Whether a problem's loss has a corner that Newton steps cannot take as it is: too sharp, or with wild targets. */
 export function isSharp(problem: Problem): boolean {
   const { loss } = problem;
-  return loss instanceof Corner && firstWidth(problem, loss) > PLAIN_SPREAD * loss.width;
+  return loss instanceof Corner && (isNarrow(problem, loss) || fencesFor(problem) !== undefined);
 }
 
 /** The sharp loss's best constants, by bisection. It writes the derivatives there; rows at the corner share out the balance. */
@@ -56,7 +51,7 @@ function solveNull({ targets, outputs, intercept }: Problem, sharp: Corner, shar
   });
 }
 
-/** A session for a problem that `isSharp`. Its backend has the loss at its first width. */
+/** A session for the method of multipliers. Its backend has the loss at its first width. */
 export class CornerSession implements Session {
   private constructor(
     private readonly problem: Problem,
@@ -101,4 +96,16 @@ export class CornerSession implements Session {
   }
 }
 
-export const openCorner = CornerSession.open;
+/** A session for a regression that `isSharp`. The paper's methods take Huber's corner as it is. */
+export async function openCorner(problem: Problem, options: SessionOptions): Promise<Session> {
+  async function open(fenced: Problem): Promise<Opened> {
+    if ((options.method ?? 'auto') === 'auto' && isNarrow(fenced, fenced.loss as Corner)) {
+      const session = await CornerSession.open(fenced, options);
+      return { session, smooth: session.rounded };
+    }
+    const smooth = await SmoothSession.open(fenced, options);
+    return { session: smooth, smooth };
+  }
+  const fences = fencesFor(problem);
+  return fences ? FarTargets.open(problem, fences, open) : (await open(problem)).session;
+}
