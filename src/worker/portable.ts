@@ -54,6 +54,10 @@ export function splitOptions(given: unknown): SplitOptions {
       Object.assign(split.callbacks, { [name]: value });
     } else if (name === 'device') {
       throw usage('`device` cannot be sent to a worker; set `backend` webgpu, and the worker opens its own');
+    } else if (name === 'loss' && isRecord(value)) {
+      throw usage(
+        'a `loss` of your own cannot be sent to a worker; call the plain function of svrg in a worker of your own',
+      );
     } else if (typeof value === 'function') {
       const advice = name.startsWith('prox')
         ? 'call the plain function of svrg in a worker of your own'

@@ -1,9 +1,10 @@
-import { isList, isRecord } from '../../data/input.js';
-import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, lossOf } from '../../problem/losses/index.js';
+import { isList, isRecord, show } from '../../data/input.js';
+import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, lossOf, nameOfLoss } from '../../problem/losses/index.js';
+import type { UserLoss } from '../../problem/losses/user-loss.js';
 import type { Settings } from '../../solvers/report.js';
 import { foreignHint } from './foreign-options.js';
 import { checkAgainst, type OptionTable, usage } from './option-kinds.js';
-import { cvOptions, fitOptions, pathOptions, problemOptions, solverOptions } from './option-table.js';
+import { cvOptions, fitOptions, pathOptions, problemOptions, solverOptions, userLossMembers } from './option-table.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from './options.js';
 
 type Options = ProblemOptions & SolverOptions & Pick<FitOptions, 'standardErrors'>;
@@ -77,8 +78,22 @@ export function isSignConstraint(options: ProblemOptions, term: string): boolean
   return (term === 'lower' || term === 'upper') && valuesOf(options[term]).every((it) => !it || it === IDLE[term]);
 }
 
+/** Its members may be inherited, as those of a class are, and it may have others. */
+function checkUserLoss(loss: UserLoss, { backend, device }: Options): void {
+  for (const [name, [kind]] of Object.entries(userLossMembers())) {
+    const member = loss[name as keyof UserLoss];
+    if (!kind.allows(member) && (member !== undefined || !['curvature', 'conjugate'].includes(name)))
+      throw usage(`a \`loss\` of your own needs ${kind.wanted} as its ${name}, not ${show(member)}`);
+  }
+  if (backend === 'webgpu' || device)
+    throw usage(
+      `a \`loss\` of your own runs only on the CPU, so it cannot be combined with ${device ? '`device`' : '`backend` webgpu'}`,
+    );
+}
+
 function checkLoss(options: Options): void {
-  const { loss, method = 'auto' } = options;
+  const [loss, { method = 'auto' }] = [nameOfLoss(options.loss), options];
+  if (typeof options.loss === 'object') checkUserLoss(options.loss, options);
   for (const name of LOSSES) {
     const { option } = LOSS_TABLE[name];
     if (option && options[option] !== undefined && loss !== name) throw usage(`\`${option}\` needs \`loss\` ${name}`);
@@ -106,7 +121,8 @@ export function checkCombination(options: Options): void {
     throw usage(
       `\`standardErrors\` cannot be combined with \`${bias}\`, which moves the weights from the maximum likelihood, so that the usual intervals and p-values would be wrong`,
     );
-  if (options.loss && lossOf(options.loss).needsL2) {
+  const loss = nameOfLoss(options.loss);
+  if (loss && lossOf(loss).needsL2) {
     const beyond = terms.find((term) => !BOUNDS.includes(term));
     if (beyond)
       throw usage(
@@ -125,7 +141,6 @@ export function checkCombination(options: Options): void {
     throw usage('`l2Factors` cannot be combined with `prox`, which takes one step size for all weights');
   if (given('proxValue') && !given('prox')) throw usage('`proxValue` needs `prox`');
   const ofClasses = given('positive', 'classWeight');
-  const { loss } = options;
   if (ofClasses && loss && isRegression(loss)) throw usage(`\`${ofClasses}\` is for classes, not for the ${loss} loss`);
   if (given('positive') && loss && couplesOutputs(loss))
     throw usage(`\`positive\` is for a binary loss, not for ${loss}`);

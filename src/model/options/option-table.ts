@@ -5,6 +5,7 @@ import { bytesIn } from '../../compute/budget.js';
 import { LARGEST_VALUE } from '../../data/entries.js';
 import { isList, isRecord } from '../../data/input.js';
 import { LOSSES } from '../../problem/losses/index.js';
+import type { UserLoss } from '../../problem/losses/user-loss.js';
 import { METHODS } from '../../solvers/report.js';
 import { byKindOption } from '../../tables/hints.js';
 import { CV_METRICS, PATH_OPTIONS } from '../model.js';
@@ -33,6 +34,7 @@ export function problemOptions(): Table<ProblemOptions> {
     allows: (value) =>
       value === null || isList(value) || isByName(value) || (typeof value === 'number' && !Number.isNaN(value)),
   };
+  const named = choice(LOSSES);
   const polyhedron: Kind = { wanted: 'an object { C, b, Aeq, beq }', from: 'json-file', allows: isRecord };
   const perFeature = (from: Kind['from']): Kind => ({
     wanted: 'an array with a value for each feature, or an object of them by name',
@@ -40,7 +42,11 @@ export function problemOptions(): Table<ProblemOptions> {
     allows: (value) => isList(value) || isByName(value),
   });
   return {
-    loss: [choice(LOSSES), 'name', `${LOSSES.join(', ')}; inferred from the target by default`],
+    loss: [
+      { ...named, allows: (value) => named.allows(value) || isRecord(value) },
+      'name',
+      `${LOSSES.join(', ')}; inferred from the target by default`,
+    ],
     power: [
       number('a number above 1 and below 2', (value) => value > 1 && value < 2),
       'p',
@@ -79,6 +85,13 @@ export function problemOptions(): Table<ProblemOptions> {
     prox: [callback()],
     proxValue: [callback()],
   };
+}
+
+/** The members of a user's own loss. */
+export function userLossMembers(): Table<UserLoss> {
+  const smoothness = number('a finite number above 0', (value) => value > 0 && value < Infinity);
+  const member: OptionSpec = [callback()];
+  return { value: member, derivative: member, smoothness: [smoothness], curvature: member, conjugate: member };
 }
 
 const fraction = () => number('a number above 0 and below 1', (value) => value > 0 && value < 1);

@@ -3,6 +3,7 @@
 import type { Numbers } from '../../data/input.js';
 import type { Label } from '../../data/labels.js';
 import type { LossName, LossOptions } from '../../problem/losses/index.js';
+import type { UserLoss } from '../../problem/losses/user-loss.js';
 import type { Prox } from '../../problem/regularizers/user-prox.js';
 import type { Method, Progress } from '../../solvers/report.js';
 import type { ColumnHints } from '../../tables/hints.js';
@@ -20,8 +21,8 @@ export type Bound = number | null | ArrayLike<number | null> | ByName<number | n
 
 /** What is minimized. docs/problems.md gives the exact objective. */
 export interface ProblemOptions extends ColumnHints, LossOptions {
-  /** By default it is inferred from the target, and a note of the model says so. */
-  loss?: LossName;
+  /** A name, or a smooth loss of your own. By default it is inferred from the target, and a note of the model says so. */
+  loss?: LossName | UserLoss;
   /** The labels of the positive class. By default the greater of two. */
   positive?: Label | readonly Label[];
   /** Of a table: the columns to predict, and those to leave out. */
