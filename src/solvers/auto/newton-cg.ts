@@ -52,7 +52,7 @@ export class NewtonCg implements Step {
     const { instance, run } = this;
     const { backend, penalty } = instance;
     const gradient = this.#centre(penalty.addSmoothGradient(from.weights, from.snapshot.gradient.slice()));
-    const orthant = new Orthant(penalty, from.weights, gradient);
+    const orthant = new Orthant(instance, from.weights, gradient);
     const { direction, fall, preconditioner } = await backend.machine.scoped(async (scope) => {
       const size = this.#precise ? Infinity : rowsAtHand(backend);
       const sample = dropFlatRows(await evenSample(backend, scope, from.snapshot, size, run.random));
@@ -82,7 +82,7 @@ export class NewtonCg implements Step {
     for (let trial = 1, length = first; ; trial++, length /= 4) {
       const straight = addScaled(from.point.slice(), direction, length);
       const bent = straight.slice();
-      const isBent = orthant.clip(weightsOf(bent, rows.outputs));
+      const isBent = orthant.bend(weightsOf(bent, rows.outputs), length / first);
       if (isBent && rows.intercept) {
         moveIntercepts(straight, columns.centre, rows.outputs, 1);
         bent.set(straight.subarray(-rows.outputs), bent.length - rows.outputs);
