@@ -2,6 +2,9 @@
 import { expect, test } from 'vitest';
 import { withLoaded } from '../../src/backends/open.js';
 import { range } from '../../src/linalg/vector.js';
+import { Penalty } from '../../src/problem/penalty.js';
+import { separable } from '../../src/problem/regularizers/separable.js';
+import { openAscent } from '../../src/solvers/auto/dual-ascent.js';
 import { expectClose } from '../model/support.js';
 import { describeInBlocks } from '../support/layouts.js';
 import { awkwardProblem } from './problems.js';
@@ -21,8 +24,8 @@ describeInBlocks((kind) => {
     withHost(shape, async (host, start) => {
       const { machine, rows } = host;
       const linear = Float64Array.from(range(30 * rows.outputs), (v) => 0.01 * Math.sin(v));
-      const plan = { l1: 0, l2: 0.05, linear, intercepts: start.point.slice(-rows.outputs), start };
-      const ascent = await host.dualAscent(machine.scope, plan);
+      const penalty = new Penalty(separable({ l1: 0, lower: -0.1, upper: Infinity }), 0.05, linear);
+      const ascent = await openAscent(host, machine.scope, { penalty, point: start.point, start });
       // From the ninth epoch on, some rows stay from window to window.
       for (let epoch = 0; epoch < 12; epoch++) await ascent.epoch([...range(ascent.blocks)], epoch);
       const values = ascent.values(machine.scope.raw(Float64Array, rows.targets.length));
