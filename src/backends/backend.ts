@@ -65,6 +65,8 @@ export interface MatrixShape {
   readonly work: number;
   /** Present if it is streamed: the bytes of one pass over the source, and those read so far. */
   readonly reads?: { readonly total: number; readonly bytes: number };
+  /** Set if it is in blocks whose rows can be read in any order. */
+  readonly seeks?: boolean;
   /** Estimated from a few rows. */
   probe(features: Int32Array): RowProbe;
 }

@@ -51,6 +51,11 @@ export function isPartlyFree({ penalty }: Statement): boolean {
   return penalty.l2 > 0 && !penalty.isStronglyConvex && penalty.hasDual;
 }
 
+/** Whether a first-order method's own gap is too slow in coming: it needs multipliers, or free weights solved exactly. */
+export function hasSlowGap(instance: Statement): boolean {
+  return isPartlyFree(instance) || instance.penalty.regularizer.relax !== undefined;
+}
+
 /** Balancing a dual point moves its gradient, and so the gap, in proportion to the intercepts' gradient. */
 export function imbalanceGap({ backend: { rows } }: Instance, imbalance: Float64Array, loss: number): number {
   return rows.intercept ? 0.1 * Math.sqrt((dot(imbalance, imbalance) * loss) / rows.smoothness) : 0;

@@ -1,8 +1,12 @@
 // Stochastic dual coordinate ascent (Shalev-Shwartz and Zhang), with adaptive frequencies of the rows. Like the paper's
 // epochs its steps are variance-reduced, one row at a time. But a row's dual values take the place of the snapshot, and
 // its step is exact, so there is no step size, and the gap comes for free.
-import { isExact } from '../../backends/backend.js';
+import { type Backend, isExact } from '../../backends/backend.js';
+import type { Blocked } from '../../backends/blocks/pieces.js';
+import { CpuBackend } from '../../backends/cpu/backend.js';
+import { CpuDualAscent } from '../../backends/cpu/dual-ascent.js';
 import type { DualAscent, DualPlan, DualTally } from '../../backends/dual-ascent.js';
+import type { Scope } from '../../compute/arena.js';
 import { boundNear } from '../certificate.js';
 import { balanceAllRows, balanceDualPoint, type DualPoint } from '../dual-point.js';
 import { type Candidate, type Instance, objectiveAt, type Run } from '../run.js';
@@ -16,6 +20,17 @@ const PATIENCE = { trial: 40, forecast: 1000 };
 const SHOW_MS = 500;
 /** The same in epochs, where that takes a pass over a source. */
 const SHOW_EPOCHS = 16;
+
+/** Whether a backend can visit single rows in any order. A device cannot. */
+export const visitsRows = (backend: Backend): boolean =>
+  !backend.host && (backend.whole !== undefined || backend.matrix.seeks === true);
+
+/** The state lies in `scope`. The loss must have a dual step, and softmax needs sparse rows. */
+export async function openAscent(backend: Backend, scope: Scope, plan: DualPlan): Promise<DualAscent> {
+  if (backend instanceof CpuBackend) return CpuDualAscent.open(backend, scope, plan);
+  const { blockDualAscent } = await import('../../backends/blocks/dual-ascent.js');
+  return blockDualAscent(backend as Backend & Blocked, scope, plan);
+}
 
 /** How a block of outputs is getting on. */
 class Block {
@@ -72,9 +87,8 @@ export function ascendDual<Judged extends Candidate>(
 ): Promise<Judged> {
   const { backend } = instance;
   return backend.machine.scoped(async (scope) => {
-    if (!backend.dualAscent) throw new Error('this backend has no dual ascent');
     run.route.add('dual-ascent');
-    const ascent = await backend.dualAscent(scope, plan);
+    const ascent = await openAscent(backend, scope, plan);
     const blocks = Array.from({ length: ascent.blocks }, (_, index) => new Block(index));
     let showAt = performance.now() + SHOW_MS;
     /** It has no say in the result, so it may go by the clock. */

@@ -25,7 +25,7 @@ async function judge(instance: Instance, run: Run, iterate: Iterate, idle: numbe
   const ending = run.exhausted || idle >= IDLE.stop;
   run.offer(iterate);
   checkSeparation(instance, snapshot);
-  if (fromProx && (await run.settings.isEnough?.(iterate.point, iterate.residual))) return 'newton-decrement';
+  if (fromProx && (await run.settings.isEnough?.(iterate.point, iterate.residual))) return 'held-out';
   let shown: number | undefined;
   if (isExact(snapshot) && !run.certifies(objective)) {
     const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate || (fromProx && instance.backend.host);

@@ -7,7 +7,7 @@ import type { Scope } from '../../compute/arena.js';
 import type { Corner } from '../../problem/losses/corner.js';
 import { weightsOf } from '../../problem/problem.js';
 import { NARROW } from '../auto/choose-steps.js';
-import { ascendDual } from '../auto/dual-ascent.js';
+import { ascendDual, visitsRows } from '../auto/dual-ascent.js';
 import { solveAuto } from '../auto/solve.js';
 import { boundNear, centredGradient, certify, proxResidual } from '../certificate.js';
 import { areFew } from '../free-weights.js';
@@ -75,12 +75,12 @@ export class Multipliers {
    * may be nearly flat, and a stream takes too many passes to find that out.
    */
   #suitsDualAscent(): boolean {
-    const { cols, matrix, resident, dualAscent } = this.host;
+    const { cols, matrix, resident } = this.host;
     const { penalty } = this.given;
     const suitsData = this.sharp.target === 'binary' ? cols > NARROW || !resident : cols > NARROW && matrix.sparse;
     return (
       suitsData &&
-      dualAscent !== undefined &&
+      visitsRows(this.host) &&
       penalty.l2 > 0 &&
       penalty.separable?.l1 === 0 &&
       areFew(this.host, penalty.freeFeatures(this.host.rows.outputs))

@@ -24,7 +24,7 @@ import type { Settings, TracePoint } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
 
-export const onlyOnCpu = (what: string): SvrgError =>
+const onlyOnCpu = (what: string): SvrgError =>
   new SvrgError(
     'usage',
     `the hinge loss takes ${what} only with \`method\` auto on the CPU; squared-hinge takes them everywhere`,
@@ -70,7 +70,9 @@ export class DualSvm implements Session {
     private started: number | undefined,
   ) {}
 
-  static async open(problem: Omit<Problem, 'loss'>, options: SessionOptions = {}): Promise<DualSvm> {
+  static async open(problem: Omit<Problem, 'loss'>, given: SessionOptions = {}): Promise<DualSvm> {
+    if (problem.offsets) throw onlyOnCpu('`offsets`');
+    const options = { ...given, memory: given.memory ?? Infinity };
     const started = performance.now();
     const primal = await withLoaded({ ...problem, loss: squaredHinge }, options, async (loaded) => {
       const prepared = await preparePrimal(loaded);

@@ -1,22 +1,19 @@
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
-import { NARROW } from '../auto/choose-steps.js';
 import { CornerSession } from '../corner/session.js';
 import type { Settings } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
-import { DualSvm, onlyOnCpu } from './dual.js';
+import { DualSvm } from './dual.js';
 
 function isAutoOnCpu({ backend, device, method = 'auto' }: SessionOptions): boolean {
   return method === 'auto' && (backend === 'cpu' || (backend !== 'webgpu' && !device));
 }
 
-/** Whether one session takes several outputs. On narrow data each needs Gram matrices of its own, so nothing is shared. */
-export function takesOutputs(X: Problem['X'], options: SessionOptions): boolean {
-  return isAutoOnCpu(options) && X.cols > NARROW;
-}
-
-/** The method for any corner, with its dual values given and taken as support vectors. */
-async function openPrimal(problem: Problem, options: SessionOptions): Promise<Session> {
+/**
+ * The method for any corner, with its dual values given and taken as support vectors. Its `nullGradient` is that of the
+ * squared hinge, which sets the scale of a path.
+ */
+export async function openHinge(problem: Problem, options: SessionOptions): Promise<Session> {
   const { targets, weights, outputs, X } = problem;
   const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? X.rows;
   const shareOf = (row: number) => (weights?.[row] ?? 1) / total;
@@ -54,12 +51,6 @@ async function openPrimal(problem: Problem, options: SessionOptions): Promise<Se
   };
 }
 
-/**
- * A session for the hinge loss, under a separable penalty with no l1 term. Its `nullGradient` is that of the squared
- * hinge, which sets the scale of a path.
- */
 export function openSvm(problem: Problem, options: SessionOptions = {}): Promise<Session> {
-  if (isAutoOnCpu(options)) return openPrimal(problem, options);
-  if (problem.offsets) throw onlyOnCpu('`offsets`');
-  return DualSvm.open(problem, { ...options, memory: options.memory ?? Infinity });
+  return isAutoOnCpu(options) ? openHinge(problem, options) : DualSvm.open(problem, options);
 }
