@@ -121,7 +121,7 @@ export const STEPS: Steps[] = [
   { name: WORKING_SET.kind, lacks: () => undefined, open: WORKING_SET.open },
 ];
 
-/** A method that costs more than an easy problem would lets the next one try first, for as many passes. */
+/** A method that costs more than an easy problem would lets the next one try first, for as many passes. A fold's fit is easy. */
 export function chooseSteps(...job: Job): Stage[] {
   const methods = takers(STEPS, job);
   const stage = ({ name, open }: Steps, until?: number) => ({ kind: name, open, until });
@@ -129,6 +129,8 @@ export function chooseSteps(...job: Job): Stage[] {
     const cost = method.cost?.(job) ?? 0;
     // On few features a Gram matrix is cheap, so Newton-CG is not waited for.
     const until = method.name === 'newton-cg' && job[0].backend.cols <= NARROW ? 10 * USUAL_PASSES : undefined;
-    return cost > USUAL_PASSES ? [stage(methods[k + 1], cost), stage(method)] : [stage(method, until)];
+    return cost > (job[0].rough ? 0 : USUAL_PASSES)
+      ? [stage(methods[k + 1], cost), stage(method)]
+      : [stage(method, until)];
   });
 }

@@ -72,7 +72,8 @@ export interface Posed {
   errorsAt?(point: Float64Array, features?: Int32Array): Float64Array;
 }
 
-export type Poser = (scope: Scope, fold: Fold) => Promise<Posed>;
+/** `isAlone` says that no other fold is under way. */
+export type Poser = (scope: Scope, fold: Fold, isAlone: boolean) => Promise<Posed>;
 
 /** Folds × penalties on one matrix. The loss must be smooth. */
 export interface FoldsJob extends Loading {
@@ -85,8 +86,8 @@ export interface FoldsJob extends Loading {
   readonly pose: Poser;
 }
 
-async function begin({ pose, course }: FoldsJob, scope: Scope, { fold }: FoldTrack) {
-  const posed = await pose(scope, fold);
+async function begin({ pose, course }: FoldsJob, scope: Scope, { fold }: FoldTrack, isAlone: boolean) {
+  const posed = await pose(scope, fold, isAlone);
   const { rows } = posed.loaded.host;
   const heldOut = posed.errorsAt ? undefined : new HeldOut(rows, scope, fold.heldOut, fold.scoring, course.precision);
   return { ...posed, heldOut, penaltyAt: (place: number) => posed.convert(course.penaltyAt(place)) };
@@ -132,7 +133,7 @@ export async function descendFolds(job: FoldsJob): Promise<void> {
     await machine.scoped(async (scope) => {
       const lanes = [];
       for (const track of tracks.slice(first, first + size)) {
-        const begun = await begin(job, scope, track);
+        const begun = await begin(job, scope, track, false);
         const { host, origin, mapping } = begun.loaded;
         const start = track.end ? toSolverUnits(track.end.point, rows.outputs, mapping) : origin.point;
         const method = await Pathwise.open(host, scope, begun.penaltyAt(track.next), {
@@ -155,7 +156,7 @@ export async function descendFolds(job: FoldsJob): Promise<void> {
 async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promise<void> {
   const { course, host } = job;
   const { pacer } = host.machine;
-  const { loaded, errorsAt, heldOut, penaltyAt } = await begin(job, scope, track);
+  const { loaded, errorsAt, heldOut, penaltyAt } = await begin(job, scope, track, true);
   const session = await SmoothSession.on(loaded, job.where);
   try {
     let scored: Float64Array | undefined;

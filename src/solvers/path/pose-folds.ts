@@ -31,11 +31,15 @@ function rescaled(penalty: Penalty, scales: Float64Array | undefined, outputs: n
   return new Penalty(regularizer, l2, linear && convert(linear, 'over'), factors);
 }
 
-/** A separable penalty takes a fold's scales into itself. Under any other, `standardize` has to rewrite the matrix. */
+/**
+ * A separable penalty takes a fold's scales into itself. Under any other, `standardize` has to rewrite the matrix. So it
+ * does for a sparse fold that has the matrix to itself, since dual ascent is twice as quick under an even penalty.
+ */
 export function byWeights(whole: Loaded, problem: Problem, penalty: Penalty, options: LoadOptions): Poser {
-  return async (_, fold): Promise<Posed> => {
+  return async (_, fold, isAlone): Promise<Posed> => {
     const own = { ...problem, weights: fold.weights() };
-    if (penalty.separable || !problem.standardize) {
+    const rewrites = !penalty.separable || (isAlone && options.hasFolds && whole.host.matrix.sparse);
+    if (!problem.standardize || !rewrites) {
       const { loaded, scales } = await reweigh(whole, own);
       return { loaded, convert: (given) => rescaled(given, scales, problem.outputs) };
     }
