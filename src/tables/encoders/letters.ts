@@ -8,15 +8,16 @@ import { codedOf } from '../levels.js';
 import { type Coded, type PlainColumn, plain } from '../table.js';
 import { areNumbers, areTexts, type Encoder, type Learnt, type Named, once, ready } from './encoder.js';
 
-/** One feature for each letter n-gram in `grams`: (1 + log count) · idf, with the row scaled to unit length. */
+/** One feature for each letter n-gram in `grams`: (1 + log count) · scale, with the row scaled to unit length. */
 export interface LettersTerm extends Named<'letters'> {
   /** A space stands for the start or the end of a word. */
   grams: string[];
-  idf: number[];
+  scales: number[];
 }
 
 export const lettersEncoder: Encoder<LettersTerm, { codes: Coded['codes']; frequencies: CsrMatrix }> = {
-  isValid: ({ grams, idf }) => areTexts(grams) && areNumbers(idf) && grams.length === idf.length,
+  isValid: ({ grams, scales, columns }) =>
+    areTexts(grams) && areNumbers(scales) && grams.length === scales.length && columns?.length === 1,
   version: () => 3,
   width: ({ grams }) => grams.length,
   names: ({ name, grams }) => grams.map((gram) => `${name}:${`…${gram}…`.replace(/… | …/g, '')}`),
@@ -25,7 +26,7 @@ export const lettersEncoder: Encoder<LettersTerm, { codes: Coded['codes']; frequ
     const index = once(grams, () => indexGrams(grams));
     return { codes, frequencies: yield* gramFrequencies(levels, index, grams.length) };
   },
-  blocks: ({ idf }, cells) => ready([{ kind: 'terms', width: idf.length, idf, ...cells }]),
+  blocks: ({ scales }, cells) => ready([{ kind: 'terms', width: scales.length, idf: scales, ...cells }]),
   scaled: () => 0,
   isText: true,
 };
@@ -38,7 +39,9 @@ export function* learnLetters(column: PlainColumn, weights?: Float64Array): Work
   function* relearn(rows?: Int32Array): Work<LettersTerm> {
     const counted = weights ? (rows ?? range(weights.length)).filter((row) => weights[row] > 0) : rows;
     const idf = yield* inverseFrequencies(vocabulary, coded, counted);
-    return { name: `letters(${column.name})`, role: 'letters', columns: [column.name], grams, idf };
+    // Rare words have features of their own. The whole idf would stress them again, and predicts no better.
+    const scales = idf.map((value) => Math.round(1e3 * Math.sqrt(value)) / 1e3);
+    return { name: `letters(${column.name})`, role: 'letters', columns: [column.name], grams, scales };
   }
   return { term: yield* relearn(), cells: { codes: coded.codes, frequencies }, relearn };
 }

@@ -1,14 +1,20 @@
-// How often letter n-grams occur in texts. A word here is all between two spaces, and has a space at each end.
+// How often letter n-grams occur in texts. A gram lies within a word, which has a space at each end.
 import type { CsrMatrix } from '../../data/matrix.js';
 import type { Work } from '../../data/work.js';
+import { folded } from '../cells/words.js';
 import { PairTable } from './pair-table.js';
+
+/** A run of letters and digits, or of other signs. Saved models depend on it. */
+const WORD = /[\p{L}\p{N}\p{M}]{1,1000}|[^\s\p{L}\p{N}\p{M}]{1,1000}/gu;
 
 /** Where a gram of one letter hangs in a trie. A longer one is the pair of its prefix's node and its last code point. */
 export const ROOT = -1;
 
+const codeOf = (letter: string) => letter.codePointAt(0) as number;
+
 /** Gives the nodes of a trie that are in a word, once for each time. It grows the trie by grams of up to `adding` letters. */
 export function nodesIn(word: string, trie: PairTable, adding = 0): number[] {
-  const letters = Array.from(` ${word} `, (letter) => letter.codePointAt(0) as number);
+  const letters = [...` ${word} `].map(codeOf);
   const nodes: number[] = [];
   for (let start = 0; start < letters.length; start++) {
     for (let at = start, node = ROOT; at < letters.length; at++) {
@@ -29,7 +35,7 @@ export interface GramIndex {
 export function indexGrams(grams: readonly string[]): GramIndex {
   const [trie, places] = [new PairTable(grams.join('').length), [] as number[]];
   for (const [place, gram] of grams.entries())
-    places[[...gram].reduce((node, letter) => trie.find(node, letter.codePointAt(0) as number, true), ROOT)] = place;
+    places[[...gram].reduce((node, letter) => trie.find(node, codeOf(letter), true), ROOT)] = place;
   return { trie, places };
 }
 
@@ -43,10 +49,7 @@ export function* countGrams(
   const [known, ids, counts] = [new Map<string, number[]>(), new Int32Array(size), new Int32Array(size)];
   for (let k = 0, work = 0; k < texts.length; k++) {
     let found = 0;
-    for (const word of texts[k]
-      .normalize('NFKC')
-      .toLowerCase()
-      .match(/\S{1,1000}/gu) ?? []) {
+    for (const word of folded(texts[k]).match(WORD) ?? []) {
       let own = known.get(word);
       if (!own) {
         own = idsIn(word);
