@@ -21,7 +21,8 @@ import { fitsPathwise, gramCost, hasRoomToDescend, isTall, type Loading, passesA
 import { type Follower, type PathJob, PathWalker } from './path/walker.js';
 import type { Session, SessionOptions } from './session.js';
 import { SmoothSession } from './smooth-session.js';
-import { openSvm } from './svm/session.js';
+import { DualSvm } from './svm/dual.js';
+import { openHinge } from './svm/session.js';
 
 /** A problem that is still to be loaded. `penalty` has every kind of term that it will be solved under. */
 export interface Job {
@@ -85,13 +86,12 @@ export const ROUTES: Routes = {
       lacks: ({ problem, where }) =>
         unless(problem.loss.needsL2, 'the loss is not the hinge') ??
         unless(!isOnCpu(where), '`auto` on the CPU solves the primal'),
-      open: ({ problem, where }) => openSvm(problem, where),
+      open: ({ problem, where }) => DualSvm.open(problem, where),
     },
     {
       name: 'multipliers',
-      lacks: ({ problem, where }) =>
-        unless(isAuto(where) && isSharp(problem), 'Newton steps can take the loss as it is'),
-      open: ({ problem, where }) => (problem.loss.needsL2 ? openSvm : openCorner)(problem, where),
+      lacks: ({ problem }) => unless(isSharp(problem), 'Newton steps can take the loss as it is'),
+      open: ({ problem, where }) => (problem.loss.needsL2 ? openHinge : openCorner)(problem, where),
     },
   ],
   path: [

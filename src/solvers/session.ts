@@ -22,6 +22,8 @@ export interface Start {
 
 export interface Solution extends Start {
   report: Report;
+  /** With wild targets: the objective without their rows, which has the scale of the problem. */
+  fencedObjective?: number;
 }
 
 export function wholePoint({ point, features }: Start, cols: number, outputs: number): Float64Array {

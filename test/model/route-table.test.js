@@ -1,7 +1,16 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { cv, fit, path } from '../../src/index.js';
+import { ROUTES } from '../../src/solvers/routes.js';
 import { planted } from '../solvers/auto/support.js';
 import { sample, toCsr } from './support.js';
+
+test('the manual lists the methods of the table, in its order', () => {
+  const page = readFileSync(new URL('../../docs/solver.md', import.meta.url), 'utf8');
+  const section = page.split(/^## /m).find((text) => text.startsWith('Routes'));
+  const listed = Array.from(section.matchAll(/^\| (\w+) +\| `([\w-]+)`/gm), ([, part, name]) => [part, name]);
+  expect(listed).toEqual(Object.entries(ROUTES).flatMap(([part, methods]) => methods.map(({ name }) => [part, name])));
+});
 
 const narrow = sample({ rows: 300 });
 const texts = planted({ rows: 400, cols: 900, density: 0.03 });

@@ -55,14 +55,14 @@ async function fitNull(session: Session, training: Training, { options, terms }:
     new Float64Array(terms.variables).map((_, v) => (valueAt(factors, v) > 0 ? restOf(terms, v) : valueAt(bound, v))),
   );
   const penalty = withSmoothTerms(separable({ l1: 0, lower, upper }), { l2 }, terms);
-  const { point, report } = await solveAside(session, penalty, options, {
+  const { point, report, fencedObjective } = await solveAside(session, penalty, options, {
     tol: some(factors, isZero) ? 1e-12 : undefined,
   });
   const scales = session.columnScales;
   const { outputs } = training.targets;
   const weights = scaledWeights(point, outputs, scales);
   return {
-    loss: report.objective - penalty.value(weights),
+    loss: (fencedObjective ?? report.objective) - penalty.value(weights),
     /** Of the smooth terms. */
     async gradient() {
       const gradient = await gradientAt(problemOf(training, options), point);

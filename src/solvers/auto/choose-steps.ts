@@ -3,7 +3,7 @@ import { valueAt } from '../../problem/regularizer.js';
 import { areFew } from '../free-weights.js';
 import { type Method, takers } from '../method.js';
 import type { Instance, Run } from '../run.js';
-import { DualAscentStep } from './dual-ascent.js';
+import { DualAscentStep, visitsRows } from './dual-ascent.js';
 import type { Iterate, Step } from './iterate.js';
 import { NewtonCg } from './newton-cg.js';
 import { RowSpaceStep, rowSpaceCost } from './row-space.js';
@@ -69,9 +69,9 @@ function lacksDenseSolution({ backend, penalty }: Instance, start: Iterate): str
 }
 
 function dualAscentLacks([instance, start]: Job): string | undefined {
-  const { matrix, rows, cols, host, dualAscent, resident } = instance.backend;
+  const { matrix, rows, cols, resident } = instance.backend;
   if (!matrix.sparse || cols <= NARROW) return 'the matrix is dense or narrow';
-  if (host || !dualAscent) return 'the backend cannot visit single rows';
+  if (!visitsRows(instance.backend)) return 'the backend cannot visit single rows';
   if (!rows.loss.hasDualStep) return 'the loss has no dual step';
   const lack = lacksDenseSolution(instance, start);
   if (lack) return lack;

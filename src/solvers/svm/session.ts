@@ -3,11 +3,6 @@ import type { Problem } from '../../problem/problem.js';
 import { CornerSession } from '../corner/session.js';
 import type { Settings } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
-import { DualSvm } from './dual.js';
-
-function isAutoOnCpu({ backend, device, method = 'auto' }: SessionOptions): boolean {
-  return method === 'auto' && (backend === 'cpu' || (backend !== 'webgpu' && !device));
-}
 
 /**
  * The method for any corner, with its dual values given and taken as support vectors. Its `nullGradient` is that of the
@@ -49,8 +44,4 @@ export async function openHinge(problem: Problem, options: SessionOptions): Prom
     },
     close: () => session.close(),
   };
-}
-
-export function openSvm(problem: Problem, options: SessionOptions = {}): Promise<Session> {
-  return isAutoOnCpu(options) ? openHinge(problem, options) : DualSvm.open(problem, options);
 }
