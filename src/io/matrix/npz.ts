@@ -4,8 +4,9 @@ import type { Job } from '../job.js';
 import { badInput } from '../limits.js';
 import type { MatrixData } from '../types.js';
 import type { ZipEntry } from '../zip.js';
+import { finite } from './checks.js';
 import { type NdArray, readNdArray } from './ndarray.js';
-import { denseOf, finite, rowsOfTarget, targetOfArray } from './npy.js';
+import { denseOf, rowsOfTarget, targetOfArray } from './npy.js';
 import { readScipySparse } from './scipy.js';
 
 const X_NAMES = ['x', 'x_train', 'features', 'data', 'inputs'];
