@@ -62,10 +62,11 @@ async function check([name, data, options]: Job, device: GPUDevice, signal?: Abo
     const gpu = await train(data, { ...options, backend: 'webgpu', device, maxPasses: MOST_PASSES, signal });
     const [expected, found] = [cpu, gpu].map((model) => model.cv?.means[1] ?? model.report.objective);
     const difference = Math.abs(found / expected - 1);
-    const { warnings, converged, epochs } = gpu.report;
+    const { warnings, converged, epochs, route } = gpu.report;
     const fault =
       warnings.find((warning) => !cpu.report.warnings.includes(warning) && (!converged || warning.includes('CPU'))) ??
       (name.startsWith('batch') && epochs > 0 ? 'its Newton steps made no progress' : undefined) ??
+      (gpu.cv && !route?.includes('batches') ? 'its folds did not run as batches' : undefined) ??
       (difference <= allowed ? undefined : "its answer is not the CPU's");
     return { name, passed: !fault, difference, fault };
   } catch (error) {

@@ -30,7 +30,7 @@ export class SmoothSession implements Session {
 
   private constructor(
     readonly loaded: Loaded,
-    private readonly choice: Choice,
+    readonly choice: Choice,
     started: number,
     private readonly solver?: Solver,
   ) {

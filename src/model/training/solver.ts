@@ -3,6 +3,7 @@ import type { Job as BatchJob } from '../../backends/select.js';
 import { lossOf } from '../../problem/losses/index.js';
 import type { Penalty } from '../../problem/penalty.js';
 import { addOffsets, type Problem } from '../../problem/problem.js';
+import { isSharp } from '../../solvers/corner/session.js';
 import { termsFor } from '../../solvers/device/batch-newton.js';
 import { WIDE_OUTPUTS } from '../../solvers/device/newton.js';
 import { type Job, openSession } from '../../solvers/routes.js';
@@ -51,9 +52,9 @@ export function placeOf(options: SolverOptions, needsAllRows = false): SessionOp
 /** The fits after the first, and how many of all are returned. */
 export type Fits = Pick<BatchJob, 'warm' | 'returned'>;
 
-export function hasBatchShaders({ loss, offsets }: Training): boolean {
-  return loss !== 'custom' && lossOf(loss).batched === true && !offsets;
-}
+/** Every loss that has a kernel has shaders too. */
+export const suitsBatches = ({ problem, penalty, where: { method = 'auto' } }: Job): boolean =>
+  method === 'auto' && problem.loss.kernel !== undefined && termsFor(penalty) !== undefined && !isSharp(problem);
 
 /** `penalty` must have every kind of term that will be solved under. */
 export function jobOf(
@@ -62,14 +63,12 @@ export function jobOf(
   penalty: Penalty,
   fits: Fits = { warm: 0, returned: 1 },
 ): Job {
-  const problem = problemOf(training, options);
-  const terms = termsFor(penalty);
-  const isWide = problem.outputs >= WIDE_OUTPUTS || fits.returned < fits.warm;
-  const isAuto = (options.method ?? 'auto') === 'auto';
+  const job = { problem: problemOf(training, options), penalty, where: placeOf(options), isPath: fits.warm > 0 };
+  const isWide = job.problem.outputs >= WIDE_OUTPUTS || fits.returned < fits.warm;
   // The CPU reduces least squares to one Gram matrix, so a device has nothing to gain there.
-  const isBatch = terms && isWide && isAuto && hasBatchShaders(training) && !problem.loss.quadratic;
-  const job = isBatch ? { cold: 1, ...fits, isSparse: terms.l1 > 0 } : undefined;
-  return { problem, penalty, where: { ...placeOf(options), job }, isPath: fits.warm > 0 };
+  if (isWide && !job.problem.loss.quadratic && suitsBatches(job))
+    job.where.job = { cold: 1, ...fits, isSparse: penalty.separable?.l1 !== 0 };
+  return job;
 }
 
 /** Loads the data for the length of `use`. */

@@ -44,6 +44,8 @@ export class Tally {
   unconverged = 0;
   /** The fits that a device left to the CPU. */
   onHost = 0;
+  /** What went wrong with a device. */
+  readonly warnings = new Set<string>();
   /** The methods that have run. */
   readonly route = new Set<string>();
 

@@ -1,4 +1,3 @@
-import { type Loaded, withLoaded } from '../../backends/open.js';
 import { Pacer } from '../../compute/pacer.js';
 import { blocksOf, type Design } from '../../data/row-source.js';
 import { someRows } from '../../data/subset.js';
@@ -9,7 +8,7 @@ import { byWeights } from '../../solvers/path/pose-folds.js';
 import { sizeOf } from '../../solvers/path/sizes.js';
 import { followFolds, type Job, loadsPlainly } from '../../solvers/routes.js';
 import type { SessionOptions, Start } from '../../solvers/session.js';
-import type { SmoothSession } from '../../solvers/smooth-session.js';
+import { SmoothSession } from '../../solvers/smooth-session.js';
 import type { Metrics } from '../model.js';
 import { settingsOf } from '../options/check-options.js';
 import { fromErrors, Spread } from '../prediction/error-sums.js';
@@ -19,6 +18,7 @@ import { marginsAt, rowLengths } from '../prediction/scores.js';
 import { jobOf, placeOf, withSession } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import { type FoldScores, type Metric, type Score, type Scorer, scoreOf, type Tally } from './cv-curve.js';
+import type { Uploads } from './cv-device.js';
 import { type Sweep, solveAlong } from './sweep.js';
 
 /** The most that the folds' last solutions may take, while they wait for a grid to grow. */
@@ -69,8 +69,8 @@ class Track implements FoldTrack, FoldScores {
   }
 
   add(point: FoldPoint): void {
-    const { values, tally, onDevice } = this.paths;
-    if (onDevice && !('means' in point)) tally.onHost++;
+    const { values, tally } = this.paths;
+    if (tally.route.has('batches') && !point.usedDevice) tally.onHost++;
     const value = values[this.next];
     this.metrics.push(this.#metricsOf(point));
     this.nonzeros.push(point.nonzeros);
@@ -90,7 +90,7 @@ export class FoldPaths implements Scorer {
     readonly sweep: Sweep,
     readonly metric: Metric,
     readonly tally: Tally,
-    readonly onDevice?: SmoothSession,
+    private readonly uploads: Uploads,
   ) {
     this.#job = { ...jobOf(whole, sweep.options, sweep.penaltyAt(1)), where: placeOf(sweep.options), isPath: true };
     this.#tracks = folds.map((fold, place) => new Track(this, fold, place));
@@ -105,7 +105,8 @@ export class FoldPaths implements Scorer {
     if (values[0] > this.values[first - 1]) for (const track of tracks) track.end = undefined;
     this.values.push(...values);
     const keepsEnds = mayGrow && 8 * tracks.length * X.cols * targets.outputs <= KEPT_BYTES;
-    const isShared = loadsPlainly(this.#job) && settingsOf(sweep.options).method === 'auto';
+    const isOnDevice = (this.uploads.shared ?? this.uploads.each) !== undefined;
+    const isShared = isOnDevice || (loadsPlainly(this.#job) && settingsOf(sweep.options).method === 'auto');
     if (isShared && !source?.relearn) await this.#follow(X, tracks, keepsEnds);
     else {
       for (const track of tracks) {
@@ -119,30 +120,34 @@ export class FoldPaths implements Scorer {
   }
 
   async #follow(X: Design, tracks: Track[], keepsEnds: boolean): Promise<void> {
-    const { sweep, values, metric, onDevice, tally } = this;
+    const { sweep, values, metric, uploads, tally } = this;
     const { options } = sweep;
     const scored = this.#tracks.reduce((total, { fold }) => total + fold.heldOut.length, 0);
     const share = metric === 'accuracy' || metric === 'auc' ? PRECISION.counted : PRECISION.smooth;
     const [problem, { penalty }] = [{ ...this.#job.problem, X }, this.#job];
+    const { loss, outputs } = problem;
+    const isMean = loss.target === 'multiclass' || (outputs === 1 && (loss.target === 'binary' || loss.quadratic));
     const course: Course = {
       points: values.length,
       penaltyAt: (place) => sweep.penaltyAt(values[place]),
       settings: { ...settingsOf(options), trace: false },
       precision: options.tol === undefined ? share / Math.sqrt(scored) : 0,
+      needsMargins: !isMean || metric === 'auc',
       keepsEnds,
       route: tally.route,
     };
     const job = { problem, penalty, tracks, course, fits: ((values.length - tracks[0].next) * tracks.length) / 2 };
-    const follow = (whole: Loaded, where: SessionOptions) => {
+    const place: SessionOptions = { ...(uploads.each ?? { ...this.#job.where, backend: 'cpu' }), hasFolds: true };
+    const session = uploads.shared ?? (await SmoothSession.open({ ...problem, standardize: false }, place));
+    try {
+      const [whole, { batches }] = [session.loaded, session.backend];
+      const where: SessionOptions = batches ? { backend: 'cpu' } : { ...this.#job.where, hasFolds: true };
       const [{ host }, pose] = [whole, byWeights(whole, problem, penalty, where)];
-      return followFolds({ ...job, whole, host, shape: sizeOf(host), pose, where, batches: onDevice?.backend.batches });
-    };
-    if (onDevice) return follow(onDevice.loaded, { backend: 'cpu' });
-    const where = { ...this.#job.where, hasFolds: true };
-    await withLoaded({ ...problem, standardize: false }, where, async (whole) => {
-      await follow(whole, where);
-      whole.host.machine.close();
-    });
+      await followFolds({ ...job, whole, host, shape: sizeOf(host), pose, where, batches });
+      for (const warning of session.choice.warnings) tally.warnings.add(warning);
+    } finally {
+      if (!uploads.shared) session.close();
+    }
   }
 
   /** For the methods that load a problem in a way of their own. */

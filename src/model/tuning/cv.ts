@@ -2,7 +2,6 @@ import { countNonzeros } from '../../linalg/vector.js';
 import { isRegression, type LossName, lossOf } from '../../problem/losses/index.js';
 import type { Fold } from '../../solvers/path/folds.js';
 import type { Session } from '../../solvers/session.js';
-import type { SmoothSession } from '../../solvers/smooth-session.js';
 import { termsIn } from '../../tables/encoding/encoding.js';
 import { AbortError, abortable } from '../abort.js';
 import { fitTraining } from '../fit.js';
@@ -15,7 +14,7 @@ import type { Dataset } from '../training/dataset.js';
 import { jobOf, withSession } from '../training/solver.js';
 import { prepareTraining, type Training } from '../training/training.js';
 import { type Curve, type Metric, signOf, Tally } from './cv-curve.js';
-import { withDevice } from './cv-device.js';
+import { type Uploads, withDevice } from './cv-device.js';
 import { FoldPaths } from './cv-folds.js';
 import { checkLeaveOneOut, doubtsOn, groupsForCorner, LeaveOneOutPath } from './cv-loo.js';
 import { search } from './cv-search.js';
@@ -83,14 +82,13 @@ function validate(given: Training, over: PathOption, options: CvOptions): Promis
   const { folds, notes } = leavesOneOut(grouped) ? { folds: undefined, notes: [] } : assignFolds(given, grouped);
   for (const note of notes) options.onNote?.(note);
   const training = { ...given, notes: [...given.notes, ...notes] };
-  const fits = (folds?.length ?? 0) * points;
-  return withDevice(training, sweeps, options, fits, (loaded) =>
-    choose({ training, options, metric, sweeps, folds }, loaded),
+  return withDevice(training, sweeps, { folds: folds?.length ?? 0, points }, (uploads) =>
+    choose({ training, options, metric, sweeps, folds }, uploads),
   );
 }
 
-/** `loaded` has the data on a device, if that is where the folds run. */
-async function choose({ training, options, metric, sweeps, folds }: Plan, loaded?: SmoothSession) {
+async function choose({ training, options, metric, sweeps, folds }: Plan, uploads: Uploads) {
+  const loaded = uploads.shared;
   const tally = new Tally(options.onProgress);
   const plan = (values: number) => {
     tally.total += values * (folds?.length ?? 1);
@@ -101,7 +99,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, loaded
   const searches = [];
   for (const [k, sweep] of sweeps.entries()) {
     const scorer = folds
-      ? new FoldPaths(training, folds, sweep, metric, tally, loaded)
+      ? new FoldPaths(training, folds, sweep, metric, tally, uploads)
       : new LeaveOneOutPath(training, sweep, metric, tally);
     searches.push(await search(sweep, scorer, grids[k], metric, plan));
   }
@@ -130,9 +128,10 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, loaded
   const repeats = isByRow ? await repeatedRows(training, options.signal) : [];
   const finish = (model: Model) => {
     const { warnings } = model.report;
+    warnings.push(...[...tally.warnings].filter((warning) => !warnings.includes(warning)));
     if (tally.unconverged > 0)
       warnings.push(`${tally.unconverged} of the ${tally.done} fits in the folds did not converge`);
-    if (tally.onHost > 0 && model.report.backend !== 'cpu')
+    if (tally.onHost > 0 && tally.warnings.size === 0)
       warnings.push(
         `${tally.onHost} of the ${tally.done} fits in the folds were too hard for float32, and ran on the CPU`,
       );

@@ -1,11 +1,12 @@
 // Cross-validation on a device. Folds and neighbouring penalties are the columns of a batch, and their held-out scores come
-// from the same products. The host does no work on the rows but to say which are held out.
+// from the same products. The host reads the held-out rows only for a score that is no mean of the loss.
 import type { Batches, BatchFold, Measure } from '../../backends/batch.js';
 import { type Loaded, reweigh } from '../../backends/open.js';
 import { sum } from '../../linalg/vector.js';
+import { toGivenUnits } from '../../problem/column-mapping.js';
 import type { Problem } from '../../problem/problem.js';
 import { stretchOf } from '../path/continuation.js';
-import type { Course, FoldsJob, FoldTrack } from '../path/folds.js';
+import { type FoldsJob, type FoldTrack, solveFold } from '../path/folds.js';
 import { isSettled } from '../path/held-out.js';
 import { levelOf } from '../path/pathwise.js';
 import { faultInFold } from './audit.js';
@@ -14,6 +15,8 @@ import { BatchNewton, FLOAT32, Search, termsFor } from './batch-newton.js';
 /** The most folds in a batch. Its other problems are neighbouring penalties, for up to this many columns. */
 const MOST_FOLDS = 16;
 const WANTED_COLUMNS = 40;
+/** More penalties than this would start too far from their solutions. */
+const MOST_PENALTIES = 8;
 /** The device's spread of the held-out losses is not within the classes, and so is larger. */
 const CAUTION = 0.7;
 
@@ -28,23 +31,46 @@ async function foldOf(whole: Loaded, problem: Problem, { fold }: FoldTrack): Pro
 }
 
 /** A device has only means over the rows. The chance part of the last step's movement is told from how much the objective fell. */
-function stopsAt(precision: number, heldOutRows: number, isQuadratic: boolean) {
+function stopsAt(precision: number, heldOutRows: number, hasDispersion: boolean) {
   return ({ objective, loss, residual, heldOut }: Measure, before?: Measure): boolean => {
     if (residual <= FLOAT32.residual * objective) return true;
     if (!before) return false;
-    const chance = Math.sqrt((2 * Math.abs(before.objective - objective) * (isQuadratic ? 2 * loss : 1)) / heldOutRows);
+    const chance = Math.sqrt(
+      (2 * Math.abs(before.objective - objective) * (hasDispersion ? 2 * loss : 1)) / heldOutRows,
+    );
     const deviation = Math.sqrt(Math.max(heldOut.square - heldOut.loss ** 2, 0));
     const [change, fall] = [heldOut.loss - before.heldOut.loss, Math.sqrt(residual / before.residual)];
     return isSettled({ change, chance, fall, deviation }, CAUTION * precision);
   };
 }
 
-async function followTogether(whole: Loaded, problem: Problem, batches: Batches, tracks: FoldTrack[], course: Course) {
+/** Hands a fold the fits that a round has made for it, in the order of their penalties. */
+async function deliver(job: FoldsJob, track: FoldTrack, fits: { last: Measure; point: Float64Array }[]): Promise<void> {
+  const { host, whole, course } = job;
+  const { outputs } = host.rows;
+  await host.machine.scoped(async (scope) => {
+    if (course.precision === 0) {
+      // Float32 proves nothing, so a tolerance is met by the host, from the device's points.
+      const starts = fits.map(({ point }) => ({ point: toGivenUnits(point, outputs, whole.mapping) }));
+      return solveFold(job, scope, track, starts);
+    }
+    const list = course.needsMargins ? scope.ints(track.fold.heldOut) : undefined;
+    const margins = list && scope.raw(Float64Array, list.length * outputs);
+    for (const { last, point } of fits) {
+      if (margins) await host.margins(point, list, margins);
+      const scored = margins ? { margins } : { means: last.heldOut };
+      track.add({ ...scored, nonzeros: last.nonzeros, converged: true, usedDevice: true });
+    }
+  });
+}
+
+async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack[]): Promise<void> {
+  const { whole, problem, course } = job;
   const { outputs, loss } = problem;
   const first = tracks[0].next;
   const terms = termsFor(course.penaltyAt(first));
   const room = Math.min(Math.max(Math.floor(WANTED_COLUMNS / outputs), tracks.length), batches.capacity);
-  const span = Math.min(Math.floor(room / tracks.length), course.points - first);
+  const span = Math.min(Math.floor(room / tracks.length), MOST_PENALTIES, course.points - first);
   const folds = [];
   for (const track of tracks) folds.push(await foldOf(whole, problem, track));
   const batch =
@@ -63,36 +89,43 @@ async function followTogether(whole: Loaded, problem: Problem, batches: Batches,
       for (const [fold, { size }] of folds.entries()) {
         const source = next === first ? 0 : (span - 1) * folds.length + fold;
         const before = next === first ? 0 : fold;
-        const curvature = earlier[source]?.order.curvature ?? loss.smoothness;
+        const curvature = earlier[source]?.order.curvature ?? whole.host.rows.smoothness;
         const accepts = earlier[searches.length]?.order.accepts ?? false;
         const own = { fold, l1: levelOf(penalty), l2: penalty.l2, source, before, stretch, curvature, accepts };
-        searches.push(new Search(searches.length, own, stopsAt(course.precision, size, loss.quadratic === true)));
+        searches.push(new Search(searches.length, own, stopsAt(course.precision, size, loss.target === 'real')));
       }
     }
     if (!(await newton.solve(searches))) return;
-    const done = searches.flatMap(({ state, last, asked }, b) =>
-      state === 'done' && last ? [{ last, asked, b }] : [],
+    const points = await batch.points(true);
+    if (!points) return;
+    // A fit that the host will finish need not have reached its end.
+    const fits = searches.map(({ state, last, asked }, b) =>
+      last && (state === 'done' || (course.precision === 0 && points[b].every(Number.isFinite)))
+        ? { last, asked, point: points[b], isDone: state === 'done' }
+        : undefined,
     );
     // One of each round's fits is audited before any of them counts: first the last, and then others in turn.
+    const done = fits.filter((fit) => fit?.isDone);
     const audited = done.at(-1 - (((next - first) / span) % done.length));
-    if (audited) {
-      const point = (await batch.points(true))?.[audited.b];
-      if (!point) return;
-      const fault = await faultInFold(whole.host, terms, folds[audited.asked.fold], audited, point);
-      if (fault) return batch.reject(fault);
-    }
-    for (const { last, b } of done) {
-      const [track, place] = [tracks[b % tracks.length], next + Math.floor(b / tracks.length)];
-      if (track.next === place && place < course.points)
-        track.add({ means: last.heldOut, nonzeros: last.nonzeros, converged: true });
+    const fault = audited && (await faultInFold(whole.host, terms, folds[audited.asked.fold], audited, audited.point));
+    if (fault) return batch.reject(fault);
+    for (const [fold, track] of tracks.entries()) {
+      const own = [];
+      for (let k = 0; track.next === next && k < span && next + k < course.points; k++) {
+        const fit = fits[k * tracks.length + fold];
+        if (!fit) break;
+        own.push(fit);
+      }
+      if (own.length > 0) await deliver(job, track, own);
     }
     if (tracks.every((track) => track.next < Math.min(next + span, course.points))) return;
   }
 }
 
 /** Takes each track as far as the device can. */
-export async function followOnDevice({ whole, problem, batches, tracks, course }: FoldsJob): Promise<void> {
+export async function followOnDevice(job: FoldsJob): Promise<void> {
+  const { batches, tracks } = job;
   const size = Math.min(batches?.capacity ?? 0, MOST_FOLDS);
   for (let first = 0; batches && size > 0 && first < tracks.length; first += size)
-    await followTogether(whole, problem, batches, tracks.slice(first, first + size), course);
+    await followTogether(job, batches, tracks.slice(first, first + size));
 }

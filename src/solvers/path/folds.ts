@@ -23,7 +23,7 @@ const MOST_LANES = 10;
  * One fit. Of its held-out rows it has the margins, which must be read at once; or each output's mean squared error; or the
  * mean loss and the accuracy.
  */
-export type FoldPoint = { nonzeros: number; converged: boolean } & (
+export type FoldPoint = { nonzeros: number; converged: boolean; usedDevice?: boolean } & (
   | { margins: Float64Array }
   | { errors: Float64Array }
   | { means: { loss: number; accuracy: number } }
@@ -56,6 +56,8 @@ export interface Course {
   readonly settings: Settings;
   /** If above 0, a fit stops once its mean held-out loss is known to this many standard deviations of a row's. */
   readonly precision: number;
+  /** Set if a fit cannot be scored from its mean loss and its accuracy. */
+  readonly needsMargins: boolean;
   /** Whether the tracks are to keep their ends, for more penalties. */
   readonly keepsEnds: boolean;
   /** Each method that runs adds its name. */
@@ -152,11 +154,11 @@ export async function descendFolds(job: FoldsJob): Promise<void> {
   }
 }
 
-/** Takes one fold to the end, with the general solver. */
-async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promise<void> {
+/** Takes one fold to the end with the general solver; or only as far as there are `starts` that a device has found. */
+export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, starts?: Start[]): Promise<void> {
   const { course, host } = job;
   const { pacer } = host.machine;
-  const { loaded, errorsAt, heldOut, penaltyAt } = await begin(job, scope, track, true);
+  const { loaded, errorsAt, heldOut, penaltyAt } = await begin(job, scope, track, !starts);
   const session = await SmoothSession.on(loaded, job.where);
   try {
     let scored: Float64Array | undefined;
@@ -170,15 +172,17 @@ async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promise
     };
     const settings = heldOut && course.precision > 0 ? { ...course.settings, isEnough } : course.settings;
     const continuation = new Continuation(session);
-    for (let last = track.end; track.next < course.points; ) {
+    const end = starts ? track.next + starts.length : course.points;
+    for (let last = track.end; track.next < end; ) {
       if (pacer.due) await pacer.pause();
       heldOut?.restart();
-      const solution = await continuation.next(penaltyAt(track.next), settings, last);
+      const solution = await continuation.next(penaltyAt(track.next), settings, starts?.at(track.next - end) ?? last);
       const { point, report } = solution;
       if (report.stoppedBy === 'aborted') throw new Interrupted();
       await score(session.point);
       for (const name of report.route ?? []) course.route.add(name);
-      const fit = { nonzeros: countNonzeros(weightsOf(point, job.shape.outputs)), converged: report.converged };
+      const nonzeros = countNonzeros(weightsOf(point, job.shape.outputs));
+      const fit = { nonzeros, converged: report.converged, usedDevice: starts !== undefined };
       if (heldOut) track.add({ ...fit, margins: heldOut.margins });
       else if (errorsAt) track.add({ ...fit, errors: errorsAt(point) });
       last = solution;

@@ -5,7 +5,7 @@ import { embeddings } from '../../../bench/support/dense-data.js';
 import { timeToBeat } from '../../../src/backends/select.js';
 import { Meter, standIn } from '../../../src/backends/webgpu/meter.js';
 import { cv, path } from '../../../src/index.js';
-import { sample, toCsr } from '../../model/support.js';
+import { sample, sum, toCsr } from '../../model/support.js';
 import { newDevice, sharedDevice, testWithAdapter } from '../../support/adapter.js';
 import { atSubmit, fitOn, meteredFit } from './support.js';
 
@@ -89,6 +89,31 @@ for (const [name, data, options] of [
     expect(labels.filter((label) => label === 'matrix')).toHaveLength(data.X.indptr ? 2 : 1);
     expect(meter.counts.readbacks).toBeLessThanOrEqual(100);
     expect(meter.buffers.size).toBe(0);
+  });
+}
+
+const records = X.map(([a, b, c], i) => ({ a: i % 9 === 0 ? null : a, b: 1e3 * b, c, y: signs[i] }));
+
+// The standard error of three folds is rough, so early stopping is allowed twice its usual tenth of it.
+for (const [name, data, options, allowed = 0.2] of [
+  ['counts with offsets', { X, y: counts.map(([y]) => y), offsets }, { loss: 'poisson' }],
+  ['gamma targets', { X, y: counts.map(([y]) => y + 0.5) }, { loss: 'gamma', over: 'l2' }],
+  ['the Huber loss', { X: toCsr(X), y: values }, { loss: 'huber' }],
+  ['several targets', { X, y: several }, {}],
+  ['one class against the rest', { X, y: names }, { loss: 'logistic', lower: -1 }],
+  ['the AUC, with offsets', { X, y: signs, offsets }, { metric: 'auc' }],
+  ['a tolerance', { X, y: signs, weights }, { tol: 1e-10, l1Ratio: 0.5, standardize: true }, 1e-4],
+  ['a table with blanks', records, { target: 'y' }],
+]) {
+  testWithAdapter(`cv runs as batches for ${name}`, async () => {
+    const search = { ...options, points: 10, minRatio: 0.02, folds: 3 };
+    const exact = await cv(data, { ...search, tol: 1e-11 });
+    const found = await cv(data, { ...search, backend: 'webgpu', device: await sharedDevice() });
+    expect(found.report.route[0]).toBe('batches');
+    expect(found.report).toMatchObject({ converged: true, warnings: exact.report.warnings });
+    const { means, standardErrors } = exact.cv;
+    for (const [k, mean] of means.entries())
+      expect(Math.abs(found.cv.means[k] - mean)).toBeLessThan((allowed * sum(standardErrors)) / means.length);
   });
 }
 
