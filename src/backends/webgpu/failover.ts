@@ -27,7 +27,6 @@ export class Failover implements Backend {
   readonly columns: Backend['columns'];
   readonly whole: Backend['whole'];
   readonly resident: Backend['resident'];
-  readonly dualAscent: Backend['dualAscent'];
   #failed = false;
   /** A frame of the device's, and the same with a snapshot that the host can work from. */
   #adopted?: { frame: Frame; own: Frame };
@@ -50,7 +49,6 @@ export class Failover implements Backend {
     this.rows = host.rows;
     this.columns = host.columns;
     this.whole = host.whole;
-    this.dualAscent = host.dualAscent?.bind(host);
     this.resident = host.resident;
   }
 
