@@ -113,6 +113,11 @@ test('a tag may hold a comma, counts once, matches loosely, and is noted if it i
   expect(notes).toEqual(['found a category unseen in training in 1 cell: 1 in "a"']);
 });
 
+test('a tag that is spelt in several ways is one tag', async () => {
+  const respelt = SETS.map(({ a, y }, i) => ({ a: i % 5 ? a : a.map((tag) => `${tag.toLowerCase()}.`), y }));
+  expect(weightsOf(await fit(respelt, EXACT))).toEqual(TAG_WEIGHTS);
+});
+
 test('tags that come in blocks are counted on all rows', async () => {
   const blocks = () => [SETS.slice(0, 20), SETS.slice(20)];
   expect(weightsOf(await fit({ blocks }, EXACT))).toEqual(TAG_WEIGHTS);

@@ -6,6 +6,7 @@ import type { Block } from '../encoding/blocks.js';
 import { type Context, countCells } from '../encoding/findings.js';
 import { labelMatcher } from '../labels.js';
 import { codedOf, countLevels, detached, sorted } from '../levels.js';
+import { foldLabel } from '../names.js';
 import { type Coded, type Column, type PlainColumn, plain, type TextColumn } from '../table.js';
 import { areTexts, type Counter, type Encoder, learnByCounting, type Named, once } from './encoder.js';
 
@@ -83,11 +84,15 @@ function tagCounter(name: string, separator: string): Counter<TagsTerm, Tagged> 
       });
     },
     *term() {
-      const tooFew =
-        Float64Array.from(counts.values())
-          .sort()
-          .at(-MOST_TAGS - 1) ?? 0;
-      const tags = yield* sorted([...counts.keys()].filter((tag) => (counts.get(tag) ?? 0) > tooFew));
+      // Spellings that match loosely are one tag, under the commonest of them.
+      const merged = new Map<string, { tag: string; most: number; rows: number }>();
+      for (const tag of yield* sorted([...counts.keys()])) {
+        const [rows, key] = [counts.get(tag) ?? 0, foldLabel(tag)];
+        const before = merged.get(key) ?? { tag, most: 0, rows: 0 };
+        merged.set(key, { ...(rows > before.most ? { tag, most: rows } : before), rows: before.rows + rows });
+      }
+      const commonest = [...merged.values()].sort((a, b) => b.rows - a.rows).slice(0, MOST_TAGS);
+      const tags = yield* sorted(commonest.map(({ tag }) => tag));
       return { name, role: 'tags', tags, separator };
     },
   };
