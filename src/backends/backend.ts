@@ -298,6 +298,15 @@ export function touchesMostWeights({ name, matrix, rows, cols }: Backend, batch:
   return name === 'webgpu' || !matrix.sparse || 2 * batch * matrix.entries > rows.count * cols;
 }
 
+/** A snapshot in two products with the matrix, for a loss that no kernel evaluates on the way. */
+export async function plainSnapshot(backend: Backend, point: Float64Array, keep?: Snapshot): Promise<ExactSnapshot> {
+  const { rows } = backend;
+  const derivatives = rows.spareDerivatives(keep);
+  await backend.margins(point, undefined, derivatives);
+  const loss = await rows.evaluateAll(derivatives);
+  return exactSnapshot(point, loss, await backend.accumulate(undefined, derivatives, rows.shares), derivatives);
+}
+
 /** The moments of some of the columns. */
 export function columnsOf({ columns }: Pick<Backend, 'columns'>, features: Int32Array): ColumnMoments {
   return { centre: gather(columns.centre, features), spread: gather(columns.spread, features) };

@@ -116,6 +116,7 @@ export class Rows {
   /** Writes the derivatives where every row has the same margins, and returns the loss there. */
   evaluateConstant(margins: Float64Array, derivatives: Float64Array): Promise<number> {
     const { outputs } = this;
+    if (this.loss.joint) return this.evaluateAll(derivatives.fill(0));
     return this.#sumInBlocks((from, to) => {
       derivatives.set(margins, from * outputs);
       for (let done = 1; from + done < to; done *= 2)
@@ -152,6 +153,7 @@ export class Rows {
     { list, from = 0 }: { list?: Int32Array; from?: number } = {},
   ): number {
     const { loss, outputs, offsets } = this;
+    if (loss.joint) throw new Error(`the ${loss.name} loss is no sum over rows`);
     if (offsets) addOffsets(z, outputs, offsets, { list, from, to: count });
     if (loss.kernel) {
       return this.machine.kernels.evaluateLoss(
@@ -170,24 +172,28 @@ export class Rows {
   }
 
   /** `evaluate` for all rows. */
-  evaluateAll(z: Float64Array): Promise<number> {
+  async evaluateAll(z: Float64Array): Promise<number> {
+    const { joint } = this.loss;
+    if (joint) return joint.evaluate(addOffsets(z, this.outputs, this.offsets), this);
     return this.#sumInBlocks((from, to) => this.evaluate(z, this.targets, this.shares, to, { from }));
   }
 
   /** Σ shares · loss*(scale · derivatives), for derivatives in the arena. */
   async conjugate(derivatives: Float64Array, scale: number): Promise<number> {
     const { loss, outputs, shares, targets, machine } = this;
-    const plain = await this.#sumInBlocks((from, to) => {
-      const [u, y, s] = [derivatives, targets, shares].map(address);
-      if (loss === logistic) return machine.kernels.logisticConjugate(from, to, outputs, u, s, scale);
-      if (loss === softmax) return machine.kernels.softmaxConjugate(from, to, outputs, u, y, s, scale);
-      let total = 0;
-      for (let i = from; i < to; i++) {
-        for (let at = i * outputs; at < (i + 1) * outputs; at++)
-          total += shares[i] * loss.conjugate(scale * derivatives[at], targets[at]);
-      }
-      return total;
-    });
+    const plain =
+      loss.joint?.conjugate(derivatives, scale, this) ??
+      (await this.#sumInBlocks((from, to) => {
+        const [u, y, s] = [derivatives, targets, shares].map(address);
+        if (loss === logistic) return machine.kernels.logisticConjugate(from, to, outputs, u, s, scale);
+        if (loss === softmax) return machine.kernels.softmaxConjugate(from, to, outputs, u, y, s, scale);
+        let total = 0;
+        for (let i = from; i < to; i++) {
+          for (let at = i * outputs; at < (i + 1) * outputs; at++)
+            total += shares[i] * loss.conjugate(scale * derivatives[at], targets[at]);
+        }
+        return total;
+      }));
     return plain - scale * this.#offsetTerm(derivatives);
   }
 

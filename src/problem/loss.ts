@@ -1,5 +1,21 @@
+/** What a loss that joins the rows may know of them. A fold's rows have shares of zero. */
+export interface Sample {
+  readonly outputs: number;
+  readonly targets: Float64Array;
+  readonly shares: Float64Array;
+}
+
+/** A loss that is no sum over the rows, such as a partial likelihood. Its derivatives are each for a share of 1. */
+export interface JointLoss {
+  /** Returns the whole loss, and overwrites all the margins with the derivatives. */
+  evaluate(z: Float64Array, sample: Sample): number;
+
+  /** The whole conjugate, at a fraction of the derivatives at some margins. */
+  conjugate(derivatives: Float64Array, scale: number, sample: Sample): number;
+}
+
 /**
- * A smooth convex loss of a row's margins z and targets y, which hold one value an output. Binary targets are ±1, and
+ * A convex loss of a row's margins z and targets y, which hold one value an output. Binary targets are ±1, and
  * those of a multiclass loss are one-hot.
  */
 export interface Loss {
@@ -29,12 +45,6 @@ export interface Loss {
 
   /** Set if it depends only on z − y, so that an offset can be taken from the target. */
   readonly ofResidual?: boolean;
-
-  /** What a margin is of the mean, or of a class's probability. A loss without one gives only scores. */
-  readonly link?: 'identity' | 'log' | 'logit' | 'softmax';
-
-  /** The log of the probability that a margin gives its class, but for a term that rival classes share. */
-  logProbability?(z: number): number;
 
   /** The inverse link: what a regression predicts at a margin, if not the margin itself. */
   mean?(z: number): number;
@@ -66,6 +76,12 @@ export interface Loss {
 
   /** Set if that kernel has a step in assembly/dual-steps.ts as well. */
   readonly hasDualStep?: boolean;
+
+  /**
+   * If given, it takes the place of `evaluate` and `conjugate`, and no step evaluates some rows alone. `curvature` must
+   * give a diagonal that is no smaller than the Hessian. Such a loss has no kernel, no shader and no intercept.
+   */
+  readonly joint?: JointLoss;
 
   /** Returns the loss of the row that starts at `at`, and overwrites its margins with the derivatives. */
   evaluate(z: Float64Array, y: Float64Array, at: number, outputs: number): number;

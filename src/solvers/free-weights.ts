@@ -29,6 +29,7 @@ export function shiftDualPoint(
   const { machine, rows, cols } = backend;
   const { count, outputs, loss, targets, shares } = rows;
   return machine.scoped(async (scope) => {
+    if (loss.joint) return undefined;
     const curvatures = scope.raw(Float64Array, derivatives.length);
     for (let at = 0; at < curvatures.length; at++)
       curvatures[at] = loss.leeway?.(derivatives[at], targets[at]) ?? loss.curvature(derivatives[at], targets[at]);

@@ -13,6 +13,7 @@ import {
   type ExactSnapshot,
   type Frame,
   type Part,
+  plainSnapshot,
   type Resident,
   type RowMetric,
   type SnapshotOptions,
@@ -85,6 +86,7 @@ export class BlockBackend implements Host {
   }
 
   async snapshot(point: Float64Array, { keep, rough }: SnapshotOptions = {}): Promise<ExactSnapshot> {
+    if (this.rows.loss.joint) return plainSnapshot(this, point, keep);
     const derivatives = this.rows.spareDerivatives(keep);
     const gradient = new Float64Array(point.length);
     let [loss, lossError, squaredError] = [0, 0, 0];

@@ -20,6 +20,7 @@ import {
   exactSnapshot,
   type Frame,
   type Part,
+  plainSnapshot,
   type RowMetric,
   type SnapshotOptions,
   touchesMostWeights,
@@ -86,17 +87,13 @@ export class CpuBackend implements Host, WholeMatrix {
   }
 
   async snapshot(point: Float64Array, { keep, rough }: SnapshotOptions = {}): Promise<ExactSnapshot> {
-    const { terms, shares } = this.rows;
+    const { terms } = this.rows;
+    if (!terms) return plainSnapshot(this, point, keep);
     const derivatives = this.rows.spareDerivatives(keep);
-    if (terms) {
-      const float32 = rough && takesPanels(this.matrix, this.rows.outputs) ? this.columns : undefined;
-      const { sum, loss: value } = await this.#products.gradient(point, terms, derivatives, float32);
-      const errors = float32 && { lossError: FLOAT32_ERROR * value, gradientError: FLOAT32_ERROR * Math.sqrt(value) };
-      return { ...exactSnapshot(point, value, sum, derivatives), ...errors };
-    }
-    await this.margins(point, undefined, derivatives);
-    const value = await this.rows.evaluateAll(derivatives);
-    return exactSnapshot(point, value, await this.accumulate(undefined, derivatives, shares), derivatives);
+    const float32 = rough && takesPanels(this.matrix, this.rows.outputs) ? this.columns : undefined;
+    const { sum, loss } = await this.#products.gradient(point, terms, derivatives, float32);
+    const errors = float32 && { lossError: FLOAT32_ERROR * loss, gradientError: FLOAT32_ERROR * Math.sqrt(loss) };
+    return { ...exactSnapshot(point, loss, sum, derivatives), ...errors };
   }
 
   minibatchGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): void {

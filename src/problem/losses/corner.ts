@@ -6,7 +6,6 @@ import type { Loss } from '../loss.js';
  */
 export class Corner implements Loss {
   readonly target: Loss['target'] = 'real';
-  readonly link: Loss['link'] = 'identity';
   readonly piecewise = true;
   readonly ofCorner = true;
   readonly ofResidual: boolean = true;

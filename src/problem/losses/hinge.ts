@@ -3,7 +3,6 @@ import { Corner } from './corner.js';
 /** max(0, 1 − yz): a corner at the target, with the slopes −1 and 0 for a positive row, and 0 and 1 for a negative one. */
 class Hinge extends Corner {
   override readonly target = 'binary';
-  override readonly link = undefined;
   override readonly ofResidual = false;
   override readonly kernel = 5;
   readonly needsL2 = true;

@@ -6,8 +6,6 @@ export const logistic: Loss = {
   target: 'binary',
   smoothness: 1 / 4,
   neverZero: true,
-  link: 'logit',
-  logProbability: (z) => Math.min(z, 0) - Math.log1p(Math.exp(-Math.abs(z))),
   likelihood: { dispersion: 'fixed', information: (z) => 1 / (2 + 2 * Math.cosh(z)) },
   kernel: 2,
   batched: true,

@@ -6,8 +6,6 @@ export const softmax: Loss = {
   target: 'multiclass',
   smoothness: 1 / 2,
   neverZero: true,
-  link: 'softmax',
-  logProbability: (z) => z,
   kernel: 4,
   batched: true,
   hasDualStep: true,

@@ -7,7 +7,6 @@ export const squared: Loss = {
   smoothness: 1,
   quadratic: true,
   ofResidual: true,
-  link: 'identity',
   likelihood: { dispersion: 'estimated', information: () => 1 },
   kernel: 1,
   batched: true,

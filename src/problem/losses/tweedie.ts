@@ -24,7 +24,6 @@ export class Tweedie implements Loss {
   readonly smoothness = Infinity;
   readonly kernel = 6;
   readonly parameters: number[];
-  readonly link = 'log';
   readonly mean = Math.exp;
   readonly bestConstant = Math.log;
   readonly metric = { name: 'deviance', factor: 2 } as const;

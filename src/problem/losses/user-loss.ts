@@ -29,7 +29,6 @@ const fault = (message: string, z: number, y: number) =>
 class CheckedLoss implements Loss {
   readonly name = 'custom';
   readonly target = 'real';
-  readonly link = 'identity';
   readonly metric = { name: 'deviance', factor: 2 } as const;
   readonly smoothness: number;
   #calls = 0;

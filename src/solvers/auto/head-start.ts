@@ -16,7 +16,7 @@ const TOLERANCE = 1e-2;
 
 /** How many rows a head start would take, if the matrix is tall enough for one. */
 export function headStartRows({ backend: { rows, cols, matrix, resident, machine } }: Instance): number | undefined {
-  if (rows.loss.quadratic) return undefined;
+  if (rows.loss.quadratic || rows.loss.joint) return undefined;
   const least = (matrix.sparse ? 1 : ROWS_A_FEATURE) * cols;
   // Of a streamed matrix it takes all the rows that are at hand, since each step that it saves is a pass.
   if (resident) return resident.list.length >= least / 2 ? resident.list.length : undefined;

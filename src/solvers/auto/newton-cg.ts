@@ -63,7 +63,8 @@ export class NewtonCg implements Step {
     run.newtonSteps++;
     const isLong = !backend.rows.loss.quadratic && fall > LONG_FALL * Math.abs(from.objective);
     preconditioner.isStale ||= isLong;
-    const length = isLong ? await sampledLength(instance, run, from.snapshot, direction) : 1;
+    const length =
+      isLong && !backend.rows.loss.joint ? await sampledLength(instance, run, from.snapshot, direction) : 1;
     const descent = await this.#search(from, orthant, direction, length);
     const isExact = descent.length === 1 || !penalty.regularizer.workingSets;
     const next = descent.length > 0 ? new Iterate(instance, descent.snapshot, isExact) : from;

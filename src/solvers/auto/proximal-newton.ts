@@ -103,7 +103,7 @@ export class ProximalNewton {
 
     const mayCertify =
       workingSet.complete && iterate.fromProx && share === 1 && gapEstimate !== undefined && model.noise > 0;
-    if (mayCertify && isExact(snapshot) && promisedGap(model, step) < 0.7 * goal) {
+    if (mayCertify && !instance.backend.rows.loss.joint && isExact(snapshot) && promisedGap(model, step) < 0.7 * goal) {
       if (
         await certifyByStep(instance, run, snapshot, {
           model,

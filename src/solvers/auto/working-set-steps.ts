@@ -66,7 +66,7 @@ export class WorkingSetSteps implements Step {
     const { backend, penalty } = this.instance;
     // Without a gap, only a Newton step can tell that the end has come.
     const mayBeDone = iterate.gapEstimate === undefined && iterate.distance ** 2 < 1e-2 * goal * iterate.snapshot.loss;
-    if (mayBeDone || backend.host || !backend.whole) return false;
+    if (mayBeDone || backend.host || !backend.whole || backend.rows.loss.joint) return false;
     if (this.run.settings.epochsOnly) return true;
     if (this.#slowEpochs >= PATIENCE) return false;
     if (workingSet.features.length * backend.rows.outputs < SMALL_MODEL) return false;
