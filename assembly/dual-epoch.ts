@@ -4,6 +4,7 @@
 
 import { rowAddress } from './dense';
 import { cornerStep, scalarStep, softmaxStep, type Tally } from './dual-steps';
+import { sparseMargin, weightPair } from './dual-weights';
 import { Kernel } from './losses';
 import {
   addFloat,
@@ -18,7 +19,7 @@ import {
   sumLanes,
 } from './memory';
 import { rowStart } from './products';
-import { addRowTimes, rowTimes, termsAt, weightsAt } from './row';
+import { addRowTimes, rowTimes } from './row';
 import { sparseAccumulate, sparseMargins } from './sparse';
 import { addProduct } from './tiles';
 import { planVisits, shuffle, visitOf } from './visits';
@@ -66,10 +67,8 @@ const BATCH: usize = 8;
 
 /** Those of a dense row's two features at this byte of the table. */
 // @inline
-function weightPair(table: usize, prox: usize, at: usize): v128 {
-  if (!prox) return v128.load(table + at);
-  const first = weightsAt<f64>(table + at, termsAt(prox, at >> 3));
-  return f64x2.shuffle(first, weightsAt<f64>(table + at, termsAt(prox, (at >> 3) + 1)), 0, 3);
+function denseWeights(table: usize, prox: usize, at: usize): v128 {
+  return prox ? weightPair(v128.load(table + at), prox, at >> 3, (at >> 3) + 1) : v128.load(table + at);
 }
 
 function denseMargin<T>(block: DualBlock, row: usize): f64 {
@@ -82,12 +81,16 @@ function denseMargin<T>(block: DualBlock, row: usize): f64 {
   let odd = even;
   let at: usize = 0;
   for (; at + 32 <= bytes; at += 32, x += 4 * sizeof<T>()) {
-    even = addProduct<f64>(even, f64x2.sub(entryPair<T>(x), v128.load(centre + at)), weightPair(table, prox, at));
-    odd = addProduct<f64>(odd, f64x2.sub(nextPair<T>(x), v128.load(centre + at, 16)), weightPair(table, prox, at + 16));
+    even = addProduct<f64>(even, f64x2.sub(entryPair<T>(x), v128.load(centre + at)), denseWeights(table, prox, at));
+    odd = addProduct<f64>(
+      odd,
+      f64x2.sub(nextPair<T>(x), v128.load(centre + at, 16)),
+      denseWeights(table, prox, at + 16),
+    );
   }
   let rest: f64 = 0;
   for (; at < bytes; at += 8, x += sizeof<T>())
-    rest += (entry<T>(x, 0) - load<f64>(centre + at)) * f64x2.extract_lane(weightPair(table, prox, at), 0);
+    rest += (entry<T>(x, 0) - load<f64>(centre + at)) * f64x2.extract_lane(denseWeights(table, prox, at), 0);
   return rest + sumLanes(f64x2.add(even, odd));
 }
 
@@ -109,8 +112,15 @@ function readMargins(block: DualBlock, place: usize, room: usize, z: usize): voi
   } else if (block.packed) {
     rowTimes<f32>(X, row, block.table, block.stride, block.prox, room);
     for (let c: usize = 0; c < block.outputs; c++) setFloat(z, c, entry<f32>(room, c));
-  } else if (block.outputs > 1 || block.prox) {
+  } else if (block.outputs > 1) {
     rowTimes<f64>(X, row, block.table, block.stride, block.prox, z);
+  } else if (block.prox) {
+    const table = block.table;
+    setFloat(
+      z,
+      0,
+      X.isFloat32 ? sparseMargin<f32>(X, row, table, block.prox) : sparseMargin<f64>(X, row, table, block.prox),
+    );
   } else {
     // This is where the kernels for one output keep an intercept.
     setFloat(block.table, X.cols, 0);

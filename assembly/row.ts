@@ -11,28 +11,32 @@ function splatEntry<P>(values: usize, at: usize, isFloat32: u32): v128 {
   return isFloat32 ? f64x2.splat(load<f32>(values + (at << 2))) : v128.load64_splat(values + (at << 3));
 }
 
-/**
- * The weights for some values of a table, under one feature's `terms`: four values of P, which are the l1 threshold, the
- * scale, and the lower and the upper bound.
- */
+/** From a table's values to weights: the l1 threshold, the scale of the l2 penalty, and the bounds. */
 // @inline
-function proxOf<P>(values: v128, terms: usize): v128 {
-  const threshold = v128.load_splat<P>(terms);
+export function proxOf<P>(values: v128, threshold: v128, scale: v128, lower: v128, upper: v128): v128 {
   const shrunk = v128.sub<P>(values, v128.pmin<P>(v128.pmax<P>(values, v128.neg<P>(threshold)), threshold));
-  const scaled = v128.mul<P>(shrunk, v128.load_splat<P>(terms, sizeof<P>()));
-  const raised = v128.pmax<P>(scaled, v128.load_splat<P>(terms, 2 * sizeof<P>()));
-  return v128.pmin<P>(raised, v128.load_splat<P>(terms, 3 * sizeof<P>()));
+  return v128.pmin<P>(v128.pmax<P>(v128.mul<P>(shrunk, scale), lower), upper);
 }
 
-/** `prox` holds the bytes from one feature's terms to the next, which may be 0, and the terms from its byte 16 on. */
+/**
+ * The address of a feature's four terms for `proxOf`, each of the table's type. `prox` holds the bytes from one feature's
+ * to the next, which may be 0, and the terms from its byte 16 on.
+ */
 // @inline
 export function termsAt(prox: usize, feature: usize): usize {
   return prox + 16 + feature * load<usize>(prox);
 }
 
 // @inline
-export function weightsAt<P>(run: usize, terms: usize): v128 {
-  return terms ? proxOf<P>(v128.load(run), terms) : v128.load(run);
+function weightsAt<P>(run: usize, terms: usize): v128 {
+  if (!terms) return v128.load(run);
+  return proxOf<P>(
+    v128.load(run),
+    v128.load_splat<P>(terms),
+    v128.load_splat<P>(terms, sizeof<P>()),
+    v128.load_splat<P>(terms, 2 * sizeof<P>()),
+    v128.load_splat<P>(terms, 3 * sizeof<P>()),
+  );
 }
 
 /** `vectors` must be the constant 1, 2 or 4, here and below. */
@@ -69,8 +73,8 @@ function dotVectors<P>(
 }
 
 /**
- * out = xᵀ · table, for runs of `stride` bytes, through a `prox` unless that is 0. The last vector may overlap the one
- * before it, or the end of a run that is shorter than a vector.
+ * out = xᵀ · table, through a `prox` unless that is 0, for runs of `stride` bytes: at least 16. The last vector may
+ * overlap the one before it.
  */
 export function rowTimes<P>(X: Matrix, row: usize, table: usize, stride: usize, prox: usize, out: usize): void {
   if (prox) dotRun<P>(X, row, table, stride, prox, out);

@@ -89,9 +89,9 @@ export class CpuDualAscent implements DualAscent {
   ): Promise<CpuDualAscent> {
     const { matrix, cols, rows, columns } = host;
     const { count, outputs, shares, targets, offsets, loss } = rows;
-    const { l2, l2Factors, linear, separable } = penalty;
+    const { l2, l2Factors, linear } = penalty;
     // A sharp corner's gap is in proportion to the error in its margins, so float32 would not do.
-    const packed = matrix.sparse && !loss.ofCorner && (outputs > 1 || separable?.l1 !== 0);
+    const packed = matrix.sparse && !loss.ofCorner && outputs > 1;
     const centre = matrix.sparse ? scope.zeros(Float64Array, cols) : scope.floats(columns.centre);
     const metric = new Float64Array(cols).fill(1);
     for (let j = 0; l2Factors && j < cols; j++) metric[j] = l2Factors[j * outputs] || Infinity;
