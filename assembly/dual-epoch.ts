@@ -178,11 +178,14 @@ export function dualEpoch(block: DualBlock, part: usize, parts: usize, seed: u32
     if (X.indptr && (t - from) % BATCH === 0) touchRows(block, list, t, min(t + BATCH, to));
     const row = indexAt(list, t);
     const share = floatAt(block.rows, 2 * row);
+    const visit = visitOf(block.visits, row);
+    visit.cost += f64(STEP_WORK);
+    // Such as a row that a fold holds out.
+    if (share === 0) continue;
     const q = floatAt(block.rows, 2 * row + 1);
     const u = block.values + ((row * outputs) << 3);
     const y = block.targets + ((row * block.allOutputs) << 3);
     readMargins(block, list + (t << 2), block.room, z);
-    const visit = visitOf(block.visits, row);
     const weight = share / visit.frequency;
     const offset = block.offsets ? floatAt(block.offsets, row) : 0;
     for (let c: usize = 0; c < outputs; c++) {
@@ -204,7 +207,7 @@ export function dualEpoch(block: DualBlock, part: usize, parts: usize, seed: u32
     }
     const entries = rowStart(X, row + 1) - rowStart(X, row);
     visit.gain += share * gain;
-    visit.cost += f64(entries + STEP_WORK);
+    visit.cost += f64(entries);
     block.tally.work += f64(entries);
 
     for (let c: usize = 0; c < outputs; c++) {

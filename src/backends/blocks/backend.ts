@@ -26,7 +26,6 @@ import type { Rows } from '../rows.js';
 import { columnMoments, loadRows } from '../survey.js';
 import { copyPart } from './copy.js';
 import { curvatureOf } from './curvature.js';
-import { blockDualAscent } from './dual-ascent.js';
 import type { BlockMatrix } from './matrix.js';
 import { ascends, eachPiece, type Piece } from './pieces.js';
 import { type Product, Secants } from './secants.js';
@@ -42,7 +41,6 @@ export class BlockBackend implements Host {
   readonly name = 'cpu';
   readonly machine: Machine;
   readonly cols: number;
-  readonly dualAscent: Backend['dualAscent'];
   readonly #secants: Secants;
   readonly #watched: WatchedRows;
 
@@ -58,7 +56,6 @@ export class BlockBackend implements Host {
     this.cols = matrix.shape.cols;
     this.#watched = new WatchedRows(rows.outputs);
     this.#secants = new Secants(matrix.bytes);
-    if (matrix.seeks) this.dualAscent = (into, plan) => blockDualAscent(this, into, plan);
   }
 
   get resident(): Resident | undefined {

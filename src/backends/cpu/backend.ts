@@ -13,8 +13,6 @@ import {
   type Descent,
   type DescentPlan,
   type Draws,
-  type DualAscent,
-  type DualPlan,
   type EpochPlan,
   type ExactSnapshot,
   exactSnapshot,
@@ -29,9 +27,7 @@ import {
 import type { Host, RowBlock, Survey } from '../host.js';
 import type { Rows } from '../rows.js';
 import { columnCentres, columnHessian } from './columns.js';
-import { CpuDualAscent } from './dual-ascent.js';
 import { gramHessian, gramLayout, gramPass } from './gram.js';
-import { loadWhole } from './load.js';
 import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
 import { takesPanels } from './panels.js';
@@ -41,6 +37,7 @@ import { Products } from './products.js';
 import { rowGram } from './row-gram.js';
 import { copyColumns, copyRows, transposeMatrix } from './selection.js';
 import { sparseSteps } from './sparse-steps/steps.js';
+import { storeWhole } from './store.js';
 import { surveyAgain } from './survey.js';
 
 const FLOAT32_ERROR = 2 ** -24;
@@ -187,10 +184,6 @@ export class CpuBackend implements Host, WholeMatrix {
     };
   }
 
-  dualAscent(scope: Scope, plan: DualPlan): Promise<DualAscent> {
-    return CpuDualAscent.open(this, scope, plan);
-  }
-
   async descent(scope: Scope, plan: DescentPlan): Promise<Descent> {
     return new CpuDescent(this, await transposeMatrix(this), scope, plan);
   }
@@ -207,7 +200,7 @@ export class CpuBackend implements Host, WholeMatrix {
         'X' in part
           ? { X: part.X, loss, outputs, intercept, weights, targets, offsets }
           : rows.problemOn(await copyRows(this, scope, part.list), part.list, part.weights);
-      return (await loadWhole(machine, problem, { keepColumns: true })).host;
+      return new CpuBackend(...(await storeWhole(machine, problem, { keepColumns: true })).parts);
     });
   }
 
