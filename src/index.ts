@@ -8,7 +8,15 @@ export { readData } from './io/read.js';
 export type { Data, OpenedData, OpenOptions, ReadOptions } from './io/types.js';
 export type { AbortError } from './model/abort.js';
 export type { CrossValidation, Model, ModelLike, Path } from './model/model.js';
-export type { CvOptions, FitOptions, PathOptions, PathProgress, PredictOptions } from './model/options/options.js';
+export type {
+  CvOptions,
+  FitOptions,
+  PathOptions,
+  PathProgress,
+  PredictOptions,
+  TrainOptions,
+  TrainProgress,
+} from './model/options/options.js';
 export { type Evaluation, evaluate } from './model/prediction/evaluate.js';
 export { type NamedWeight, namedWeights } from './model/prediction/named-weights.js';
 export { predict } from './model/prediction/predict.js';
@@ -16,7 +24,7 @@ export { predictBlocks } from './model/prediction/predict-blocks.js';
 // A program that emits declarations must be able to name these, though it never writes them.
 export type { PredictionFrom, PredictionsOf, Told } from './model/prediction-types.js';
 export { smoothness } from './model/smoothness.js';
-export { cv, fit, path, type Trainer } from './model/trainers.js';
+export { cv, fit, path, type Trainer, train } from './model/trainers.js';
 export type { BlockData, Dataset } from './model/training/dataset.js';
 export type { Progress, Report } from './solvers/report.js';
 export { convergenceRate, epochsNeeded } from './solvers/theory.js';

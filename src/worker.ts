@@ -1,4 +1,4 @@
-// svrg/worker: the same `fit`, `path` and `cv`, each run in a worker.
+// svrg/worker: the same `fit`, `path`, `cv` and `train`, each run in a worker.
 import { start } from '#worker';
 import type { Trainer } from './model/trainers.js';
 import { trainerIn } from './worker/client.js';
@@ -14,3 +14,6 @@ export const path: Trainer<'path'> = trainerIn(pool, 'path');
 
 /** `cv` in a worker. */
 export const cv: Trainer<'cv'> = trainerIn(pool, 'cv');
+
+/** `train` in a worker. */
+export const train: Trainer<'train'> = trainerIn(pool, 'train');

@@ -11,9 +11,11 @@ import { addExamples, withHint } from './help.js';
 import { addPathCommand } from './path.js';
 import { addPredictCommand } from './predict.js';
 import { printable, tell, tellLines } from './terminal.js';
+import { addTrainCommand } from './train.js';
 import { addUiCommand } from './ui.js';
 
 const COMMANDS = [
+  addTrainCommand,
   addFitCommand,
   addPredictCommand,
   addPathCommand,

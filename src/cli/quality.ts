@@ -23,7 +23,7 @@ function shown(metrics: Metrics, name: keyof Metrics): string {
   return SHARES.includes(name) ? (Number(value.toFixed(4)) + 0).toFixed(4) : figure(value, 5);
 }
 
-function metricTable(byHeading: Record<string, Metrics | undefined>): string[] {
+export function metricTable(byHeading: Record<string, Metrics | undefined>): string[] {
   const given = Object.entries(byHeading).flatMap(([heading, metrics]) => (metrics ? { heading, metrics } : []));
   const rows = Object.entries(METRIC_NAMES).map(([key, name]) => [
     name,

@@ -1,4 +1,4 @@
-// What `fit`, `path` and `cv` share: their flags, the reading of their files, and the delivery of a result.
+// What `train`, `fit`, `path` and `cv` share: their flags, the reading of their files, and the delivery of a result.
 import type { Command } from 'commander';
 import { savePlot } from '../io/plot-file.js';
 import type { OpenOptions } from '../io/types.js';
@@ -38,6 +38,8 @@ interface TrainingCommand<Options> {
   draws: string;
   /** The options that the command has beyond those of the problem and the solver. */
   own?: OptionTable;
+  /** Those two, if it has only some of them. */
+  shared?: OptionTable[];
   /** Refuses options that cannot go together. It runs before any file is read. */
   check(options: Options): void;
   run(job: Job<Options>): Promise<void>;
@@ -45,7 +47,16 @@ interface TrainingCommand<Options> {
 
 export function addTrainingCommand<Options extends ProblemOptions & SolverOptions>(
   program: Command,
-  { name, description, writes, draws, own = {}, check, run }: TrainingCommand<Options>,
+  {
+    name,
+    description,
+    writes,
+    draws,
+    own = {},
+    shared = [problemOptions(), solverOptions()],
+    check,
+    run,
+  }: TrainingCommand<Options>,
 ): void {
   const command = program
     .command(name)
@@ -58,8 +69,8 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
     .option('--offsets <file|column>', "added to each row's margin, such as the log of its exposure");
   const groups = {
     [name === 'fit' ? 'Inference:' : 'Search:']: own,
-    'Problem:': problemOptions(),
-    'Solver:': solverOptions(),
+    'Problem:': shared[0],
+    'Solver:': shared[1],
   };
   for (const [heading, table] of Object.entries(groups)) addFlags(command, heading, table);
   addReadFlags(command);

@@ -85,6 +85,8 @@ export interface Model<Prediction = Label | Label[]> {
   report: Report;
   /** How `cv` chose this model. */
   cv?: CrossValidation;
+  /** Of a model that `train` made: how good it is on new rows. */
+  train?: Validation;
   /** Present if it was fitted with `standardErrors`. */
   inference?: Inference;
 }
@@ -151,6 +153,14 @@ export interface Metrics {
   deviance?: number;
   /** The mean quantile loss. */
   pinball?: number;
+}
+
+/** On `rows` that took no part in choosing terms or strengths, of the same terms fitted to the search's own rows. */
+export interface Validation {
+  rows: number;
+  heldOut: Metrics;
+  /** With one straight line for each column. Absent if no column could bend. */
+  straightLines?: Metrics;
 }
 
 export const CV_METRICS = ['logLoss', 'accuracy', 'auc', 'rmse', 'deviance', 'pinball'] as const;

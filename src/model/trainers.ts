@@ -1,11 +1,11 @@
-// `fit`, `path` and `cv` as they are published, with types that follow the target from the data into the model.
+// `fit`, `path`, `cv` and `train` as they are published, with types that follow the target from the data into the model.
 import type { Label } from '../data/labels.js';
 import type { LossName } from '../problem/losses/index.js';
 import type { UserLoss } from '../problem/losses/user-loss.js';
 import type { ColumnList } from '../tables/names.js';
 import { fit as fitAny } from './fit.js';
-import type { CrossValidation, Model, ModelLike, Path } from './model.js';
-import type { CvOptions, FitOptions, PathOptions } from './options/options.js';
+import type { CrossValidation, Model, ModelLike, Path, Validation } from './model.js';
+import type { CvOptions, FitOptions, PathOptions, TrainOptions } from './options/options.js';
 import type { PredictionFrom, Told } from './prediction-types.js';
 import type { Dataset } from './training/dataset.js';
 import { cv as cvAny } from './tuning/cv.js';
@@ -15,6 +15,7 @@ interface Tasks<Prediction> {
   fit: { options: Omit<FitOptions, 'warmStart'> & { warmStart?: ModelLike }; result: Model<Prediction> };
   path: { options: PathOptions; result: Path<Prediction> };
   cv: { options: CvOptions; result: Model<Prediction> & { cv: CrossValidation } };
+  train: { options: TrainOptions; result: Model<Prediction> & { train: Validation } };
 }
 
 /**
@@ -45,3 +46,9 @@ export const path = pathAny as Trainer<'path'>;
 
 /** Chooses a penalty or radius by cross-validation, and fits it on all rows. `model.cv` holds the curve. */
 export const cv = cvAny as Trainer<'cv'>;
+
+const trainAny = async (data: Dataset, options?: TrainOptions) =>
+  (await import('./additive/train.js')).train(data, options);
+
+/** Makes the best model that svrg can, with nothing to choose: curves and pairs for a table, and a tuned ridge for the rest. */
+export const train = trainAny as Trainer<'train'>;

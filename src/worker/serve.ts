@@ -1,8 +1,6 @@
 // What runs in the worker.
-import { fit } from '../model/fit.js';
+import { cv, fit, path, train } from '../model/trainers.js';
 import type { Dataset } from '../model/training/dataset.js';
-import { cv } from '../model/tuning/cv.js';
-import { path } from '../model/tuning/path.js';
 import { borrow } from './lending.js';
 import type { FromWorker, Job, Question, ToWorker } from './protocol.js';
 
@@ -26,7 +24,7 @@ export function serve(post: (message: FromWorker) => void): (message: ToWorker) 
     ]);
     const options = { ...job.options, ...Object.fromEntries(callbacks), signal: controller.signal };
     try {
-      post({ kind: 'done', result: await { fit, path, cv }[job.task](borrow(job, ask) as Dataset, options) });
+      post({ kind: 'done', result: await { fit, path, cv, train }[job.task](borrow(job, ask) as Dataset, options) });
     } catch (error) {
       const { name = 'Error', message = String(error), stack, code, model, path } = Object(error);
       post({ kind: 'failed', failure: { name, message, stack, code, model, path } });

@@ -4,11 +4,19 @@ import type { UserLoss } from '../../problem/losses/user-loss.js';
 import type { Settings } from '../../solvers/report.js';
 import { foreignHint } from './foreign-options.js';
 import { checkAgainst, type OptionTable, usage } from './option-kinds.js';
-import { cvOptions, fitOptions, pathOptions, problemOptions, solverOptions, userLossMembers } from './option-table.js';
+import {
+  cvOptions,
+  fitOptions,
+  pathOptions,
+  problemOptions,
+  solverOptions,
+  trainOptions,
+  userLossMembers,
+} from './option-table.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from './options.js';
 
 type Options = ProblemOptions & SolverOptions & Pick<FitOptions, 'standardErrors'>;
-export type Task = 'fit' | 'path' | 'cv';
+export type Task = 'fit' | 'path' | 'cv' | 'train';
 
 let tables: Record<Task, OptionTable> | undefined;
 
@@ -16,7 +24,12 @@ function tableOf(task: Task): OptionTable {
   if (!tables) {
     const shared = { ...problemOptions(), ...solverOptions() };
     const path = { ...shared, ...pathOptions() };
-    tables = { fit: { ...shared, ...fitOptions() }, path, cv: { ...path, ...cvOptions() } };
+    tables = {
+      fit: { ...shared, ...fitOptions() },
+      path,
+      cv: { ...path, ...cvOptions() },
+      train: Object.assign({}, ...trainOptions()),
+    };
   }
   return tables[task];
 }
@@ -25,7 +38,7 @@ function hint(name: string): string | undefined {
   if (/^(sample_?)?weights?$/i.test(name)) return 'row weights go beside X and y';
   if (/^offsets?$/.test(name)) return 'row offsets go beside X and y';
   if (name === 'worker') return 'to run in a worker, import from svrg/worker';
-  const owner = (['fit', 'path', 'cv'] as const).find((task) => Object.hasOwn(tableOf(task), name));
+  const owner = (['fit', 'path', 'cv', 'train'] as const).find((task) => Object.hasOwn(tableOf(task), name));
   return owner ? `it belongs to ${owner}()` : foreignHint(name);
 }
 

@@ -10,8 +10,8 @@ import { METHODS } from '../../solvers/report.js';
 import { byKindOption } from '../../tables/hints.js';
 import { CV_METRICS, PATH_OPTIONS } from '../model.js';
 import { isByName } from './by-name.js';
-import { callback, choice, type Kind, list, number, type OptionSpec, whole } from './option-kinds.js';
-import type { CvOptions, FitOptions, PathOptions, ProblemOptions, SolverOptions } from './options.js';
+import { callback, choice, type Kind, list, number, type OptionSpec, type OptionTable, whole } from './option-kinds.js';
+import type { CvOptions, FitOptions, PathOptions, ProblemOptions, SolverOptions, TrainOptions } from './options.js';
 
 type Table<Options, Without = unknown> = Record<Exclude<keyof Options, keyof Without>, OptionSpec>;
 
@@ -180,4 +180,50 @@ export function cvOptions(): Table<CvOptions, Omit<PathOptions, 'l1Ratio'>> {
     metric: [choice(CV_METRICS), 'name', 'what to compare: log-loss, accuracy, auc, rmse, deviance, pinball'],
     select: [choice(['best', '1se']), 'rule', 'refit at the best value, or by the 1se rule (default: best)'],
   };
+}
+
+/** Those of `train` in three groups: its own, and those that it shares with `fit` for the problem and for the solver. */
+export function trainOptions(): [OptionTable, OptionTable, OptionTable] {
+  const columns = oneOrMore('names or positions of columns', ['string', 'number']);
+  const isPair = (pair: unknown) => Array.isArray(pair) && pair.length === 2 && columns.allows(pair);
+  const pairs: Kind = {
+    wanted: 'a whole number, or a list of pairs of columns',
+    from: 'number-or-text',
+    allows: (value) =>
+      whole(0).allows(value) || typeof value === 'string' || (Array.isArray(value) && value.every(isPair)),
+  };
+  const { foldIds, foldGroups, timeOrder } = cvOptions();
+  const { loss, power, delta, quantile, positive, target, ignore, classWeight, normalizeRows, ...more } =
+    problemOptions();
+  const { text, numeric, categorical, dates, missing } = more;
+  const { method, step, inner, batch, sampling, ...solver } = solverOptions();
+  const own = {
+    curves: [columns, 'columns', 'the columns that may bend (default: all numbers and dates)'],
+    pairs: [pairs, 'n|list', 'the most pairs of columns, or a list such as age:income,x:y; 0 for none'],
+    increasing: [columns, 'columns', 'the prediction may only rise with these'],
+    decreasing: [columns, 'columns', 'the prediction may only fall with these'],
+    seconds: [number('a number above 0', (value) => value > 0), 's', 'about how long it may take'],
+    foldIds,
+    foldGroups,
+    timeOrder,
+    onProgress: [callback()],
+  } as const;
+  const problem = {
+    loss,
+    power,
+    delta,
+    quantile,
+    positive,
+    target,
+    ignore,
+    text,
+    numeric,
+    categorical,
+    dates,
+    missing,
+    classWeight,
+    normalizeRows,
+  };
+  ({ ...own, ...problem, ...solver }) satisfies Table<TrainOptions>;
+  return [own, problem, solver];
 }

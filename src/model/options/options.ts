@@ -148,6 +148,34 @@ export interface CvOptions extends PathOptions {
   select?: 'best' | '1se';
 }
 
+/** Sent after each fit of `train`'s search, and during its final fit. */
+export interface TrainProgress {
+  stage: 'ridge' | 'curves' | 'pairs' | 'background' | 'monotone' | 'lines' | 'final';
+  /** The fits so far, and the terms of the last. */
+  fits: number;
+  terms: number;
+  seconds: number;
+}
+
+type OfData =
+  keyof ColumnHints | keyof LossOptions | 'loss' | 'positive' | 'target' | 'ignore' | 'classWeight' | 'normalizeRows';
+
+export interface TrainOptions
+  extends Pick<ProblemOptions, OfData>,
+    Omit<SolverOptions, 'method' | 'step' | 'inner' | 'batch' | 'sampling'>,
+    Pick<CvOptions, 'foldIds' | 'foldGroups' | 'timeOrder'> {
+  /** The columns that may bend: all numbers and dates by default. The others are straight lines. */
+  curves?: ColumnList;
+  /** The most pairs of columns that may act together, or a list of them. By default, as many as pay. */
+  pairs?: number | string | readonly (readonly [string | number, string | number])[];
+  /** Columns in which the prediction may only rise, and those in which it may only fall. */
+  increasing?: ColumnList;
+  decreasing?: ColumnList;
+  /** About how long it may take. The search is cut short to keep to this, but the final fit is always finished. */
+  seconds?: number;
+  onProgress?: (progress: TrainProgress) => void;
+}
+
 export interface PredictOptions {
   /** `label` is the default. A regression's labels are its predicted values, and its scores are those before any link. */
   type?: 'label' | 'probability' | 'score';

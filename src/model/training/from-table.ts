@@ -6,7 +6,7 @@ import type { Work } from '../../data/work.js';
 import { gather, range } from '../../linalg/vector.js';
 import { plural, quote, quoteAll } from '../../messages/wording.js';
 import { isRegression, nameOfLoss } from '../../problem/losses/index.js';
-import { featureNames, termsIn } from '../../tables/encoding/encoding.js';
+import { type Encoding, featureNames, termsIn } from '../../tables/encoding/encoding.js';
 import { inWords } from '../../tables/encoding/findings.js';
 import { type LearntMatrix, type LearntTerms, learnTerms, matrixOf } from '../../tables/encoding/learn.js';
 import { assignRoles, type RoleOptions, type Roles } from '../../tables/encoding/roles.js';
@@ -15,13 +15,13 @@ import { lastLabel, placeOf, type Table } from '../../tables/table.js';
 import { takeTableRows } from '../../tables/take-rows.js';
 import { needsLiteralColumns } from '../options/column-lists.js';
 import { usage } from '../options/option-kinds.js';
-import type { ProblemOptions } from '../options/options.js';
+import type { ProblemOptions, SolverOptions } from '../options/options.js';
 import type { Tabular } from './dataset.js';
 import { leakWarnings } from './leaks.js';
 import { isColumnKey, listedOffsets, offsetsIn } from './offsets.js';
-import type { Unlabelled } from './training.js';
+import type { Cells, Unlabelled } from './training.js';
 
-export type TableOptions = ProblemOptions & Pick<RoleOptions, 'aside'>;
+export type TableOptions = ProblemOptions & Pick<RoleOptions, 'aside'> & Pick<SolverOptions, 'memory' | 'signal'>;
 
 /** `cells` has the last row too, with all its cells. */
 export function* withoutFooter(table: Table, notes: string[], cells = table): Work<Table> {
@@ -95,7 +95,7 @@ export function* learnColumns({ table, roles, weights, notes }: Labelled, option
 export function trainingOf(
   { table, rows, roles, target, weights, offsets, offsetColumn, notes }: Labelled,
   { encoding, imputed, notes: onColumns, warnings }: Omit<LearntTerms, 'terms'> & Pick<Unlabelled, 'warnings'>,
-  { X, relearn }: Omit<LearntMatrix, 'X'> & { X: Design },
+  { X, relearn, cells }: Omit<LearntMatrix, 'X'> & { X: Design; cells: Cells },
   givenRows: number,
 ): Unlabelled {
   return {
@@ -114,7 +114,7 @@ export function trainingOf(
     },
     notes: [...notes, ...roles.notes, ...onColumns, ...inWords(imputed, 'imputed')],
     warnings,
-    source: { table, roles, relearn, rows, givenRows },
+    source: { table, roles, relearn, rows, givenRows, cells },
   };
 }
 
@@ -122,5 +122,9 @@ export function* fromTable(data: Tabular, options: TableOptions): Work<Unlabelle
   const labelled = yield* labelledRows(data, options);
   const learnt = yield* learnColumns(labelled, options);
   const warnings = yield* leakWarnings(learnt.terms, labelled.table, labelled.target.y, labelled.weights);
-  return trainingOf(labelled, { ...learnt, warnings }, yield* matrixOf(learnt, labelled.table), data.table.rows);
+  const { table } = labelled;
+  const encode = async (encoding: Encoding) =>
+    (await import('./large/from-parts.js')).encodeWhole(table, encoding, options);
+  const cells = { sample: table, terms: learnt.terms, encode };
+  return trainingOf(labelled, { ...learnt, warnings }, { ...(yield* matrixOf(learnt, table)), cells }, data.table.rows);
 }

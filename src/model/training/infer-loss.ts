@@ -34,9 +34,20 @@ function looksLikeCounts(values: Float64Array): boolean {
   return largest > 1 && zeros / values.length >= Math.max(LEAST_ZEROS, 2 / (largest + 1));
 }
 
-/** The loss that suits a target, and a note that says so. */
-export function inferLoss(y: Labels, options: ProblemOptions, weights?: Float64Array): [loss: LossName, note: string] {
+/** The loss that suits a target, and a note that says so. If it `readsQuantities`, only two numbers are taken for classes. */
+export function inferLoss(
+  y: Labels,
+  options: ProblemOptions,
+  { weights, offsets }: { weights?: Float64Array; offsets?: Float64Array },
+  readsQuantities = false,
+): [loss: LossName, note: string] {
   const [loss, reason] = choose(y, options, weights);
+  if (readsQuantities && isNumeric(y.values) && loss !== 'logistic' && !options.classWeight) {
+    if (offsets && y.values.every((value) => value >= 0 && Number.isInteger(value)))
+      return ['poisson', 'the loss is poisson, since the target holds counts and there are offsets'];
+    const advice = loss === 'softmax' ? '; if its values are classes, set `loss` softmax' : '';
+    return ['squared', `the target is numeric, so this is a regression${advice}`];
+  }
   const isGuess = isNumeric(y.values) && loss !== 'logistic' && !options.classWeight;
   const advice =
     isGuess && looksLikeCounts(y.values as Float64Array) ? '; for counts with so many zeros, try `loss` poisson' : '';

@@ -10,6 +10,8 @@ import { type Design, isSource } from '../../data/row-source.js';
 import { dropEmptyColumns, dropEmptyColumnsOf, type Narrowed } from '../../data/used-columns.js';
 import type { Work } from '../../data/work.js';
 import { isRegression, type LossName, nameOfLoss } from '../../problem/losses/index.js';
+import type { Learnt } from '../../tables/encoders/encoder.js';
+import type { Encoding, Term } from '../../tables/encoding/encoding.js';
 import type { LearntMatrix } from '../../tables/encoding/learn.js';
 import type { RoleOptions, Roles } from '../../tables/encoding/roles.js';
 import type { TableTarget } from '../../tables/encoding/targets.js';
@@ -35,6 +37,17 @@ import { inferLoss } from './infer-loss.js';
 import { listedOffsets } from './offsets.js';
 import { balanceNote, encodeTargets, type Targets } from './targets.js';
 
+/** What `train` needs of a table, to give it other terms. */
+export interface Cells {
+  /** All the rows of X, or of a large table the sample of them that `places` lists. */
+  sample: Table;
+  places?: Int32Array;
+  /** As they were learnt from that. */
+  terms: Learnt<Term>[];
+  /** All the rows under another encoding. */
+  encode(encoding: Encoding): Promise<Design>;
+}
+
 export interface Training {
   X: Design;
   /** How many features the model has. If X leaves out empty ones, `used` lists those that it has. */
@@ -57,6 +70,7 @@ export interface Training {
     /** Which rows of the given table it has, and how many that had. */
     rows: Int32Array;
     givenRows: number;
+    cells: Cells;
   } & Pick<LearntMatrix, 'relearn'>;
 }
 
@@ -84,7 +98,10 @@ function ignoresEmptyColumns(options: ProblemOptions & Pick<FitOptions, 'method'
 
 type Options = ProblemOptions &
   Pick<SolverOptions, 'onNote' | 'method' | 'signal' | 'memory'> &
-  Pick<RoleOptions, 'aside'>;
+  Pick<RoleOptions, 'aside'> & {
+    /** Set if a table's target of more than two numbers is never taken for class codes. */
+    readsQuantities?: boolean;
+  };
 
 export function prepareTraining(data: Dataset, options: Options): Promise<Training> {
   async function work(): Promise<Training> {
@@ -125,7 +142,7 @@ function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead
   const { X, used } = own ?? { X: found.X, used: undefined };
   const y = checkLabels(given, X.rows);
   const named = nameOfLoss(options.loss);
-  const [loss, ...inferred] = named ? [named] : inferLoss(y, options, weights);
+  const [loss, ...inferred] = named ? [named] : inferLoss(y, options, found, !!found.source && options.readsQuantities);
   const notes = [...(Array.isArray(data.notes) ? data.notes : []), ...found.notes, ...inferred];
   const exposure = Object.keys(data).find((key) => /^(offset|exposures?)$/i.test(key));
   if (exposure) notes.push(`the data's field ${exposure} is not used; the log of an exposure goes in \`offsets\``);

@@ -21,7 +21,7 @@ export interface Keys {
 const isColumn = (given: unknown): given is string | number => typeof given === 'string' || typeof given === 'number';
 
 /** The columns that these options name. They are no features. */
-export function keyColumns(options: CvOptions): Record<string, string | number> {
+export function keyColumns(options: Pick<CvOptions, KeyOption>): Record<string, string | number> {
   return Object.fromEntries(KEY_OPTIONS.flatMap((name) => (isColumn(options[name]) ? [[name, options[name]]] : [])));
 }
 

@@ -2,7 +2,7 @@
 // the decision to stop, and the closing step. None of it changes the method's iterates or counts towards its passes.
 import { BLOWN_UP, isExact, type Snapshot } from '../../backends/backend.js';
 import { proxStep } from '../../backends/steps.js';
-import { certify, estimateGap } from '../certificate.js';
+import { certify, estimateGap, hasSlowGap } from '../certificate.js';
 import { checkRay, checkSeparation } from '../no-solution.js';
 import { type Instance, type Outcome, objectiveAt, type Run } from '../run.js';
 import type { Parameters } from './parameters.js';
@@ -100,7 +100,7 @@ export class Monitor {
     const change = Math.abs(objective - before);
     const target = run.target(objective);
     const estimate = estimateGap(instance, this.snapshot);
-    this.#hasGap = estimate !== undefined;
+    this.#hasGap = estimate !== undefined && !hasSlowGap(instance);
 
     const reference = this.#reference;
     if (!this.#hasGap && change <= target && reference.optimum === -Infinity && run.epochs >= reference.due)

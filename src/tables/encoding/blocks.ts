@@ -8,11 +8,19 @@ export type Block =
   | { kind: 'values'; width: number; values: Floats; fill: number[]; isFull?: boolean }
   /** The one feature that is set in each row, or −1. */
   | { kind: 'one-hot'; width: number; places: Int32Array }
+  /** At most `entries` a row, which `write` puts into a matrix as `writeRow` does. */
+  | {
+      kind: 'computed';
+      width: number;
+      entries: number;
+      write(row: number, first: number, X: CsrMatrix, at: number): number;
+    }
   /** A sparse row for each level of a column. With `idf`, its values are multiplied by those, and scaled to unit length. */
   | { kind: 'terms'; width: number; codes: Coded['codes']; frequencies: CsrMatrix; idf?: number[] };
 
 /** Each row's most entries, summed over some rows. */
 function mostEntries(block: Block, count: number, rows?: Int32Array): number {
+  if (block.kind === 'computed') return count * block.entries;
   if (block.kind !== 'terms') return count * (block.kind === 'values' ? block.width : 1);
   const { indptr } = block.frequencies;
   let entries = 0;
@@ -24,7 +32,9 @@ function mostEntries(block: Block, count: number, rows?: Int32Array): number {
 }
 
 /** Writes a row's nonzeros from place `size` on, and returns the new size. */
-function writeRow(block: Block, row: number, first: number, { indices, values }: CsrMatrix, start: number): number {
+function writeRow(block: Block, row: number, first: number, X: CsrMatrix, start: number): number {
+  if (block.kind === 'computed') return block.write(row, first, X, start);
+  const { indices, values } = X;
   let size = start;
   if (block.kind === 'values') {
     for (let k = 0; k < block.width; k++) {
@@ -85,7 +95,7 @@ function* denseMatrix(blocks: Block[], cols: number, count: number, rows?: Int32
 export function* assemble(blocks: Block[], count: number, rows?: Int32Array): Work<Matrix> {
   const cols = blocks.reduce((sum, { width }) => sum + width, 0);
   const most = blocks.reduce((sum, block) => sum + mostEntries(block, count, rows), 0);
-  if (3 * most >= 2 * count * cols && blocks.every(({ kind }) => kind !== 'terms'))
+  if (3 * most >= 2 * count * cols && blocks.every(({ kind }) => kind === 'values' || kind === 'one-hot'))
     return yield* denseMatrix(blocks, cols, count, rows);
   const X = {
     rows: count,

@@ -1,5 +1,6 @@
 // How a table becomes a matrix: its columns, the terms that read them, and the encoder of each kind of term.
 import { categoryEncoder } from '../encoders/category.js';
+import { curveEncoder } from '../encoders/curve.js';
 import { dateEncoder } from '../encoders/date.js';
 import { areTexts, type Encoder } from '../encoders/encoder.js';
 import { lettersEncoder } from '../encoders/letters.js';
@@ -16,6 +17,7 @@ export const ENCODERS = {
   list: listEncoder,
   tags: tagsEncoder,
   letters: lettersEncoder,
+  curve: curveEncoder,
 };
 
 export type Term = Parameters<(typeof ENCODERS)[keyof typeof ENCODERS]['width']>[0];

@@ -1,7 +1,9 @@
 // Training data from a table that comes in parts. A sample says what each column is, a second pass counts what the
 // encoding needs on all rows, and then the parts are encoded one by one. docs/tables.md describes this.
+import { budgetOf } from '../../../compute/budget.js';
 import { Pacer } from '../../../compute/pacer.js';
 import { isSparse } from '../../../data/matrix.js';
+import type { Design } from '../../../data/row-source.js';
 import { gather, range } from '../../../linalg/vector.js';
 import { count, quote } from '../../../messages/wording.js';
 import { applyEncoding } from '../../../tables/encoding/apply.js';
@@ -103,6 +105,30 @@ async function encodedSource(first: Blocks, later: Blocks, rows: number, isNarro
   return blockSource({ rows, cols, float32: isNarrow && !starts, starts }, later);
 }
 
+/** A table in memory is encoded this many rows at a time, if its matrix would take more than this share of the budget. */
+const WHOLE = { rows: 2 ** 12, share: 1 / 4, bytes: 2 ** 28 };
+
+export async function encodeWhole(table: Table, encoding: Encoding, { memory, signal }: TableOptions): Promise<Design> {
+  const pacer = new Pacer(signal);
+  const inParts: Pass = async function* (_, own) {
+    for (let first = 0; first < table.rows; first += WHOLE.rows)
+      yield await own.run(
+        takeTableRows(
+          table,
+          range(Math.min(WHOLE.rows, table.rows - first)).map((k) => first + k),
+        ),
+      );
+  };
+  const blocks = encodedBlocks(inParts, encoding, pacer);
+  for await (const X of blocks()) {
+    if (X.rows === table.rows) return X;
+    if ((12 * X.values.length * table.rows) / X.rows > Math.min(WHOLE.share * budgetOf(memory), WHOLE.bytes))
+      return encodedSource(blocks, encodedBlocks(inParts, encoding, new Pacer()), table.rows, false);
+    break;
+  }
+  return (await pacer.run(applyEncoding(encoding, table))).X;
+}
+
 /** For each row of a sample, its place among `rows`, or −1. Both ascend. */
 function placesAmong({ origins, rows: size }: Table, rows: Int32Array): Int32Array {
   let next = 0;
@@ -161,10 +187,13 @@ export async function fromParts(
   const draft = await pacer.run(learnColumns({ ...labelled, table: sample, weights }, options));
   const warnings = await pacer.run(leakWarnings(draft.terms, sample, labelled.target.y, weights, places));
   const { encoding, findings, levels, isNarrow } = await recount(draft, labelled.weights, pass, pacer);
-  const blocks = encodedBlocks(pass, encoding, pacer);
-  const X = await (store
-    ? store(JSON.stringify([encoding, hashOf(rows)]), blocks)
-    : encodedSource(blocks, encodedBlocks(passOver(data.table, rows), encoding, new Pacer()), rows.length, isNarrow));
+  const encode = (own: Encoding, isFloat32 = false) => {
+    const blocks = encodedBlocks(pass, own, pacer);
+    return store
+      ? store(JSON.stringify([own, hashOf(rows)]), blocks)
+      : encodedSource(blocks, encodedBlocks(passOver(data.table, rows), own, new Pacer()), rows.length, isFloat32);
+  };
+  const X = await encode(encoding, isNarrow);
 
   const isNoted = (name: string) => draft.notes.some((note) => note.includes(`: column ${quote(name)} has`));
   const unforeseen = [...findings.remarks].filter(([name]) => !isNoted(name)).map(([, remark]) => remark);
@@ -172,6 +201,7 @@ export async function fromParts(
   const columns = labelled.table.columns.map((column, at) =>
     inFull.has(at) ? column : withoutCells(sample.columns[at], levels.get(column.name)),
   );
+  const cells = { sample, places, terms: draft.terms, encode };
   const learnt = { encoding, imputed: cellCounts(findings.imputed), notes, warnings };
-  return trainingOf({ ...labelled, table: { ...labelled.table, columns } }, learnt, { X }, table.rows);
+  return trainingOf({ ...labelled, table: { ...labelled.table, columns } }, learnt, { X, cells }, table.rows);
 }

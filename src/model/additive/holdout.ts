@@ -1,0 +1,63 @@
+// The three sets of rows: those that the search fits, those that check its choices, and those that only score its result.
+import { budgetOf } from '../../compute/budget.js';
+import { Random } from '../../data/random.js';
+import { shapeOf } from '../../data/row-source.js';
+import { SvrgError } from '../../errors.js';
+import { range } from '../../linalg/vector.js';
+import type { TrainOptions } from '../options/options.js';
+import { classOfRows } from '../training/targets.js';
+import type { Training } from '../training/training.js';
+import { assignFolds, type Folds } from '../tuning/folds.js';
+
+/** One of so many parts checks, and another scores. */
+const PARTS = 7;
+/** More rows than this hardly change the strengths, so the search leaves them to the final fit. */
+const ROWS = { most: 50_000, least: 2000 };
+/** What a row may come to in the search: so many entries beside its own, each held twice, in half of the budget. */
+const ROW = { entries: 300, bytesAnEntry: 48 };
+
+export interface Holdout {
+  /** Each lists places among the rows at hand, in order. */
+  training: Int32Array;
+  checking: Int32Array;
+  scoring: Int32Array;
+  notes: string[];
+}
+
+function foldsFor(training: Training, { foldIds, foldGroups, timeOrder, seed }: TrainOptions): Folds {
+  const keys = { foldIds, foldGroups, timeOrder, seed };
+  try {
+    if (foldIds === undefined) return assignFolds(training, { ...keys, folds: PARTS });
+  } catch (error) {
+    // There may be fewer rows, groups or times than that. Any other fault comes again.
+    if (!(error instanceof SvrgError)) throw error;
+  }
+  return assignFolds(training, keys);
+}
+
+/** `atHand` lists the rows whose features are in memory. Under `timeOrder` the last rows score, and those before them check. */
+export function holdOut(training: Training, atHand: Int32Array, options: TrainOptions): Holdout {
+  const { X, loss, targets } = training;
+  const { folds, notes } = foldsFor(training, options);
+  const [check, score] = folds.slice(-2);
+  const [early, late] = [check.weights(), score.weights()];
+  const roles = new Uint8Array(X.rows).map((_, row) => Number(early[row] > 0 && late[row] > 0));
+  const classOf = classOfRows(loss, targets) ?? new Int32Array(X.rows);
+  const taught = new Set(classOf.filter((_, row) => roles[row] === 1));
+  // A class that is only among the checking rows is better learnt from them.
+  for (const row of check.heldOut) roles[row] = taught.has(classOf[row]) ? 2 : 1;
+  for (const row of score.heldOut) roles[row] = 3;
+
+  const bytes = ROW.bytesAnEntry * (shapeOf(X).entries / X.rows + (training.source ? ROW.entries : 0));
+  const most = Math.min(Math.max(Math.floor(budgetOf(options.memory) / bytes), ROWS.least), ROWS.most);
+  const shuffled = new Random(options.seed ?? 0).shuffle(range(atHand.length));
+  const take = (role: number, count: number) =>
+    shuffled
+      .filter((k) => roles[atHand[k]] === role)
+      .slice(0, count)
+      .sort();
+  const [own, checking, scoring] = [take(1, most), take(2, most / 2), take(3, most / 2)];
+  if (own.length === 0 || checking.length === 0 || scoring.length === 0)
+    throw new SvrgError('input', 'there are too few rows, groups or times to learn from some and hold out others');
+  return { training: own, checking, scoring, notes };
+}

@@ -1,0 +1,121 @@
+// `train`: one convex model of curves, pairs, categories and texts, each with a strength of its own. docs/train.md has the method.
+import { Pacer } from '../../compute/pacer.js';
+import { copyOfRows } from '../../data/subset.js';
+import { gather, range } from '../../linalg/vector.js';
+import { duration } from '../../messages/figures.js';
+import { abortable } from '../abort.js';
+import type { Model, Validation } from '../model.js';
+import { settingsOf } from '../options/check-options.js';
+import { usage } from '../options/option-kinds.js';
+import type { TrainOptions, TrainProgress } from '../options/options.js';
+import { measure } from '../prediction/metrics.js';
+import type { Dataset } from '../training/dataset.js';
+import { placeOf, problemOf } from '../training/solver.js';
+import { prepareTraining, type Training } from '../training/training.js';
+import { repeatedRows } from '../tuning/repeats.js';
+import { KEY_OPTIONS, keyColumns } from '../tuning/row-keys.js';
+import { type Choice, choose, type Sources } from './choose.js';
+import { columnsOf } from './columns.js';
+import { outcomesOf, Rows } from './design.js';
+import { finalFit } from './final-fit.js';
+import { holdOut } from './holdout.js';
+import { checkTrain } from './options.js';
+import { Search } from './search.js';
+
+/** The search's fits need only tell their held-out losses apart. */
+const ROUGH = { tol: 1e-3, maxPasses: 100 };
+/** The share of `seconds` after which the search starts no more fits. The rest is for the final one. */
+const SEARCH_SHARE = 0.5;
+const OF_TABLES = ['curves', 'pairs', 'increasing', 'decreasing'] as const;
+
+async function sourcesOf(training: Training, options: TrainOptions, pacer: Pacer): Promise<Sources> {
+  const { X, source, origin, targets, weights } = training;
+  if (!source || !origin.encoding) {
+    const asked = OF_TABLES.find((name) => options[name] !== undefined && options[name] !== 0);
+    if (asked) throw usage(`\`${asked}\` is for a table, but this data is a matrix, which gets a ridge penalty`);
+    return { coordinates: [], lines: [], ridges: [{ features: (rows) => copyOfRows(X, rows) }], notes: [] };
+  }
+  if (options.normalizeRows) throw usage('`normalizeRows` is for a matrix, but this data is a table');
+  const held = OF_TABLES.slice(2).find((name) => options[name] !== undefined);
+  if (held && targets.classes && targets.outputs > 1 && !origin.targetNames?.[1])
+    throw usage(
+      `\`${held}\` needs a number or two classes to predict, but the target has ${targets.classes.length} classes`,
+    );
+  const { places } = source.cells;
+  return pacer.run(
+    columnsOf(origin.encoding, source.cells, options, weights && places ? gather(weights, places) : weights),
+  );
+}
+
+async function trainOn(
+  given: Training,
+  options: TrainOptions,
+  started: number,
+): Promise<Model & { train: Validation }> {
+  const { signal, seconds = Infinity, onProgress } = options;
+  const pacer = new Pacer(signal);
+  const elapsed = () => (performance.now() - started) / 1000;
+  const sources = await sourcesOf(given, options, pacer);
+  const atHand = given.source?.cells.places ?? range(given.X.rows);
+  const holdout = holdOut(given, atHand, options);
+  const { X, ...all } = problemOf(given, options);
+  const rowsOf = (list: Int32Array, outcomes = all) =>
+    new Rows(
+      outcomesOf(
+        outcomes,
+        list.map((k) => atHand[k]),
+      ),
+      list,
+      pacer,
+    );
+
+  let [fits, isCutShort] = [0, false];
+  const tell = (stage: TrainProgress['stage'], terms: number) =>
+    onProgress?.({ stage, fits, terms, seconds: elapsed() });
+  const search = new Search(rowsOf(holdout.training), rowsOf(holdout.checking), {
+    pacer,
+    where: { ...placeOf(options), memory: undefined, onRead: undefined },
+    settings: { ...settingsOf(options), ...ROUGH, trace: false },
+    onFit(stage, { parts }) {
+      fits++;
+      tell(stage, parts.length);
+    },
+    hasTime() {
+      isCutShort ||= elapsed() > SEARCH_SHARE * seconds;
+      return !isCutShort;
+    },
+  });
+  const mayTakeLogs = !options.loss && given.loss === 'squared' && !given.offsets;
+  const { best, straight, notes: chosen } = await choose(search, sources, { mayTakeLogs, pairs: options.pairs });
+  const notes = [...sources.notes, ...holdout.notes, ...chosen];
+  if (isCutShort) notes.push(`the search for terms was cut short, to keep to \`seconds\` of ${duration(seconds)}`);
+  for (const note of notes) options.onNote?.(note);
+
+  // The scores are in the user's terms: under the rows' own weights, and with the offsets that the solver took from the targets.
+  const scored = rowsOf(holdout.scoring, {
+    ...all,
+    targets: given.targets.values,
+    offsets: all.loss.target === 'multiclass' ? undefined : given.offsets,
+  });
+  const metricsOf = async ({ fit, loss = given.loss }: Choice) =>
+    measure({ ...given.targets, loss, options }, { ...scored.outcomes, margins: await scored.marginsOf(fit) });
+  const validation: Validation = {
+    rows: holdout.scoring.length,
+    heldOut: await metricsOf(best),
+    ...(straight && { straightLines: await metricsOf(straight) }),
+  };
+
+  const training = { ...given, loss: best.loss ?? given.loss, notes: [...given.notes, ...notes] };
+  const onStep = onProgress && (() => tell('final', best.fit.parts.length));
+  const { model } = await finalFit(training, best.fit, options, { ...settingsOf(options), onProgress: onStep });
+  if (KEY_OPTIONS.every((name) => options[name] === undefined))
+    model.report.warnings.push(...(await repeatedRows(given, signal)));
+  return { ...model, train: validation };
+}
+
+export async function train(data: Dataset, options: TrainOptions = {}): Promise<Model & { train: Validation }> {
+  const started = performance.now();
+  checkTrain(options);
+  const training = await prepareTraining(data, { ...options, aside: keyColumns(options), readsQuantities: true });
+  return abortable(options.signal, () => trainOn(training, options, started));
+}
