@@ -1,5 +1,10 @@
 // What a backend offers to dual coordinate ascent.
+import type { Scope } from '../compute/arena.js';
 import type { Penalty } from '../problem/penalty.js';
+import type { Backend } from './backend.js';
+import type { Blocked } from './blocks/pieces.js';
+import { CpuBackend } from './cpu/backend.js';
+import { CpuDualAscent } from './cpu/dual-ascent.js';
 
 /** A problem for dual coordinate ascent. Its weights are the penalty's minimizer at the slope Σ shares · u · x. */
 export interface DualPlan {
@@ -29,4 +34,11 @@ export interface DualAscent {
   values(out: Float64Array): Float64Array;
   /** Σ shares · u ⊗ (x, 1), if the state holds that in float64. */
   gradient?(): Float64Array | undefined;
+}
+
+/** The state lies in `scope`. The loss must have a dual step, and softmax needs sparse rows. */
+export async function openAscent(backend: Backend, scope: Scope, plan: DualPlan): Promise<DualAscent> {
+  if (backend instanceof CpuBackend) return CpuDualAscent.open(backend, scope, plan);
+  const { blockDualAscent } = await import('./blocks/dual-ascent.js');
+  return blockDualAscent(backend as Backend & Blocked, scope, plan);
 }

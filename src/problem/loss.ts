@@ -71,9 +71,6 @@ export interface Loss {
   /** Up to three numbers for that kernel. */
   readonly parameters?: readonly number[];
 
-  /** Set if its shader has the functions for batches too. */
-  readonly batched?: boolean;
-
   /** Set if that kernel has a step in assembly/dual-steps.ts as well. */
   readonly hasDualStep?: boolean;
 

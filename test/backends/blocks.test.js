@@ -1,10 +1,10 @@
 // What only a matrix in blocks does. suite.test.js has the operations that it shares with the other backends.
 import { expect, test } from 'vitest';
+import { openAscent } from '../../src/backends/dual-ascent.js';
 import { withLoaded } from '../../src/backends/open.js';
 import { range } from '../../src/linalg/vector.js';
 import { Penalty } from '../../src/problem/penalty.js';
 import { separable } from '../../src/problem/regularizers/separable.js';
-import { openAscent } from '../../src/solvers/auto/dual-ascent.js';
 import { expectClose } from '../model/support.js';
 import { describeInBlocks } from '../support/layouts.js';
 import { awkwardProblem } from './problems.js';

@@ -8,7 +8,6 @@ export const logistic: Loss = {
   neverZero: true,
   likelihood: { dispersion: 'fixed', information: (z) => 1 / (2 + 2 * Math.cosh(z)) },
   kernel: 2,
-  batched: true,
   hasDualStep: true,
   evaluate: sumOverOutputs(
     (z, y) => Math.max(-y * z, 0) + Math.log1p(Math.exp(-Math.abs(z))),

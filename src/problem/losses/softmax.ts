@@ -7,7 +7,6 @@ export const softmax: Loss = {
   smoothness: 1 / 2,
   neverZero: true,
   kernel: 4,
-  batched: true,
   hasDualStep: true,
   evaluate(z, y, at, outputs) {
     const end = at + outputs;

@@ -7,7 +7,6 @@ export const squaredHinge: Loss = {
   smoothness: 2,
   piecewise: true,
   kernel: 3,
-  batched: true,
   hasDualStep: true,
   evaluate: sumOverOutputs(
     (z, y) => Math.max(0, 1 - y * z) ** 2,

@@ -9,7 +9,6 @@ export const squared: Loss = {
   ofResidual: true,
   likelihood: { dispersion: 'estimated', information: () => 1 },
   kernel: 1,
-  batched: true,
   hasDualStep: true,
   evaluate: sumOverOutputs(
     (z, y) => (z - y) ** 2 / 2,

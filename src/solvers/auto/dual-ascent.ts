@@ -2,11 +2,7 @@
 // epochs its steps are variance-reduced, one row at a time. But a row's dual values take the place of the snapshot, and
 // its step is exact, so there is no step size, and the gap comes for free.
 import { type Backend, isExact } from '../../backends/backend.js';
-import type { Blocked } from '../../backends/blocks/pieces.js';
-import { CpuBackend } from '../../backends/cpu/backend.js';
-import { CpuDualAscent } from '../../backends/cpu/dual-ascent.js';
-import type { DualAscent, DualPlan, DualTally } from '../../backends/dual-ascent.js';
-import type { Scope } from '../../compute/arena.js';
+import { type DualAscent, type DualPlan, type DualTally, openAscent } from '../../backends/dual-ascent.js';
 import { boundNear } from '../certificate.js';
 import { balanceAllRows, balanceDualPoint, type DualPoint } from '../dual-point.js';
 import { type Candidate, type Instance, objectiveAt, type Run } from '../run.js';
@@ -24,13 +20,6 @@ const SHOW_EPOCHS = 16;
 /** Whether a backend can visit single rows in any order. A device cannot. */
 export const visitsRows = (backend: Backend): boolean =>
   !backend.host && (backend.whole !== undefined || backend.matrix.seeks === true);
-
-/** The state lies in `scope`. The loss must have a dual step, and softmax needs sparse rows. */
-export async function openAscent(backend: Backend, scope: Scope, plan: DualPlan): Promise<DualAscent> {
-  if (backend instanceof CpuBackend) return CpuDualAscent.open(backend, scope, plan);
-  const { blockDualAscent } = await import('../../backends/blocks/dual-ascent.js');
-  return blockDualAscent(backend as Backend & Blocked, scope, plan);
-}
 
 /** How a block of outputs is getting on. */
 class Block {

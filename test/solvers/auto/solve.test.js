@@ -112,7 +112,7 @@ test('a working set too large for a Gram matrix is solved by columns, or by epoc
   const data = wide(1500, 2500);
   const prox = (w, step) => w.set(w.map((value) => value / (1 + 0.05 * step)));
   const proxValue = (w) => w.reduce((sum, value) => sum + 0.025 * value * value, 0);
-  const builtIn = await converge(data, { loss: 'logistic', l2: 0.05, lower: -100 });
+  const builtIn = await converge(data, { loss: 'logistic', l2: 0.05, l1Ball: 1e4 });
   const own = await converge(data, { loss: 'logistic', prox, proxValue });
   expect([builtIn.report.epochs, own.report.epochs > 0]).toEqual([0, true]);
   expectSameOptimum(builtIn.report, own.report);
