@@ -39,6 +39,18 @@ export function unitOf({ rows }: Host, origin: Snapshot): number {
   return rows.loss.quadratic ? powerOfTwo(Math.sqrt(origin.loss)) : 1;
 }
 
+/**
+ * Softmax is flat along a move of all classes alike, so each feature's gradient sums to zero over them. A Newton step would
+ * follow float32's error in that sum without limit.
+ */
+function balanceClasses(gradient: Float64Array, outputs: number): void {
+  for (let first = 0; first < gradient.length; first += outputs) {
+    let total = 0;
+    for (let v = first; v < first + outputs; v++) total += gradient[v];
+    for (let v = first; v < first + outputs; v++) gradient[v] -= total / outputs;
+  }
+}
+
 /** Snapshots and epochs on the device. */
 export class GpuEpochs {
   readonly #unit: number;
@@ -108,10 +120,12 @@ export class GpuEpochs {
     const change = point.map((value, v) => value - anchor.point[v]);
     // The derivatives have changed by at most this, in root mean square.
     const swing = Math.sqrt(2 * host.rows.smoothness * Math.abs(remainder));
+    const gradient = units.gradient(sums, anchor.gradient, new Float64Array(point.length));
+    if (host.rows.loss.target === 'multiclass') balanceClasses(gradient, host.rows.outputs);
     return {
       point,
       loss: Math.max(anchor.loss + dot(anchor.gradient, change) + remainder, 0),
-      gradient: units.gradient(sums, anchor.gradient, new Float64Array(point.length)),
+      gradient,
       lossError: anchor.lossError + ROUNDING * (Math.abs(remainder) + 0.1 * swing * distanceTo(anchor.point)),
       gradientError: ROUNDING * swing,
     };
