@@ -7,10 +7,7 @@ import { gather } from '../linalg/vector.js';
 import type { Penalty } from '../problem/penalty.js';
 import type { Metric, PerVariable } from '../problem/regularizer.js';
 import type { Batches } from './batch.js';
-import type { DualAscent, DualPlan } from './dual-ascent.js';
 import type { Rows } from './rows.js';
-
-export type { DualAscent, DualPlan, DualTally } from './dual-ascent.js';
 
 /** The loss and its full gradient at a point. */
 export interface Snapshot {
@@ -232,6 +229,14 @@ export interface WholeMatrix {
   descent(scope: Scope, plan: DescentPlan): Promise<Descent>;
 }
 
+/** What the methods that are made for a GPU need of it. */
+export interface Device {
+  readonly batches: Batches;
+  /** Complete once `prepareEpochs` has been called. */
+  readonly tiles: Tiles;
+  prepareEpochs(): Promise<void>;
+}
+
 /**
  * Holds the matrix, and is the only way to it. Every operation acts on all the outputs at once. Lists of rows, and
  * arrays with a value for each listed row, must lie in the arena of `machine`; an absent list means all rows.
@@ -249,10 +254,9 @@ export interface Backend {
   readonly host?: Backend;
   /** Absent if the matrix is in blocks. */
   readonly whole?: WholeMatrix;
-  /** Valid once `prepareEpochs` has been called. */
-  readonly tiles?: Tiles;
-  readonly batches?: Batches;
+  readonly device?: Device;
 
+  readonly tiles?: Tiles;
   prepareEpochs?(): Promise<void>;
 
   snapshot(point: Float64Array, options: SnapshotOptions & { exact: true }): Promise<ExactSnapshot>;
@@ -280,12 +284,6 @@ export interface Backend {
 
   /** Runs a whole plan and gives the local result, or undefined if it has no kernel for that plan. */
   innerSteps?(plan: EpochPlan): Promise<Float64Array | undefined>;
-
-  /**
-   * Its state lies in `scope`. The loss must have a dual step. Softmax needs sparse rows. A matrix in blocks has it
-   * only if its rows can be read in any order.
-   */
-  dualAscent?(scope: Scope, plan: DualPlan): Promise<DualAscent>;
 
   /** A backend on a part of the problem. One on some columns shares these rows, and so the snapshots' derivatives. */
   restrict(part: Part): Promise<Backend>;

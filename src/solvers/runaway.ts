@@ -30,8 +30,7 @@ export interface Runaway {
 }
 
 /** Whether some rows have no best margin under this loss. */
-export const mayRunOff = (loss: Loss): boolean =>
-  loss.neverZero === true || (loss.mean !== undefined && loss.domain?.has(0) === true);
+export const mayRunOff = (loss: Loss): boolean => loss.neverZero === true || loss.domain?.has(0) === true;
 
 /** The side towards which a row's loss falls for ever, or 0. */
 const sideOf = (loss: Loss, y: number) => (loss.neverZero ? y : y === 0 ? -1 : 0);

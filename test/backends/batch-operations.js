@@ -19,7 +19,7 @@ export async function batchOperations({ problem, backend, origin, near }) {
     roles: own.map((weight, i) => weight / sum(own) - held[i] / sum(held)),
   }));
   const terms = { l1: 0, l2: ridge, lower: -Infinity, upper: Infinity };
-  const batch = await backend.batches.open({ terms, l1: 0, l2: 1, folds, problems: 2, start });
+  const batch = await backend.device.batches.open({ terms, l1: 0, l2: 1, folds, problems: 2, start });
   const common = {
     l1: 0,
     l2: 1,

@@ -3,9 +3,9 @@ import { gather, scatter } from '../../src/linalg/vector.js';
 import { withIntercept } from '../../src/problem/problem.js';
 
 export class Oracle {
-  constructor(problem, { tiles, machine } = {}) {
+  constructor(problem, { device, machine } = {}) {
     this.problem = problem;
-    this.tiles = tiles;
+    this.tiles = device?.tiles;
     this.machine = machine;
     this.cols = problem.X.cols;
     this.rows = problem;

@@ -85,8 +85,8 @@ async function checkSnapshot({ backend, oracle, host, agree, precision }, point,
 
 /** Tiles if the backend has them and they are wanted, else rows. Some come twice. */
 function drawsFor({ backend, host, random }, count, batch, wantsTiles) {
-  const tiled = wantsTiles && backend.tiles !== undefined;
-  const all = tiled ? backend.tiles.rows.length / backend.tiles.size : host.rows.count;
+  const tiled = wantsTiles && backend.device !== undefined;
+  const all = tiled ? backend.device.tiles.rows.length / backend.device.tiles.size : host.rows.count;
   const units = new Int32Array(count).map(() => random.below(all));
   return { units, scales: new Float64Array(count).map(() => ((0.5 + random.uniform()) * all) / batch), tiled };
 }
@@ -204,7 +204,7 @@ export const suite = {};
 
 for (const sparse of [false, true]) {
   const layout = sparse ? 'sparse' : 'dense';
-  const operations = (context) => (context.backend.batches ? batchOperations : blockOperations)(context);
+  const operations = (context) => (context.backend.device ? batchOperations : blockOperations)(context);
   const add = (name, shape, use) => {
     suite[`${layout}: ${name}`] = (options) => withBackend({ ...shape, sparse }, options, use);
   };

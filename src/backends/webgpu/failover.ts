@@ -1,7 +1,7 @@
 import { SvrgError } from '../../errors.js';
-import type { Backend, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions, Tiles } from '../backend.js';
+import type { Backend, Device, Draws, EpochPlan, Frame, Snapshot, SnapshotOptions } from '../backend.js';
 import { type ExactSnapshot, isExact } from '../backend.js';
-import type { Batch, Batches, BatchPlan } from '../batch.js';
+import type { Batch, BatchPlan } from '../batch.js';
 import { stepsWithMomentum } from '../steps.js';
 import { auditSteps, firstSteps, schedule } from './audit.js';
 import type { GpuBackend } from './backend.js';
@@ -18,8 +18,7 @@ export function refusal(cause: DeviceFailure): SvrgError {
  * device fails, or an audit shows it to be wrong, the host takes over, in mid-epoch if need be.
  */
 export class Failover implements Backend {
-  readonly tiles: Tiles;
-  readonly batches: Batches;
+  readonly device: Device;
   readonly machine: Backend['machine'];
   readonly cols: number;
   readonly matrix: Backend['matrix'];
@@ -35,14 +34,17 @@ export class Failover implements Backend {
 
   /** If the device `isDemanded`, its failure is an error, though a wrong result is not. `release` gives up the device. */
   constructor(
-    private readonly device: GpuBackend,
+    private readonly gpu: GpuBackend,
     readonly host: Backend,
     private readonly release: () => void,
     private readonly warnings: string[],
     private readonly isDemanded: boolean,
   ) {
-    this.tiles = device.tiles;
-    this.batches = { capacity: device.batches.capacity, open: (plan) => this.#openBatch(plan) };
+    this.device = {
+      tiles: gpu.tiles,
+      batches: { capacity: gpu.batches.capacity, open: (plan) => this.#openBatch(plan) },
+      prepareEpochs: async () => void (await this.#ifWorking(() => gpu.prepareEpochs())),
+    };
     this.machine = host.machine;
     this.cols = host.cols;
     this.matrix = host.matrix;
@@ -68,14 +70,14 @@ export class Failover implements Backend {
   snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot>;
   snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot> {
     return this.#either(
-      () => this.device.snapshot(point, options),
+      () => this.gpu.snapshot(point, options),
       () => this.host.snapshot(point, options),
     );
   }
 
   minibatchGradient(frame: Frame, local: Float64Array, draws: Draws, out: Float64Array): Promise<void> {
     return this.#either(
-      async () => this.device.minibatchGradient(frame, local, draws, out),
+      async () => this.gpu.minibatchGradient(frame, local, draws, out),
       () => this.#hostGradient(frame, local, draws, out),
     );
   }
@@ -83,24 +85,25 @@ export class Failover implements Backend {
   innerSteps(plan: EpochPlan): Promise<Float64Array | undefined> {
     return this.#ifWorking(async () => {
       if (this.#isAuditDue()) await this.#audit(firstSteps(plan));
-      return this.device.innerSteps(plan);
+      return this.gpu.innerSteps(plan);
     });
   }
 
-  async prepareEpochs(): Promise<void> {
-    await this.#ifWorking(() => this.device.prepareEpochs());
+  readonly prepareEpochs = () => this.device.prepareEpochs();
+  get tiles() {
+    return this.gpu.tiles;
   }
 
   dispose(): void {
-    this.device.dispose();
+    this.gpu.dispose();
     this.release();
   }
 
   async #audit(plan: EpochPlan): Promise<void> {
-    const { device, host, cols, rows, machine } = this;
+    const { gpu, host, cols, rows, machine } = this;
     const steps = (minibatchGradient: Backend['minibatchGradient']) =>
       stepsWithMomentum({ cols, rows, machine, minibatchGradient }, plan);
-    const found = (await device.innerSteps(plan)) ?? (await steps((...args) => device.minibatchGradient(...args)));
+    const found = (await gpu.innerSteps(plan)) ?? (await steps((...args) => gpu.minibatchGradient(...args)));
     auditSteps(host, plan, found, await steps((...args) => this.#hostGradient(...args)));
   }
 
@@ -109,7 +112,7 @@ export class Failover implements Backend {
   }
 
   async #openBatch(plan: BatchPlan): Promise<Batch | undefined> {
-    const batch = await this.#ifWorking(() => this.device.batches.open(plan));
+    const batch = await this.#ifWorking(() => this.gpu.batches.open(plan));
     return (
       batch && {
         advance: (...args) => this.#ifWorking(() => batch.advance(...args)),
@@ -150,7 +153,7 @@ export class Failover implements Backend {
 
   #asRows(draws: Draws): Draws {
     if (!draws.tiled) return draws;
-    const { size, rows } = this.tiles;
+    const { size, rows } = this.gpu.tiles;
     const [units, scales]: number[][] = [[], []];
     for (const [k, tile] of draws.units.entries()) {
       for (let at = tile * size; at < (tile + 1) * size && rows[at] >= 0; at++) {

@@ -35,7 +35,7 @@ export async function withDevice<T>(
   if (isRelearnt) return use({ each: where });
   const shared = await SmoothSession.open(problem, where);
   try {
-    if (shared.backend.batches) return await use({ shared });
+    if (shared.backend.device) return await use({ shared });
   } finally {
     shared.close();
   }

@@ -140,7 +140,7 @@ export class FoldPaths implements Scorer {
     const place: SessionOptions = { ...(uploads.each ?? { ...this.#job.where, backend: 'cpu' }), hasFolds: true };
     const session = uploads.shared ?? (await SmoothSession.open({ ...problem, standardize: false }, place));
     try {
-      const [whole, { batches }] = [session.loaded, session.backend];
+      const [whole, batches] = [session.loaded, session.backend.device?.batches];
       const where: SessionOptions = batches ? { backend: 'cpu' } : { ...this.#job.where, hasFolds: true };
       const [{ host }, pose] = [whole, byWeights(whole, problem, penalty, where)];
       await followFolds({ ...job, whole, host, shape: sizeOf(host), pose, where, batches });

@@ -55,7 +55,7 @@ export async function solveAuto(instance: Instance, run: Run, start: Snapshot): 
   const { backend } = instance;
   let iterate = new Iterate(instance, start, true);
   const chosen = new Stepper(instance, run, run.settings.epochsOnly ? [WORKING_SET] : chooseSteps(instance, iterate));
-  const stepper = backend.tiles ? new DeviceStepper(instance, run, backend.tiles, chosen) : chosen;
+  const stepper = backend.device ? new DeviceStepper(instance, run, backend.device.tiles, chosen) : chosen;
   const idleness = new Idleness();
   let copying = true;
   for (;;) {

@@ -29,7 +29,7 @@ export class DeviceNewton implements Step {
 
   static suits({ backend, penalty }: Instance, { settings }: Run): boolean {
     const isWide = backend.rows.outputs >= WIDE_OUTPUTS || settings.followsBatch === true;
-    return isWide && (backend.batches?.capacity ?? 0) > 0 && termsFor(penalty) !== undefined;
+    return isWide && (backend.device?.batches.capacity ?? 0) > 0 && termsFor(penalty) !== undefined;
   }
 
   async step(from: Iterate): Promise<Iterate> {
@@ -58,7 +58,7 @@ export class DeviceNewton implements Step {
     const { backend, penalty } = instance;
     const terms = termsFor(penalty);
     const fold = { roles: backend.rows.shares };
-    const batch = terms && (await backend.batches?.open({ ...terms, folds: [fold], problems: 1, start }));
+    const batch = terms && (await backend.device?.batches.open({ ...terms, folds: [fold], problems: 1, start }));
     if (!terms || !batch) return undefined;
     const problem = {
       fold: 0,

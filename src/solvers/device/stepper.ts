@@ -58,7 +58,7 @@ export class DeviceStepper implements Step {
 
   async step(iterate: Iterate, goal: number): Promise<Iterate> {
     if (this.#wide && !this.#wide.spent) return this.#wide.step(iterate);
-    await this.instance.backend.prepareEpochs?.();
+    await this.instance.backend.device?.prepareEpochs();
     this.#epochs ??= new TiledEpochs(this.instance, this.run, this.tiles);
     const { snapshot, distance, gapEstimate } = iterate;
     const noise = this.#noise(iterate);
