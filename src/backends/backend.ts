@@ -1,11 +1,11 @@
 import type { Scope } from '../compute/arena.js';
-import type { Machine, Task } from '../compute/machine.js';
+import type { Machine } from '../compute/machine.js';
 import type { Matrix } from '../data/matrix.js';
 import type { CurvatureSample, Hessian } from '../linalg/hessian.js';
 import type { Gram } from '../linalg/inverses.js';
 import { gather } from '../linalg/vector.js';
 import type { Penalty } from '../problem/penalty.js';
-import type { Metric, PerVariable } from '../problem/regularizer.js';
+import type { Metric } from '../problem/regularizer.js';
 import type { Batches } from './batch.js';
 import type { Rows } from './rows.js';
 
@@ -153,53 +153,6 @@ export interface Curvature {
   hessian(scope: Scope, features: Int32Array, form: HessianForm): Promise<{ hessian: Hessian; centre: Float64Array }>;
 }
 
-/** The part of an elastic-net problem that stays the same along a path. */
-export interface DescentPlan {
-  /** Multiplies the l1 penalty. Like the bounds, it must be the same for all of a feature's outputs. */
-  readonly cost: PerVariable;
-  /** Multiplies the l2 penalty. */
-  readonly stiffness: PerVariable;
-  readonly lower: PerVariable;
-  readonly upper: PerVariable;
-  /** If given, the penalty and the bounds see each weight divided by its feature's scale. */
-  readonly scales?: Float64Array;
-  readonly start: Float64Array;
-  readonly seed: number;
-}
-
-/** A working set, ascending, with a point and a gradient over it. */
-export interface Members {
-  readonly features: Int32Array;
-  readonly point: Float64Array;
-  readonly gradient: Float64Array;
-}
-
-/** The state of pathwise coordinate descent. Its tasks may run on any thread, and each brings the numbers up to date. */
-export interface Descent {
-  readonly loss: number;
-  readonly penalty: number;
-  /** The most by which an optimality condition fails, relative to its l1 penalty. */
-  readonly violation: number;
-  readonly nonzeros: number;
-  /** The entries that the last task touched. */
-  readonly work: number;
-  /** Whether `step` ran out of time, and must be run again. */
-  readonly isMidStep: boolean;
-  /** The loss's, at each margin. */
-  readonly derivatives: Float64Array;
-
-  /** Sets the penalties. The weights go on by `stretch` times their move from the penalties before. */
-  move(l1: number, l2: number, stretch: number): Task;
-  /** A proximal Newton step, whose model is solved to this relative accuracy. */
-  step(accuracy: number): Task;
-  /** Finds the members and their gradient for `derivatives` as the caller has changed them. `resume` undoes that. */
-  survey(): Task;
-  resume(): Task;
-  margins(list: Int32Array, out: Float64Array): void;
-  /** Every other weight is zero, and meets its optimality condition. */
-  members(): Members;
-}
-
 /** The rows of a streamed matrix that stay in memory: a sample of all, ascending, each with 1/(its chance). */
 export interface Resident {
   readonly list: Int32Array;
@@ -224,9 +177,6 @@ export interface WholeMatrix {
 
   /** The products of the rows with each other, in float64. Dense rows are centred first. */
   rowGram(scope: Scope): Promise<Gram>;
-
-  /** Its state lies in `scope`. The loss must have a kernel. */
-  descent(scope: Scope, plan: DescentPlan): Promise<Descent>;
 }
 
 /** What the methods that are made for a GPU need of it. */

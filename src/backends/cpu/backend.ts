@@ -10,8 +10,6 @@ import {
   type ColumnMoments,
   type Curvature,
   columnsOf,
-  type Descent,
-  type DescentPlan,
   type Draws,
   type EpochPlan,
   type ExactSnapshot,
@@ -32,7 +30,6 @@ import { type StoredMatrix, slotsOf } from './matrix.js';
 import { MinibatchGradient } from './minibatch.js';
 import { takesPanels } from './panels.js';
 import { mapRows, sumRows } from './pass.js';
-import { CpuDescent } from './pathwise.js';
 import { Products } from './products.js';
 import { rowGram } from './row-gram.js';
 import { copyColumns, copyRows, transposeMatrix } from './selection.js';
@@ -182,10 +179,6 @@ export class CpuBackend implements Host, WholeMatrix {
             }
           : { hessian: await columnHessian(this, scope, features, sample), centre: columnCentres(this, features) },
     };
-  }
-
-  async descent(scope: Scope, plan: DescentPlan): Promise<Descent> {
-    return new CpuDescent(this, await transposeMatrix(this), scope, plan);
   }
 
   async restrict(part: Part): Promise<Backend> {

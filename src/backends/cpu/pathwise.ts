@@ -3,9 +3,32 @@ import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import type { Task } from '../../compute/machine.js';
 import { outputOf, sum } from '../../linalg/vector.js';
-import type { Descent, DescentPlan, Members } from '../backend.js';
-import type { CpuBackend } from './backend.js';
+import type { PerVariable } from '../../problem/regularizer.js';
+import type { Backend } from '../backend.js';
+import { CpuBackend } from './backend.js';
 import type { StoredMatrix } from './matrix.js';
+import { transposeMatrix } from './selection.js';
+
+/** The part of an elastic-net problem that stays the same along a path. */
+interface DescentPlan {
+  /** Multiplies the l1 penalty. Like the bounds, it must be the same for all of a feature's outputs. */
+  readonly cost: PerVariable;
+  /** Multiplies the l2 penalty. */
+  readonly stiffness: PerVariable;
+  readonly lower: PerVariable;
+  readonly upper: PerVariable;
+  /** If given, the penalty and the bounds see each weight divided by its feature's scale. */
+  readonly scales?: Float64Array;
+  readonly start: Float64Array;
+  readonly seed: number;
+}
+
+/** A working set, ascending, with a point and a gradient over it. */
+interface Members {
+  readonly features: Int32Array;
+  readonly point: Float64Array;
+  readonly gradient: Float64Array;
+}
 
 /** The bytes of a `Descent` in assembly/pathwise/state.ts, and the numbers with which it starts. */
 const BYTES = 256;
@@ -27,13 +50,21 @@ function featureArrays({ cols, rows, columns }: CpuBackend, scope: Scope, plan: 
   );
 }
 
-export class CpuDescent implements Descent {
+/** Its tasks may run on any thread, and each brings its numbers up to date. assembly/pathwise/ says what they mean. */
+export class Descent {
+  /** The loss's, at each margin. */
   readonly derivatives: Float64Array;
   readonly #address: number;
   readonly #numbers: Float64Array;
   readonly #members: Members;
 
-  constructor(
+  /** It lies in `scope`. The matrix must be whole, and the loss must have a kernel. */
+  static async open(host: Backend, scope: Scope, plan: DescentPlan): Promise<Descent> {
+    if (!(host instanceof CpuBackend)) throw new Error('pathwise descent needs the matrix in one memory');
+    return new Descent(host, await transposeMatrix(host), scope, plan);
+  }
+
+  private constructor(
     private readonly host: CpuBackend,
     transposed: StoredMatrix,
     scope: Scope,
@@ -79,6 +110,7 @@ export class CpuDescent implements Descent {
     return this.#numbers[NUMBERS.work];
   }
 
+  /** Whether `step` ran out of time, and must be run again. */
   get isMidStep(): boolean {
     return this.#numbers[NUMBERS.sweeps] > 0;
   }
@@ -91,6 +123,7 @@ export class CpuDescent implements Descent {
     return { call: ['stepDescent', this.#address, accuracy] };
   }
 
+  /** Finds the members and their gradient for `derivatives` as the caller has changed them. `resume` undoes that. */
   survey(): Task {
     return { call: ['surveyDescent', this.#address] };
   }
@@ -103,6 +136,7 @@ export class CpuDescent implements Descent {
     this.host.machine.kernels.descentMargins(this.#address, address(list), list.length, address(out));
   }
 
+  /** Every other weight is zero, and meets its optimality condition. */
   members(): Members {
     const { features, point, gradient } = this.#members;
     const count = this.host.machine.kernels.readDescent(

@@ -1,8 +1,8 @@
 // Pathwise coordinate descent follows an l1 or elastic-net path inside one kernel. It carries its working set and its
 // factors from point to point, screens the other features, and predicts each solution from the two before.
 
-import type { Backend, Descent } from '../../backends/backend.js';
-import { wholeOf } from '../../backends/backend.js';
+import type { Backend } from '../../backends/backend.js';
+import { Descent } from '../../backends/cpu/pathwise.js';
 import type { Scope } from '../../compute/arena.js';
 import type { Machine, Task } from '../../compute/machine.js';
 import type { Penalty } from '../../problem/penalty.js';
@@ -64,7 +64,7 @@ export class Pathwise {
     let convexity = Infinity;
     for (let v = 0; v < backend.cols * backend.rows.outputs; v += backend.rows.outputs)
       convexity = Math.min(convexity, valueAt(stiffness, v) / valueAt(cost, v) ** 2 || 0);
-    const descent = await wholeOf(backend).descent(scope, { ...plan, cost, stiffness, lower, upper });
+    const descent = await Descent.open(backend, scope, { ...plan, cost, stiffness, lower, upper });
     return new Pathwise(backend, descent, convexity);
   }
 
