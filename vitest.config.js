@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 const wgslAsText = {
@@ -6,13 +7,26 @@ const wgslAsText = {
   load: (id) => (id.endsWith('.wgsl') ? `export default ${JSON.stringify(readFileSync(id, 'utf8'))};` : undefined),
 };
 
-// A software adapter on a loaded machine is slow, and no test measures time.
+// A new process spends over a second on loading the library. Tests that only call it share a process, unless they mock
+// something or open a device or a browser.
+const plain = ['io', 'linalg', 'model', 'problem', 'solvers', 'tables']
+  .flatMap((folder) => readdirSync(`test/${folder}`, { recursive: true }).map((name) => `test/${folder}/${name}`))
+  .map((path) => path.replaceAll('\\', '/'))
+  .filter((path) => path.endsWith('.test.js'))
+  .filter((path) => !/\bvi\.|support\/(adapter|browser|layouts)/.test(readFileSync(path, 'utf8')));
+
 const suite = {
-  include: ['test/**/*.test.js'],
-  exclude: ['test/package/**'],
   setupFiles: ['test/support/setup.js'],
+  // A software adapter on a loaded machine is slow, and no test measures time.
   testTimeout: 180_000,
   hookTimeout: 180_000,
+  projects: [
+    {
+      extends: true,
+      test: { name: 'isolated', include: ['test/**/*.test.js'], exclude: ['test/package/**', ...plain] },
+    },
+    { extends: true, test: { name: 'plain', include: plain, isolate: false } },
+  ],
 };
 
 // These install from the registry, so they have a script of their own: npm run test:package
@@ -25,5 +39,6 @@ const packageChecks = {
 
 export default defineConfig(({ mode }) => ({
   plugins: [wgslAsText],
-  test: mode === 'package' ? packageChecks : suite,
+  // By default one core is left free, which is half of a small machine.
+  test: { ...(mode === 'package' ? packageChecks : suite), maxWorkers: Math.max(2, availableParallelism() - 1) },
 }));

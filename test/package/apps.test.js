@@ -70,6 +70,15 @@ async function open(serve, isolated) {
   return page;
 }
 
+const FORMATS = {
+  'formats/table-zstd.parquet': 'parquet',
+  'formats/sparse-csr.npz': 'npz',
+  'formats/shop.xlsx': 'xlsx',
+  'formats/checked.xz': 'libsvm',
+  'formats/checked.zst': 'libsvm',
+  'frames/same/polars-lz4.arrow': 'arrow',
+};
+
 const solvedOn = (backend) => ({ converged: true, backend, support: [0, 1], labels: [true, false] });
 
 describe.each([
@@ -102,9 +111,9 @@ describe.each([
   testWithBrowser('fits on WebGPU, and reads the formats whose libraries load on demand', async () => {
     const page = await open(serve, false);
     expect(await page.evaluate(() => app.fitOn('webgpu', 2000))).toMatchObject(solvedOn('webgpu'));
-    for (const file of ['table-zstd.parquet', 'sparse-csr.npz']) {
-      const bytes = [...readFileSync(`test/fixtures/formats/${file}`)];
-      expect(await page.evaluate((bytes) => app.formatOf(bytes), bytes)).toBe(file.split('.')[1]);
+    for (const file of Object.keys(FORMATS)) {
+      const bytes = [...readFileSync(`test/fixtures/${file}`)];
+      expect(await page.evaluate((bytes) => app.formatOf(bytes), bytes)).toBe(FORMATS[file]);
     }
   });
 });

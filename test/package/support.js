@@ -6,6 +6,8 @@ import { execute } from '../support/process.js';
 const env = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(npm_(package|lifecycle)_|VITEST|NODE_(ENV|PATH)$)/.test(name)),
 );
+// Nothing that the registry would add is checked.
+Object.assign(env, { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' });
 env.PATH = env.PATH.split(delimiter)
   .filter((folder) => !folder.includes('node_modules'))
   .join(delimiter);
@@ -27,7 +29,7 @@ export const tool = (name) => resolve('node_modules/.bin', name);
 export async function newProject(folder, ...installArguments) {
   cpSync('test/package/consumer', folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, type: 'module' }));
-  await run(folder, 'npm', 'install', '--prefer-offline', ...installArguments);
+  await run(folder, 'npm', 'install', ...installArguments);
   return folder;
 }
 

@@ -30,7 +30,7 @@ test("the library holds no other package's code, and no file names the folder it
 
 test('the single file carries our licence, and those of the packages in it', () => {
   const notices = textOf('dist/svrg.min.js').split('export const {').at(-1);
-  for (const name of ['svrg', '@zip.js/zip.js', 'hyparquet', 'read-excel-file'])
+  for (const name of ['svrg', '@zip.js/zip.js', 'hyparquet', 'saxen'])
     expect(notices.includes(`\n${name} `), name).toBe(true);
   expect(textOf('dist/svrg-predict.min.js')).toContain('MIT License');
 });
