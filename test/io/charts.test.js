@@ -8,7 +8,7 @@ const data = { X, y: values, featureNames: ['<b>&', 'b', 'c', 'd', 'e', 'f'] };
 
 test.each([
   ['duality gap', () => fit(data, { l1Ball: 2, method: 'vrpsg' })],
-  ['objective above the last', () => fit(data, { polyhedron: { C: [[1, 1, 0, 0, 0, 0]], b: [0] }, trace: true })],
+  ['objective above the last', () => fit(data, { prox: (w) => w.map((it) => Math.max(it, 0)), trace: true })],
   ['optimal from the start', () => fit({ X, y: values.map(() => 1) }, { l1: 1, trace: true })],
   ['&lt;b&gt;&amp;', () => path(data, { points: 5 })],
   ['→ high', () => path({ X, y: names }, { l1Ball: 3, points: 5 })],
