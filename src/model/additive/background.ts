@@ -12,6 +12,8 @@ const DECAY = 1 / 2.5;
 const HEREDITY = 0.25;
 /** A column takes part if its terms gain this much in log-likelihood, which noise seldom does. */
 const LEAST_GAIN = 1;
+/** A layer with fewer rows than this for each feature could learn next to nothing. */
+const ROWS_A_FEATURE = 32;
 /** The most that all layers may cost: so many entries in all, within these bounds for a row. Outputs share their entries. */
 const BUDGET = { entries: 4e6, least: 200, most: 700 };
 /** The sum of the variances at which the search for their size starts, relative to that of one row's noise. */
@@ -30,12 +32,13 @@ export function background(
   const most = Math.max(...gains.values());
   const shareOf = (axis: Axis, gain = gains.get(axisName(axis)) ?? 0) =>
     gain < LEAST_GAIN ? 0 : (gain / most) ** HEREDITY * (axis.of.role === 'category' ? DECAY : 1);
+  const rows = noise.sums.length / 2 / noise.outputs;
   const options = candidates.flatMap((candidate) => {
     const share = candidate.coordinates.reduce((product, { axis }) => product * shareOf(axis), 1);
-    return share > 0 ? candidate.options.map((option) => ({ ...option, variance: share * DECAY ** option.depth })) : [];
+    const own = share > 0 ? candidate.options.filter(({ width }) => width * ROWS_A_FEATURE <= rows) : [];
+    return own.map((option) => ({ ...option, variance: share * DECAY ** option.depth }));
   });
 
-  const rows = noise.sums.length / 2 / noise.outputs;
   const budget = Math.min(Math.max(BUDGET.entries / rows / Math.sqrt(noise.outputs), BUDGET.least), BUDGET.most);
   const keys = new Set(found.map(({ key }) => key));
   const pairs = new Set(found.flatMap(({ candidate }) => (candidate.isPair ? candidate : [])));

@@ -1,6 +1,6 @@
 // What the rows say about each feature of a layer, whether it is in the model or not. The loss's derivatives are summed into a
 // histogram over a term's one or two axes, from which all its layers are read.
-import { evaluate, sizeOf } from '../../tables/encoders/basis.js';
+import { Level, sizeOf } from '../../tables/encoders/basis.js';
 import type { Coordinate } from './axes.js';
 
 /**
@@ -65,7 +65,8 @@ export class Bins {
     let found = this.#levels.get(level);
     if (!found) {
       found = { indices: new Int32Array(this.count), values: new Float64Array(this.count) };
-      for (const [bin, mean] of this.#means.entries()) evaluate(this.coordinate.axis, level, mean, found, bin);
+      const functions = new Level(this.coordinate.axis, level);
+      for (const [bin, mean] of this.#means.entries()) functions.write(mean, found.indices, found.values, bin);
       this.#levels.set(level, found);
     }
     return found;

@@ -52,37 +52,53 @@ export function sizeOf({ of, basis }: Axis, level: number): number {
 export const mostAtOnce = (axis: Axis, level: number): number =>
   !axis.basis || level < 0 ? 1 : axis.basis === 'nodes' ? 2 : sizeOf(axis, level);
 
-export interface Entries {
-  indices: Int32Array;
-  values: Float64Array;
-}
+/** The functions of one level of an axis. A category's position is its place. */
+export class Level {
+  readonly #kind: 'category' | 'missing' | 'line' | 'position' | 'hats' | NonNullable<Axis['basis']>;
+  readonly #fill: number;
+  readonly #centre: number;
+  /** The stretches that it cuts the axis into. */
+  readonly #count: number;
 
-/** Writes the functions of a level that a position sets, from `at` on, and returns the end. A category's position is its place. */
-export function evaluate(axis: Axis, level: number, given: number, { indices, values }: Entries, at: number): number {
-  const { basis, knots } = axis;
-  const isMissing = Number.isNaN(given);
-  const position = isMissing ? axis.fill : given;
-  let [index, value] = [0, 1];
-  if (axis.of.role === 'category') [index, value] = [position, Number(position >= 0)];
-  else if (level === MISSING) value = Number(isMissing);
-  else if (level === LINE) value = (valueAtPosition(axis, position) - knots[0]) / (knots[knots.length - 1] - knots[0]);
-  else if (basis) {
-    const scaled = (basis === 'falling' ? 1 - position : position) * (1 << level);
-    index = Math.min(Math.floor(scaled), (1 << level) - 1);
-    value = scaled - index;
-    // The ramps before this one have risen all the way.
-    for (let k = basis === 'nodes' ? index++ : 0, end = index; k < end; k++) {
-      indices[at] = k;
-      values[at++] = basis === 'nodes' ? 1 - value : 1;
-    }
-  } else if (level === 0) value = position - axis.centres[0];
-  else {
-    const scaled = position * (1 << (level - 1));
-    index = Math.min(Math.floor(scaled), (1 << (level - 1)) - 1);
-    value = 1 - Math.abs(2 * (scaled - index) - 1) - (level === 1 ? axis.centres[1] : 0);
+  constructor(
+    private readonly axis: Axis,
+    level: number,
+  ) {
+    const { of, basis, fill, centres } = axis;
+    const own =
+      level === MISSING ? 'missing' : level === LINE ? 'line' : (basis ?? (level === 0 ? 'position' : 'hats'));
+    this.#kind = of.role === 'category' ? 'category' : own;
+    this.#fill = fill;
+    this.#centre = centres[level] ?? 0;
+    this.#count = 2 ** Math.max(basis ? level : level - 1, 0);
   }
-  if (value === 0) return at;
-  indices[at] = index;
-  values[at] = value;
-  return at + 1;
+
+  /** Writes those that a position sets, from `at` on, and returns the end. */
+  write(given: number, indices: Int32Array, values: Float64Array, at: number): number {
+    const kind = this.#kind;
+    const position = Number.isNaN(given) ? this.#fill : given;
+    const scaled = (kind === 'falling' ? 1 - position : position) * this.#count;
+    let index = Math.max(Math.min(Math.floor(scaled), this.#count - 1), 0);
+    let value = scaled - index;
+    if (kind === 'hats') value = 1 - Math.abs(2 * value - 1) - this.#centre;
+    else if (kind === 'position') value -= this.#centre;
+    else if (kind === 'missing') value = Number.isNaN(given) ? 1 : 0;
+    else if (kind === 'category') {
+      index = position;
+      value = position >= 0 ? 1 : 0;
+    } else if (kind === 'line') {
+      const { knots } = this.axis;
+      value = (valueAtPosition(this.axis, position) - knots[0]) / (knots[knots.length - 1] - knots[0]);
+    } else {
+      // The ramps before this one have risen all the way.
+      for (let k = kind === 'nodes' ? index++ : 0, end = index; k < end; k++) {
+        indices[at] = k;
+        values[at++] = kind === 'nodes' ? 1 - value : 1;
+      }
+    }
+    if (value === 0) return at;
+    indices[at] = index;
+    values[at] = value;
+    return at + 1;
+  }
 }

@@ -5,7 +5,7 @@ import { DAY, HOUR } from '../cells/dates.js';
 import type { Block } from '../encoding/blocks.js';
 import type { Context } from '../encoding/findings.js';
 import type { Column } from '../table.js';
-import { type Axis, evaluate, LINE, MISSING, mostAtOnce, positionOf, sizeOf } from './basis.js';
+import { type Axis, Level, LINE, MISSING, mostAtOnce, positionOf, sizeOf } from './basis.js';
 import { categoryEncoder } from './category.js';
 import { dateEncoder } from './date.js';
 import { areNumbers, type Encoder, type Named, ready } from './encoder.js';
@@ -68,37 +68,63 @@ const product = (sizes: number[]) => sizes.reduce((all, size) => all * size, 1);
 export const layerWidth = (axes: Axis[], layer: number[]): number =>
   product(layer.map((level, k) => sizeOf(axes[k], level)));
 
-export function curveBlock({ axes, layers }: Pick<CurveTerm, 'axes' | 'layers'>, positions: Float64Array[]): Block {
-  // Each row's functions are found once for each axis and level in use. They lie side by side, after the constant 1.
-  const used = axes.flatMap((axis, k) =>
-    [...new Set(layers.map((layer) => layer[k]))].map((level) => ({ axis, k, level })),
-  );
-  const room = used.reduce((sum, { axis, level }) => sum + mostAtOnce(axis, level), 1);
-  const found = { indices: new Int32Array(room), values: new Float64Array(room).fill(1) };
-  const starts = new Int32Array(used.length + 2).fill(1, 1);
-  const slotOf = (layer: number[], k: number) => 1 + used.findIndex((it) => it.k === k && it.level === layer[k]);
-  const [lefts, rights] = [0, 1].map((k) => Int32Array.from(layers, (layer) => slotOf(layer, k)));
-  const strides = Int32Array.from(layers, (layer) => (axes[1] ? sizeOf(axes[1], layer[1]) : 1));
-  const widths = Int32Array.from(layers, (layer) => layerWidth(axes, layer));
+/** Each row's functions are found once for each axis and level in use. They lie side by side in slots, after the constant 1. */
+class Layers {
+  readonly kind = 'computed';
+  readonly width: number;
+  readonly entries: number;
+  readonly #levels: { level: Level; positions: Float64Array }[];
+  readonly #indices: Int32Array;
+  readonly #values: Float64Array;
+  readonly #starts: Int32Array;
+  /** For each layer: its two slots, the size of the second, and its first feature. */
+  readonly #plan: Int32Array;
 
-  function write(row: number, start: number, { indices, values }: CsrMatrix, at: number): number {
-    for (let slot = 0; slot < used.length; slot++) {
-      const { axis, k, level } = used[slot];
-      starts[slot + 2] = evaluate(axis, level, positions[k][row], found, starts[slot + 1]);
+  constructor({ axes, layers }: Pick<CurveTerm, 'axes' | 'layers'>, positions: Float64Array[]) {
+    const used = axes.flatMap((_, k) => [...new Set(layers.map((layer) => layer[k]))].map((level) => ({ k, level })));
+    const slotOf = (layer: number[], k: number) => 1 + used.findIndex((it) => it.k === k && it.level === layer[k]);
+    const room = used.reduce((sum, { k, level }) => sum + mostAtOnce(axes[k], level), 1);
+    this.#levels = used.map(({ k, level }) => ({ level: new Level(axes[k], level), positions: positions[k] }));
+    this.#indices = new Int32Array(room);
+    this.#values = new Float64Array(room).fill(1);
+    this.#starts = new Int32Array(used.length + 2).fill(1, 1);
+    this.#plan = new Int32Array(4 * layers.length);
+    [this.width, this.entries] = [0, 0];
+    for (const [l, layer] of layers.entries()) {
+      this.#plan.set([slotOf(layer, 0), slotOf(layer, 1), axes[1] ? sizeOf(axes[1], layer[1]) : 1, this.width], 4 * l);
+      this.width += layerWidth(axes, layer);
+      this.entries += product(layer.map((level, k) => mostAtOnce(axes[k], level)));
     }
-    for (let layer = 0, first = start; layer < widths.length; first += widths[layer++]) {
-      for (let a = starts[lefts[layer]]; a < starts[lefts[layer] + 1]; a++) {
-        for (let b = starts[rights[layer]]; b < starts[rights[layer] + 1]; b++) {
-          indices[at] = first + found.indices[a] * strides[layer] + found.indices[b];
-          values[at++] = found.values[a] * found.values[b];
+  }
+
+  write(row: number, first: number, { indices, values }: CsrMatrix, start: number): number {
+    const levels = this.#levels;
+    const places = this.#indices;
+    const factors = this.#values;
+    const starts = this.#starts;
+    const plan = this.#plan;
+    for (let slot = 0, end = 1; slot < levels.length; slot++) {
+      end = levels[slot].level.write(levels[slot].positions[row], places, factors, end);
+      starts[slot + 2] = end;
+    }
+    let at = start;
+    for (let k = 0; k < plan.length; k += 4) {
+      const from = starts[plan[k + 1]];
+      const to = starts[plan[k + 1] + 1];
+      for (let a = starts[plan[k]], end = starts[plan[k] + 1]; a < end; a++) {
+        const base = first + plan[k + 3] + places[a] * plan[k + 2];
+        for (let b = from; b < to; b++) {
+          indices[at] = base + places[b];
+          values[at++] = factors[a] * factors[b];
         }
       }
     }
     return at;
   }
-  const entries = layers.reduce((sum, layer) => sum + product(layer.map((level, k) => mostAtOnce(axes[k], level))), 0);
-  return { kind: 'computed', width: widths.reduce((sum, width) => sum + width, 0), entries, write };
 }
+
+export const curveBlock = (term: Pick<CurveTerm, 'axes' | 'layers'>, positions: Float64Array[]): Block =>
+  new Layers(term, positions);
 
 export const axisName = ({ of, part }: Axis): string => (part ? `${of.name}:${part}` : of.name);
 
