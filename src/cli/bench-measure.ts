@@ -80,7 +80,8 @@ async function bestTime(call: () => unknown, meter?: Meter): Promise<{ seconds: 
 }
 
 /** A minibatch as the backend likes it, and its number of rows. */
-function minibatchFor({ tiles }: Backend, rows: number): [Draws, number] {
+function minibatchFor({ device }: Backend, rows: number): [Draws, number] {
+  const tiles = device?.tiles;
   const random = new Random(2);
   const size = tiles?.size ?? 1;
   const units = range(Math.ceil((MINIBATCH * rows) / size)).map((k) => (tiles ? k : random.below(rows)));
@@ -95,7 +96,7 @@ export async function measure({ layout, X, y }: Sample, device?: GPUDevice): Pro
   const problem = { X, loss: logistic, outputs: 1, targets: y, intercept: true };
   const { upload, ...kernels } = await withLoaded(problem, options, async ({ host, origin }) => {
     const { backend } = await chooseBackend(host, origin, options);
-    await backend.prepareEpochs?.();
+    await backend.device?.prepareEpochs();
     const upload = meter?.take();
     const point = origin.point.map((value, v) => value + 0.01 * Math.sin(v));
     const whole = await bestTime(() => backend.snapshot(point), meter);

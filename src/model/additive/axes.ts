@@ -48,7 +48,8 @@ function knotsOf(sorted: Float64Array): number[] {
   const trimmed = sorted.subarray(tail, sorted.length - tail);
   // Where nearly all rows have one value, the others are all that there is to learn from.
   const values = trimmed[0] < trimmed[trimmed.length - 1] ? trimmed : sorted;
-  const ends = [...values.keys()].filter((k) => values[k] !== values[k + 1]);
+  const ends: number[] = [];
+  for (let k = 0; k < values.length; k++) if (values[k] !== values[k + 1]) ends.push(k);
   if (ends.length <= STRETCHES + 1) return ends.map((k) => values[k]);
   const [least, most] = [values[0], values[values.length - 1]];
   const knots = [least];
@@ -98,14 +99,18 @@ function* numericCoordinate(
   };
   const positions = yield* positionsOn(axis, values);
   axis.fill = positionOf(axis, sorted[sorted.length >> 1]);
-  const distinct = new Set<number>();
-  for (const given of positions) {
-    const position = Number.isNaN(given) ? axis.fill : given;
-    axis.centres[0] += position / positions.length;
-    axis.centres[1] += (1 - Math.abs(2 * position - 1)) / positions.length;
-    if (distinct.size <= 2 ** DEEPEST) distinct.add(Math.round(position * 2 ** 20));
+  const isTaken = new Uint8Array(2 ** (DEEPEST + 4) + 1);
+  let [distinct, along, inside] = [0, 0, 0];
+  for (let row = 0; row < positions.length; row++) {
+    const position = Number.isNaN(positions[row]) ? axis.fill : positions[row];
+    const cell = Math.round(position * (isTaken.length - 1));
+    along += position;
+    inside += 1 - Math.abs(2 * position - 1);
+    if (isTaken[cell] === 0) distinct++;
+    isTaken[cell] = 1;
   }
-  const stretches = Math.min(distinct.size - Number(!cycle), Math.max((2 * sorted.length) / ROWS_A_HAT, STRETCHES));
+  axis.centres = [along / positions.length, inside / positions.length];
+  const stretches = Math.min(distinct - Number(!cycle), Math.max((2 * sorted.length) / ROWS_A_HAT, STRETCHES));
   const depth = isConstant ? -1 : Math.min(Math.ceil(Math.log2(stretches)), isStraight ? 0 : DEEPEST);
   const levels = [
     ...(!part && values.some(Number.isNaN) ? [MISSING] : []),

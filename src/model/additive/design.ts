@@ -143,7 +143,7 @@ export class Rows {
     const [first] = features;
     const X = await (typeof first === 'function'
       ? first(this.list)
-      : this.pacer.run(assemble(features.flat() as Block[], this.list.length, this.list)));
+      : this.pacer.run(assemble(features.flat() as Block[], this.list.length, this.list, true)));
     this.#last = { features, X };
     return X;
   }

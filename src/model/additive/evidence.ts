@@ -24,7 +24,7 @@ export interface Evidence {
 export class Bins {
   readonly ofRow: Int32Array;
   readonly count: number;
-  readonly #means: number[] = [];
+  readonly #means: Float64Array;
   readonly #levels = new Map<number, { indices: Int32Array; values: Float64Array }>();
 
   constructor(
@@ -33,18 +33,22 @@ export class Bins {
     resolution: number,
   ) {
     const { axis, positions } = coordinate;
-    const scale = axis.of.role === 'category' ? 1 : resolution;
-    const [binOf, sizes] = [new Map<number, number>(), [] as number[]];
-    this.ofRow = rows.map((row) => {
-      const key = Math.round(scale * positions[row]);
-      const bin = binOf.get(key) ?? binOf.size;
-      binOf.set(key, bin);
-      sizes[bin] = (sizes[bin] ?? 0) + 1;
-      this.#means[bin] = (this.#means[bin] ?? 0) + positions[row];
-      return bin;
-    });
-    this.count = binOf.size;
-    for (const [bin, size] of sizes.entries()) this.#means[bin] /= size;
+    const [scale, least, most] = axis.of.role === 'category' ? [1, -1, Infinity] : [resolution, 0, 1];
+    // Missing values come first, and then categories that the axis leaves out.
+    const binOf = new Int32Array(3 + (axis.of.role === 'category' ? axis.of.categories.length : resolution)).fill(-1);
+    const [sums, sizes] = [new Float64Array(binOf.length), new Float64Array(binOf.length)];
+    this.ofRow = new Int32Array(rows.length);
+    let count = 0;
+    for (let t = 0; t < rows.length; t++) {
+      const position = positions[rows[t]];
+      const key = Number.isNaN(position) ? 0 : 2 + Math.round(scale * Math.min(Math.max(position, least), most));
+      if (binOf[key] < 0) binOf[key] = count++;
+      this.ofRow[t] = binOf[key];
+      sums[binOf[key]] += position;
+      sizes[binOf[key]]++;
+    }
+    this.count = count;
+    this.#means = sums.subarray(0, count).map((sum, bin) => sum / sizes[bin]);
   }
 
   /** Sums each row of `table`, which has one for each bin, into its feature's row, times the feature's value to some `powers`. */

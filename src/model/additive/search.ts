@@ -134,7 +134,8 @@ export class Search {
         return scored;
       };
       let [rung, best] = [0, await tryAt(0, from)];
-      for (const step of [-1, 1]) {
+      // Where the first try is worse than going without, weaker priors would be worse still.
+      for (const step of best.loss > from.loss && stage === 'background' ? [1] : [-1, 1]) {
         while (!tried.has(rung + step) && Math.abs(rung) < LADDER.rungs && this.context.hasTime()) {
           const next = await tryAt(rung + step, best);
           if (!improves(next, best, LADDER.gain)) break;

@@ -124,7 +124,7 @@ export function* fromTable(data: Tabular, options: TableOptions): Work<Unlabelle
   const warnings = yield* leakWarnings(learnt.terms, labelled.table, labelled.target.y, labelled.weights);
   const { table } = labelled;
   const encode = async (encoding: Encoding) =>
-    (await import('./large/from-parts.js')).encodeWhole(table, encoding, options);
+    (await import('./large/encoded.js')).encodeWhole(table, encoding, options);
   const cells = { sample: table, terms: learnt.terms, encode };
   return trainingOf(labelled, { ...learnt, warnings }, { ...(yield* matrixOf(learnt, table)), cells }, data.table.rows);
 }

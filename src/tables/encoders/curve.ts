@@ -28,8 +28,16 @@ export const DATE_PARTS = {
   month: (time: number) => 1 + (12 * time) / YEAR,
 };
 
-/** A column is read once for all its terms, so that what is found in it is counted once. */
-const valuesRead = new WeakMap<Context, Map<string, ArrayLike<number>>>();
+/** A column is read once for all its terms, so that what is found in it is counted once. Its positions are shared too. */
+const kept = new WeakMap<Context, Map<string, Float64Array>>();
+
+function* shared(context: Context, key: unknown[], find: () => Work<Float64Array>): Work<Float64Array> {
+  const [known, name] = [kept.get(context) ?? new Map<string, Float64Array>(), JSON.stringify(key)];
+  kept.set(context, known);
+  const found = known.get(name) ?? (yield* find());
+  known.set(name, found);
+  return found;
+}
 
 /** The values that an axis sees, or the places of its categories. */
 export function* valuesOn(
@@ -41,16 +49,13 @@ export function* valuesOn(
     // A pair keeps only the common categories. The column's own term tells of unseen ones.
     const quiet = { ...context, unseen: new Map() };
     const [block] = yield* categoryEncoder.blocks(of, yield* categoryEncoder.read(of, [column], quiet), quiet);
-    return Float64Array.from(block.kind === 'one-hot' ? block.places : []);
+    return new Float64Array(block.kind === 'one-hot' ? block.places : []);
   }
-  const known = valuesRead.get(context) ?? new Map<string, ArrayLike<number>>();
-  valuesRead.set(context, known);
-  if (!known.has(of.name)) {
+  const values = yield* shared(context, [of.name], function* () {
     const read =
       of.role === 'date' ? dateEncoder.read(of, [column], context) : numberEncoder.read(of, [column], context);
-    known.set(of.name, (yield* read).values);
-  }
-  const values = new Float64Array(known.get(of.name) ?? []);
+    return new Float64Array((yield* read).values);
+  });
   return part ? values.map(DATE_PARTS[part]) : values;
 }
 
@@ -167,8 +172,13 @@ export const curveEncoder: Encoder<CurveTerm, Float64Array[]> = {
     }),
   *read({ axes }, columns, context) {
     const positions: Float64Array[] = [];
-    for (const [k, axis] of axes.entries())
-      positions.push(yield* positionsOn(axis, yield* valuesOn(axis, columns[k], context)));
+    for (const [k, axis] of axes.entries()) {
+      const { of, part, knots, ends } = axis;
+      const found = yield* shared(context, [of, part, knots, ends], function* () {
+        return yield* positionsOn(axis, yield* valuesOn(axis, columns[k], context));
+      });
+      positions.push(found);
+    }
     return positions;
   },
   blocks: (term, positions) => ready([curveBlock(term, positions)]),

@@ -91,8 +91,8 @@ function* denseMatrix(blocks: Block[], cols: number, count: number, rows?: Int32
   return { rows: count, cols, values };
 }
 
-/** Of `count` rows, or the listed ones. It is dense if two entries in three may be set. */
-export function* assemble(blocks: Block[], count: number, rows?: Int32Array): Work<Matrix> {
+/** Of `count` rows, or the listed ones. It is dense if two entries in three may be set. If it `isRough`, sparse entries are float32. */
+export function* assemble(blocks: Block[], count: number, rows?: Int32Array, isRough = false): Work<Matrix> {
   const cols = blocks.reduce((sum, { width }) => sum + width, 0);
   const most = blocks.reduce((sum, block) => sum + mostEntries(block, count, rows), 0);
   if (3 * most >= 2 * count * cols && blocks.every(({ kind }) => kind === 'values' || kind === 'one-hot'))
@@ -102,7 +102,7 @@ export function* assemble(blocks: Block[], count: number, rows?: Int32Array): Wo
     cols,
     indptr: new Int32Array(count + 1),
     indices: new Int32Array(most),
-    values: new Float64Array(most),
+    values: new (isRough ? Float32Array : Float64Array)(most),
   };
   yield* inStretches(count, 4 + (4 * most) / count, (from, to) => {
     for (let i = from; i < to; i++) {

@@ -1,12 +1,6 @@
-// Training data from a table that comes in parts. A sample says what each column is, a second pass counts what the
-// encoding needs on all rows, and then the parts are encoded one by one. docs/tables.md describes this.
-import { budgetOf } from '../../../compute/budget.js';
 import { Pacer } from '../../../compute/pacer.js';
-import { isSparse } from '../../../data/matrix.js';
-import type { Design } from '../../../data/row-source.js';
 import { gather, range } from '../../../linalg/vector.js';
 import { count, quote } from '../../../messages/wording.js';
-import { applyEncoding } from '../../../tables/encoding/apply.js';
 import { type Encoding, type Term, termsIn, withTerms } from '../../../tables/encoding/encoding.js';
 import { cellCounts, noFindings } from '../../../tables/encoding/findings.js';
 import type { LearntTerms } from '../../../tables/encoding/learn.js';
@@ -19,11 +13,9 @@ import type { Tabular } from '../dataset.js';
 import { labelledRows, learnColumns, namedColumns, type TableOptions, trainingOf } from '../from-table.js';
 import { leakWarnings } from '../leaks.js';
 import type { Unlabelled } from '../training.js';
-import { type Blocks, blockSource, RowStarts } from './block-source.js';
+import { allBut, encodedBlocks, encodedSource, type Pass } from './encoded.js';
 import { hashOf } from './hash.js';
 import { survey } from './survey.js';
-
-type Pass = (skips: Skips, pacer: Pacer) => AsyncGenerator<Table>;
 
 /** Passes over the listed rows of a table. */
 function passOver(table: Table, rows: Int32Array): Pass {
@@ -56,14 +48,6 @@ export function withProgress(table: Table, onRead: SolverOptions['onRead']): Tab
   return { ...table, parts: { ...parts, read } };
 }
 
-function allBut(encoding: Encoding, terms = termsIn(encoding)): Skips {
-  const names = new Set(terms.flatMap(({ reads }) => reads.map((at) => encoding.columns[at].name)));
-  // A field of records is read for the sake of its inner columns.
-  for (const name of names)
-    for (let at = name.indexOf('.'); at > 0; at = name.indexOf('.', at + 1)) names.add(name.slice(0, at));
-  return (name) => !names.has(name);
-}
-
 /** Learns anew from all rows what can be counted: means, categories and dates. It `isNarrow` if float32 holds every feature. */
 async function recount({ encoding, terms }: LearntTerms, weights: Float64Array | undefined, pass: Pass, pacer: Pacer) {
   const [findings, counters] = [noFindings('the sample'), terms.map(({ counter }) => counter?.())];
@@ -82,51 +66,6 @@ async function recount({ encoding, terms }: LearntTerms, weights: Float64Array |
   for (const [k, { term }] of terms.entries()) final.push(counters[k] ? await pacer.run(counters[k].term()) : term);
   const levels = new Map(counted.map(({ term, counter }) => [term.name, counter.levels?.()]));
   return { encoding: withTerms(encoding, final), findings, levels, isNarrow };
-}
-
-function encodedBlocks(pass: Pass, encoding: Encoding, pacer: Pacer): Blocks {
-  return async function* () {
-    const findings = noFindings('the sample');
-    for await (const part of pass(allBut(encoding), pacer))
-      yield (await pacer.run(applyEncoding(encoding, part, findings))).X;
-  };
-}
-
-/** A source that encodes the parts anew in each pass. Sparse rows need a `first` pass, to find their lengths. */
-async function encodedSource(first: Blocks, later: Blocks, rows: number, isNarrow: boolean) {
-  const found = new RowStarts();
-  let cols = 0;
-  for await (const X of first()) {
-    cols = X.cols;
-    if (!isSparse(X)) break;
-    found.add(X);
-  }
-  const starts = found.all();
-  return blockSource({ rows, cols, float32: isNarrow && !starts, starts }, later);
-}
-
-/** A table in memory is encoded this many rows at a time, if its matrix would take more than this share of the budget. */
-const WHOLE = { rows: 2 ** 12, share: 1 / 4, bytes: 2 ** 28 };
-
-export async function encodeWhole(table: Table, encoding: Encoding, { memory, signal }: TableOptions): Promise<Design> {
-  const pacer = new Pacer(signal);
-  const inParts: Pass = async function* (_, own) {
-    for (let first = 0; first < table.rows; first += WHOLE.rows)
-      yield await own.run(
-        takeTableRows(
-          table,
-          range(Math.min(WHOLE.rows, table.rows - first)).map((k) => first + k),
-        ),
-      );
-  };
-  const blocks = encodedBlocks(inParts, encoding, pacer);
-  for await (const X of blocks()) {
-    if (X.rows === table.rows) return X;
-    if ((12 * X.values.length * table.rows) / X.rows > Math.min(WHOLE.share * budgetOf(memory), WHOLE.bytes))
-      return encodedSource(blocks, encodedBlocks(inParts, encoding, new Pacer()), table.rows, false);
-    break;
-  }
-  return (await pacer.run(applyEncoding(encoding, table))).X;
 }
 
 /** For each row of a sample, its place among `rows`, or −1. Both ascend. */
