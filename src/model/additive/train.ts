@@ -23,7 +23,7 @@ import { checkTrain } from './options.js';
 import { Search } from './search.js';
 
 /** The search's fits need only tell their held-out losses apart. */
-const ROUGH = { tol: 1e-3, maxPasses: 100 };
+const ROUGH = { tol: 1e-2, maxPasses: 50 };
 /** The share of `seconds` after which the search starts no more fits. The rest is for the final one. */
 const SEARCH_SHARE = 0.5;
 const OF_TABLES = ['curves', 'pairs', 'increasing', 'decreasing'] as const;
