@@ -6,12 +6,15 @@ import {
   pathOptions,
   problemOptions,
   solverOptions,
+  trainOptions,
 } from '../../src/model/options/option-table.js';
 
 const page = (name) => readFileSync(`docs/${name}.md`, 'utf8');
 
 test('the API page names every option and export', async () => {
-  const options = [problemOptions, solverOptions, fitOptions, pathOptions, cvOptions].map((table) => table());
+  const options = [problemOptions, solverOptions, fitOptions, pathOptions, cvOptions, trainOptions].flatMap((table) =>
+    table(),
+  );
   const names = [...options, await import('../../src/index.js'), await import('../../src/node.js')].flatMap(
     Object.keys,
   );
