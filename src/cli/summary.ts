@@ -52,9 +52,10 @@ function problemLine({ loss, options, offsets }: Model, varying: string[] = []):
     .join(', ');
 }
 
-function dataLine({ features, imputed = [], rows: used }: Model, rows: number): string {
+function dataLine({ features, imputed = [], rows: used }: Model, given?: number): string {
+  const rows = used ?? given;
   const cells = imputed.reduce((sum, column) => sum + column.cells, 0);
-  return `${plural(used ?? rows, 'row')}, ${plural(features, 'feature')}${cells ? `, ${plural(cells, 'cell')} imputed` : ''}`;
+  return `${rows ? `${plural(rows, 'row')}, ` : ''}${plural(features, 'feature')}${cells ? `, ${plural(cells, 'cell')} imputed` : ''}`;
 }
 
 function classesLine({ classes, positive, loss }: Model): string | undefined {
@@ -116,7 +117,21 @@ function coefficientTable({
   ];
 }
 
-export function modelSummary(model: Model, rows: number, quality: string[]): string[] {
+/** Without the solver's internals. `seconds` is the time of the whole command. */
+export function briefSummary(model: Model, rows?: number, seconds?: number): string[] {
+  return [
+    ENDINGS[model.report.stoppedBy],
+    ...facts({
+      problem: problemLine({ ...model, options: { ...model.options, l2Factors: undefined } }, ['l2']),
+      data: dataLine(model, rows),
+      classes: classesLine(model),
+      gap: gapLine(model.report),
+      time: seconds !== undefined && `${duration(seconds)} in all`,
+    }),
+  ];
+}
+
+export function modelSummary(model: Model, rows: number | undefined, quality: string[]): string[] {
   const { report, intercepts, supportVectors, options } = model;
   const support = supportVectors && new Set(supportVectors.flatMap(({ indices }) => indices)).size;
   return [

@@ -13,14 +13,19 @@ export interface Sample {
 }
 
 /** At most `size` rows of positive weight: one at random from each of so many stretches, since rows may be sorted. */
-export async function sampleOf({ X, weights }: Training, size: number): Promise<Sample> {
-  const counted = weights && range(X.rows).filter((row) => weights[row] > 0);
-  const outOf = counted?.length ?? X.rows;
+export function drawRows(count: number, weights: Float64Array | undefined, size: number): Omit<Sample, 'X'> {
+  const counted = weights && range(count).filter((row) => weights[row] > 0);
+  const outOf = counted?.length ?? count;
   const random = new Random(0);
   const start = (k: number) => Math.floor((k * outOf) / Math.min(size, outOf));
   const rows = range(Math.min(size, outOf)).map((k) => {
     const place = start(k) + random.below(start(k + 1) - start(k));
     return counted ? counted[place] : place;
   });
-  return { X: await copyOfRows(X, rows), rows, outOf };
+  return { rows, outOf };
+}
+
+export async function sampleOf({ X, weights }: Training, size: number): Promise<Sample> {
+  const drawn = drawRows(X.rows, weights, size);
+  return { X: await copyOfRows(X, drawn.rows), ...drawn };
 }
