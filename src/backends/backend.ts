@@ -206,9 +206,6 @@ export interface Backend {
   readonly whole?: WholeMatrix;
   readonly device?: Device;
 
-  readonly tiles?: Tiles;
-  prepareEpochs?(): Promise<void>;
-
   snapshot(point: Float64Array, options: SnapshotOptions & { exact: true }): Promise<ExactSnapshot>;
   snapshot(point: Float64Array, options?: SnapshotOptions): Promise<Snapshot>;
 

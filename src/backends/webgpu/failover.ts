@@ -89,11 +89,6 @@ export class Failover implements Backend {
     });
   }
 
-  readonly prepareEpochs = () => this.device.prepareEpochs();
-  get tiles() {
-    return this.gpu.tiles;
-  }
-
   dispose(): void {
     this.gpu.dispose();
     this.release();
