@@ -38,16 +38,22 @@ const FACTOR_ENTRIES = 2 ** 21;
 
 /** The arrays by feature, in the order of their fields. */
 function featureArrays({ cols, rows, columns }: CpuBackend, scope: Scope, plan: DescentPlan): Float64Array[] {
-  const { centre, spread } = columns;
-  const radius = spread.map((square, j) => Math.sqrt(square + 1e-14 * centre[j] * centre[j]));
-  const terms = [plan.cost, plan.stiffness, plan.lower, plan.upper].map((values) =>
-    typeof values === 'number' ? new Float64Array(cols).fill(values) : outputOf(values, 0, rows.outputs),
-  );
-  const [cost] = terms;
-  const usual = sum(cost) / sum(radius.filter((_, j) => cost[j] > 0));
-  return [centre, radius, ...terms, cost.map((own, j) => own || usual * radius[j])].map((values) =>
-    scope.floats(values),
-  );
+  const arrays = [0, 1, 2, 3, 4, 5, 6].map(() => scope.raw(Float64Array, cols));
+  const [centre, radius, cost, stiffness, lower, upper, unit] = arrays;
+  centre.set(columns.centre);
+  for (const [k, values] of [plan.cost, plan.stiffness, plan.lower, plan.upper].entries()) {
+    const out = [cost, stiffness, lower, upper][k];
+    if (typeof values === 'number') out.fill(values);
+    else out.set(outputOf(values, 0, rows.outputs));
+  }
+  let radii = 0;
+  for (let j = 0; j < cols; j++) {
+    radius[j] = Math.sqrt(columns.spread[j] + 1e-14 * centre[j] * centre[j]);
+    if (cost[j] > 0) radii += radius[j];
+  }
+  const usual = sum(cost) / radii;
+  for (let j = 0; j < cols; j++) unit[j] = cost[j] || usual * radius[j];
+  return arrays;
 }
 
 /** Its tasks may run on any thread, and each brings its numbers up to date. assembly/pathwise/ says what they mean. */

@@ -61,8 +61,8 @@ export class Pathwise {
     const { l1 = 0, lower = 0, upper = 0 } = penalty.separable ?? {};
     const level = levelOf(penalty);
     const [cost, stiffness] = [typeof l1 === 'number' ? 1 : l1.map((it) => it / level), penalty.l2Factors ?? 1];
-    let convexity = Infinity;
-    for (let v = 0; v < backend.cols * backend.rows.outputs; v += backend.rows.outputs)
+    let convexity = penalty.l2 > 0 ? Infinity : 0;
+    for (let v = 0; convexity > 0 && v < backend.cols * backend.rows.outputs; v += backend.rows.outputs)
       convexity = Math.min(convexity, valueAt(stiffness, v) / valueAt(cost, v) ** 2 || 0);
     const descent = await Descent.open(backend, scope, { ...plan, cost, stiffness, lower, upper });
     return new Pathwise(backend, descent, convexity);

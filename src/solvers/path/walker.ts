@@ -21,15 +21,15 @@ export class PathWalker {
   constructor(private readonly followers: [name: string, follower: Follower][]) {}
 
   async next(penalty: Penalty, settings: Settings): Promise<Solution> {
-    const route: string[] = [];
+    const route = new Set<string>();
     for (const [name, follower] of this.followers) {
       const solution = await follower.next(penalty, settings, this.#last);
       if (!solution) continue;
       this.#last = solution;
-      route.push(name, ...(solution.report.route ?? []));
+      for (const ran of [name, ...(solution.report.route ?? [])]) route.add(ran);
+      solution.report.route = [...route];
       if (solution.report.stoppedBy !== 'stalled') break;
     }
-    const last = this.#last as Solution;
-    return { ...last, report: { ...last.report, route: [...new Set(route)] } };
+    return this.#last as Solution;
   }
 }
