@@ -7,6 +7,8 @@ import { dirname, join } from 'node:path';
 
 const ALL = '.cache/types';
 const STATEMENT = /^(?:\/\*\*.*?\*\/\n)?\w[^\n]*\n(?:[ \]})][^\n]*\n)*/gms;
+/** tsc puts the comment on a member of a union in the first column too. */
+const IN_UNION = /(?<=[=|] )\n\/\*\*.*?\*\/\n|\n\/\*\*(?:(?!\*\/).)*\*\/\n(?= \|)/gs;
 const LIST = /^((?:import|export)(?: type)?) \{ (.*) \}(?: from ['"](\..*)\.js['"])?;$/m;
 const DECLARED = /^(?:export )?(?:declare )?(?:abstract )?(?:class|const|enum|function|interface|type) (\w+)/m;
 const INLINE_IMPORT = /import\(['"](\..*?)\.js['"]\)\.(\w+)/g;
@@ -45,7 +47,10 @@ const modules = new Map();
  * @param {string} [name] By default all.
  */
 function keep(module, name) {
-  const read = () => readFileSync(join(ALL, `${module}.d.ts`), 'utf8').match(STATEMENT) ?? [];
+  const read = () =>
+    readFileSync(join(ALL, `${module}.d.ts`), 'utf8')
+      .replace(IN_UNION, '')
+      .match(STATEMENT) ?? [];
   const declarations = modules.get(module) ?? read().flatMap((text) => declarationsIn(module, text));
   modules.set(module, declarations);
   for (const declaration of declarations) {
