@@ -1,0 +1,112 @@
+// Curves and surfaces as functions of their columns' values, and the main effects that a pair holds.
+import { type CsrMatrix, forEachInRow, type Matrix } from '../../data/matrix.js';
+import { finish } from '../../data/work.js';
+import { lowerBound } from '../../linalg/vector.js';
+import { type Axis, positionOf, sizeOf, valueAtPosition } from '../../tables/encoders/basis.js';
+import { curveBlock } from '../../tables/encoders/curve.js';
+import { assemble } from '../../tables/encoding/blocks.js';
+import type { SparseVector } from '../model.js';
+import type { Piece, Summand } from './summands.js';
+
+/** How the training rows lie along a column: its values or its categories' places, and last NaN for rows that have none. */
+export interface Spread {
+  values: number[];
+  shares: number[];
+}
+
+/** A function of one column or two, with a list of weights for each output. */
+export interface Shape extends Pick<Piece, 'axes' | 'layers'> {
+  weights: Float64Array[];
+}
+
+export function weightOf({ indices, values }: SparseVector, feature: number): number {
+  const at = indices[feature] === feature ? feature : lowerBound(indices, feature);
+  return indices[at] === feature ? values[at] : 0;
+}
+
+export const shapeOf = ({ first, end, axes, layers }: Piece, weights: SparseVector[]): Shape => ({
+  axes,
+  layers,
+  weights: weights.map((own) => new Float64Array(end - first).map((_, j) => weightOf(own, first + j))),
+});
+
+/** A term may know only some of a column's categories. */
+export function positionsOf(axis: Axis, { categories }: Summand, values: ArrayLike<number>): Float64Array {
+  if (axis.of.role !== 'category') return new Float64Array(values).map((value) => positionOf(axis, value));
+  const places = new Map(axis.of.categories.map((category, k) => [category, k]));
+  const own = categories.map((category) => places.get(category) ?? -1);
+  return new Float64Array(values).map((place) => own[place] ?? -1);
+}
+
+/** A row for each of some values of the `columns`. */
+export function featuresAt(shape: Omit<Shape, 'weights'>, columns: Summand[], values: ArrayLike<number>[]): CsrMatrix {
+  const positions = shape.axes.map((axis, k) => positionsOf(axis, columns[k], values[k]));
+  return finish(assemble([curveBlock(shape, positions)], values[0].length)) as CsrMatrix;
+}
+
+export function productOfRow({ indptr, indices, values }: CsrMatrix, row: number, weights: Float64Array): number {
+  let sum = 0;
+  for (let at = indptr[row]; at < indptr[row + 1]; at++) sum += values[at] * weights[indices[at]];
+  return sum;
+}
+
+function meansOf(X: Matrix, shares: number[]): Float64Array {
+  const means = new Float64Array(X.cols);
+  for (const [row, share] of shares.entries())
+    forEachInRow(X, row, (j, value) => {
+      means[j] += share * value;
+    });
+  return means;
+}
+
+/**
+ * A pair as a function of one `side`, averaged over the `spread` of the other. That is a sum over the pair's weights, each
+ * times the mean of its function on the other side. With a `power` of 2 the same sum takes variances to variances.
+ */
+export function averaged(pair: Shape, side: number, other: Summand, spread: Spread, power = 1): Shape {
+  const levelsOn = (k: number) => [...new Set(pair.layers.map((layer) => layer[k]))];
+  const [axis, across, levels] = [pair.axes[side], pair.axes[1 - side], levelsOn(side)];
+  const means = new Map(
+    levelsOn(1 - side).map((level) => {
+      const X = featuresAt({ axes: [across], layers: [[level]] }, [other], [spread.values]);
+      return [level, meansOf(X, spread.shares).map((mean) => mean ** power)];
+    }),
+  );
+  const widthOf = (some: number[]) => some.reduce((sum, level) => sum + sizeOf(axis, level), 0);
+  const weights = pair.weights.map(() => new Float64Array(widthOf(levels)));
+  let j = 0;
+  for (const layer of pair.layers) {
+    const start = widthOf(levels.slice(0, levels.indexOf(layer[side])));
+    const factors = means.get(layer[1 - side]) as Float64Array;
+    const [lefts, rights] = layer.map((level, k) => sizeOf(pair.axes[k], level));
+    for (let a = 0; a < lefts; a++) {
+      for (let b = 0; b < rights; b++, j++) {
+        for (let c = 0; c < weights.length; c++)
+          weights[c][start + (side ? b : a)] += pair.weights[c][j] * factors[side ? a : b];
+      }
+    }
+  }
+  return { axes: [axis], layers: levels.map((level) => [level]), weights };
+}
+
+/** The values at the ends of so many equal steps along an axis. */
+export const stepsAlong = (axis: Axis, steps: number): number[] =>
+  Array.from({ length: steps + 1 }, (_, k) => valueAtPosition(axis, k / steps));
+
+/** The most places on each side of a pair's grid. */
+const SIDE = { values: 24, categories: 16 };
+
+/** The part of a column's grid on which its pairs are shown: every other value of a long one, or the commonest categories. */
+export function sideOf({ kind }: Summand, { values, shares }: Spread): number[] {
+  const places = [...values.keys()];
+  const last = values.length - 1;
+  const kept =
+    kind === 'categories'
+      ? places
+          .slice(0, last)
+          .sort((a, b) => shares[b] - shares[a])
+          .slice(0, SIDE.categories)
+          .sort((a, b) => a - b)
+      : places.slice(0, last).filter((k) => last <= SIDE.values || k % 2 === 0 || k === last - 1);
+  return [...kept, ...(shares[last] > 0 ? [last] : [])].map((k) => values[k]);
+}
