@@ -8,7 +8,8 @@ import type { TrainOptions, TrainProgress } from '../model/options/options.js';
 import { train } from '../model/trainers.js';
 import { withTrainingProgress } from './progress.js';
 import { metricTable } from './quality.js';
-import { modelSummary } from './summary.js';
+import { briefSummary } from './summary.js';
+import { termRanking } from './term-ranking.js';
 import { addTrainingCommand, bestOf, deliver } from './training.js';
 
 const STAGES: Record<TrainProgress['stage'], string> = {
@@ -30,6 +31,12 @@ function heldOutLines({ train: found }: Model): string[] {
   return ['', heading, ...metricTable({ 'this model': found.heldOut, 'straight lines': found.straightLines })];
 }
 
+export const trainSummary = (model: Model, rows?: number, seconds?: number): string[] => [
+  ...briefSummary(model, rows, seconds),
+  ...heldOutLines(model),
+  ...termRanking(model),
+];
+
 export function addTrainCommand(program: Command): void {
   const [own, ...shared] = trainOptions();
   addTrainingCommand<TrainOptions>(program, {
@@ -44,7 +51,7 @@ export function addTrainCommand(program: Command): void {
       const model = await bestOf(
         withTrainingProgress(trainingLine, (listeners) => train(data, { ...options, ...listeners })),
       );
-      await deliver(model, flags, async () => modelSummary(model, rows, heldOutLines(model)));
+      await deliver(model, flags, async () => trainSummary(model, rows, process.uptime()));
     },
   });
 }
