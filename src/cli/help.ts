@@ -6,17 +6,23 @@ import { columns } from './layout.js';
 
 type Example = [line: string, purpose: string];
 
+const TRAIN: Example = ['svrg train rows.csv --target price -o model.json', 'make the best model, and save it'];
 const TUNE: Example = ['svrg cv train.csv --target price -o model.json', 'choose the penalty, fit, and save'];
 const PREDICT: Example = ['svrg predict model.json new.csv', 'print a prediction for each row'];
 const DEMO: Example = ['svrg demo', 'see a fit, with no data of your own'];
 
 const EXAMPLES: Record<string, Example[]> = {
-  svrg: [TUNE, PREDICT, DEMO, ['svrg cv --help', 'list the flags of a command']],
+  svrg: [TRAIN, PREDICT, DEMO, ['svrg cv --help', 'list the flags of a command']],
   fit: [
     ['svrg fit train.csv --target price --l2 0.01 -o model.json', 'ridge, with a penalty that you know'],
     ['svrg fit train.svm --loss logistic --l1 0.001', 'a sparse classifier'],
     ['svrg fit X.npy --labels y.npy --loss squared --simplex 1', 'weights that are shares of 1'],
     ['svrg fit train.csv --target price --standard-errors robust', 'confidence intervals and p-values'],
+  ],
+  train: [
+    TRAIN,
+    ['svrg train loans.csv --target default --increasing debt', 'the risk may only rise with debt'],
+    ['svrg train sales.csv --target units --time-order date', 'judge it on the latest rows'],
   ],
   cv: [
     TUNE,
@@ -47,8 +53,8 @@ export function addExamples(command: Command): void {
 }
 
 function commandHint(name: string): string | undefined {
-  if (/^(train|tune|learn)$/.test(name))
-    return 'svrg cv chooses a penalty and fits, and svrg fit takes the one you give';
+  if (/^(tune|learn)$/.test(name))
+    return 'svrg train makes the best model, svrg cv chooses a penalty, and svrg fit takes the one you give';
   if (/^(test|score|eval|evaluate)$/.test(name))
     return 'svrg predict also measures the model, if the data has the target';
   return undefined;

@@ -63,7 +63,7 @@ test.each([
   ['fit a -B 1', /unless you give --no-intercept/],
   ['fit a --folds 3', /it belongs to svrg cv/],
   ['path a --out p.json', /-o names the file/],
-  ['train a', /svrg cv chooses/],
+  ['learn a', /svrg train makes/],
   ['predict m a --lambda 1', /^svrg: unknown option '--lambda'\n/],
 ])('svrg %s gets its hint', async (line, hint) => {
   expect(await parse(line)).toEqual({ code: 1, text: expect.stringMatching(hint) });

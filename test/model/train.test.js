@@ -311,3 +311,11 @@ test.each([
 
 test('a matrix has no columns to bend', () =>
   expect(train({ X: [[1], [2]], y: [1, 3] }, { increasing: 1 })).rejects.toThrow(/`increasing` is for a table/));
+
+test('one wild cell or target does not spoil the rest', async () => {
+  const wild = (change) => TRAINING.slice(0, 700).map((row, i) => (i % 200 ? row : { ...row, ...change }));
+  expect(evaluate(await train(wild({ a: 1e90 }), Y), TEST).r2).toBeGreaterThan(0.93);
+  expect(evaluate(await train(wild({ y: 1e7 }), { ...Y, loss: 'huber' }), TEST).r2).toBeGreaterThan(0.93);
+});
+
+test('one row is too few', () => expect(train(TRAINING.slice(0, 1), Y)).rejects.toThrow(/too few rows/));

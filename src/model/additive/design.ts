@@ -141,9 +141,12 @@ export class Rows {
     if (last?.features.length === features.length && last.features.every((it, k) => it === features[k])) return last.X;
     this.#last = undefined;
     const [first] = features;
+    const blocks = features.flat() as Block[];
+    // A column's own numbers may be of any size, but all other features are about 1.
+    const isRough = blocks.every(({ kind }) => kind !== 'values');
     const X = await (typeof first === 'function'
       ? first(this.list)
-      : this.pacer.run(assemble(features.flat() as Block[], this.list.length, this.list, true)));
+      : this.pacer.run(assemble(blocks, this.list.length, this.list, isRough)));
     this.#last = { features, X };
     return X;
   }

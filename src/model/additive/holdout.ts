@@ -24,6 +24,9 @@ export interface Holdout {
   notes: string[];
 }
 
+const tooFew = () =>
+  new SvrgError('input', 'there are too few rows, groups or times to learn from some and hold out others');
+
 function foldsFor(training: Training, { foldIds, foldGroups, timeOrder, seed }: TrainOptions): Folds {
   const keys = { foldIds, foldGroups, timeOrder, seed };
   try {
@@ -32,6 +35,7 @@ function foldsFor(training: Training, { foldIds, foldGroups, timeOrder, seed }: 
     // There may be fewer rows, groups or times than that. Any other fault comes again.
     if (!(error instanceof SvrgError)) throw error;
   }
+  if (training.X.rows < 3) throw tooFew();
   return assignFolds(training, keys);
 }
 
@@ -57,7 +61,6 @@ export function holdOut(training: Training, atHand: Int32Array, options: TrainOp
       .slice(0, count)
       .sort();
   const [own, checking, scoring] = [take(1, most), take(2, most / 2), take(3, most / 2)];
-  if (own.length === 0 || checking.length === 0 || scoring.length === 0)
-    throw new SvrgError('input', 'there are too few rows, groups or times to learn from some and hold out others');
+  if (own.length === 0 || checking.length === 0 || scoring.length === 0) throw tooFew();
   return { training: own, checking, scoring, notes };
 }

@@ -20,7 +20,8 @@ export function rounded(loss: Corner, { targets }: Outcomes, margins: Float64Arr
   const sizes = margins.map((margin, at) => Math.abs(margin - targets[at])).sort();
   const reach = sizes[Math.floor((IN_CORNER * sizes.length * Math.min(-low, high)) / (high - low))];
   // Most targets may be equal, and then the others give the scale.
-  const width = (2 * Math.max(reach, (1e-2 * sum(sizes)) / sizes.length)) / (high - low);
+  const others = sizes.filter((size) => size > 1e-6 * sizes[Math.floor(0.99 * sizes.length)]);
+  const width = (2 * Math.max(reach, 1e-2 * others[others.length >> 1])) / (high - low);
   return loss.rounded(Math.max(loss.width, width) || 1);
 }
 
