@@ -4,6 +4,7 @@ import type { Label } from '../data/labels.js';
 import type { LossName, LossOptions } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import type { Encoding } from '../tables/encoding/encoding.js';
+import type { Intervals } from './deciding/error-profile.js';
 import type { RuledOut } from './prediction-types.js';
 
 export type { LossName };
@@ -87,6 +88,8 @@ export interface Model<Prediction = Label | Label[]> {
   cv?: CrossValidation;
   /** Of a model that `train` made: how good it is on new rows. */
   train?: Validation;
+  /** Of a regression that `cv` or `train` made: its held-out errors, for prediction intervals. */
+  intervals?: Intervals;
   /** Present if it was fitted with `standardErrors`. */
   inference?: Inference;
 }
@@ -161,6 +164,8 @@ export interface Validation {
   heldOut: Metrics;
   /** With one straight line for each column. Absent if no column could bend. */
   straightLines?: Metrics;
+  /** Of up to 100 classes: the weight of those rows, by true class and then by predicted class. */
+  confusion?: number[][];
 }
 
 export const CV_METRICS = ['logLoss', 'accuracy', 'auc', 'rmse', 'deviance', 'pinball'] as const;
@@ -183,4 +188,6 @@ export interface CrossValidation {
   selected: number;
   /** Means over the folds, at the selected value. */
   heldOut: Metrics;
+  /** Of up to 100 classes: the weight of all held-out rows at that value, by true class and then by predicted class. */
+  confusion?: number[][];
 }
