@@ -39,6 +39,7 @@ const EXAMPLES: Record<string, Example[]> = {
     ['svrg predict model.json new.csv --type probability -o out.csv', 'save the chance of each class'],
     ['svrg predict model.json new.csv --keep first', 'copy a column, such as an id, in front'],
   ],
+  show: [['svrg show model.json --plot effects.svg', 'see what a model has learnt']],
   demo: [DEMO, ['svrg demo --backend webgpu', 'the same on the GPU']],
   devices: [['svrg devices --json', 'the adapters, for a program to read']],
   bench: [['svrg bench --seconds 20', 'a quick comparison']],

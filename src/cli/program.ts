@@ -10,6 +10,7 @@ import { addFitCommand } from './fit.js';
 import { addExamples, withHint } from './help.js';
 import { addPathCommand } from './path.js';
 import { addPredictCommand } from './predict.js';
+import { addShowCommand } from './show.js';
 import { printable, tell, tellLines } from './terminal.js';
 import { addTrainCommand } from './train.js';
 import { addUiCommand } from './ui.js';
@@ -18,6 +19,7 @@ const COMMANDS = [
   addTrainCommand,
   addFitCommand,
   addPredictCommand,
+  addShowCommand,
   addPathCommand,
   addCvCommand,
   addDemoCommand,

@@ -5,6 +5,7 @@ import type { LossName, LossOptions } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import type { Encoding } from '../tables/encoding/encoding.js';
 import type { Intervals } from './deciding/error-profile.js';
+import type { Profile } from './effects/profile.js';
 import type { RuledOut } from './prediction-types.js';
 
 export type { LossName };
@@ -90,6 +91,8 @@ export interface Model<Prediction = Label | Label[]> {
   train?: Validation;
   /** Of a regression that `cv` or `train` made: its held-out errors, for prediction intervals. */
   intervals?: Intervals;
+  /** What `effects` and `explain` need to know of the training rows. */
+  profile?: Profile;
   /** Present if it was fitted with `standardErrors`. */
   inference?: Inference;
 }

@@ -4,6 +4,7 @@ import { copyOfRows } from '../../data/subset.js';
 import { gather, range } from '../../linalg/vector.js';
 import { duration } from '../../messages/figures.js';
 import { abortable } from '../abort.js';
+import { withBands } from '../effects/bands.js';
 import type { Model, Validation } from '../model.js';
 import { settingsOf } from '../options/check-options.js';
 import { usage } from '../options/option-kinds.js';
@@ -107,7 +108,8 @@ async function trainOn(
 
   const training = { ...given, loss: best.loss ?? given.loss, notes: [...given.notes, ...notes] };
   const onStep = onProgress && (() => tell('final', best.fit.parts.length));
-  const { model } = await finalFit(training, best.fit, options, { ...settingsOf(options), onProgress: onStep });
+  const final = await finalFit(training, best.fit, options, { ...settingsOf(options), onProgress: onStep });
+  const model = await withBands(final, options);
   if (KEY_OPTIONS.every((name) => options[name] === undefined))
     model.report.warnings.push(...(await repeatedRows(given, signal)));
   return { ...model, train: validation };
