@@ -13,6 +13,8 @@ import { type Candidate, type Certificate, type Instance, objectiveAt, type Stat
 const ROUNDING = 1e-12;
 /** A bound's own rounding grows with its point's distance from the optimum, and stays below this fraction of the gap. */
 const GAP_MARGIN = 1e-8;
+/** Relative to the loss, the squared gradient of the free weights beyond which a dual point is too far to be moved. */
+const SHIFTABLE = 1e-3;
 
 /** The weights' gradient once the intercepts' is taken out of it, as if they had been brought to their optimum. */
 export function centredGradient({ backend }: Pick<Statement, 'backend'>, gradient: Float64Array): Float64Array {
@@ -158,9 +160,10 @@ export function boundNear(
   if (free.length === 0 || !areFew(backend, free)) return boundFrom(instance, near, dualPoint, allowRounding);
   return backend.machine.scoped(async (scope) => {
     const w = weightsOf(near.point, backend.rows.outputs);
-    const { x, metric } = proxResidual(instance, w, centredGradient(instance, dualPoint.gradient), true);
+    const { x, metric, residual } = proxResidual(instance, w, centredGradient(instance, dualPoint.gradient), true);
+    if (!(residual <= SHIFTABLE * near.loss)) return boundFrom(instance, near, dualPoint, allowRounding);
     const excess = metric.map((stiffness, v) => stiffness * (w[v] - x[v]));
-    const shifted = await shiftDualPoint(backend, scope, dualPoint, free, excess);
+    const shifted = await shiftDualPoint(backend.host ?? backend, scope, dualPoint, free, excess);
     return boundFrom(instance, near, shifted ?? dualPoint, allowRounding);
   });
 }

@@ -247,7 +247,7 @@ test.each([
   [{}, { power: 1.5 }, 'usage', /`power` needs `loss` tweedie/],
   [{}, { loss: 'tweedie', power: 2 }, 'usage', /below 2/],
   [{}, { loss: 'poisson', method: 'vrpsg' }, 'usage', /bounded curvature/],
-  [{}, { l1L2: 1, lower: 0 }, 'usage', /`l1L2` cannot be combined with `lower`/],
+  [{}, { l1L2: 1, l1Ball: 1 }, 'usage', /`l1L2` cannot be combined with `l1Ball`/],
   [{}, { simplex: 1, upper: 0.1 }, 'no-solution', /`upper` sums to only 0.6/],
   [{}, { polyhedron: { C: [[-1, 0, 0, 0, 0, 0]], b: [-2] }, upper: 1, l1: 1 }, 'no-solution', /upper\[0\]/],
 ])('refusal %#', (data, options, code, message) =>

@@ -235,10 +235,11 @@ export class CpuDualAscent implements DualAscent {
     return blocks.map((block) => {
       const { tally, intercepts, outputs } = this.#blocks[block];
       for (let c = 0; c < outputs; c++) intercepts[c] -= interceptSquare * inverseL2 * intercepts[outputs + c];
-      this.#moveAnchors(this.#blocks[block]);
+      const drift = this.#moveAnchors(this.#blocks[block]);
       const [gap, objective, work] = tally;
       tally.fill(0);
-      return { gap, objective, passes: work / Math.max(entries, 1) };
+      // Under a smooth loss a free weight that lags is better left to Newton steps.
+      return { gap: this.host.rows.loss.ofCorner ? gap + drift : gap, objective, passes: work / Math.max(entries, 1) };
     });
   }
 
@@ -302,19 +303,23 @@ export class CpuDualAscent implements DualAscent {
     return table;
   }
 
-  #moveAnchors({ first, outputs, run, table }: Block): void {
+  /** Returns about what the free weights have yet to gain, which the rows' steps cannot see. */
+  #moveAnchors({ first, outputs, run, table }: Block): number {
     const { free, metric, penalty } = this;
     const { l1, lower, upper } = penalty.separable as Separable;
     const all = this.host.rows.outputs;
+    let gain = 0;
     for (const [k, j] of free.features.entries()) {
       const threshold = valueAt(l1, j * all) / penalty.l2;
       for (let at = j * run, place = k * all + first; at < j * run + outputs; at++, place++) {
         const unbounded = (table[at] - clamp(table[at], -threshold, threshold)) / metric[j];
         const weight = clamp(unbounded, valueAt(lower, j * all), valueAt(upper, j * all));
         table[at] += metric[j] * (weight - free.anchors[place]);
+        gain += penalty.l2 * metric[j] * (weight - free.anchors[place]) ** 2;
         free.anchors[place] = weight;
       }
     }
+    return gain;
   }
 
   /** Takes the prox of a table in place, and moves the intercepts after it into (+1) or out of (−1) the centred variables. */

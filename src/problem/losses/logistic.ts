@@ -14,6 +14,7 @@ export const logistic: Loss = {
     (z, y) => -y / (1 + Math.exp(y * z)),
   ),
   curvature: (u) => Math.abs(u) * (1 - Math.abs(u)),
+  leeway: (u) => Math.min(Math.abs(u), 1 - Math.abs(u)),
   conjugate: (u) => negativeEntropy(Math.abs(u)) + negativeEntropy(1 - Math.abs(u)),
   bestConstant: (mean) => Math.log((1 + mean) / (1 - mean)),
 };

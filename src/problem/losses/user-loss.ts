@@ -60,6 +60,13 @@ class CheckedLoss implements Loss {
     return Math.min(Math.max(curvature, 0), this.smoothness);
   }
 
+  leeway(derivative: number, y: number): number {
+    const { z } = this.#marginAt(derivative, y);
+    const h = 1 + Math.abs(derivative) / this.smoothness;
+    const [below, above] = [z - h, z + h].map((margin) => this.#call('derivative', margin, y));
+    return Math.max(Math.min(derivative - below, above - derivative), 0) || 0;
+  }
+
   /** A searched value errs upwards, by the most that concavity allows, so that the gap stays true. */
   conjugate(derivative: number, y: number): number {
     // A formula such as p log p has no value at the very end of its range.

@@ -82,7 +82,11 @@ function takeLargest(features: Int32Array, scores: Float64Array, cutoff: number,
 }
 
 function isBox({ coordinates }: Regularizer): boolean {
-  return coordinates?.l1 === 0 && Number.isFinite(valueAt(coordinates.upper, 0) - valueAt(coordinates.lower, 0));
+  return (
+    coordinates?.l1 === 0 &&
+    coordinates.budget?.kind !== 'norm' &&
+    Number.isFinite(valueAt(coordinates.upper, 0) - valueAt(coordinates.lower, 0))
+  );
 }
 
 /** Features in the order in which they deserve to move. */

@@ -97,3 +97,11 @@ test.each([{ over: 'l2' }, { l1Ratio: 0.5 }, { over: 'l1', l2: 0.1 }])(
     expect(chosen.cv.means).not.toEqual((await cv(data, { ...options, l2Factors: undefined, folds: 3 })).cv.means);
   },
 );
+
+test.each(['hinge', 'logistic'])('free columns that few rows have do not hold up the %s loss', async (loss) => {
+  const X = WIDE.X.map((x, i) => [...x, Number(i === 3), i === 5 || i === 6 ? i : 0, i % 30 === 0 ? 1 : 0]);
+  const options = { loss, l2: 0.05, l2Factors: each(523, (j) => Number(j < 520)) };
+  const { report } = await converge({ X: toCsr(X), y: WIDE.binary }, options);
+  expect(report.stoppedBy).toBe('duality-gap');
+  expect(report.passes).toBeLessThan(300);
+});
