@@ -14,8 +14,8 @@ const HEREDITY = 0.25;
 const LEAST_GAIN = 1;
 /** A layer with fewer rows than this for each feature could learn next to nothing. */
 const ROWS_A_FEATURE = 32;
-/** The most that all layers may cost: so many entries in all, within these bounds for a row. Outputs share their entries. */
-const BUDGET = { entries: 4e6, least: 200, most: 700 };
+/** The most entries that all layers may have: in the search, within these bounds for a row; and in the final fit. */
+const BUDGET = { entries: 4e6, least: 200, most: 700, final: 4e7 };
 /** The sum of the variances at which the search for their size starts, relative to that of one row's noise. */
 const FIRST_TOTAL = 50;
 
@@ -24,7 +24,7 @@ export function background(
   candidates: Candidate[],
   found: Chosen[],
   noise: Noise,
-  mostPairs: number,
+  { mostPairs, allRows }: { mostPairs: number; allRows: number },
 ): Map<string, number> {
   const gains = new Map<string, number>();
   for (const { candidate, gain } of found)
@@ -39,7 +39,11 @@ export function background(
     return own.map((option) => ({ ...option, variance: share * DECAY ** option.depth }));
   });
 
-  const budget = Math.min(Math.max(BUDGET.entries / rows / Math.sqrt(noise.outputs), BUDGET.least), BUDGET.most);
+  const budget = Math.min(
+    Math.max(BUDGET.entries / rows / Math.sqrt(noise.outputs), BUDGET.least),
+    BUDGET.most,
+    BUDGET.final / allRows,
+  );
   const keys = new Set(found.map(({ key }) => key));
   const pairs = new Set(found.flatMap(({ candidate }) => (candidate.isPair ? candidate : [])));
   let cost = found.reduce((sum, layer) => sum + layer.cost, 0);

@@ -22,6 +22,8 @@ export interface Context {
   readonly pacer: Pacer;
   readonly where: SessionOptions;
   readonly settings: Settings;
+  /** Those of the final fit. */
+  readonly allRows: number;
   onFit(stage: Stage, fit: Fit): void;
   /** Whether another fit may be started. */
   hasTime(): boolean;
@@ -113,7 +115,10 @@ export class Search {
 
   /** Adds the background, if the checking rows gain from it. */
   async fillIn(from: Scored, candidates: Candidate[], mostPairs: number): Promise<Scored> {
-    const variances = background(candidates, from.found, await this.noiseAt(from), mostPairs);
+    const variances = background(candidates, from.found, await this.noiseAt(from), {
+      mostPairs,
+      allRows: this.context.allRows,
+    });
     const own = new Map(layersOf(from.parts).map(({ key, precision }) => [key, precision]));
     const parts = [...partsOf(candidates, new Map([...variances, ...own])), ...ridgesOf(from)];
     const partsAt = (factor: number) =>

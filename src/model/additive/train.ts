@@ -75,6 +75,7 @@ async function trainOn(
     onProgress?.({ stage, fits, terms, seconds: elapsed() });
   const search = new Search(rowsOf(holdout.training), rowsOf(holdout.checking), {
     pacer,
+    allRows: X.rows,
     where: { ...placeOf(options), memory: undefined, onRead: undefined },
     settings: { ...settingsOf(options), ...ROUGH, trace: false },
     onFit(stage, { parts }) {
