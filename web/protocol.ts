@@ -3,7 +3,7 @@
 import type { Tracks } from '../src/io/path-tracks.js';
 import type { Format, OpenOptions } from '../src/io/types.js';
 import type { CrossValidation, Metrics, Model } from '../src/model/model.js';
-import type { CvOptions, FitOptions, PredictOptions } from '../src/model/options/options.js';
+import type { CvOptions, FitOptions } from '../src/model/options/options.js';
 import type { Evaluation } from '../src/model/prediction/evaluate.js';
 import type { Report, TracePoint } from '../src/solvers/report.js';
 import type { Term } from '../src/tables/encoding/encoding.js';
@@ -118,7 +118,8 @@ export interface Runner {
   options: Pick<FitOptions, 'method' | 'backend'>;
 }
 
-export interface Prediction extends Pick<PredictOptions, 'type'> {
+export interface Prediction {
+  type?: 'label' | 'probability' | 'score';
   model: Blob;
   source: Source;
 }

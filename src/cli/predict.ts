@@ -4,20 +4,23 @@ import { loadModel } from '../io/model-file.js';
 import { csvPieces } from '../io/prediction-csv.js';
 import type { ReadProgress } from '../io/types.js';
 import { writeAtomically } from '../io/write-file.js';
+import { type EvaluateOptions, evaluateOptions } from '../model/deciding/assess.js';
+import { checkDecision } from '../model/deciding/decide.js';
+import { type PredictOptions, predictOptions } from '../model/deciding/options.js';
+import { checkAgainst } from '../model/options/option-kinds.js';
 import { solverOptions } from '../model/options/option-table.js';
-import type { PredictOptions } from '../model/options/options.js';
 import { BlockPredictor } from '../model/prediction/blocks.js';
 import { type Evaluation, Judge } from '../model/prediction/evaluate.js';
-import { checkType, predictOptions } from '../model/prediction/predict.js';
 import { isTableData } from '../model/training/dataset.js';
 import { interruptSignal } from './exit.js';
-import { addFlags } from './flags.js';
+import { addFlags, givenOptions } from './flags.js';
 import { addReadFlags, withReadFlags } from './inputs.js';
 import { checkOutputs, type OutputFlags, outputFile } from './outputs.js';
 import { inputParts, type RowOptions, roomToPredict } from './predict-input.js';
 import { JsonPredictions } from './predict-json.js';
 import { readingLine } from './progress.js';
 import { evaluationSummary } from './quality.js';
+import { reasonOptions, reasonsFor } from './reasons.js';
 import { note, print, printLines, tell, tellLines, withProgress } from './terminal.js';
 
 /** A file to predict on may hold placeholders for its labels, which are no reason to withhold the predictions. */
@@ -33,12 +36,17 @@ function faultOf(measure: () => unknown): SvrgError | undefined {
 
 type PredictFlags = OutputFlags &
   RowOptions &
-  Pick<PredictOptions, 'type'> & { labels?: string; keep?: string[]; memory?: number | string };
+  EvaluateOptions &
+  PredictOptions & { reasons?: number; labels?: string; keep?: string[]; memory?: number | string };
 
 async function run(modelPath: string, dataPath: string, flags: PredictFlags, command: Command): Promise<void> {
+  const asked = { ...predictOptions(), ...evaluateOptions() };
+  checkAgainst(asked, givenOptions(command, asked));
   await checkOutputs(flags, [modelPath, dataPath, flags.labels, flags.offsets, flags.weights || undefined]);
   const model = await loadModel(modelPath);
-  checkType(model, flags.type);
+  checkDecision(model, flags);
+  const [predictor, judge] = [new BlockPredictor(model, flags), new Judge(model, flags)];
+  const reasonsOf = reasonsFor(model, flags.reasons);
   const file = outputFile(flags);
   // A file is written under another name until it is whole, and a signal must not leave that behind.
   const signal = file === undefined ? undefined : interruptSignal(['SIGINT', 'SIGTERM', 'SIGHUP']);
@@ -49,7 +57,6 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
     signal,
   });
   const room = roomToPredict(options);
-  const [predictor, judge] = [new BlockPredictor(model, flags.type), new Judge(model)];
   const json = flags.json ? new JsonPredictions(room) : undefined;
   let evaluation: Evaluation | undefined;
 
@@ -64,9 +71,10 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
           signal?.throwIfAborted();
           fault ??= faultOf(() => judge.add(features, scores));
           const kept = flags.keep && isTableData(features.data) ? features.data.table.kept : undefined;
+          const reasons = reasonsOf(features, scores);
           const isFirst = predictor.rows === predictions.length;
-          if (!json || file !== undefined) yield* csvPieces(model, predictions, flags.type, kept, isFirst);
-          if (json) await print(await json.add(predictions, kept));
+          if (!json || file !== undefined) yield* csvPieces(model, predictions, flags, kept, isFirst, reasons);
+          if (json) await print(await json.add(predictions, { kept, reasons }));
         }
       }
     } finally {
@@ -78,6 +86,7 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
       evaluation = judge.result();
     });
     if (fault) tell('warning', `no metrics: ${fault.message}`);
+    else if (flags.costRatio && !evaluation) tell('warning', 'no best threshold: the data has no target');
     for (const text of evaluation?.notes ?? []) note(text);
   }
 
@@ -118,6 +127,8 @@ export function addPredictCommand(program: Command): void {
     .action(run);
   addFlags(command, 'Options:', {
     ...predictOptions(),
+    ...evaluateOptions(),
+    ...reasonOptions(),
     memory: [solverOptions().memory[0], 'size', 'the most memory to use; large files are read a block at a time'],
   });
   addReadFlags(command);

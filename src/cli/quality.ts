@@ -4,6 +4,7 @@ import { qualityRemarks, trivialPrediction } from '../io/quality-remarks.js';
 import { METRIC_NAMES } from '../io/terms.js';
 import { figure } from '../messages/figures.js';
 import { count, plural } from '../messages/wording.js';
+import type { Assessment } from '../model/deciding/assess.js';
 import { type TrainingRows, trainingRows } from '../model/diagnosis/training-quality.js';
 import type { Metrics, Model } from '../model/model.js';
 import type { Meter } from '../model/prediction/metrics.js';
@@ -11,6 +12,7 @@ import { trivialModel } from '../model/prediction/trivial-model.js';
 import type { Training } from '../model/training/training.js';
 import { lossOf } from '../problem/losses/index.js';
 import { confusionLines } from './confusion.js';
+import { assessmentLines, heldOutFindings } from './decisions.js';
 import { columns } from './layout.js';
 import { tell } from './terminal.js';
 
@@ -40,7 +42,8 @@ function qualityLines(
   where?: string,
 ): string[] {
   const trivial = trivialModel(model, meter.kept.all());
-  const confusion = meter.confusion();
+  // That of the training rows gives way to that of the held-out rows.
+  const confusion = where && model.cv?.confusion ? undefined : meter.confusion();
   return [
     ...metricTable({ ...before, 'trivial model': trivial.metrics }),
     ...columns(qualityRemarks(model, trivial).map((remark) => [remark])),
@@ -52,12 +55,13 @@ function qualityLines(
 export function evaluationSummary(
   model: Model,
   meter: Meter,
-  metrics: Metrics & { rows: number },
+  metrics: Metrics & Assessment & { rows: number },
   file?: string,
 ): string[] {
   return [
     `Measured on ${plural(metrics.rows, 'row')}`,
     ...qualityLines(model, meter, { 'this model': metrics }),
+    ...assessmentLines(model, metrics),
     ...(file === undefined ? [] : ['', `Saved the predictions to ${file}`]),
   ];
 }
@@ -95,7 +99,7 @@ export class TrainingMeasure {
       const table = cv ? { 'held out': cv.heldOut, training: meter.metrics() } : { 'this model': meter.metrics() };
       return ['', heading, ...qualityLines(model, meter, table, `, on ${where}`)];
     });
-    return lines ?? [];
+    return [...(lines ?? []), ...heldOutFindings(model)];
   }
 
   /** One metric for each model of a path. */

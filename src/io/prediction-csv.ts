@@ -1,12 +1,13 @@
 import type { Label } from '../data/labels.js';
 import { finish } from '../data/work.js';
 import { checkModelOnce } from '../model/check-model.js';
+import { decisionCells, decisionHeader } from '../model/deciding/columns.js';
+import type { PredictOptions } from '../model/deciding/options.js';
 import type { Model, ModelLike } from '../model/model.js';
 import { usage } from '../model/options/option-kinds.js';
-import type { PredictOptions } from '../model/options/options.js';
 import { outputName } from '../model/prediction/named-weights.js';
 import { headOf, isMulticlass } from '../model/prediction/outputs.js';
-import { type Predictable, type Predictions, predict } from '../model/prediction/predict.js';
+import { type Answers, type Predictable, predict } from '../model/prediction/predict.js';
 import { isTableData, tabulate } from '../model/training/dataset.js';
 import { type ColumnList, findColumns } from '../tables/names.js';
 import { cellText, namesOf, type Table } from '../tables/table.js';
@@ -14,37 +15,43 @@ import { cellText, namesOf, type Table } from '../tables/table.js';
 const ROWS_A_PIECE = 8192;
 
 /** A spreadsheet runs text that starts with = + - or @ as a formula, unless an apostrophe comes first. A copied id such as -aB3 calls nothing, and stays. */
-function cell(value: Label, isCopy = false): string {
-  if (typeof value !== 'string') return String(value);
+function cell(value: Label | undefined, isCopy = false): string {
+  if (typeof value !== 'string') return String(value ?? '');
   const isFormula = /^\s*[=+\-@]|^[\t\r]/.test(value) && !(isCopy ? /^[-+@][\w .:@-]*$/ : /^[-+][\d.]+$/).test(value);
   const text = isFormula ? `'${value}` : value;
   // A semicolon or a tab separates cells in some locales, and what follows it could be a formula too.
   return /[",;\t\r\n]/.test(text) || (text === '' && !isCopy) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export function headerOf(model: Model, type: PredictOptions['type'] = 'label'): string[] {
+export function headerOf(model: Model, options: PredictOptions): string[] {
+  const { type = 'label', top } = options;
   const outputs = model.weights.map((_, c) => outputName(model, c));
   const isOneTarget = outputs.length === 1 || isMulticlass(headOf(model));
-  if (type === 'label') return isOneTarget ? [model.targetNames?.[0] ?? 'prediction'] : outputs;
+  const targets = isOneTarget ? [model.targetNames?.[0] ?? 'prediction'] : outputs;
+  if (type === 'label' || type === 'interval' || top) return decisionHeader(model, targets, options);
   if (outputs.length === 1 && type === 'score') return ['score'];
   return (outputs.length === 1 ? (model.classes ?? []) : outputs).map((name) => `${type}(${name})`);
 }
 
-/** A header and then a line a row, in pieces. The `kept` columns come first. */
+/** A header and then a line a row, in pieces. The `kept` columns come first, and those `after` last. */
 export function* csvPieces(
   model: Model,
-  predictions: Predictions,
-  type: PredictOptions['type'],
+  predictions: Answers,
+  options: PredictOptions,
   kept: Table['kept'] = [],
   hasHeader = true,
+  after: { name: string; cells: (Label | null)[] }[] = [],
 ): Generator<string> {
-  const line = (copied: string[], row: Label | Label[]) =>
-    `${[...copied.map((text) => cell(text, true)), ...[row].flat().map((value) => cell(value))].join(',')}\n`;
+  const cellsOf = decisionCells(model, options);
+  const line = (copied: string[], cells: (Label | undefined)[]) =>
+    `${[...copied.map((text) => cell(text, true)), ...cells.map((value) => cell(value))].join(',')}\n`;
   const names = kept.map(({ name }) => name);
   if (hasHeader)
     yield line(
       names,
-      headerOf(model, type).map((name) => (names.includes(name) ? `predicted ${name}` : name)),
+      [...headerOf(model, options), ...after.map(({ name }) => name)].map((name) =>
+        names.includes(name) ? `predicted ${name}` : name,
+      ),
     );
   for (let from = 0; from < predictions.length; from += ROWS_A_PIECE)
     yield predictions
@@ -52,7 +59,7 @@ export function* csvPieces(
       .map((row, k) =>
         line(
           kept.map(({ cells }) => cells[from + k]),
-          row,
+          [...cellsOf(row), ...after.map(({ cells }) => cells[from + k] ?? undefined)],
         ),
       )
       .join('');
@@ -80,5 +87,5 @@ export function predictCsv(
   checkModelOnce(model);
   const { keep, ...rest } = options;
   const data = finish(tabulate(given)) as Predictable;
-  return [...csvPieces(model, predict(model, data, rest), options.type, keptColumns(data, keep))].join('');
+  return [...csvPieces(model, predict(model, data, rest), rest, keptColumns(data, keep))].join('');
 }

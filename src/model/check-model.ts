@@ -1,6 +1,7 @@
 import { invalid, isRecord, show } from '../data/input.js';
 import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, type LossName } from '../problem/losses/kinds.js';
 import { isEncoding, termsIn } from '../tables/encoding/encoding.js';
+import { isIntervals } from './deciding/error-profile.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelLike } from './model.js';
 
 function need(holds: boolean, field: string, wanted: string): asserts holds {
@@ -76,6 +77,11 @@ export function checkModel(model: unknown): asserts model is Model {
   checkClasses(loss as LossName, model, outputs);
   need(isArrayOf([model.baseline ?? 0].flat(), isLabel), 'baseline', 'a prediction');
   checkOrigin(model, features);
+  need(
+    model.intervals === undefined || isIntervals(model.intervals, outputs),
+    'intervals',
+    'the errors of each output',
+  );
   need(isRecord(options), 'options', 'an object');
   need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');
   const { option } = LOSS_TABLE[loss as LossName];

@@ -3,10 +3,10 @@ import { Pacer } from '../../src/compute/pacer.js';
 import { SvrgError } from '../../src/errors.js';
 import { csvPieces } from '../../src/io/prediction-csv.js';
 import { count } from '../../src/messages/wording.js';
+import { checkDecision } from '../../src/model/deciding/decide.js';
 import type { Model } from '../../src/model/model.js';
 import { BlockPredictor, rowsIn } from '../../src/model/prediction/blocks.js';
 import { Judge } from '../../src/model/prediction/evaluate.js';
-import { checkType } from '../../src/model/prediction/predict.js';
 import { isLarge, isTableData } from '../../src/model/training/dataset.js';
 import type { Jobs, Predicted, Prediction } from '../protocol.js';
 import type { Context } from './context.js';
@@ -16,8 +16,8 @@ import { qualityOf } from './quality.js';
 import { partsToPredict } from './sources.js';
 
 async function* scoredBlocks(model: Model, { source, type }: Prediction, context: Context, keep?: string[]) {
-  checkType(model, type);
-  const [predictor, pacer] = [new BlockPredictor(model, type), new Pacer(context.signal)];
+  checkDecision(model, { type });
+  const [predictor, pacer] = [new BlockPredictor(model, { type }), new Pacer(context.signal)];
   let parts = 0;
   for await (const data of partsToPredict(source, { keep, indexBase: model.indexBase }, context)) {
     const isWhole = parts++ === 0 && !isLarge(data);
@@ -41,7 +41,7 @@ export async function predictionsCsv(input: Jobs['csv']['input'], context: Conte
   const pieces: Blob[] = [];
   for await (const { features, predictions } of scoredBlocks(model, input, context, keep)) {
     const kept = isTableData(features.data) ? features.data.table.kept : undefined;
-    pieces.push(new Blob([...csvPieces(model, predictions, input.type, kept, pieces.length === 0)]));
+    pieces.push(new Blob([...csvPieces(model, predictions, { type: input.type }, kept, pieces.length === 0)]));
   }
   return new Blob(pieces, { type: 'text/csv' });
 }

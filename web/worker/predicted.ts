@@ -23,7 +23,7 @@ const SHOWN = { rows: 1000, columns: 40, outputs: 30, residuals: 1500 };
 function outputCells(model: Model, scores: Float64Array, type: Prediction['type']): Cells[] {
   const rows = predictionsFrom(model, scores, type).map((row): Label[] => [row].flat());
   const text = (cell: Label) => (type === 'label' ? labelText(model, cell) : figure(cell as number));
-  return headerOf(model, type)
+  return headerOf(model, { type })
     .slice(0, SHOWN.outputs)
     .map((name, c) =>
       cellsOf(type === 'label' && model.targetNames ? `predicted ${name}` : name, rows.length, (row) =>

@@ -2,7 +2,7 @@
 import { figure } from '../../messages/figures.js';
 import { count, plural } from '../../messages/wording.js';
 import type { Model } from '../../model/model.js';
-import { judge } from '../../model/prediction/evaluate.js';
+import { Judge } from '../../model/prediction/evaluate.js';
 import type { NewData } from '../../model/prediction/new-data.js';
 import { hasProbabilities, headOf, isMulticlass } from '../../model/prediction/outputs.js';
 import { predictionsFrom } from '../../model/prediction/predict.js';
@@ -70,7 +70,7 @@ export class Change {
   describe(scores: Float64Array): string {
     const { model, rows } = this;
     const [name, metric] = model.classes ? (['accuracy', 'accuracy'] as const) : (['RMSE', 'rmse'] as const);
-    const [before, after] = [this.#scores, scores].map((it) => judge(model, rows, it)?.[metric]);
+    const [before, after] = [this.#scores, scores].map((it) => new Judge(model).add(rows, it).result()?.[metric]);
     const quality =
       before === undefined || after === undefined ? '' : `; ${name} goes from ${figure(before)} to ${figure(after)}`;
     return `on ${plural(rows.X.rows, 'row')}, ${this.measure(scores).words}${quality}`;

@@ -4,6 +4,7 @@ import { copyOfRows } from '../../data/subset.js';
 import { gather, range } from '../../linalg/vector.js';
 import { duration } from '../../messages/figures.js';
 import { abortable } from '../abort.js';
+import { Finder } from '../deciding/held-out.js';
 import { withBands } from '../effects/bands.js';
 import type { Model, Validation } from '../model.js';
 import { settingsOf } from '../options/check-options.js';
@@ -99,12 +100,15 @@ async function trainOn(
     targets: given.targets.values,
     offsets: all.loss.target === 'multiclass' ? undefined : given.offsets,
   });
-  const metricsOf = async ({ fit, loss = given.loss }: Choice) =>
-    measure({ ...given.targets, loss, options }, { ...scored.outcomes, margins: await scored.marginsOf(fit) });
+  const headOf = ({ loss = given.loss }: Choice) => ({ ...given.targets, loss, options });
+  const heldOutBy = async ({ fit }: Choice) => ({ ...scored.outcomes, margins: await scored.marginsOf(fit) });
+  const heldOut = await heldOutBy(best);
+  const { confusion, ...kept } = new Finder(headOf(best)).add(heldOut).findings(options);
   const validation: Validation = {
     rows: holdout.scoring.length,
-    heldOut: await metricsOf(best),
-    ...(straight && { straightLines: await metricsOf(straight) }),
+    heldOut: measure(headOf(best), heldOut),
+    ...(confusion && { confusion }),
+    ...(straight && { straightLines: measure(headOf(straight), await heldOutBy(straight)) }),
   };
 
   const training = { ...given, loss: best.loss ?? given.loss, notes: [...given.notes, ...notes] };
@@ -113,7 +117,7 @@ async function trainOn(
   const model = await withBands(final, options);
   if (KEY_OPTIONS.every((name) => options[name] === undefined))
     model.report.warnings.push(...(await repeatedRows(given, signal)));
-  return { ...model, train: validation };
+  return { ...model, ...kept, train: validation };
 }
 
 export async function train(data: Dataset, options: TrainOptions = {}): Promise<Model & { train: Validation }> {

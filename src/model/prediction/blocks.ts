@@ -7,8 +7,8 @@ import { finish } from '../../data/work.js';
 import { count } from '../../messages/wording.js';
 import { noFindings } from '../../tables/encoding/findings.js';
 import { partsOfTable, stretchesOf } from '../../tables/parts.js';
+import type { PredictOptions } from '../deciding/options.js';
 import type { Model } from '../model.js';
-import type { PredictOptions } from '../options/options.js';
 import {
   type BlockData,
   isBlockData,
@@ -19,7 +19,7 @@ import {
 } from '../training/dataset.js';
 import { blockPlace, blocksFrom, inBlock } from '../training/large/user-blocks.js';
 import { featuresFor, type NewData } from './new-data.js';
-import { type Predictions, predictionsFrom } from './predict.js';
+import { type Answers, answersFrom } from './predict.js';
 import { scoresOf } from './scores.js';
 
 /** The most that one block holds. */
@@ -61,7 +61,7 @@ async function* stretchesOfTable(table: Tabular['table'], mostRows: number) {
 export interface ScoredBlock {
   features: NewData;
   scores: Float64Array;
-  predictions: Predictions;
+  predictions: Answers;
 }
 
 /** Predicts the consecutive parts of one data set. */
@@ -73,7 +73,7 @@ export class BlockPredictor {
 
   constructor(
     private readonly model: Model,
-    private readonly type: PredictOptions['type'],
+    private readonly options: PredictOptions,
   ) {}
 
   async *predict(data: Rows): AsyncGenerator<ScoredBlock> {
@@ -96,7 +96,7 @@ export class BlockPredictor {
     this.rows += features.X.rows;
     try {
       const scores = scoresOf(model, features);
-      return { features, scores, predictions: predictionsFrom(model, scores, this.type) };
+      return { features, scores, predictions: answersFrom(model, scores, this.options) };
     } catch (error) {
       checkEntries(features.X, first);
       throw first > 0 ? inBlock(`in the rows that follow the first ${count(first)}`, error) : error;
@@ -130,10 +130,10 @@ async function* predictUserBlocks(predictor: BlockPredictor, data: BlockData): A
 export async function* predictLarge(
   model: Model,
   data: Rows | BlockData,
-  { type, onNote }: PredictOptions,
-): AsyncGenerator<Predictions> {
-  const predictor = new BlockPredictor(model, type);
+  options: PredictOptions,
+): AsyncGenerator<Answers> {
+  const predictor = new BlockPredictor(model, options);
   for await (const block of isBlockData(data) ? predictUserBlocks(predictor, data) : predictor.predict(data))
     yield block.predictions;
-  for (const note of predictor.notes) onNote?.(note);
+  for (const note of predictor.notes) options.onNote?.(note);
 }

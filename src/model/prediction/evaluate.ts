@@ -11,7 +11,9 @@ import { areRecords } from '../../tables/records.js';
 import { hasNoValues, namesOf } from '../../tables/table.js';
 import { takeTableRows } from '../../tables/take-rows.js';
 import { checkModel } from '../check-model.js';
+import { type Assessment, Assessor, type EvaluateOptions, evaluateOptions } from '../deciding/assess.js';
 import type { Metrics, Model, ModelLike } from '../model.js';
+import { checkAgainst } from '../options/option-kinds.js';
 import { type Dataset, isTableData, notData, type Tabular } from '../training/dataset.js';
 import { checkDomain } from '../training/domain.js';
 import { isColumnKey } from '../training/offsets.js';
@@ -21,7 +23,7 @@ import type { Outcomes } from './outcomes.js';
 import { headOf, isMulticlass } from './outputs.js';
 import { scoresOf } from './scores.js';
 
-export interface Evaluation extends Metrics {
+export interface Evaluation extends Metrics, Assessment {
   /** The rows that had a target. */
   rows: number;
   /**
@@ -88,6 +90,7 @@ function placesAmong(labels: Label[], values: Labels['values'], loose: (found: L
 /** Compares a model's margins with the targets of some data, which may come block by block. */
 export class Judge {
   readonly meter: Meter;
+  readonly #assessor: Assessor;
   #rows = 0;
   #seen = 0;
   readonly #loose = new Set<string>();
@@ -99,8 +102,12 @@ export class Judge {
   /** What was done about the weights of training, where the caller gave none. */
   #onWeights?: string;
 
-  constructor(private readonly model: Model) {
+  constructor(
+    private readonly model: Model,
+    private readonly options: EvaluateOptions = {},
+  ) {
     this.meter = new Meter(headOf(model));
+    this.#assessor = new Assessor(model, options);
   }
 
   /** `scores` must not be changed afterwards. */
@@ -122,6 +129,7 @@ export class Judge {
       (row) => `row ${this.#rows + row} of those with a target, counted from 0,`,
     );
     this.meter.add({ margins, targets, weights, offsets });
+    this.#assessor.add({ margins, targets, weights });
     this.#isWeighed ||= weights?.some((weight) => weight > 0) ?? true;
     this.#rows += margins.length / head.outputs;
     return this;
@@ -168,7 +176,9 @@ export class Judge {
       loose.length > 0 && `labels were matched loosely: ${spellings}`,
       unknown > 0 &&
         `counted as wrong: ${plural(unknown, 'row')} with a label that the model does not know, ${example}`,
-      share < 1 && classes.length > 0 && `the AUC is measured on a random sample of one row in ${1 / share}`,
+      share < 1 &&
+        classes.length > 0 &&
+        `the AUC ${this.options.costRatio ? 'and the best threshold are' : 'is'} measured on a random sample of one row in ${1 / share}`,
     ].filter((note) => note !== false);
   }
 
@@ -177,23 +187,27 @@ export class Judge {
     if (this.#rows === 0) return undefined;
     if (!this.#isWeighed) throw invalid('`weights` are all zero; some row must count');
     const [notes, confusion] = [this.#notes(), this.meter.confusion()];
-    return { rows: this.#rows, ...this.meter.metrics(), ...(confusion && { confusion }), notes };
+    return {
+      rows: this.#rows,
+      ...this.meter.metrics(),
+      ...(confusion && { confusion }),
+      ...this.#assessor.result(this.meter.kept),
+      notes,
+    };
   }
 }
 
-/** Judges margins that are already known. Undefined if the data has no target. */
-export const judge = (model: Model, features: NewData, scores: Float64Array): Evaluation | undefined =>
-  new Judge(model).add(features, scores).result();
-
 /**
- * Measures a model on data that has the target. A classifier gets accuracy, precision, recall, F1, AUC, log loss and a
- * confusion matrix. A regression gets RMSE, R² and its loss's own measure.
+ * Measures a model on data that has the target. A classifier gets accuracy, precision, recall, F1, AUC, log loss, a
+ * confusion matrix and a calibration table. A regression gets RMSE, R², its loss's own measure and its intervals' coverage.
  */
-export function evaluate(model: ModelLike, data: Dataset): Evaluation {
+export function evaluate(model: ModelLike, data: Dataset, options: EvaluateOptions = {}): Evaluation {
+  checkAgainst(evaluateOptions(), options);
   checkModel(model);
+  const judge = new Judge(model, options);
   if (!isRecord(data) && !areRecords(data)) throw notData(data);
   const features = featuresFor(model, data);
-  const evaluation = judge(model, features, scoresOf(model, features));
+  const evaluation = judge.add(features, scoresOf(model, features)).result();
   if (evaluation) return { ...evaluation, notes: [...features.notes, ...evaluation.notes] };
   const target = isTableData(features.data) && model.targetNames ? `values of ${quoteAll(model.targetNames)}` : 'y';
   throw invalid(`the data has no ${target} to compare the predictions with`);

@@ -2,38 +2,32 @@ import { invalid } from '../../data/input.js';
 import type { Label } from '../../data/labels.js';
 import { linkOf } from '../../problem/losses/kinds.js';
 import { checkModelOnce } from '../check-model.js';
+import { checkDecision, type Decisions, decide } from '../deciding/decide.js';
+import { intervalAt } from '../deciding/intervals.js';
+import { type PredictOptions, predictOptions } from '../deciding/options.js';
+import type { Asking, DecidedOf, IntervalsOf, RankedOf, TopOf } from '../deciding/types.js';
 import type { Model, ModelLike } from '../model.js';
-import { callback, checkAgainst, choice, type OptionSpec, usage } from '../options/option-kinds.js';
-import type { PredictOptions } from '../options/options.js';
+import { checkAgainst } from '../options/option-kinds.js';
 import type { PredictionsOf } from '../prediction-types.js';
 import type { Dataset, Features } from '../training/dataset.js';
 import { featuresFor } from './new-data.js';
-import { hasProbabilities, headOf, isMulticlass, logProbabilities, logProbabilityOf, winner } from './outputs.js';
+import { headOf, isMulticlass, logProbabilities, logProbabilityOf, winner } from './outputs.js';
 import { scoresOf } from './scores.js';
 
 /** One entry a row, which is an array where there are several values to a row. */
 export type Predictions = Label[] | Label[][];
 
+/** The same under any options. */
+export type Answers = Predictions | Decisions | number[][][];
+
 /** Many rows in any form, or one record or one text. */
 export type Predictable = Features | Dataset | object | string;
-
-export function predictOptions(): Record<keyof PredictOptions, OptionSpec> {
-  return {
-    type: [choice(['label', 'probability', 'score']), 'name', 'label, probability or score (default: label)'],
-    onNote: [callback()],
-  };
-}
 
 const NO_OPTIONS = {};
 
 function byRow<Value>(rows: number, width: number, value: (at: number) => Value): Value[] | Value[][] {
   if (width === 1) return Array.from({ length: rows }, (_, row) => value(row));
   return Array.from({ length: rows }, (_, row) => Array.from({ length: width }, (_, c) => value(row * width + c)));
-}
-
-export function checkType({ loss }: Model, type: PredictOptions['type']): void {
-  if (type === 'probability' && !hasProbabilities(loss))
-    throw usage(`the ${loss} loss gives no probabilities; set \`type\` score, or fit with the logistic loss`);
 }
 
 function valuesAt({ loss, weights }: Model, margins: Float64Array): Float64Array {
@@ -66,10 +60,42 @@ export function predictionsFrom(model: Model, margins: Float64Array, type: Predi
   return byRow(rows, 2, (at) => Math.exp(logOf(at % 2 ? margins[at >> 1] : -margins[at >> 1])));
 }
 
+/** What `predict` gives for these margins. */
+export function answersFrom(model: Model, margins: Float64Array, options: PredictOptions): Answers {
+  const { type, level, threshold, top } = options;
+  const outputs = model.weights.length;
+  if (type === 'interval') {
+    const around = intervalAt(model, level);
+    return byRow(margins.length / outputs, outputs, (at) => around(margins[at], at % outputs));
+  }
+  if (!top && threshold === undefined) return predictionsFrom(model, margins, type);
+  return decide(model, (kind) => predictionsFrom(model, margins, kind) as number[] | number[][], options);
+}
+
 /**
  * Each row's label or value, its scores x·w + b + offset, or its probabilities in the order of `model.classes`.
- * A table's columns are matched by name.
+ * Or its interval, its class at a `threshold`, or its `top` classes. A table's columns are matched by name.
  */
+export function predict<Given extends ModelLike>(
+  model: Given,
+  data: Predictable,
+  options: Asking<{ type: 'interval'; level?: number }>,
+): IntervalsOf<Given>;
+export function predict<Given extends ModelLike>(
+  model: Given,
+  data: Predictable,
+  options: Asking<{ type: 'probability'; top: number; threshold?: number }>,
+): RankedOf<Given>;
+export function predict<Given extends ModelLike>(
+  model: Given,
+  data: Predictable,
+  options: Asking<{ type?: 'label'; top: number; threshold?: number }>,
+): TopOf<Given>;
+export function predict<Given extends ModelLike>(
+  model: Given,
+  data: Predictable,
+  options: Asking<{ type?: 'label'; threshold: number | undefined }>,
+): DecidedOf<Given>;
 export function predict(
   model: ModelLike,
   data: Predictable,
@@ -86,11 +112,11 @@ export function predict<Given extends ModelLike>(
   options?: PredictOptions & { type?: 'label' },
 ): PredictionsOf<Given>;
 export function predict(model: ModelLike, data: Predictable, options?: PredictOptions): Predictions;
-export function predict(model: ModelLike, data: Predictable, options: PredictOptions = NO_OPTIONS): Predictions {
+export function predict(model: ModelLike, data: Predictable, options: PredictOptions = NO_OPTIONS): unknown[] {
   if (options !== NO_OPTIONS) checkAgainst(predictOptions(), options);
   checkModelOnce(model);
-  checkType(model, options.type);
+  checkDecision(model, options);
   const features = featuresFor(model, data);
   for (const note of features.notes) options.onNote?.(note);
-  return predictionsFrom(model, scoresOf(model, features), options.type);
+  return answersFrom(model, scoresOf(model, features), options);
 }
