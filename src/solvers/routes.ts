@@ -18,8 +18,7 @@ import { levelOf } from './path/pathwise.js';
 import { PathwisePath } from './path/pathwise-path.js';
 import { onGram } from './path/pose-folds.js';
 import { fitsPathwise, gramCost, hasRoomToDescend, isTall, type Loading, passesAPoint, sizeOf } from './path/sizes.js';
-import { type Follower, type PathJob, PathWalker } from './path/walker.js';
-import type { Session, SessionOptions } from './session.js';
+import type { Follower, Session, SessionOptions, Solution } from './session.js';
 import { SmoothSession } from './smooth-session.js';
 import { DualSvm } from './svm/dual.js';
 import { openHinge } from './svm/session.js';
@@ -40,7 +39,7 @@ const unless = (holds: unknown, lack: string) => (holds ? undefined : lack);
 function splittingLacks({ problem: { X, loss, outputs }, penalty, where, isPath }: Job): string | undefined {
   if (outputs === 1 || loss.target !== 'binary' || !penalty.separable) return 'there are no independent outputs';
   if (loss.needsL2) return unless(!isOnCpu(where) || X.cols <= NARROW, 'dual ascent takes all outputs at once');
-  if (levelOf(penalty) === 0 && penalty.l2 > 0 && penalty.separable.l1 === 0) return 'the outputs share each pass';
+  if (penalty.l2 > 0 && penalty.separable.l1 === 0) return 'the outputs share each pass';
   const shape = { ...shapeOf(X), outputs };
   const descends = isPath && isAuto(where) && levelOf(penalty) > 0 && fitsPathwise(shape) && !isTall(shape);
   return unless(!descends, 'pathwise descent takes all outputs at once');
@@ -68,7 +67,7 @@ const always = () => undefined;
 
 interface Routes {
   loading: Method<Job, Promise<Session>>[];
-  path: Method<PathJob, Follower>[];
+  path: Method<Loading & { session: SmoothSession }, Follower>[];
   folds: Method<FoldsJob, Promise<void>>[];
   steps: typeof STEPS;
 }
@@ -95,7 +94,7 @@ export const ROUTES: Routes = {
     },
   ],
   path: [
-    { ...gram, open: (job) => new GramPath(job.session, (reduced) => followPath(reduced, { ...job, fits: 0 })) },
+    { ...gram, open: (job) => new GramPath(job.session, (reduced) => followPath(reduced, job.penalty, 0)) },
     {
       ...pathwise,
       lacks: (job) => pathwise.lacks(job) ?? unless(!isTall(job.shape), 'sampled Gram matrices are quicker'),
@@ -121,23 +120,32 @@ export function openSession(job: Job): Promise<Session> {
   return method ? method.open(job) : SmoothSession.open(job.problem, job.where);
 }
 
-/** For so many `fits`, whose penalties differ from this one only in one size. */
-export function followPath(
-  session: SmoothSession,
-  { penalty, fits, where }: Pick<PathJob, 'penalty' | 'fits' | 'where'>,
-): PathWalker {
+/** A quicker `solve` for so many `fits` in a row, whose penalties differ from this one only in one size. */
+export function followPath(session: SmoothSession, penalty: Penalty, fits: number): Session['solve'] {
   const { host } = session.loaded;
-  const own = { method: where.method, backend: session.backend === host ? ('cpu' as const) : ('webgpu' as const) };
-  const job = { session, host, shape: sizeOf(host), penalty, fits, where: own };
-  return new PathWalker(takers(ROUTES.path, job).map((method) => [method.name, method.open(job)]));
+  const job = { session, host, shape: sizeOf(host), penalty, fits, where: { backend: session.backend.name } };
+  const followers = takers(ROUTES.path, job).map((method) => ({ name: method.name, follower: method.open(job) }));
+  return async (penalty, settings, from) => {
+    const route = new Set<string>();
+    let solution: Solution | undefined;
+    for (const { name, follower } of followers) {
+      const found = await follower.next(penalty, settings, solution ?? from);
+      if (!found) continue;
+      solution = found;
+      for (const ran of [name, ...(found.report.route ?? [])]) route.add(ran);
+      found.report.route = [...route];
+      if (found.report.stoppedBy !== 'stalled') break;
+    }
+    return solution as Solution;
+  };
 }
 
 /** Each method takes the folds as far as it can. */
 export async function followFolds(whole: FoldsJob): Promise<void> {
   for (const method of ROUTES.folds) {
-    const job = { ...whole, tracks: whole.tracks.filter(({ next }) => next < whole.course.points) };
+    const job = { ...whole, tracks: whole.tracks.filter(({ next }) => next < whole.points) };
     if (job.tracks.length === 0 || method.lacks(job)) continue;
-    job.course.route.add(method.name);
+    job.route.add(method.name);
     await method.open(job);
   }
 }

@@ -32,6 +32,11 @@ export function wholePoint({ point, features }: Start, cols: number, outputs: nu
     : point;
 }
 
+/** A way along a path. It gives undefined for a point that it cannot take. `last` may have come from another. */
+export interface Follower {
+  next(penalty: Penalty, settings: Settings, last?: Start): Promise<Solution | undefined>;
+}
+
 /**
  * A problem loaded onto a backend, to be solved under one penalty or several, one after the other.
  * An abort rejects with the signal's reason until there is a point to return; after that the report says `aborted`.

@@ -3,7 +3,7 @@ import { blocksOf, type Design } from '../../data/row-source.js';
 import { someRows } from '../../data/subset.js';
 import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
 import { addOffsets, weightsOf } from '../../problem/problem.js';
-import type { Course, Fold, FoldPoint, FoldTrack } from '../../solvers/path/folds.js';
+import type { Fold, FoldPoint, FoldTrack } from '../../solvers/path/folds.js';
 import { byWeights } from '../../solvers/path/pose-folds.js';
 import { sizeOf } from '../../solvers/path/sizes.js';
 import { followFolds, type Job, loadsPlainly } from '../../solvers/routes.js';
@@ -127,23 +127,23 @@ export class FoldPaths implements Scorer {
     const [problem, { penalty }] = [{ ...this.#job.problem, X }, this.#job];
     const { loss, outputs } = problem;
     const isMean = loss.target === 'multiclass' || (outputs === 1 && (loss.target === 'binary' || loss.quadratic));
-    const course: Course = {
+    const job = {
+      fits: ((values.length - tracks[0].next) * tracks.length) / 2,
       points: values.length,
-      penaltyAt: (place) => sweep.penaltyAt(values[place]),
+      penaltyAt: (place: number) => sweep.penaltyAt(values[place]),
       settings: { ...settingsOf(options), trace: false },
       precision: options.tol === undefined ? share / Math.sqrt(scored) : 0,
       needsMargins: !isMean || metric === 'auc',
       keepsEnds,
       route: tally.route,
     };
-    const job = { problem, penalty, tracks, course, fits: ((values.length - tracks[0].next) * tracks.length) / 2 };
     const place: SessionOptions = { ...(uploads.each ?? { ...this.#job.where, backend: 'cpu' }), hasFolds: true };
     const session = uploads.shared ?? (await SmoothSession.open({ ...problem, standardize: false }, place));
     try {
       const [whole, batches] = [session.loaded, session.backend.device?.batches];
       const where: SessionOptions = batches ? { backend: 'cpu' } : { ...this.#job.where, hasFolds: true };
       const [{ host }, pose] = [whole, byWeights(whole, problem, penalty, where)];
-      await followFolds({ ...job, whole, host, shape: sizeOf(host), pose, where, batches });
+      await followFolds({ ...job, problem, penalty, tracks, whole, host, shape: sizeOf(host), pose, where, batches });
       for (const warning of session.choice.warnings) tally.warnings.add(warning);
     } finally {
       if (!uploads.shared) session.close();

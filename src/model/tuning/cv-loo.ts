@@ -1,5 +1,4 @@
 // Leave-one-out cross-validation, from one path on all rows.
-import { Interrupted } from '../../compute/pacer.js';
 import { shapeOf } from '../../data/row-source.js';
 import { countNonzeros, range, sum } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
@@ -8,7 +7,6 @@ import { addOffsets, weightsOf } from '../../problem/problem.js';
 import { isSharp } from '../../solvers/corner/session.js';
 import { LeaveOneOut } from '../../solvers/path/leave-one-out.js';
 import { Refits } from '../../solvers/path/refits.js';
-import { followPath } from '../../solvers/routes.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
 import { settingsOf, termsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
@@ -21,7 +19,7 @@ import { placeOf, problemOf } from '../training/solver.js';
 import { classOfRows } from '../training/targets.js';
 import type { Training } from '../training/training.js';
 import { type Metric, pool, type Score, type Scorer, type Tally } from './cv-curve.js';
-import { namedLoss, optionsAt, type Sweep } from './sweep.js';
+import { namedLoss, optionsAt, type Sweep, solveAlong } from './sweep.js';
 
 /** A Newton step is only as good as the fit that it starts from. */
 const TOLERANCE = { quadratic: 1e-12, other: 1e-9 };
@@ -135,36 +133,26 @@ export class LeaveOneOutPath implements Scorer {
     const problem = problemOf(training, sweep.options);
     const { outputs, weights, loss } = problem;
     const head = { loss: training.loss, outputs, classes: training.targets.classes, options: sweep.options };
-    const given = { ...settingsOf(sweep.options), trace: false };
-    const settings = {
-      ...given,
-      tol: Math.min(given.tol, TOLERANCE[loss.quadratic ? 'quadratic' : 'other']),
-    };
+    const given = { ...settingsOf(sweep.options), method: 'auto' as const, trace: false };
+    const tol = Math.min(given.tol, TOLERANCE[loss.quadratic ? 'quadratic' : 'other']);
+    const penaltyAt = (value: number) => this.#penaltyAt(value);
+    const tighter = { ...sweep, options: { ...sweep.options, tol, trace: false }, penaltyAt };
     const session = await SmoothSession.open(problem, placeOf(sweep.options, true));
     try {
       if (!session.backend.whole)
         throw usage('`folds` loo needs all rows in one memory, which this data exceeds; give a number of folds');
-      const walker = followPath(session, { penalty: sweep.penaltyAt(1), fits: values.length, where: settings });
       const leaveOneOut = new LeaveOneOut(session.loaded);
-      const refits = new Refits(session.loaded, problem, values.length, hasCompany(training));
+      const refits = new Refits(session.loaded, problem, given, values.length, hasCompany(training));
       const scores: Score[] = [];
-      for (const value of values) {
-        const penalty = this.#penaltyAt(value);
-        const solution = await walker.next(penalty, settings);
-        const { report } = solution;
-        if (report.stoppedBy === 'aborted') throw new Interrupted();
+      for await (const solution of solveAlong(session, tighter, values)) {
+        const [value, { report }] = [values[scores.length], solution];
+        if (report.stoppedBy === 'aborted') continue;
         for (const name of report.route ?? []) this.tally.route.add(name);
         const point = session.pointOf(solution);
-        const margins = await leaveOneOut.marginsAt(point, penalty);
+        const margins = await leaveOneOut.marginsAt(point, penaltyAt(value));
         const isExact = loss.quadratic && termsOf({ ...sweep.options, ...optionsAt(sweep, value) }).length === 0;
-        const leverage = leaveOneOut.leverage.mean;
-        const refitting = {
-          point,
-          leverage,
-          penalty: sweep.penaltyAt(value),
-          settings: { ...given, method: 'auto' as const },
-        };
-        const error = isExact ? 0 : await refits.correct(refitting, margins);
+        const { leverage } = leaveOneOut;
+        const error = isExact ? 0 : await refits.correct({ point, leverage, penalty: sweep.penaltyAt(value) }, margins);
         if (training.loss === 'huber' && error > GROSS_ERROR) throw tooSharp();
         const outcomes = {
           margins: addOffsets(margins, outputs, training.offsets),

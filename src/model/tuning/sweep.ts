@@ -105,13 +105,12 @@ export async function* solveAlong(
 ): AsyncGenerator<Solution> {
   const settings = settingsOf(sweep.options);
   const pacer = new Pacer(sweep.options.signal);
-  const job = { penalty: sweep.penaltyAt(1), fits: values.length, where: { method: settings.method } };
-  const walker = session instanceof SmoothSession ? followPath(session, job) : undefined;
+  const follows = session instanceof SmoothSession && settings.method === 'auto';
+  const solve = follows ? followPath(session, sweep.penaltyAt(1), values.length) : session.solve.bind(session);
   for (let k = 0, last = from; k < values.length; k++) {
     // Many quick solves in a row would never let the event loop turn.
     if (k === 0 || pacer.due) await pacer.pause();
-    const penalty = sweep.penaltyAt(values[k]);
-    const solved = await (walker?.next(penalty, settings) ?? session.solve(penalty, settings, last));
+    const solved = await solve(sweep.penaltyAt(values[k]), settings, last);
     last = solved;
     yield solved;
     if (solved.report.stoppedBy === 'aborted') throw new Interrupted();

@@ -46,15 +46,15 @@ function stopsAt(precision: number, heldOutRows: number, hasDispersion: boolean)
 
 /** Hands a fold the fits that a round has made for it, in the order of their penalties. */
 async function deliver(job: FoldsJob, track: FoldTrack, fits: { last: Measure; point: Float64Array }[]): Promise<void> {
-  const { host, whole, course } = job;
+  const { host, whole } = job;
   const { outputs } = host.rows;
   await host.machine.scoped(async (scope) => {
-    if (course.precision === 0) {
+    if (job.precision === 0) {
       // Float32 proves nothing, so a tolerance is met by the host, from the device's points.
       const starts = fits.map(({ point }) => ({ point: toGivenUnits(point, outputs, whole.mapping) }));
       return solveFold(job, scope, track, starts);
     }
-    const list = course.needsMargins ? scope.ints(track.fold.heldOut) : undefined;
+    const list = job.needsMargins ? scope.ints(track.fold.heldOut) : undefined;
     const margins = list && scope.raw(Float64Array, list.length * outputs);
     for (const { last, point } of fits) {
       if (margins) await host.margins(point, list, margins);
@@ -65,12 +65,12 @@ async function deliver(job: FoldsJob, track: FoldTrack, fits: { last: Measure; p
 }
 
 async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack[]): Promise<void> {
-  const { whole, problem, course } = job;
+  const { whole, problem } = job;
   const { outputs, loss } = problem;
   const first = tracks[0].next;
-  const terms = termsFor(course.penaltyAt(first));
+  const terms = termsFor(job.penaltyAt(first));
   const room = Math.min(Math.max(Math.floor(WANTED_COLUMNS / outputs), tracks.length), batches.capacity);
-  const span = Math.min(Math.floor(room / tracks.length), MOST_PENALTIES, course.points - first);
+  const span = Math.min(Math.floor(room / tracks.length), MOST_PENALTIES, job.points - first);
   const folds = [];
   for (const track of tracks) folds.push(await foldOf(whole, problem, track));
   const batch =
@@ -78,13 +78,13 @@ async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack
   if (!terms || !batch) return;
   const newton = new BatchNewton(batch);
   let searches: Search[] = [];
-  for (let next = first; next < course.points; next += span) {
+  for (let next = first; next < job.points; next += span) {
     const earlier = searches;
     searches = [];
     for (let k = 0; k < span; k++) {
-      const place = Math.min(next + k, course.points - 1);
-      const penalty = course.penaltyAt(place);
-      const sizeAt = (at: number) => levelOf(course.penaltyAt(at)) + course.penaltyAt(at).l2;
+      const place = Math.min(next + k, job.points - 1);
+      const penalty = job.penaltyAt(place);
+      const sizeAt = (at: number) => levelOf(job.penaltyAt(at)) + job.penaltyAt(at).l2;
       const stretch = next === first ? 0 : stretchOf(loss, [next - span, next - 1, place].map(sizeAt));
       for (const [fold, { size }] of folds.entries()) {
         const source = next === first ? 0 : (span - 1) * folds.length + fold;
@@ -92,7 +92,7 @@ async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack
         const curvature = earlier[source]?.order.curvature ?? whole.host.rows.smoothness;
         const accepts = earlier[searches.length]?.order.accepts ?? false;
         const own = { fold, l1: levelOf(penalty), l2: penalty.l2, source, before, stretch, curvature, accepts };
-        searches.push(new Search(searches.length, own, stopsAt(course.precision, size, loss.target === 'real')));
+        searches.push(new Search(searches.length, own, stopsAt(job.precision, size, loss.target === 'real')));
       }
     }
     if (!(await newton.solve(searches))) return;
@@ -100,7 +100,7 @@ async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack
     if (!points) return;
     // A fit that the host will finish need not have reached its end.
     const fits = searches.map(({ state, last, asked }, b) =>
-      last && (state === 'done' || (course.precision === 0 && points[b].every(Number.isFinite)))
+      last && (state === 'done' || (job.precision === 0 && points[b].every(Number.isFinite)))
         ? { last, asked, point: points[b], isDone: state === 'done' }
         : undefined,
     );
@@ -111,14 +111,14 @@ async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack
     if (fault) return batch.reject(fault);
     for (const [fold, track] of tracks.entries()) {
       const own = [];
-      for (let k = 0; track.next === next && k < span && next + k < course.points; k++) {
+      for (let k = 0; track.next === next && k < span && next + k < job.points; k++) {
         const fit = fits[k * tracks.length + fold];
         if (!fit) break;
         own.push(fit);
       }
       if (own.length > 0) await deliver(job, track, own);
     }
-    if (tracks.every((track) => track.next < Math.min(next + span, course.points))) return;
+    if (tracks.every((track) => track.next < Math.min(next + span, job.points))) return;
   }
 }
 

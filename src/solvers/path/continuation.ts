@@ -3,9 +3,8 @@ import { between } from '../../linalg/vector.js';
 import type { Loss } from '../../problem/loss.js';
 import type { Penalty } from '../../problem/penalty.js';
 import type { Settings } from '../report.js';
-import type { Solution, Start } from '../session.js';
+import type { Follower, Solution, Start } from '../session.js';
 import type { SmoothSession } from '../smooth-session.js';
-import type { Follower } from './walker.js';
 
 /**
  * How far to go on from the second of three penalties to the third, as a multiple of the move from the first. Under a
@@ -31,8 +30,7 @@ export class Continuation implements Follower {
     const { loss } = this.session.backend.rows;
     this.#sizes.push(penalty.l2);
     const [own, before] = this.#solutions;
-    const predicts =
-      before && own === last && penalty.separable?.l1 === 0 && !loss.quadratic && settings.method === 'auto';
+    const predicts = before && own === last && penalty.separable?.l1 === 0 && !loss.quadratic;
     const stretch = predicts ? stretchOf(loss, this.#sizes) : 0;
     const start = stretch > 0 ? { point: between(own.point, before.point, -stretch) } : last;
     const solution = await this.session.solve(penalty, settings, start);

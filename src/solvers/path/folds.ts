@@ -50,26 +50,12 @@ export interface FoldTrack {
   add(point: FoldPoint): void;
 }
 
-export interface Course {
-  readonly points: number;
-  penaltyAt(place: number): Penalty;
-  readonly settings: Settings;
-  /** If above 0, a fit stops once its mean held-out loss is known to this many standard deviations of a row's. */
-  readonly precision: number;
-  /** Set if a fit cannot be scored from its mean loss and its accuracy. */
-  readonly needsMargins: boolean;
-  /** Whether the tracks are to keep their ends, for more penalties. */
-  readonly keepsEnds: boolean;
-  /** Each method that runs adds its name. */
-  readonly route: Set<string>;
-}
-
 /** A fold as a problem to solve. */
 export interface Posed {
   /** Its host is the caller's to dispose of. */
   readonly loaded: Loaded;
-  /** A penalty in the units of that host's columns. */
-  convert(penalty: Penalty): Penalty;
+  /** Present if a penalty has to be put into the units of that host's columns. */
+  convert?(penalty: Penalty): Penalty;
   /** Present if the held-out rows are not in the matrix: each output's mean squared error on them. */
   errorsAt?(point: Float64Array, features?: Int32Array): Float64Array;
 }
@@ -84,30 +70,41 @@ export interface FoldsJob extends Loading {
   /** Present if the matrix is on a device too. */
   readonly batches?: Batches;
   readonly tracks: FoldTrack[];
-  readonly course: Course;
   readonly pose: Poser;
+  readonly points: number;
+  penaltyAt(place: number): Penalty;
+  readonly settings: Settings;
+  /** If above 0, a fit stops once its mean held-out loss is known to this many standard deviations of a row's. */
+  readonly precision: number;
+  /** Set if a fit cannot be scored from its mean loss and its accuracy. */
+  readonly needsMargins: boolean;
+  /** Whether the tracks are to keep their ends, for more penalties. */
+  readonly keepsEnds: boolean;
+  /** Each method that runs adds its name. */
+  readonly route: Set<string>;
 }
 
-async function begin({ pose, course }: FoldsJob, scope: Scope, { fold }: FoldTrack, isAlone: boolean) {
-  const posed = await pose(scope, fold, isAlone);
+async function begin(job: FoldsJob, scope: Scope, { fold }: FoldTrack, isAlone: boolean) {
+  const posed = await job.pose(scope, fold, isAlone);
   const { rows } = posed.loaded.host;
-  const heldOut = posed.errorsAt ? undefined : new HeldOut(rows, scope, fold.heldOut, fold.scoring, course.precision);
-  return { ...posed, heldOut, penaltyAt: (place: number) => posed.convert(course.penaltyAt(place)) };
+  const heldOut = posed.errorsAt ? undefined : new HeldOut(rows, scope, fold.heldOut, fold.scoring, job.precision);
+  const { convert = (given) => given } = posed;
+  return { ...posed, heldOut, penaltyAt: (place: number) => convert(job.penaltyAt(place)) };
 }
 
 type Begun = Awaited<ReturnType<typeof begin>>;
 
-function* descend(track: FoldTrack, course: Course, begun: Begun, method: Pathwise): Calls {
+function* descend(track: FoldTrack, job: FoldsJob, begun: Begun, method: Pathwise): Calls {
   const { loaded, errorsAt, heldOut } = begun;
-  const { tol, maxPasses } = course.settings;
+  const { tol, maxPasses } = job.settings;
   const { descent } = method;
   const allowed = () => method.violationFor(tol * Math.max(method.objective, 1e-7 * loaded.origin.loss));
   const hasSettled = () => {
     if (heldOut) descent.margins(heldOut.list, heldOut.margins);
     return heldOut?.hasSettled(descent.violation) ?? false;
   };
-  const isEnough = heldOut && course.precision > 0 ? hasSettled : undefined;
-  while (track.next < course.points) {
+  const isEnough = heldOut && job.precision > 0 ? hasSettled : undefined;
+  while (track.next < job.points) {
     const penalty = begun.penaltyAt(track.next);
     if (levelOf(penalty) === 0) return false;
     yield method.moveTo(penalty);
@@ -127,7 +124,7 @@ function* descend(track: FoldTrack, course: Course, begun: Begun, method: Pathwi
 
 /** Takes the folds side by side, as many at a time as there is room for, and as far as pathwise descent can. */
 export async function descendFolds(job: FoldsJob): Promise<void> {
-  const { host, shape, tracks, course } = job;
+  const { host, shape, tracks } = job;
   const { machine, cols, rows } = host;
   const bytes = descentBytes(shape) + (shape.rows === rows.count ? 0 : 24 * shape.entries);
   const size = Math.max(Math.min(Math.floor(Math.min(DESCENT_BYTES, machine.arena.room / 2) / bytes), MOST_LANES), 1);
@@ -138,16 +135,13 @@ export async function descendFolds(job: FoldsJob): Promise<void> {
         const begun = await begin(job, scope, track, false);
         const { host, origin, mapping } = begun.loaded;
         const start = track.end ? toSolverUnits(track.end.point, rows.outputs, mapping) : origin.point;
-        const method = await Pathwise.open(host, scope, begun.penaltyAt(track.next), {
-          start,
-          seed: course.settings.seed,
-        });
-        lanes.push({ host, mapping, track, descent: method.descent, calls: descend(track, course, begun, method) });
+        const method = await Pathwise.open(host, scope, begun.penaltyAt(track.next), start, job.settings.seed);
+        lanes.push({ host, mapping, track, descent: method.descent, calls: descend(track, job, begun, method) });
       }
       const finished = await runTogether(machine, lanes);
       for (const [k, { host, mapping, track, descent }] of lanes.entries()) {
         const end = () => toGivenUnits(wholePoint(descent.members(), cols, rows.outputs), rows.outputs, mapping);
-        track.end = course.keepsEnds || !finished[k] ? { point: end() } : undefined;
+        track.end = job.keepsEnds || !finished[k] ? { point: end() } : undefined;
         host.dispose();
       }
     });
@@ -156,8 +150,7 @@ export async function descendFolds(job: FoldsJob): Promise<void> {
 
 /** Takes one fold to the end with the general solver; or only as far as there are `starts` that a device has found. */
 export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, starts?: Start[]): Promise<void> {
-  const { course, host } = job;
-  const { pacer } = host.machine;
+  const { pacer } = job.host.machine;
   const { loaded, errorsAt, heldOut, penaltyAt } = await begin(job, scope, track, !starts);
   const session = await SmoothSession.on(loaded, job.where);
   try {
@@ -170,9 +163,9 @@ export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, s
       await score(point);
       return heldOut?.hasSettled(residual) ?? false;
     };
-    const settings = heldOut && course.precision > 0 ? { ...course.settings, isEnough } : course.settings;
+    const settings = heldOut && job.precision > 0 ? { ...job.settings, isEnough } : job.settings;
     const continuation = new Continuation(session);
-    const end = starts ? track.next + starts.length : course.points;
+    const end = starts ? track.next + starts.length : job.points;
     for (let last = track.end; track.next < end; ) {
       if (pacer.due) await pacer.pause();
       heldOut?.restart();
@@ -180,13 +173,13 @@ export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, s
       const { point, report } = solution;
       if (report.stoppedBy === 'aborted') throw new Interrupted();
       await score(session.point);
-      for (const name of report.route ?? []) course.route.add(name);
+      for (const name of report.route ?? []) job.route.add(name);
       const nonzeros = countNonzeros(weightsOf(point, job.shape.outputs));
       const fit = { nonzeros, converged: report.converged, usedDevice: starts !== undefined };
       if (heldOut) track.add({ ...fit, margins: heldOut.margins });
       else if (errorsAt) track.add({ ...fit, errors: errorsAt(point) });
       last = solution;
-      track.end = course.keepsEnds ? { point } : undefined;
+      track.end = job.keepsEnds ? { point } : undefined;
     }
   } finally {
     session.release();

@@ -1,21 +1,20 @@
 // A path of least squares, followed on the few rows of a Cholesky factor, and certified for the rows as given.
 import type { Penalty } from '../../problem/penalty.js';
 import type { Settings } from '../report.js';
-import type { Solution } from '../session.js';
+import type { Follower, Session, Solution, Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
 import { gramOf, reduce, restoreIntercepts, roundingAt } from './reduction.js';
-import type { Follower, PathWalker } from './walker.js';
 
 /** The part of the tolerance that is left for the rounding of a Gram matrix. */
 const ROUNDING_SHARE = 0.1;
 
 export class GramPath implements Follower {
-  #reduced?: { walker: PathWalker; share: number };
+  #reduced?: { solve: Session['solve']; share: number; last?: Start };
   #isAccurate = true;
 
   constructor(
     private readonly session: SmoothSession,
-    private readonly follow: (reduced: SmoothSession) => PathWalker,
+    private readonly follow: (reduced: SmoothSession) => Session['solve'],
   ) {}
 
   async next(penalty: Penalty, settings: Settings): Promise<Solution | undefined> {
@@ -27,15 +26,14 @@ export class GramPath implements Follower {
       const { entries, stride } = await gramOf(loaded.host, scope);
       run.passes++;
       const small = await reduce(loaded, (a, b) => entries[a * stride + b]);
-      const walker = this.follow(await SmoothSession.on(small, { backend: 'cpu' }));
-      return { walker, share: small.host.matrix.work / loaded.host.matrix.work };
+      const solve = this.follow(await SmoothSession.on(small, { backend: 'cpu' }));
+      return { solve, share: small.host.matrix.work / loaded.host.matrix.work };
     });
-    const { walker, share } = this.#reduced;
+    const { solve, share, last } = this.#reduced;
     const [passes, seconds] = [run.passes, run.seconds];
-    const { point, features, report } = await walker.next(penalty, {
-      ...settings,
-      tol: (1 - ROUNDING_SHARE) * settings.tol,
-    });
+    const solution = await solve(penalty, { ...settings, tol: (1 - ROUNDING_SHARE) * settings.tol }, last);
+    const { point, features, report } = solution;
+    this.#reduced.last = solution;
     const rounding = roundingAt(loaded, point, features);
     for (const at of report.trace ?? []) {
       const gap = at.gap === null ? null : at.gap + rounding;

@@ -34,8 +34,8 @@ export class HeldOut {
   readonly #targets: Float64Array;
   readonly #classes: Int32Array;
   readonly #scratch: Float64Array;
-  #losses: Float64Array;
-  #before: Float64Array;
+  /** At the last iterate. */
+  readonly #losses: Float64Array;
   #residual = Number.NaN;
 
   /** Each of the `list` of rows counts by its weight. */
@@ -58,7 +58,7 @@ export class HeldOut {
     );
     this.margins = scope.raw(Float64Array, targets.length);
     this.#scratch = new Float64Array(targets.length);
-    [this.#losses, this.#before] = [0, 1].map(() => new Float64Array(list.length));
+    this.#losses = new Float64Array(list.length);
   }
 
   /** Before the first iterate of a fit. */
@@ -68,43 +68,26 @@ export class HeldOut {
 
   /** Whether the steps still to come will hardly change the loss. `residual` says how far the optimality conditions fail. */
   hasSettled(residual: number): boolean {
+    const { loss, outputs, offsets } = this.rows;
+    const [shares, losses, classes, scratch] = [this.#shares, this.#losses, this.#classes, this.#scratch];
     const fall = residual / this.#residual;
     this.#residual = residual;
-    this.#evaluate();
-    return fall < 1 && isSettled({ ...this.#movement(), fall, deviation: this.#deviation() }, this.precision);
-  }
-
-  #evaluate(): void {
-    const { loss, outputs, offsets } = this.rows;
-    const [losses, scratch, targets] = [this.#before, this.#scratch, this.#targets];
-    [this.#losses, this.#before] = [losses, this.#losses];
     scratch.set(this.margins);
     addOffsets(scratch, outputs, offsets, { list: this.list });
-    for (let t = 0; t < losses.length; t++) losses[t] = loss.evaluate(scratch, targets, t * outputs, outputs);
-  }
-
-  #movement(): Pick<LastStep, 'change' | 'chance'> {
-    const [shares, losses, before] = [this.#shares, this.#losses, this.#before];
-    let [mean, variance] = [0, 0];
-    for (let t = 0; t < shares.length; t++) {
-      const change = shares[t] * (losses[t] - before[t]);
-      mean += change;
-      variance += change * change;
-    }
-    return { change: mean, chance: Math.sqrt(variance) };
-  }
-
-  /** Within the classes, since every fold gets its share of each. */
-  #deviation(): number {
-    const [shares, losses, classes] = [this.#shares, this.#losses, this.#classes];
-    const [totals, sums] = [0, 1].map(() => new Float64Array(this.rows.outputs + 1));
-    let variance = 0;
-    for (let t = 0; t < shares.length; t++) {
+    const [totals, sums] = [0, 1].map(() => new Float64Array(outputs + 1));
+    let [change, squaredChanges, variance] = [0, 0, 0];
+    for (let t = 0; t < losses.length; t++) {
+      const value = loss.evaluate(scratch, this.#targets, t * outputs, outputs);
+      change += shares[t] * (value - losses[t]);
+      squaredChanges += (shares[t] * (value - losses[t])) ** 2;
+      losses[t] = value;
       totals[classes[t]] += shares[t];
-      sums[classes[t]] += shares[t] * losses[t];
-      variance += shares[t] * losses[t] * losses[t];
+      sums[classes[t]] += shares[t] * value;
+      variance += shares[t] * value * value;
     }
+    // The spread is taken within the classes, since every fold gets its share of each.
     for (const [c, total] of totals.entries()) if (total > 0) variance -= sums[c] ** 2 / total;
-    return Math.sqrt(Math.max(variance, 0));
+    const [chance, deviation] = [Math.sqrt(squaredChanges), Math.sqrt(Math.max(variance, 0))];
+    return isSettled({ change, chance, fall, deviation }, this.precision);
   }
 }

@@ -53,8 +53,8 @@ function tooMany(variables: number): SvrgError {
 }
 
 export class LeaveOneOut {
-  /** Of the last call: the most, and the mean, by which a row pulls its own margin. 1 means that it is fitted whatever its target. */
-  leverage = { most: 0, mean: 0 };
+  /** Of the last call: the mean by which a row pulls its own margin. 1 means that it is fitted whatever its target. */
+  leverage = 0;
   #rowSpace?: Design;
 
   constructor(private readonly loaded: Loaded) {}
@@ -78,7 +78,7 @@ export class LeaveOneOut {
         .curvature(sample)
         .hessian(scope, features, { form: 'gram', precise: true });
       const step = { design, hessian, centre, l2: penalty.ridge, margins, derivatives, curvatures: sample.curvatures };
-      this.leverage = { most: 0, mean: 0 };
+      this.leverage = 0;
       const all = [...range(outputs)];
       if (loss.target === 'multiclass') await this.#step(step, all, [0]);
       else if (loss.quadratic && penalty.elasticNetL1 === 0) await this.#step(step, [0], all);
@@ -162,8 +162,7 @@ export class LeaveOneOut {
       }
       solveSmall(A, move);
       for (let a = 0; a < size; a++) margins[first + a] += move[a];
-      this.leverage.most = Math.max(this.leverage.most, leverage);
-      this.leverage.mean += (shares[row] * leverage * size) / outputs;
+      this.leverage += (shares[row] * leverage * size) / outputs;
     };
 
     return machine.scoped(async (scope) => {

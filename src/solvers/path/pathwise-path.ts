@@ -7,10 +7,9 @@ import { balance, imbalanceOf } from '../balance.js';
 import { boundFrom } from '../certificate.js';
 import type { Settings } from '../report.js';
 import type { Outcome, Run } from '../run.js';
-import type { Solution } from '../session.js';
+import type { Follower, Solution, Start } from '../session.js';
 import type { SmoothSession } from '../smooth-session.js';
 import { levelOf, Pathwise, runTogether } from './pathwise.js';
-import type { Follower } from './walker.js';
 
 /** Balancing would leave as much of an imbalance, relative to the derivatives. */
 const ROUNDING = 1e-15;
@@ -25,14 +24,14 @@ export class PathwisePath implements Follower {
     this.#zeros = new Float64Array(session.backend.cols * session.backend.rows.outputs);
   }
 
-  async next(penalty: Penalty, settings: Settings, last?: Solution): Promise<Solution | undefined> {
+  async next(penalty: Penalty, settings: Settings, last?: Start): Promise<Solution | undefined> {
     if (levelOf(penalty) === 0) return undefined;
     const { session } = this;
     const { host } = session.loaded;
     const run = session.startRun(settings);
     if (!this.#open) {
       const scope = new Scope(host.machine.arena);
-      const method = await Pathwise.open(host, scope, penalty, { start: session.pointOf(last), seed: settings.seed });
+      const method = await Pathwise.open(host, scope, penalty, session.pointOf(last), settings.seed);
       this.#open = { method, scope };
     }
     const { method, scope } = this.#open;

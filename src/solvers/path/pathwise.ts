@@ -56,7 +56,8 @@ export class Pathwise {
     backend: Backend,
     scope: Scope,
     penalty: Penalty,
-    plan: { start: Float64Array; seed: number },
+    start: Float64Array,
+    seed: number,
   ): Promise<Pathwise> {
     const { l1 = 0, lower = 0, upper = 0 } = penalty.separable ?? {};
     const level = levelOf(penalty);
@@ -64,7 +65,7 @@ export class Pathwise {
     let convexity = penalty.l2 > 0 ? Infinity : 0;
     for (let v = 0; convexity > 0 && v < backend.cols * backend.rows.outputs; v += backend.rows.outputs)
       convexity = Math.min(convexity, valueAt(stiffness, v) / valueAt(cost, v) ** 2 || 0);
-    const descent = await Descent.open(backend, scope, { ...plan, cost, stiffness, lower, upper });
+    const descent = await Descent.open(backend, scope, { start, seed, cost, stiffness, lower, upper });
     return new Pathwise(backend, descent, convexity);
   }
 

@@ -45,7 +45,7 @@ export function byWeights(whole: Loaded, problem: Problem, penalty: Penalty, opt
     }
     // No later fold needs the columns as they were given, so the standardized ones take their place.
     whole.host.dispose();
-    return { loaded: await load(whole.host.machine, own, options), convert: (given) => given };
+    return { loaded: await load(whole.host.machine, own, options) };
   };
 }
 
@@ -109,7 +109,7 @@ async function byGram(whole: Loaded, problem: Problem, lasting: Scope): Promise<
         const own = subtracts ? undefined : await gramOf(fold.host, temporary);
         return reduce(fold, own ? (a, b) => own.entries[a * own.stride + b] : covariance, scales);
       });
-      return { loaded, convert: (given) => given, errorsAt: (point, features) => errorsAt(point, scales, features) };
+      return { loaded, errorsAt: (point, features) => errorsAt(point, scales, features) };
     } finally {
       fold.host.dispose();
     }

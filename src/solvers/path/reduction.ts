@@ -5,7 +5,8 @@ import { type Loaded, loadWhole } from '../../backends/open.js';
 import type { Scope } from '../../compute/arena.js';
 import { Cholesky } from '../../linalg/cholesky.js';
 import type { Gram } from '../../linalg/inverses.js';
-import { range } from '../../linalg/vector.js';
+import { gather, range } from '../../linalg/vector.js';
+import { moveIntercepts } from '../../problem/problem.js';
 import { centredGradient } from '../certificate.js';
 
 /** A pivot or a variance below this fraction of the terms that it came from is rounding. */
@@ -66,12 +67,8 @@ export async function reduce(
 /** Gives a solution of the reduced problem, on some features or on all, the intercepts that go with it. */
 export function restoreIntercepts({ host, origin }: Loaded, point: Float64Array, features?: Int32Array): Float64Array {
   const { outputs } = host.rows;
-  const end = point.length - outputs;
-  point.set(origin.point.subarray(-outputs), end);
-  for (let k = 0; k < end / outputs; k++)
-    for (let c = 0; c < outputs; c++)
-      point[end + c] -= host.columns.centre[features ? features[k] : k] * point[k * outputs + c];
-  return point;
+  point.set(origin.point.subarray(-outputs), point.length - outputs);
+  return moveIntercepts(point, features ? gather(host.columns.centre, features) : host.columns.centre, outputs, -1);
 }
 
 /** How far the Gram matrix's rounding may have moved the loss near a point. A sparse one is centred only afterwards. */

@@ -20,7 +20,6 @@ const CROWDED = 0.05;
 export interface Fitted {
   point: Float64Array;
   penalty: Penalty;
-  settings: Settings;
   /** The mean over the rows. */
   leverage: number;
 }
@@ -32,6 +31,7 @@ export class Refits {
   constructor(
     private readonly loaded: Loaded,
     private readonly problem: Problem,
+    private readonly settings: Settings,
     private readonly points: number,
     private readonly mayLeave: (row: number) => boolean,
   ) {}
@@ -93,7 +93,7 @@ export class Refits {
   }
 
   /** The row's margins under a fit without it. Undefined if that fails, or if the work is used up. */
-  async #refit(row: number, { point, penalty, settings }: Fitted): Promise<Float64Array | undefined> {
+  async #refit(row: number, { point, penalty }: Fitted): Promise<Float64Array | undefined> {
     if (this.#allowed < 0) return undefined;
     const { machine, matrix, rows } = this.loaded.host;
     if (machine.pacer.due) await machine.pacer.pause();
@@ -101,7 +101,7 @@ export class Refits {
     const { loaded } = await reweigh(this.loaded, { ...this.problem, weights, standardize: false });
     const session = await SmoothSession.on({ ...loaded, mapping: undefined }, { backend: 'cpu' });
     try {
-      const { report } = await session.solve(penalty, settings, { point });
+      const { report } = await session.solve(penalty, this.settings, { point });
       this.#allowed -= WORK.overhead * (1 + report.newtonSteps / 8) + report.passes * matrix.work * rows.outputs;
       if (!report.converged) return undefined;
       return await machine.scoped(async (scope) => {
