@@ -1,6 +1,7 @@
 // From each fold's held-out metrics to a curve, and to a choice on it.
 import { invalid } from '../../data/input.js';
 import type { Fold } from '../../solvers/path/folds.js';
+import type { Findings } from '../deciding/held-out.js';
 import type { CrossValidation, Metrics } from '../model.js';
 import type { PathProgress } from '../options/options.js';
 
@@ -26,6 +27,8 @@ export interface Score {
   standardError: number;
   nonzeros: number;
   heldOut: Metrics;
+  /** What the model keeps of the held-out rows, if this value is chosen. */
+  findings(): Promise<Findings>;
   /** What to warn of if this value is chosen. */
   doubt?: string;
   /** Set if the mean is an estimate that failed its check. */
@@ -100,7 +103,7 @@ export function curveOf(points: Score[], metric: Metric): Curve {
 }
 
 /** The folds' scores at one place of their path, pooled. */
-export function scoreOf(folds: FoldScores[], point: number, metric: Metric): Omit<Score, 'value'> {
+export function scoreOf(folds: FoldScores[], point: number, metric: Metric): Omit<Score, 'value' | 'findings'> {
   const found = poolFolds(folds, point, metric);
   if (!found)
     throw invalid(`\`metric\` ${metric} is defined in fewer than two folds; use fewer \`folds\`, or another metric`);

@@ -1,6 +1,5 @@
 import { Pacer } from '../../compute/pacer.js';
-import { blocksOf, type Design } from '../../data/row-source.js';
-import { someRows } from '../../data/subset.js';
+import type { Design } from '../../data/row-source.js';
 import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
 import { addOffsets, weightsOf } from '../../problem/problem.js';
 import type { Fold, FoldPoint, FoldTrack } from '../../solvers/path/folds.js';
@@ -9,19 +8,19 @@ import { sizeOf } from '../../solvers/path/sizes.js';
 import { followFolds, type Job, loadsPlainly } from '../../solvers/routes.js';
 import type { SessionOptions, Start } from '../../solvers/session.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
+import { HeldOutRows, marginsOfRows } from '../deciding/held-out.js';
 import type { Metrics } from '../model.js';
 import { settingsOf } from '../options/check-options.js';
 import { fromErrors, Spread } from '../prediction/error-sums.js';
 import { measure } from '../prediction/metrics.js';
 import { hasProbabilities } from '../prediction/outputs.js';
-import { marginsAt, rowLengths } from '../prediction/scores.js';
 import { jobOf, placeOf, withSession } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import { type FoldScores, type Metric, type Score, type Scorer, scoreOf, type Tally } from './cv-curve.js';
 import type { Uploads } from './cv-device.js';
 import { type Sweep, solveAlong } from './sweep.js';
 
-/** The most that the folds' last solutions may take, while they wait for a grid to grow. */
+/** The most that the folds' solutions may take, while they wait for a grid to grow or for one to be chosen. */
 const KEPT_BYTES = 2 ** 26;
 /** How far a fold's held-out loss may be off, in standard errors. A metric that counts rows is held tighter. */
 const PRECISION = { smooth: 0.1, counted: 0.02 };
@@ -32,6 +31,8 @@ class Track implements FoldTrack, FoldScores {
   readonly metrics: FoldScores['metrics'] = [];
   readonly nonzeros: number[] = [];
   end?: Start;
+  /** The matrix that it has learnt for itself, while it is followed. */
+  X?: Design;
   #targets?: Float64Array;
   #variances?: Float64Array;
 
@@ -72,6 +73,7 @@ class Track implements FoldTrack, FoldScores {
     const { values, tally } = this.paths;
     if (tally.route.has('batches') && !point.usedDevice) tally.onHost++;
     const value = values[this.next];
+    this.paths.heldOut.add(this.next, this.fold, point, this.X);
     this.metrics.push(this.#metricsOf(point));
     this.nonzeros.push(point.nonzeros);
     tally.add({ fold: this.place, value, nonzeros: point.nonzeros }, point.converged);
@@ -81,6 +83,7 @@ class Track implements FoldTrack, FoldScores {
 /** Follows a path in each fold, and scores it on the rows held out. */
 export class FoldPaths implements Scorer {
   readonly values: number[] = [];
+  readonly heldOut: HeldOutRows;
   readonly #tracks: Track[];
   readonly #job: Job;
 
@@ -93,6 +96,7 @@ export class FoldPaths implements Scorer {
     private readonly uploads: Uploads,
   ) {
     this.#job = { ...jobOf(whole, sweep.options, sweep.penaltyAt(1)), where: placeOf(sweep.options), isPath: true };
+    this.heldOut = new HeldOutRows(whole, folds);
     this.#tracks = folds.map((fold, place) => new Track(this, fold, place));
   }
 
@@ -113,10 +117,16 @@ export class FoldPaths implements Scorer {
         const weights = track.fold.weights();
         const learning = source?.relearn?.(range(X.rows).filter((row) => weights[row] > 0));
         const own = learning ? await new Pacer(sweep.options.signal).run(learning) : X;
+        track.X = own;
         await (isShared ? this.#follow(own, [track], keepsEnds) : this.#followApart(own, track, keepsEnds));
+        track.X = undefined;
       }
     }
-    return values.map((value, k) => ({ value, ...scoreOf(tracks, first + k, this.metric) }));
+    return values.map((value, k) => ({
+      value,
+      ...scoreOf(tracks, first + k, this.metric),
+      findings: () => this.heldOut.findings(first + k, sweep.options),
+    }));
   }
 
   async #follow(X: Design, tracks: Track[], keepsEnds: boolean): Promise<void> {
@@ -127,13 +137,14 @@ export class FoldPaths implements Scorer {
     const [problem, { penalty }] = [{ ...this.#job.problem, X }, this.#job];
     const { loss, outputs } = problem;
     const isMean = loss.target === 'multiclass' || (outputs === 1 && (loss.target === 'binary' || loss.quadratic));
+    const keepsPoints = 8 * this.#tracks.length * values.length * X.cols * outputs <= KEPT_BYTES;
     const job = {
       fits: ((values.length - tracks[0].next) * tracks.length) / 2,
       points: values.length,
       penaltyAt: (place: number) => sweep.penaltyAt(values[place]),
       settings: { ...settingsOf(options), trace: false },
       precision: options.tol === undefined ? share / Math.sqrt(scored) : 0,
-      needsMargins: !isMean || metric === 'auc',
+      needsMargins: !isMean || metric === 'auc' || !keepsPoints,
       keepsEnds,
       route: tally.route,
     };
@@ -155,14 +166,11 @@ export class FoldPaths implements Scorer {
     const { sweep, tally } = this;
     const problem = { ...this.#job.problem, X, weights: track.fold.weights() };
     const { outputs, normalizeRows } = problem;
-    const heldOut = someRows(X, track.fold.heldOut);
     return withSession({ ...this.#job, problem }, async (session) => {
       for await (const solved of solveAlong(session, sweep, this.values.slice(track.next), track.end)) {
         const { point, report } = solved;
         if (report.stoppedBy === 'aborted') continue;
-        const margins = new Float64Array(heldOut.rows * outputs);
-        for await (const { block, first } of blocksOf(heldOut))
-          margins.set(marginsAt(block, point, outputs, normalizeRows ? rowLengths(block) : undefined), first * outputs);
+        const margins = await marginsOfRows(X, track.fold.heldOut, point, normalizeRows);
         for (const name of report.route ?? []) tally.route.add(name);
         track.end = keepsEnds ? solved : undefined;
         track.add({ margins, nonzeros: countNonzeros(weightsOf(point, outputs)), converged: report.converged });

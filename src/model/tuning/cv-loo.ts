@@ -8,6 +8,7 @@ import { isSharp } from '../../solvers/corner/session.js';
 import { LeaveOneOut } from '../../solvers/path/leave-one-out.js';
 import { Refits } from '../../solvers/path/refits.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
+import { HeldOutRows } from '../deciding/held-out.js';
 import { settingsOf, termsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
@@ -144,8 +145,11 @@ export class LeaveOneOutPath implements Scorer {
       const leaveOneOut = new LeaveOneOut(session.loaded);
       const refits = new Refits(session.loaded, problem, given, values.length, hasCompany(training));
       const scores: Score[] = [];
+      const all = { heldOut: range(training.X.rows), scoring: weights };
+      const kept = new HeldOutRows(training, [all]);
       for await (const solution of solveAlong(session, tighter, values)) {
-        const [value, { report }] = [values[scores.length], solution];
+        const place = scores.length;
+        const [value, { report }] = [values[place], solution];
         if (report.stoppedBy === 'aborted') continue;
         for (const name of report.route ?? []) this.tally.route.add(name);
         const point = session.pointOf(solution);
@@ -154,6 +158,7 @@ export class LeaveOneOutPath implements Scorer {
         const { leverage } = leaveOneOut;
         const error = isExact ? 0 : await refits.correct({ point, leverage, penalty: sweep.penaltyAt(value) }, margins);
         if (training.loss === 'huber' && error > GROSS_ERROR) throw tooSharp();
+        kept.add(place, all, { margins });
         const outcomes = {
           margins: addOffsets(margins, outputs, training.offsets),
           targets: training.targets.values,
@@ -168,6 +173,7 @@ export class LeaveOneOutPath implements Scorer {
           standardError: standardError(head, outcomes, metric, mean),
           nonzeros,
           heldOut,
+          findings: () => kept.findings(place, sweep.options),
           doubt: !isExact && leverage >= DOUBTFUL_LEVERAGE ? doubt : undefined,
           isUnsure: error > 0,
         });

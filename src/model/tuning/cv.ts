@@ -114,6 +114,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, upload
     mean: means[best],
     standardError: standardErrors[best],
   }));
+  const { confusion, ...kept } = await scores[selected].findings();
   const record: CrossValidation = {
     over: sweep.over,
     ...(sweep.l1Ratio !== undefined && { l1Ratio: sweep.l1Ratio }),
@@ -123,6 +124,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, upload
     ...curve,
     selected,
     heldOut: scores[selected].heldOut,
+    ...(confusion && { confusion }),
   };
   const isByRow = KEY_OPTIONS.every((name) => options[name] === undefined);
   const repeats = isByRow ? await repeatedRows(training, options.signal) : [];
@@ -139,7 +141,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, upload
       warnings.push(`the held-out metric was still improving at the ${cutShort} value of \`${sweep.over}\` tried`);
     warnings.push(...doubtsOn(scores, selected), ...repeats);
     const route = [...new Set([...tally.route, ...(model.report.route ?? [])])];
-    return { ...model, report: { ...model.report, route }, cv: record };
+    return { ...model, ...kept, report: { ...model.report, route }, cv: record };
   };
   const advice = await scalingAdvice(training, options);
   for (const note of advice) options.onNote?.(note);

@@ -58,7 +58,9 @@ async function deliver(job: FoldsJob, track: FoldTrack, fits: { last: Measure; p
     const margins = list && scope.raw(Float64Array, list.length * outputs);
     for (const { last, point } of fits) {
       if (margins) await host.margins(point, list, margins);
-      const scored = margins ? { margins } : { means: last.heldOut };
+      const scored = margins
+        ? { margins }
+        : { point: toGivenUnits(point, outputs, whole.mapping), means: last.heldOut };
       track.add({ ...scored, nonzeros: last.nonzeros, converged: true, usedDevice: true });
     }
   });

@@ -21,12 +21,12 @@ const MOST_LANES = 10;
 
 /**
  * One fit. Of its held-out rows it has the margins, which must be read at once; or each output's mean squared error; or the
- * mean loss and the accuracy.
+ * mean loss and the accuracy. Without margins it has its point, in the given units.
  */
 export type FoldPoint = { nonzeros: number; converged: boolean; usedDevice?: boolean } & (
   | { margins: Float64Array }
-  | { errors: Float64Array }
-  | { means: { loss: number; accuracy: number } }
+  | { point: Float64Array; errors: Float64Array }
+  | { point: Float64Array; means: { loss: number; accuracy: number } }
 );
 
 /** A fold is a column of row weights, and the rows on which it is scored. */
@@ -56,8 +56,8 @@ export interface Posed {
   readonly loaded: Loaded;
   /** Present if a penalty has to be put into the units of that host's columns. */
   convert?(penalty: Penalty): Penalty;
-  /** Present if the held-out rows are not in the matrix: each output's mean squared error on them. */
-  errorsAt?(point: Float64Array, features?: Int32Array): Float64Array;
+  /** Present if the held-out rows are not in the matrix: each output's mean squared error on them, and the given point. */
+  errorsAt?(point: Float64Array, features?: Int32Array): { point: Float64Array; errors: Float64Array };
 }
 
 /** `isAlone` says that no other fold is under way. */
@@ -116,7 +116,7 @@ function* descend(track: FoldTrack, job: FoldsJob, begun: Begun, method: Pathwis
       track.add({ ...fit, margins: heldOut.margins });
     } else if (errorsAt) {
       const { point, features } = descent.members();
-      track.add({ ...fit, errors: errorsAt(point, features) });
+      track.add({ ...fit, ...errorsAt(point, features) });
     }
   }
   return true;
@@ -177,7 +177,7 @@ export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, s
       const nonzeros = countNonzeros(weightsOf(point, job.shape.outputs));
       const fit = { nonzeros, converged: report.converged, usedDevice: starts !== undefined };
       if (heldOut) track.add({ ...fit, margins: heldOut.margins });
-      else if (errorsAt) track.add({ ...fit, errors: errorsAt(point) });
+      else if (errorsAt) track.add({ ...fit, ...errorsAt(point) });
       last = solution;
       track.end = job.keepsEnds ? { point } : undefined;
     }

@@ -3,12 +3,14 @@ import { type Loaded, type LoadOptions, load, reweigh } from '../../backends/ope
 import type { Scope } from '../../compute/arena.js';
 import type { Gram } from '../../linalg/inverses.js';
 import { dot, gather, sum } from '../../linalg/vector.js';
+import { toGivenUnits } from '../../problem/column-mapping.js';
 import { Penalty } from '../../problem/penalty.js';
 import { centreGradient, type Problem } from '../../problem/problem.js';
 import { type PerVariable, valueAt } from '../../problem/regularizer.js';
 import { separable } from '../../problem/regularizers/separable.js';
+import { wholePoint } from '../session.js';
 import type { Fold, FoldsJob, Posed, Poser } from './folds.js';
-import { gramOf, reduce } from './reduction.js';
+import { gramOf, reduce, restoreIntercepts } from './reduction.js';
 
 /** A fold whose part of a variance is below this is not found by subtracting the other part. */
 const CANCELLED = 1e-4;
@@ -109,7 +111,15 @@ async function byGram(whole: Loaded, problem: Problem, lasting: Scope): Promise<
         const own = subtracts ? undefined : await gramOf(fold.host, temporary);
         return reduce(fold, own ? (a, b) => own.entries[a * own.stride + b] : covariance, scales);
       });
-      return { loaded, errorsAt: (point, features) => errorsAt(point, scales, features) };
+      const given = (point: Float64Array, features?: Int32Array) => {
+        const all = wholePoint({ point, features }, cols, rows.outputs);
+        const scaled = all.map((weight, v) => weight * (scales?.[Math.floor(v / rows.outputs)] ?? 1));
+        return toGivenUnits(restoreIntercepts(fold, scaled), rows.outputs, whole.mapping);
+      };
+      return {
+        loaded,
+        errorsAt: (point, features) => ({ point: given(point, features), errors: errorsAt(point, scales, features) }),
+      };
     } finally {
       fold.host.dispose();
     }
