@@ -89,7 +89,9 @@ function newtonCgLacks([instance, start]: Job): string | undefined {
   if (lack) return lack;
   if (penalty.separable?.l1 !== 0 && survey(instance, start).shrinkage > FAINT_L1)
     return 'l1 holds many weights at zero';
-  const isPlain = backend.cols <= NARROW && backend.rows.outputs === 1 && !backend.rows.loss.piecewise;
+  const hasCorners =
+    backend.rows.loss.piecewise && penalty.separable?.l1 === 0 && start.ranking.moving === backend.cols;
+  const isPlain = backend.cols <= NARROW && backend.rows.outputs === 1 && !hasCorners;
   return isPlain && rowSpaceCost(backend) === Infinity ? 'a Gram matrix is cheap' : undefined;
 }
 
