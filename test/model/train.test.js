@@ -310,7 +310,9 @@ test.each([
 ])('%o is refused', (options, message) => expect(train(TRAINING, { ...Y, ...options })).rejects.toThrow(message));
 
 test('a matrix has no columns to bend', () =>
-  expect(train({ X: [[1], [2]], y: [1, 3] }, { increasing: 1 })).rejects.toThrow(/`increasing` is for a table/));
+  expect(train({ X: [[1], [2], [3], [4]], y: [1, 3, 2, 5] }, { increasing: 1 })).rejects.toThrow(
+    /`increasing` is for a table/,
+  ));
 
 test('one wild cell or target does not spoil the rest', async () => {
   const wild = (change) => TRAINING.slice(0, 700).map((row, i) => (i % 200 ? row : { ...row, ...change }));
@@ -319,3 +321,21 @@ test('one wild cell or target does not spoil the rest', async () => {
 });
 
 test('one row is too few', () => expect(train(TRAINING.slice(0, 1), Y)).rejects.toThrow(/too few rows/));
+
+test('a table in blocks may have embeddings, and a class so rare that its sample lacks it', async () => {
+  const blockOf = (page) =>
+    rowsOf(
+      2000,
+      ({ a }, random, i) => {
+        const vector = [random.normal(), random.normal()];
+        return { vector, y: page + i === 0 ? 'odd' : vector[0] + 3 * a * a > 1 ? 'high' : 'low' };
+      },
+      page + 1,
+    );
+  async function* blocks() {
+    for (let page = 0; page < 6; page++) yield blockOf(page);
+  }
+  const model = await train({ blocks }, { ...Y, memory: '30MB', pairs: 0 });
+  expect([model.rows, model.report.converged]).toEqual([12_000, true]);
+  expect(evaluate(model, blockOf(9)).accuracy).toBeGreaterThan(0.97);
+});

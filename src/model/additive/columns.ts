@@ -69,7 +69,7 @@ function pairsIn(encoding: Encoding, given: Exclude<TrainOptions['pairs'], numbe
 
 export function* columnsOf(
   encoding: Encoding,
-  { sample: table, terms }: Cells,
+  { sample: table, terms }: Pick<Cells, 'sample' | 'terms'>,
   options: TrainOptions,
   weights?: Float64Array,
 ): Work<Columns> {
@@ -89,11 +89,7 @@ export function* columnsOf(
 
   for (const [k, { term, encoder, reads }] of termsIn(encoding).entries()) {
     const column = table.columns[reads[0]];
-    // A large table's terms have been counted again since their cells were read.
-    const source = yield* sourceOf(
-      term,
-      term === terms[k].term ? terms[k].cells : yield* encoder.read(term, [column], context),
-    );
+    const source = yield* sourceOf(term, terms[k] ? terms[k].cells : yield* encoder.read(term, [column], context));
     if (term.role === 'category') found.coordinates.push(yield* categoryCoordinate(term, column, context));
     else if (term.role === 'number' || term.role === 'date') {
       const direction = Number(rising.includes(term.name)) - Number(falling.includes(term.name));

@@ -42,7 +42,7 @@ export interface Fit {
   readonly point: Float64Array;
 }
 
-/** The rows at hand, as the loss sees them. */
+/** The rows that the search sees, as the loss has them. */
 export type Outcomes = Omit<Problem, 'X'>;
 
 export function outcomesOf(all: Outcomes, rows: Int32Array): Outcomes {
@@ -117,11 +117,11 @@ export function penaltyOf({ l2, l2Factors, lower, upper }: ReturnType<typeof pri
   return new Penalty(separable(box), l2, undefined, l2Factors && spread(l2Factors));
 }
 
-/** Some of the rows at hand. It keeps the matrix of the parts that it saw last. */
+/** Some of those rows. It keeps the matrix of the parts that it saw last. */
 export class Rows {
   #last?: { features: Part['features'][]; X: Matrix };
 
-  /** `list` has their places among the rows at hand. */
+  /** `list` has their places among the rows that the search sees. */
   constructor(
     readonly outcomes: Outcomes,
     readonly list: Int32Array,

@@ -12,12 +12,13 @@ import { assignFolds, type Folds } from '../tuning/folds.js';
 /** One of so many parts checks, and another scores. */
 const PARTS = 7;
 /** More rows than this hardly change the strengths, so the search leaves them to the final fit. */
-const ROWS = { most: 50_000, least: 2000 };
+const ROWS = { most: 70_000, least: 3000 };
 /** What a row may come to in the search: so many entries beside its own, each held twice, in half of the budget. */
 const ROW = { entries: 300, bytesAnEntry: 48 };
 
 export interface Holdout {
-  /** Each lists places among the rows at hand, in order. */
+  /** All the rows that the search sees, in order. The three sets list places among those. */
+  rows: Int32Array;
   training: Int32Array;
   checking: Int32Array;
   scoring: Int32Array;
@@ -39,8 +40,8 @@ function foldsFor(training: Training, { foldIds, foldGroups, timeOrder, seed }: 
   return assignFolds(training, keys);
 }
 
-/** `atHand` lists the rows whose features are in memory. Under `timeOrder` the last rows score, and those before them check. */
-export function holdOut(training: Training, atHand: Int32Array, options: TrainOptions): Holdout {
+/** Under `timeOrder` the last rows score, and those before them check. Of a large table, only its sample has cells. */
+export function holdOut(training: Training, options: TrainOptions): Holdout {
   const { X, loss, targets } = training;
   const { folds, notes } = foldsFor(training, options);
   const [check, score] = folds.slice(-2);
@@ -54,13 +55,14 @@ export function holdOut(training: Training, atHand: Int32Array, options: TrainOp
 
   const bytes = ROW.bytesAnEntry * (shapeOf(X).entries / X.rows + (training.source ? ROW.entries : 0));
   const most = Math.min(Math.max(Math.floor(budgetOf(options.memory) / bytes), ROWS.least), ROWS.most);
-  const shuffled = new Random(options.seed ?? 0).shuffle(range(atHand.length));
-  const take = (role: number, count: number) =>
-    shuffled
-      .filter((k) => roles[atHand[k]] === role)
-      .slice(0, count)
-      .sort();
-  const [own, checking, scoring] = [take(1, most), take(2, most / 2), take(3, most / 2)];
+  const atHand = training.source?.cells.places ?? range(X.rows);
+  const shuffled = new Random(options.seed ?? 0).shuffle(
+    atHand.length > most ? atHand.filter((row) => roles[row] > 0) : atHand.slice(),
+  );
+  // Where rows are left out, a rare class still keeps a few.
+  const counts = new Int32Array(targets.outputs + 1);
+  const rows = shuffled.filter((row, k) => ++counts[classOf[row]] <= PARTS || k < most).sort();
+  const [own, checking, scoring] = [1, 2, 3].map((role) => range(rows.length).filter((k) => roles[rows[k]] === role));
   if (own.length === 0 || checking.length === 0 || scoring.length === 0) throw tooFew();
-  return { training: own, checking, scoring, notes };
+  return { rows, training: own, checking, scoring, notes };
 }

@@ -1,7 +1,7 @@
 // `train`: one convex model of curves, pairs, categories and texts, each with a strength of its own. docs/train.md has the method.
 import { Pacer } from '../../compute/pacer.js';
 import { copyOfRows } from '../../data/subset.js';
-import { gather, range } from '../../linalg/vector.js';
+import { gather } from '../../linalg/vector.js';
 import { duration } from '../../messages/figures.js';
 import { abortable } from '../abort.js';
 import { Finder } from '../deciding/held-out.js';
@@ -22,6 +22,7 @@ import { outcomesOf, Rows } from './design.js';
 import { finalFit } from './final-fit.js';
 import { holdOut } from './holdout.js';
 import { checkTrain } from './options.js';
+import { sampleOf } from './sample.js';
 import { Search } from './search.js';
 
 /** The search's fits need only tell their held-out losses apart. */
@@ -30,12 +31,17 @@ const ROUGH = { tol: 1e-2, maxPasses: 50 };
 const SEARCH_SHARE = 0.5;
 const OF_TABLES = ['curves', 'pairs', 'increasing', 'decreasing'] as const;
 
-async function sourcesOf(training: Training, options: TrainOptions, pacer: Pacer): Promise<Sources> {
+async function sourcesOf(training: Training, rows: Int32Array, options: TrainOptions, pacer: Pacer): Promise<Sources> {
   const { X, source, origin, targets, weights } = training;
   if (!source || !origin.encoding) {
     const asked = OF_TABLES.find((name) => options[name] !== undefined && options[name] !== 0);
     if (asked) throw usage(`\`${asked}\` is for a table, but this data is a matrix, which gets a ridge penalty`);
-    return { coordinates: [], lines: [], ridges: [{ features: (rows) => copyOfRows(X, rows) }], notes: [] };
+    const features = (list: Int32Array) =>
+      copyOfRows(
+        X,
+        list.map((k) => rows[k]),
+      );
+    return { coordinates: [], lines: [], ridges: [{ features }], notes: [] };
   }
   if (options.normalizeRows) throw usage('`normalizeRows` is for a matrix, but this data is a table');
   const held = OF_TABLES.slice(2).find((name) => options[name] !== undefined);
@@ -43,10 +49,8 @@ async function sourcesOf(training: Training, options: TrainOptions, pacer: Pacer
     throw usage(
       `\`${held}\` needs a number or two classes to predict, but the target has ${targets.classes.length} classes`,
     );
-  const { places } = source.cells;
-  return pacer.run(
-    columnsOf(origin.encoding, source.cells, options, weights && places ? gather(weights, places) : weights),
-  );
+  const sample = await sampleOf(X, origin.encoding, source.cells, rows, pacer);
+  return pacer.run(columnsOf(origin.encoding, sample, options, weights && gather(weights, rows)));
 }
 
 async function trainOn(
@@ -57,15 +61,14 @@ async function trainOn(
   const { signal, seconds = Infinity, onProgress } = options;
   const pacer = new Pacer(signal);
   const elapsed = () => (performance.now() - started) / 1000;
-  const sources = await sourcesOf(given, options, pacer);
-  const atHand = given.source?.cells.places ?? range(given.X.rows);
-  const holdout = holdOut(given, atHand, options);
+  const holdout = holdOut(given, options);
+  const sources = await sourcesOf(given, holdout.rows, options, pacer);
   const { X, ...all } = problemOf(given, options);
   const rowsOf = (list: Int32Array, outcomes = all) =>
     new Rows(
       outcomesOf(
         outcomes,
-        list.map((k) => atHand[k]),
+        list.map((k) => holdout.rows[k]),
       ),
       list,
       pacer,
