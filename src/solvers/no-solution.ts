@@ -13,6 +13,22 @@ function growsFreely({ penalty }: Instance, w: Float64Array): boolean {
   return dot(miss, miss) <= 1e-18 * dot(far, far) && penalty.value(far) <= 0;
 }
 
+/** The most by which a row's margins may change without leaving its side, once its derivatives are below 0.49. */
+const HARMLESS_MOVE = 0.01;
+
+/** An l2 penalty shrinks a weight but never makes it zero. This does, if that can move no margin by much. */
+function withoutShrunk({ backend: { rows, columns }, penalty }: Instance, w: Float64Array): Float64Array {
+  const { l2Factors } = penalty;
+  if (!l2Factors) return w;
+  const leastShare = rows.shares.reduce((least, share) => (share > 0 ? Math.min(least, share) : least), 1);
+  const largestIn = (j: number) => Math.sqrt((columns.spread[j] + columns.centre[j] ** 2) / leastShare);
+  const move = w.reduce(
+    (sum, weight, v) => sum + (l2Factors[v] && Math.abs(weight) * largestIn(Math.floor(v / rows.outputs))),
+    0,
+  );
+  return move < HARMLESS_MOVE ? w.map((weight, v) => (l2Factors[v] ? 0 : weight)) : w;
+}
+
 /** Throws if an exact snapshot puts every row on its own side, and may be scaled up freely. */
 export function checkSeparation(instance: Instance, { point, derivatives, loss }: Snapshot): void {
   const { rows } = instance.backend;
@@ -20,7 +36,7 @@ export function checkSeparation(instance: Instance, { point, derivatives, loss }
   for (let at = 0; at < derivatives.length; at++) {
     if (Math.abs(derivatives[at]) > 0.49 && rows.shares[Math.floor(at / rows.outputs)] > 0) return;
   }
-  if (!growsFreely(instance, weightsOf(point, rows.outputs))) return;
+  if (!growsFreely(instance, withoutShrunk(instance, weightsOf(point, rows.outputs)))) return;
   throw new SvrgError(
     'no-solution',
     `the classes are separable, so the ${rows.loss.name} loss has no minimum: it falls for ever as the weights grow. Add a penalty such as \`l2\` or \`l1\`, or a bound such as \`l1Ball\``,

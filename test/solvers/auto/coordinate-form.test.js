@@ -105,3 +105,8 @@ test.each(['hinge', 'logistic'])('free columns that few rows have do not hold up
   expect(report.stoppedBy).toBe('duality-gap');
   expect(report.passes).toBeLessThan(300);
 });
+
+test('classes that a free column separates have no solution', async () => {
+  const data = { X: TALL.X, y: TALL.X.map((x) => Number(x[0] > 0)) };
+  await expect(fit(data, { l2: 1, l2Factors: { 0: 0 } })).rejects.toMatchObject({ code: 'no-solution' });
+});
