@@ -8,7 +8,7 @@ export const PANEL: Size = { width: 380, height: 250 };
 const MARGINS = { marginTop: 10, marginRight: 18, marginBottom: 26, marginLeft: 52 };
 const COLOURS = [BLUE, '#e08a00', '#e0483b', '#3ca951', '#a463f2', '#17a2b8', '#9c6b4e', '#ff7fb0'];
 const RED = '#d1453b';
-const MOST_ROWS = 14;
+const MOST_ROWS = 16;
 /** In pixels: a letter of a label, and the room beside a curve for its missing value. */
 const [LETTER, MISSING_ROOM] = [6.2, 56];
 
@@ -58,9 +58,7 @@ function logScaleFor(known: EffectPoint[], rows: EffectPoint[]): Plot.ScaleOptio
   const first = Math.ceil(Math.log10(least || (low[1].at[0] as number)));
   const count = Math.floor(Math.log10(most)) - first + 1;
   const powers = Array.from({ length: count }, (_, k) => 10 ** (first + k));
-  const ticks = (count > 2 ? powers : powers.flatMap((it) => [0.3 * it, it, 3 * it])).filter(
-    (it) => it >= least && it <= most,
-  );
+  const ticks = (count > 2 ? powers : powers.flatMap((it) => [it, 3 * it])).filter((it) => it >= least && it <= most);
   const { tickFormat } = xAxis('');
   return { type: 'symlog', constant: 10 ** (first - 1), ticks: least ? ticks : [0, ...ticks], tickFormat, label: null };
 }
@@ -191,8 +189,8 @@ function pairPanel({ axes, points: all }: Effect): Panel {
     ...MARGINS,
     marginLeft,
     marginRight: 66,
-    marginBottom: isSlanted ? 24 + 0.7 * roomFor(labels[x]) : 38,
-    x: { ...scale(x, isSlanted ? 17 : Math.floor(width / roomFor(labels[x]))), tickRotate: isSlanted ? -40 : 0 },
+    marginBottom: isSlanted ? 20 + 0.8 * roomFor(labels[x]) : 38,
+    x: { ...scale(x, isSlanted ? 17 : Math.floor(width / roomFor(labels[x]))), tickRotate: isSlanted ? -55 : 0 },
     y: { ...scale(y, axes[y].unit === 'category' ? 17 : 8), reverse: axes[y].unit !== 'category' },
     color: { type: 'linear', domain: [-reach, 0, reach], range: [BLUE, '#fff', RED], interpolate: 'rgb' },
     marks: [

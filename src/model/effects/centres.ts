@@ -1,8 +1,8 @@
 // A model's profile, summand by summand, with what stands in for it where the model has none.
 import { type Axis, positionOf, valueAtPosition } from '../../tables/encoders/basis.js';
 import { checkModelOnce } from '../check-model.js';
-import type { ModelLike } from '../model.js';
-import { checkProfile, needProfile, type Profiled, type TermProfile } from './profile.js';
+import type { Model, ModelLike } from '../model.js';
+import { checkProfile, needProfile, type TermProfile } from './profile.js';
 import { featuresAt, productOfRow, type Spread, shapeOf, stepsAlong, weightOf } from './shapes.js';
 import { type Summand, summandsOf } from './summands.js';
 
@@ -13,7 +13,7 @@ export interface Centre extends Pick<TermProfile, 'means' | 'errors' | 'seen'> {
 }
 
 export interface Centred {
-  model: Profiled;
+  model: Model;
   summands: Summand[];
   centres: Centre[];
   spreadOf(column: Summand): Spread;
@@ -21,7 +21,7 @@ export interface Centred {
 
 /** `ends` has the least value, the mean and the greatest. */
 function lineCentre(
-  { weights }: Profiled,
+  { weights }: Model,
   { axis: given, pieces }: Summand,
   ends: number[],
   deviation?: number,
@@ -37,7 +37,7 @@ function lineCentre(
 }
 
 /** An encoding has the mean of each number. Categories and the steps along a curve count alike, and a text as an empty one. */
-function assumed(model: Profiled, summand: Summand): Centre {
+function assumed(model: Model, summand: Summand): Centre {
   const { kind, axis, categories, pieces } = summand;
   const { weights, options } = model;
   if (axis && kind === 'line') {
@@ -49,7 +49,7 @@ function assumed(model: Profiled, summand: Summand): Centre {
     return lineCentre(model, summand, ends);
   }
   const means = weights.map(() => 0);
-  const grid = axis ? (kind === 'curve' ? stepsAlong(axis, 32) : [...categories.keys()]) : [];
+  const grid = axis ? (kind === 'curve' ? stepsAlong(axis) : [...categories.keys()]) : [];
   for (const piece of options.normalizeRows ? [] : pieces) {
     const [shape, { term }] = [shapeOf(piece, weights), piece];
     const X = axis && featuresAt(shape, [summand], [grid]);
@@ -68,10 +68,9 @@ const UNPROFILED = {
   matrix: 'each feature is measured from zero',
 };
 
-export function centred(given: ModelLike, onNote?: (note: string) => void): Centred {
-  checkModelOnce(given);
-  const model: Profiled = given;
-  checkProfile(model);
+export function centred(model: ModelLike, onNote?: (note: string) => void): Centred {
+  checkModelOnce(model);
+  checkProfile(model.profile, model.weights.length);
   const { profile, encoding, options } = model;
   if (!profile) {
     const basis = UNPROFILED[encoding && !options.normalizeRows ? 'table' : 'matrix'];
@@ -86,9 +85,9 @@ export function centred(given: ModelLike, onNote?: (note: string) => void): Cent
     if (kind === 'line' && line) return lineCentre(model, summand, [line[2], line[0], line[3]], line[1]);
     if (kind === 'line' || !term) return assumed(model, summand);
     if (!axis) return term;
-    const { grid = [...categories.keys()], shares = [] } = term;
+    const { grid = kind === 'curve' ? stepsAlong(axis) : [...categories.keys()], shares = [] } = term;
     needProfile(grid.length > 0 && shares.length === grid.length + 1);
-    return { ...term, spread: { values: [...grid, Number.NaN], shares } };
+    return { ...term, spread: { values: [...grid, Number.NaN], shares, isWhole: grid === term.grid } };
   });
   return { model, summands, centres, spreadOf: (column) => centres[summands.indexOf(column)].spread as Spread };
 }

@@ -68,13 +68,11 @@ function placeOf({ axis, kind, categories }: Summand, value: number): EffectPoin
 }
 
 /** The profile's grid. If that is only steps along an axis, then also every place where the curve may bend. */
-function gridOf({ axis, pieces, kind }: Summand, { values }: Spread): number[] {
+function gridOf({ axis, pieces, kind }: Summand, { values, isWhole }: Spread): number[] {
   const grid = values.slice(0, -1);
-  if (!axis || kind !== 'curve') return grid;
-  const tidy = (list: number[]) => [...new Set(list.map((it) => Number(it.toPrecision(15))))].sort((a, b) => a - b);
-  if (String(tidy(stepsAlong(axis, 32))) !== String(tidy(grid))) return grid;
+  if (!axis || kind !== 'curve' || isWhole) return grid;
   const deepest = Math.max(0, ...pieces.flatMap(({ layers }) => layers.flat()));
-  return tidy([...grid, ...axis.knots, ...stepsAlong(axis, 2 ** deepest)]);
+  return [...new Set([...grid, ...axis.knots, ...stepsAlong(axis, 2 ** deepest)])].sort((a, b) => a - b);
 }
 
 /** From figures on a spread's values to one at any value. */

@@ -12,15 +12,15 @@ import { drawRows } from '../diagnosis/sample.js';
 import type { Model } from '../model.js';
 import type { Training } from '../training/training.js';
 import { Contributions, ownersOf, scaledRows, TableReader } from './anova.js';
-import type { LineProfile, Profile, Profiled, TermProfile } from './profile.js';
+import type { LineProfile, Profile, TermProfile } from './profile.js';
 import { type Spread, sideOf, stepsAlong } from './shapes.js';
 import { type Summand, summandsOf } from './summands.js';
 
 /** The sample's entries times the outputs: a `share` of the data's, within these bounds. A search can afford the most. */
 const WORK = { share: 1 / 32, least: 2 ** 16, most: 2 ** 21 };
 const ROWS = { least: 256, most: 5000 };
-/** A column with no more values than this has them all as its grid. Any other has so many even steps. */
-const GRID = { values: 48, steps: 32 };
+/** A column with no more values than this has them all as its grid. */
+const FEW_VALUES = 48;
 const PAIRS_SEEN = 12;
 
 /** The sample, and what has been found of it. */
@@ -56,14 +56,10 @@ export function binned(grid: number[], values: Float64Array, amounts: Float64Arr
 }
 
 function spreadOf({ kind, axis, categories }: Summand, values: Float64Array, shares: Float64Array): Spread {
-  let grid = [...categories.keys()];
-  if (kind === 'curve') {
-    grid = [...new Set(values)].filter((value) => !Number.isNaN(value));
-    if (grid.length > GRID.values || grid.length === 0) grid = stepsAlong(axis as Axis, GRID.steps);
-    grid = [...new Set(grid.map((value) => rounded(value, 15)))].sort((a, b) => a - b);
-  }
-  grid.push(Number.NaN);
-  return { values: grid, shares: binned(grid, values, shares).map((share) => rounded(share, 4)) };
+  const own = kind === 'curve' ? [...new Set(values)].filter((value) => !Number.isNaN(value)) : [...categories.keys()];
+  const isWhole = kind !== 'curve' || (own.length > 0 && own.length <= FEW_VALUES);
+  const grid = [...(isWhole ? own.sort((a, b) => a - b) : stepsAlong(axis as Axis)), Number.NaN];
+  return { values: grid, shares: binned(grid, values, shares).map((share) => rounded(share, 4)), isWhole };
 }
 
 function lineOf(
@@ -152,7 +148,7 @@ function* termsOf(model: Model, survey: Survey): Work<TermProfile[]> {
       name: summand.name,
       importance,
       means: means.map((own) => roundedBeside(own[k], importance)),
-      ...(summand.kind === 'curve' && { grid: spread?.values.slice(0, -1) }),
+      ...(summand.kind === 'curve' && spread?.isWhole && { grid: spread.values.slice(0, -1) }),
       ...(spread && { shares: spread.shares }),
       ...(pairs.slice(0, PAIRS_SEEN).includes(k) && { seen: seenCells(summand, survey) }),
     };
@@ -199,7 +195,7 @@ export async function withProfile<Given extends Model>(
   model: Given,
   training: Training,
   errorsOf?: (survey: Survey) => Work<Map<string, number[][]>>,
-): Promise<Given & Profiled> {
+): Promise<Given> {
   // A sample of such a matrix would cost as much as a pass over all of it.
   if (isSource(training.X) && !training.X.seeks && !training.source) return model;
   const pacer = new Pacer();

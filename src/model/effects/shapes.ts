@@ -12,6 +12,8 @@ import type { Piece, Summand } from './summands.js';
 export interface Spread {
   values: number[];
   shares: number[];
+  /** Set if those are all the values that the rows have. */
+  isWhole?: boolean;
 }
 
 /** A function of one column or two, with a list of weights for each output. */
@@ -89,9 +91,10 @@ export function averaged(pair: Shape, side: number, other: Summand, spread: Spre
   return { axes: [axis], layers: levels.map((level) => [level]), weights };
 }
 
-/** The values at the ends of so many equal steps along an axis. */
-export const stepsAlong = (axis: Axis, steps: number): number[] =>
-  Array.from({ length: steps + 1 }, (_, k) => valueAtPosition(axis, k / steps));
+/** The values at the ends of so many equal steps along an axis. By default the grid of a column that has many values. */
+export const stepsAlong = (axis: Axis, steps = 32): number[] => [
+  ...new Set(Array.from({ length: steps + 1 }, (_, k) => valueAtPosition(axis, k / steps))),
+];
 
 /** The most places on each side of a pair's grid. */
 const SIDE = { values: 24, categories: 16 };
