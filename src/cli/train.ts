@@ -6,6 +6,7 @@ import type { Model } from '../model/model.js';
 import { trainOptions } from '../model/options/option-table.js';
 import type { TrainOptions, TrainProgress } from '../model/options/options.js';
 import { train } from '../model/trainers.js';
+import { heldOutFindings } from './decisions.js';
 import { withTrainingProgress } from './progress.js';
 import { metricTable } from './quality.js';
 import { briefSummary } from './summary.js';
@@ -34,6 +35,7 @@ function heldOutLines({ train: found }: Model): string[] {
 export const trainSummary = (model: Model, rows?: number, seconds?: number): string[] => [
   ...briefSummary(model, rows, seconds),
   ...heldOutLines(model),
+  ...heldOutFindings(model),
   ...termRanking(model),
 ];
 

@@ -88,9 +88,11 @@ export async function fitTraining(training: Training, options: FitOptions, loade
     : withSession(jobOf(training, options, penalty), solve));
   const model = buildModel(description, solved);
   if (solved.report.stoppedBy === 'aborted') throw new AbortError(signal, { model });
-  if (!inference) return model;
+  const { withProfile } = await import('./effects/measure.js');
+  if (!inference) return withProfile(model, training);
   const [polished, estimates] = await inference.polish(training, options, solved).catch((error) => {
     throw signal?.aborted ? new AbortError(signal, { model }) : error;
   });
-  return inference.withInference(buildModel(description, polished), training, estimates, standardErrors);
+  const profiled = await withProfile(buildModel(description, polished), training);
+  return inference.withInference(profiled, training, estimates, standardErrors);
 }

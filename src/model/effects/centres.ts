@@ -20,12 +20,7 @@ export interface Centred {
 }
 
 /** `ends` has the least value, the mean and the greatest. */
-function lineCentre(
-  { weights }: Model,
-  { axis: given, pieces }: Summand,
-  ends: number[],
-  deviation?: number,
-): Centre {
+function lineCentre({ weights }: Model, { axis: given, pieces }: Summand, ends: number[], deviation?: number): Centre {
   const axis = given as Axis;
   const slopes = weights.map((own) => weightOf(own, pieces[0].first));
   const slope = Math.hypot(...slopes) / Math.sqrt(slopes.length) / (axis.knots[1] - axis.knots[0]);

@@ -4,9 +4,10 @@ import { forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
 import { isSource, shapeOf } from '../../data/row-source.js';
 import { copyOfRows } from '../../data/subset.js';
 import { inStretches, type Work } from '../../data/work.js';
-import { gather, lowerBound, sum } from '../../linalg/vector.js';
+import { gather, lowerBound, range, sum } from '../../linalg/vector.js';
 import { type Axis, valueAtPosition } from '../../tables/encoders/basis.js';
 import { applyEncoding } from '../../tables/encoding/apply.js';
+import { emptyColumn } from '../../tables/table.js';
 import { takeTableRows } from '../../tables/take-rows.js';
 import { drawRows } from '../diagnosis/sample.js';
 import type { Model } from '../model.js';
@@ -155,21 +156,47 @@ function* termsOf(model: Model, survey: Survey): Work<TermProfile[]> {
   });
 }
 
+/** A file is read in runs of rows, which lie about this many entries apart, or else in the fewest runs. */
+const RUNS = { apart: 2 ** 16, fewest: 4 };
+
+/** The sample's places among the training rows, and among those of a table that are at hand. */
+function draw(
+  { X, source, weights, targets }: Training,
+  isSearched: boolean,
+): { rows: Int32Array; atHand: Int32Array } {
+  const { entries } = shapeOf(X);
+  const work = isSearched ? WORK.most : Math.min(Math.max(WORK.share * entries, WORK.least), WORK.most);
+  const size = Math.min(Math.max(Math.floor((work * X.rows) / entries / targets.outputs), ROWS.least), ROWS.most);
+  const places = source?.cells.places;
+  if (places) {
+    const atHand = drawRows(places.length, weights && gather(weights, places), size).rows;
+    return { rows: atHand.map((k) => places[k]), atHand };
+  }
+  let { rows } = drawRows(X.rows, weights, size);
+  if (isSource(X) && rows.length > ROWS.least) {
+    const runs = Math.min(Math.max(Math.floor(entries / RUNS.apart), RUNS.fewest), size);
+    const length = Math.floor(Math.min(size, Math.max(WORK.share * X.rows, ROWS.least)) / runs) || 1;
+    const inRuns = [...drawRows(X.rows, weights, runs).rows].flatMap((start) =>
+      [...range(length)].map((k) => start + k),
+    );
+    rows = Int32Array.from(new Set(inRuns.filter((row) => row < X.rows && weights?.[row] !== 0)));
+  }
+  return { rows, atHand: rows };
+}
+
 async function surveyOf(model: Model, training: Training, isSearched: boolean, pacer: Pacer): Promise<Survey> {
   const { source, used, weights } = training;
   const { encoding } = model;
   const summands = summandsOf(model);
-  const { entries, rows: all } = shapeOf(training.X);
-  const work = isSearched ? WORK.most : Math.min(Math.max(WORK.share * entries, WORK.least), WORK.most);
-  const size = Math.min(Math.max(Math.floor((work * all) / entries / model.weights.length), ROWS.least), ROWS.most);
-  // Of a large table, only the sample that its encoding was learnt from is at hand.
-  const places = source?.cells.places;
-  const drawn = drawRows(places?.length ?? all, weights && places ? gather(weights, places) : weights, size).rows;
-  const rows = places ? drawn.map((k) => places[k]) : drawn;
-  const needsCells = isSource(training.X) || summands.some(({ isRead }) => isRead);
-  const table = source && needsCells ? await pacer.run(takeTableRows(source.cells.sample, drawn)) : undefined;
+  const { rows, atHand } = draw(training, isSearched);
+  const sample = source?.cells.sample;
+  // A large table's rows at hand are cheaper to encode again than to read, but they lack the cells of its lists.
+  const columns = sample?.columns.map((it) => (it.kind === 'list' ? emptyColumn(it.name, sample.rows) : it)) ?? [];
+  const isEncoded = isSource(training.X) && !sample?.columns.some(({ kind }) => kind === 'list');
+  const needsCells = sample && (isEncoded || summands.some(({ isRead }) => isRead));
+  const table = needsCells ? await pacer.run(takeTableRows({ ...sample, columns }, atHand)) : undefined;
   const kept =
-    table && encoding && isSource(training.X)
+    table && encoding && isEncoded
       ? (await pacer.run(applyEncoding(encoding, table))).X
       : await copyOfRows(training.X, rows);
   const X = scaledRows(
