@@ -38,7 +38,7 @@ export function at<T>(array: T): usize {
   return changetype<usize>(array);
 }
 
-/** Field for field what src/backends/cpu/pathwise.ts writes and reads, as far as `room`. */
+/** Field for field what src/backends/descent.ts writes and reads, as far as `room`. */
 @unmanaged
 export class Descent {
   loss!: f64;

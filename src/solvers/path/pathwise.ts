@@ -2,7 +2,7 @@
 // factors from point to point, screens the other features, and predicts each solution from the two before.
 
 import type { Backend } from '../../backends/backend.js';
-import { Descent } from '../../backends/cpu/pathwise.js';
+import { Descent } from '../../backends/descent.js';
 import type { Scope } from '../../compute/arena.js';
 import type { Machine, Task } from '../../compute/machine.js';
 import type { Penalty } from '../../problem/penalty.js';

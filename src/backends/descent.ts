@@ -1,13 +1,13 @@
 // The state of pathwise coordinate descent. assembly/pathwise/ has the method.
-import type { Scope } from '../../compute/arena.js';
-import { address } from '../../compute/kernels.js';
-import type { Task } from '../../compute/machine.js';
-import { outputOf, sum } from '../../linalg/vector.js';
-import type { PerVariable } from '../../problem/regularizer.js';
-import type { Backend } from '../backend.js';
-import { CpuBackend } from './backend.js';
-import type { StoredMatrix } from './matrix.js';
-import { transposeMatrix } from './selection.js';
+import type { Scope } from '../compute/arena.js';
+import { address } from '../compute/kernels.js';
+import type { Task } from '../compute/machine.js';
+import { outputOf, sum } from '../linalg/vector.js';
+import type { PerVariable } from '../problem/regularizer.js';
+import type { Backend } from './backend.js';
+import { CpuBackend } from './cpu/backend.js';
+import type { StoredMatrix } from './cpu/matrix.js';
+import { transposeMatrix } from './cpu/selection.js';
 
 /** The part of an elastic-net problem that stays the same along a path. */
 interface DescentPlan {
