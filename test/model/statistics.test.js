@@ -171,3 +171,11 @@ describe('repeated rows', () => {
     expect(warningsOf(await cv({ X: coarse, y: made.signs }, options))).toBe('');
   });
 });
+
+test.each(['l1Ball', 'l1InfBall'])('a path over %s starts at the least radius that its bounds allow', async (over) => {
+  const lower = [null, null, 0.5, null, null, null];
+  const found = await path({ X, y: values }, { over, lower, points: 3 });
+  expect(found.values[0]).toBe(0.5);
+  expect(found.models[0].weights[0]).toEqual({ indices: [2], values: [0.5] });
+  expect(found.models.every(({ report }) => report.converged)).toBe(true);
+});

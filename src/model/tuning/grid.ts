@@ -3,6 +3,7 @@
 import { LARGEST_VALUE } from '../../data/entries.js';
 import { toFloats } from '../../data/input.js';
 import { countNonzeros } from '../../linalg/vector.js';
+import { restOf } from '../../problem/regularizers/per-variable.js';
 import type { Session, Solution } from '../../solvers/session.js';
 import { penaltyOf } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
@@ -38,7 +39,7 @@ async function radiusAt(
   return last ? under(1).regularizer.value(scaledWeights(last.point, outputs, session.columnScales)) : 0;
 }
 
-/** Penalties fall geometrically from λmax. Radii rise evenly from 0. */
+/** Penalties fall geometrically from λmax. Radii rise evenly from the least that the bounds allow. */
 export async function chooseValues(
   session: Session,
   training: Training,
@@ -58,7 +59,12 @@ export async function chooseValues(
   };
   if (isRadius(over)) {
     const last = end ?? ((await radiusAt(session, targets.outputs, sweep, await largest(), ratio)) || 1);
-    return Array.from({ length: points }, (_, k) => last * (k / (points - 1)));
+    const { terms } = sweep;
+    const norm = penaltyOf({ [over === 'l1Ball' ? 'l1' : 'l1Inf']: 1 }, terms).regularizer;
+    const least = norm.value(new Float64Array(terms.variables).map((_, v) => restOf(terms, v)));
+    return Array.from({ length: points }, (_, k) =>
+      k === points - 1 ? last : least + (last - least) * (k / (points - 1)),
+    );
   }
   const first = await largest();
   const last = end ?? first * ratio;

@@ -6,11 +6,10 @@ import { blocksOf } from '../../data/row-source.js';
 import { isRegression, lossOf } from '../../problem/losses/index.js';
 import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
 import { type PerVariable, valueAt } from '../../problem/regularizer.js';
-import { clamp, some } from '../../problem/regularizers/per-variable.js';
+import { restOf, some } from '../../problem/regularizers/per-variable.js';
 import { separable } from '../../problem/regularizers/separable.js';
 import type { Session } from '../../solvers/session.js';
 import { withSmoothTerms } from '../options/choose-penalty.js';
-import type { FeatureTerms } from '../options/feature-options.js';
 import { usage } from '../options/option-kinds.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
 import { problemOf } from '../training/solver.js';
@@ -47,7 +46,6 @@ export function scaledWeights(point: Float64Array, outputs: number, scales?: Flo
 }
 
 const isZero = (factor: number) => factor === 0;
-const restOf = ({ lower, upper }: FeatureTerms, v: number) => clamp(0, valueAt(lower, v), valueAt(upper, v));
 
 /** Fits the weights whose factor is zero, with the others at rest. */
 async function fitNull(session: Session, training: Training, { options, terms }: Sweep, factors: PerVariable, l2 = 0) {
