@@ -43,7 +43,7 @@ class BoundedGroupLasso extends BoundedGroups {
       const stiffness = lambda && lambda / this.#length(g, slopes, metric, lambda);
       for (let k = starts[g]; k < starts[g + 1]; k++) {
         const j = members[k];
-        w[j] = this.#clamped(j, lambda ? slopes[j] / (valueAt(metric, j) + stiffness) + 0 : w[j]);
+        w[j] = this.clamped(j, lambda ? slopes[j] / (valueAt(metric, j) + stiffness) + 0 : w[j]);
       }
     }
   }
@@ -59,15 +59,11 @@ class BoundedGroupLasso extends BoundedGroups {
       for (let k = starts[g]; stiffness < Infinity && k < starts[g + 1]; k++) {
         const j = members[k];
         const free = slopes[j] / stiffness || 0;
-        const x = this.#clamped(j, free);
+        const x = this.clamped(j, free);
         if (x !== free) total += (u[j] - stiffness * x) * x - this.l1 * factor * Math.abs(x);
       }
     }
     return total;
-  }
-
-  #clamped(variable: number, value: number): number {
-    return clamp(value, valueAt(this.box.lower, variable), valueAt(this.box.upper, variable));
   }
 
   #lessL1(slopes: Float64Array): Float64Array {
@@ -89,7 +85,7 @@ class BoundedGroupLasso extends BoundedGroups {
     for (let k = starts[g]; k < starts[g + 1]; k++) {
       const j = members[k];
       least += restOf(this.box, j) ** 2;
-      if (this.#clamped(j, slopes[j]) !== 0) pull += slopes[j] ** 2;
+      if (this.clamped(j, slopes[j]) !== 0) pull += slopes[j] ** 2;
     }
     if (least === 0 && pull <= lambda ** 2) return 0;
     let [low, high] = [Math.sqrt(least), Infinity];
@@ -99,7 +95,7 @@ class BoundedGroupLasso extends BoundedGroups {
       for (let k = starts[g]; k < starts[g + 1]; k++) {
         const j = members[k];
         const stiffness = valueAt(metric, j) + lambda / t;
-        const x = this.#clamped(j, slopes[j] / stiffness);
+        const x = this.clamped(j, slopes[j] / stiffness);
         squares += (x / t) ** 2;
         slope += ((x / t) ** 2 / t) * (x === slopes[j] / stiffness ? valueAt(metric, j) / stiffness : 1);
       }

@@ -7,7 +7,7 @@ import {
   type WorkingSetSupport,
 } from '../regularizer.js';
 import type { Groups } from './groups.js';
-import { type Box, isBlocked, pick } from './per-variable.js';
+import { type Box, clamp, isBlocked, pick } from './per-variable.js';
 
 /** A group term within bounds. What the bounds change little is taken from the same term without them. */
 export abstract class BoundedGroups implements Regularizer, DualSupport, WorkingSetSupport {
@@ -47,6 +47,10 @@ export abstract class BoundedGroups implements Regularizer, DualSupport, Working
   pull(w: Float64Array, gradient: Float64Array, out: Float64Array): void {
     const open = gradient.map((slope, j) => (w[j] === 0 && isBlocked(this.box, j, -slope, w) ? 0 : slope));
     this.pullOpen(w, open, out.fill(Infinity));
+  }
+
+  protected clamped(variable: number, value: number): number {
+    return clamp(value, valueAt(this.box.lower, variable), valueAt(this.box.upper, variable));
   }
 
   /** `pull`, for a gradient without the parts that a bound of zero stops. */

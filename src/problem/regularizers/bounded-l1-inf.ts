@@ -4,7 +4,7 @@ import { BoundedGroups } from './bounded-groups.js';
 import { Groups } from './groups.js';
 import { l1InfBall } from './l1-inf-ball.js';
 import { l1InfPenalty } from './l1-inf-penalty.js';
-import { type Box, clamp, restOf } from './per-variable.js';
+import { type Box, restOf } from './per-variable.js';
 import { separable } from './separable.js';
 
 /** The l1,∞ penalty with this λ, or the ball with this radius. */
@@ -50,7 +50,7 @@ class BoundedL1Inf extends BoundedGroups {
   prox(w: Float64Array, metric: Metric): void {
     const { count, starts } = this.groups;
     const { order, ends, lengths, term } = this.#stretches(
-      w.map((value, j) => Math.sign(value) * this.#clamped(j, value)),
+      w.map((value, j) => Math.sign(value) * this.clamped(j, value)),
     );
     const [used, masses] = [new Float64Array(w.length), new Float64Array(w.length)];
     for (let g = 0; g < count; g++) {
@@ -73,13 +73,13 @@ class BoundedL1Inf extends BoundedGroups {
       }
     }
     this.groups.clip(w, caps);
-    for (let j = 0; j < w.length; j++) w[j] = this.#clamped(j, w[j]);
+    for (let j = 0; j < w.length; j++) w[j] = this.clamped(j, w[j]);
   }
 
   conjugate(u: Float64Array): number {
     const { count, starts } = this.groups;
     const { order, term } = this.#stretches(
-      u.map((slope, j) => (slope ? Math.sign(slope) * this.#clamped(j, slope * Infinity) : 0)),
+      u.map((slope, j) => (slope ? Math.sign(slope) * this.clamped(j, slope * Infinity) : 0)),
     );
     const gains = new Float64Array(u.length);
     let total = this.size.radius === undefined ? -this.size.lambda * this.#least : 0;
@@ -88,7 +88,7 @@ class BoundedL1Inf extends BoundedGroups {
         const j = order[k];
         gain += Math.abs(u[j]);
         gains[k] = gain;
-        total += u[j] * this.#clamped(j, Math.sign(u[j]) * this.#floors[g]);
+        total += u[j] * this.clamped(j, Math.sign(u[j]) * this.#floors[g]);
       }
     }
     return total + (term.dual?.conjugate(gains) ?? Infinity);
@@ -105,10 +105,6 @@ class BoundedL1Inf extends BoundedGroups {
       groups.pull(ball, w, atCaps, out);
       for (let j = 0; j < w.length; j++) if (this.#floors[groups.ids[j]] > 0) out[j] = Infinity;
     }
-  }
-
-  #clamped(variable: number, value: number): number {
-    return clamp(value, valueAt(this.box.lower, variable), valueAt(this.box.upper, variable));
   }
 
   /** For members that would go as far as these `reaches`. Each group's stretches come from the top down. */

@@ -1,3 +1,4 @@
+import { isList } from '../../data/input.js';
 import { SvrgError } from '../../errors.js';
 
 const FIELDS = ['C', 'b', 'Aeq', 'beq'];
@@ -111,10 +112,6 @@ export function readRows(json: unknown, variables: number): RowList {
 
 function invalid(fault: string): SvrgError {
   return new SvrgError('input', `\`polyhedron\` ${fault}.`);
-}
-
-function isList(value: unknown): value is ArrayLike<unknown> {
-  return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
 function readPair(fields: Record<string, unknown>, matrixName: string, boundsName: string, variables: number): Row[] {

@@ -4,6 +4,7 @@ import { dot, gather, isSubset } from '../../linalg/vector.js';
 import { isPartlyFree } from '../certificate.js';
 import { checkRay } from '../no-solution.js';
 import type { Instance, Run } from '../run.js';
+import { Damping } from './damping.js';
 import { type HessianPlan, planHessian } from './hessian-plan.js';
 import { Iterate } from './iterate.js';
 import { type Descent, descend, marginRounding } from './line-search.js';
@@ -11,8 +12,6 @@ import { localGradient, type NewtonStep, newtonStep } from './newton-step.js';
 import type { Model, Secant } from './quadratic-model.js';
 import { certifyByStep, promisedGap } from './step-certificate.js';
 
-/** Relative to the Hessian's diagonal. The least is what its rounding calls for. */
-const DAMPING = { first: 1e-6, float32: 1e-7, float64: 1e-14 };
 /** A step that moves the margins by more than this, in root mean square, outruns any quadratic model. */
 export const LONG_STEP = 0.3;
 /** The curvature of a loss with an exponential tail fades along a long step, which would otherwise fall short. */
@@ -42,7 +41,7 @@ export interface WorkingSet {
 
 export class ProximalNewton {
   #refinements = 0;
-  #damping = DAMPING.first;
+  readonly #damping = new Damping();
   #secant?: Secant;
   /** Set once rows of a piecewise loss have begun to enter one by one. From then on only exact steps get anywhere. */
   #exactSteps = false;
@@ -66,9 +65,7 @@ export class ProximalNewton {
       refinements: this.#refinements,
       share: this.share,
       softening:
-        backend.rows.loss.neverZero && this.run.stride > 2 * LONG_STEP && this.#damping <= DAMPING.first
-          ? SOFTENING
-          : 1,
+        backend.rows.loss.neverZero && this.run.stride > 2 * LONG_STEP && !this.#damping.isRaised ? SOFTENING : 1,
       sweeps: this.#last.sweeps,
       precise: !penalty.hasDual || penalty.regularizer.relax !== undefined,
     });
@@ -85,8 +82,7 @@ export class ProximalNewton {
     const { instance, run, share } = this;
     const { snapshot, gapEstimate } = iterate;
     const model = await this.#model(iterate, workingSet);
-    const leastDamping = model.plan.precise ? DAMPING.float64 : DAMPING.float32;
-    const damping = Math.max(this.#damping, leastDamping);
+    const { damping, isLeast } = this.#damping.of(model.plan.precise);
     const enough = Math.min((0.1 * goal) / iterate.distance, 0.1);
     const accuracy = this.#accuracy(iterate, model, workingSet.complete, enough);
     const isPassing = !workingSet.final && !this.#exactSteps && instance.penalty.regularizer.coordinates !== undefined;
@@ -120,7 +116,7 @@ export class ProximalNewton {
     this.#review(iterate, model, workingSet.complete, step, descent);
     if (descent.length === 0) return iterate;
     const fromProx = descent.length === 1;
-    const trusted = gapEstimate === undefined && workingSet.complete && step.solved && damping === leastDamping;
+    const trusted = gapEstimate === undefined && workingSet.complete && step.solved && isLeast;
     const margin =
       DECREMENT_MARGIN * (instance.backend.rows.loss.piecewise ? Math.min(PIECEWISE_TOL / run.settings.tol, 1) : 1);
     const settled =
@@ -207,8 +203,7 @@ export class ProximalNewton {
       isFaithful &&
       backend.rows.loss.piecewise === true &&
       model.hessian.size <= EXACT_STEP_SIZE;
-    if (length === 1 || (this.#exactSteps && length > 0)) this.#damping /= 30;
-    else this.#damping = Math.min(Math.max(this.#damping, DAMPING.first) * (length < 0.3 ? 900 : 30), 1);
+    this.#damping.review(this.#exactSteps && length > 0 ? 1 : length);
     const isShort = moved < LONG_STEP || backend.rows.loss.quadratic;
     const crawls = isShort && complete && decrement > 0.5 * this.#last.decrement;
     this.#last = { sweeps: step.sweeps, decrement: complete ? decrement : Infinity };
