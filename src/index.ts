@@ -1,6 +1,8 @@
 export type { MatrixInput } from './data/input.js';
 export type { Label } from './data/labels.js';
 export { SvrgError } from './errors.js';
+export { exportModel } from './export/export-model.js';
+export type { ExportOptions } from './export/options.js';
 export { openData } from './io/open-data.js';
 export { parseModel } from './io/parse-model.js';
 export { predictCsv } from './io/prediction-csv.js';

@@ -40,6 +40,11 @@ const EXAMPLES: Record<string, Example[]> = {
     ['svrg predict model.json new.csv --keep first', 'copy a column, such as an id, in front'],
   ],
   show: [['svrg show model.json --plot effects.svg', 'see what a model has learnt']],
+  export: [
+    ['svrg export model.json --to sql --table houses --keep id', 'a query that scores a table'],
+    ['svrg export model.json --to onnx -o model.onnx', 'for Python, Java or C#'],
+    ['svrg export model.json --to compact --check test.csv -o small.json', 'for a web page'],
+  ],
   demo: [DEMO, ['svrg demo --backend webgpu', 'the same on the GPU']],
   devices: [['svrg devices --json', 'the adapters, for a program to read']],
   bench: [['svrg bench --seconds 20', 'a quick comparison']],

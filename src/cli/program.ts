@@ -6,6 +6,7 @@ import { addCvCommand } from './cv.js';
 import { addDemoCommand } from './demo.js';
 import { addDevicesCommand } from './devices.js';
 import { EXIT } from './exit.js';
+import { addExportCommand } from './export.js';
 import { addFitCommand } from './fit.js';
 import { addExamples, withHint } from './help.js';
 import { addPathCommand } from './path.js';
@@ -22,6 +23,7 @@ const COMMANDS = [
   addShowCommand,
   addPathCommand,
   addCvCommand,
+  addExportCommand,
   addDemoCommand,
   addDevicesCommand,
   addBenchCommand,

@@ -22,6 +22,7 @@ const ENDINGS: Record<Report['stoppedBy'], string> = {
   stalled: 'Not converged: stalled',
   diverged: 'Not converged: diverged',
   aborted: 'Not converged: interrupted',
+  compacted: 'Pruned and rounded: not at the optimum',
 };
 
 /** Leaves out the rows that have nothing to say. */
@@ -86,7 +87,7 @@ function largestWeights(model: Model): string[] {
   if (largest.length === 0) return [];
   const rows = largest.map(({ feature, output, weight }) => [
     figure(weight),
-    `${model.featureNames ? '' : 'feature '}${feature}${output === undefined ? '' : ` → ${output}`}`,
+    `${model.featureNames || model.encoding ? '' : 'feature '}${feature}${output === undefined ? '' : ` → ${output}`}`,
   ]);
   const order = model.scales ? ", ranked by the effect of a standard deviation, in the data's units" : '';
   return ['', `Largest weights${order}`, ...columns(rows, 'r')];

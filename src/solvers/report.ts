@@ -39,8 +39,16 @@ export interface Settings {
 export interface Report {
   /** Whether the objective is within `tol` of the optimum, by the test that `stoppedBy` names. */
   converged: boolean;
-  /** `held-out` ends only the fits within a cross-validation's folds. */
-  stoppedBy: 'duality-gap' | 'newton-decrement' | 'held-out' | 'max-passes' | 'stalled' | 'diverged' | 'aborted';
+  /** `held-out` ends only the fits within a cross-validation's folds. `compacted` marks a model that `exportModel` shrank. */
+  stoppedBy:
+    | 'duality-gap'
+    | 'newton-decrement'
+    | 'held-out'
+    | 'max-passes'
+    | 'stalled'
+    | 'diverged'
+    | 'aborted'
+    | 'compacted';
   objective: number;
   /** `objective` − the optimum is at most this. Null where there is no cheap dual point. */
   gap: number | null;

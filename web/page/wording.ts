@@ -70,6 +70,7 @@ export const VERDICTS: Record<Report['stoppedBy'] | 'held-out', string> = {
   stalled: 'Stalled',
   diverged: 'Diverged',
   aborted: 'Cancelled',
+  compacted: 'Pruned and rounded',
 };
 
 export function describeProblem(loss: ProblemOptions['loss'], options: ProblemOptions | ModelOptions): string {

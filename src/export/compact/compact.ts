@@ -60,7 +60,7 @@ function stripped(model: Model): Model {
     report: {
       ...brief,
       converged: false,
-      stoppedBy: 'compacted' as never,
+      stoppedBy: 'compacted',
       gap: null,
       warnings: [
         'the weights were pruned and rounded, so nothing is proved of them; the objective is that of the full model',

@@ -1,3 +1,5 @@
+import { once } from '../../tables/encoders/encoder.js';
+import { featureNames } from '../../tables/encoding/encoding.js';
 import { checkModel } from '../check-model.js';
 import type { Model, ModelLike } from '../model.js';
 import { headOf, isMulticlass } from './outputs.js';
@@ -11,8 +13,10 @@ export interface NamedWeight {
   weight: number;
 }
 
-export function featureName({ featureNames, indexBase = 0 }: Model, feature: number): string {
-  return featureNames?.[feature] ?? String(feature + indexBase);
+/** A compact model of a table leaves its names to the encoding. */
+export function featureName({ featureNames: listed, encoding, indexBase = 0 }: Model, feature: number): string {
+  const names = listed ?? (encoding && once(encoding, () => featureNames(encoding)));
+  return names?.[feature] ?? String(feature + indexBase);
 }
 
 export function outputName(model: Model, output: number): string {
