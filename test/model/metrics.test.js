@@ -118,7 +118,8 @@ describe('measuring block by block', () => {
     }
     const [found, whole] = [judge.result(), evaluate(model, { X, y, weights })];
     expect(Object.keys(found)).toEqual(Object.keys(whole));
-    for (const name of Object.keys(whole)) expectClose(found[name], whole[name], 1e-8);
+    const numbersOf = (it) => (typeof it === 'object' ? Object.values(it).flatMap(numbersOf) : it);
+    expectClose(numbersOf(found), numbersOf(whole), 1e-8);
   });
 
   test('keeps an even sample of the rows once there are too many', () => {
