@@ -1,5 +1,6 @@
 // Split conformal prediction with normalized errors (Papadopoulos, Gammerman and Vovk, 2008; Lei et al., 2018), each tail apart.
-import { gather, outputOf, range, sum } from '../../linalg/vector.js';
+import { weightedQuantile } from '../../linalg/quantile.js';
+import { dot, gather, outputOf, range, sum } from '../../linalg/vector.js';
 import { linkOf } from '../../problem/losses/kinds.js';
 import type { Outcomes } from '../prediction/outcomes.js';
 import type { Head } from '../prediction/outputs.js';
@@ -42,22 +43,7 @@ function mirrored(rows: Rows): Rows {
 
 type Curves = Pick<ErrorProfile, 'scores' | 'centres' | 'below' | 'above'> & { zeros: number[] };
 
-/** Gives the first value, from below or from above, at which a share of the weight is reached. */
-function quantilesOf(values: Float64Array, weights: Float64Array) {
-  const order = range(values.length).sort((a, b) => values[a] - values[b]);
-  const total = sum(weights);
-  return (share: number, fromAbove = false): number => {
-    let [left, row] = [share * total * (1 - 1e-9), 0];
-    for (let k = 0; k < order.length && (k === 0 || left > 0); k++) {
-      row = order[fromAbove ? order.length - 1 - k : k];
-      left -= weights[row];
-    }
-    return values[row];
-  };
-}
-
-const meanOf = (values: Float64Array, weights: Float64Array) =>
-  values.reduce((total, value, k) => total + weights[k] * value, 0) / sum(weights);
+const meanOf = (values: Float64Array, weights: Float64Array) => dot(values, weights) / sum(weights);
 
 /** Kish's effective number of rows. */
 function effectiveRows(weights: Float64Array): number {
@@ -96,8 +82,7 @@ function runsOf({ scores, weights }: Rows, list: Int32Array, count: number): Int
  * Where nearly all targets are the same, that quantile would leap, so the mean of those around it sets a floor.
  */
 function scaleOf(deviations: Float64Array, weights: Float64Array, share: number): number {
-  const quantile = quantilesOf(deviations, weights);
-  const [reach, least, most] = [share, TAIL.from, TAIL.to].map((it) => quantile(it, true));
+  const [reach, least, most] = [share, TAIL.from, TAIL.to].map((it) => weightedQuantile(deviations, weights, it, -1));
   const excesses = deviations.map((deviation) => Math.max(Math.min(deviation, most) - least, 0));
   return Math.max(reach, (least + meanOf(excesses, weights) / TAIL.from) / 2);
 }
@@ -109,16 +94,19 @@ function curvesOf(rows: Rows, list: Int32Array, size: number): Curves {
   const count = knotsFor(size);
   const share = Math.max((1 - USUAL_LEVEL) / 2, (TAIL.leastRows * count) / size);
   const runs = runsOf(rows, list, count).map((run) => takeRows(rows, run));
-  const scores = runs.map((run) => quantilesOf(run.scores, run.weights)(0.5));
+  const scores = runs.map((run) => weightedQuantile(run.scores, run.weights, 0.5));
   const areZero = (target: number) => Number(target === 0);
   const zeros = runs.map(({ targets, weights }) => meanOf(targets.map(areZero), weights));
   if (count === 1) return { scores, centres: [0], below: [1], above: [1], zeros };
-  const centres = runs.map(({ errors, weights }) => quantilesOf(errors, weights)(0.5) + 0);
+  const centres = runs.map(({ errors, weights }) => weightedQuantile(errors, weights, 0.5));
+  const deviations = runs.map((run) =>
+    run.errors.map((error, k) => error - interpolate(scores, centres, run.scores[k])),
+  );
   const sides = [-1, 1].map((sign) =>
-    runs.map((run) =>
+    runs.map(({ weights }, k) =>
       scaleOf(
-        run.errors.map((error, k) => sign * (error - interpolate(scores, centres, run.scores[k]))),
-        run.weights,
+        deviations[k].map((deviation) => sign * deviation),
+        weights,
         share,
       ),
     ),
@@ -141,7 +129,6 @@ function profileOf(given: Rows, hasLogLink: boolean, size: number, levels: numbe
     const deviation = error - interpolate(scores, centres, rows.scores[k]);
     return deviation / interpolate(scores, deviation < 0 ? below : above, rows.scores[k]);
   });
-  const quantile = quantilesOf(normalized, rows.weights);
   // A new row falls below the k-th least of n with a chance of k / (n + 1).
   const tails = levels.map((level) => Math.floor(((1 - level) / 2) * (size + 1) + 1e-6) / size);
   const { zeros, ...curves } = curvesOf(rows, all, size);
@@ -149,8 +136,8 @@ function profileOf(given: Rows, hasLogLink: boolean, size: number, levels: numbe
     power,
     ...curves,
     ...(rows.targets.every((target) => target >= 0) && { zeros }),
-    lower: tails.map((tail) => quantile(tail) + 0),
-    upper: tails.map((tail) => quantile(tail, true) + 0),
+    lower: tails.map((tail) => weightedQuantile(normalized, rows.weights, tail)),
+    upper: tails.map((tail) => weightedQuantile(normalized, rows.weights, tail, -1)),
   };
 }
 
@@ -162,8 +149,10 @@ export function learnIntervals(
 ): Intervals {
   const { mean } = linkOf(loss);
   const predicted = mean ? margins.map(mean) : margins;
-  const isUsable = (row: number) => Number.isFinite(sum(predicted.subarray(row * outputs, (row + 1) * outputs)));
-  const counted = range(margins.length / outputs).filter((row) => weights?.[row] !== 0 && isUsable(row));
+  const isLost = new Uint8Array(margins.length / outputs);
+  for (let at = 0; at < margins.length; at++)
+    if (!Number.isFinite(predicted[at]) || (mean && predicted[at] === 0)) isLost[Math.floor(at / outputs)] = 1;
+  const counted = range(isLost.length).filter((row) => weights?.[row] !== 0 && !isLost[row]);
   const weightsOf = (list: Int32Array) => (weights ? gather(weights, list) : new Float64Array(list.length).fill(1));
   const rows = counted.length && effectiveRows(weightsOf(counted));
   if (rows < 2) return { rows, levels: [], outputs: [] };

@@ -25,8 +25,9 @@ export interface Intervals {
 
 /** Linear between the ascending `xs`, and flat beyond them. */
 export function interpolate(xs: number[], ys: number[], x: number): number {
-  const k = xs.findIndex((it) => it >= x);
-  if (k <= 0) return ys.at(k) as number;
+  let k = 0;
+  while (k < xs.length && xs[k] < x) k++;
+  if (k === 0 || k === xs.length) return ys[k && k - 1];
   return ys[k] - ((ys[k] - ys[k - 1]) * (xs[k] - x)) / (xs[k] - xs[k - 1]);
 }
 

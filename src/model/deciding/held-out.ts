@@ -23,7 +23,7 @@ type Told = Pick<CvOptions, 'timeOrder' | 'normalizeRows'>;
 /** Past this many classes, a confusion matrix would weigh on the model's file. */
 const MOST_CLASSES = 100;
 /** Intervals are learnt from a sample of about so many margins, but from no fewer rows than this. */
-const SAMPLE = { margins: 20_000, leastRows: 4000 };
+const SAMPLE = { margins: 12_000, leastRows: 4000 };
 
 /** Gathers the held-out rows of one model, part by part. */
 export class Finder {

@@ -1,0 +1,33 @@
+import { sum } from './vector.js';
+
+/**
+ * The least value at which a share of the weight is reached, from the low end; or with a `sign` of −1, the greatest from
+ * the high end. It is Hoare's selection, and leaves its arguments as they are. There must be a value, and no NaN.
+ */
+export function weightedQuantile(given: Float64Array, givenWeights: Float64Array, share: number, sign = 1): number {
+  const [values, weights] = [given.slice(), givenWeights.slice()];
+  // Rounding must not push a share of exactly k rows on to the next.
+  let wanted = share * sum(weights) * (1 - 1e-9);
+  for (let length = values.length, seed = 1; ; ) {
+    seed = (seed * 48_271) % 2_147_483_647;
+    const pivot = sign * values[seed % length];
+    let [before, tied, after] = [0, 0, 0];
+    for (let k = 0; k < length; k++) {
+      const value = sign * values[k];
+      before += weights[k] * Number(value < pivot);
+      tied += weights[k] * Number(value === pivot);
+      after += Number(value > pivot);
+    }
+    const side = before > 0 && before >= wanted ? -1 : after > 0 && before + tied < wanted ? 1 : 0;
+    if (side === 0) return sign * pivot + 0;
+    if (side > 0) wanted -= before + tied;
+    let kept = 0;
+    for (let k = 0; k < length; k++) {
+      const value = values[k];
+      values[kept] = value;
+      weights[kept] = weights[k];
+      kept += Number(side * sign * value > side * pivot);
+    }
+    length = kept;
+  }
+}
