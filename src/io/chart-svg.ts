@@ -1,10 +1,14 @@
 import { plot } from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import type { Effect } from '../model/effects/effects.js';
 import type { Model, Path } from '../model/model.js';
 import { chartOf } from './charts.js';
+import { effectsSvg } from './effects-svg.js';
 
 /** A chart as the text of an SVG file, black on white in any viewer. */
-export function chartSvg(result: Model | Path): string {
+export function chartSvg(result: Model | Path | Effect[]): string {
+  if (Array.isArray(result) || ('report' in result && (result.train || !(result.cv || result.report.trace))))
+    return effectsSvg(result);
   const { document } = parseHTML('<!doctype html><html><body></body></html>');
   const svg = plot({ ...chartOf(result), document });
   svg.setAttribute('xmlns', 'http://www.w3.org/2000/svg');

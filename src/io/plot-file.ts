@@ -1,6 +1,7 @@
 import { isRecord } from '../data/input.js';
 import { SvrgError } from '../errors.js';
 import { checkModel } from '../model/check-model.js';
+import type { Effect } from '../model/effects/effects.js';
 import type { Model, ModelLike, Path } from '../model/model.js';
 import { checkWritable, writeAtomically } from './write-file.js';
 
@@ -23,10 +24,13 @@ export async function checkPlotFile(path: string): Promise<void> {
   await checkWritable(path);
 }
 
-/** Draws a path, the curve of a model from `cv`, or the convergence of a model fitted with `trace`, as an SVG file. */
-export async function savePlot(path: string, result: ModelLike | Path): Promise<void> {
+/**
+ * Draws as an SVG file: a path, the curve of a model from `cv`, the convergence of a fit with `trace`, the effects of
+ * any other model, or a list from `effects`.
+ */
+export async function savePlot(path: string, result: ModelLike | Path | Effect[]): Promise<void> {
   const models = isRecord(result) && Array.isArray(result.models) ? result.models : [result];
-  checkModel(models[0]);
+  if (!Array.isArray(result) || !result.every((it) => Array.isArray(it?.points))) checkModel(models[0]);
   const { chartSvg } = await loadPlotter(path);
-  await writeAtomically(path, chartSvg(result as Model | Path));
+  await writeAtomically(path, chartSvg(result as Model | Path | Effect[]));
 }

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { cv, fit, path } from '../../src/index.js';
 import { chartSvg } from '../../src/io/chart-svg.js';
+import { chartOf } from '../../src/io/charts.js';
 import { expectRefusal, sample } from '../model/support.js';
 
 const { X, values, names } = sample();
@@ -21,8 +22,8 @@ test.each([
   expect(svg).not.toMatch(/NaN|Infinity|undefined/);
 });
 
-test('a model without a trace cannot be drawn', () =>
-  expectRefusal(async () => chartSvg(await fit(data, { l1: 1 })), 'usage', /fit it with `trace`/));
+test('a model without a trace has no convergence to draw', () =>
+  expectRefusal(async () => chartOf(await fit(data, { l1: 1 })), 'usage', /fit it with `trace`/));
 
 test('a name that is cut short stays text, in its label and in its tooltip', async () => {
   const name = `</title></text><script>alert(1)</script>${'&\0\uffff'.repeat(30)}<b>`;
