@@ -10,6 +10,7 @@ const STATEMENT = /^(?:\/\*\*.*?\*\/\n)?\w[^\n]*\n(?:[ \]})][^\n]*\n)*/gms;
 /** tsc puts the comment on a member of a union in the first column too. */
 const IN_UNION = /(?<=[=|] )\n\/\*\*.*?\*\/\n|\n\/\*\*(?:(?!\*\/).)*\*\/\n(?= \|)/gs;
 const LIST = /^((?:import|export)(?: type)?) \{ (.*) \}(?: from ['"](\..*)\.js['"])?;$/m;
+const STAR = /^export \* from ['"](\..*)\.js['"];$/m;
 const DECLARED = /^(?:export )?(?:declare )?(?:abstract )?(?:class|const|enum|function|interface|type) (\w+)/m;
 const INLINE_IMPORT = /import\(['"](\..*?)\.js['"]\)\.(\w+)/g;
 
@@ -23,6 +24,17 @@ const INLINE_IMPORT = /import\(['"](\..*?)\.js['"]\)\.(\w+)/g;
  */
 function declarationsIn(module, text) {
   const code = text.replace(/\/\*.*?\*\//gs, '');
+  const [, all] = STAR.exec(code) ?? [];
+  if (all) {
+    const source = join(module, '..', all);
+    const exported = declarationsOf(source).filter((it) => /^export /m.test(it.text));
+    const names = new Set(exported.map(({ name }) => name));
+    return [...names].map((name) => ({
+      name,
+      text: `export { ${name} } from '${all}.js';\n`,
+      needs: [[source, name]],
+    }));
+  }
   const [, keyword, list, from] = LIST.exec(code) ?? [];
   if (list) {
     return list.split(', ').map((item) => {
@@ -44,16 +56,24 @@ const modules = new Map();
 
 /**
  * @param {string} module
- * @param {string} [name] By default all.
+ * @returns {Declaration[]}
  */
-function keep(module, name) {
+function declarationsOf(module) {
   const read = () =>
     readFileSync(join(ALL, `${module}.d.ts`), 'utf8')
       .replace(IN_UNION, '')
       .match(STATEMENT) ?? [];
   const declarations = modules.get(module) ?? read().flatMap((text) => declarationsIn(module, text));
   modules.set(module, declarations);
-  for (const declaration of declarations) {
+  return declarations;
+}
+
+/**
+ * @param {string} module
+ * @param {string} [name] By default all.
+ */
+function keep(module, name) {
+  for (const declaration of declarationsOf(module)) {
     if (declaration.kept || (name && declaration.name !== name)) continue;
     declaration.kept = true;
     for (const need of declaration.needs) keep(...need);
@@ -66,7 +86,9 @@ for (const entry of ['index', 'node', 'predict', 'worker']) keep(entry);
 for (const [module, declarations] of modules) {
   const file = join('dist/types', `${module}.d.ts`);
   mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(file, declarations.flatMap(({ kept, text }) => (kept ? text : [])).join(''));
+  const text = declarations.flatMap(({ kept, text }) => (kept ? text : [])).join('');
+  // Before TypeScript 5.7 a typed array takes no argument, and this one is its default.
+  writeFileSync(file, text.replaceAll('Array<ArrayBufferLike>', 'Array'));
 }
 // It only exports the others again.
 copyFileSync(join(ALL, 'standalone.d.ts'), 'dist/types/standalone.d.ts');
