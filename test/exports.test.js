@@ -4,10 +4,11 @@ import { expect, test } from 'vitest';
 
 const VALUES =
   'SvrgError convergenceRate cv epochsNeeded evaluate fit namedWeights openData parseModel path predict predictBlocks predictCsv readData ' +
-  'smoothness';
+  'smoothness train effects explain exportModel';
 const TYPES =
   'AbortError BlockData CrossValidation CvOptions Data Dataset Evaluation FitOptions Label MatrixInput Model ModelLike NamedWeight OpenedData OpenOptions Path ' +
-  'PathOptions PathProgress PredictOptions Progress ReadOptions Report ColumnList PredictionFrom PredictionsOf Told Trainer';
+  'PathOptions PathProgress PredictOptions Progress ReadOptions Report ColumnList PredictionFrom PredictionsOf Told Trainer ' +
+  'TrainOptions TrainProgress Effect EffectsOptions ExplainOptions Explanation ExportOptions';
 const FOR_NODE = 'loadData loadModel openData saveModel savePlot';
 
 const sorted = (names) => names.split(' ').sort();
@@ -16,8 +17,8 @@ test.each([
   ['node/index.js', VALUES],
   ['browser/index.js', VALUES],
   ['node/node.js', FOR_NODE],
-  ['node/worker.js', 'cv fit path'],
-  ['browser/worker.js', 'cv fit path'],
+  ['node/worker.js', 'cv fit path train'],
+  ['browser/worker.js', 'cv fit path train'],
   ['svrg.min.js', `${VALUES} worker`],
   ['svrg-predict.min.js', 'SvrgError predict'],
 ])('dist/%s exports exactly the public values', async (file, names) => {

@@ -6,10 +6,10 @@ import { scatter } from '../linalg/vector.js';
 import { relativeGapText } from '../messages/gap.js';
 import { count } from '../messages/wording.js';
 import type { Report } from '../solvers/report.js';
+import type { Solution } from '../solvers/session.js';
 import { MODEL_FORMAT, type Model, type ModelOptions, type SparseVector } from './model.js';
 import type { ProblemOptions } from './options/options.js';
 import { baselineOf } from './prediction/baseline.js';
-import type { Solved } from './training/solver.js';
 import type { Training } from './training/training.js';
 import { versionOf } from './version.js';
 
@@ -110,7 +110,7 @@ function adviceOn(report: Report): string[] {
 
 export function buildModel(
   { loss, features, used: kept, warnings = [], ...rest }: Description,
-  { point, features: covered, supportVectors, report }: Solved,
+  { point, features: covered, supportVectors, report }: Solution,
 ): Model {
   const used = covered && kept ? covered.map((k) => kept[k]) : (covered ?? kept);
   const outputs = point.length / ((used?.length ?? features) + 1);

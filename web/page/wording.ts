@@ -62,7 +62,7 @@ export function sentence(message: string): string {
 
 export const BACKEND_NAMES: Record<Report['backend'], string> = { cpu: 'CPU', webgpu: 'WebGPU' };
 
-export const VERDICTS: Record<Report['stoppedBy'] | 'held-out', string> = {
+export const VERDICTS: Record<Report['stoppedBy'], string> = {
   'held-out': 'Stopped once its held-out score had settled',
   'duality-gap': 'Converged',
   'newton-decrement': 'Converged',

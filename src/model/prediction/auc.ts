@@ -1,7 +1,7 @@
 // The area under the ROC curve.
-import { range } from '../../linalg/vector.js';
+import { outputOf, range } from '../../linalg/vector.js';
 import type { Outcomes } from './outcomes.js';
-import { classAt, type Head, hasProbabilities, isMulticlass, logProbabilities, outputOf } from './outputs.js';
+import { classAt, type Head, hasProbabilities, isMulticlass, logProbabilities } from './outputs.js';
 
 /** The chance that a positive row scores above a negative one, with a tie as half. `sign` is 0 for neither. */
 function areaUnderCurve(scores: Float64Array, sign: (row: number) => number, weights?: Float64Array): number {

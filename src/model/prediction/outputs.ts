@@ -26,13 +26,6 @@ export function isMulticlass({ loss, classes }: Head): boolean {
 
 export const hasProbabilities = (loss: LossName): boolean => linkOf(loss).logProbability !== undefined;
 
-/** One output's values, from values that hold all outputs side by side. */
-export function outputOf(values: Float64Array, output: number, outputs: number): Float64Array {
-  const picked = new Float64Array(values.length / outputs);
-  for (let k = 0; k < picked.length; k++) picked[k] = values[k * outputs + output];
-  return picked;
-}
-
 /** The output with the greatest value in a row. A tie goes to the first. */
 export function winner(values: Float64Array, row: number, outputs: number): number {
   let best = 0;

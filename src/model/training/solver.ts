@@ -7,13 +7,11 @@ import { isSharp } from '../../solvers/corner/session.js';
 import { termsFor } from '../../solvers/device/batch-newton.js';
 import { WIDE_OUTPUTS } from '../../solvers/device/newton.js';
 import { type Job, openSession } from '../../solvers/routes.js';
-import type { Session, SessionOptions, Solution } from '../../solvers/session.js';
+import type { Session, SessionOptions } from '../../solvers/session.js';
 import { type Encoding, termsIn } from '../../tables/encoding/encoding.js';
 import type { ProblemOptions, SolverOptions } from '../options/options.js';
 import { balance } from './targets.js';
 import type { Training } from './training.js';
-
-export type Solved = Solution;
 
 /** Marks the features that `standardize` leaves alone, such as words and weekdays. */
 function rareFeatures(encoding: Encoding, features: number): Uint8Array {
