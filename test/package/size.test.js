@@ -42,8 +42,8 @@ function gzippedSize(files, importsOf) {
   return [...reached].reduce((sum, file) => sum + (isKernels(file) ? 0 : sizeOf(file)), kernels);
 }
 
-test('the predict-only file costs at most 22000 bytes', () => {
-  expect(gzipSync(readFileSync(join(root, 'node_modules/svrg/dist/svrg-predict.min.js'))).length).toBeLessThan(22_000);
+test('the predict-only file costs at most 25000 bytes', () => {
+  expect(gzipSync(readFileSync(join(root, 'node_modules/svrg/dist/svrg-predict.min.js'))).length).toBeLessThan(25_000);
 });
 
 describe.each([
@@ -52,7 +52,7 @@ describe.each([
 ])('with %s', (bundler, bundle) => {
   test.each([
     ['fit, predict', 160_000, 210_000],
-    ['predict', 22_000, 22_000],
+    ['predict', 25_000, 25_000],
   ])('{ %s } costs at most %i bytes at once, and %i in all', async (names, budget, wholeBudget) => {
     const input = join(root, `size-${budget}.js`);
     writeFileSync(input, `import { ${names} } from 'svrg'; Object.assign(globalThis, { ${names} });`);

@@ -70,6 +70,22 @@ has('boolean', predict(await fit(rows, { target: 'sold', l2 }), rows));
 has('boolean', predict(await fit({ X, y: rows.map(({ sold }) => sold) }, { l2 }), X));
 has('array', predict(placed, rows, { type: 'probability' }));
 has('array,number', predict(placed, rows, { type: 'score' }));
+has('boolean', predict(await fit(rows, { target: 'sold', l2 }), rows, { threshold: 0.2 }));
+const decided = {
+  intervals: predict(await cv(rows, { target: 'price', points: 3 }), rows, { type: 'interval', level: 0.8 }),
+  several: predict(await cv(rows, { target: ['price', 'area'], points: 3 }), rows, { type: 'interval' }),
+  sure: predict(placed, rows, { threshold: 0.9 }),
+  top: predict(placed, rows, { top: 2, threshold: 0.1 }),
+  ranked: predict(placed, rows, { top: 2, type: 'probability' }),
+};
+interface Decided {
+  intervals: [number, number][];
+  several: [number, number][][];
+  sure: (string | null)[];
+  top: string[][];
+  ranked: { label: string; probability: number }[][];
+}
+export const decisionsAreTyped: Same<typeof decided, Decided> = true;
 
 // Several targets give an array a row, but a matrix may have one column.
 has('array', predict(await fit(rows, { target: ['price', 'rooms'], l2 }), rows));
