@@ -2,6 +2,7 @@
 // is moved into that one's curve. A curve is then the model's partial dependence (Friedman, 2001), so that of a monotone column
 // stays monotone. What one summand gains another loses, and so they add up to the score whatever the averages are.
 import { type CsrMatrix, isSparse, type Matrix } from '../../data/matrix.js';
+import { rowStart } from '../../data/row-source.js';
 import { finish } from '../../data/work.js';
 import { type Axis, positionOf, valueAtPosition } from '../../tables/encoders/basis.js';
 import { valuesOn } from '../../tables/encoders/curve.js';
@@ -12,7 +13,7 @@ import { missingTokens } from '../../tables/hints.js';
 import { type Column, emptyColumn, type Table } from '../../tables/table.js';
 import type { Model } from '../model.js';
 import { rowLengths } from '../prediction/scores.js';
-import { averaged, featuresAt, productOfRow, type Shape, type Spread, shapeOf, weightOf } from './shapes.js';
+import { averaged, featuresAt, keyOf, productOfRow, type Shape, type Spread, shapeOf, weightOf } from './shapes.js';
 import type { Piece, Summand } from './summands.js';
 
 /** A main effect, and the places of the pair that it leaves and of the column that it joins. */
@@ -95,6 +96,8 @@ export class Contributions {
   readonly #ownerOf: (feature: number) => number;
   readonly #moves: (Move & { X: CsrMatrix })[];
   readonly #found: Float64Array;
+  /** Each output's weights in full, where the rows have enough entries to pay for that. */
+  readonly #full?: Float64Array[];
 
   constructor(
     private readonly model: Model,
@@ -105,31 +108,38 @@ export class Contributions {
   ) {
     this.#ownerOf = ownersOf(model, summands);
     this.#found = new Float64Array(summands.length);
+    if (X.values.length > 4 * model.features)
+      this.#full = shapeOf({ first: 0, end: model.features, axes: [], layers: [] }, model.weights).weights;
     const [values, features] = [[] as Float64Array[], new Map<string, CsrMatrix>()];
-    this.#moves = movesOf(summands, spreadOf, (piece) => shapeOf(piece, model.weights)).map((move) => {
-      const { to, shape } = move;
+    this.#moves = movesOf(summands, spreadOf, (piece) => shapeOf(piece, model.weights)).map(({ from, to, shape }) => {
       values[to] ??= valuesOf(summands[to]);
       // A column's pairs mostly have the same functions of it.
-      const key = JSON.stringify([to, shape.axes, shape.layers]);
+      const key = `${to} ${keyOf(shape.axes[0], shape.layers)}`;
       if (!features.has(key)) features.set(key, featuresAt(shape, [summands[to]], [values[to]]));
-      return { ...move, X: features.get(key) as CsrMatrix };
+      return { from, to, shape, X: features.get(key) as CsrMatrix };
     });
   }
 
   /** The list is overwritten by the next call. */
   of(row: number, output: number): Float64Array {
     const { X } = this;
-    const [found, weights, indices] = [this.#found.fill(0), this.model.weights[output], isSparse(X) && X.indices];
-    const [start, end] = isSparse(X) ? [X.indptr[row], X.indptr[row + 1]] : [row * X.cols, (row + 1) * X.cols];
-    for (let at = start; at < end; at++) {
+    const { values } = X;
+    const found = this.#found.fill(0);
+    const ownerOf = this.#ownerOf;
+    const full = this.#full?.[output];
+    const indices = isSparse(X) ? X.indices : undefined;
+    const start = rowStart(X, row);
+    for (let at = start, end = rowStart(X, row + 1); at < end; at++) {
       const feature = indices ? indices[at] : at - start;
-      const owner = this.#ownerOf(feature);
-      if (owner >= 0) found[owner] += X.values[at] * weightOf(weights, feature);
+      const owner = ownerOf(feature);
+      if (owner >= 0)
+        found[owner] += values[at] * (full ? full[feature] : weightOf(this.model.weights[output], feature));
     }
-    for (const { from, to, shape, X } of this.#moves) {
-      const value = productOfRow(X, row, shape.weights[output]);
-      found[from] -= value;
-      found[to] += value;
+    for (let k = 0; k < this.#moves.length; k++) {
+      const move = this.#moves[k];
+      const value = productOfRow(move.X, row, move.shape.weights[output]);
+      found[move.from] -= value;
+      found[move.to] += value;
     }
     return found;
   }

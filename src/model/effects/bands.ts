@@ -6,6 +6,7 @@ import type { Work } from '../../data/work.js';
 import { sum } from '../../linalg/vector.js';
 import { Corner } from '../../problem/losses/corner.js';
 import { addOffsets } from '../../problem/problem.js';
+import { layerWidth } from '../../tables/encoders/curve.js';
 import { layersOf, outcomesOf } from '../additive/design.js';
 import type { Final } from '../additive/final-fit.js';
 import { noiseOf, rounded as roundedCorner } from '../additive/residuals.js';
@@ -13,8 +14,9 @@ import type { TrainOptions } from '../options/options.js';
 import { scoresOf } from '../prediction/scores.js';
 import { problemOf } from '../training/solver.js';
 import { movesOf } from './anova.js';
-import { binned, rounded, type Survey, withProfile } from './measure.js';
-import { featuresAt, type Shape, type Spread } from './shapes.js';
+import { rounded } from './lines.js';
+import { binned, type Survey, withProfile } from './measure.js';
+import { featuresAt, keyOf, type Shape, type Spread } from './shapes.js';
 import type { Piece, Summand } from './summands.js';
 
 /** More categories than this are taken one by one. */
@@ -22,11 +24,26 @@ const MOST_JOINT = 64;
 /** The prior variance of the intercept, over what the rows leave of it. */
 const VAGUE = 1e6;
 
+/** Variances on the same functions add up. */
+function merged(shapes: Shape[]): Shape[] {
+  const levels = new Map<string, Shape>();
+  for (const { axes, layers, weights } of shapes) {
+    let at = 0;
+    for (const layer of layers) {
+      const [key, width] = [keyOf(axes[0], layer), layerWidth(axes, layer)];
+      const level = levels.get(key) ?? { axes, layers: [layer], weights: [new Float64Array(width)] };
+      levels.set(key, level);
+      for (let k = 0; k < width; k++) level.weights[0][k] += weights[0][at++];
+    }
+  }
+  return [...levels.values()];
+}
+
 /** The prior covariance on a column's grid, or only its diagonal. */
 function priorOn(column: Summand, grid: number[], shapes: Shape[], isJoint: boolean): Float64Array {
   const size = grid.length;
   const prior = new Float64Array(isJoint ? size * size : size);
-  for (const shape of shapes) {
+  for (const shape of merged(shapes)) {
     const X = featuresAt(shape, [column], [grid]);
     const scaled = new Float64Array(X.cols);
     for (let a = 0; a < size; a++) {
@@ -42,17 +59,19 @@ function priorOn(column: Summand, grid: number[], shapes: Shape[], isJoint: bool
   return prior;
 }
 
+function observe(covariance: Float64Array, row: Float64Array, gain: number): void {
+  for (let a = 0, at = 0; a < row.length; a++)
+    for (let b = 0; b < row.length; b++) covariance[at++] -= gain * row[a] * row[b];
+}
+
 /** The variances about the mean under `shares`, once each place has been observed with its `information`. */
 function posterior(prior: Float64Array, information: number[], shares: number[]): number[] {
   const size = shares.length;
   const intercept = VAGUE / information.reduce((total, own) => total + own);
   const covariance = prior.map((value) => value + intercept);
   const rowOf = (a: number) => covariance.slice(a * size, (a + 1) * size);
-  for (const [k, own] of information.entries()) {
-    const row = rowOf(k);
-    const gain = own / (1 + own * row[k]);
-    for (let a = 0, at = 0; a < size; a++) for (let b = 0; b < size; b++) covariance[at++] -= gain * row[a] * row[b];
-  }
+  for (const [k, own] of information.entries())
+    observe(covariance, rowOf(k), own / (1 + own * covariance[k * (size + 1)]));
   const total = shares.reduce((all, share) => all + share);
   const meanOf = (values: Float64Array) => values.reduce((mean, value, k) => mean + (value * shares[k]) / total, 0);
   const withMean = Float64Array.from(shares, (_, a) => meanOf(rowOf(a)));

@@ -5,7 +5,7 @@ import { isSource, shapeOf } from '../../data/row-source.js';
 import { copyOfRows } from '../../data/subset.js';
 import { inStretches, type Work } from '../../data/work.js';
 import { gather, lowerBound, range, sum } from '../../linalg/vector.js';
-import { type Axis, valueAtPosition } from '../../tables/encoders/basis.js';
+import type { Axis } from '../../tables/encoders/basis.js';
 import { applyEncoding } from '../../tables/encoding/apply.js';
 import { emptyColumn } from '../../tables/table.js';
 import { takeTableRows } from '../../tables/take-rows.js';
@@ -13,12 +13,13 @@ import { drawRows } from '../diagnosis/sample.js';
 import type { Model } from '../model.js';
 import type { Training } from '../training/training.js';
 import { Contributions, ownersOf, scaledRows, TableReader } from './anova.js';
-import type { LineProfile, Profile, TermProfile } from './profile.js';
+import { linesOf, rounded } from './lines.js';
+import type { Profile, TermProfile } from './profile.js';
 import { type Spread, sideOf, stepsAlong } from './shapes.js';
 import { type Summand, summandsOf } from './summands.js';
 
-/** The sample's entries times the outputs: a `share` of the data's, within these bounds. A search can afford the most. */
-const WORK = { share: 1 / 32, least: 2 ** 16, most: 2 ** 21 };
+/** The sample's entries times the outputs: a `share` of the data's, within these bounds. A search can afford so many times more. */
+const WORK = { share: 1 / 64, least: 2 ** 15, most: 2 ** 21, searched: 12 };
 const ROWS = { least: 256, most: 5000 };
 /** A column with no more values than this has them all as its grid. */
 const FEW_VALUES = 48;
@@ -35,12 +36,6 @@ export interface Survey {
   values: Map<Summand, Float64Array>;
   spreads: Map<Summand, Spread>;
 }
-
-export const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits)) + 0;
-
-/** To a millionth of a deviation. */
-const roundedBeside = (value: number, deviation: number) =>
-  rounded(value, Math.min(Math.max(Math.ceil(Math.log10(Math.abs(value) / deviation)) + 6 || 1, 1), 17));
 
 /** The rows' amounts at each of a spread's values. A row between two is shared, which keeps the mean of any broken line. */
 export function binned(grid: number[], values: Float64Array, amounts: Float64Array): number[] {
@@ -63,46 +58,21 @@ function spreadOf({ kind, axis, categories }: Summand, values: Float64Array, sha
   return { values: grid, shares: binned(grid, values, shares).map((share) => rounded(share, 4)), isWhole };
 }
 
-function lineOf(
-  { name, axis: given }: Summand,
-  features: Float64Array,
-  shares: Float64Array,
-  model: Model,
-): LineProfile {
-  const axis = given as Axis;
-  let [mean, squares, least, most] = [0, 0, Infinity, -Infinity];
-  for (let row = 0; row < features.length; row++) {
-    mean += shares[row] * features[row];
-    least = Math.min(least, features[row]);
-    most = Math.max(most, features[row]);
-  }
-  // A table's blanks are filled with the mean of all its rows.
-  if (model.encoding && !model.options.normalizeRows) mean = axis.fill;
-  const reach = Math.max(most - mean, mean - least) || 1;
-  for (let row = 0; row < features.length; row++) squares += shares[row] * ((features[row] - mean) / reach) ** 2;
-  const deviation = rounded(reach * Math.sqrt(squares) * (axis.knots[1] - axis.knots[0]), 4);
-  const valueAt = (feature: number) => axis.knots[0] + feature * (axis.knots[1] - axis.knots[0]);
-  const [centre, from, to] = [mean, least, most].map((it) => roundedBeside(valueAt(it), deviation));
-  return [name, mean === axis.fill ? valueAtPosition(axis, mean) + 0 : centre, deviation, from, to];
-}
-
-/** The feature of each line, and the place of each category, where the features give those. */
-function valuesIn(X: Matrix, model: Model, summands: Summand[]): (Float64Array | undefined)[] {
-  const values = summands.map(({ axis, isRead, kind }) =>
-    axis && !isRead ? new Float64Array(X.rows).fill(kind === 'line' ? 0 : Number.NaN) : undefined,
+/** The place of each row's category, where the features give that. */
+function placesIn(X: Matrix, model: Model, summands: Summand[]): (Float64Array | undefined)[] {
+  const places = summands.map(({ isRead, kind }) =>
+    kind === 'categories' && !isRead ? new Float64Array(X.rows).fill(Number.NaN) : undefined,
   );
-  if (!values.some(Boolean)) return values;
+  if (!places.some(Boolean)) return places;
   const ownerOf = ownersOf(model, summands);
-  for (let row = 0; row < X.rows; row++) {
-    forEachInRow(X, row, (feature, value) => {
-      const owner = value === 0 ? -1 : ownerOf(feature);
-      const own = owner < 0 ? undefined : values[owner];
-      if (!own) return;
-      if (summands[owner].kind === 'line') own[row] += value;
-      else own[row] = feature - summands[owner].pieces[0].first;
-    });
+  let row = 0;
+  function visit(feature: number, value: number) {
+    const owner = ownerOf(feature);
+    const own = places[owner];
+    if (own && value !== 0) own[row] = feature - summands[owner].pieces[0].first;
   }
-  return values;
+  for (; row < X.rows; row++) forEachInRow(X, row, visit);
+  return places;
 }
 
 function seenCells({ sides = [] }: Summand, { values, spreads }: Survey): string {
@@ -133,7 +103,8 @@ function* termsOf(model: Model, survey: Survey): Work<TermProfile[]> {
       for (let row = from; row < to; row++) {
         const found = contributions.of(row, output);
         total += shares[row];
-        for (const k of places) {
+        for (let at = 0; at < places.length; at++) {
+          const k = places[at];
           const away = found[k] - own[k];
           own[k] += (away * shares[row]) / total;
           squares[k] += shares[row] * away * (found[k] - own[k]);
@@ -148,7 +119,7 @@ function* termsOf(model: Model, survey: Survey): Work<TermProfile[]> {
     return {
       name: summand.name,
       importance,
-      means: means.map((own) => roundedBeside(own[k], importance)),
+      means: means.map((own) => rounded(own[k], 7, importance)),
       ...(summand.kind === 'curve' && spread?.isWhole && { grid: spread.values.slice(0, -1) }),
       ...(spread && { shares: spread.shares }),
       ...(pairs.slice(0, PAIRS_SEEN).includes(k) && { seen: seenCells(summand, survey) }),
@@ -165,7 +136,7 @@ function draw(
   isSearched: boolean,
 ): { rows: Int32Array; atHand: Int32Array } {
   const { entries } = shapeOf(X);
-  const work = isSearched ? WORK.most : Math.min(Math.max(WORK.share * entries, WORK.least), WORK.most);
+  const work = Math.min((isSearched ? WORK.searched : 1) * Math.max(WORK.share * entries, WORK.least), WORK.most);
   const size = Math.min(Math.max(Math.floor((work * X.rows) / entries / targets.outputs), ROWS.least), ROWS.most);
   const places = source?.cells.places;
   if (places) {
@@ -198,7 +169,9 @@ async function surveyOf(model: Model, training: Training, isSearched: boolean, p
   const kept =
     table && encoding && isEncoded
       ? (await pacer.run(applyEncoding(encoding, table))).X
-      : await copyOfRows(training.X, rows);
+      : rows.length === training.X.rows && !isSource(training.X)
+        ? training.X
+        : await copyOfRows(training.X, rows);
   const X = scaledRows(
     model,
     used && isSparse(kept) ? { ...kept, cols: model.features, indices: kept.indices.map((j) => used[j]) } : kept,
@@ -208,11 +181,12 @@ async function surveyOf(model: Model, training: Training, isSearched: boolean, p
   const shares = own.map((weight) => weight / total);
   const survey: Survey = { summands, X, rows, shares, values: new Map(), spreads: new Map() };
   const reader = table && encoding && new TableReader(encoding, table);
-  for (const [k, given] of valuesIn(X, model, summands).entries()) {
+  for (const [k, given] of placesIn(X, model, summands).entries()) {
     const summand = summands[k];
     const values = summand.isRead ? reader?.values(summand) : given;
-    if (values) survey.values.set(summand, values);
-    if (values && summand.kind !== 'line') survey.spreads.set(summand, spreadOf(summand, values, shares));
+    if (!values) continue;
+    survey.values.set(summand, values);
+    survey.spreads.set(summand, spreadOf(summand, values, shares));
   }
   return survey;
 }
@@ -228,15 +202,14 @@ export async function withProfile<Given extends Model>(
   const pacer = new Pacer();
   const survey = await surveyOf(model, training, errorsOf !== undefined, pacer);
   if (survey.rows.length === 0) return model;
-  const lines = survey.summands
-    .filter(({ kind }) => kind === 'line')
-    .map((line) => lineOf(line, survey.values.get(line) as Float64Array, survey.shares, model));
+  const lines = linesOf(model, survey.summands, survey.X, survey.shares);
   const terms = await pacer.run(termsOf(model, survey));
   const errors = errorsOf && (await pacer.run(errorsOf(survey)));
   for (const term of terms)
     if (errors?.get(term.name)?.flat().every(Number.isFinite)) term.errors = errors.get(term.name);
   const profile: Profile = { rows: survey.rows.length, lines, terms };
-  const figures = [...lines.flatMap(([, ...own]) => own), ...terms.flatMap((it) => [it.importance, ...it.means])];
   // JSON has no room for a figure that has overflowed.
-  return figures.every(Number.isFinite) ? { ...model, profile } : model;
+  const isSound =
+    lines.every((line) => Number.isFinite(line[1] + line[2])) && terms.every((it) => Number.isFinite(it.importance));
+  return isSound ? { ...model, profile } : model;
 }

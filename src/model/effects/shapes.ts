@@ -1,9 +1,10 @@
 // Curves and surfaces as functions of their columns' values, and the main effects that a pair holds.
-import { type CsrMatrix, forEachInRow, type Matrix } from '../../data/matrix.js';
+import { type CsrMatrix, forEachInRow } from '../../data/matrix.js';
 import { finish } from '../../data/work.js';
 import { lowerBound } from '../../linalg/vector.js';
 import { type Axis, positionOf, sizeOf, valueAtPosition } from '../../tables/encoders/basis.js';
 import { curveBlock } from '../../tables/encoders/curve.js';
+import { once } from '../../tables/encoders/encoder.js';
 import { assemble } from '../../tables/encoding/blocks.js';
 import type { SparseVector } from '../model.js';
 import type { Piece, Summand } from './summands.js';
@@ -52,12 +53,21 @@ export function productOfRow({ indptr, indices, values }: CsrMatrix, row: number
   return sum;
 }
 
-function meansOf(X: Matrix, shares: number[]): Float64Array {
+/** Tells apart the axes of one column, which all have the same knots. */
+export const keyOf = ({ of, basis, ends }: Axis, levels: unknown): string =>
+  `${levels} ${basis} ${ends} ${of.role === 'category' && of.categories.join('\0')}`;
+
+/** The mean of each function of a level. A column's pairs mostly ask for the same ones. */
+function meansOf(axis: Axis, level: number, column: Summand, { values, shares }: Spread): Float64Array {
+  const [known, key] = [once(shares, () => new Map<string, Float64Array>()), keyOf(axis, level)];
+  if (known.has(key)) return known.get(key) as Float64Array;
+  const X = featuresAt({ axes: [axis], layers: [[level]] }, [column], [values]);
   const means = new Float64Array(X.cols);
   for (const [row, share] of shares.entries())
     forEachInRow(X, row, (j, value) => {
       means[j] += share * value;
     });
+  known.set(key, means);
   return means;
 }
 
@@ -66,26 +76,19 @@ function meansOf(X: Matrix, shares: number[]): Float64Array {
  * times the mean of its function on the other side. With a `power` of 2 the same sum takes variances to variances.
  */
 export function averaged(pair: Shape, side: number, other: Summand, spread: Spread, power = 1): Shape {
-  const levelsOn = (k: number) => [...new Set(pair.layers.map((layer) => layer[k]))];
-  const [axis, across, levels] = [pair.axes[side], pair.axes[1 - side], levelsOn(side)];
-  const means = new Map(
-    levelsOn(1 - side).map((level) => {
-      const X = featuresAt({ axes: [across], layers: [[level]] }, [other], [spread.values]);
-      return [level, meansOf(X, spread.shares).map((mean) => mean ** power)];
-    }),
-  );
+  const [axis, levels] = [pair.axes[side], [...new Set(pair.layers.map((layer) => layer[side]))]];
   const widthOf = (some: number[]) => some.reduce((sum, level) => sum + sizeOf(axis, level), 0);
   const weights = pair.weights.map(() => new Float64Array(widthOf(levels)));
   let j = 0;
   for (const layer of pair.layers) {
     const start = widthOf(levels.slice(0, levels.indexOf(layer[side])));
-    const factors = means.get(layer[1 - side]) as Float64Array;
+    const factors = meansOf(pair.axes[1 - side], layer[1 - side], other, spread);
     const [lefts, rights] = layer.map((level, k) => sizeOf(pair.axes[k], level));
-    for (let a = 0; a < lefts; a++) {
-      for (let b = 0; b < rights; b++, j++) {
-        for (let c = 0; c < weights.length; c++)
-          weights[c][start + (side ? b : a)] += pair.weights[c][j] * factors[side ? a : b];
-      }
+    for (let k = 0; k < lefts * rights; k++, j++) {
+      const a = Math.floor(k / rights);
+      const b = k % rights;
+      const factor = factors[side ? a : b] ** power;
+      for (let c = 0; c < weights.length; c++) weights[c][start + (side ? b : a)] += pair.weights[c][j] * factor;
     }
   }
   return { axes: [axis], layers: levels.map((level) => [level]), weights };

@@ -56,7 +56,7 @@ const along = (axis: Axis, first: number, width = 1): Piece => ({
 });
 
 class Summands {
-  readonly #byKey = new Map<string, Summand>();
+  readonly #byKey = new Map<string | number, Summand>();
   readonly #names = new Set<string>();
 
   get all(): Summand[] {
@@ -64,8 +64,8 @@ class Summands {
   }
 
   /** Two summands never share a name, though a column may be named like a pair. */
-  get(key: unknown[], wanted: string, kind: Summand['kind'], columns: string[]): Summand {
-    const id = JSON.stringify(key);
+  get(key: unknown[] | number, wanted: string, kind: Summand['kind'], columns: string[]): Summand {
+    const id = typeof key === 'number' ? key : JSON.stringify(key);
     const known = this.#byKey.get(id);
     if (known) return known;
     let name = wanted;
@@ -133,7 +133,7 @@ export function summandsOf(model: Model): Summand[] {
   for (const feature of features ?? []) {
     const name = labelOf(model, feature);
     const axis = lineAxis({ name, role: 'number', fill: 0 }, [0, 1], 0);
-    Object.assign(found.get([feature], name, 'line', [name]), { axis, pieces: [along(axis, feature)] });
+    Object.assign(found.get(feature, name, 'line', [name]), { axis, pieces: [along(axis, feature)] });
   }
   return found.all;
 }
