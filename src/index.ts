@@ -9,6 +9,8 @@ export { predictCsv } from './io/prediction-csv.js';
 export { readData } from './io/read.js';
 export type { Data, OpenedData, OpenOptions, ReadOptions } from './io/types.js';
 export type { AbortError } from './model/abort.js';
+export type { EvaluateOptions } from './model/deciding/assess.js';
+export type { PredictOptions } from './model/deciding/options.js';
 export { type Effect, type EffectsOptions, effects } from './model/effects/effects.js';
 export { type ExplainOptions, type Explanation, explain } from './model/effects/explain.js';
 export type { CrossValidation, Model, ModelLike, Path } from './model/model.js';
@@ -17,7 +19,6 @@ export type {
   FitOptions,
   PathOptions,
   PathProgress,
-  PredictOptions,
   TrainOptions,
   TrainProgress,
 } from './model/options/options.js';

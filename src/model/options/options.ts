@@ -175,10 +175,3 @@ export interface TrainOptions
   seconds?: number;
   onProgress?: (progress: TrainProgress) => void;
 }
-
-export interface PredictOptions {
-  /** `label` is the default. A regression's labels are its predicted values, and its scores are those before any link. */
-  type?: 'label' | 'probability' | 'score';
-  /** Hears of imputed cells, unseen categories and unknown features. */
-  onNote?: (note: string) => void;
-}
