@@ -3,6 +3,7 @@ import { loadModel } from '../io/model-file.js';
 import { savePlot } from '../io/plot-file.js';
 import { effects } from '../model/effects/effects.js';
 import type { Model } from '../model/model.js';
+import { termsIn } from '../tables/encoding/encoding.js';
 import { checkOutputs, type OutputFlags } from './outputs.js';
 import { metricTable } from './quality.js';
 import { cvSummary, modelSummary } from './summary.js';
@@ -12,7 +13,8 @@ import { trainSummary } from './train.js';
 
 function summaryOf(model: Model): string[] {
   const { cv, train, rows } = model;
-  if (train) return trainSummary(model);
+  // A compact model keeps its curves, but no record of `train`.
+  if (train || termsIn(model.encoding).some(({ term }) => term.role === 'curve')) return trainSummary(model);
   const choice = cv ? cvSummary(cv, cv.selected === cv.best ? 'best' : '1se') : [];
   const quality = cv ? ['', 'Quality', ...metricTable({ 'held out': cv.heldOut })] : [];
   return [...choice, ...modelSummary(model, rows, quality), ...termRanking(model)];
