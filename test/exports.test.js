@@ -31,7 +31,7 @@ test.each([
 ])('dist/types/%s declares exactly the public names', (file, names) => {
   expect(
     readFileSync(`dist/types/${file}`, 'utf8')
-      .match(/\w+(?= \} from)/g)
+      .match(/\w+(?=,? \} from)/g)
       .sort(),
   ).toEqual(sorted(names));
 });
