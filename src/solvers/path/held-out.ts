@@ -75,11 +75,14 @@ export class HeldOut {
     scratch.set(this.margins);
     addOffsets(scratch, outputs, offsets, { list: this.list });
     const [totals, sums] = [0, 1].map(() => new Float64Array(outputs + 1));
-    let [change, squaredChanges, variance] = [0, 0, 0];
+    let change = 0;
+    let squaredChanges = 0;
+    let variance = 0;
     for (let t = 0; t < losses.length; t++) {
       const value = loss.evaluate(scratch, this.#targets, t * outputs, outputs);
-      change += shares[t] * (value - losses[t]);
-      squaredChanges += (shares[t] * (value - losses[t])) ** 2;
+      const moved = shares[t] * (value - losses[t]);
+      change += moved;
+      squaredChanges += moved * moved;
       losses[t] = value;
       totals[classes[t]] += shares[t];
       sums[classes[t]] += shares[t] * value;
