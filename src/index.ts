@@ -31,6 +31,7 @@ export type { PredictionFrom, PredictionsOf, Told } from './model/prediction-typ
 export { smoothness } from './model/smoothness.js';
 export { cv, fit, path, type Trainer, train } from './model/trainers.js';
 export type { BlockData, Dataset } from './model/training/dataset.js';
+export type { UserLoss } from './problem/losses/user-loss.js';
 export type { Progress, Report } from './solvers/report.js';
 export { convergenceRate, epochsNeeded } from './solvers/theory.js';
 export type { ColumnList } from './tables/names.js';

@@ -8,7 +8,7 @@ const VALUES =
 const TYPES =
   'AbortError BlockData CrossValidation CvOptions Data Dataset Evaluation FitOptions Label MatrixInput Model ModelLike NamedWeight OpenedData OpenOptions Path ' +
   'PathOptions PathProgress PredictOptions Progress ReadOptions Report ColumnList PredictionFrom PredictionsOf Told Trainer ' +
-  'TrainOptions TrainProgress Effect EffectsOptions ExplainOptions Explanation ExportOptions EvaluateOptions';
+  'TrainOptions TrainProgress Effect EffectsOptions ExplainOptions Explanation ExportOptions EvaluateOptions UserLoss';
 const FOR_NODE = 'loadData loadModel openData saveModel savePlot';
 
 const sorted = (names) => names.split(' ').sort();

@@ -41,6 +41,8 @@ const LABELS: Record<string, string> = {
   indexBase: 'First index',
   header: 'Header row',
   decimal: 'Decimal mark',
+  sheet: 'Sheet',
+  orient: 'JSON keys',
 };
 
 /** The library takes these as lists of columns. Here they are choices in a column's menus. */

@@ -81,7 +81,7 @@ export class SourceView {
     const { labels, missing } = this.#attempt.reading ?? {};
     const header = fields.text('header');
     const reading = {
-      ...fields.read('text', ['format', 'delimiter', 'quote', 'decimal', 'encoding']),
+      ...fields.read('text', ['format', 'delimiter', 'quote', 'decimal', 'encoding', 'sheet', 'orient']),
       ...fields.read('number', ['skipLines', 'indexBase']),
       header: header === undefined ? undefined : header === 'yes',
     };
