@@ -97,7 +97,7 @@ export function* columnsOf(
       const own = yield* numericCoordinates(term, column, context, { direction, isStraight, weights });
       if (term.role === 'number' && own[0]?.axis.ends === 'wrap')
         found.notes.push(
-          `${quote(term.name)} is taken to wrap round, from ${own[0].axis.knots[1]} to ${own[0].axis.knots[0]}`,
+          `${quote(term.name)} is taken to wrap round, so that ${own[0].axis.knots[1]} would be ${own[0].axis.knots[0]} again`,
         );
       found.coordinates.push(...own);
     } else {
