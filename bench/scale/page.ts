@@ -1,13 +1,12 @@
 // Threads in a cross-origin isolated page of Chromium, served from this process on the loopback address.
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { delimiter, join } from 'node:path';
 import { build } from 'esbuild';
 import { chromium } from 'playwright-core';
 import { common } from '../../scripts/bundle.mjs';
-import { refuse } from '../support/choose.js';
+import { findChromium } from '../support/chromium.js';
 import { pairedMedians } from '../support/timing.js';
 import { compareThreads, type Race } from './threads.js';
 import type { Shrink } from './workload.js';
@@ -19,12 +18,6 @@ const ISOLATION = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-E
 const PAGE = `<!doctype html><title>svrg</title>
 <script type="importmap">{ "imports": { "svrg": "/index.js" } }</script>
 <script type="module">import * as workload from '/workload.js'; globalThis.bench = { ...workload };</script>`;
-
-function findChromium(): string {
-  const folders = (process.env.PATH ?? '').split(delimiter);
-  const paths = ['chromium', 'chromium-browser'].flatMap((name) => folders.map((folder) => join(folder, name)));
-  return paths.find(existsSync) ?? refuse('This part needs Chromium on the PATH: apt-get install chromium');
-}
 
 async function serve() {
   const { outputFiles } = await build({ ...common, entryPoints: ['bench/scale/workload.ts'], write: false });
