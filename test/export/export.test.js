@@ -102,7 +102,9 @@ describe('compact', () => {
     ]) {
       const small = await exportModel(full, { to: 'compact', check });
       expect(rms(predict(small, rows).map((value, k) => value - wanted[k])) / spread).toBeLessThanOrEqual(most);
-      expect(small.cv).toBeUndefined();
+      expect([small.cv, small.profile]).toEqual([undefined, undefined]);
+      expect(full.intervals).toBeDefined();
+      expect(small.intervals).toEqual(full.intervals);
     }
   });
 

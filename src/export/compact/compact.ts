@@ -44,7 +44,8 @@ function withShortFactors<Term extends EncodedColumn>(term: Term): Term {
 
 /** Without what prediction does not need, or what was measured or proved of the full model. */
 function stripped(model: Model): Model {
-  const { cv, train, inference, supportVectors, scales, featureNames, encoding, options, report, ...rest } = model;
+  const { cv, train, profile, inference, supportVectors, scales, featureNames, encoding, options, report, ...rest } =
+    model;
   const { trace, ...brief } = report;
   return {
     ...rest,
