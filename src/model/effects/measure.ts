@@ -144,7 +144,7 @@ function draw(
     return { rows: atHand.map((k) => places[k]), atHand };
   }
   let { rows } = drawRows(X.rows, weights, size);
-  if (isSource(X) && rows.length > ROWS.least) {
+  if (isSource(X) && X.rows > ROWS.least) {
     const runs = Math.min(Math.max(Math.floor(entries / RUNS.apart), RUNS.fewest), size);
     const length = Math.floor(Math.min(size, Math.max(WORK.share * X.rows, ROWS.least)) / runs) || 1;
     const inRuns = [...drawRows(X.rows, weights, runs).rows].flatMap((start) =>
