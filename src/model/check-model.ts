@@ -10,7 +10,7 @@ function need(holds: boolean, field: string, wanted: string): asserts holds {
 
 function isArrayOf(value: unknown, holds: (entry: unknown) => boolean, length?: number): value is unknown[] {
   if (!Array.isArray(value) || value.length !== (length ?? value.length)) return false;
-  for (const entry of value) if (!holds(entry)) return false;
+  for (let k = 0; k < value.length; k++) if (!holds(value[k])) return false;
   return true;
 }
 

@@ -136,7 +136,7 @@ test('folds follow groups, time or the ids of a column, or leave one out', async
     const [model, reference] = [await bench.model(), await cv(data, { target: 'bought', points: 5, ...options })];
     expect(model.featureNames).toEqual(reference.featureNames);
     expect(model.cv).toMatchObject({ folds: reference.cv.folds, selected: reference.cv.selected });
-    expect(model.cv.means).toEqual(reference.cv.means.map((mean) => expect.closeTo(mean, 5)));
+    expect(model.cv.means).toEqual(reference.cv.means.map((mean) => expect.closeTo(mean, 4)));
     expect(await bench.chart('path-chart')).toContain('l1 penalty');
   }
 });

@@ -11,10 +11,11 @@ export interface TermIndex {
 
 export function indexTerms(terms: readonly string[]): TermIndex {
   const index = { words: new Map<string, number>(), pairs: new PairTable(terms.length) };
+  const idOf = (word: string) => index.words.get(word) ?? -1;
   for (const term of terms) {
-    const [first, second] = term.split(' ');
-    if (second === undefined) index.words.set(first, index.words.size);
-    else index.pairs.find(index.words.get(first) ?? -1, index.words.get(second) ?? -1, true);
+    const space = term.indexOf(' ');
+    if (space < 0) index.words.set(term, index.words.size);
+    else index.pairs.find(idOf(term.slice(0, space)), idOf(term.slice(space + 1)), true);
   }
   return index;
 }
