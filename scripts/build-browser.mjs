@@ -1,6 +1,6 @@
 // Builds dist/browser with one file for each source module. An app's bundler drops a whole unused file for certain, but
 // within one large file it must keep every table and class whose definition might have an effect.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { common, leavePackagesOut, trimShaders } from './bundle.mjs';
@@ -112,6 +112,18 @@ const scoring = (await build({ ...common, entryPoints: ['src/predict.ts'], write
 const declared = new Set(scoring.match(/(?<=^(function\*?|var|class) )\w+/gm));
 await gather(reachedFrom(['src/model/prediction/predict.ts']), 'scoring', (name) => declared.has(name));
 await gather(new Set([...reachedFrom(['src/model/fit.ts'])].filter((file) => !shared.has(file))), 'fitting');
+
+// esbuild also gives an app each file that the index imports and any such part uses, even if the app never loads that part. A file
+// between the two, with its own copy of each name, ends its search there.
+const index = readFileSync('dist/browser/index.js', 'utf8').replace(
+  /^import (\{.*\}) from "\.\/(.*)";$/gm,
+  (_, names, file) => {
+    const copies = [...names.matchAll(/\w+/g)].map(([name]) => `export const ${name} = own.${name};\n`);
+    writeFileSync(`dist/browser/public.${file}`, `import * as own from './${file}';\n${copies.join('')}`);
+    return `import ${names} from './public.${file}';`;
+  },
+);
+writeFileSync('dist/browser/index.js', index);
 
 // The worker's script is text, which every bundler leaves as it is. Vite warns of a file above 500 kB, so it is in pieces.
 const PIECE = 400_000;

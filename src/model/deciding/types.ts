@@ -4,13 +4,10 @@ import type { PredictionsOf } from '../prediction-types.js';
 import type { PredictOptions } from './options.js';
 
 type RowOf<Given> = PredictionsOf<Given>[number];
-type LabelOf<Given> = Extract<RowOf<Given>, Label>;
-type Interval = [lower: number, upper: number];
+export type LabelOf<Given> = Extract<RowOf<Given>, Label>;
 
 /** A row of a model that may predict one number is taken for one. */
-export type IntervalsOf<Given> = [LabelOf<Given>] extends [never] ? Interval[][] : Interval[];
-export type TopOf<Given> = LabelOf<Given>[][];
-export type RankedOf<Given> = { label: LabelOf<Given>; probability: number }[][];
+export type IntervalsOf<Given> = [LabelOf<Given>] extends [never] ? [number, number][][] : [number, number][];
 /** Null is "not sure", which only more than two classes give. */
 export type DecidedOf<Given> = [RowOf<Given>] extends [boolean | Label[]]
   ? PredictionsOf<Given>

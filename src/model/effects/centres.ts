@@ -2,7 +2,7 @@
 import { type Axis, positionOf, valueAtPosition } from '../../tables/encoders/basis.js';
 import { checkModelOnce } from '../check-model.js';
 import type { Model, ModelLike } from '../model.js';
-import { checkProfile, needProfile, type TermProfile } from './profile.js';
+import { checkProfile, type LineProfile, needProfile, type TermProfile } from './profile.js';
 import { featuresAt, productOfRow, type Spread, shapeOf, stepsAlong, weightOf } from './shapes.js';
 import { type Summand, summandsOf } from './summands.js';
 
@@ -71,7 +71,7 @@ export function centred(model: ModelLike, onNote?: (note: string) => void): Cent
     const basis = UNPROFILED[encoding && !options.normalizeRows ? 'table' : 'matrix'];
     onNote?.(`the model has no profile of its training rows, so ${basis}, and importances are unknown`);
   }
-  const lines = new Map(profile?.lines.map(([name, ...figures]) => [name, figures]));
+  const lines = new Map((profile?.lines as LineProfile[] | undefined)?.map(([name, ...figures]) => [name, figures]));
   const terms = new Map(profile?.terms.map((term) => [term.name, term]));
   const summands = summandsOf(model);
   const centres = summands.map((summand): Centre => {

@@ -22,7 +22,8 @@ export interface TermProfile {
 export interface Profile {
   /** How many rows it was measured on. */
   rows: number;
-  lines: LineProfile[];
+  /** Each is a `LineProfile`. This is the type that a compiler gives it in an imported JSON file. */
+  lines: (string | number)[][];
   terms: TermProfile[];
 }
 
@@ -34,7 +35,7 @@ export function needProfile(holds: boolean): void {
 export function checkProfile(profile: unknown, outputs: number): void {
   if (profile === undefined) return;
   const { lines, terms } = Object(profile) as Profile;
-  const isLine = (line: LineProfile) => Array.isArray(line) && line.length === 5 && areNumbers(line.slice(1));
+  const isLine = (line: unknown) => Array.isArray(line) && line.length === 5 && areNumbers(line.slice(1));
   const isTerm = ({ importance, means, grid = [], shares = [], errors, seen = '' }: TermProfile) =>
     [[importance], means, grid, shares].every(areNumbers) &&
     typeof seen === 'string' &&

@@ -1,7 +1,7 @@
 import { checkModelOnce } from '../check-model.js';
 import { checkDecision } from '../deciding/decide.js';
 import { type PredictOptions, predictOptions } from '../deciding/options.js';
-import type { Asking, DecidedOf, IntervalsOf, RankedOf, TopOf } from '../deciding/types.js';
+import type { Asking, DecidedOf, IntervalsOf, LabelOf } from '../deciding/types.js';
 import type { ModelLike } from '../model.js';
 import { checkAgainst } from '../options/option-kinds.js';
 import type { PredictionsOf } from '../prediction-types.js';
@@ -21,12 +21,12 @@ export function predictBlocks<Given extends ModelLike>(
   model: Given,
   data: Predictable,
   options: Asking<{ type: 'probability'; top: number; threshold?: number }>,
-): AsyncIterable<RankedOf<Given>>;
+): AsyncIterable<{ label: LabelOf<Given>; probability: number }[][]>;
 export function predictBlocks<Given extends ModelLike>(
   model: Given,
   data: Predictable,
   options: Asking<{ type?: 'label'; top: number; threshold?: number }>,
-): AsyncIterable<TopOf<Given>>;
+): AsyncIterable<LabelOf<Given>[][]>;
 export function predictBlocks<Given extends ModelLike>(
   model: Given,
   data: Predictable,

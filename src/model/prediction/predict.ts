@@ -5,7 +5,7 @@ import { checkModelOnce } from '../check-model.js';
 import { checkDecision, type Decisions, decide } from '../deciding/decide.js';
 import { intervalAt } from '../deciding/intervals.js';
 import { type PredictOptions, predictOptions } from '../deciding/options.js';
-import type { Asking, DecidedOf, IntervalsOf, RankedOf, TopOf } from '../deciding/types.js';
+import type { Asking, DecidedOf, IntervalsOf, LabelOf } from '../deciding/types.js';
 import type { Model, ModelLike } from '../model.js';
 import { checkAgainst } from '../options/option-kinds.js';
 import type { PredictionsOf } from '../prediction-types.js';
@@ -85,12 +85,12 @@ export function predict<Given extends ModelLike>(
   model: Given,
   data: Predictable,
   options: Asking<{ type: 'probability'; top: number; threshold?: number }>,
-): RankedOf<Given>;
+): { label: LabelOf<Given>; probability: number }[][];
 export function predict<Given extends ModelLike>(
   model: Given,
   data: Predictable,
   options: Asking<{ type?: 'label'; top: number; threshold?: number }>,
-): TopOf<Given>;
+): LabelOf<Given>[][];
 export function predict<Given extends ModelLike>(
   model: Given,
   data: Predictable,
