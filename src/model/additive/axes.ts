@@ -1,6 +1,6 @@
 // From a table's columns to the axes along which its curves and pairs may bend.
 import type { Work } from '../../data/work.js';
-import { type Axis, LINE, MISSING, positionOf } from '../../tables/encoders/basis.js';
+import { type Axis, categoryAxis, LINE, MISSING, positionOf } from '../../tables/encoders/basis.js';
 import type { CategoryTerm } from '../../tables/encoders/category.js';
 import { positionsOn, valuesOn } from '../../tables/encoders/curve.js';
 import type { DateTerm } from '../../tables/encoders/date.js';
@@ -146,8 +146,6 @@ export function* numericCoordinates(
   }
   return found;
 }
-
-const categoryAxis = (of: CategoryTerm): Axis => ({ of, knots: [], fill: -1, centres: [] });
 
 export function* categoryCoordinate(of: CategoryTerm, column: Column, context: Context): Work<Coordinate> {
   return { axis: categoryAxis(of), positions: yield* valuesOn({ of }, column, context), levels: [0] };

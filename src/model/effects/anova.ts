@@ -12,8 +12,8 @@ import { matchColumns } from '../../tables/encoding/match.js';
 import { missingTokens } from '../../tables/hints.js';
 import { type Column, emptyColumn, type Table } from '../../tables/table.js';
 import type { Model } from '../model.js';
-import { rowLengths } from '../prediction/scores.js';
-import { averaged, featuresAt, keyOf, productOfRow, type Shape, type Spread, shapeOf, weightOf } from './shapes.js';
+import { rowLengths, weightOf } from '../prediction/scores.js';
+import { averaged, featuresAt, keyOf, productOfRow, type Shape, type Spread, shapeOf } from './shapes.js';
 import type { Piece, Summand } from './summands.js';
 
 /** A main effect, and the places of the pair that it leaves and of the column that it joins. */

@@ -2,8 +2,9 @@
 import { type Axis, positionOf, valueAtPosition } from '../../tables/encoders/basis.js';
 import { checkModelOnce } from '../check-model.js';
 import type { Model, ModelLike } from '../model.js';
+import { weightOf } from '../prediction/scores.js';
 import { checkProfile, type LineProfile, needProfile, type TermProfile } from './profile.js';
-import { featuresAt, productOfRow, type Spread, shapeOf, stepsAlong, weightOf } from './shapes.js';
+import { featuresAt, productOfRow, type Spread, shapeOf, stepsAlong } from './shapes.js';
 import { type Summand, summandsOf } from './summands.js';
 
 export interface Centre extends Pick<TermProfile, 'means' | 'errors' | 'seen'> {

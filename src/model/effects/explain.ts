@@ -10,11 +10,10 @@ import { outputName } from '../prediction/named-weights.js';
 import { featuresFor, type NewData } from '../prediction/new-data.js';
 import { headOf, isMulticlass, winner } from '../prediction/outputs.js';
 import type { Predictable } from '../prediction/predict.js';
-import { scoresOf } from '../prediction/scores.js';
+import { scoresOf, weightOf } from '../prediction/scores.js';
 import { isTableData } from '../training/dataset.js';
 import { Contributions, scaledRows, TableReader } from './anova.js';
 import { type Centred, centred } from './centres.js';
-import { weightOf } from './shapes.js';
 import type { Summand } from './summands.js';
 import { bySize, type Item, itemsOf } from './words.js';
 

@@ -1,12 +1,12 @@
 // Curves and surfaces as functions of their columns' values, and the main effects that a pair holds.
 import { type CsrMatrix, forEachInRow } from '../../data/matrix.js';
 import { finish } from '../../data/work.js';
-import { lowerBound } from '../../linalg/vector.js';
 import { type Axis, positionOf, sizeOf, valueAtPosition } from '../../tables/encoders/basis.js';
 import { curveBlock } from '../../tables/encoders/curve.js';
 import { once } from '../../tables/encoders/encoder.js';
 import { assemble } from '../../tables/encoding/blocks.js';
 import type { SparseVector } from '../model.js';
+import { weightOf } from '../prediction/scores.js';
 import type { Piece, Summand } from './summands.js';
 
 /** How the training rows lie along a column: its values or its categories' places, and last NaN for rows that have none. */
@@ -20,11 +20,6 @@ export interface Spread {
 /** A function of one column or two, with a list of weights for each output. */
 export interface Shape extends Pick<Piece, 'axes' | 'layers'> {
   weights: Float64Array[];
-}
-
-export function weightOf({ indices, values }: SparseVector, feature: number): number {
-  const at = indices[feature] === feature ? feature : lowerBound(indices, feature);
-  return indices[at] === feature ? values[at] : 0;
 }
 
 export const shapeOf = ({ first, end, axes, layers }: Piece, weights: SparseVector[]): Shape => ({

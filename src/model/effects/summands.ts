@@ -1,6 +1,6 @@
 // A model's score as a sum with one summand for each column, part of a date, and pair. An encoding may have several terms for
 // one of those, and one term for all the parts of a date.
-import type { Axis } from '../../tables/encoders/basis.js';
+import { type Axis, categoryAxis } from '../../tables/encoders/basis.js';
 import { axisName } from '../../tables/encoders/curve.js';
 import { dateEncoder } from '../../tables/encoders/date.js';
 import { type PlacedTerm, type Term, termsIn } from '../../tables/encoding/encoding.js';
@@ -45,8 +45,6 @@ const lineAxis = (of: Axis['of'], knots: number[], fill: number): Axis => ({
   fill,
   centres: [0, 0],
 });
-
-const categoryAxis = (of: Axis['of']): Axis => ({ of, knots: [], fill: -1, centres: [] });
 
 const along = (axis: Axis, first: number, width = 1): Piece => ({
   first,

@@ -5,7 +5,7 @@ import { once } from '../../tables/encoders/encoder.js';
 import type { LettersTerm } from '../../tables/encoders/letters.js';
 import { gramFrequencies, indexGrams, nodesIn } from '../../tables/encoding/gram-counts.js';
 import type { Model, SparseVector } from '../model.js';
-import { weightOf } from './shapes.js';
+import { weightOf } from '../prediction/scores.js';
 import { labelOf, type Piece, type Summand } from './summands.js';
 
 export interface Item {

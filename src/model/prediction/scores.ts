@@ -56,7 +56,7 @@ export function rowLengths(given: Matrix): Float64Array {
 }
 
 /** The weight of a feature, by bisection. */
-function weightOf({ indices, values }: SparseVector, feature: number): number {
+export function weightOf({ indices, values }: SparseVector, feature: number): number {
   if (indices[feature] === feature) return values[feature];
   let low = 0;
   for (let high = indices.length; low < high; ) {

@@ -3,6 +3,7 @@
 
 import { forEachInRow } from '../../data/matrix.js';
 import { blocksOf } from '../../data/row-source.js';
+import { sum } from '../../linalg/vector.js';
 import { isRegression, lossOf } from '../../problem/losses/index.js';
 import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
 import { type PerVariable, valueAt } from '../../problem/regularizer.js';
@@ -23,7 +24,7 @@ async function gradientAt(
   { X, loss, outputs, targets, weights, offsets, normalizeRows }: Problem,
   point: Float64Array,
 ): Promise<Float64Array> {
-  const total = weights?.reduce((sum, weight) => sum + weight, 0) ?? X.rows;
+  const total = weights ? sum(weights) : X.rows;
   const gradient = new Float64Array(X.cols * outputs);
   for await (const { first, block } of blocksOf(X)) {
     const lengths = normalizeRows ? rowLengths(block) : undefined;

@@ -24,6 +24,8 @@ export interface Axis {
   basis?: 'rising' | 'falling' | 'nodes';
 }
 
+export const categoryAxis = (of: Axis['of']): Axis => ({ of, knots: [], fill: -1, centres: [] });
+
 /** NaN for a missing value. */
 export function positionOf({ knots, ends }: Axis, value: number): number {
   const last = knots.length - 1;
