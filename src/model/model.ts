@@ -110,6 +110,8 @@ export interface ModelLike {
 /** A value that would be infinite is null. */
 export interface Coefficient {
   feature: string;
+  /** Of softmax: the class whose weight it is. */
+  class?: Label;
   estimate: number;
   standardError: number | null;
   /** The estimate over its standard error, and the two-sided chance of one so large if the weight were zero. */
@@ -121,7 +123,11 @@ export interface Coefficient {
 }
 
 export interface Inference {
-  kind: 'classical' | 'robust';
+  kind: 'classical' | 'robust' | 'clustered';
+  /** How many clusters there were. */
+  clusters?: number;
+  /** Of softmax: the class with which the others are compared. */
+  baseline?: Label;
   /** The distribution of the statistics: Student's with `residualDegrees`, or the normal one. */
   test: 't' | 'z';
   level: number;

@@ -15,7 +15,7 @@ import {
 } from './option-table.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from './options.js';
 
-type Options = ProblemOptions & SolverOptions & Pick<FitOptions, 'standardErrors'>;
+type Options = ProblemOptions & SolverOptions & Pick<FitOptions, 'standardErrors' | 'clusters' | 'reference'>;
 export type Task = 'fit' | 'path' | 'cv' | 'train';
 
 let tables: Record<Task, OptionTable> | undefined;
@@ -129,6 +129,8 @@ export function checkCombination(options: Options): void {
     throw usage(`\`${alone}\` cannot be combined with \`${other}\`; it goes only with ${allowed} and \`linear\``);
   }
   checkLoss(options);
+  const forErrors = given('clusters', 'reference');
+  if (forErrors && !options.standardErrors) throw usage(`\`${forErrors}\` needs \`standardErrors\``);
   const bias = terms[0] ?? (options.l2 ? 'l2' : given('linear', 'classWeight'));
   if (options.standardErrors && bias)
     throw usage(

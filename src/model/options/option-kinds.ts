@@ -13,6 +13,7 @@ export interface Kind {
     | 'numbers'
     | 'number-or-text'
     | 'file-or-column'
+    | 'labels-by-name'
     | 'text'
     | 'texts'
     | 'choice'

@@ -22,6 +22,12 @@ function oneOrMore(wanted: string, types: string[]): Kind {
 
 const onOff = (): Kind => ({ wanted: 'true or false', from: 'switch', allows: (value) => typeof value === 'boolean' });
 
+const rowKeys = (): Kind => ({
+  wanted: 'an array with a value for each row, or a column',
+  from: 'file-or-column',
+  allows: (value) => isList(value) || typeof value === 'string' || typeof value === 'number',
+});
+
 // The tables are made by functions, so that a bundler can see that it may leave them out.
 
 export function problemOptions(): Table<ProblemOptions> {
@@ -134,6 +140,12 @@ export function fitOptions(): Table<FitOptions, ProblemOptions & SolverOptions> 
       'kind',
       'add standard errors, intervals and p-values: classical or robust',
     ],
+    clusters: [rowKeys(), 'file|column', "each row's cluster, such as a patient, within which rows may be correlated"],
+    reference: [
+      { wanted: 'an object with a category for each column', from: 'labels-by-name', allows: isByName },
+      'column=category',
+      "a column's baseline category, or the target's baseline class",
+    ],
     onProgress: [callback()],
   };
 }
@@ -162,11 +174,7 @@ export function cvOptions(): Table<CvOptions, Omit<PathOptions, 'l1Ratio'>> {
     from: 'number-or-text',
     allows: (value) => value === 'loo' || whole(2).allows(value),
   };
-  const keys: Kind = {
-    wanted: 'an array with a value for each row, or a column',
-    from: 'file-or-column',
-    allows: (value) => isList(value) || typeof value === 'string' || typeof value === 'number',
-  };
+  const keys = rowKeys();
   return {
     l1Ratio: [
       ratios,

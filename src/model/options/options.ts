@@ -102,6 +102,10 @@ export interface FitOptions extends ProblemOptions, SolverOptions {
   warmStart?: Model;
   /** Adds `model.inference`, for a fit with no penalty and no constraint. `robust` does not trust the loss's variance. */
   standardErrors?: 'classical' | 'robust';
+  /** For `standardErrors`: each row's cluster, or the column that holds it. Rows may be correlated within a cluster. */
+  clusters?: RowKeys;
+  /** For `standardErrors`: by column, the category with which the others are compared. */
+  reference?: Readonly<Record<string, Label>>;
   onProgress?: (progress: Progress) => void;
 }
 
