@@ -1,4 +1,5 @@
 // Which backend runs a job. docs/backends.md has these rules, and docs/performance.md the measurements behind them.
+import { platform } from '#gpu';
 import type { Backend, ExactSnapshot } from './backend.js';
 import type { Host } from './host.js';
 
@@ -57,7 +58,8 @@ export function timeToBeat({ rows, entries, outputs, sparse, threads }: JobShape
   if (pass * Math.max(passes, PASSES.sparse) < LEAST.seconds) return 'too small to gain from a GPU';
   if (rows < LEAST.rows) return 'too few rows to fill a GPU';
   const hostPasses = PASSES.loading + returned * PASSES.certificate;
-  return passes < LEAST.gain * hostPasses ? 'too few passes to gain from a GPU' : pass * passes;
+  if (passes < LEAST.gain * hostPasses) return 'too few passes to gain from a GPU';
+  return platform.lacksHardware?.() ? 'this machine has no GPU' : pass * passes;
 }
 
 /** `origin` is the host's snapshot at weights of zero. A caller's device is used whatever the job. */

@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { GpuPlatform } from './platform.js';
@@ -12,7 +12,8 @@ const probe = (url: string) => `import(${JSON.stringify(url)}).then(async ({ cre
 let probed: Promise<boolean> | undefined;
 
 /** Dawn writes straight to the terminal when it finds no driver, so a child process looks first. */
-function hasAdapter(url: string): Promise<boolean> {
+async function hasAdapter(url: string): Promise<boolean> {
+  const { execFile } = await import('node:child_process');
   probed ??= new Promise((resolve) => {
     const env = { ...process.env, ELECTRON_RUN_AS_NODE: '1', NODE_OPTIONS: '' };
     const options = { env, timeout: 20_000, windowsHide: true };
@@ -21,7 +22,15 @@ function hasAdapter(url: string): Promise<boolean> {
   return probed;
 }
 
+/** The files through which Linux's drivers reach a GPU: Mesa's, NVIDIA's, those of WSL, and those of Arm's boards. */
+const DEVICE_FILES = ['dri', 'nvidiactl', 'nvmap', 'dxg', 'mali0', 'kgsl-3d0'];
+
 export const platform: GpuPlatform = {
+  lacksHardware: () =>
+    process.platform === 'linux' &&
+    !globalThis.navigator?.gpu &&
+    !(process.env.VK_ICD_FILENAMES || process.env.VK_DRIVER_FILES) &&
+    !DEVICE_FILES.some((name) => existsSync(`/dev/${name}`)),
   async load() {
     // Deno has WebGPU of its own.
     if (globalThis.navigator?.gpu) return navigator.gpu;

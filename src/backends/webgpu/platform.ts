@@ -7,5 +7,7 @@ export interface Absence {
 export interface GpuPlatform {
   /** WebGPU's entry point. A machine that has no driver must print nothing. */
   load(): Promise<GPU | Absence>;
+  /** Whether a quick look, which loads no driver, shows that no adapter could be hardware. */
+  lacksHardware?(): boolean;
   readonly noAdapter: Absence;
 }

@@ -1,5 +1,5 @@
 // Fits with many outputs, and cross-validation, which the device takes as batches of wide products.
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { countHostPasses } from '../../../bench/gpu/host-passes.js';
 import { embeddings } from '../../../bench/support/dense-data.js';
 import { timeToBeat } from '../../../src/backends/select.js';
@@ -161,6 +161,8 @@ testWithAdapter('an abort in a batch gives the best model so far, and frees the 
 test('auto looks for a GPU only where the CPU would need far longer than the host does beside a device', () => {
   const tall = { rows: 1e6, entries: 1e9, outputs: 1, sparse: false, threads: 8 };
   const one = { cold: 1, warm: 0, returned: 1, isSparse: false };
+  vi.stubEnv('VK_ICD_FILENAMES', process.env.VK_ICD_FILENAMES ?? 'a driver');
+  onTestFinished(() => vi.unstubAllEnvs());
   expect(timeToBeat(tall)).toMatch(/too few passes/);
   expect(timeToBeat(tall, { ...one, warm: 250 })).toBeGreaterThan(1);
   expect(timeToBeat({ ...tall, rows: 60_000, entries: 47e6, outputs: 32 }, one)).toBeGreaterThan(0.5);

@@ -79,6 +79,7 @@ test('without the optional package, auto uses the CPU, and webgpu says to instal
     symlinkSync(resolve('node_modules', name), file(`node_modules/${name}`), 'junction');
   }
   vi.stubEnv('NODE_PATH', '');
+  vi.stubEnv('VK_ICD_FILENAMES', 'a driver');
   const { stdout, stderr } = await script(`await show(large(), 'auto'); await show(small, 'webgpu');`, file('.'));
   expect(stderr).toBe('');
   expect(stdout).toMatch(/^cpu true the optional package webgpu is not installed\nbackend .*npm install webgpu/);
