@@ -1,6 +1,9 @@
 #!/usr/bin/env node
+import Module from 'node:module';
 import { needsRestart, restart } from './address-limit.js';
-import { createProgram, run } from './program.js';
+
+// From version 22.8, Node can keep the bytecode of what is loaded after this call for the next command.
+(Module as { enableCompileCache?(): void }).enableCompileCache?.();
 
 // A reader such as `head` may close the pipe once it has had enough.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -8,5 +11,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.stderr.write(`svrg: cannot write to standard output: ${error.message}\n`);
   process.exit(1);
 });
-if (needsRestart()) restart();
-else await run(createProgram());
+if (needsRestart()) await restart();
+else {
+  const { createProgram, run } = await import('./program.js');
+  await run(createProgram());
+}

@@ -63,15 +63,21 @@ export async function withProgress<Update, T>(
   delay = DELAY_MS,
 ): Promise<T> {
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work();
-  draw ??= (await import('log-update')).createLogUpdate(screen(), { showCursor: true });
   let due = performance.now() + delay;
+  let isOver = false;
   try {
     return await work((update) => {
       if (performance.now() < due) return;
       due = performance.now() + FRAME_MS;
-      draw?.(describe(update));
+      if (draw) return draw(describe(update));
+      // This package takes longer to load than a small fit takes to run.
+      import('log-update').then(({ createLogUpdate }) => {
+        draw ??= createLogUpdate(screen(), { showCursor: true });
+        if (!isOver) draw(describe(update));
+      });
     });
   } finally {
-    draw.clear();
+    isOver = true;
+    draw?.clear();
   }
 }

@@ -4,7 +4,6 @@ import { checkAgainst, type OptionTable, whole } from '../model/options/option-k
 import { interruptSignal } from './exit.js';
 import { addFlags, givenOptions } from './flags.js';
 import { printLines } from './terminal.js';
-import { serveFolder } from './ui-server.js';
 
 export function addUiCommand(program: Command): void {
   const table: OptionTable = { port: [whole(0, 65_535), 'n', 'the port on 127.0.0.1 (default: any free one)'] };
@@ -13,6 +12,7 @@ export function addUiCommand(program: Command): void {
   command.action(async () => {
     const given: { port?: number } = givenOptions(command, table);
     checkAgainst(table, given);
+    const { serveFolder } = await import('./ui-server.js');
     // This module runs from dist/node.
     const site = await serveFolder(new URL('../web/', import.meta.url), given.port ?? 0);
     const interrupted = once(interruptSignal(), 'abort');

@@ -1,10 +1,17 @@
 // What a fit's duality gap proves, in plain words.
 import type { Report } from '../solvers/report.js';
 import { figure } from './figures.js';
+import { count } from './wording.js';
 
 type Certified = Pick<Report, 'gap' | 'objective' | 'converged' | 'tol'>;
 
-const percent = (fraction: number) => `${(100 * fraction).toLocaleString('en-US', { maximumSignificantDigits: 2 })}%`;
+/** To two digits, with no exponent. `toLocaleString` would first load its tables, which takes longer than a small fit. */
+function percent(fraction: number): string {
+  const value = Number((100 * fraction).toPrecision(2));
+  if (value >= 1) return `${value >= 100 ? count(value) : value}%`;
+  const [digits, power] = value.toExponential().split('e');
+  return value === 0 ? '0%' : `0.${'0'.repeat(-Number(power) - 1)}${digits.replace('.', '')}%`;
+}
 
 /**
  * The most by which the objective exceeds its minimum, as a fraction of that minimum. Undefined where there is no gap, or

@@ -15,6 +15,7 @@ test('a terminal of unknown size shows progress, and the line is erased before a
   vi.stubGlobal('process', Object.create(process, { stderr: { value: { isTTY: true, columns: 0, rows: 0, write } } }));
   const work = async (show) => {
     show('halfway');
+    await vi.dynamicImportSettled();
     note('a\u0007b');
   };
   await withProgress(String, work, 0);
