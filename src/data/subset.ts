@@ -18,7 +18,11 @@ export function takeRows(X: Matrix, rows: Int32Array): Matrix {
   for (const row of rows) size += start(row + 1) - start(row);
   const copy = <Values extends Matrix['values'] | Int32Array | Uint32Array>(from: Values, to: Values) => {
     let next = 0;
-    for (const row of rows) for (let at = start(row), end = start(row + 1); at < end; at++) to[next++] = from[at];
+    for (const row of rows) {
+      const entries = from.subarray(start(row), start(row + 1));
+      to.set(entries, next);
+      next += entries.length;
+    }
     return to;
   };
   const values = copy(X.values, X.values.BYTES_PER_ELEMENT === 4 ? new Float32Array(size) : new Float64Array(size));

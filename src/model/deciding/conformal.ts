@@ -1,10 +1,12 @@
 // Split conformal prediction with normalized errors (Papadopoulos, Gammerman and Vovk, 2008; Lei et al., 2018), each tail apart.
+
+import { interpolate } from '../../linalg/broken-line.js';
 import { weightedQuantile } from '../../linalg/quantile.js';
 import { dot, gather, outputOf, range, sum } from '../../linalg/vector.js';
 import { linkOf } from '../../problem/losses/kinds.js';
 import type { Outcomes } from '../prediction/outcomes.js';
 import type { Head } from '../prediction/outputs.js';
-import { type ErrorProfile, type Intervals, interpolate } from './error-profile.js';
+import type { ErrorProfile, Intervals } from './error-profile.js';
 import { USUAL_LEVEL } from './intervals.js';
 
 /** Close enough that a line between two of them is a little too wide, and no more. */

@@ -23,14 +23,6 @@ export interface Intervals {
   outputs: ErrorProfile[];
 }
 
-/** Linear between the ascending `xs`, and flat beyond them. */
-export function interpolate(xs: number[], ys: number[], x: number): number {
-  let k = 0;
-  while (k < xs.length && xs[k] < x) k++;
-  if (k === 0 || k === xs.length) return ys[k && k - 1];
-  return ys[k] - ((ys[k] - ys[k - 1]) * (xs[k] - x)) / (xs[k] - xs[k - 1]);
-}
-
 const areNumbers = (list: unknown, { length }: unknown[]) =>
   Array.isArray(list) && list.length === length && list.every(Number.isFinite);
 

@@ -1,10 +1,11 @@
 // Prediction intervals, from what a model keeps of its held-out errors.
 import { invalid } from '../../data/input.js';
+import { interpolate } from '../../linalg/broken-line.js';
 import { plural } from '../../messages/wording.js';
 import { linkOf } from '../../problem/losses/kinds.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
-import { type Intervals, interpolate } from './error-profile.js';
+import type { Intervals } from './error-profile.js';
 
 export const USUAL_LEVEL = 0.9;
 

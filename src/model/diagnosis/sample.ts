@@ -16,9 +16,10 @@ export interface Sample {
 export function drawRows(count: number, weights: Float64Array | undefined, size: number): Omit<Sample, 'X'> {
   const counted = weights && range(count).filter((row) => weights[row] > 0);
   const outOf = counted?.length ?? count;
+  if (outOf <= size) return { rows: counted ?? range(count), outOf };
   const random = new Random(0);
-  const start = (k: number) => Math.floor((k * outOf) / Math.min(size, outOf));
-  const rows = range(Math.min(size, outOf)).map((k) => {
+  const start = (k: number) => Math.floor((k * outOf) / size);
+  const rows = range(size).map((k) => {
     const place = start(k) + random.below(start(k + 1) - start(k));
     return counted ? counted[place] : place;
   });

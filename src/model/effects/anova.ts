@@ -13,7 +13,16 @@ import { missingTokens } from '../../tables/hints.js';
 import { type Column, emptyColumn, type Table } from '../../tables/table.js';
 import type { Model } from '../model.js';
 import { rowLengths, weightOf } from '../prediction/scores.js';
-import { averaged, featuresAt, keyOf, productOfRow, type Shape, type Spread, shapeOf } from './shapes.js';
+import {
+  averaged,
+  featuresAt,
+  keyOf,
+  productOfRow,
+  type Shape,
+  type Spread,
+  shapeOf,
+  weightsBetween,
+} from './shapes.js';
 import type { Piece, Summand } from './summands.js';
 
 /** A main effect, and the places of the pair that it leaves and of the column that it joins. */
@@ -85,7 +94,7 @@ export function ownersOf({ encoding, features }: Model, summands: Summand[]): (f
 /** The rows as the weights see them. */
 export function scaledRows({ options }: Model, X: Matrix): Matrix {
   if (!options.normalizeRows) return X;
-  const [lengths, values] = [rowLengths(X), Float64Array.from(X.values)];
+  const [lengths, values] = [rowLengths(X), new Float64Array(X.values)];
   for (let row = 0, at = 0; row < X.rows; row++)
     for (const end = isSparse(X) ? X.indptr[row + 1] : (row + 1) * X.cols; at < end; at++) values[at] /= lengths[row];
   return { ...X, values };
@@ -98,6 +107,7 @@ export class Contributions {
   readonly #found: Float64Array;
   /** Each output's weights in full, where the rows have enough entries to pay for that. */
   readonly #full?: Float64Array[];
+  readonly #isOneBag: boolean;
 
   constructor(
     private readonly model: Model,
@@ -108,8 +118,9 @@ export class Contributions {
   ) {
     this.#ownerOf = ownersOf(model, summands);
     this.#found = new Float64Array(summands.length);
-    if (X.values.length > 4 * model.features)
-      this.#full = shapeOf({ first: 0, end: model.features, axes: [], layers: [] }, model.weights).weights;
+    if (8 * X.values.length > model.features)
+      this.#full = model.weights.map((own) => weightsBetween(own, 0, model.features));
+    this.#isOneBag = !model.encoding && summands[0]?.kind === 'bag' && X.cols <= model.features;
     const [values, features] = [[] as Float64Array[], new Map<string, CsrMatrix>()];
     this.#moves = movesOf(summands, spreadOf, (piece) => shapeOf(piece, model.weights)).map(({ from, to, shape }) => {
       values[to] ??= valuesOf(summands[to]);
@@ -127,6 +138,7 @@ export class Contributions {
     const found = this.#found.fill(0);
     const ownerOf = this.#ownerOf;
     const full = this.#full?.[output];
+    if (full && this.#isOneBag) return found.fill(productOfRow(X, row, full));
     const indices = isSparse(X) ? X.indices : undefined;
     const start = rowStart(X, row);
     for (let at = start, end = rowStart(X, row + 1); at < end; at++) {

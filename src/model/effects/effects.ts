@@ -1,4 +1,5 @@
 // `effects`: each term of a model, with its importance and its values on a grid. docs/explaining.md has the method.
+import { interpolate } from '../../linalg/broken-line.js';
 import { lowerBound } from '../../linalg/vector.js';
 import type { Axis } from '../../tables/encoders/basis.js';
 import type { ModelLike } from '../model.js';
@@ -75,14 +76,6 @@ function gridOf({ axis, pieces, kind }: Summand, { values, isWhole }: Spread): n
   return [...new Set([...grid, ...axis.knots, ...stepsAlong(axis, 2 ** deepest)])].sort((a, b) => a - b);
 }
 
-/** From figures on a spread's values to one at any value. */
-function between(known: number[], figures: number[], value: number): number {
-  if (Number.isNaN(value)) return figures[known.length];
-  const k = Math.min(lowerBound(known, value), known.length - 1);
-  const below = k > 0 && value < known[k] ? (known[k] - value) / (known[k] - known[k - 1]) : 0;
-  return below > 0 ? figures[k] + below * (figures[k - 1] - figures[k]) : figures[k];
-}
-
 /** For each output, a summand's value at some values of each of its columns. */
 function valuesOf({ model, summands, centres }: Centred, place: number, moves: Move[], at: number[][]): number[][] {
   const { pieces, sides: columns = [summands[place]] } = summands[place];
@@ -114,7 +107,8 @@ function columnPoints(found: Centred, place: number, moves: Move[]): EffectPoint
   const shares = new Map(profile && spread.shares.map((share, k) => [spread.values[k], share]));
   return valuesOf(found, place, moves, [grid]).map((values, c) =>
     values.map((value, k) => {
-      const reach = errors && BAND * between(known, errors[c], grid[k]);
+      const reach =
+        errors && BAND * (Number.isNaN(grid[k]) ? errors[c][known.length] : interpolate(known, errors[c], grid[k]));
       return {
         at: [placeOf(column, grid[k])],
         value,

@@ -4,6 +4,7 @@ import { forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
 import { isSource, shapeOf } from '../../data/row-source.js';
 import { copyOfRows } from '../../data/subset.js';
 import { inStretches, type Work } from '../../data/work.js';
+import { placeAmong } from '../../linalg/broken-line.js';
 import { gather, lowerBound, range, sum } from '../../linalg/vector.js';
 import type { Axis } from '../../tables/encoders/basis.js';
 import { applyEncoding } from '../../tables/encoding/apply.js';
@@ -42,9 +43,7 @@ export function binned(grid: number[], values: Float64Array, amounts: Float64Arr
   const known = grid.slice(0, -1);
   const totals = grid.map(() => 0);
   for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    const k = Number.isNaN(value) ? known.length : Math.min(lowerBound(known, value), known.length - 1);
-    const below = k > 0 && value < known[k] ? (known[k] - value) / (known[k] - known[k - 1]) : 0;
+    const [k, below] = Number.isNaN(values[row]) ? [known.length, 0] : placeAmong(known, values[row]);
     totals[k] += (1 - below) * amounts[row];
     if (below > 0) totals[k - 1] += below * amounts[row];
   }

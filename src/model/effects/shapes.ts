@@ -1,12 +1,12 @@
 // Curves and surfaces as functions of their columns' values, and the main effects that a pair holds.
-import { type CsrMatrix, forEachInRow } from '../../data/matrix.js';
+import { type CsrMatrix, forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
 import { finish } from '../../data/work.js';
+import { lowerBound } from '../../linalg/vector.js';
 import { type Axis, positionOf, sizeOf, valueAtPosition } from '../../tables/encoders/basis.js';
 import { curveBlock } from '../../tables/encoders/curve.js';
 import { once } from '../../tables/encoders/encoder.js';
 import { assemble } from '../../tables/encoding/blocks.js';
 import type { SparseVector } from '../model.js';
-import { weightOf } from '../prediction/scores.js';
 import type { Piece, Summand } from './summands.js';
 
 /** How the training rows lie along a column: its values or its categories' places, and last NaN for rows that have none. */
@@ -22,10 +22,18 @@ export interface Shape extends Pick<Piece, 'axes' | 'layers'> {
   weights: Float64Array[];
 }
 
+/** The weights of the features `first` ≤ j < `end`, zeros included. */
+export function weightsBetween({ indices, values }: SparseVector, first: number, end: number): Float64Array {
+  const full = new Float64Array(end - first);
+  for (let k = lowerBound(indices, first); k < indices.length && indices[k] < end; k++)
+    full[indices[k] - first] = values[k];
+  return full;
+}
+
 export const shapeOf = ({ first, end, axes, layers }: Piece, weights: SparseVector[]): Shape => ({
   axes,
   layers,
-  weights: weights.map((own) => new Float64Array(end - first).map((_, j) => weightOf(own, first + j))),
+  weights: weights.map((own) => weightsBetween(own, first, end)),
 });
 
 /** A term may know only some of a column's categories. */
@@ -42,9 +50,13 @@ export function featuresAt(shape: Omit<Shape, 'weights'>, columns: Summand[], va
   return finish(assemble([curveBlock(shape, positions)], values[0].length)) as CsrMatrix;
 }
 
-export function productOfRow({ indptr, indices, values }: CsrMatrix, row: number, weights: Float64Array): number {
+export function productOfRow(X: Matrix, row: number, weights: Float64Array): number {
+  const { values, cols } = X;
   let sum = 0;
-  for (let at = indptr[row]; at < indptr[row + 1]; at++) sum += values[at] * weights[indices[at]];
+  if (isSparse(X)) {
+    const { indptr, indices } = X;
+    for (let at = indptr[row], end = indptr[row + 1]; at < end; at++) sum += values[at] * weights[indices[at]];
+  } else for (let j = 0, start = row * cols; j < cols; j++) sum += values[start + j] * weights[j];
   return sum;
 }
 
