@@ -63,7 +63,7 @@ function logScaleFor(known: EffectPoint[], rows: EffectPoint[]): Plot.ScaleOptio
   return { type: 'symlog', constant: 10 ** (first - 1), ticks: least ? ticks : [0, ...ticks], tickFormat, label: null };
 }
 
-function curvePanel({ axes: [axis], points: all }: Effect, colours: Colours): Panel {
+function curvePanel({ axes: [axis], points: all }: Effect, colours: Colours, width: number): Panel {
   const points = all.filter(({ output }) => colours.has(output));
   const [known, missing] = [false, true].map((wanted) => points.filter(({ at }) => (at[0] === null) === wanted));
   const x = ({ at }: EffectPoint) => (axis.unit === 'date' ? new Date(at[0] as string) : at[0]);
@@ -103,7 +103,7 @@ function curvePanel({ axes: [axis], points: all }: Effect, colours: Colours): Pa
         x: null,
         ...band,
         stroke: colour,
-        dx: (PANEL.width - MARGINS.marginLeft - MARGINS.marginRight) / 2 + 6,
+        dx: (width - MARGINS.marginLeft - MARGINS.marginRight) / 2 + 6,
       }),
       Plot.dot(missing, { ...beside, y: 'value', fill: colour, r: 3 }),
       missing.length > 0
@@ -160,7 +160,7 @@ function itemPanel({ points }: Effect): Panel {
   return { chart: rowsChart(labels, [bars]), remark: 'largest weights' };
 }
 
-function pairPanel({ axes, points: all }: Effect): Panel {
+function pairPanel({ axes, points: all }: Effect, whole: number): Panel {
   const [output] = outputsBySize(all);
   const points = all.filter((point) => point.output === output);
   const seen = points.filter(({ share }) => share !== 0);
@@ -172,7 +172,7 @@ function pairPanel({ axes, points: all }: Effect): Panel {
   // Categories go down the side, where their names have room.
   const [x, y] = axes[0].unit === 'category' && axes[1].unit !== 'category' ? [1, 0] : [0, 1];
   const marginLeft = 18 + roomFor(labels[y]);
-  const isSlanted = axes[x].unit === 'category' && places[x].length * roomFor(labels[x]) > PANEL.width;
+  const isSlanted = axes[x].unit === 'category' && places[x].length * roomFor(labels[x]) > whole;
   const scale = (k: number, most: number): Plot.ScaleOptions => ({
     type: 'band',
     domain: [...places[k].keys()],
@@ -183,7 +183,7 @@ function pairPanel({ axes, points: all }: Effect): Panel {
     padding: 0,
     round: false,
   });
-  const [width, key] = [PANEL.width - marginLeft - 60, { frameAnchor: 'right', dx: 14 } as const];
+  const [width, key] = [whole - marginLeft - 60, { frameAnchor: 'right', dx: 14 } as const];
   const steps = [1, 0.5, 0, -0.5, -1];
   const chart: Plot.PlotOptions = {
     ...MARGINS,
@@ -221,8 +221,8 @@ function pairPanel({ axes, points: all }: Effect): Panel {
   return { chart, remark: output === undefined ? undefined : `for ${clipped(output, 16)}` };
 }
 
-export function panelOf(effect: Effect, colours: Colours): Panel {
+export function panelOf(effect: Effect, colours: Colours, width = PANEL.width): Panel {
   const [{ unit }, other] = effect.axes;
-  if (other) return pairPanel(effect);
-  return (unit === 'item' ? itemPanel : unit === 'category' ? categoryPanel : curvePanel)(effect, colours);
+  if (other) return pairPanel(effect, width);
+  return (unit === 'item' ? itemPanel : unit === 'category' ? categoryPanel : curvePanel)(effect, colours, width);
 }
