@@ -1,5 +1,4 @@
-// node scripts/run.mjs bench/compact.ts
-// The compact models of banking77 beside the full one: size, accuracy, and the time for a page to load each and answer.
+// The compact models of banking77 beside the full one: size, accuracy, and a page's time to its first answer.
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';

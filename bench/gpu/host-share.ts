@@ -7,12 +7,11 @@ import type { Matrix } from '../../src/data/matrix.js';
 import { takeRows } from '../../src/data/subset.js';
 import type { CvOptions } from '../../src/index.js';
 import { range } from '../../src/linalg/vector.js';
-import { userData } from '../jobs/ours.js';
 import { svrg } from '../support/built.js';
-import { refuse } from '../support/choose.js';
-import { type Source, store } from '../support/datasets.js';
+import { refuse, type Shrink } from '../support/choose.js';
+import { type Source, shrunk, store, userData } from '../support/datasets.js';
 import { count, duration, markdownTable, progress, times } from '../support/print.js';
-import { median, timed, warmMedian } from '../support/timing.js';
+import { timed, warmMedian } from '../support/timing.js';
 
 interface Case {
   call: 'fit' | 'cv';
@@ -34,10 +33,9 @@ const lasso = (rows: number, cols: number): Case => ({
 });
 
 const CASES: Record<string, Case> = {
-  'softmax, 10,000 × 100, 32 classes': softmax(10_000, 100, 32),
-  'softmax, 10,000 × 384, 64 classes': softmax(10_000, 384, 64),
-  'l1 logistic cv, 10,000 × 100': lasso(10_000, 100),
-  'l2 softmax cv of 10 values, 10,000 × 100, 8 classes': {
+  'softmax, 12,000 × 192, 32 classes': softmax(12_000, 192, 32),
+  'l1 logistic `cv`, 10,000 × 100': lasso(10_000, 100),
+  'l2 softmax `cv`, 10,000 × 100, 8 classes': {
     call: 'cv',
     source: { rows: 10_000, cols: 100, classes: 8 },
     options: { loss: 'softmax', over: 'l2', points: 10, minRatio: 1e-3 },
@@ -79,13 +77,8 @@ async function rowOf(device: GPUDevice, name: string, { call, source, options }:
     1,
   );
   // A few rows compile the kernels and warm the host's code.
-  const few = {
-    X: takeRows(
-      data.X,
-      range(WARM_UP.rows).map((k) => k * WARM_UP.stride),
-    ),
-    y: data.y.filter((_, row) => row % WARM_UP.stride === 0).slice(0, WARM_UP.rows),
-  };
+  const taken = range(WARM_UP.rows).map((k) => (k * WARM_UP.stride) % data.X.rows);
+  const few = { X: takeRows(data.X, taken), y: Float64Array.from(taken, (row) => data.y[row]) };
   for (let k = 0; k < WARM_UP.runs; k++)
     await svrg[call](few, { ...options, l2: options.l2 && 1e-3, backend: 'webgpu', device });
   const meter = new Meter(device);
@@ -97,30 +90,15 @@ async function rowOf(device: GPUDevice, name: string, { call, source, options }:
   if (!report.converged || report.warnings.some((it) => it.includes('CPU')))
     refuse(`${name}: ${JSON.stringify(report)}`);
   const { readbacks, dispatches } = meter.counts;
-  return [
-    name,
-    ...[cpu, own].map(duration),
-    times(cpu / own),
-    duration(native),
-    ...[readbacks, dispatches, 64 * median(meter.groups)].map(count),
-  ];
+  return [name, ...[cpu, own].map(duration), times(cpu / own), duration(native), count(dispatches), count(readbacks)];
 }
 
-export async function hostShares(device: GPUDevice, call: Case['call']): Promise<string> {
+export async function hostShares(device: GPUDevice, shrink: Shrink): Promise<string> {
   // Dawn polls the device at every turn of the event loop. On a slow adapter its garbage would swamp the profile.
   Object.assign(globalThis, { setImmediate: (task: () => void) => setTimeout(task, 1) });
   const rows = [];
-  for (const [name, job] of Object.entries(CASES).filter(([, it]) => it.call === call))
-    rows.push(await rowOf(device, name, job));
-  const header = [
-    'job',
-    'CPU backend',
-    "host's share",
-    'ratio',
-    'in WebGPU calls',
-    'readbacks',
-    'dispatches',
-    'median threads',
-  ];
+  for (const [name, job] of Object.entries(CASES))
+    rows.push(await rowOf(device, name, { ...job, source: shrunk(job.source, shrink) }));
+  const header = ['job', 'CPU backend', "host's share", 'bound', 'WebGPU calls', 'dispatches', 'readbacks'];
   return markdownTable(header, rows);
 }

@@ -1,12 +1,11 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this `fit` is ours, not a focused test
 // The paper's method with its defaults: minibatches on a device, against single rows on the CPU.
-import { join } from 'node:path';
 import { Meter } from '../../src/backends/webgpu/meter.js';
 import { takeRows } from '../../src/data/subset.js';
 import { type FitOptions, fit } from '../../src/index.js';
 import { readDataFile } from '../../src/io/read-file.js';
 import { range } from '../../src/linalg/vector.js';
-import { refuse } from '../support/choose.js';
+import type { Shrink } from '../support/choose.js';
+import { publicFile } from '../support/datasets.js';
 import { readImages } from '../support/dense-data.js';
 import { count, duration, markdownTable, progress, times } from '../support/print.js';
 
@@ -15,18 +14,17 @@ const PENALTIES = { 'l1 ball of 10': { l1Ball: 10 }, 'l1 of 0.003': { l1: 0.003 
 /** T-shirts and shirts, the two classes that are hardest to tell apart. */
 const GARMENTS = [0, 6];
 
-async function* problems(): AsyncGenerator<[string, Parameters<typeof fit>[0], FitOptions]> {
-  const folder = process.env.SVRG_DATA ?? refuse('Set SVRG_DATA to the folder of the public data sets');
+async function* problems(shrink: Shrink): AsyncGenerator<[string, Parameters<typeof fit>[0], FitOptions]> {
   for (const [name, positive] of Object.entries(TEXTS))
-    yield [name, await readDataFile(join(folder, `${name}.svm.gz`)), { positive }];
-  const { X, y } = readImages({ images: 60_000 });
+    yield [name, await readDataFile(publicFile(`${name}.svm.gz`)), { positive }];
+  const { X, y } = readImages({ images: shrink(60_000) });
   const rows = range(X.rows).filter((row) => GARMENTS.includes(y[row]));
   yield ['Fashion-MNIST', { X: takeRows(X, rows), y: Float64Array.from(rows, (row) => y[row]) }, {}];
 }
 
-export async function paperOnDevice(device: GPUDevice): Promise<string> {
+export async function paperOnDevice(device: GPUDevice, shrink: Shrink): Promise<string> {
   const lines = [];
-  for await (const [name, data, labels] of problems()) {
+  for await (const [name, data, labels] of problems(shrink)) {
     for (const [term, penalty] of Object.entries(PENALTIES)) {
       progress(`${name}, ${term}`);
       const options = { ...labels, ...penalty, method: 'vrpsg', normalizeRows: true } as const;

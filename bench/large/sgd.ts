@@ -4,7 +4,7 @@ import { dot } from '../../src/linalg/vector.js';
 import { logProbabilityOf } from '../../src/model/prediction/outputs.js';
 import { marginsAt } from '../../src/model/prediction/scores.js';
 import { openData } from '../../src/node.js';
-import { askDriver } from '../jobs/theirs.js';
+import { askPeer } from '../support/peers.js';
 import type { Files } from './files.js';
 import { classOf, type Recipe } from './rows.js';
 
@@ -13,12 +13,6 @@ export interface Task {
   files: Files;
   l2: number;
   positive: number[];
-}
-
-/** The weights and then the intercept, and the rows that it has seen. */
-interface Answer {
-  point: number[];
-  seen: number;
 }
 
 async function objectivesOf({ recipe, files, l2, positive }: Task, points: Float64Array[]): Promise<number[]> {
@@ -35,17 +29,13 @@ async function objectivesOf({ recipe, files, l2, positive }: Task, points: Float
   return totals;
 }
 
-/** With its default steps, and with their average. Each is given `seconds`. */
-export async function raceSgd(task: Task, seconds: number) {
+/** The better of its default steps and their average. Each is given `seconds`, and gives its weights and then its intercept. */
+export async function objectiveOfSgd(task: Task, seconds: number): Promise<number> {
   const { recipe, files, l2, positive } = task;
-  const answers = [false, true].map((average) =>
-    askDriver<Answer>('partial_fit.py', [
-      JSON.stringify({ ...files, cols: recipe.cols, l2, positive, seconds, average }),
-    ]),
+  const points = [false, true].map((average) =>
+    Float64Array.from(
+      askPeer<number[]>('partial_fit.py', { ...files, cols: recipe.cols, l2, positive, seconds, average }),
+    ),
   );
-  const objectives = await objectivesOf(
-    task,
-    answers.map(({ point }) => Float64Array.from(point)),
-  );
-  return answers.map(({ seen }, k) => ({ average: k === 1, passes: seen / recipe.rows, objective: objectives[k] }));
+  return Math.min(...(await objectivesOf(task, points)));
 }

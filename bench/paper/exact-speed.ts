@@ -11,10 +11,9 @@ import { separable } from '../../src/problem/regularizers/separable.js';
 import { rowSmoothness, summarize } from '../../src/solvers/paper/lipschitz.js';
 import { frameFor } from '../../src/solvers/paper/step-sizes.js';
 import { Sampler } from '../../src/solvers/sampling.js';
-import { duration, markdownTable, printSection, scientific, times, verdict } from '../support/print.js';
+import { duration, markdownTable, printSection, scientific, times } from '../support/print.js';
 import { paperProblem, RADIUS } from './data.js';
 
-const TARGET = 20;
 const EPOCHS = 5;
 const LAMBDA = 0.001;
 
@@ -114,14 +113,13 @@ export async function exactSpeed(): Promise<void> {
   await withLoaded(await paperProblem('classic'), { threads: 1 }, async ({ host }) => {
     for (const prox of CASES) {
       const { sparse, plain, difference } = await race(host as CpuBackend, prox);
-      const ratio = `${times(plain / sparse)}, ${verdict(plain / sparse >= TARGET)}`;
-      rows.push([prox.name, duration(sparse), duration(plain), ratio, scientific(difference)]);
+      rows.push([prox.name, duration(sparse), duration(plain), times(plain / sparse), scientific(difference)]);
     }
     host.machine.close();
   });
   printSection(
     'The exact steps of Algorithm 1 on classic',
-    markdownTable(['case', 'sparse steps', 'plain O(d) steps', `ratio ≥ ${TARGET}`, 'largest difference'], rows),
+    markdownTable(['case', 'sparse steps', 'plain O(d) steps', 'speed-up', 'largest difference'], rows),
     `The mean of the first ${EPOCHS} epochs, with no warm-up, on one thread.`,
   );
 }

@@ -1,9 +1,10 @@
-// npm run bench:paper -- [figures | speed ...] [--seeds N] [--redraw] [--out FOLDER]
+// The paper's four experiments, with their plots, and the speed of its epochs.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { cachePath } from '../support/cache.js';
 import { choose, readArguments, refuse } from '../support/choose.js';
 import { printMachine } from '../support/print.js';
 import { SETS, type SetName } from './data.js';
+import { againstEpochs } from './epochs.js';
 import { exactSpeed } from './exact-speed.js';
 import { EXPERIMENTS, type Results, runExperiments } from './experiments.js';
 import { drawExperiment, printExperiment, printProblems } from './present.js';
@@ -33,6 +34,10 @@ async function figures(): Promise<void> {
   }
 }
 
-const parts = choose(Object.entries({ speed: exactSpeed, figures }), ([name]) => [name], positionals);
+const parts = choose(
+  Object.entries({ steps: exactSpeed, epochs: againstEpochs, figures }),
+  ([name]) => [name],
+  positionals,
+);
 printMachine();
 for (const [, run] of parts) await run();

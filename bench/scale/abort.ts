@@ -1,12 +1,13 @@
 // How long the rest of a program waits for a fit: for its event loop to turn, and for an abort to take effect.
 import { svrg } from '../support/built.js';
 import { inFreshProcess } from '../support/child.js';
+import type { Shrink } from '../support/choose.js';
+import { shrunk } from '../support/datasets.js';
 import { describe, type Recipe } from '../support/generate.js';
-import { duration, markdownTable, printSection, verdict } from '../support/print.js';
+import { duration, markdownTable, printSection } from '../support/print.js';
 import { longestStall, timed } from '../support/timing.js';
-import { dense, type Shrink, solve, sparse, workload } from './workload.js';
+import { dense, solve, sparse, workload } from './workload.js';
 
-const MOST_SECONDS = 0.1;
 /** When to abort, as shares of a whole fit. */
 const MOMENTS = [0.02, 0.2, 0.4, 0.6, 0.8];
 
@@ -29,16 +30,15 @@ const measure = inFreshProcess('abort', async (recipe: Recipe) => {
   return { seconds, stall, latency: Math.max(0, ...latencies) };
 });
 
-export async function responsiveness(shrink: Shrink): Promise<void> {
+export async function abort(shrink: Shrink): Promise<void> {
   const rows: string[][] = [];
-  const judged = (seconds: number) => `${duration(seconds)}, ${verdict(seconds <= MOST_SECONDS)}`;
-  for (const recipe of [dense(2_000_000), dense(20_000, 2000), sparse(1_000_000)].map(shrink)) {
+  for (const recipe of [dense(2_000_000), dense(20_000, 2000), sparse(1_000_000)].map((it) => shrunk(it, shrink))) {
     const { seconds, stall, latency } = await measure(recipe);
-    rows.push([describe(recipe), duration(seconds), judged(stall), judged(latency)]);
+    rows.push([describe(recipe), ...[seconds, stall, latency].map(duration)]);
   }
   printSection(
     'Aborting, and the event loop',
     markdownTable(['case', 'whole fit', 'longest stall', `slowest of ${MOMENTS.length} aborts`], rows),
-    `The target for both is ${duration(MOST_SECONDS)}. The stall is that of a cold fit.`,
+    'The stall is that of a first call.',
   );
 }

@@ -4,12 +4,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
 import { common } from '../../scripts/bundle.mjs';
+import type { Shrink } from '../support/choose.js';
 import { findChromium } from '../support/chromium.js';
 import { pairedMedians } from '../support/timing.js';
 import { compareThreads, type Race } from './threads.js';
-import type { Shrink } from './workload.js';
 
 declare const bench: typeof import('./workload.js') & { current: ReturnType<typeof import('./workload.js').workload> };
 
@@ -35,24 +34,26 @@ async function serve() {
   return server;
 }
 
-export async function threadsInPage(shrink: Shrink): Promise<void> {
+export async function page(shrink: Shrink): Promise<void> {
+  // The other parts measure their process's memory.
+  const { chromium } = await import('playwright-core');
   const browser = await chromium.launch({ executablePath: findChromium() });
   const server = await serve();
   const race: Race = async (recipe) => {
-    const page = await browser.newPage();
-    await page.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
-    await page.waitForFunction(() => crossOriginIsolated && 'bench' in globalThis);
-    await page.evaluate((recipe) => {
+    const tab = await browser.newPage();
+    await tab.goto(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
+    await tab.waitForFunction(() => crossOriginIsolated && 'bench' in globalThis);
+    await tab.evaluate((recipe) => {
       bench.current = bench.workload(recipe);
     }, recipe);
     const on = (threads: number) => () =>
-      page.evaluate(async (threads) => {
+      tab.evaluate(async (threads) => {
         const start = performance.now();
         await bench.solve(bench.current.data, { ...bench.current.options, threads });
         return (performance.now() - start) / 1000;
       }, threads);
     const seconds = await pairedMedians(on(1), on(2));
-    await page.close();
+    await tab.close();
     return seconds;
   };
   try {

@@ -1,21 +1,13 @@
 import { type FitOptions, svrg } from '../support/built.js';
-import { generate, type Recipe } from '../support/generate.js';
-import { type Dataset, type LossName, lambdaMax } from '../support/score.js';
-
-/** Gives a recipe with as many rows as the command line allows. */
-export type Shrink = (recipe: Recipe) => Recipe;
+import { type Dataset, generate, lambdaMax, type Recipe } from '../support/generate.js';
 
 export const dense = (rows: number, cols = 100): Recipe => ({ rows, cols, loss: 'logistic' });
 export const sparse = (rows: number, cols = 1_000_000): Recipe => ({ rows, cols, perRow: 50, loss: 'logistic' });
 
 /** The defaults, intercept included, with an l1 penalty of λmax/100. */
-export function optionsFor(data: Dataset, loss: LossName): FitOptions {
-  return { loss, l1: lambdaMax(data, loss) / 100, backend: 'cpu' };
-}
-
 export function workload(recipe: Recipe): { data: Dataset; options: FitOptions } {
   const data = generate(recipe);
-  return { data, options: optionsFor(data, recipe.loss) };
+  return { data, options: { loss: recipe.loss, l1: lambdaMax(data, recipe.loss) / 100, backend: 'cpu' } };
 }
 
 /** A time means nothing for a fit that did not converge. */

@@ -1,14 +1,13 @@
-// Public and generated data, kept as raw little-endian arrays that C++, R and Python read as quickly as Node does.
+// Public and generated data, kept as raw little-endian arrays that R and Python read as quickly as Node does.
 
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type CsrMatrix, isSparse, type Matrix } from '../../src/data/matrix.js';
 import { readDataFile } from '../../src/io/read-file.js';
 import { cachePath, fingerprint, remembered } from './cache.js';
-import { refuse } from './choose.js';
+import { refuse, type Shrink } from './choose.js';
 import { type Embeddings, embeddings, type Images, readImages, twoClasses } from './dense-data.js';
-import { generate, type Recipe } from './generate.js';
-import type { Dataset } from './score.js';
+import { type Dataset, generate, type Recipe } from './generate.js';
 import { normalizeRows } from './unit-rows.js';
 
 export interface PublicSource {
@@ -22,13 +21,23 @@ export interface PublicSource {
 
 export type Source = PublicSource | Recipe | Images | Embeddings;
 
+export const counts = (set: string, positive?: number[]) => ({ file: `${set}.svm.gz`, positive });
+export const tfidf = (set: string, positive?: number[]) => ({ ...counts(set, positive), tfidf: true });
+export const unitRows = (set: string, positive?: number[]) => ({ ...counts(set, positive), unitRows: true });
+/** Fashion-MNIST's T-shirts, pullovers, coats and shirts. */
+export const TOPS = [0, 2, 4, 6];
+
+/** A public file stays whole. */
+export function shrunk<Kind extends Source>(source: Kind, shrink: Shrink): Kind {
+  if ('images' in source) return { ...source, images: shrink(source.images) };
+  return 'rows' in source ? { ...source, rows: shrink(source.rows) } : source;
+}
+
 /** `folder` holds y.bin and values.bin (float64, by rows), and for a sparse matrix indptr.bin and indices.bin (int32). */
 export interface Stored {
   folder: string;
   rows: number;
   cols: number;
-  /** Of the contents. */
-  fingerprint: string;
 }
 
 export function publicFile(name: string): string {
@@ -72,16 +81,15 @@ export function store(source: Source): Promise<Stored> {
   return remembered('data', source, async () => {
     const { X, y } = await make(source);
     const arrays = { y, values: X.values, ...(isSparse(X) && { indptr: X.indptr, indices: X.indices }) };
-    const contents = fingerprint(...Object.values(arrays));
-    const folder = cachePath('data', contents);
+    const folder = cachePath('data', fingerprint(...Object.values(arrays)));
     mkdirSync(folder, { recursive: true });
     for (const [name, array] of Object.entries(arrays)) writeFileSync(join(folder, `${name}.bin`), array);
-    return { folder, rows: X.rows, cols: X.cols, fingerprint: contents };
+    return { folder, rows: X.rows, cols: X.cols };
   });
 }
 
 /** A file's bytes in a buffer of their own: Node pools those of small files. */
-export function readBuffer(path: string): ArrayBuffer {
+function readBuffer(path: string): ArrayBuffer {
   const { buffer, byteOffset, length } = readFileSync(path);
   return buffer.byteLength === length ? buffer : buffer.slice(byteOffset, byteOffset + length);
 }
@@ -92,4 +100,16 @@ export function retrieve({ folder, rows, cols }: Stored): Dataset {
   const y = new Float64Array(read('y'));
   if (!existsSync(join(folder, 'indptr.bin'))) return { X: dense, y };
   return { X: { ...dense, indptr: new Int32Array(read('indptr')), indices: new Int32Array(read('indices')) }, y };
+}
+
+/** As a user holds it: dense values are float32, unless that would round them. `oneHot` gives a target for each class. */
+export function userData(stored: Stored, oneHot = false) {
+  const { X, y } = retrieve(stored);
+  const isNarrow = !isSparse(X) && X.values.every((value) => value === Math.fround(value));
+  const matrix = isNarrow ? { ...X, values: Float32Array.from(X.values) } : X;
+  if (!oneHot) return { X: matrix, y };
+  const classes = [...new Set(y)].sort((a, b) => a - b);
+  const values = new Float64Array(X.rows * classes.length);
+  for (const [i, label] of y.entries()) values[i * classes.length + classes.indexOf(label)] = 1;
+  return { X: matrix, y: { rows: X.rows, cols: classes.length, values } };
 }

@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { Random } from '../../src/data/random.js';
 import { refuse } from './choose.js';
-import type { Dataset } from './score.js';
+import type { Dataset } from './generate.js';
 import { normalizeRows } from './unit-rows.js';
 
 /** The first rows of Xiao, Rasul and Vollgraf's Fashion-MNIST. */

@@ -1,12 +1,17 @@
 // Seeded problems with planted weights. Billions of bytes take seconds.
-import type { CsrMatrix, Matrix } from '../../src/data/matrix.js';
+import { type CsrMatrix, forEachInRow, type Matrix } from '../../src/data/matrix.js';
 import { Random } from '../../src/data/random.js';
-import { type Dataset, type LossName, multiply } from './score.js';
+
+export interface Dataset {
+  X: Matrix;
+  /** ±1 for the logistic loss. */
+  y: Float64Array;
+}
 
 export interface Recipe {
   rows: number;
   cols: number;
-  loss: LossName;
+  loss: 'squared' | 'logistic' | 'poisson';
   /** Makes the matrix sparse, with this many entries in each row. */
   perRow?: number;
   /** Of neighbouring dense columns. */
@@ -55,13 +60,25 @@ function zipfMatrix({ rows, cols, float32 }: Recipe, perRow: number, random: Ran
   return { rows, cols, values, indptr, indices };
 }
 
-function plantTargets(X: Matrix, loss: LossName, weights: Float64Array, random: Random): Float64Array {
-  const margins = multiply(X, weights);
+function drawCount(rate: number, random: Random): number {
+  let count = -1;
+  for (let left = rate; left > 0; left -= Math.log(1 / (1 - random.uniform()))) count++;
+  return count;
+}
+
+function plantTargets(X: Matrix, loss: Recipe['loss'], weights: Float64Array, random: Random): Float64Array {
+  const margins = new Float64Array(X.rows);
+  for (let i = 0; i < X.rows; i++) {
+    forEachInRow(X, i, (j, x) => {
+      margins[i] += x * weights[j];
+    });
+  }
   const mean = margins.reduce((sum, z) => sum + z, 0) / X.rows;
   const deviation = Math.sqrt(margins.reduce((sum, z) => sum + (z - mean) ** 2, 0) / X.rows);
   return margins.map((margin) => {
     const z = (SIGNAL * (margin - mean)) / deviation;
     if (loss === 'squared') return z + random.normal();
+    if (loss === 'poisson') return drawCount(Math.exp(z / (2 * SIGNAL)), random);
     return random.uniform() < 1 / (1 + Math.exp(-z)) ? 1 : -1;
   });
 }
@@ -75,6 +92,18 @@ export function generate(recipe: Recipe): Dataset {
   const planted = new Float64Array(random.shuffle([...weights]));
   const X = perRow ? zipfMatrix(recipe, perRow, random) : denseMatrix(recipe, random);
   return { X, y: plantTargets(X, loss, planted, random) };
+}
+
+/** The least l1 penalty at which all weights are zero, with no intercept. */
+export function lambdaMax({ X, y }: Dataset, loss: string): number {
+  const sums = new Float64Array(X.cols);
+  for (let i = 0; i < X.rows; i++) {
+    forEachInRow(X, i, (j, x) => {
+      sums[j] += x * y[i];
+    });
+  }
+  const largest = sums.reduce((most, sum) => Math.max(most, Math.abs(sum)), 0);
+  return largest / X.rows / (loss === 'logistic' ? 2 : 1);
 }
 
 export function describe({ rows, cols, loss, perRow, correlation, float32 }: Recipe): string {

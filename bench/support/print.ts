@@ -6,9 +6,10 @@ const digits = (value: number) => Number(value.toPrecision(3)).toLocaleString('e
 export const count = (value: number) => value.toLocaleString('en-US');
 export const duration = (seconds: number) => (seconds < 1 ? `${digits(seconds * 1000)} ms` : `${digits(seconds)} s`);
 export const times = (ratio: number) => `${ratio < 10 ? ratio.toFixed(2) : digits(ratio)}×`;
+/** In bold where svrg is the slower. */
+export const speedUp = (ratio: number) => (ratio < 1 ? `**${times(ratio)}**` : times(ratio));
 export const size = (bytes: number) => (bytes < 1e9 ? `${digits(bytes / 1e6)} MB` : `${digits(bytes / 1e9)} GB`);
 export const scientific = (value: number) => value.toExponential(1);
-export const verdict = (met: boolean) => (met ? 'met' : '**missed**');
 
 /** A table whose columns line up in a terminal too. The first is set left, and the others right. */
 export function markdownTable(header: string[], rows: string[][]): string {

@@ -7,8 +7,8 @@ const COMPILER_WARM_UP = { seconds: 1, calls: 50 };
 const MEASURE = { seconds: 0.5, calls: 25 };
 /** A call this long gains nothing from a warm-up, so the first one counts. */
 const LONG_SECONDS = 1;
-/** A call this long is timed once, unless the command line asks for more. */
-export const VERY_LONG_SECONDS = 4;
+/** A call this long is timed once, if one time is enough. */
+const VERY_LONG_SECONDS = 4;
 
 export function timed(work: () => unknown): Timed {
   return async () => {
@@ -20,13 +20,15 @@ export function timed(work: () => unknown): Timed {
 
 const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 
+export const mean = (values: number[]) => sum(values) / values.length;
+
 export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
 export function geometricMean(values: number[]): number {
-  return Math.exp(sum(values.map(Math.log)) / values.length);
+  return Math.exp(mean(values.map(Math.log)));
 }
 
 /** The median of at least `least` warm calls, and of more while they are short. */

@@ -32,8 +32,6 @@ test('npm install builds, changes no file of the repository, and is not repeated
   expect(await run(clone, 'node', 'scripts/install.mjs')).toEqual({ stdout: '', stderr: '' });
 });
 
-// gpu.js, a benchmark's peer, would bring `gl`, which downloads or compiles an OpenGL binding that is never loaded.
-// `overrides` in package.json puts gpu.js's own mock in its place.
 test('no locked package compiles at install time, or is tied to one registry', () => {
   const locked = Object.entries(JSON.parse(readFileSync('package-lock.json', 'utf8')).packages);
   const having = (field) => locked.filter(([, entry]) => entry[field]).map(([path]) => path);
