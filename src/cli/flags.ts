@@ -33,6 +33,14 @@ function pairsIn(name: string, { from }: Kind, text: string): Flags | undefined 
   throw usage(`\`${name}\` must be a file, or pairs such as ${wanted}, not ${quote(left.slice(0, -1))}`);
 }
 
+/** Reads `colour=red,size=10,000`. A part with no equals sign belongs to the label before it. */
+function labelsIn(name: string, text: string): Flags {
+  const pairs = text.split(/,(?=[^,=]+=)/).map((part) => /^([^=]+)=(.*)$/s.exec(part)?.slice(1));
+  if (pairs.includes(undefined))
+    throw usage(`\`${name}\` must be pairs such as colour=red,size=small, not ${quote(text)}`);
+  return Object.fromEntries(pairs.map((pair = []) => pair.map((it) => it.trim())));
+}
+
 /** A flag with pairs may be repeated. A number beside them is for all other features. */
 function merge(before: unknown, value: unknown): unknown {
   const [first, second] = [before, value].map((it) => (typeof it === 'number' ? { [OTHERS]: it } : it));
@@ -53,6 +61,8 @@ function parse(name: string, kind: Kind, text: string): unknown {
       return text.split(',').map((part) => numberIn(part.trim()) ?? refuse('numbers with commas between them'));
     case 'choice':
       return kind.choices?.find((it) => it === text || kebab(it) === text) ?? refuse(kebab(kind.wanted));
+    case 'labels-by-name':
+      return labelsIn(name, text);
     case 'number-or-text':
     case 'bounds-file':
       return numberIn(text) ?? text;

@@ -4,10 +4,11 @@ import { METRIC_NAMES, OPTION_NAMES, valueName } from '../io/terms.js';
 import { duration, figure, size } from '../messages/figures.js';
 import { describeGap, relativeGapText } from '../messages/gap.js';
 import { count, plural } from '../messages/wording.js';
-import { type CrossValidation, type Inference, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
+import { type CrossValidation, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
 import { countWeights, namedWeights } from '../model/prediction/named-weights.js';
 import { couplesOutputs, LOSS_TABLE } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
+import { coefficientTables } from './coefficients.js';
 import { columns } from './layout.js';
 import type { PathQuality } from './quality.js';
 
@@ -93,31 +94,6 @@ function largestWeights(model: Model): string[] {
   return ['', `Largest weights${order}`, ...columns(rows, 'r')];
 }
 
-function coefficientTable({
-  kind,
-  test,
-  level,
-  dispersion,
-  residualDegrees,
-  coefficients,
-  collinear,
-}: Inference): string[] {
-  const shown = (value: number | null) => (value === null ? 'infinite' : figure(value, 5));
-  const rows = coefficients.map(({ feature, estimate, standardError, statistic, pValue, lower, upper }) => [
-    feature,
-    ...[estimate, standardError, statistic].map(shown),
-    pValue < 1e-300 ? '< 1e-300' : figure(pValue, 3),
-    ...[lower, upper].map(shown),
-  ]);
-  return [
-    '',
-    `Weights, with ${kind} standard errors and ${100 * level}% confidence intervals`,
-    ...columns([['', 'estimate', 'std. error', test, 'p-value', 'from', 'to'], ...rows], 'lrrrrrr'),
-    `  dispersion ${figure(dispersion, 5)}, with ${plural(residualDegrees, 'residual degree')} of freedom`,
-    ...(collinear.length > 0 ? [`  held at zero, as a baseline or collinear: ${collinear.join(', ')}`] : []),
-  ];
-}
-
 /** Without the solver's internals. `seconds` is the time of the whole command. */
 export function briefSummary(model: Model, rows?: number, seconds?: number): string[] {
   return [
@@ -151,7 +127,7 @@ export function modelSummary(model: Model, rows: number | undefined, quality: st
       time: timeLine(report),
     }),
     ...quality,
-    ...(model.inference ? coefficientTable(model.inference) : largestWeights(model)),
+    ...(model.inference ? coefficientTables(model, model.inference) : largestWeights(model)),
   ];
 }
 

@@ -13,6 +13,7 @@ import { featureTerms } from './options/feature-options.js';
 import type { FitOptions } from './options/options.js';
 import { pointOf } from './prediction/scores.js';
 import type { Dataset } from './training/dataset.js';
+import { isColumnKey } from './training/offsets.js';
 import { jobOf, withSession } from './training/solver.js';
 import { prepareTraining, type Training } from './training/training.js';
 
@@ -56,7 +57,8 @@ export async function fit(
 ): Promise<Model> {
   checkOptions('fit', options);
   checkCombination(options);
-  const training = await prepareTraining(data, options);
+  const { clusters } = options;
+  const training = await prepareTraining(data, { ...options, aside: isColumnKey(clusters) ? { clusters } : {} });
   onTraining?.(training);
   const model = await abortable(options.signal, () => fitTraining(training, options));
   if (!needsDiagnosis(options)) return model;
@@ -75,7 +77,7 @@ export async function fit(
 export async function fitTraining(training: Training, options: FitOptions, loaded?: Session): Promise<Model> {
   const { signal, warmStart, onProgress, standardErrors } = options;
   const inference = standardErrors && (await import('./inference/inference.js'));
-  inference?.checkInference(training);
+  const plan = inference?.planInference(training, options);
   const penalty = penaltyOf(options, featureTerms(options, training));
   const start = warmStart && startFrom(warmStart, training);
   const settings = { ...settingsOf(options), onProgress, followsBatch: loaded !== undefined };
@@ -89,10 +91,10 @@ export async function fitTraining(training: Training, options: FitOptions, loade
   const model = buildModel(description, solved);
   if (solved.report.stoppedBy === 'aborted') throw new AbortError(signal, { model });
   const { withProfile } = await import('./effects/measure.js');
-  if (!inference) return withProfile(model, training);
-  const [polished, estimates] = await inference.polish(training, options, solved).catch((error) => {
+  if (!inference || !plan) return withProfile(model, training);
+  const [polished, estimates] = await inference.polish(plan, model, solved).catch((error) => {
     throw signal?.aborted ? new AbortError(signal, { model }) : error;
   });
   const profiled = await withProfile(buildModel(description, polished), training);
-  return inference.withInference(profiled, training, estimates, standardErrors);
+  return inference.withInference(profiled, plan, estimates);
 }

@@ -7,9 +7,9 @@ import { gather, range, scatter, sum } from '../linalg/vector.js';
 import { centreGradient, moveIntercepts } from '../problem/problem.js';
 
 /** A column with less than this part of its variance left by those before it counts as their combination. */
-const COLLINEAR = 1e-11;
+export const COLLINEAR = 1e-11;
 /** Sparse columns are centred after their products are summed, so this fraction of a squared mean may pass for variance. */
-const ROUNDING = 4e-15;
+export const ROUNDING = 4e-15;
 /** A variable takes part in a direction if its term is this share of the largest. */
 const TAKES_PART = 1e-6;
 
@@ -72,7 +72,7 @@ export class FreeVariables {
   /** From a vector laid out as a gradient to one laid out as a point. */
   solve(factor: Cholesky, gradient: Float64Array): Float64Array {
     const { centre } = this.loaded.host.columns;
-    return this.#toPoint(factor.solve(gather(centreGradient(gradient.slice(), centre, 1), this.list)));
+    return this.toPoint(factor.solve(gather(centreGradient(gradient.slice(), centre, 1), this.list)));
   }
 
   /** A basis of the directions that move some row, but none that has a weight here. Each is laid out as a point. */
@@ -84,7 +84,7 @@ export class FreeVariables {
         (k) => {
           const terms = factor.solve(Float64Array.from(this.list, (_, a) => gram(a, k)));
           terms[k] = -1;
-          return this.#toPoint(terms);
+          return this.toPoint(terms);
         },
       ),
     );
@@ -107,7 +107,8 @@ export class FreeVariables {
     return [host.cols, ...range(host.cols)].filter((variable) => all.has(variable));
   }
 
-  #toPoint(values: Float64Array): Float64Array {
+  /** From the centred values of the listed variables. */
+  toPoint(values: Float64Array): Float64Array {
     const { cols, columns } = this.loaded.host;
     return moveIntercepts(scatter(values, this.list, 1, new Float64Array(cols + 1)), columns.centre, 1, -1);
   }

@@ -25,11 +25,7 @@ export function keyColumns(options: Pick<CvOptions, KeyOption>): Record<string, 
   return Object.fromEntries(KEY_OPTIONS.flatMap((name) => (isColumn(options[name]) ? [[name, options[name]]] : [])));
 }
 
-function cellsOf(
-  name: KeyOption,
-  given: RowKeys,
-  { X, source }: Training,
-): { cells: unknown[] } & Pick<Keys, 'placeOf'> {
+function cellsOf(name: string, given: RowKeys, { X, source }: Training): { cells: unknown[] } & Pick<Keys, 'placeOf'> {
   if (!isColumn(given)) {
     checkRowCount(`\`${name}\``, given.length, source?.givenRows ?? X.rows);
     const rowOf = (row: number) => source?.rows[row] ?? row;
@@ -51,7 +47,7 @@ function cellsOf(
   };
 }
 
-export function keysOf(name: KeyOption, given: RowKeys, training: Training): Keys {
+export function keysOf(name: string, given: RowKeys, training: Training): Keys {
   const { cells, placeOf } = cellsOf(name, given, training);
   const values = cells.map((cell, row) => {
     const key =

@@ -1,0 +1,98 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { fit, predict } from '../../src/index.js';
+import { only, patients } from './patients.js';
+import { expectClose, expectPlainJson, expectRefusal, toCsr } from './support.js';
+
+/** For each coefficient: the estimate, and its classical, robust and clustered standard errors. */
+const FROM_R = JSON.parse(readFileSync(new URL('../fixtures/inference.json', import.meta.url), 'utf8'));
+const FEATURES = ['arm', 'age', 'dose'];
+const records = patients();
+const table = (...fields) => only(records, ...FEATURES, ...fields);
+const errorsOf = ({ inference }) => inference.coefficients.map(({ standardError }) => standardError);
+const unbounded = ({ inference }) => inference.coefficients.filter(({ standardError }) => standardError === null);
+
+const CASES = {
+  squared: { loss: 'squared', target: 'size' },
+  logistic: { loss: 'logistic', target: 'died', offsets: 'shift' },
+  poisson: { loss: 'poisson', target: 'visits', offsets: 'shift' },
+  softmax: { loss: 'softmax', target: 'grade', reference: { arm: 'b', grade: 'fair' } },
+};
+
+test.each(Object.keys(CASES))('%s agrees with R in classical, robust and clustered errors', async (name) => {
+  const { offsets, ...options } = CASES[name];
+  const named = [options.target, offsets, options.time, options.start, options.strata].filter(Boolean);
+  const kinds = [
+    { standardErrors: 'classical' },
+    { standardErrors: 'robust' },
+    { standardErrors: 'robust', clusters: 'clinic' },
+  ];
+  for (const [column, kind] of kinds.entries()) {
+    const X = table('trust', ...named, ...(kind.clusters ? ['clinic'] : []));
+    const model = await fit({ X, weights: 'trust', offsets }, { reference: { arm: 'b' }, ...options, ...kind });
+    const { coefficients, collinear, clusters } = model.inference;
+    expect([collinear, clusters, coefficients.length]).toEqual([['arm=b'], kind.clusters && 25, FROM_R[name].length]);
+    for (const [k, { estimate, standardError }] of coefficients.entries()) {
+      const row = FROM_R[name][k];
+      expect(Math.abs(estimate - row[0]) / row[1]).toBeLessThan(1e-5);
+      expect(Math.abs(standardError / row[column + 1] - 1)).toBeLessThan(1e-5);
+    }
+    expect(model.report).toMatchObject({ converged: true, warnings: [] });
+    expectPlainJson(model);
+  }
+});
+
+test("softmax's baseline class has no weights, and changes no probability", async () => {
+  const X = table('grade');
+  const plain = await fit(X, { target: 'grade', tol: 1e-12 });
+  const model = await fit(X, { target: 'grade', standardErrors: 'classical', reference: { grade: 'mild' } });
+  expect(model.inference.baseline).toBe('mild');
+  expect([model.weights[3].values, model.intercepts[3]]).toEqual([[], 0]);
+  expect(model.inference.coefficients[5]).toMatchObject({
+    feature: '(intercept)',
+    class: 'fair',
+    estimate: model.intercepts[1],
+  });
+  expectClose(predict(model, X, { type: 'probability' }), predict(plain, X, { type: 'probability' }), 1e-4);
+});
+
+test.each([true, false])('softmax of two classes is logistic regression, with an intercept: %s', async (intercept) => {
+  const X = records.map(({ age, size }, i) => [age, i % 2 && size, 2 * age]);
+  const [y, clusters] = ['died', 'clinic'].map((field) => records.map((it) => it[field]));
+  const options = { standardErrors: 'robust', clusters, intercept };
+  const logistic = await fit({ X, y }, options);
+  for (const matrix of [X, toCsr(X)]) {
+    const model = await fit({ X: matrix, y }, { ...options, loss: 'softmax', standardize: true });
+    expect(model.inference.collinear).toEqual(['2']);
+    expectClose(errorsOf(model), errorsOf(logistic), 1e-6);
+  }
+});
+
+test('a category that never has some class is named, and leaves the other errors finite', async () => {
+  const X = table('grade').filter(({ arm, grade }) => arm !== 'c' || grade !== 'grave');
+  const model = await fit(X, { target: 'grade', standardErrors: 'classical' });
+  expect(unbounded(model)).toMatchObject([{ feature: 'arm=c', class: 'grave', pValue: 1 }]);
+  expect(model.report.warnings.join()).toMatch(/no finite estimate.*"arm=c → grave"/);
+});
+
+test('a few clusters get a warning, and a cluster of no weight is none', async () => {
+  const weights = records.map((_, i) => Number(i % 6 > 0));
+  const clusters = records.map((_, i) => i % 6);
+  const model = await fit({ X: table('size'), weights }, { target: 'size', standardErrors: 'classical', clusters });
+  expect(model.inference).toMatchObject({ kind: 'clustered', clusters: 5, test: 'z' });
+  expect(model.report.warnings.join()).toMatch(/only 5 clusters/);
+});
+
+test.each([
+  [{ reference: { arm: 'z' } }, 'input', /"z", but "arm" has only "a", "b"/],
+  [{ reference: { arms: 'a' } }, 'input', /did you mean "arm"/],
+  [{ reference: { age: 40 } }, 'input', /list it in `categorical`/],
+  [{ reference: { died: 1 } }, 'input', /only softmax has a baseline class; see `positive`/],
+  [{ reference: { arm: 'b' }, intercept: false }, 'usage', /no intercept to take its place/],
+  [{ reference: { arm: 'b' }, standardErrors: undefined }, 'usage', /`reference` needs `standardErrors`/],
+  [{ clusters: records.map(() => 'one') }, 'input', /two clusters or more/],
+  [{ clusters: records.map((_, i) => (i === 7 ? null : i)) }, 'input', /`clusters`\[7\] is missing/],
+  [{ clusters: 'died' }, 'usage', /both `target` and `clusters`/],
+])('refusal %#', (options, code, message) =>
+  expectRefusal(() => fit(table('died'), { target: 'died', standardErrors: 'robust', ...options }), code, message),
+);
