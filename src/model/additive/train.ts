@@ -106,7 +106,7 @@ async function trainOn(
   const headOf = ({ loss = given.loss }: Choice) => ({ ...given.targets, loss, options });
   const heldOutBy = async ({ fit }: Choice) => ({ ...scored.outcomes, margins: await scored.marginsOf(fit) });
   const heldOut = await heldOutBy(best);
-  const { confusion, ...kept } = new Finder(headOf(best)).add(heldOut).findings(options);
+  const { confusion, ...kept } = new Finder(headOf(best), given.onHeldOut).add(heldOut).findings(options);
   const validation: Validation = {
     rows: holdout.scoring.length,
     heldOut: measure(headOf(best), heldOut),
@@ -123,9 +123,14 @@ async function trainOn(
   return { ...model, ...kept, train: validation };
 }
 
-export async function train(data: Dataset, options: TrainOptions = {}): Promise<Model & { train: Validation }> {
+export async function train(
+  data: Dataset,
+  options: TrainOptions = {},
+  onTraining?: (training: Training) => void,
+): Promise<Model & { train: Validation }> {
   const started = performance.now();
   checkTrain(options);
   const training = await prepareTraining(data, { ...options, aside: keyColumns(options), readsQuantities: true });
+  onTraining?.(training);
   return abortable(options.signal, () => trainOn(training, options, started));
 }

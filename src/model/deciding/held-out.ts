@@ -24,23 +24,28 @@ type Told = Pick<CvOptions, 'timeOrder' | 'normalizeRows'>;
 const MOST_CLASSES = 100;
 /** Intervals are learnt from a sample of about so many margins, but from no fewer rows than this. */
 const SAMPLE = { margins: 12_000, leastRows: 4000 };
+/** Of more margins than this, a listener gets a sample. */
+const MOST_HEARD = 2 ** 18;
 
 /** Gathers the held-out rows of one model, part by part. */
 export class Finder {
   readonly #kept: KeptOutcomes;
   readonly #confusion?: number[][];
 
-  constructor(private readonly head: Head) {
+  constructor(
+    private readonly head: Head,
+    private readonly hear?: Training['onHeldOut'],
+  ) {
     const length = head.classes?.length ?? Infinity;
-    this.#kept = new KeptOutcomes(head.outputs, Infinity);
+    this.#kept = new KeptOutcomes(head.outputs, head.classes ? MOST_HEARD : Infinity);
     if (length <= MOST_CLASSES) this.#confusion = Array.from({ length }, () => Array(length).fill(0));
   }
 
   add(outcomes: Outcomes): this {
     const { margins, targets, weights } = outcomes;
     const [confusion, { outputs, classes }] = [this.#confusion, this.head];
-    if (!classes) this.#kept.add(outcomes);
-    else if (confusion && isMulticlass(this.head))
+    if (!classes || this.hear) this.#kept.add(outcomes);
+    if (confusion && isMulticlass(this.head))
       for (let row = 0; row < margins.length / outputs; row++)
         confusion[classAt(targets, row, outputs)][winner(margins, row, outputs)] += weights ? weights[row] : 1;
     else if (confusion)
@@ -50,6 +55,7 @@ export class Finder {
   }
 
   findings({ timeOrder }: Told): Findings {
+    this.hear?.(this.#kept.all());
     if (!this.head.classes) return { intervals: learnIntervals(this.head, this.#kept.all(), timeOrder !== undefined) };
     return this.#confusion ? { confusion: this.#confusion } : {};
   }
@@ -91,8 +97,8 @@ export class HeldOutRows {
   }
 
   #at(place: number) {
-    const { loss, targets } = this.training;
-    this.#fits[place] ??= { finder: new Finder({ ...targets, loss }), waiting: [] };
+    const { loss, targets, onHeldOut } = this.training;
+    this.#fits[place] ??= { finder: new Finder({ ...targets, loss }, onHeldOut), waiting: [] };
     return this.#fits[place];
   }
 

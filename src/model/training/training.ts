@@ -21,6 +21,7 @@ import { abortable } from '../abort.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from '../options/options.js';
+import type { Outcomes } from '../prediction/outcomes.js';
 import { hasProbabilities } from '../prediction/outputs.js';
 import {
   type ArrayData,
@@ -63,6 +64,8 @@ export interface Training {
   notes: string[];
   /** What may be wrong with the data, for the report of each model. */
   warnings?: string[];
+  /** For the workbench, which sets it in `onTraining`: hears what `cv` or `train` predicted for its held-out rows. */
+  onHeldOut?: (outcomes: Outcomes) => void;
   /** The table behind X, if there is one. */
   source?: {
     table: Table;
