@@ -4,6 +4,7 @@ import type { Machine } from '../compute/machine.js';
 import type { Matrix } from '../data/matrix.js';
 import type { CurvatureSample } from '../linalg/hessian.js';
 import { dot, gather, sum } from '../linalg/vector.js';
+import type { Expand, Expansion } from '../problem/joint-loss.js';
 import type { Loss } from '../problem/loss.js';
 import { logistic } from '../problem/losses/logistic.js';
 import { softmax } from '../problem/losses/softmax.js';
@@ -24,6 +25,8 @@ export class Rows {
   readonly #derivatives: Float64Array[];
   readonly #terms: { withOffsets: number; plain: number };
   #typicalCurvature?: number;
+  #expand?: Expand;
+  readonly #expansions = new WeakMap<Float64Array, Expansion>();
 
   private constructor(
     readonly machine: Machine,
@@ -153,7 +156,6 @@ export class Rows {
     { list, from = 0 }: { list?: Int32Array; from?: number } = {},
   ): number {
     const { loss, outputs, offsets } = this;
-    if (loss.joint) throw new Error(`the ${loss.name} loss is no sum over rows`);
     if (offsets) addOffsets(z, outputs, offsets, { list, from, to: count });
     if (loss.kernel) {
       return this.machine.kernels.evaluateLoss(
@@ -174,15 +176,23 @@ export class Rows {
   /** `evaluate` for all rows. */
   async evaluateAll(z: Float64Array): Promise<number> {
     const { joint } = this.loss;
-    if (joint) return joint.evaluate(addOffsets(z, this.outputs, this.offsets), this);
-    return this.#sumInBlocks((from, to) => this.evaluate(z, this.targets, this.shares, to, { from }));
+    if (!joint) return this.#sumInBlocks((from, to) => this.evaluate(z, this.targets, this.shares, to, { from }));
+    this.#expand ??= joint(this);
+    const expansion = this.#expand(addOffsets(z, 1, this.offsets));
+    this.#expansions.set(z, expansion);
+    return expansion.value;
+  }
+
+  /** Of a joint loss: all that was found with some derivatives. */
+  expansionOf(derivatives?: Float64Array): Expansion | undefined {
+    return derivatives && this.#expansions.get(derivatives);
   }
 
   /** Σ shares · loss*(scale · derivatives), for derivatives in the arena. */
   async conjugate(derivatives: Float64Array, scale: number): Promise<number> {
     const { loss, outputs, shares, targets, machine } = this;
     const plain =
-      loss.joint?.conjugate(derivatives, scale, this) ??
+      this.expansionOf(derivatives)?.conjugate(scale) ??
       (await this.#sumInBlocks((from, to) => {
         const [u, y, s] = [derivatives, targets, shares].map(address);
         if (loss === logistic) return machine.kernels.logisticConjugate(from, to, outputs, u, s, scale);
@@ -221,7 +231,7 @@ export class Rows {
   /** The best intercepts for weights of zero. It overwrites `derivatives`. */
   async bestConstants(derivatives: Float64Array): Promise<Float64Array> {
     const { outputs, shares, offsets, loss } = this;
-    if (!this.intercept) return new Float64Array(outputs);
+    if (!this.intercept || loss.joint) return new Float64Array(outputs);
     const guess = this.#meanTargets().map((mean) => loss.bestConstant?.(mean) ?? mean);
     // Without a class, or without any count, the best is infinite.
     if (!guess.every(Number.isFinite)) return guess.map((constant) => (Number.isFinite(constant) ? constant : 0));

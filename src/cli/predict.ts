@@ -125,9 +125,15 @@ export function addPredictCommand(program: Command): void {
       text,
     ])
     .action(run);
+  // The help is here, so that a page that only predicts does not download it.
+  const { type, times, level, threshold, top } = predictOptions();
   addFlags(command, 'Options:', {
-    ...predictOptions(),
-    ...evaluateOptions(),
+    type: [type[0], 'name', 'label, probability, score, interval or survival (default: label)'],
+    times: [times[0], 'list', 'for survival: the times by which to give the chance of no event'],
+    level: [level[0], 'share', 'what intervals cover (default: 0.9)'],
+    threshold: [threshold[0], 'probability', 'the probability at which a class is predicted'],
+    top: [top[0], 'count', 'list the likeliest classes'],
+    costRatio: evaluateOptions().costRatio,
     ...reasonOptions(),
     memory: [solverOptions().memory[0], 'size', 'the most memory to use; large files are read a block at a time'],
   });

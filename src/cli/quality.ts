@@ -16,7 +16,7 @@ import { assessmentLines, heldOutFindings } from './decisions.js';
 import { columns } from './layout.js';
 import { tell } from './terminal.js';
 
-const SHARES: (keyof Metrics)[] = ['accuracy', 'precision', 'recall', 'f1', 'auc', 'r2'];
+const SHARES: (keyof Metrics)[] = ['accuracy', 'precision', 'recall', 'f1', 'auc', 'r2', 'concordance'];
 
 function shown(metrics: Metrics, name: keyof Metrics): string {
   const value = metrics[name];

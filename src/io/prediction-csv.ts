@@ -15,7 +15,7 @@ import { cellText, namesOf, type Table } from '../tables/table.js';
 const ROWS_A_PIECE = 8192;
 
 /** A spreadsheet runs text that starts with = + - or @ as a formula, unless an apostrophe comes first. A copied id such as -aB3 calls nothing, and stays. */
-function cell(value: Label | undefined, isCopy = false): string {
+export function csvCell(value: Label | undefined, isCopy = false): string {
   if (typeof value !== 'string') return String(value ?? '');
   const isFormula = /^\s*[=+\-@]|^[\t\r]/.test(value) && !(isCopy ? /^[-+@][\w .:@-]*$/ : /^[-+][\d.]+$/).test(value);
   const text = isFormula ? `'${value}` : value;
@@ -28,7 +28,8 @@ export function headerOf(model: Model, options: PredictOptions): string[] {
   const outputs = model.weights.map((_, c) => outputName(model, c));
   const isOneTarget = outputs.length === 1 || isMulticlass(headOf(model));
   const targets = isOneTarget ? [model.targetNames?.[0] ?? 'prediction'] : outputs;
-  if (type === 'label' || type === 'interval' || top) return decisionHeader(model, targets, options);
+  if (type === 'label' || type === 'interval' || type === 'survival' || top)
+    return decisionHeader(model, targets, options);
   if (outputs.length === 1 && type === 'score') return ['score'];
   return (outputs.length === 1 ? (model.classes ?? []) : outputs).map((name) => `${type}(${name})`);
 }
@@ -44,7 +45,7 @@ export function* csvPieces(
 ): Generator<string> {
   const cellsOf = decisionCells(model, options);
   const line = (copied: string[], cells: (Label | undefined)[]) =>
-    `${[...copied.map((text) => cell(text, true)), ...cells.map((value) => cell(value))].join(',')}\n`;
+    `${[...copied.map((text) => csvCell(text, true)), ...cells.map((value) => csvCell(value))].join(',')}\n`;
   const names = kept.map(({ name }) => name);
   if (hasHeader)
     yield line(

@@ -6,6 +6,7 @@ import { headOf, isMulticlass } from '../model/prediction/outputs.js';
 import type { TrivialModel } from '../model/prediction/trivial-model.js';
 
 export function trivialPrediction({ classes, loss, options, offsets }: Model, { predicts }: TrivialModel): string {
+  if (loss === 'cox') return `the same risk for every row${offsets === undefined ? '' : ', but for its offset'}`;
   const kind = classes ? 'most common class' : loss === 'quantile' ? `${options.quantile ?? 0.5} quantile` : 'mean';
   if (Array.isArray(predicts)) return `each target's ${kind}`;
   if (classes) return `the ${kind}, ${typeof predicts === 'string' ? quote(predicts) : predicts}`;

@@ -22,6 +22,7 @@ export const METRIC_NAMES: Record<keyof Metrics, string> = {
   f1: 'F1',
   auc: 'AUC',
   logLoss: 'log loss',
+  concordance: 'concordance',
   deviance: 'deviance',
   pinball: 'pinball loss',
   rmse: 'RMSE',

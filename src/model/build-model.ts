@@ -5,9 +5,11 @@ import { SvrgError } from '../errors.js';
 import { scatter } from '../linalg/vector.js';
 import { relativeGapText } from '../messages/gap.js';
 import { count } from '../messages/wording.js';
+import { lossOf } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import type { Solution } from '../solvers/session.js';
 import { MODEL_FORMAT, type Model, type ModelOptions, type SparseVector } from './model.js';
+import { nuisanceFields } from './nuisance.js';
 import type { ProblemOptions } from './options/options.js';
 import { baselineOf } from './prediction/baseline.js';
 import type { Training } from './training/training.js';
@@ -38,6 +40,7 @@ function objectiveOptions(options: ProblemOptions): ModelOptions {
     power,
     delta,
     quantile,
+    ties: options.ties,
     lower,
     upper,
     linear,
@@ -51,7 +54,7 @@ function objectiveOptions(options: ProblemOptions): ModelOptions {
 
 /** All of a model that does not depend on the solution. The models of a path share one. */
 export type Description = Omit<Model, 'format' | 'version' | 'weights' | 'intercepts' | 'supportVectors' | 'report'> &
-  Pick<Training, 'used' | 'warnings'>;
+  Pick<Training, 'used' | 'warnings'> & { complete?(solution: Solution): Partial<Model> };
 
 export function describe(training: Training, options: ProblemOptions, columnScales?: Float64Array): Description {
   const { features, used, loss, targets, origin, notes } = training;
@@ -62,6 +65,7 @@ export function describe(training: Training, options: ProblemOptions, columnScal
     features,
     used,
     warnings: training.warnings,
+    complete: lossOf(loss).joint && ((solution) => nuisanceFields(training, options, solution)),
     ...plain({ classes, positive, baseline }),
     ...(options.standardize &&
       columnScales && {
@@ -109,9 +113,10 @@ function adviceOn(report: Report): string[] {
 }
 
 export function buildModel(
-  { loss, features, used: kept, warnings = [], ...rest }: Description,
-  { point, features: covered, supportVectors, report }: Solution,
+  { loss, features, used: kept, warnings = [], complete, ...rest }: Description,
+  solution: Solution,
 ): Model {
+  const { point, features: covered, supportVectors, report } = solution;
   const used = covered && kept ? covered.map((k) => kept[k]) : (covered ?? kept);
   const outputs = point.length / ((used?.length ?? features) + 1);
   const intercepts = Array.from(point.subarray(-outputs), (value) => value + 0);
@@ -125,6 +130,7 @@ export function buildModel(
     features,
     weights,
     intercepts,
+    ...complete?.(solution),
     ...rest,
     ...(supportVectors && { supportVectors }),
     report: plain({ ...report, warnings: [...warnings, ...report.warnings, ...adviceOn(report)] }),

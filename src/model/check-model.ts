@@ -21,25 +21,39 @@ function checkVectors(vectors: unknown, field: string, size: number, outputs?: n
   need(isArrayOf(vectors, isRecord, outputs) && vectors.length > 0, field, 'an array with an object for each output');
   for (const [c, { indices, values }] of (vectors as Record<string, unknown>[]).entries()) {
     let last = -1;
-    const ascends = (index: unknown) => {
+    const follows = (index: unknown) => {
       const before = last;
       last = index as number;
       return Number.isInteger(last) && last > before && last < size;
     };
-    need(isArrayOf(indices, ascends), `${field}[${c}].indices`, `ascending whole numbers from 0 to ${size - 1}`);
+    need(isArrayOf(indices, follows), `${field}[${c}].indices`, `ascending whole numbers from 0 to ${size - 1}`);
     need(isArrayOf(values, Number.isFinite, indices.length), `${field}[${c}].values`, 'a number for each index');
   }
   return vectors.length;
 }
 
-function checkClasses(loss: LossName, { classes, positive }: Record<string, unknown>, outputs: number): void {
-  if (isRegression(loss)) {
+const ascends = (list: unknown, length?: number): list is number[] =>
+  isArrayOf(list, Number.isFinite, length) && (list as number[]).every((it, k, all) => !(it < all[k - 1]));
+
+function checkClasses(loss: LossName, model: Record<string, unknown>, outputs: number): void {
+  const { classes, positive, thresholds, survival } = model;
+  if (loss === 'cox') {
+    const isCurve = (it: unknown) => isRecord(it) && ascends(it.times) && ascends(it.hazards, it.times.length);
+    need(outputs === 1 && isArrayOf(Object(survival).curves, isCurve), 'survival', 'ascending times and hazards');
+  }
+  if (isRegression(loss) || loss === 'cox') {
     need(classes === undefined, 'classes', `absent for the ${loss} loss`);
     return;
   }
   need(isArrayOf(classes, isLabel) && new Set(classes).size === classes.length, 'classes', 'distinct labels');
   const fits = (classes.length === outputs && outputs > 1) || (classes.length === 2 && !couplesOutputs(loss));
-  need(fits, 'classes', 'a label for each output, or two for a binary loss');
+  if (loss === 'ordinal' || thresholds)
+    need(
+      loss === 'ordinal' && outputs === 1 && ascends(thresholds, classes.length - 1),
+      'thresholds',
+      'ascending, between the classes',
+    );
+  else need(fits, 'classes', 'a label for each output, or two for a binary loss');
   need(positive === undefined || (isArrayOf(positive, isLabel) && classes.length === 2), 'positive', 'labels');
 }
 

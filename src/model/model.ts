@@ -60,8 +60,12 @@ export interface Model<Prediction = Label | Label[]> {
   intercepts: number[];
   /** Of a classifier: the negative and the positive label, or the label of each output. */
   classes?: Label[];
-  /** Where several labels were merged into one class: those that count as 1. All others count as −1. */
+  /** Where several labels were merged into one class: those that count as 1. All others count as −1. Under cox: the events. */
   positive?: Label[];
+  /** Of an ordinal model, between its classes: the chance of class k or a lower one is σ(thresholds[k] − score). */
+  thresholds?: number[];
+  /** Of a Cox model. */
+  survival?: Survival;
   /** What a model with no features would predict: the most common class, or the target's mean or quantile. */
   baseline?: Label | Label[];
   /** The name of each target column of a table. */
@@ -95,6 +99,21 @@ export interface Model<Prediction = Label | Label[]> {
   profile?: Profile;
   /** Present if it was fitted with `standardErrors`. */
   inference?: Inference;
+}
+
+/** A stratum's cumulative hazard at a score of 0, from each of some ascending times on. */
+export interface BaselineHazard {
+  stratum?: string;
+  times: number[];
+  hazards: number[];
+}
+
+/** The options that a Cox model was fitted with are each a column's name, or true for a list. */
+export interface Survival {
+  time: string | true;
+  start?: string | true;
+  strata?: string | true;
+  curves: BaselineHazard[];
 }
 
 /** A model, or an imported model file, whose type is looser. Every function that takes one checks it. */
@@ -161,8 +180,10 @@ export interface Metrics {
   logLoss?: number;
   rmse?: number;
   r2?: number;
-  /** Twice the mean loss, for poisson, gamma, tweedie and huber. */
+  /** Twice the mean loss, for poisson, gamma, tweedie, huber and cox. */
   deviance?: number;
+  /** Of a Cox model: the chance that a row with an event has a higher risk than another that outlasts it. */
+  concordance?: number;
   /** The mean quantile loss. */
   pinball?: number;
 }
@@ -177,7 +198,7 @@ export interface Validation {
   confusion?: number[][];
 }
 
-export const CV_METRICS = ['logLoss', 'accuracy', 'auc', 'rmse', 'deviance', 'pinball'] as const;
+export const CV_METRICS = ['logLoss', 'accuracy', 'auc', 'rmse', 'deviance', 'pinball', 'concordance'] as const;
 
 export interface CrossValidation {
   over: PathOption;

@@ -44,7 +44,7 @@ export type PredictionsOf<Given> = 0 extends 1 & Given
 
 type OfJson<Given> = Given extends { baseline: infer Baseline } ? ListOf<KindOf<Baseline>> : Label[] | Label[][];
 
-type Classifier = Extract<LossName, 'logistic' | 'softmax' | 'hinge' | 'squared-hinge'>;
+type Classifier = Extract<LossName, 'logistic' | 'softmax' | 'hinge' | 'squared-hinge' | 'ordinal'>;
 type IsGiven<Option> = [Option] extends [never] ? false : true;
 type NamesIn<Columns> = Columns extends readonly (infer Name)[] ? Name : Columns;
 
@@ -130,7 +130,11 @@ type OfRecords<Row, Options extends Told> =
   IsGiven<Options['target']> extends true ? OfTarget<Row, Options['target'], Options> : Label | Label[];
 
 /** What a model predicts for a row, if it was fitted on this data. */
-export type PredictionFrom<Data, Options extends Told> = Data extends readonly (infer Row)[]
+export type PredictionFrom<Data, Options extends Told> = ['cox', Options['loss']] extends [Options['loss'], 'cox']
+  ? number
+  : OfData<Data, Options>;
+
+type OfData<Data, Options extends Told> = Data extends readonly (infer Row)[]
   ? OfRecords<Row, Options>
   : Data extends { X: unknown; y: infer Y extends object }
     ? OrAny<OfY<Y, Options['positive']>>

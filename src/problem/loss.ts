@@ -1,18 +1,4 @@
-/** What a loss that joins the rows may know of them. A fold's rows have shares of zero. */
-export interface Sample {
-  readonly outputs: number;
-  readonly targets: Float64Array;
-  readonly shares: Float64Array;
-}
-
-/** A loss that is no sum over the rows, such as a partial likelihood. Its derivatives are each for a share of 1. */
-export interface JointLoss {
-  /** Returns the whole loss, and overwrites all the margins with the derivatives. */
-  evaluate(z: Float64Array, sample: Sample): number;
-
-  /** The whole conjugate, at a fraction of the derivatives at some margins. */
-  conjugate(derivatives: Float64Array, scale: number, sample: Sample): number;
-}
+import type { JointLoss } from './joint-loss.js';
 
 /**
  * A convex loss of a row's margins z and targets y, which hold one value an output. Binary targets are ±1, and
@@ -74,10 +60,7 @@ export interface Loss {
   /** Set if that kernel has a step in assembly/dual-steps.ts as well. */
   readonly hasDualStep?: boolean;
 
-  /**
-   * If given, it takes the place of `evaluate` and `conjugate`, and no step evaluates some rows alone. `curvature` must
-   * give a diagonal that is no smaller than the Hessian. Such a loss has no kernel, no shader and no intercept.
-   */
+  /** Present if it is no sum over the rows. It then takes the place of `evaluate`, `curvature` and `conjugate`. */
   readonly joint?: JointLoss;
 
   /** Returns the loss of the row that starts at `at`, and overwrites its margins with the derivatives. */

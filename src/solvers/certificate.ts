@@ -178,7 +178,9 @@ export async function certify(
   if (!instance.penalty.hasDual) return undefined;
   const { backend } = instance;
   return backend.machine.scoped(async (scope) => {
-    const dualPoint = backend.rows.intercept ? await balanceDualPoint(backend, scope, snapshot, movable) : snapshot;
+    // A joint loss ignores the intercept, so its derivatives are in balance.
+    const leans = backend.rows.intercept && !backend.rows.loss.joint;
+    const dualPoint = leans ? await balanceDualPoint(backend, scope, snapshot, movable) : snapshot;
     return dualPoint && (movable === 'few' ? boundFrom : boundNear)(instance, snapshot, dualPoint, allowRounding);
   });
 }

@@ -2,6 +2,7 @@ import type { LoadOptions } from '../backends/open.js';
 import type { BackendOptions } from '../backends/select.js';
 import type { MachineOptions } from '../compute/machine.js';
 import { scatter } from '../linalg/vector.js';
+import type { Nuisance } from '../problem/joint-loss.js';
 import type { Penalty } from '../problem/penalty.js';
 import { withIntercept } from '../problem/problem.js';
 import type { Method, Report, Settings } from './report.js';
@@ -22,6 +23,8 @@ export interface Start {
 
 export interface Solution extends Start {
   report: Report;
+  /** Of a joint loss, unless the solver was interrupted. */
+  nuisance?: Nuisance;
   /** With wild targets: the objective without their rows, which has the scale of the problem. */
   fencedObjective?: number;
 }

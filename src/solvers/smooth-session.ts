@@ -126,6 +126,7 @@ export class SmoothSession implements Session {
     return {
       point: toGivenUnits(run.best.point, host.rows.outputs, own),
       features,
+      nuisance: host.rows.expansionOf(run.best.snapshot?.derivatives)?.nuisance,
       report: this.#report(run, outcome),
     };
   }

@@ -10,7 +10,8 @@ const ROWS = 48;
 
 function targetsFor(loss, { values, signs, names }) {
   if (loss === 'softmax') return names;
-  if (['logistic', 'squared-hinge', 'hinge'].includes(loss)) return signs;
+  if (['logistic', 'squared-hinge', 'hinge', 'cox'].includes(loss)) return signs;
+  if (loss === 'ordinal') return values.map((value) => Math.sign(Math.round(value)));
   const amounts = values.map((value) => Math.exp(value / 3));
   return { gamma: amounts, poisson: amounts.map(Math.floor), tweedie: amounts.map(Math.floor) }[loss] ?? values;
 }
@@ -24,10 +25,13 @@ function problemOf(loss, random) {
     x,
     y: y[i],
     fold: i % 3,
+    time: loss === 'cox' ? Math.round(9 * Math.exp(-made.values[i] / 3)) + (i % 5) : undefined,
     offset: hasOffsets ? random.normal() / 2 : undefined,
   }));
   const l1Ratio = loss === 'hinge' ? 0 : [0, 0.5, 1][random.below(3)];
   const options = { loss, l1Ratio, standardize: random.below(2) === 0, tol: 1e-11 };
+  // Efron's correction counts rows, so that a copy is not the same as a weight.
+  if (loss === 'cox') options.ties = 'breslow';
   return { rows, options, layOut: random.below(2) === 0 ? toCsr : (X) => X };
 }
 
@@ -66,13 +70,20 @@ const CHANGES = {
 function dataOf({ rows, layOut }) {
   const listOf = (field, usual) =>
     rows.some((row) => row[field] !== undefined) ? rows.map((row) => row[field] ?? usual) : undefined;
-  return { X: layOut(listOf('x')), y: listOf('y'), weights: listOf('weight', 1), offsets: listOf('offset') };
+  return {
+    X: layOut(listOf('x')),
+    y: listOf('y'),
+    time: listOf('time'),
+    weights: listOf('weight', 1),
+    offsets: listOf('offset'),
+  };
 }
 
 /** Those of classes count only against each other. */
 function scoresOf(model, problem) {
   const { X, offsets } = dataOf({ ...problem, rows: problem.rows.filter((row) => !row.isExtra) });
   const scores = [...predict(model, { X, offsets }, { type: 'score' })];
+  if (model.thresholds) return scores.map((score) => score - model.thresholds[0]);
   return model.loss === 'softmax' ? scores.map((row) => Array.from(row, (score) => score - row[0])) : scores;
 }
 

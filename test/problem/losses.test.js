@@ -10,7 +10,7 @@ const margins = fc
   .map((z) => Float64Array.from(z, (k) => k / 3 + 0.01));
 const targets = { real: [0.5, -2, 7], binary: [1, -1, 1], multiclass: [0, 1, 0] };
 
-const SMOOTH = LOSSES.map((name) => lossOf(name)).filter((loss) => !loss.nonsmooth);
+const SMOOTH = LOSSES.map((name) => lossOf(name)).filter((loss) => !loss.nonsmooth && !loss.joint);
 
 describe.each([...SMOOTH, lossOf('tweedie', { power: 1.2 }), lossOf('hinge').rounded(2)])('the $name loss', (loss) => {
   const y = Float64Array.from(targets[loss.target], (value) =>

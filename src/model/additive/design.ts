@@ -3,6 +3,7 @@ import type { Pacer } from '../../compute/pacer.js';
 import type { Matrix } from '../../data/matrix.js';
 import type { Design } from '../../data/row-source.js';
 import { gather, sum } from '../../linalg/vector.js';
+import { type Nuisance, sampleOf } from '../../problem/joint-loss.js';
 import type { Loss } from '../../problem/loss.js';
 import { Penalty } from '../../problem/penalty.js';
 import { addOffsets, type Problem } from '../../problem/problem.js';
@@ -40,6 +41,7 @@ export interface Part {
 export interface Fit {
   readonly parts: Part[];
   readonly point: Float64Array;
+  readonly nuisance?: Nuisance;
 }
 
 /** The rows that the search sees, as the loss has them. */
@@ -159,9 +161,10 @@ export class Rows {
   }
 
   /** The mean loss, under the rows' weights. */
-  async lossOf(fit: Fit, loss: Pick<Loss, 'evaluate'> = this.outcomes.loss): Promise<number> {
+  async lossOf(fit: Fit, loss: Pick<Loss, 'evaluate' | 'joint'> = this.outcomes.loss): Promise<number> {
     const { targets, outputs, weights } = this.outcomes;
     const margins = await this.marginsOf(fit);
+    if (loss.joint) return loss.joint(sampleOf(this.outcomes))(margins).value;
     let total = 0;
     for (let t = 0; t < this.list.length; t++)
       total += (weights?.[t] ?? 1) * loss.evaluate(margins, targets, t * outputs, outputs);
@@ -179,9 +182,9 @@ export class Rows {
     const penaltyFor = (own: Part[]) => penaltyOf(priorOf(own, this.list.length), outputs);
     const fitWith = (session: Session) => async (own: Part[], from?: Fit) => {
       const start = from && { point: carriedOver(from, own, outputs) };
-      const { point, report } = await session.solve(penaltyFor(own), settings, start);
+      const { point, report, nuisance } = await session.solve(penaltyFor(own), settings, start);
       if (report.stoppedBy === 'aborted') throw where.signal?.reason;
-      return { parts: own, point };
+      return { parts: own, point, nuisance };
     };
     const job = { problem: { ...this.outcomes, X }, penalty: penaltyFor(parts), where, isPath: false };
     return withSession(job, (session) => use(fitWith(session)));

@@ -60,7 +60,7 @@ export function holdOut(training: Training, options: TrainOptions): Holdout {
     atHand.length > most ? atHand.filter((row) => roles[row] > 0) : atHand.slice(),
   );
   // Where rows are left out, a rare class still keeps a few.
-  const counts = new Int32Array(targets.outputs + 1);
+  const counts = new Int32Array(targets.classes?.length ?? 2);
   const rows = shuffled.filter((row, k) => ++counts[classOf[row]] <= PARTS || k < most).sort();
   const [own, checking, scoring] = [1, 2, 3].map((role) => range(rows.length).filter((k) => roles[rows[k]] === role));
   if (own.length === 0 || checking.length === 0 || scoring.length === 0) throw tooFew();

@@ -1,5 +1,6 @@
 // From a fit's margins to the units in which its terms' strengths are judged.
 import { sum } from '../../linalg/vector.js';
+import { sampleOf } from '../../problem/joint-loss.js';
 import type { Corner } from '../../problem/losses/corner.js';
 import type { Outcomes } from './design.js';
 import type { Residuals } from './evidence.js';
@@ -31,22 +32,24 @@ export function noiseOf({ loss, targets, outputs, weights }: Outcomes, margins: 
   const sums = new Float64Array(2 * margins.length);
   const [totals, squares] = [new Float64Array(outputs), new Float64Array(outputs)];
   const meanWeight = weights ? sum(weights) / count : 1;
+  const joint = loss.joint?.(sampleOf({ targets, weights }))(margins);
+  const isKnown = loss.neverZero || joint;
   for (let row = 0, at = 0; row < count; row++) {
     const weight = (weights?.[row] ?? 1) / meanWeight;
     const information = loss.target === 'real' && outputs === 1 ? loss.likelihood?.information(margins[at]) : undefined;
-    loss.evaluate(margins, targets, at, outputs);
+    if (!joint) loss.evaluate(margins, targets, at, outputs);
     for (let c = 0; c < outputs; c++, at++) {
-      const own = information ?? loss.curvature(margins[at], targets[at]);
+      const own = information ?? joint?.curvatures[row] ?? loss.curvature(margins[at], targets[at]);
       const curvature = loss.target === 'multiclass' ? own * (1 - own) : own;
       sums[2 * at] = weight * margins[at];
       sums[2 * at + 1] = weight * curvature;
       totals[c] += weight * curvature;
-      // The variance of a class's residual is known. That of a number's is found from the residuals.
-      squares[c] += weight * weight * (loss.neverZero ? curvature : margins[at] ** 2);
+      // The variance of a class's or an event's residual is known. That of a number's is found from the residuals.
+      squares[c] += weight * weight * (isKnown ? curvature : margins[at] ** 2);
     }
   }
   const curvature = Math.max(sum(totals) / margins.length, 1e-300);
-  const shortfall = loss.neverZero ? 1 : Math.max(1 - freedom / count, 0.5);
+  const shortfall = isKnown ? 1 : Math.max(1 - freedom / count, 0.5);
   const deviations = squares.map((square, c) => Math.sqrt(square / totals[c] / curvature / shortfall) || 1);
   for (let at = 0; at < margins.length; at++) {
     const c = at % outputs;

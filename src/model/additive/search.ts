@@ -64,8 +64,8 @@ export class Search {
       places: new Int32Array(training.list[training.list.length - 1] + 1).fill(-1),
     };
     const parts = [{ features: [empty], layers: [{ key: '', width: 1, precision: 1 }] }];
-    const { point } = await training.withFits(parts, this.context, (fit) => fit(parts));
-    const fit = { parts: [], point: point.subarray(-training.outcomes.outputs) };
+    const { point, nuisance } = await training.withFits(parts, this.context, (fit) => fit(parts));
+    const fit = { parts: [], point: point.subarray(-training.outcomes.outputs), nuisance };
     const loss = await checking.lossOf(fit);
     return { ...fit, loss, trivial: loss, found: [] };
   }

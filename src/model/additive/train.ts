@@ -7,6 +7,7 @@ import { abortable } from '../abort.js';
 import { Finder } from '../deciding/held-out.js';
 import { withBands } from '../effects/bands.js';
 import type { Model, Validation } from '../model.js';
+import { thresholdsOf } from '../nuisance.js';
 import { settingsOf } from '../options/check-options.js';
 import { usage } from '../options/option-kinds.js';
 import type { TrainOptions, TrainProgress } from '../options/options.js';
@@ -104,9 +105,13 @@ async function trainOn(
     offsets: all.loss.target === 'multiclass' ? undefined : given.offsets,
   });
   const headOf = ({ loss = given.loss }: Choice) => ({ ...given.targets, loss, options });
-  const heldOutBy = async ({ fit }: Choice) => ({ ...scored.outcomes, margins: await scored.marginsOf(fit) });
+  const heldOutBy = async ({ fit }: Choice) => ({
+    ...scored.outcomes,
+    margins: await scored.marginsOf(fit),
+    thresholds: thresholdsOf(given.loss, fit.nuisance),
+  });
   const heldOut = await heldOutBy(best);
-  const { confusion, ...kept } = new Finder(headOf(best), given.onHeldOut).add(heldOut).findings(options);
+  const { confusion, metrics: _, ...kept } = new Finder(headOf(best), given.onHeldOut).add(heldOut).findings(options);
   const validation: Validation = {
     rows: holdout.scoring.length,
     heldOut: measure(headOf(best), heldOut),

@@ -9,7 +9,12 @@ const NOT_SURE = 'not sure';
 const listedBy = ({ classes = [] }: Model, top: number) => Math.min(top, classes.length);
 
 /** `targets` name the columns of plain predictions. */
-export function decisionHeader(model: Model, targets: string[], { type, top }: PredictOptions): string[] {
+export function decisionHeader(
+  model: Model,
+  targets: string[],
+  { type = 'label', top, times }: PredictOptions,
+): string[] {
+  if (model.survival) return times ? Array.from(times, (time) => `${type}(${time})`) : ['relative risk'];
   if (type === 'interval')
     return targets.length === 1 ? ['lower', 'upper'] : targets.flatMap((name) => [`lower(${name})`, `upper(${name})`]);
   if (!top) return targets;

@@ -18,9 +18,12 @@ export type Decisions = (Label | null)[] | Label[][] | RankedClass[][];
 const hasManyTargets = (model: Model) => model.weights.length > 1 && !isMulticlass(headOf(model));
 
 /** Refuses the options that do not go together, or not with this model. */
-export function checkDecision(model: Model, { type = 'label', level, threshold, top }: PredictOptions): void {
+export function checkDecision(model: Model, { type = 'label', level, threshold, top, times }: PredictOptions): void {
   const { loss, classes } = model;
   const asked = top ? '`top`' : threshold !== undefined && '`threshold`';
+  if ((type === 'survival') !== (times !== undefined)) throw usage('`type` survival and `times` need each other');
+  if (loss === 'cox' ? type === 'probability' || type === 'interval' : times)
+    throw usage(`the ${loss} loss has no \`type\` ${type}; \`type\` survival is for the cox loss`);
   if (type === 'interval') intervalsOf(model, level);
   else if (level) throw usage('`level` is for `type` interval');
   if (asked && !classes) throw usage(`${asked} is for classes, but the model predicts numbers`);
@@ -44,7 +47,7 @@ export function decide(
   const side = (probability: number) => classes[Number(probability >= threshold)];
   if (!top && classes.length === 2)
     return probabilities.map((row) => (hasManyTargets(model) ? row.map(side) : side(row[1]))) as Decisions;
-  return valuesOf('score').map((given, row) => {
+  return (model.thresholds ? probabilities : valuesOf('score')).map((given, row) => {
     const scores = Array.isArray(given) ? given : [0, given];
     const ranked = [...scores.keys()]
       .sort((a, b) => scores[b] - scores[a])

@@ -3,12 +3,17 @@ import { Random } from '../../data/random.js';
 import { blocksOf, type Design } from '../../data/row-source.js';
 import { someRows } from '../../data/subset.js';
 import { gather, range } from '../../linalg/vector.js';
+import { type Nuisance, sampleOf } from '../../problem/joint-loss.js';
 import { addOffsets } from '../../problem/problem.js';
 import type { Fold } from '../../solvers/path/folds.js';
+import type { Metrics } from '../model.js';
+import { thresholdsOf } from '../nuisance.js';
 import type { CvOptions } from '../options/options.js';
-import { KeptOutcomes, type Outcomes } from '../prediction/outcomes.js';
+import { meanOf } from '../prediction/class-sums.js';
+import { KeptOutcomes, measuredHead, measuredOutcomes, type Outcomes } from '../prediction/outcomes.js';
 import { classAt, type Head, isMulticlass, winner } from '../prediction/outputs.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
+import { concordanceOf } from '../prediction/survival-sums.js';
 import type { Training } from '../training/training.js';
 import { learnIntervals } from './conformal.js';
 import type { Intervals } from './error-profile.js';
@@ -16,6 +21,8 @@ import type { Intervals } from './error-profile.js';
 export interface Findings {
   confusion?: number[][];
   intervals?: Intervals;
+  /** Those that are too slow to measure at every fit. */
+  metrics?: Metrics;
 }
 
 type Told = Pick<CvOptions, 'timeOrder' | 'normalizeRows'>;
@@ -32,16 +39,24 @@ export class Finder {
   readonly #kept: KeptOutcomes;
   readonly #confusion?: number[][];
 
+  /** Of a Cox model, whose scores compare only within one fit. */
+  readonly #parts: Outcomes[] = [];
+  private readonly head: Head;
+
   constructor(
-    private readonly head: Head,
+    given: Head,
     private readonly hear?: Training['onHeldOut'],
   ) {
+    const head = measuredHead(given);
+    this.head = head;
     const length = head.classes?.length ?? Infinity;
     this.#kept = new KeptOutcomes(head.outputs, head.classes ? MOST_HEARD : Infinity);
     if (length <= MOST_CLASSES) this.#confusion = Array.from({ length }, () => Array(length).fill(0));
   }
 
-  add(outcomes: Outcomes): this {
+  add(given: Outcomes): this {
+    const outcomes = measuredOutcomes(given);
+    if (this.head.loss === 'cox') this.#parts.push(outcomes);
     const { margins, targets, weights } = outcomes;
     const [confusion, { outputs, classes }] = [this.#confusion, this.head];
     if (!classes || this.hear) this.#kept.add(outcomes);
@@ -56,6 +71,10 @@ export class Finder {
 
   findings({ timeOrder }: Told): Findings {
     this.hear?.(this.#kept.all());
+    if (this.#parts.length > 0) {
+      const concordance = meanOf(this.#parts.map((part) => concordanceOf(part.margins, sampleOf(part))));
+      return Number.isNaN(concordance) ? {} : { metrics: { concordance } };
+    }
     if (!this.head.classes) return { intervals: learnIntervals(this.head, this.#kept.all(), timeOrder !== undefined) };
     return this.#confusion ? { confusion: this.#confusion } : {};
   }
@@ -102,19 +121,35 @@ export class HeldOutRows {
     return this.#fits[place];
   }
 
-  #count(place: number, { list, targets, weights }: Sample, margins: Float64Array): void {
+  #count(place: number, { list, targets, weights }: Sample, margins: Float64Array, nuisance?: Nuisance): void {
     const {
       offsets,
       targets: { outputs },
     } = this.training;
-    this.#at(place).finder.add({ margins: addOffsets(margins, outputs, offsets, { list }), targets, weights });
+    this.#at(place).finder.add({
+      margins: addOffsets(margins, outputs, offsets, { list }),
+      targets,
+      weights,
+      thresholds: thresholdsOf(this.training.loss, nuisance),
+    });
   }
 
   /** Takes the margins of a part's rows, without offsets; or a point on X, which is multiplied out only if it is chosen. */
-  add(place: number, part: Part, fit: { margins: Float64Array } | { point: Float64Array }, X = this.training.X): void {
+  add(
+    place: number,
+    part: Part,
+    fit: { margins: Float64Array; nuisance?: Nuisance } | { point: Float64Array },
+    X = this.training.X,
+  ): void {
     const [sample, { outputs }] = [this.#sampleOf(part), this.training.targets];
     if ('point' in fit) this.#at(place).waiting.push({ sample, point: fit.point, X });
-    else this.#count(place, sample, sample.places ? gather(fit.margins, sample.places, outputs) : fit.margins.slice());
+    else
+      this.#count(
+        place,
+        sample,
+        sample.places ? gather(fit.margins, sample.places, outputs) : fit.margins.slice(),
+        fit.nuisance,
+      );
   }
 
   async findings(place: number, options: Told): Promise<Findings> {

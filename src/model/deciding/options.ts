@@ -1,3 +1,4 @@
+import { isList } from '../../data/input.js';
 import { callback, choice, number, type OptionSpec, whole } from '../options/option-kinds.js';
 
 export interface PredictOptions {
@@ -5,7 +6,9 @@ export interface PredictOptions {
    * `label` is the default. A regression's labels are its predicted values, and its scores are those before any link.
    * `interval` gives `[lower, upper]`, for a regression that `cv` or `train` made.
    */
-  type?: 'label' | 'probability' | 'score' | 'interval';
+  type?: 'label' | 'probability' | 'score' | 'interval' | 'survival';
+  /** For `type` survival: the times by which a Cox model gives the chance of no event. */
+  times?: ArrayLike<number>;
   /** The share of new rows that intervals should cover. By default 0.9. */
   level?: number;
   /**
@@ -19,24 +22,19 @@ export interface PredictOptions {
   onNote?: (note: string) => void;
 }
 
-export function predictOptions(): Record<keyof PredictOptions, OptionSpec> {
-  return {
-    type: [
-      choice(['label', 'probability', 'score', 'interval']),
-      'name',
-      'label, probability, score or interval (default: label)',
-    ],
-    level: [
-      number('a number between 0 and 1', (it) => it > 0 && it < 1),
-      'share',
-      'what intervals cover (default: 0.9)',
-    ],
-    threshold: [
-      number('a number from 0 to 1', (it) => it >= 0 && it <= 1),
-      'probability',
-      'the probability at which a class is predicted',
-    ],
-    top: [whole(1), 'count', 'list the likeliest classes'],
-    onNote: [callback()],
-  };
-}
+const isTime = (it: unknown) => typeof it === 'number' && it >= 0;
+
+export const predictOptions = (): Record<keyof PredictOptions, OptionSpec> => ({
+  type: [choice(['label', 'probability', 'score', 'interval', 'survival'])],
+  times: [
+    {
+      wanted: 'an array of times',
+      from: 'numbers',
+      allows: (it) => isList(it) && it.length > 0 && Array.from(it).every(isTime),
+    },
+  ],
+  level: [number('a number between 0 and 1', (it) => it > 0 && it < 1)],
+  threshold: [number('a number from 0 to 1', (it) => it >= 0 && it <= 1)],
+  top: [whole(1)],
+  onNote: [callback()],
+});

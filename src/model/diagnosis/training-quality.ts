@@ -44,6 +44,10 @@ export async function trainingRows(training: Training, fitted: Model[]): Promise
     rows: rows.length,
     outOf,
     measure: (model) =>
-      new Meter(headOf(model), models === 1).add({ ...outcomes, margins: scoresOf(model, { ...outcomes, X }) }),
+      new Meter(headOf(model), models === 1).add({
+        ...outcomes,
+        margins: scoresOf(model, { ...outcomes, X }),
+        thresholds: model.thresholds,
+      }),
   };
 }

@@ -1,5 +1,5 @@
 import { isList, isRecord, show } from '../../data/input.js';
-import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, lossOf, nameOfLoss } from '../../problem/losses/index.js';
+import { couplesOutputs, isRegression, type LossName, lossOf, nameOfLoss } from '../../problem/losses/index.js';
 import type { UserLoss } from '../../problem/losses/user-loss.js';
 import type { Settings } from '../../solvers/report.js';
 import { foreignHint } from './foreign-options.js';
@@ -104,13 +104,33 @@ function checkUserLoss(loss: UserLoss, { backend, device }: Options): void {
     );
 }
 
+/** The options that belong to one loss. */
+const OF_ONE_LOSS = {
+  power: 'tweedie',
+  delta: 'huber',
+  quantile: 'quantile',
+  time: 'cox',
+  start: 'cox',
+  strata: 'cox',
+  ties: 'cox',
+  levels: 'ordinal',
+} satisfies Partial<Record<keyof Options, LossName>>;
+
 function checkLoss(options: Options): void {
   const [loss, { method = 'auto' }] = [nameOfLoss(options.loss), options];
   if (typeof options.loss === 'object') checkUserLoss(options.loss, options);
-  for (const name of LOSSES) {
-    const { option } = LOSS_TABLE[name];
-    if (option && options[option] !== undefined && loss !== name) throw usage(`\`${option}\` needs \`loss\` ${name}`);
-  }
+  for (const [option, name] of Object.entries(OF_ONE_LOSS))
+    if (options[option as keyof Options] !== undefined && loss !== name)
+      throw usage(`\`${option}\` needs \`loss\` ${name}`);
+  if (loss && method !== 'auto' && lossOf(loss).joint)
+    throw usage(
+      `the paper's methods and constants need a sum over rows, which the ${loss} loss is not; use \`method\` auto`,
+    );
+  if (loss === 'cox' && options.classWeight) throw usage('`classWeight` is for classes, not for the cox loss');
+  if (loss === 'ordinal' && options.positive !== undefined)
+    throw usage('`positive` is for a binary loss, not for ordinal, which takes `levels`');
+  if (loss === 'ordinal' && options.intercept === false)
+    throw usage('`intercept` cannot be turned off for the ordinal loss, whose thresholds are its intercepts');
   if (loss && method !== 'auto' && lossOf(loss).smoothness === Infinity && !lossOf(loss).needsL2)
     throw usage(
       `the paper's methods and constants need a bounded curvature, which the ${loss} loss lacks; use \`method\` auto`,

@@ -33,6 +33,7 @@ const rowKeys = (): Kind => ({
 export function problemOptions(): Table<ProblemOptions> {
   const size = number('a finite number, 0 or more', (value) => value >= 0 && value <= LARGEST_VALUE);
   const columns = oneOrMore('names or positions of columns', ['string', 'number']);
+  const labels = oneOrMore('labels', ['string', 'number', 'boolean']);
   const unflagged = { ...columns, from: undefined };
   const bound: Kind = {
     wanted: 'a number, or an array with one for each feature, or an object of them by name',
@@ -64,7 +65,12 @@ export function problemOptions(): Table<ProblemOptions> {
       'where the huber loss turns linear (default: 1)',
     ],
     quantile: [fraction(), 'τ', 'the one that the quantile loss predicts (default: 0.5)'],
-    positive: [oneOrMore('labels', ['string', 'number', 'boolean']), 'labels', 'the labels of the positive class'],
+    time: [rowKeys(), 'file|column', "of the cox loss: when each row's event happened, or it was last seen"],
+    start: [rowKeys(), 'file|column', 'when each row came to be at risk'],
+    strata: [rowKeys(), 'file|column', "each row's stratum, which has its own baseline hazard"],
+    ties: [choice(['efron', 'breslow']), 'name', 'how to count events at one time: efron, breslow (default: efron)'],
+    levels: [labels, 'labels', 'of the ordinal loss: the classes from the lowest, with commas'],
+    positive: [labels, 'labels', 'the labels of the positive class, or of an event'],
     target: [columns, 'columns', 'the columns of a table to predict, by name or position'],
     ignore: [columns, 'columns', 'the columns of a table to leave out'],
     // The command line has these among the flags for reading.
@@ -185,7 +191,11 @@ export function cvOptions(): Table<CvOptions, Omit<PathOptions, 'l1Ratio'>> {
     foldIds: [keys, 'file|column', "each row's fold"],
     foldGroups: [keys, 'file|column', "each row's group, such as a customer, which is kept in one fold"],
     timeOrder: [keys, 'file|column', "each row's time; a fold trains only on the past"],
-    metric: [choice(CV_METRICS), 'name', 'what to compare: log-loss, accuracy, auc, rmse, deviance, pinball'],
+    metric: [
+      choice(CV_METRICS),
+      'name',
+      'what to compare: log-loss, accuracy, auc, rmse, deviance, pinball, concordance',
+    ],
     select: [choice(['best', '1se']), 'rule', 'refit at the best value, or by the 1se rule (default: best)'],
   };
 }
@@ -203,7 +213,7 @@ export function trainOptions(): [OptionTable, OptionTable, OptionTable] {
   const { foldIds, foldGroups, timeOrder } = cvOptions();
   const { loss, power, delta, quantile, positive, target, ignore, classWeight, normalizeRows, ...more } =
     problemOptions();
-  const { text, numeric, categorical, dates, missing } = more;
+  const { time, start, strata, ties, levels, text, numeric, categorical, dates, missing } = more;
   const { method, step, inner, batch, sampling, ...solver } = solverOptions();
   const own = {
     curves: [columns, 'columns', 'the columns that may bend (default: all numbers and dates)'],
@@ -221,6 +231,11 @@ export function trainOptions(): [OptionTable, OptionTable, OptionTable] {
     power,
     delta,
     quantile,
+    time,
+    start,
+    strata,
+    ties,
+    levels,
     positive,
     target,
     ignore,

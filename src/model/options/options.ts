@@ -23,8 +23,16 @@ export type Bound = number | null | ArrayLike<number | null> | ByName<number | n
 export interface ProblemOptions extends ColumnHints, LossOptions {
   /** A name, or a smooth loss of your own. By default it is inferred from the target, and a note of the model says so. */
   loss?: LossName | UserLoss;
-  /** The labels of the positive class. By default the greater of two. */
+  /** The labels of the positive class, or under the cox loss those of an event. By default the greater of two. */
   positive?: Label | readonly Label[];
+  /** Of the cox loss: when each row's event happened, or else when it was last seen. The target says which. */
+  time?: RowKeys;
+  /** The row is at risk only after this time. */
+  start?: RowKeys;
+  /** The rows of each stratum have a baseline hazard of their own. */
+  strata?: RowKeys;
+  /** Of the ordinal loss: the classes, from the lowest. Numbers need none. One string may list them with commas. */
+  levels?: string | readonly Label[];
   /** Of a table: the columns to predict, and those to leave out. */
   target?: ColumnList;
   ignore?: ColumnList;
@@ -162,7 +170,18 @@ export interface TrainProgress {
 }
 
 type OfData =
-  keyof ColumnHints | keyof LossOptions | 'loss' | 'positive' | 'target' | 'ignore' | 'classWeight' | 'normalizeRows';
+  | keyof ColumnHints
+  | keyof LossOptions
+  | 'loss'
+  | 'positive'
+  | 'time'
+  | 'start'
+  | 'strata'
+  | 'levels'
+  | 'target'
+  | 'ignore'
+  | 'classWeight'
+  | 'normalizeRows';
 
 export interface TrainOptions
   extends Pick<ProblemOptions, OfData>,

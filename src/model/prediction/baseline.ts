@@ -41,6 +41,12 @@ function quantileOf({ outputs, options }: Head, { targets, weights, offsets }: R
 /** The most common class, the mean or the quantile, in the form of a row's prediction. */
 export function baselineOf(head: Head, rows: Rows): Label | Label[] {
   const { loss, classes, outputs } = head;
+  if (loss === 'cox') return 1;
+  if (classes && loss === 'ordinal' && outputs === 1) {
+    const totals = new Float64Array(classes.length);
+    for (const [row, place] of rows.targets.entries()) totals[place] += rows.weights?.[row] ?? 1;
+    return classes[winner(totals, 0, classes.length)];
+  }
   const means = meanTargets(head, rows);
   if (classes && isMulticlass(head)) return classes[winner(means, 0, outputs)];
   const each = Array.from(means, (mean, c) =>

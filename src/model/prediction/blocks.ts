@@ -26,19 +26,19 @@ import { scoresOf } from './scores.js';
 const BLOCK = { entries: 2 ** 20, margins: 2 ** 21 };
 
 export type Rows = Tabular | OpenedMatrix;
-type RowLists = Pick<Rows, 'y' | 'offsets' | 'weights'>;
+type RowLists = Pick<Rows, 'y' | 'offsets' | 'weights' | 'strata'>;
 
 export const rowsIn = (data: Rows): number => (isTableData(data) ? data.table.rows : data.X.rows);
 
-/** Copies of the labels, offsets and weights of the rows from ≤ i < to. The name of a column stays as it is. */
-export function listsOfRows({ y, offsets, weights }: RowLists, from: number, to: number): RowLists {
+/** Copies of the labels, offsets, weights and strata of the rows from ≤ i < to. The name of a column stays as it is. */
+export function listsOfRows({ y, offsets, weights, strata }: RowLists, from: number, to: number): RowLists {
   const cut = (list: unknown) => {
     if (isList(list)) return (list as unknown[]).slice(from, to);
     if (!isRecord(list)) return list;
     const { cols, values } = list as unknown as DenseMatrix;
     return { rows: to - from, cols, values: values.slice(from * cols, to * cols) };
   };
-  const given = Object.entries({ y, offsets, weights }).filter(([, list]) => list !== undefined);
+  const given = Object.entries({ y, offsets, weights, strata }).filter(([, list]) => list !== undefined);
   return Object.fromEntries(given.map(([name, list]) => [name, cut(list)]));
 }
 
@@ -96,7 +96,7 @@ export class BlockPredictor {
     this.rows += features.X.rows;
     try {
       const scores = scoresOf(model, features);
-      return { features, scores, predictions: answersFrom(model, scores, this.options) };
+      return { features, scores, predictions: answersFrom(model, scores, this.options, features) };
     } catch (error) {
       checkEntries(features.X, first);
       throw first > 0 ? inBlock(`in the rows that follow the first ${count(first)}`, error) : error;

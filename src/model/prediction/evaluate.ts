@@ -17,10 +17,11 @@ import { checkAgainst } from '../options/option-kinds.js';
 import { type Dataset, isTableData, notData, type Tabular } from '../training/dataset.js';
 import { checkDomain } from '../training/domain.js';
 import { isColumnKey } from '../training/offsets.js';
+import { Followed } from './followed.js';
 import { Meter } from './metrics.js';
 import { featuresFor, type NewData } from './new-data.js';
 import type { Outcomes } from './outcomes.js';
-import { headOf, isMulticlass } from './outputs.js';
+import { classMargins, headOf, isMulticlass } from './outputs.js';
 import { scoresOf } from './scores.js';
 
 export interface Evaluation extends Metrics, Assessment {
@@ -36,7 +37,7 @@ export interface Evaluation extends Metrics, Assessment {
 
 const SHOWN_SPELLINGS = 4;
 
-type Answers = Omit<Outcomes, 'targets'> & { y: Labels };
+type Answers = Omit<Outcomes, 'targets'> & { y: Labels; rows: Int32Array };
 
 /** The rows that have a target, with their margins. Undefined if there are none. */
 function answersIn(
@@ -55,7 +56,13 @@ function answersIn(
     return gather(weights, rows);
   };
   if (data.y !== undefined && X.rows > 0)
-    return { y: checkLabels(data.y, X.rows), margins, weights: weightsFor(range(X.rows)), offsets };
+    return {
+      y: checkLabels(data.y, X.rows),
+      rows: range(X.rows),
+      margins,
+      weights: weightsFor(range(X.rows)),
+      offsets,
+    };
   if (!isTableData(data) || !targets?.length) return undefined;
   const { footer, hints } = data.table;
   const table = footer && X.rows > 1 ? finish(takeTableRows(data.table, range(X.rows - 1))) : data.table;
@@ -66,6 +73,7 @@ function answersIn(
   if (rows.length === 0) return undefined;
   return {
     y: checkLabels(typeof classes?.[0] === 'string' ? (written ?? y) : y, rows.length),
+    rows,
     margins: gather(margins, rows, model.weights.length),
     weights: weightsFor(rows),
     offsets: offsets && gather(offsets, rows),
@@ -91,6 +99,7 @@ function placesAmong(labels: Label[], values: Labels['values'], loose: (found: L
 export class Judge {
   readonly meter: Meter;
   readonly #assessor: Assessor;
+  readonly #followed?: Followed;
   #rows = 0;
   #seen = 0;
   readonly #loose = new Set<string>();
@@ -108,6 +117,7 @@ export class Judge {
   ) {
     this.meter = new Meter(headOf(model));
     this.#assessor = new Assessor(model, options);
+    this.#followed = model.survival && new Followed(model.survival);
   }
 
   /** `scores` must not be changed afterwards. */
@@ -117,18 +127,21 @@ export class Judge {
     const answers = answersIn(model, features, scores, given);
     this.#seen += features.X.rows;
     if (!answers) return this;
-    const { y, margins, weights, offsets } = answers;
+    const { y, rows, weights, offsets } = answers;
+    const margins = classMargins(answers.margins, model.thresholds);
     const head = headOf(model);
     const needed = isMulticlass(head) ? 1 : head.outputs;
     if (y.columns !== needed) throw invalid(`the data has ${plural(y.columns, 'target')}, but the model has ${needed}`);
-    const targets = model.classes ? this.#classTargets(model.classes, y) : y.values;
+    const labels = model.positive ?? model.classes;
+    const targets = labels ? this.#classTargets(labels, y) : y.values;
     if (!isNumeric(targets)) throw invalid(`the model predicts numbers, but the target has ${show(targets[0])}`);
     checkDomain(
       model.loss,
       { outputs: head.outputs, values: targets },
       (row) => `row ${this.#rows + row} of those with a target, counted from 0,`,
     );
-    this.meter.add({ margins, targets, weights, offsets });
+    if (this.#followed) this.#followed.add(features, rows, { margins, targets, weights, offsets });
+    else this.meter.add({ margins, targets, weights, offsets });
     this.#assessor.add({ margins, targets, weights });
     this.#isWeighed ||= weights?.some((weight) => weight > 0) ?? true;
     this.#rows += margins.length / head.outputs;
@@ -150,7 +163,7 @@ export class Judge {
 
   #classTargets(classes: Label[], { values }: Labels): Float64Array {
     const { model } = this;
-    const places = placesAmong(model.positive ?? classes, values, (found, label) => {
+    const places = placesAmong(classes, values, (found, label) => {
       if (this.#loose.size <= SHOWN_SPELLINGS) this.#loose.add(`${show(found)} as ${show(label)}`);
     });
     if (model.positive) return Float64Array.from(places, (place) => (place < 0 ? -1 : 1));
@@ -186,6 +199,7 @@ export class Judge {
   result(): Evaluation | undefined {
     if (this.#rows === 0) return undefined;
     if (!this.#isWeighed) throw invalid('`weights` are all zero; some row must count');
+    if (this.#followed) this.meter.add(this.#followed.all());
     const [notes, confusion] = [this.#notes(), this.meter.confusion()];
     return {
       rows: this.#rows,
@@ -200,6 +214,7 @@ export class Judge {
 /**
  * Measures a model on data that has the target. A classifier gets accuracy, precision, recall, F1, AUC, log loss, a
  * confusion matrix and a calibration table. A regression gets RMSE, R², its loss's own measure and its intervals' coverage.
+ * A Cox model gets its deviance and its concordance.
  */
 export function evaluate(model: ModelLike, data: Dataset, options: EvaluateOptions = {}): Evaluation {
   checkAgainst(evaluateOptions(), options);

@@ -20,7 +20,9 @@ export function featureName({ featureNames: listed, encoding, indexBase = 0 }: M
 }
 
 export function outputName(model: Model, output: number): string {
-  return String((isMulticlass(headOf(model)) ? model.classes : model.targetNames)?.[output] ?? output);
+  return String(
+    (isMulticlass(headOf(model)) && !model.thresholds ? model.classes : model.targetNames)?.[output] ?? output,
+  );
 }
 
 /**

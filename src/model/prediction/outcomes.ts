@@ -1,6 +1,7 @@
 import { joined } from '../../data/joined.js';
 import { Random } from '../../data/random.js';
 import { gather, range } from '../../linalg/vector.js';
+import { classMargins, type Head } from './outputs.js';
 
 /**
  * Margins beside their targets, which are laid out as a loss has them. A row whose label the model does not know has
@@ -12,6 +13,21 @@ export interface Outcomes {
   weights?: Float64Array;
   /** The margins include them. Only the trivial model needs them apart. */
   offsets?: Float64Array;
+  /** Of an ordinal model, if the margins are still its scores and the targets the places of classes. */
+  thresholds?: number[];
+}
+
+/** An ordinal model is measured as a softmax is. */
+export const measuredHead = (head: Head): Head =>
+  head.loss === 'ordinal' ? { ...head, outputs: head.classes?.length ?? 0 } : head;
+
+export function measuredOutcomes({ thresholds, ...outcomes }: Outcomes): Outcomes {
+  if (!thresholds) return outcomes;
+  const margins = classMargins(outcomes.margins, thresholds);
+  const targets = new Float64Array(margins.length);
+  for (let row = 0; row < outcomes.targets.length; row++)
+    targets[row * (thresholds.length + 1) + outcomes.targets[row]] = 1;
+  return { ...outcomes, margins, targets };
 }
 
 export function takeOutcomes(

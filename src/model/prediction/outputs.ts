@@ -4,7 +4,7 @@ import type { Label } from '../../data/labels.js';
 import { couplesOutputs, type LossName, type LossOptions, linkOf } from '../../problem/losses/kinds.js';
 import type { Model } from '../model.js';
 
-/** What a model predicts. */
+/** What a model predicts. An ordinal model has an output for each class here, as `classMargins` gives them. */
 export interface Head {
   loss: LossName;
   outputs: number;
@@ -12,16 +12,16 @@ export interface Head {
   options?: LossOptions;
 }
 
-export const headOf = ({ loss, classes, weights, options }: Model): Head => ({
+export const headOf = ({ loss, classes, weights, options, thresholds }: Model): Head => ({
   loss,
   classes,
   options,
-  outputs: weights.length,
+  outputs: thresholds ? thresholds.length + 1 : weights.length,
 });
 
 /** Whether the outputs stand for rival classes, rather than each for a target of its own. */
 export function isMulticlass({ loss, classes }: Head): boolean {
-  return couplesOutputs(loss) || (classes !== undefined && classes.length > 2);
+  return couplesOutputs(loss) || loss === 'ordinal' || (classes !== undefined && classes.length > 2);
 }
 
 export const hasProbabilities = (loss: LossName): boolean => linkOf(loss).logProbability !== undefined;
@@ -41,6 +41,21 @@ export function classAt(targets: Float64Array, row: number, outputs: number): nu
 
 /** NaN for a loss that gives no probabilities. */
 export const logProbabilityOf = (loss: LossName) => linkOf(loss).logProbability ?? (() => Number.NaN);
+
+/** From an ordinal model's scores to the log of each class's probability, which are the margins of a softmax. */
+export function classMargins(scores: Float64Array, thresholds?: number[]): Float64Array {
+  if (!thresholds) return scores;
+  const [ends, logOf, classes] = [
+    [-Infinity, ...thresholds, Infinity],
+    logProbabilityOf('logistic'),
+    thresholds.length + 1,
+  ];
+  const widths = ends.map((end, c) => Math.log(-Math.expm1(end - ends[c + 1]) || 0));
+  return new Float64Array(scores.length * classes).map((_, at) => {
+    const [score, c] = [scores[Math.floor(at / classes)], at % classes];
+    return logOf(ends[c + 1] - score) + logOf(score - ends[c]) + widths[c];
+  });
+}
 
 /** For rival classes. Those of one-against-rest models are each model's own, scaled to sum to 1. */
 export function logProbabilities({ loss, outputs }: Head, margins: Float64Array): Float64Array {

@@ -35,7 +35,7 @@ export function predictBlocks<Given extends ModelLike>(
 export function predictBlocks(
   model: ModelLike,
   data: Predictable,
-  options: PredictOptions & { type: 'probability' },
+  options: PredictOptions & { type: 'probability' | 'survival' },
 ): AsyncIterable<number[][]>;
 export function predictBlocks(
   model: ModelLike,

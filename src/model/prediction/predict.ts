@@ -10,9 +10,10 @@ import type { Model, ModelLike } from '../model.js';
 import { checkAgainst } from '../options/option-kinds.js';
 import type { PredictionsOf } from '../prediction-types.js';
 import type { Dataset, Features } from '../training/dataset.js';
-import { featuresFor } from './new-data.js';
-import { headOf, isMulticlass, logProbabilities, logProbabilityOf, winner } from './outputs.js';
+import { featuresFor, type NewData } from './new-data.js';
+import { classMargins, headOf, isMulticlass, logProbabilities, logProbabilityOf, winner } from './outputs.js';
 import { scoresOf } from './scores.js';
+import { survivalOf } from './survival.js';
 
 /** One entry a row, which is an array where there are several values to a row. */
 export type Predictions = Label[] | Label[][];
@@ -40,11 +41,12 @@ function valuesAt({ loss, weights }: Model, margins: Float64Array): Float64Array
   );
 }
 
-export function predictionsFrom(model: Model, margins: Float64Array, type: PredictOptions['type']): Predictions {
+export function predictionsFrom(model: Model, scores: Float64Array, type: PredictOptions['type']): Predictions {
   const head = headOf(model);
   const { outputs, classes } = head;
-  const rows = margins.length / outputs;
-  if (type === 'score') return byRow(rows, outputs, (at) => margins[at]);
+  const rows = scores.length / model.weights.length;
+  if (type === 'score') return byRow(rows, model.weights.length, (at) => scores[at]);
+  const margins = classMargins(scores, model.thresholds);
   if (!classes) {
     const values = valuesAt(model, margins);
     return byRow(rows, outputs, (at) => values[at]);
@@ -60,9 +62,10 @@ export function predictionsFrom(model: Model, margins: Float64Array, type: Predi
   return byRow(rows, 2, (at) => Math.exp(logOf(at % 2 ? margins[at >> 1] : -margins[at >> 1])));
 }
 
-/** What `predict` gives for these margins. */
-export function answersFrom(model: Model, margins: Float64Array, options: PredictOptions): Answers {
-  const { type, level, threshold, top } = options;
+/** What `predict` gives for the margins of some rows. */
+export function answersFrom(model: Model, margins: Float64Array, options: PredictOptions, rows: NewData): Answers {
+  const { type, level, threshold, top, times } = options;
+  if (times && model.survival) return survivalOf(model.survival, margins, Array.from(times), rows);
   const outputs = model.weights.length;
   if (type === 'interval') {
     const around = intervalAt(model, level);
@@ -74,7 +77,7 @@ export function answersFrom(model: Model, margins: Float64Array, options: Predic
 
 /**
  * Each row's label or value, its scores x·w + b + offset, or its probabilities in the order of `model.classes`.
- * Or its interval, its class at a `threshold`, or its `top` classes. A table's columns are matched by name.
+ * Or its interval, its class at a `threshold`, its `top` classes, or its survival at some `times`. A table's columns are matched by name.
  */
 export function predict<Given extends ModelLike>(
   model: Given,
@@ -99,7 +102,7 @@ export function predict<Given extends ModelLike>(
 export function predict(
   model: ModelLike,
   data: Predictable,
-  options: PredictOptions & { type: 'probability' },
+  options: PredictOptions & { type: 'probability' | 'survival' },
 ): number[][];
 export function predict(
   model: ModelLike,
@@ -118,5 +121,5 @@ export function predict(model: ModelLike, data: Predictable, options: PredictOpt
   checkDecision(model, options);
   const features = featuresFor(model, data);
   for (const note of features.notes) options.onNote?.(note);
-  return answersFrom(model, scoresOf(model, features), options);
+  return answersFrom(model, scoresOf(model, features), options, features);
 }

@@ -4,6 +4,7 @@ import { type Design, isSource } from '../../data/row-source.js';
 import type { Work } from '../../data/work.js';
 import { areRecords, tableOfRecords } from '../../tables/records.js';
 import type { Table } from '../../tables/table.js';
+import type { ProblemOptions } from '../options/options.js';
 
 /** Plain objects, which make a table with a column for each field. */
 export type Records = readonly object[];
@@ -11,7 +12,10 @@ export type Records = readonly object[];
 /** What a model can score: a matrix, records, or texts. */
 export type Features = MatrixInput | Records | readonly string[];
 
-export interface ArrayData {
+/** For the cox loss, as the options of these names. New data for a model that was fitted with lists has its own here. */
+export type FollowUpFields = Pick<ProblemOptions, 'time' | 'start' | 'strata'>;
+
+export interface ArrayData extends FollowUpFields {
   X: Features;
   /** Needed for everything but prediction. Records may hold their target instead. */
   y?: TargetInput;
@@ -27,7 +31,7 @@ export interface ArrayData {
 }
 
 /** A table from a reader. */
-export interface TableDataset {
+export interface TableDataset extends FollowUpFields {
   table: Table;
   /** One a row, or the name or position of the column that holds them. */
   weights?: Numbers | string | number;

@@ -1,7 +1,7 @@
 // The targets that a loss can take.
 import { invalid } from '../../data/input.js';
 import { SvrgError } from '../../errors.js';
-import { type LossName, linkOf, lossOf } from '../../problem/losses/index.js';
+import { isRegression, type LossName, linkOf, lossOf } from '../../problem/losses/index.js';
 import type { Targets } from './targets.js';
 
 export function checkDomain(loss: LossName, { outputs, values }: Targets, placeOf: (row: number) => string): void {
@@ -15,7 +15,7 @@ export function checkDomain(loss: LossName, { outputs, values }: Targets, placeO
 
 /** Under a log link, an intercept would have to be −∞ to predict nothing but zeros. */
 export function checkReachable(loss: LossName, { outputs, values }: Targets, weights?: Float64Array): void {
-  for (let c = 0; linkOf(loss).mean && c < outputs; c++) {
+  for (let c = 0; isRegression(loss) && linkOf(loss).mean && c < outputs; c++) {
     if (values.some((y, at) => y !== 0 && at % outputs === c && weights?.[Math.floor(at / outputs)] !== 0)) continue;
     const which = outputs > 1 ? `target ${c}, counted from 0,` : 'the target';
     throw new SvrgError('no-solution', `${which} is 0 in every row, so the ${loss} loss has no minimum`);

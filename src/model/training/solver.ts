@@ -32,7 +32,8 @@ export function problemOf({ X, loss, targets, weights, offsets, origin }: Traini
     // Rival classes gain nothing on each other from the same offset.
     offsets: own.ofResidual || own.target === 'multiclass' ? undefined : offsets,
     weights: options.classWeight ? balance(loss, targets, weights) : weights,
-    intercept: options.intercept ?? true,
+    // A joint loss ignores an intercept, which lets the solver centre the columns.
+    intercept: own.joint !== undefined || (options.intercept ?? true),
     normalizeRows: options.normalizeRows,
     standardize: options.standardize,
     unscaled: options.standardize && origin.encoding ? rareFeatures(origin.encoding, X.cols) : undefined,

@@ -4,11 +4,14 @@ import { invalid, show } from '../../data/input.js';
 import { type Coding, codeLabels, isNumeric, type Label, type Labels, sortLabels } from '../../data/labels.js';
 import { sum } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
-import { count, quoteAll } from '../../messages/wording.js';
-import { couplesOutputs, isRegression, type LossName } from '../../problem/losses/index.js';
-import { labelMatcher } from '../../tables/labels.js';
+import { count } from '../../messages/wording.js';
+import { couplesOutputs, isRegression, LOSS_TABLE, type LossName } from '../../problem/losses/index.js';
+import type { FollowUp } from '../../problem/losses/risk-sets.js';
 import { foldLabel } from '../../tables/names.js';
 import type { ProblemOptions } from '../options/options.js';
+import { survivalTargets, type Timeline, type Whereabouts } from './follow-up.js';
+import { ordinalTargets } from './levels.js';
+import { findLabels } from './positive.js';
 
 const MOST_CLASSES = 10_000;
 /** Beyond this many, labels that are fractions or that seldom repeat are taken for a mistake. */
@@ -16,14 +19,19 @@ const FEW_CLASSES = 20;
 
 export interface Targets {
   outputs: number;
-  /** `outputs` values a row: real, ±1 or one-hot, as the loss needs. */
+  /** `outputs` values a row: real, ±1, one-hot, the place of an ordered class, or a packed follow-up. */
   values: Float64Array;
   classes?: Label[];
   positive?: Label[];
+  followUp?: FollowUp;
+  timeline?: Timeline;
 }
 
-export interface TargetRequest extends Pick<ProblemOptions, 'positive'> {
+export interface TargetRequest extends Pick<ProblemOptions, 'positive' | 'time' | 'start' | 'strata' | 'levels'> {
   loss: LossName;
+  where: Whereabouts;
+  /** The levels that a file gives the target. */
+  order?: string[];
   weights?: Float64Array;
   notes: string[];
   /** May refuse a number of outputs before they are allocated. */
@@ -36,7 +44,14 @@ export function encodeTargets(y: Labels, request: TargetRequest): Targets {
     if (isNumeric(y.values)) return { outputs: y.columns, values: y.values };
     throw invalid(`the ${loss} loss needs numbers, but the target has ${show(y.values[0])}`);
   }
-  if (!couplesOutputs(loss) && positive === undefined && !weights && isNumeric(y.values) && areSigns(y.values))
+  if (loss === 'cox') return survivalTargets(y, request);
+  if (
+    LOSS_TABLE[loss].target === 'binary' &&
+    positive === undefined &&
+    !weights &&
+    isNumeric(y.values) &&
+    areSigns(y.values)
+  )
     return { outputs: y.columns, values: y.values, classes: [-1, 1] };
   const coding = codeLabels(y, MOST_CLASSES, weights);
   if (!coding || (positive === undefined && looksContinuous(coding))) {
@@ -50,6 +65,10 @@ export function encodeTargets(y: Labels, request: TargetRequest): Targets {
     throw invalid(`the target has only one class${among}, ${show(classes[0])}; a classifier needs two`);
   }
   notes.push(...twinNote(classes));
+  if (loss === 'ordinal') {
+    if (y.columns > 1) throw invalid(`the ordinal loss takes one target, but there are ${y.columns}`);
+    return ordinalTargets(coding, request);
+  }
   if (!couplesOutputs(loss) && (positive !== undefined || classes.length === 2))
     return twoSided(coding, y.columns, classes, positive === undefined ? [classes[1]] : findLabels(positive, classes));
   if (y.columns > 1) {
@@ -87,21 +106,6 @@ function twinNote(classes: Label[]): string[] {
   return [];
 }
 
-/** The classes that `positive` lists, in their order. A string that is no label may list several, with commas. */
-function findLabels(positive: Label | readonly Label[], classes: Label[]): Label[] {
-  const names = classes.map(String);
-  const match = labelMatcher(names);
-  const find = (text: string): number[] => {
-    if (match(text) >= 0) return [match(text)];
-    if (text.includes(',')) return text.split(',').flatMap((part) => find(part.trim()));
-    throw invalid(`\`positive\` names ${show(text)}, but the labels are ${quoteAll(names)}`);
-  };
-  const places = new Set([positive].flat().map(String).flatMap(find));
-  if (places.size === 0 || places.size === classes.length)
-    throw invalid(`\`positive\` must name some of the labels and not all: they are ${quoteAll(names)}`);
-  return classes.filter((_, place) => places.has(place));
-}
-
 function twoSided({ seen, codes }: Coding, outputs: number, classes: Label[], positive: Label[]): Targets {
   const signs = Float64Array.from(seen, (label) => (positive.includes(label) ? 1 : -1));
   const values = new Float64Array(codes.length);
@@ -120,6 +124,9 @@ function oneForEach({ seen, codes }: Coding, classes: Label[], rest: number): Ta
 
 /** Each row's place in `classes`. Undefined where a row has no one class: in a regression, or with several targets. */
 export function classOfRows(loss: LossName, { outputs, values, classes }: Targets): Int32Array | undefined {
+  if (loss === 'ordinal') return new Int32Array(values);
+  // Events and censored rows are dealt to the folds as two classes are.
+  if (loss === 'cox') return new Int32Array(values.length).map((_, row) => Number(values[row] <= 0));
   if (!classes || (outputs > 1 && classes.length === 2 && !couplesOutputs(loss))) return undefined;
   const places = new Int32Array(values.length / outputs);
   for (let at = 0; at < values.length; at++) {
@@ -132,7 +139,7 @@ export function classOfRows(loss: LossName, { outputs, values, classes }: Target
 function weighClasses(loss: LossName, targets: Targets, weights?: Float64Array) {
   const places = classOfRows(loss, targets);
   if (!places) throw invalid('`classWeight` needs one target, with one class a row');
-  const totals = new Float64Array(Math.max(targets.outputs, 2));
+  const totals = new Float64Array(targets.classes?.length ?? 2);
   for (let row = 0; row < places.length; row++) totals[places[row]] += weights ? weights[row] : 1;
   return { places, totals };
 }

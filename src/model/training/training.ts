@@ -9,6 +9,7 @@ import { checkLabels } from '../../data/labels.js';
 import { type Design, isSource } from '../../data/row-source.js';
 import { dropEmptyColumns, dropEmptyColumnsOf, type Narrowed } from '../../data/used-columns.js';
 import type { Work } from '../../data/work.js';
+import { range } from '../../linalg/vector.js';
 import { isRegression, type LossName, nameOfLoss } from '../../problem/losses/index.js';
 import type { Learnt } from '../../tables/encoders/encoder.js';
 import type { Encoding, Term } from '../../tables/encoding/encoding.js';
@@ -33,9 +34,10 @@ import {
   tabulate,
 } from './dataset.js';
 import { checkDomain, checkReachable } from './domain.js';
+import { FOLLOW_UP, type Whereabouts } from './follow-up.js';
 import { fromTable } from './from-table.js';
 import { inferLoss } from './infer-loss.js';
-import { listedOffsets } from './offsets.js';
+import { isColumnKey, listedOffsets } from './offsets.js';
 import { balanceNote, encodeTargets, type Targets } from './targets.js';
 
 /** What `train` needs of a table, to give it other terms. */
@@ -106,7 +108,17 @@ type Options = ProblemOptions &
     readsQuantities?: boolean;
   };
 
-export function prepareTraining(data: Dataset, options: Options): Promise<Training> {
+/** The cox loss's options may also stand beside the data. Their columns are no features, and may serve the folds as well. */
+function withFollowUp(data: unknown, options: Options): Options {
+  if (options.loss !== 'cox') return options;
+  const given = FOLLOW_UP.map((name) => [name, options[name] ?? (isRecord(data) ? data[name] : undefined)] as const);
+  const others = Object.entries(options.aside ?? {}).filter(([, key]) => !given.some(([, own]) => own === key));
+  const aside = Object.fromEntries([...others, ...given.filter(([, own]) => isColumnKey(own))]) as Options['aside'];
+  return { ...options, ...Object.fromEntries(given), aside };
+}
+
+export function prepareTraining(data: Dataset, asked: Options): Promise<Training> {
+  const options = withFollowUp(data, asked);
   async function work(): Promise<Training> {
     const pacer = new Pacer(options.signal);
     const hasBlocks = isRecord(data) && 'blocks' in data && !('X' in data) && !isTableData(data);
@@ -152,13 +164,24 @@ function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead
   const checkOutputs = (outputs: number) => checkSize({ X, outputs }, bytesIn(options.memory));
   // A class written as 007 is a code, and must be predicted as 007.
   const labels = written && !isRegression(loss) ? checkLabels(written, X.rows) : y;
-  const targets = encodeTargets(labels, { loss, positive: options.positive, weights, notes, checkOutputs });
   const { source } = found;
-  checkDomain(loss, targets, (row) => (source ? placeOf(source.table, row) : `row ${row}, counted from 0,`));
+  const where = whereaboutsOf(found);
+  const { order } = Object(source?.table.columns[source.roles.targets[0]]);
+  const targets = encodeTargets(labels, { ...options, loss, where, order, weights, notes, checkOutputs });
+  checkDomain(loss, targets, where.placeOf);
   if (options.intercept !== false) checkReachable(loss, targets, weights);
   if (options.classWeight && hasProbabilities(loss)) notes.push(...balanceNote(loss, targets, weights));
   for (const note of notes) options.onNote?.(note);
   return { ...found, X, features: found.X.cols, used, loss, targets, notes };
+}
+
+function whereaboutsOf({ X, source }: Pick<Training, 'X' | 'source'>): Whereabouts {
+  return {
+    table: source?.table,
+    listed: source?.givenRows ?? X.rows,
+    rows: () => ({ inTable: range(X.rows), inList: source?.rows ?? range(X.rows) }),
+    placeOf: (row) => (source ? placeOf(source.table, row) : `row ${row}, counted from 0,`),
+  };
 }
 
 function fromArrays(data: ArrayData, options: ProblemOptions): Unlabelled {

@@ -62,7 +62,7 @@ export class Tally {
 }
 
 /** 1 where less is better, and −1 where more is. */
-export const signOf = (metric: Metric): number => (metric === 'accuracy' || metric === 'auc' ? -1 : 1);
+export const signOf = (metric: Metric): number => (['accuracy', 'auc', 'concordance'].includes(metric) ? -1 : 1);
 
 /** The weighted mean of two terms or more, and its standard error. */
 export function pool(terms: { weight: number; value: number }[]): { mean: number; standardError: number } | undefined {

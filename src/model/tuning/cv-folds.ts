@@ -10,13 +10,14 @@ import type { SessionOptions, Start } from '../../solvers/session.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
 import { HeldOutRows, marginsOfRows } from '../deciding/held-out.js';
 import type { Metrics } from '../model.js';
+import { thresholdsOf } from '../nuisance.js';
 import { settingsOf } from '../options/check-options.js';
 import { fromErrors, Spread } from '../prediction/error-sums.js';
 import { measure } from '../prediction/metrics.js';
 import { hasProbabilities } from '../prediction/outputs.js';
 import { jobOf, placeOf, withSession } from '../training/solver.js';
 import type { Training } from '../training/training.js';
-import { type FoldScores, type Metric, type Score, type Scorer, scoreOf, type Tally } from './cv-curve.js';
+import { type FoldScores, type Metric, type Score, type Scorer, scoreOf, signOf, type Tally } from './cv-curve.js';
 import type { Uploads } from './cv-device.js';
 import { type Sweep, solveAlong } from './sweep.js';
 
@@ -63,7 +64,12 @@ class Track implements FoldTrack, FoldScores {
       const margins = offsets
         ? addOffsets(point.margins.slice(), outputs, offsets, { list: this.fold.heldOut })
         : point.margins;
-      return measure({ loss, outputs, classes, options: sweep.options }, { ...rows, margins }, metric === 'auc');
+      const outcomes = { ...rows, margins, thresholds: thresholdsOf(loss, point.nuisance) };
+      return measure(
+        { loss, outputs, classes, options: sweep.options },
+        outcomes,
+        ['auc', 'concordance'].includes(metric),
+      );
     }
     this.#variances ??= new Spread(outputs).add(rows).variances();
     return fromErrors('errors' in point ? point.errors : Float64Array.of(2 * point.means.loss), this.#variances);
@@ -133,7 +139,7 @@ export class FoldPaths implements Scorer {
     const { sweep, values, metric, uploads, tally } = this;
     const { options } = sweep;
     const scored = this.#tracks.reduce((total, { fold }) => total + fold.heldOut.length, 0);
-    const share = metric === 'accuracy' || metric === 'auc' ? PRECISION.counted : PRECISION.smooth;
+    const share = signOf(metric) < 0 ? PRECISION.counted : PRECISION.smooth;
     const [problem, { penalty }] = [{ ...this.#job.problem, X }, this.#job];
     const { loss, outputs } = problem;
     const isMean = loss.target === 'multiclass' || (outputs === 1 && (loss.target === 'binary' || loss.quadratic));

@@ -37,6 +37,8 @@ export function checkLeaveOneOut(options: CvOptions): void {
   const other = termsOf(options).find((term) => !['l1', 'lower', 'upper'].includes(term));
   if (namedLoss(options).nonsmooth)
     throw usage('`folds` loo needs a smooth loss, such as squared-hinge or huber; or give a number of folds');
+  if (namedLoss(options).joint)
+    throw usage(`\`folds\` loo needs a sum over rows, which the ${options.loss} loss is not; give a number of folds`);
   if (other) throw usage(`\`folds\` loo takes \`l1\`, \`l2\` and bounds, not \`${other}\`; give a number of folds`);
 }
 

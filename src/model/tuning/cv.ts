@@ -29,7 +29,8 @@ function metricFor(loss: LossName, options: CvOptions): Metric {
   const wanted = options.metric;
   const classification: Metric[] = hasProbabilities(loss) ? ['logLoss', 'accuracy', 'auc'] : ['accuracy', 'auc'];
   const own = lossOf(loss, options).metric?.name;
-  const fitting: Metric[] = isRegression(loss) ? [...(own ? [own] : []), 'rmse'] : classification;
+  const ofNumbers: Metric[] = [...(own ? [own] : []), loss === 'cox' ? 'concordance' : 'rmse'];
+  const fitting = isRegression(loss) || own ? ofNumbers : classification;
   if (!wanted || fitting.includes(wanted)) return wanted ?? fitting[0];
   throw usage(`\`metric\` ${wanted} does not apply to the ${loss} loss, which takes ${fitting.join(' or ')}`);
 }
@@ -114,7 +115,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, upload
     mean: means[best],
     standardError: standardErrors[best],
   }));
-  const { confusion, ...kept } = await scores[selected].findings();
+  const { confusion, metrics, ...kept } = await scores[selected].findings();
   const record: CrossValidation = {
     over: sweep.over,
     ...(sweep.l1Ratio !== undefined && { l1Ratio: sweep.l1Ratio }),
@@ -123,7 +124,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, upload
     folds: folds?.length ?? (training.weights ? countNonzeros(training.weights) : training.X.rows),
     ...curve,
     selected,
-    heldOut: scores[selected].heldOut,
+    heldOut: { ...metrics, ...scores[selected].heldOut },
     ...(confusion && { confusion }),
   };
   const isByRow = KEY_OPTIONS.every((name) => options[name] === undefined);

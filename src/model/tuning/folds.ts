@@ -176,7 +176,7 @@ function foldsOf(
   const lack = `the training rows of ${skipped.length > 1 ? 'folds' : 'fold'} ${listed(skipped)} lack the classes to be told apart`;
   if (folds.length < 2) throw invalid(`${lack}, which leaves fewer than two folds; each class must be in several`);
   if (skipped.length > 0) notes.push(`not scored: ${lack}`);
-  const labels = [...unseen].map((c) => show(targets.classes?.[c]));
+  const labels = [...unseen].map((c) => show(targets.classes?.[c] ?? ['event', 'censored'][c]));
   if (unscored > 0)
     notes.push(
       `not scored: ${plural(unscored, 'held-out row')} whose class (${listed(labels)}) is missing from the fold's training rows`,
@@ -190,7 +190,7 @@ export function assignFolds(training: Training, options: CvOptions): Folds {
   const deal = {
     rows: weights ? range(X.rows).filter((row) => weights[row] > 0) : range(X.rows),
     classOf: classOf ?? new Int32Array(X.rows),
-    classes: classOf ? Math.max(targets.outputs, 2) : 1,
+    classes: classOf ? classOf.reduce((most, c) => Math.max(most, c + 1), targets.outputs) : 1,
     wanted: options.folds === 'loo' ? undefined : options.folds,
     random: new Random(options.seed ?? 0),
   };

@@ -3,13 +3,15 @@
 
 import { forEachInRow } from '../../data/matrix.js';
 import { blocksOf } from '../../data/row-source.js';
-import { sum } from '../../linalg/vector.js';
+import { range, sum } from '../../linalg/vector.js';
+import { sampleOf } from '../../problem/joint-loss.js';
 import { isRegression, lossOf } from '../../problem/losses/index.js';
 import { addOffsets, type Problem, weightsOf } from '../../problem/problem.js';
 import { type PerVariable, valueAt } from '../../problem/regularizer.js';
 import { restOf, some } from '../../problem/regularizers/per-variable.js';
 import { separable } from '../../problem/regularizers/separable.js';
 import type { Session } from '../../solvers/session.js';
+import { marginsOfRows } from '../deciding/held-out.js';
 import { withSmoothTerms } from '../options/choose-penalty.js';
 import { usage } from '../options/option-kinds.js';
 import { marginsAt, rowLengths } from '../prediction/scores.js';
@@ -26,12 +28,15 @@ async function gradientAt(
 ): Promise<Float64Array> {
   const total = weights ? sum(weights) : X.rows;
   const gradient = new Float64Array(X.cols * outputs);
+  const all = loss.joint && addOffsets(await marginsOfRows(X, range(X.rows), point, normalizeRows), 1, offsets);
+  if (all) loss.joint?.(sampleOf({ targets, weights }))(all);
   for await (const { first, block } of blocksOf(X)) {
     const lengths = normalizeRows ? rowLengths(block) : undefined;
-    const derivatives = addOffsets(marginsAt(block, point, outputs, lengths), outputs, offsets?.subarray(first));
+    const derivatives =
+      all?.subarray(first) ?? addOffsets(marginsAt(block, point, outputs, lengths), outputs, offsets?.subarray(first));
     const own = targets.subarray(first * outputs);
     for (let i = 0; i < block.rows; i++) {
-      loss.evaluate(derivatives, own, i * outputs, outputs);
+      if (!all) loss.evaluate(derivatives, own, i * outputs, outputs);
       const share = (weights?.[first + i] ?? 1) / total / (lengths?.[i] ?? 1);
       forEachInRow(block, i, (j, x) => {
         for (let c = 0; c < outputs; c++) gradient[j * outputs + c] += share * x * derivatives[i * outputs + c];

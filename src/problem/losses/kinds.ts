@@ -8,6 +8,8 @@ export interface LossOptions {
   delta?: number;
   /** Of the quantile loss: which one to predict. By default 0.5, the median. */
   quantile?: number;
+  /** Of the cox loss: how it counts events at the same time. By default as Efron does. */
+  ties?: 'efron' | 'breslow';
 }
 
 /** From a margin to a prediction. */
@@ -18,20 +20,23 @@ interface Link {
   logProbability?(z: number): number;
 }
 
-const LINKS: Record<'identity' | 'log' | 'logit' | 'softmax', Link> = {
+const LINKS: Record<'identity' | 'log' | 'logit' | 'softmax' | 'cumulative', Link> = {
   identity: {},
   log: { mean: Math.exp },
   logit: { logProbability: (z) => Math.min(z, 0) - Math.log1p(Math.exp(-Math.abs(z))) },
   softmax: { logProbability: (z) => z },
+  // Its thresholds first turn the one margin into a margin for each class.
+  cumulative: { logProbability: (z) => z },
 };
 
 interface Kind {
   /** For a menu. */
   title: string;
-  target: Loss['target'];
+  /** An `event` goes with a time, and `ordered` classes share one output. */
+  target: Loss['target'] | 'event' | 'ordered';
   /** A classifier without one gives only scores. */
   link?: keyof typeof LINKS;
-  option?: keyof LossOptions;
+  option?: Exclude<keyof LossOptions, 'ties'>;
 }
 
 /** Keeps the names as a type. */
@@ -48,6 +53,8 @@ export const LOSS_TABLE = tableOf({
   tweedie: { title: 'Tweedie (amounts, many of them zero)', target: 'real', link: 'log', option: 'power' },
   huber: { title: 'Huber (regression with outliers)', target: 'real', link: 'identity', option: 'delta' },
   quantile: { title: 'Quantile', target: 'real', link: 'identity', option: 'quantile' },
+  cox: { title: 'Cox (time to an event)', target: 'event', link: 'log' },
+  ordinal: { title: 'Ordinal (ordered classes)', target: 'ordered', link: 'cumulative' },
   custom: { title: 'Your own', target: 'real', link: 'identity' },
 });
 

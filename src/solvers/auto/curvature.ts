@@ -68,6 +68,8 @@ export async function evenSample(
   const [boosts, weights] = [scope.raw(Float64Array, length), scope.raw(Float64Array, length)];
   drawEvenly(backend, random, { list, boosts, weights });
   const curvatures = scope.raw(Float64Array, length * outputs);
+  const expansion = backend.rows.expansionOf(snapshot.derivatives);
+  if (expansion) return { list, boosts, weights, curvatures: gather(expansion.curvatures, list, 1, curvatures) };
   if (snapshot.derivatives) {
     gather(snapshot.derivatives, list, outputs, curvatures);
   } else if (!loss.quadratic) {

@@ -6,6 +6,7 @@ import { imbalanceGap } from '../certificate.js';
 import type { Instance, Run } from '../run.js';
 import { dropFlatRows, evenSample, rowsAtHand } from './curvature.js';
 import { Iterate, type Step } from './iterate.js';
+import { jointCurvature } from './joint-curvature.js';
 import { type Descent, descend, sampledLength } from './line-search.js';
 import { Orthant } from './orthant.js';
 import { Preconditioner } from './preconditioner.js';
@@ -158,7 +159,7 @@ export class NewtonCg implements Step {
     const { instance, run } = this;
     const { backend, penalty } = instance;
     const { outputs, intercept, loss, count } = backend.rows;
-    const curvature = backend.curvature(sample);
+    const curvature = jointCurvature(backend, from.snapshot) ?? backend.curvature(sample);
     const splitsMeans = loss.target === 'multiclass' && orthant.held.length === 0;
     /** Keeps a vector to the directions that the iterations search, in place. */
     const confine = (vector: Float64Array) => {

@@ -8,6 +8,7 @@ import type { CurvatureSample, Hessian } from '../../linalg/hessian.js';
 import { dot, scaleInto } from '../../linalg/vector.js';
 import { dropFlatRows, evenSample, meanCurvature, rowCurvatures, thinSample } from './curvature.js';
 import type { HessianPlan } from './hessian-plan.js';
+import { jointCurvature } from './joint-curvature.js';
 import type { Preconditioner } from './preconditioner.js';
 
 export interface Model {
@@ -93,8 +94,10 @@ export class ModelCache {
     this.#scope = scope;
     const { sample, coverage } = await drawSample(backend, scope, snapshot, features, plan, random);
     if (plan.softening < 1) scaleInto(sample.weights, sample.weights, plan.softening);
-    const { hessian, centre } = await backend.curvature(sample).hessian(scope, features, plan);
-    const noise = (features.length / Math.max(sample.list.length, 1)) * (1 - coverage);
+    // Over a stream, an exact matrix is worth its passes only once the bound has failed.
+    const exact = plan.precise && (!backend.resident || plan.refinements > 1) && jointCurvature(backend, snapshot);
+    const { hessian, centre } = await (exact || backend.curvature(sample)).hessian(scope, features, plan);
+    const noise = exact ? 0 : (features.length / Math.max(sample.list.length, 1)) * (1 - coverage);
     this.model = {
       plan,
       features,

@@ -6,6 +6,7 @@ import type { Scope } from '../../compute/arena.js';
 import { Interrupted } from '../../compute/pacer.js';
 import { countNonzeros } from '../../linalg/vector.js';
 import { toGivenUnits, toSolverUnits } from '../../problem/column-mapping.js';
+import type { Nuisance } from '../../problem/joint-loss.js';
 import type { Penalty } from '../../problem/penalty.js';
 import { type Problem, weightsOf } from '../../problem/problem.js';
 import type { Settings } from '../report.js';
@@ -23,7 +24,7 @@ const MOST_LANES = 10;
  * One fit. Of its held-out rows it has the margins, which must be read at once; or each output's mean squared error; or the
  * mean loss and the accuracy. Without margins it has its point, in the given units.
  */
-export type FoldPoint = { nonzeros: number; converged: boolean; usedDevice?: boolean } & (
+export type FoldPoint = { nonzeros: number; converged: boolean; usedDevice?: boolean; nuisance?: Nuisance } & (
   | { margins: Float64Array }
   | { point: Float64Array; errors: Float64Array }
   | { point: Float64Array; means: { loss: number; accuracy: number } }
@@ -170,12 +171,12 @@ export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, s
       if (pacer.due) await pacer.pause();
       heldOut?.restart();
       const solution = await continuation.next(penaltyAt(track.next), settings, starts?.at(track.next - end) ?? last);
-      const { point, report } = solution;
+      const { point, report, nuisance } = solution;
       if (report.stoppedBy === 'aborted') throw new Interrupted();
       await score(session.point);
       for (const name of report.route ?? []) job.route.add(name);
       const nonzeros = countNonzeros(weightsOf(point, job.shape.outputs));
-      const fit = { nonzeros, converged: report.converged, usedDevice: starts !== undefined };
+      const fit = { nonzeros, converged: report.converged, usedDevice: starts !== undefined, nuisance };
       if (heldOut) track.add({ ...fit, margins: heldOut.margins });
       else if (errorsAt) track.add({ ...fit, ...errorsAt(point) });
       last = solution;

@@ -3,6 +3,7 @@
 import type { Rows } from '../../backends/rows.js';
 import type { Scope } from '../../compute/arena.js';
 import { gather, sum } from '../../linalg/vector.js';
+import type { Expand } from '../../problem/joint-loss.js';
 import { addOffsets } from '../../problem/problem.js';
 
 /** What is left of a residual lies in flatter directions than what has gone, so a faster fall is not believed. */
@@ -37,6 +38,9 @@ export class HeldOut {
   /** At the last iterate. */
   readonly #losses: Float64Array;
   #residual = Number.NaN;
+  /** Of a joint loss: that of these rows alone, and its value at the last iterate. */
+  readonly #expand?: Expand;
+  #value = 0;
 
   /** Each of the `list` of rows counts by its weight. */
   constructor(
@@ -59,6 +63,7 @@ export class HeldOut {
     this.margins = scope.raw(Float64Array, targets.length);
     this.#scratch = new Float64Array(targets.length);
     this.#losses = new Float64Array(list.length);
+    this.#expand = loss.joint?.({ targets, shares: this.#shares });
   }
 
   /** Before the first iterate of a fit. */
@@ -74,6 +79,7 @@ export class HeldOut {
     this.#residual = residual;
     scratch.set(this.margins);
     addOffsets(scratch, outputs, offsets, { list: this.list });
+    if (this.#expand) return isSettled({ ...this.#jointStep(this.#expand), fall }, this.precision);
     const [totals, sums] = [0, 1].map(() => new Float64Array(outputs + 1));
     let change = 0;
     let squaredChanges = 0;
@@ -92,5 +98,19 @@ export class HeldOut {
     for (const [c, total] of totals.entries()) if (total > 0) variance -= sums[c] ** 2 / total;
     const [chance, deviation] = [Math.sqrt(squaredChanges), Math.sqrt(Math.max(variance, 0))];
     return isSettled({ change, chance, fall, deviation }, this.precision);
+  }
+
+  /** A row has no loss of its own here, so its derivative stands in. `#losses` holds the last margins. */
+  #jointStep(expand: Expand): Omit<LastStep, 'fall'> {
+    const [{ margins }, shares, last, derivatives] = [this, this.#shares, this.#losses, this.#scratch];
+    const [before, { value }] = [this.#value, expand(derivatives)];
+    let [squaredChanges, variance] = [0, 0];
+    for (let t = 0; t < last.length; t++) {
+      squaredChanges += (shares[t] * derivatives[t] * (margins[t] - last[t])) ** 2;
+      variance += shares[t] * derivatives[t] ** 2;
+    }
+    last.set(margins);
+    this.#value = value;
+    return { change: value - before, chance: Math.sqrt(squaredChanges), deviation: Math.sqrt(variance) };
   }
 }

@@ -1,0 +1,54 @@
+// A loss that is no sum over the rows, because parameters that all rows share have been profiled out of it: a baseline
+// hazard, or thresholds. It has one output, and stays the same when all margins move together.
+import { sum } from '../linalg/vector.js';
+import type { Loss } from './loss.js';
+
+/** What such a loss knows of the rows. Those that a fold holds out have shares of zero. */
+export interface Sample {
+  readonly targets: Float64Array;
+  readonly shares: Float64Array;
+}
+
+/** The parameters that were profiled out, for margins from which `centre` is taken. */
+export interface Nuisance {
+  readonly centre: number;
+  readonly values: Float64Array;
+}
+
+/** The loss about some margins. All that it has for a row is for a share of 1. */
+export interface Expansion {
+  readonly value: number;
+  readonly nuisance: Nuisance;
+  /** The Hessian's diagonal with the nuisance held still, which as a matrix is no smaller than the Hessian. */
+  readonly curvatures: Float64Array;
+  /** Overwrites a change of the margins with the Hessian times that. */
+  times(change: Float64Array): void;
+  /** At least the convex conjugate at a fraction of the derivatives, and equal to it at all of them. */
+  conjugate(scale: number): number;
+}
+
+/** Overwrites the margins with the derivatives. */
+export type Expand = (margins: Float64Array) => Expansion;
+export type JointLoss = (sample: Sample) => Expand;
+
+/** `smoothness` is only the usual size of a row's curvature. */
+export function jointLoss(name: string, smoothness: number, joint: JointLoss): Loss {
+  const byRow = () => {
+    throw new Error(`the ${name} loss is no sum over rows`);
+  };
+  return { name, target: 'real', smoothness, joint, evaluate: byRow, curvature: byRow, conjugate: byRow };
+}
+
+export function sampleOf({ targets, weights }: { targets: Float64Array; weights?: Float64Array }): Sample {
+  const total = weights ? sum(weights) : targets.length;
+  return { targets, shares: weights?.map((it) => it / total) ?? new Float64Array(targets.length).fill(1 / total) };
+}
+
+/**
+ * The conjugate of a likelihood is an entropy, and a fraction of the derivatives mixes the fitted distributions with the
+ * observed ones. That adds the mixture's divergence from the fitted ones, which is at most its χ², and by convexity at
+ * most its share of the loss. `pairing` is Σ shares · derivatives · margins.
+ */
+export function conjugateBound(value: number, pairing: number, chiSquared: number): Expansion['conjugate'] {
+  return (scale) => scale * pairing - value + (scale < 1 ? (1 - scale) * Math.min((1 - scale) * chiSquared, value) : 0);
+}
