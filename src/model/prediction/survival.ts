@@ -2,7 +2,7 @@
 import { checkRowCount, invalid, show } from '../../data/input.js';
 import { findColumns } from '../../tables/names.js';
 import { cellText, namesOf } from '../../tables/table.js';
-import type { Survival } from '../model.js';
+import type { BaselineHazard, Survival } from '../model.js';
 import { isTableData } from '../training/dataset.js';
 import { isColumnKey } from '../training/offsets.js';
 import type { NewData } from './new-data.js';
@@ -10,7 +10,11 @@ import type { NewData } from './new-data.js';
 /** One file may write as 1.0 what another writes as 1. */
 export const stratumOf = (cell: unknown): string => String(cell).replace(/\.0+$/, '');
 
-function strataIn({ data, X }: NewData, fitted: string | true): (row: number) => unknown {
+/** The cumulative hazard by a time, at a score of 0. */
+export const hazardAt = ({ times, hazards }: BaselineHazard, time: number): number =>
+  hazards[times.findLastIndex((step) => step <= time)] ?? 0;
+
+export function strataIn({ data, X }: NewData, fitted: string | true): (row: number) => unknown {
   const given = data.strata ?? fitted;
   if (isTableData(data) && isColumnKey(given)) {
     const { table } = data;
@@ -29,9 +33,7 @@ export function survivalOf(
   rows: NewData,
 ): number[][] {
   const cellAt = strata ? strataIn(rows, strata) : undefined;
-  const byStratum = new Map(
-    curves.map((it) => [it.stratum, times.map((time) => it.hazards[it.times.findLastIndex((step) => step <= time)])]),
-  );
+  const byStratum = new Map(curves.map((it) => [it.stratum, times.map((time) => hazardAt(it, time))]));
   return Array.from(scores, (score, row) => {
     const hazards = byStratum.get(cellAt ? stratumOf(cellAt(row)) : undefined);
     if (hazards) return hazards.map((hazard) => (hazard ? Math.exp(-hazard * Math.exp(score)) : 1));
