@@ -15,10 +15,12 @@ export function addCvCommand(program: Command): void {
     draws: 'the cross-validation curve',
     own: { ...pathOptions(), ...cvOptions() },
     check: checkCv,
-    async run({ data, rows, options, flags }) {
+    async run({ data, rows, options, flags, deadline }) {
       const measure = new TrainingMeasure();
       const model = await bestOf(
-        withTrainingProgress(sweepingLine, (listeners) => cv(data, { ...options, ...listeners }, measure.onTraining)),
+        withTrainingProgress(sweepingLine, (listeners) =>
+          cv(data, { ...options, ...listeners }, measure.onTraining, deadline),
+        ),
       );
       const choice = model.cv ? cvSummary(model.cv, options.select ?? 'best') : [];
       await deliver(model, flags, async () => [...choice, ...modelSummary(model, rows, await measure.ofModel(model))]);

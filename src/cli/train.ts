@@ -5,7 +5,6 @@ import { checkTrain } from '../model/additive/options.js';
 import type { Model } from '../model/model.js';
 import { trainOptions } from '../model/options/option-table.js';
 import type { TrainOptions, TrainProgress } from '../model/options/options.js';
-import { train } from '../model/trainers.js';
 import { heldOutFindings } from './decisions.js';
 import { withTrainingProgress } from './progress.js';
 import { metricTable } from './quality.js';
@@ -49,9 +48,12 @@ export function addTrainCommand(program: Command): void {
     own,
     shared,
     check: checkTrain,
-    async run({ data, rows, options, flags }) {
+    async run({ data, rows, options, flags, deadline }) {
+      const { train } = await import('../model/additive/train.js');
       const model = await bestOf(
-        withTrainingProgress(trainingLine, (listeners) => train(data, { ...options, ...listeners })),
+        withTrainingProgress(trainingLine, (listeners) =>
+          train(data, { ...options, ...listeners }, undefined, deadline),
+        ),
       );
       await deliver(model, flags, async () => trainSummary(model, rows, process.uptime()));
     },

@@ -4,10 +4,11 @@ import { savePlot } from '../io/plot-file.js';
 import type { OpenOptions } from '../io/types.js';
 import { writeAtomically } from '../io/write-file.js';
 import { AbortError } from '../model/abort.js';
+import { Deadline } from '../model/deadline.js';
 import type { Model, Path } from '../model/model.js';
 import { checkAgainst, type OptionTable } from '../model/options/option-kinds.js';
 import { problemOptions, solverOptions } from '../model/options/option-table.js';
-import type { ProblemOptions, SolverOptions } from '../model/options/options.js';
+import type { CvOptions, ProblemOptions, SolverOptions } from '../model/options/options.js';
 import type { Dataset } from '../model/training/dataset.js';
 import { EXIT, interruptSignal } from './exit.js';
 import { addFlags, givenOptions } from './flags.js';
@@ -28,6 +29,8 @@ export interface Job<Options> {
   rows: number;
   options: Options;
   flags: OutputFlags;
+  /** For a search. It counts from before the file was read, and Ctrl-C brings it forward. */
+  deadline: Deadline;
 }
 
 interface TrainingCommand<Options> {
@@ -90,7 +93,13 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
       ...keys.map((option) => String(given[option])),
       ...files.map(([, file]) => file),
     ]);
-    const signal = interruptSignal();
+    const deadline = new Deadline((given as CvOptions).seconds);
+    const signal = interruptSignal(['SIGINT'], () => {
+      if (!deadline.hurry()) return false;
+      note('ending the search, and fitting the best so far; press Ctrl-C again to quit');
+      process.exitCode = EXIT.notConverged;
+      return true;
+    });
     const { ignore, memory } = given as Pick<OpenOptions, 'ignore' | 'memory'>;
     const read = await openWithFlags(path, command, { ignore, memory, signal });
     const untold = new Set(read.notes);
@@ -101,7 +110,7 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
     try {
       const data = await withRowValues(read, flags, signal);
       const options = { ...(await readOptionFiles(given, table, read, signal)), signal, onNote } as Options;
-      await run({ data, rows: rowsOf(read), options, flags });
+      await run({ data, rows: rowsOf(read), options, flags, deadline });
     } catch (error) {
       // How the file was read may be the cause.
       for (const text of untold) note(text);

@@ -143,7 +143,7 @@ export function followPath(session: SmoothSession, penalty: Penalty, fits: numbe
 /** Each method takes the folds as far as it can. */
 export async function followFolds(whole: FoldsJob): Promise<void> {
   for (const method of ROUTES.folds) {
-    const job = { ...whole, tracks: whole.tracks.filter(({ next }) => next < whole.points) };
+    const job = { ...whole, tracks: whole.tracks.filter(({ next }) => whole.reaches(next)) };
     if (job.tracks.length === 0 || method.lacks(job)) continue;
     job.route.add(method.name);
     await method.open(job);

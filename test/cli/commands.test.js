@@ -76,6 +76,14 @@ test('Ctrl-C writes the best model so far, and exits with 3', async () => {
   expect(JSON.parse(text('model.json')).report).toMatchObject({ converged: false, stoppedBy: 'aborted' });
 });
 
+test('Ctrl-C ends the search of cv, which fits its best value so far, and exits with 3', async () => {
+  const { run, text } = project();
+  const onStderr = (seen, child) => /^note[^\n]*\n$/.test(seen) && setTimeout(() => child.kill('SIGINT'), 1500);
+  const { code, stderr } = await run('cv a.svm --points 10000 --folds 50 --over l2 -o model.json', { onStderr });
+  expect([code, JSON.parse(text('model.json')).report.converged]).toEqual([3, true]);
+  expect(stderr).toMatch(/warning: the search was cut short at your request; this is the best of [\d,]+ values/);
+});
+
 test('cv and predict take a table to predictions, metrics and a plot', async () => {
   const { run, text } = project();
   const chosen = await run('cv shop.csv --target sold --points 10 --metric log-loss -o model.json --plot cv.svg');

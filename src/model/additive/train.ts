@@ -2,8 +2,8 @@
 import { Pacer } from '../../compute/pacer.js';
 import { copyOfRows } from '../../data/subset.js';
 import { gather } from '../../linalg/vector.js';
-import { duration } from '../../messages/figures.js';
 import { abortable } from '../abort.js';
+import { Deadline } from '../deadline.js';
 import { Finder } from '../deciding/held-out.js';
 import { withBands } from '../effects/bands.js';
 import type { Model, Validation } from '../model.js';
@@ -28,8 +28,6 @@ import { Search } from './search.js';
 
 /** The search's fits need only tell their held-out losses apart. */
 const ROUGH = { tol: 1e-2, maxPasses: 50 };
-/** The share of `seconds` after which the search starts no more fits. The rest is for the final one. */
-const SEARCH_SHARE = 0.5;
 const OF_TABLES = ['curves', 'pairs', 'increasing', 'decreasing'] as const;
 
 async function sourcesOf(training: Training, rows: Int32Array, options: TrainOptions, pacer: Pacer): Promise<Sources> {
@@ -57,11 +55,10 @@ async function sourcesOf(training: Training, rows: Int32Array, options: TrainOpt
 async function trainOn(
   given: Training,
   options: TrainOptions,
-  started: number,
+  deadline: Deadline,
 ): Promise<Model & { train: Validation }> {
-  const { signal, seconds = Infinity, onProgress } = options;
+  const { signal, onProgress } = options;
   const pacer = new Pacer(signal);
-  const elapsed = () => (performance.now() - started) / 1000;
   const holdout = holdOut(given, options);
   const sources = await sourcesOf(given, holdout.rows, options, pacer);
   const { X, ...all } = problemOf(given, options);
@@ -75,9 +72,9 @@ async function trainOn(
       pacer,
     );
 
-  let [fits, isCutShort] = [0, false];
+  let fits = 0;
   const tell = (stage: TrainProgress['stage'], terms: number) =>
-    onProgress?.({ stage, fits, terms, seconds: elapsed() });
+    onProgress?.({ stage, fits, terms, seconds: deadline.elapsed });
   const search = new Search(rowsOf(holdout.training), rowsOf(holdout.checking), {
     pacer,
     allRows: X.rows,
@@ -87,15 +84,13 @@ async function trainOn(
       fits++;
       tell(stage, parts.length);
     },
-    hasTime() {
-      isCutShort ||= elapsed() > SEARCH_SHARE * seconds;
-      return !isCutShort;
-    },
+    hasTime: () => deadline.hasTime(),
   });
   const mayTakeLogs = !options.loss && given.loss === 'squared' && !given.offsets;
   const { best, straight, notes: chosen } = await choose(search, sources, { mayTakeLogs, pairs: options.pairs });
+  deadline.endSearch();
   const notes = [...sources.notes, ...holdout.notes, ...chosen];
-  if (isCutShort) notes.push(`the search for terms was cut short, to keep to \`seconds\` of ${duration(seconds)}`);
+  if (deadline.isMet) notes.push(`the search for terms was cut short, ${deadline.reason}`);
   for (const note of notes) options.onNote?.(note);
 
   // The scores are in the user's terms: under the rows' own weights, and with the offsets that the solver took from the targets.
@@ -132,10 +127,10 @@ export async function train(
   data: Dataset,
   options: TrainOptions = {},
   onTraining?: (training: Training) => void,
+  deadline = new Deadline(options?.seconds),
 ): Promise<Model & { train: Validation }> {
-  const started = performance.now();
   checkTrain(options);
   const training = await prepareTraining(data, { ...options, aside: keyColumns(options), readsQuantities: true });
   onTraining?.(training);
-  return abortable(options.signal, () => trainOn(training, options, started));
+  return abortable(options.signal, () => trainOn(training, options, deadline));
 }

@@ -197,6 +197,7 @@ export function cvOptions(): Table<CvOptions, Omit<PathOptions, 'l1Ratio'>> {
       'what to compare: log-loss, accuracy, auc, rmse, deviance, pinball, concordance',
     ],
     select: [choice(['best', '1se']), 'rule', 'refit at the best value, or by the 1se rule (default: best)'],
+    seconds: [number('a number above 0', (value) => value > 0), 's', 'about how long it may take'],
   };
 }
 
@@ -210,7 +211,7 @@ export function trainOptions(): [OptionTable, OptionTable, OptionTable] {
     allows: (value) =>
       whole(0).allows(value) || typeof value === 'string' || (Array.isArray(value) && value.every(isPair)),
   };
-  const { foldIds, foldGroups, timeOrder } = cvOptions();
+  const { foldIds, foldGroups, timeOrder, seconds } = cvOptions();
   const { loss, power, delta, quantile, positive, target, ignore, classWeight, normalizeRows, ...more } =
     problemOptions();
   const { time, start, strata, ties, levels, text, numeric, categorical, dates, missing } = more;
@@ -220,7 +221,7 @@ export function trainOptions(): [OptionTable, OptionTable, OptionTable] {
     pairs: [pairs, 'n|list', 'the most pairs of columns, or a list such as age:income,x:y; 0 for none'],
     increasing: [columns, 'columns', 'the prediction may only rise with these'],
     decreasing: [columns, 'columns', 'the prediction may only fall with these'],
-    seconds: [number('a number above 0', (value) => value > 0), 's', 'about how long it may take'],
+    seconds,
     foldIds,
     foldGroups,
     timeOrder,

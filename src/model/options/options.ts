@@ -158,6 +158,8 @@ export interface CvOptions extends PathOptions {
   metric?: CrossValidation['metric'];
   /** The value to refit at: the `best`, by default, or the most constrained within one standard error of it. */
   select?: 'best' | '1se';
+  /** About how long it may take. The search is cut short to keep to this, but the final fit is always finished. */
+  seconds?: number;
 }
 
 /** Sent after each fit of `train`'s search, and during its final fit. */
@@ -186,7 +188,7 @@ type OfData =
 export interface TrainOptions
   extends Pick<ProblemOptions, OfData>,
     Omit<SolverOptions, 'method' | 'step' | 'inner' | 'batch' | 'sampling'>,
-    Pick<CvOptions, 'foldIds' | 'foldGroups' | 'timeOrder'> {
+    Pick<CvOptions, 'foldIds' | 'foldGroups' | 'timeOrder' | 'seconds'> {
   /** The columns that may bend: all numbers and dates by default. The others are straight lines. */
   curves?: ColumnList;
   /** The most pairs of columns that may act together, or a list of them. By default, as many as pay. */
@@ -194,7 +196,5 @@ export interface TrainOptions
   /** Columns in which the prediction may only rise, and those in which it may only fall. */
   increasing?: ColumnList;
   decreasing?: ColumnList;
-  /** About how long it may take. The search is cut short to keep to this, but the final fit is always finished. */
-  seconds?: number;
   onProgress?: (progress: TrainProgress) => void;
 }

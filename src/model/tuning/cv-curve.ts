@@ -27,6 +27,8 @@ export interface Score {
   standardError: number;
   nonzeros: number;
   heldOut: Metrics;
+  /** How many folds it comes from, or rows if each is left out alone. */
+  folds: number;
   /** What the model keeps of the held-out rows, if this value is chosen. */
   findings(): Promise<Findings>;
   /** What to warn of if this value is chosen. */
@@ -35,9 +37,18 @@ export interface Score {
   isUnsure?: boolean;
 }
 
-/** A way to score the values of a sweep, from the most constrained. `mayGrow` says that less constrained ones may follow. */
+/** Whether to score one more value, given the errors at all those before it. */
+export type Wants = (errors: number[]) => boolean;
+
+/** A way to score the values of a sweep, from the most constrained. */
 export interface Scorer {
-  score(values: number[], mayGrow: boolean): Promise<Score[]>;
+  /**
+   * Scores the values to their end, or for as long as it is wanted to. `mayGrow` says that another call may follow, whose
+   * values begin with these.
+   */
+  score(values: number[], mayGrow: boolean, wants?: Wants): Promise<Score[]>;
+  /** Present if one fold can look ahead for much less than all. It gives that fold's errors: so far, and then at the `values`. */
+  readonly scout?: (values: number[], wants: Wants) => Promise<number[]>;
 }
 
 /** Counts the fits of a cross-validation, and tells of each. */
@@ -57,16 +68,23 @@ export class Tally {
   add(fit: Omit<PathProgress, 'done' | 'total'>, converged: boolean): void {
     this.done++;
     if (!converged) this.unconverged++;
-    this.onProgress?.({ done: this.done, total: this.total, ...fit });
+    this.onProgress?.({ done: this.done, total: Math.max(this.total, this.done), ...fit });
   }
 }
 
-/** 1 where less is better, and −1 where more is. */
-export const signOf = (metric: Metric): number => (['accuracy', 'auc', 'concordance'].includes(metric) ? -1 : 1);
+/** Whether a metric counts rows or pairs of them. It is then a share, of which more is better. */
+export const isCounted = (metric: Metric): boolean => ['accuracy', 'auc', 'concordance'].includes(metric);
 
-/** The weighted mean of two terms or more, and its standard error. */
+/** A metric's value, turned so that less is better. */
+export const errorOf = (metric: Metric, value: number): number => (isCounted(metric) ? 1 - value : value);
+
+/** About the standard error of a mean error over so many rows. Unlike that from a few folds, it is steady. */
+export const noiseOf = (metric: Metric, error: number, rows: number): number =>
+  (isCounted(metric) ? Math.sqrt(Math.max(error, 0)) : Math.abs(error)) / Math.sqrt(rows);
+
+/** The weighted mean, and its standard error, which is NaN for a single term. */
 export function pool(terms: { weight: number; value: number }[]): { mean: number; standardError: number } | undefined {
-  if (terms.length < 2) return undefined;
+  if (terms.length === 0) return undefined;
   const total = terms.reduce((sum, { weight }) => sum + weight, 0);
   const mean = terms.reduce((sum, { weight, value }) => sum + weight * value, 0) / total;
   const variance = terms.reduce((sum, { weight, value }) => sum + weight * (value - mean) ** 2, 0) / total;
@@ -90,7 +108,7 @@ function poolFolds(folds: FoldScores[], point: number, metric: keyof Metrics) {
 
 /** The values run from the most constrained, so a tie goes to the simpler model. */
 export function curveOf(points: Score[], metric: Metric): Curve {
-  const errors = points.map(({ mean }) => signOf(metric) * mean);
+  const errors = points.map(({ mean }) => errorOf(metric, mean));
   const best = errors.indexOf(Math.min(...errors));
   return {
     values: points.map(({ value }) => value),
@@ -102,15 +120,23 @@ export function curveOf(points: Score[], metric: Metric): Curve {
   };
 }
 
-/** The folds' scores at one place of their path, pooled. */
-export function scoreOf(folds: FoldScores[], point: number, metric: Metric): Omit<Score, 'value' | 'findings'> {
+/** The folds' scores at one place of their path, pooled. `spreadAt` stands in for the standard error of a fold that is alone. */
+export function scoreOf(
+  folds: FoldScores[],
+  point: number,
+  metric: Metric,
+  spreadAt?: (mean: number) => number,
+): Omit<Score, 'value' | 'findings'> {
   const found = poolFolds(folds, point, metric);
-  if (!found)
+  const standardError = found && (Number.isNaN(found.standardError) ? spreadAt?.(found.mean) : found.standardError);
+  if (!found || standardError === undefined)
     throw invalid(`\`metric\` ${metric} is defined in fewer than two folds; use fewer \`folds\`, or another metric`);
   const names = new Set(folds.flatMap(({ metrics }) => Object.keys(metrics[point]) as (keyof Metrics)[]));
   const means = [...names].map((name) => [name, poolFolds(folds, point, name)?.mean] as const);
   return {
-    ...found,
+    mean: found.mean,
+    standardError,
+    folds: folds.length,
     nonzeros: folds.reduce((sum, fold) => sum + fold.nonzeros[point], 0) / folds.length,
     heldOut: Object.fromEntries(means.filter(([, mean]) => mean !== undefined)),
   };

@@ -8,6 +8,7 @@ import { sizeOf } from '../../solvers/path/sizes.js';
 import { followFolds, type Job, loadsPlainly } from '../../solvers/routes.js';
 import type { SessionOptions, Start } from '../../solvers/session.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
+import type { Deadline } from '../deadline.js';
 import { HeldOutRows, marginsOfRows } from '../deciding/held-out.js';
 import type { Metrics } from '../model.js';
 import { thresholdsOf } from '../nuisance.js';
@@ -17,14 +18,28 @@ import { measure } from '../prediction/metrics.js';
 import { hasProbabilities } from '../prediction/outputs.js';
 import { jobOf, placeOf, withSession } from '../training/solver.js';
 import type { Training } from '../training/training.js';
-import { type FoldScores, type Metric, type Score, type Scorer, scoreOf, signOf, type Tally } from './cv-curve.js';
+import {
+  errorOf,
+  type FoldScores,
+  isCounted,
+  type Metric,
+  noiseOf,
+  type Score,
+  type Scorer,
+  scoreOf,
+  Tally,
+  type Wants,
+} from './cv-curve.js';
 import type { Uploads } from './cv-device.js';
+import { bestOf, Trend } from './cv-turn.js';
 import { type Sweep, solveAlong } from './sweep.js';
 
 /** The most that the folds' solutions may take, while they wait for a grid to grow or for one to be chosen. */
 const KEPT_BYTES = 2 ** 26;
 /** How far a fold's held-out loss may be off, in standard errors. A metric that counts rows is held tighter. */
 const PRECISION = { smooth: 0.1, counted: 0.02 };
+/** A fold that follows others goes on for so many values past the turn, since later folds may still move that. */
+const MARGIN = 2;
 
 /** A fold's way along the values. */
 class Track implements FoldTrack, FoldScores {
@@ -75,6 +90,12 @@ class Track implements FoldTrack, FoldScores {
     return fromErrors('errors' in point ? point.errors : Float64Array.of(2 * point.means.loss), this.#variances);
   }
 
+  /** Zero before the first value. */
+  errorAt(place: number): number {
+    const { metric } = this.paths;
+    return place < 0 ? 0 : errorOf(metric, this.metrics[place][metric] ?? Number.NaN);
+  }
+
   add(point: FoldPoint): void {
     const { values, tally } = this.paths;
     if (tally.route.has('batches') && !point.usedDevice) tally.onHost++;
@@ -82,16 +103,24 @@ class Track implements FoldTrack, FoldScores {
     this.paths.heldOut.add(this.next, this.fold, point, this.X);
     this.metrics.push(this.#metricsOf(point));
     this.nonzeros.push(point.nonzeros);
+    this.paths.noteProgress(this);
     tally.add({ fold: this.place, value, nonzeros: point.nonzeros }, point.converged);
   }
 }
 
-/** Follows a path in each fold, and scores it on the rows held out. */
+const hindmost = (tracks: Track[]) => tracks.reduce((least, { next }) => Math.min(least, next), Infinity);
+
+/**
+ * Follows a path in each fold, and scores it on the rows held out. Folds that cannot advance side by side go one after
+ * another, each as far as is wanted from what is known by then. Any that stopped too soon then go on.
+ */
 export class FoldPaths implements Scorer {
-  readonly values: number[] = [];
+  values: number[] = [];
   readonly heldOut: HeldOutRows;
   readonly #tracks: Track[];
   readonly #job: Job;
+  readonly #trend = new Trend();
+  #wants?: Wants;
 
   constructor(
     readonly whole: Training,
@@ -99,54 +128,95 @@ export class FoldPaths implements Scorer {
     readonly sweep: Sweep,
     readonly metric: Metric,
     readonly tally: Tally,
-    private readonly uploads: Uploads,
+    private readonly deadline: Deadline,
+    private readonly uploads: Uploads = {},
   ) {
     this.#job = { ...jobOf(whole, sweep.options, sweep.penaltyAt(1)), where: placeOf(sweep.options), isPath: true };
     this.heldOut = new HeldOutRows(whole, folds);
     this.#tracks = folds.map((fold, place) => new Track(this, fold, place));
   }
 
-  async score(values: number[], mayGrow: boolean): Promise<Score[]> {
-    const { whole, sweep } = this;
-    const { X, source, targets } = whole;
-    const tracks = this.#tracks;
-    const first = this.values.length;
-    // A grid that grows at its strong end starts afresh.
-    if (values[0] > this.values[first - 1]) for (const track of tracks) track.end = undefined;
-    this.values.push(...values);
-    const keepsEnds = mayGrow && 8 * tracks.length * X.cols * targets.outputs <= KEPT_BYTES;
+  /** Whether the value at this place is to be scored. */
+  #reaches = (place: number): boolean => {
+    const trend = this.#trend;
+    const wantsAfter = (count: number) => count <= 0 || (this.#wants?.(trend.errorsBefore(count)) ?? true);
+    if (place >= this.values.length) return false;
+    if (trend.length === 0) return true;
+    const mayMove = place < trend.length && trend.foldsAt(place - 1) < this.#tracks.length;
+    return (wantsAfter(place) || (mayMove && wantsAfter(place - MARGIN))) && this.deadline.hasTime();
+  };
+
+  noteProgress(track: Track): void {
+    const place = track.next - 1;
+    this.#trend.add(place, track.errorAt(place) - track.errorAt(place - 1), track.weight);
+    // The search learns at once whether this was its last fit, so that its progress ends at the total.
+    if (this.#trend.foldsAt(place) === this.#tracks.length) this.#wants?.(this.#trend.errorsBefore(track.next));
+  }
+
+  async score(values: number[], mayGrow: boolean, wants?: Wants): Promise<Score[]> {
+    const { metric, sweep, deadline } = this;
+    await this.#advance(values, mayGrow, wants);
+    // After a deadline, the folds that count are those that got as far as the best value.
+    const best = deadline.isMet ? bestOf(this.#trend.errorsBefore()) : 0;
+    const tracks = this.#tracks.filter(({ next }) => next > best);
+    const roughly = (mean: number) => noiseOf(metric, errorOf(metric, mean), tracks[0].fold.heldOut.length);
+    return values.slice(0, hindmost(tracks)).map((value, place) => ({
+      value,
+      ...scoreOf(tracks, place, metric, deadline.isMet ? roughly : undefined),
+      findings: () => this.heldOut.findings(place, sweep.options),
+    }));
+  }
+
+  /** On a device or on Gram matrices, a second start would cost more than it saves. */
+  get scout(): Scorer['scout'] {
+    const { whole, sweep, metric, tally } = this;
+    if (tally.route.has('batches') || tally.route.has('gram')) return undefined;
+    return async (values, wants) => {
+      const [first] = this.#tracks;
+      const before = Array.from({ length: hindmost(this.#tracks) }, (_, place) => first.errorAt(place));
+      const alone = new FoldPaths(whole, [first.fold], sweep, metric, new Tally(), this.deadline);
+      alone.#tracks[0].end = first.end;
+      await alone.#advance(values, false, (errors) => wants([...before, ...errors]));
+      return [...before, ...alone.#trend.errorsBefore()];
+    };
+  }
+
+  async #advance(values: number[], mayGrow: boolean, wants?: Wants): Promise<void> {
+    const { X, source, targets } = this.whole;
+    const { options } = this.sweep;
+    [this.values, this.#wants] = [values, wants];
+    const keepsEnds = mayGrow && 8 * this.#tracks.length * X.cols * targets.outputs <= KEPT_BYTES;
     const isOnDevice = (this.uploads.shared ?? this.uploads.each) !== undefined;
-    const isShared = isOnDevice || (loadsPlainly(this.#job) && settingsOf(sweep.options).method === 'auto');
-    if (isShared && !source?.relearn) await this.#follow(X, tracks, keepsEnds);
-    else {
-      for (const track of tracks) {
-        const weights = track.fold.weights();
-        const learning = source?.relearn?.(range(X.rows).filter((row) => weights[row] > 0));
-        const own = learning ? await new Pacer(sweep.options.signal).run(learning) : X;
-        track.X = own;
-        await (isShared ? this.#follow(own, [track], keepsEnds) : this.#followApart(own, track, keepsEnds));
-        track.X = undefined;
+    const isShared = isOnDevice || (loadsPlainly(this.#job) && settingsOf(options).method === 'auto');
+    const isDue = ({ next }: Track) => this.#reaches(next);
+    while (this.#reaches(hindmost(this.#tracks))) {
+      if (isShared && !source?.relearn) await this.#follow(X, this.#tracks.filter(isDue), keepsEnds);
+      else {
+        for (const track of this.#tracks) {
+          if (!isDue(track)) continue;
+          const weights = track.fold.weights();
+          const learning = source?.relearn?.(range(X.rows).filter((row) => weights[row] > 0));
+          const own = learning ? await new Pacer(options.signal).run(learning) : X;
+          track.X = own;
+          await (isShared ? this.#follow(own, [track], keepsEnds) : this.#followApart(own, track, keepsEnds));
+          track.X = undefined;
+        }
       }
     }
-    return values.map((value, k) => ({
-      value,
-      ...scoreOf(tracks, first + k, this.metric),
-      findings: () => this.heldOut.findings(first + k, sweep.options),
-    }));
   }
 
   async #follow(X: Design, tracks: Track[], keepsEnds: boolean): Promise<void> {
     const { sweep, values, metric, uploads, tally } = this;
     const { options } = sweep;
     const scored = this.#tracks.reduce((total, { fold }) => total + fold.heldOut.length, 0);
-    const share = signOf(metric) < 0 ? PRECISION.counted : PRECISION.smooth;
+    const share = isCounted(metric) ? PRECISION.counted : PRECISION.smooth;
     const [problem, { penalty }] = [{ ...this.#job.problem, X }, this.#job];
     const { loss, outputs } = problem;
     const isMean = loss.target === 'multiclass' || (outputs === 1 && (loss.target === 'binary' || loss.quadratic));
     const keepsPoints = 8 * this.#tracks.length * values.length * X.cols * outputs <= KEPT_BYTES;
     const job = {
       fits: ((values.length - tracks[0].next) * tracks.length) / 2,
-      points: values.length,
+      reaches: this.#reaches,
       penaltyAt: (place: number) => sweep.penaltyAt(values[place]),
       settings: { ...settingsOf(options), trace: false },
       precision: options.tol === undefined ? share / Math.sqrt(scored) : 0,
@@ -180,6 +250,7 @@ export class FoldPaths implements Scorer {
         for (const name of report.route ?? []) tally.route.add(name);
         track.end = keepsEnds ? solved : undefined;
         track.add({ margins, nonzeros: countNonzeros(weightsOf(point, outputs)), converged: report.converged });
+        if (!this.#reaches(track.next)) break;
       }
     });
   }

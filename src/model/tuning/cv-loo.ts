@@ -8,6 +8,7 @@ import { isSharp } from '../../solvers/corner/session.js';
 import { LeaveOneOut } from '../../solvers/path/leave-one-out.js';
 import { Refits } from '../../solvers/path/refits.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
+import type { Deadline } from '../deadline.js';
 import { HeldOutRows } from '../deciding/held-out.js';
 import { settingsOf, termsOf } from '../options/check-options.js';
 import { penaltyOf } from '../options/choose-penalty.js';
@@ -19,7 +20,7 @@ import type { Head } from '../prediction/outputs.js';
 import { placeOf, problemOf } from '../training/solver.js';
 import { classOfRows } from '../training/targets.js';
 import type { Training } from '../training/training.js';
-import { type Metric, pool, type Score, type Scorer, type Tally } from './cv-curve.js';
+import { errorOf, type Metric, pool, type Score, type Scorer, type Tally, type Wants } from './cv-curve.js';
 import { namedLoss, optionsAt, type Sweep, solveAlong } from './sweep.js';
 
 /** A Newton step is only as good as the fit that it starts from. */
@@ -109,12 +110,14 @@ export function doubtsOn(scores: Score[], chosen: number): string[] {
 
 export class LeaveOneOutPath implements Scorer {
   readonly rows: number;
+  readonly #scores: Score[] = [];
 
   constructor(
     private readonly training: Training,
     private readonly sweep: Sweep,
     private readonly metric: Metric,
     private readonly tally: Tally,
+    private readonly deadline: Deadline,
   ) {
     this.rows = training.weights ? countNonzeros(training.weights) : training.X.rows;
     if (this.rows < 3) throw usage('`folds` loo needs three rows or more');
@@ -131,7 +134,7 @@ export class LeaveOneOutPath implements Scorer {
     );
   }
 
-  async score(values: number[]): Promise<Score[]> {
+  async score(values: number[], _: boolean, wants?: Wants): Promise<Score[]> {
     const { training, sweep, metric } = this;
     const problem = problemOf(training, sweep.options);
     const { outputs, weights, loss } = problem;
@@ -145,11 +148,17 @@ export class LeaveOneOutPath implements Scorer {
       if (!session.backend.whole)
         throw usage('`folds` loo needs all rows in one memory, which this data exceeds; give a number of folds');
       const leaveOneOut = new LeaveOneOut(session.loaded);
-      const refits = new Refits(session.loaded, problem, given, values.length, hasCompany(training));
-      const scores: Score[] = [];
+      const refits = new Refits(
+        session.loaded,
+        problem,
+        given,
+        values.length - this.#scores.length,
+        hasCompany(training),
+      );
+      const scores = this.#scores;
       const all = { heldOut: range(training.X.rows), scoring: weights };
       const kept = new HeldOutRows(training, [all]);
-      for await (const solution of solveAlong(session, tighter, values)) {
+      for await (const solution of solveAlong(session, tighter, values.slice(scores.length))) {
         const place = scores.length;
         const [value, { report }] = [values[place], solution];
         if (report.stoppedBy === 'aborted') continue;
@@ -175,14 +184,18 @@ export class LeaveOneOutPath implements Scorer {
           standardError: standardError(head, outcomes, metric, mean),
           nonzeros,
           heldOut,
+          folds: this.rows,
           findings: () => kept.findings(place, sweep.options),
           doubt: !isExact && leverage >= DOUBTFUL_LEVERAGE ? doubt : undefined,
           isUnsure: error > 0,
         });
+        const goesOn =
+          (wants?.(scores.map(({ mean }) => errorOf(metric, mean))) ?? true) && scores.length < values.length;
         this.tally.add(
           { value, nonzeros },
           report.converged || (report.gap ?? Infinity) <= given.tol * report.objective,
         );
+        if (!goesOn || !this.deadline.hasTime()) break;
       }
       return scores;
     } finally {

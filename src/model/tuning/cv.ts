@@ -1,9 +1,10 @@
-import { countNonzeros } from '../../linalg/vector.js';
+import { plural } from '../../messages/wording.js';
 import { isRegression, type LossName, lossOf } from '../../problem/losses/index.js';
 import type { Fold } from '../../solvers/path/folds.js';
 import type { Session } from '../../solvers/session.js';
 import { termsIn } from '../../tables/encoding/encoding.js';
 import { AbortError, abortable } from '../abort.js';
+import { Deadline } from '../deadline.js';
 import { fitTraining } from '../fit.js';
 import type { CrossValidation, Model, PathOption } from '../model.js';
 import { checkOptions, isSignConstraint, termsOf } from '../options/check-options.js';
@@ -13,11 +14,11 @@ import { hasProbabilities } from '../prediction/outputs.js';
 import type { Dataset } from '../training/dataset.js';
 import { jobOf, withSession } from '../training/solver.js';
 import { prepareTraining, type Training } from '../training/training.js';
-import { type Curve, type Metric, signOf, Tally } from './cv-curve.js';
+import { errorOf, type Metric, Tally } from './cv-curve.js';
 import { type Uploads, withDevice } from './cv-device.js';
 import { FoldPaths } from './cv-folds.js';
 import { checkLeaveOneOut, doubtsOn, groupsForCorner, LeaveOneOutPath } from './cv-loo.js';
-import { search } from './cv-search.js';
+import { type Search, search } from './cv-search.js';
 import { assignFolds } from './folds.js';
 import { checkValues, chooseValues } from './grid.js';
 import { repeatedRows } from './repeats.js';
@@ -73,9 +74,10 @@ interface Plan {
   metric: Metric;
   sweeps: Sweep[];
   folds?: Fold[];
+  deadline: Deadline;
 }
 
-function validate(given: Training, over: PathOption, options: CvOptions): Promise<Model & { cv: CrossValidation }> {
+function validate(given: Training, over: PathOption, options: CvOptions, deadline: Deadline) {
   const metric = metricFor(given.loss, options);
   const sweeps = [options.l1Ratio].flat().map((l1Ratio) => sweepOf(over, { ...options, l1Ratio }, given));
   const points = sweeps.reduce((total, sweep) => total + pointsOf(sweep), 0);
@@ -84,30 +86,46 @@ function validate(given: Training, over: PathOption, options: CvOptions): Promis
   for (const note of notes) options.onNote?.(note);
   const training = { ...given, notes: [...given.notes, ...notes] };
   return withDevice(training, sweeps, { folds: folds?.length ?? 0, points }, (uploads) =>
-    choose({ training, options, metric, sweeps, folds }, uploads),
+    choose({ training, options, metric, sweeps, folds, deadline }, uploads),
   );
 }
 
-async function choose({ training, options, metric, sweeps, folds }: Plan, uploads: Uploads) {
-  const loaded = uploads.shared;
-  const tally = new Tally(options.onProgress);
+/** The searches that can be compared: one for each sweep, unless the deadline came first. */
+async function searchAll({ training, metric, sweeps, folds, deadline }: Plan, tally: Tally, uploads: Uploads) {
   const plan = (values: number) => {
     tally.total += values * (folds?.length ?? 1);
   };
   const grids = [];
-  for (const sweep of sweeps) grids.push(await gridOf(training, sweep, loaded));
+  for (const sweep of sweeps) grids.push(await gridOf(training, sweep, uploads.shared));
   plan(grids.flat().length);
-  const searches = [];
+  const rows = folds?.reduce((total, { heldOut }) => total + heldOut.length, 0) ?? training.X.rows;
+  const searches: Search[] = [];
   for (const [k, sweep] of sweeps.entries()) {
-    const scorer = folds
-      ? new FoldPaths(training, folds, sweep, metric, tally, uploads)
-      : new LeaveOneOutPath(training, sweep, metric, tally);
-    searches.push(await search(sweep, scorer, grids[k], metric, plan));
+    if (k > 0 && !deadline.hasTime()) break;
+    const scorer = () =>
+      folds
+        ? new FoldPaths(training, folds, sweep, metric, tally, deadline, uploads)
+        : new LeaveOneOutPath(training, sweep, metric, tally, deadline);
+    searches.push(await search(sweep, scorer, grids[k], { metric, rows, deadline, plan }));
   }
-  const errorOf = ({ means, best }: Curve) => signOf(metric) * means[best];
-  const { sweep, scores, curve, cutShort } = searches.reduce((best, it) =>
-    errorOf(it.curve) < errorOf(best.curve) ? it : best,
-  );
+  deadline.endSearch();
+  return searches.filter(({ scores }) => scores[0].folds === searches[0].scores[0].folds);
+}
+
+function cutShortWarning({ folds, deadline }: Plan, { scores, curve }: Search): string {
+  const [{ folds: done }] = scores;
+  const where = folds && done < folds.length ? ` in ${done} of the ${folds.length} folds` : '';
+  const doubt = curve.best === scores.length - 1 ? ', and was the last, so a later one may well be better' : '';
+  return `the search was cut short ${deadline.reason}; this is the best of ${plural(scores.length, 'value')}${where}${doubt}`;
+}
+
+async function choose(plan: Plan, uploads: Uploads): Promise<Model & { cv: CrossValidation }> {
+  const { training, options, metric, deadline } = plan;
+  const tally = new Tally(options.onProgress);
+  const searches = await searchAll(plan, tally, uploads);
+  const leastOf = ({ curve }: Search) => errorOf(metric, curve.means[curve.best]);
+  const found = searches.reduce((best, it) => (leastOf(it) < leastOf(best) ? it : best));
+  const { sweep, scores, curve, improvesAt } = found;
   const selected = options.select === '1se' ? curve.oneStandardError : curve.best;
   const l1Ratios = searches.map(({ sweep, curve: { values, best, means, standardErrors } }) => ({
     l1Ratio: sweep.l1Ratio ?? 1,
@@ -121,7 +139,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, upload
     ...(sweep.l1Ratio !== undefined && { l1Ratio: sweep.l1Ratio }),
     ...(searches.length > 1 && { l1Ratios }),
     metric,
-    folds: folds?.length ?? (training.weights ? countNonzeros(training.weights) : training.X.rows),
+    folds: scores[selected].folds,
     ...curve,
     selected,
     heldOut: { ...metrics, ...scores[selected].heldOut },
@@ -138,8 +156,9 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, upload
       warnings.push(
         `${tally.onHost} of the ${tally.done} fits in the folds were too hard for float32, and ran on the CPU`,
       );
-    if (cutShort)
-      warnings.push(`the held-out metric was still improving at the ${cutShort} value of \`${sweep.over}\` tried`);
+    if (deadline.isMet) warnings.push(cutShortWarning(plan, found));
+    if (improvesAt)
+      warnings.push(`the held-out metric was still improving at the ${improvesAt} value of \`${sweep.over}\` tried`);
     warnings.push(...doubtsOn(scores, selected), ...repeats);
     const route = [...new Set([...tally.route, ...(model.report.route ?? [])])];
     return { ...model, ...kept, report: { ...model.report, route }, cv: record };
@@ -150,7 +169,7 @@ async function choose({ training, options, metric, sweeps, folds }: Plan, upload
   return fitTraining(
     noted,
     { ...options, ...optionsAt(sweep, scores[selected].value), onProgress: undefined },
-    loaded,
+    uploads.shared,
   ).then(finish, (error) => {
     throw error instanceof AbortError && error.model
       ? new AbortError(options.signal, { model: finish(error.model) })
@@ -179,6 +198,7 @@ export async function cv(
   data: Dataset,
   options: CvOptions = {},
   onTraining?: (training: Training) => void,
+  deadline = new Deadline(options?.seconds),
 ): Promise<Model & { cv: CrossValidation }> {
   checkOptions('cv', options);
   checkCv(options);
@@ -189,5 +209,5 @@ export async function cv(
     termsIn(training.origin.encoding).some(({ encoder }) => encoder.isText),
   );
   const scaled = chooseScaling(training, options);
-  return abortable(options.signal, () => validate(training, over, scaled));
+  return abortable(options.signal, () => validate(training, over, scaled, deadline));
 }

@@ -72,7 +72,14 @@ async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack
   const first = tracks[0].next;
   const terms = termsFor(job.penaltyAt(first));
   const room = Math.min(Math.max(Math.floor(WANTED_COLUMNS / outputs), tracks.length), batches.capacity);
-  const span = Math.min(Math.floor(room / tracks.length), MOST_PENALTIES, job.points - first);
+  /** How many penalties are wanted from a place on, up to `most`. */
+  const countFrom = (place: number, most: number) => {
+    let count = 0;
+    while (count < most && job.reaches(place + count)) count++;
+    return count;
+  };
+  const span = countFrom(first, Math.min(Math.floor(room / tracks.length), MOST_PENALTIES));
+  if (span === 0) return;
   const folds = [];
   for (const track of tracks) folds.push(await foldOf(whole, problem, track));
   const batch =
@@ -80,11 +87,11 @@ async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack
   if (!terms || !batch) return;
   const newton = new BatchNewton(batch);
   let searches: Search[] = [];
-  for (let next = first; next < job.points; next += span) {
+  for (let next = first, count = span; count > 0; next += span, count = count < span ? 0 : countFrom(next, span)) {
     const earlier = searches;
     searches = [];
     for (let k = 0; k < span; k++) {
-      const place = Math.min(next + k, job.points - 1);
+      const place = next + Math.min(k, count - 1);
       const penalty = job.penaltyAt(place);
       const sizeAt = (at: number) => levelOf(job.penaltyAt(at)) + job.penaltyAt(at).l2;
       const stretch = next === first ? 0 : stretchOf(loss, [next - span, next - 1, place].map(sizeAt));
@@ -113,14 +120,14 @@ async function followTogether(job: FoldsJob, batches: Batches, tracks: FoldTrack
     if (fault) return batch.reject(fault);
     for (const [fold, track] of tracks.entries()) {
       const own = [];
-      for (let k = 0; track.next === next && k < span && next + k < job.points; k++) {
+      for (let k = 0; track.next === next && k < count; k++) {
         const fit = fits[k * tracks.length + fold];
         if (!fit) break;
         own.push(fit);
       }
       if (own.length > 0) await deliver(job, track, own);
     }
-    if (tracks.every((track) => track.next < Math.min(next + span, job.points))) return;
+    if (tracks.every((track) => track.next < next + count)) return;
   }
 }
 

@@ -72,7 +72,8 @@ export interface FoldsJob extends Loading {
   readonly batches?: Batches;
   readonly tracks: FoldTrack[];
   readonly pose: Poser;
-  readonly points: number;
+  /** Whether the penalty at this place is wanted. The answer may change with each fit that a track hears. */
+  reaches(place: number): boolean;
   penaltyAt(place: number): Penalty;
   readonly settings: Settings;
   /** If above 0, a fit stops once its mean held-out loss is known to this many standard deviations of a row's. */
@@ -95,6 +96,7 @@ async function begin(job: FoldsJob, scope: Scope, { fold }: FoldTrack, isAlone: 
 
 type Begun = Awaited<ReturnType<typeof begin>>;
 
+/** One fold's fit at its next penalty. */
 function* descend(track: FoldTrack, job: FoldsJob, begun: Begun, method: Pathwise): Calls {
   const { loaded, errorsAt, heldOut } = begun;
   const { tol, maxPasses } = job.settings;
@@ -105,20 +107,18 @@ function* descend(track: FoldTrack, job: FoldsJob, begun: Begun, method: Pathwis
     return heldOut?.hasSettled(descent.violation) ?? false;
   };
   const isEnough = heldOut && job.precision > 0 ? hasSettled : undefined;
-  while (track.next < job.points) {
-    const penalty = begun.penaltyAt(track.next);
-    if (levelOf(penalty) === 0) return false;
-    yield method.moveTo(penalty);
-    heldOut?.restart();
-    if (!(yield* method.refine(allowed, maxPasses, { isEnough }))) return false;
-    const fit = { nonzeros: descent.nonzeros, converged: true };
-    if (heldOut) {
-      descent.margins(heldOut.list, heldOut.margins);
-      track.add({ ...fit, margins: heldOut.margins });
-    } else if (errorsAt) {
-      const { point, features } = descent.members();
-      track.add({ ...fit, ...errorsAt(point, features) });
-    }
+  const penalty = begun.penaltyAt(track.next);
+  if (levelOf(penalty) === 0) return false;
+  yield method.moveTo(penalty);
+  heldOut?.restart();
+  if (!(yield* method.refine(allowed, maxPasses, { isEnough }))) return false;
+  const fit = { nonzeros: descent.nonzeros, converged: true };
+  if (heldOut) {
+    descent.margins(heldOut.list, heldOut.margins);
+    track.add({ ...fit, margins: heldOut.margins });
+  } else if (errorsAt) {
+    const { point, features } = descent.members();
+    track.add({ ...fit, ...errorsAt(point, features) });
   }
   return true;
 }
@@ -133,16 +133,26 @@ export async function descendFolds(job: FoldsJob): Promise<void> {
     await machine.scoped(async (scope) => {
       const lanes = [];
       for (const track of tracks.slice(first, first + size)) {
+        if (!job.reaches(track.next)) continue;
         const begun = await begin(job, scope, track, false);
         const { host, origin, mapping } = begun.loaded;
         const start = track.end ? toSolverUnits(track.end.point, rows.outputs, mapping) : origin.point;
         const method = await Pathwise.open(host, scope, begun.penaltyAt(track.next), start, job.settings.seed);
-        lanes.push({ host, mapping, track, descent: method.descent, calls: descend(track, job, begun, method) });
+        const next = () => ({ descent: method.descent, calls: descend(track, job, begun, method) });
+        lanes.push({ host, mapping, track, descent: method.descent, next, isStuck: false });
       }
-      const finished = await runTogether(machine, lanes);
-      for (const [k, { host, mapping, track, descent }] of lanes.entries()) {
+      for (;;) {
+        const due = lanes.filter(({ track, isStuck }) => !isStuck && job.reaches(track.next));
+        if (due.length === 0) break;
+        const finished = await runTogether(
+          machine,
+          due.map(({ next }) => next()),
+        );
+        for (const [k, lane] of due.entries()) lane.isStuck = !finished[k];
+      }
+      for (const { host, mapping, track, descent, isStuck } of lanes) {
         const end = () => toGivenUnits(wholePoint(descent.members(), cols, rows.outputs), rows.outputs, mapping);
-        track.end = job.keepsEnds || !finished[k] ? { point: end() } : undefined;
+        track.end = job.keepsEnds || isStuck ? { point: end() } : undefined;
         host.dispose();
       }
     });
@@ -166,8 +176,8 @@ export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, s
     };
     const settings = heldOut && job.precision > 0 ? { ...job.settings, isEnough } : job.settings;
     const continuation = new Continuation(session);
-    const end = starts ? track.next + starts.length : job.points;
-    for (let last = track.end; track.next < end; ) {
+    const end = starts ? track.next + starts.length : Infinity;
+    for (let last = track.end; starts ? track.next < end : job.reaches(track.next); ) {
       if (pacer.due) await pacer.pause();
       heldOut?.restart();
       const solution = await continuation.next(penaltyAt(track.next), settings, starts?.at(track.next - end) ?? last);
@@ -188,5 +198,6 @@ export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, s
 }
 
 export async function solveFolds(job: FoldsJob): Promise<void> {
-  for (const track of job.tracks) await job.host.machine.scoped((scope) => solveFold(job, scope, track));
+  for (const track of job.tracks)
+    if (job.reaches(track.next)) await job.host.machine.scoped((scope) => solveFold(job, scope, track));
 }
