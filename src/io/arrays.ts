@@ -3,7 +3,7 @@ import { SvrgError } from '../errors.js';
 import { count } from '../messages/wording.js';
 import { checkLimit, LIMITS } from './limits.js';
 
-type Numbers = Uint8Array | Int16Array | Int32Array | Float32Array | Float64Array;
+type Numbers = Uint8Array | Uint16Array | Int16Array | Int32Array | Float32Array | Float64Array;
 
 export function allocate<T extends Numbers>(Type: new (length: number) => T, length: number): T {
   try {

@@ -89,12 +89,20 @@ export const LINE_END = /\r\n|\n|\r/;
 
 export const lineEndsBefore = (text: string, mark: string): number => text.split(mark, 1)[0].split(LINE_END).length - 1;
 
-/** The lines of a text, a block at a time. It is UTF-8, unless its first bytes beyond ASCII say Windows-1252. */
-export async function* textLines(chunks: Chunks, job: Job): AsyncIterable<string[]> {
+/** Whole lines, each with its end. */
+export interface Passage {
+  text: string;
+  /** Present if the text is all ASCII: the same, as bytes. */
+  ascii?: Uint8Array;
+}
+
+export const linesIn = (text: string): string[] => text.split(text.includes('\r') ? LINE_END : '\n').slice(0, -1);
+
+/** A text in passages. It is UTF-8, unless its first bytes beyond ASCII say Windows-1252. `nextLine` is as in `lineBlocks`. */
+export async function* passages(chunks: Chunks, job: Job, nextLine: () => number): AsyncIterable<Passage> {
   const utf8 = decoderFor('utf-8');
   let legacy: TextDecoder | undefined;
   let isUtf8 = job.options.encoding !== undefined;
-  let line = 1;
 
   function decode(block: Uint8Array): string {
     // Without `stream`, Node 20 decodes Windows-1252 as Latin-1.
@@ -105,7 +113,7 @@ export async function* textLines(chunks: Chunks, job: Job): AsyncIterable<string
       return text;
     } catch {
       const lossy = new TextDecoder().decode(block);
-      const place = `line ${line + lineEndsBefore(lossy, '\ufffd')}`;
+      const place = `line ${nextLine() + lineEndsBefore(lossy, '\ufffd')}`;
       const beyondAscii = lossy.replace(/[^\u0080-\uffff]+/g, '');
       const isMostlyValid = 2 * beyondAscii.replaceAll('\ufffd', '').length >= beyondAscii.length;
       if (isUtf8 || isMostlyValid) {
@@ -117,12 +125,9 @@ export async function* textLines(chunks: Chunks, job: Job): AsyncIterable<string
     }
   }
 
-  for await (const block of lineBlocks(chunks, () => line)) {
+  for await (const block of lineBlocks(chunks, nextLine)) {
     const text = decode(block);
-    const lines = text.split(text.includes('\r') ? LINE_END : '\n');
-    lines.pop();
-    line += lines.length;
-    yield lines;
+    yield { text, ascii: !legacy && text.length === block.length ? block : undefined };
   }
 }
 

@@ -10,9 +10,11 @@ import { readMatrixMarket } from './matrix/market.js';
 import { type NdArray, readNdArray } from './matrix/ndarray.js';
 import { isVector, rowsOfTarget, targetOfArray } from './matrix/npy.js';
 import { type Content, contentOf } from './open.js';
+import { Batch } from './table/batch.js';
 import { ColumnBuilder } from './table/column.js';
+import { NONE } from './table/quoting.js';
 import { Settler } from './table/settle.js';
-import { narrowed, textLines } from './text.js';
+import { linesIn, narrowed, passages } from './text.js';
 import type { ValueKind, Values } from './types.js';
 
 /** Reads one value a line, with the same leniency as a table's cells get, or a vector in NumPy or Matrix Market. */
@@ -65,8 +67,8 @@ async function readLines(chunks: Chunks, job: Job): Promise<Lines> {
   let line = 0;
   /** The rows with no quotes around them that hold what may be a delimiter. */
   let divided = 0;
-  for await (const block of textLines(chunks, job)) {
-    for (const text of block) {
+  for await (const passage of passages(chunks, job, () => line + 1)) {
+    for (const text of linesIn(passage.text)) {
       line++;
       const cell = text.trim().replace(/\s*[,;]+$/, '');
       if (cell === '' || /^#(\s|$)/.test(cell)) continue;
@@ -116,13 +118,16 @@ async function ofLines(
 
   const place = { lines: Int32Array.from(lines) };
   const builder = new ColumnBuilder(false, 4096);
-  builder.reserve(cells.length);
+  const batch = new Batch(1, NONE);
   await job.inSteps(
     cells.length,
     (from, to) => {
-      for (let row = from; row < to; row++) builder.add(cells[row]);
+      batch.open({ text: '' });
+      for (let row = from; row < to; row++) batch.add([cells[row]], lines[row]);
+      batch.close();
+      builder.add(batch, 0, to / cells.length);
     },
-    4,
+    16,
   );
   const column = plain((await new Settler(['values'], undefined, job).settle([builder], place, true)).columns[0]);
   if (kind !== 'labels' || column.kind === 'number')

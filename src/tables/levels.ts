@@ -1,27 +1,38 @@
 import { inStretches, type Work } from '../data/work.js';
-import { MISSING } from './cells/numbers.js';
+import { isMissing, MISSING } from './cells/numbers.js';
 import type { Coded, PlainColumn } from './table.js';
 
 /** A slice of a string keeps the whole block of text alive, and a copy does not. */
 export const detached = (text: string): string => ` ${text}`.slice(1);
 
+interface Codes {
+  get(cell: string): number | undefined;
+  set(cell: string, code: number): unknown;
+}
+
 /** Gives each distinct cell a code. One level serves every form of the same characters, and `true` or `false` in any case. */
 export class Levels {
   readonly texts: string[] = [];
-  readonly #codes = new Map<string, number>();
+
+  constructor(private readonly codes: Codes = new Map()) {}
 
   codeOf(cell: string): number {
-    return this.#codes.get(cell) ?? this.#firstSight(detached(cell));
+    let code = this.codes.get(cell);
+    if (code !== undefined) return code;
+    const copy = detached(cell);
+    code = this.admit(copy);
+    this.codes.set(copy, code);
+    return code;
   }
 
-  #firstSight(cell: string): number {
-    const level = cell.normalize();
-    const key = /^(true|false)$/i.test(level) ? level.toLowerCase() : level;
-    const missing = cell.length <= 4 ? MISSING.indexOf(cell) : -1;
-    const code =
-      missing >= 0 ? -1 - missing : ((key !== cell ? this.#codes.get(key) : undefined) ?? this.texts.push(level) - 1);
-    this.#codes.set(cell, code);
-    if (key !== cell) this.#codes.set(key, code);
+  /** The code of a cell that is not among the `codes`. The caller puts it there. */
+  admit(cell: string): number {
+    if (isMissing(cell)) return -1 - MISSING.indexOf(cell);
+    const level = /[^\t-\xff]/.test(cell) ? cell.normalize() : cell;
+    const key = level.length < 6 && /^(true|false)$/i.test(level) ? level.toLowerCase() : level;
+    if (key === cell) return this.texts.push(cell) - 1;
+    const code = this.codes.get(key) ?? this.texts.push(level) - 1;
+    this.codes.set(key, code);
     return code;
   }
 }

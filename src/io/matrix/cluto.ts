@@ -2,10 +2,11 @@ import type { Matrix } from '../../data/matrix.js';
 import { count } from '../../messages/wording.js';
 import { allocate } from '../arrays.js';
 import type { Chunks } from '../bytes.js';
+import { Byte } from '../decimal.js';
 import type { Job } from '../job.js';
 import { badInput, checkShape } from '../limits.js';
 import type { MatrixData } from '../types.js';
-import { Byte, Scanner } from './scanner.js';
+import { Scanner } from './scanner.js';
 import { SparseRows } from './sparse.js';
 
 /** Reads CLUTO: `rows columns nonzeros` and then `column value ...` a row, or `rows columns` and then all values. */

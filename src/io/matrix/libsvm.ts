@@ -1,10 +1,11 @@
 import { count, quote } from '../../messages/wording.js';
 import { trimmed, withRoom } from '../arrays.js';
 import type { Chunks } from '../bytes.js';
+import { Byte } from '../decimal.js';
 import type { Job } from '../job.js';
 import { badInput, LIMITS } from '../limits.js';
 import type { MatrixData } from '../types.js';
-import { Byte, Scanner } from './scanner.js';
+import { Scanner } from './scanner.js';
 import { SparseRows } from './sparse.js';
 
 type LabelKind = 'a number for its label' | 'a word for its label' | 'no label';

@@ -1,27 +1,9 @@
 import type { SvrgError } from '../../errors.js';
 import { quote } from '../../messages/wording.js';
 import type { Chunks } from '../bytes.js';
+import { Byte, DecimalReader } from '../decimal.js';
 import { badInput } from '../limits.js';
 import { lineBlocks } from '../text.js';
-
-/** An enum, because the bundler writes its members in place, whereas a constant becomes a variable to be loaded. */
-export enum Byte {
-  Tab = 9,
-  LineFeed = 10,
-  Return = 13,
-  Space = 32,
-  Hash = 35,
-  Percent = 37,
-  Plus = 43,
-  Minus = 45,
-  Point = 46,
-  Zero = 48,
-  Colon = 58,
-  LowerE = 101,
-}
-
-/** 10²² is the last power of ten that a double holds exactly. */
-const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 const decoder = new TextDecoder();
 
@@ -31,6 +13,7 @@ export class Scanner {
   bytes: Uint8Array = new Uint8Array(0);
   at = 0;
   line = 1;
+  private readonly decimals = new DecimalReader((from, to) => decoder.decode(this.bytes.subarray(from, to)));
 
   /** Calls `readLine` at the start of each line, and `beforeBlock` with the length of each block of lines. */
   async scan(chunks: Chunks, readLine: () => void, beforeBlock?: (bytes: number) => unknown): Promise<void> {
@@ -80,50 +63,11 @@ export class Scanner {
 
   /** Takes the rest of the field as a decimal number, correctly rounded. If it is none, gives NaN and stays put. */
   number(): number {
-    const { bytes } = this;
-    let { at } = this;
-    const sign = bytes[at] === Byte.Minus ? -1 : 1;
-    if (sign < 0 || bytes[at] === Byte.Plus) at++;
-    const start = at;
-
-    // The first 15 significant digits go to `head`, where they are exact, and the others to `tail`.
-    let head = 0;
-    let tail = 0;
-    let tailDigits = 0;
-    let point = -1;
-    for (; ; at++) {
-      const digit = bytes[at] - Byte.Zero;
-      if (digit >>> 0 < 10) {
-        if (head < 1e14) head = head * 10 + digit;
-        else {
-          tail = tail * 10 + digit;
-          tailDigits++;
-        }
-      } else if (digit === Byte.Point - Byte.Zero && point < 0) point = at;
-      else break;
-    }
-    if (at - start === (point < 0 ? 0 : 1)) return Number.NaN;
-    let exponent = point < 0 ? 0 : point + 1 - at;
-
-    if ((bytes[at] | 32) === Byte.LowerE) {
-      const exponentSign = bytes[++at] === Byte.Minus ? -1 : 1;
-      if (exponentSign < 0 || bytes[at] === Byte.Plus) at++;
-      const first = at;
-      let power = 0;
-      for (; (bytes[at] - Byte.Zero) >>> 0 < 10; at++) power = power * 10 + bytes[at] - Byte.Zero;
-      if (at === first) return Number.NaN;
-      exponent += exponentSign * power;
-    }
-    if (!endsField(bytes[at])) return Number.NaN;
-    this.at = at;
-
-    // One operation on two exact doubles rounds correctly (Clinger, 1990).
-    if (tailDigits === 0 && exponent >= -22 && exponent <= 22) {
-      return sign * (exponent < 0 ? head / POWERS[-exponent] : head * POWERS[exponent]);
-    }
-    const value =
-      tailDigits <= 7 && exponent >= -22 && exponent <= 0 ? quotient(head, tail, tailDigits, -exponent) : -1;
-    return sign * (value >= 0 ? value : Number(decoder.decode(bytes.subarray(start, at))));
+    const { bytes, decimals } = this;
+    const value = decimals.read(bytes, this.at);
+    if (Number.isNaN(value) || !endsField(bytes[decimals.end])) return Number.NaN;
+    this.at = decimals.end;
+    return value;
   }
 
   /** Takes the next field, which must be a finite number. `what` names it in the error. */
@@ -171,32 +115,4 @@ function endsField(byte: number): boolean {
   return (
     byte === Byte.Space || byte === Byte.LineFeed || byte === Byte.Return || byte === Byte.Tab || byte === Byte.Hash
   );
-}
-
-/**
- * (head × 10^tailDigits + tail) / 10^power, correctly rounded, for the 16 to 19 digits that programs print. The
- * rounding errors are carried exactly into one correction, itself good to 2⁻⁵¹. Gives -1 so near a tie that this matters.
- */
-function quotient(head: number, tail: number, tailDigits: number, power: number): number {
-  const divisor = POWERS[power];
-  const high = head * POWERS[tailDigits];
-  const low = productError(head, POWERS[tailDigits]) + tail;
-  const rough = high / divisor;
-  const correction = (high - rough * divisor - productError(rough, divisor) + low) / divisor;
-  const value = rough + correction * (1 + 1e-14);
-  return value === rough + correction * (1 - 1e-14) ? value : -1;
-}
-
-/** The exact a × b less the rounded one (Dekker, 1971). */
-function productError(a: number, b: number): number {
-  const aHigh = highHalf(a);
-  const bHigh = highHalf(b);
-  const aLow = a - aHigh;
-  const bLow = b - bHigh;
-  return aHigh * bHigh - a * b + aHigh * bLow + aLow * bHigh + aLow * bLow;
-}
-
-function highHalf(value: number): number {
-  const spread = value * (2 ** 27 + 1);
-  return spread - (spread - value);
 }

@@ -1,12 +1,14 @@
 import { isNumber, readNumber } from '../../tables/cells/numbers.js';
-import { Levels, sampleOf } from '../../tables/levels.js';
+import { detached, Levels, sampleOf } from '../../tables/levels.js';
 import type { Coded } from '../../tables/table.js';
+import { ABSENT, hashOf, TextMap, unitsOf } from '../../tables/text-map.js';
 import { trimmed, withRoom } from '../arrays.js';
 import { checkLimit, LIMITS } from '../limits.js';
+import type { Batch } from './batch.js';
 import { isLongWhole, MOST_SPELLINGS } from './long-numbers.js';
 import { NumberCells } from './numbers.js';
 
-/** What a string and its entry in a Map take, beside its characters. */
+/** What a string and its entry in a `TextMap` take, beside its characters. */
 const LEVEL_BYTES = 64;
 
 /** A column's cells as codes of their distinct texts. */
@@ -15,7 +17,8 @@ export class TextCells {
   rows = 0;
   /** About what the levels take. */
   textBytes = 0;
-  readonly #levels = new Levels();
+  readonly #codes = new TextMap();
+  readonly #levels = new Levels(this.#codes);
   readonly levels = this.#levels.texts;
 
   reserve(extra: number, shareRead = 0): void {
@@ -23,11 +26,35 @@ export class TextCells {
   }
 
   add(cell: string): void {
+    const code = this.#codes.get(cell) ?? this.#admit(cell, hashOf(unitsOf(cell), 0, cell.length));
+    this.codes[this.rows++] = code;
+  }
+
+  /** Adds a column's cells from row `from` on, until there are more than `most` levels. Gives the row after the last. */
+  addAll(batch: Batch, column: number, from: number, most: number): number {
+    const { units, bounds, width, rows } = batch;
+    const { codes } = this;
+    const known = this.#codes;
+    const shift = this.rows - from;
+    let row = from;
+    for (let at = 2 * (from * width + column); row < rows; at += 2 * width) {
+      const hash = hashOf(units, bounds[at], bounds[at + 1]);
+      const code = known.find(hash, units, bounds[at], bounds[at + 1]);
+      codes[shift + row] = code === ABSENT ? this.#admit(detached(batch.cell(row, column)), hash) : code;
+      row++;
+      if (code === ABSENT && this.levels.length > most) break;
+    }
+    this.rows = shift + row;
+    return row;
+  }
+
+  #admit(cell: string, hash: number): number {
     const known = this.levels.length;
-    this.codes[this.rows++] = this.#levels.codeOf(cell);
-    if (this.levels.length === known) return;
-    this.textBytes += LEVEL_BYTES + cell.length;
+    const code = this.#levels.admit(cell);
+    this.#codes.insert(hash, cell, code);
+    if (this.levels.length > known) this.textBytes += LEVEL_BYTES + cell.length;
     checkLimit(this.levels.length, LIMITS.levels, 'distinct texts in one column');
+    return code;
   }
 
   coded(): Coded {
@@ -41,9 +68,17 @@ export class TextCells {
     const readings = levels.map(readNumber);
     const cells = new NumberCells();
     cells.reserve(codes.length);
+    // What a level says of the column is noted at its first cell. Only a word or a doubtful number is noted at each.
+    const values = new Float64Array(levels.length).fill(Number.NaN);
     for (let row = 0; row < this.rows; row++) {
-      if (codes[row] < 0) cells.addMissing();
-      else cells.addReading(levels[codes[row]], readings[codes[row]]);
+      const code = codes[row];
+      if (code < 0) cells.addMissing();
+      else if (!Number.isNaN(values[code])) cells.addNumber(values[code]);
+      else {
+        const reading = readings[code];
+        cells.addReading(levels[code], reading);
+        if (reading && !reading.ambiguous) values[code] = reading.value;
+      }
     }
     return cells;
   }
@@ -67,10 +102,6 @@ export class ColumnBuilder {
     private spellingLimit: number,
   ) {}
 
-  reserve(extra: number, shareRead = 0): void {
-    this.cells.reserve(extra, shareRead);
-  }
-
   /** About what it holds. */
   get bytes(): number {
     const { cells } = this;
@@ -86,10 +117,16 @@ export class ColumnBuilder {
     return next;
   }
 
-  add(cell: string): void {
-    const { cells } = this;
-    cells.add(cell);
-    if (cells instanceof NumberCells || cells.levels.length <= this.spellingLimit) return;
+  add(batch: Batch, column: number, shareRead: number): void {
+    this.cells.reserve(batch.rows, shareRead);
+    for (let row = 0; row < batch.rows; ) {
+      const { cells } = this;
+      row = cells.addAll(batch, column, row, this.spellingLimit);
+      if (cells instanceof TextCells && cells.levels.length > this.spellingLimit) this.reconsider(cells);
+    }
+  }
+
+  private reconsider(cells: TextCells): void {
     const holdsIds = this.spellingLimit < MOST_SPELLINGS && cells.levels.some(isLongWhole);
     if (!holdsIds) this.cells = this.numbersOf(cells) ?? cells;
     this.spellingLimit = holdsIds ? MOST_SPELLINGS : Infinity;

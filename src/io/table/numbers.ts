@@ -9,6 +9,8 @@ import {
 } from '../../tables/cells/numbers.js';
 import { detached } from '../../tables/levels.js';
 import { withRoom } from '../arrays.js';
+import { Byte } from '../decimal.js';
+import type { Batch } from './batch.js';
 
 export interface Example {
   row: number;
@@ -16,25 +18,6 @@ export interface Example {
 }
 
 const MARK_CODES = { '.': 1, ',': 2 };
-
-/** Number(), but several times as fast on a plain decimal of up to 15 digits, where one division rounds correctly. */
-function parseShort(cell: string): number {
-  if (cell.length > 15) return Number(cell);
-  const isNegative = cell.charCodeAt(0) === 45;
-  let digits = 0;
-  let mantissa = 0;
-  let scale = 0;
-  for (let at = isNegative ? 1 : 0; at < cell.length; at++) {
-    const digit = cell.charCodeAt(at) - 48;
-    if (digit >>> 0 < 10) {
-      mantissa = mantissa * 10 + digit;
-      scale *= 10;
-      digits++;
-    } else if (cell[at] === '.' && scale === 0) scale = 1;
-    else return Number(cell);
-  }
-  return digits === 0 ? Number.NaN : (isNegative ? -mantissa : mantissa) / (scale || 1);
-}
 
 /** A column's cells read as numbers, with what is needed to settle its decimal mark and whether it is numeric at all. */
 export class NumberCells {
@@ -56,15 +39,32 @@ export class NumberCells {
     this.values = withRoom(this.values, this.rows, extra, shareRead);
   }
 
-  add(cell: string): void {
-    const value = parseShort(cell);
-    // Number() also takes 0x1f and 0b11. A point needs no second look once the column has proved it decimal.
-    const isPlain = Number.isFinite(value) && !(cell[0] === '0' && cell[1] >= (this.padding ? ':' : '0'));
-    if (isPlain && (this.proof['.'] || !cell.includes('.'))) {
-      this.values[this.rows++] = value;
-      this.numbers++;
-    } else if (isMissing(cell)) this.addMissing();
+  /** Adds a column's cells from row `from` on, and gives the row after the last. */
+  addAll(batch: Batch, column: number, from: number): number {
+    const { units, bounds, width, rows, decimals } = batch;
+    for (let row = from, at = 2 * (from * width + column); row < rows; row++, at += 2 * width) {
+      const start = bounds[at];
+      const end = bounds[at + 1];
+      const value = decimals.read(units, start);
+      // A leading zero, and a point, need no second look once the column has shown what they mean.
+      const isPlain =
+        Number.isFinite(value) &&
+        decimals.end === end &&
+        (decimals.hasPoint ? this.proof['.'] : units[start] !== Byte.Zero || end === start + 1 || this.padding);
+      if (isPlain) this.addNumber(value);
+      else this.addCell(batch.cell(row, column));
+    }
+    return rows;
+  }
+
+  private addCell(cell: string): void {
+    if (isMissing(cell)) this.addMissing();
     else this.addReading(cell, readNumber(cell));
+  }
+
+  addNumber(value: number): void {
+    this.values[this.rows++] = value;
+    this.numbers++;
   }
 
   addMissing(): void {

@@ -21,7 +21,8 @@ const RECENT = 32;
 export class RecordSplitter {
   /** The lines of a record whose last cell is still open, and what has been made of them. */
   #open?: { line: number; lines: string[]; cells: string[]; partial: string };
-  readonly #recent: string[][] = [];
+  /** The cells of each, or a plain line that has yet to be split. */
+  readonly #recent: (string[] | string)[] = [];
   #seen = 0;
   /** The lines on which a quote was taken for a stray. */
   readonly strays: number[] = [];
@@ -33,6 +34,16 @@ export class RecordSplitter {
     private quoting?: Quoting,
     private readonly width?: number,
   ) {}
+
+  get isOpen(): boolean {
+    return this.#open !== undefined;
+  }
+
+  /** Hears of some plain lines that went past it. */
+  passed(lines: number, lineAt: (k: number) => string): void {
+    for (let k = Math.max(0, lines - RECENT); k < lines; k++) this.#recent[(this.#seen + k) % RECENT] = lineAt(k);
+    this.#seen += lines;
+  }
 
   push(text: string, line: number): void {
     const open = this.#open;
@@ -97,7 +108,10 @@ export class RecordSplitter {
     }
     if (cells.length !== this.#width) return true;
     // The first record may be a header.
-    const known = this.#recent.slice(Number(this.#seen <= RECENT)).filter(({ length }) => length === cells.length);
+    const known = this.#recent
+      .slice(Number(this.#seen <= RECENT))
+      .map((it) => (typeof it === 'string' ? splitQuoted(it, this.delimiter, 'doubled').cells : it))
+      .filter(({ length }) => length === cells.length);
     const verdicts = cells.flatMap((cell, at) => {
       if (cell.includes('\n')) return [];
       const [usual, found] = [known, rows].map((some) => some.map((row) => row[at]).filter((it) => !isMissing(it)));

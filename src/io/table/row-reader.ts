@@ -6,6 +6,8 @@ import type { Column, Table } from '../../tables/table.js';
 import { trimmed, withRoom } from '../arrays.js';
 import type { Job } from '../job.js';
 import { badInput, checkLimit, checkShape, LIMITS } from '../limits.js';
+import type { Passage } from '../text.js';
+import { Batch } from './batch.js';
 import { ColumnBuilder } from './column.js';
 import { isComment } from './delimiter.js';
 import type { Layout } from './layout.js';
@@ -32,7 +34,7 @@ export class RowReader {
   /** Of the parts that have been handed on: their rows, and how many columns were not blank. */
   private readonly before = { rows: 0, width: 1 };
   /** Rows that wait to be stored. */
-  private data: CsvRecord[] = [];
+  private readonly batch: Batch;
   /** Empty rows, a row of totals and lines of words, which are no data if they prove to end the file. */
   private tail: CsvRecord[] = [];
   /** The lines of the empty rows that stand between others. */
@@ -43,7 +45,7 @@ export class RowReader {
   constructor(
     private readonly layout: Layout,
     delimiter: string,
-    private nextLine: number,
+    public nextLine: number,
     private readonly job: Job,
   ) {
     checkLimit(layout.width, LIMITS.tableColumns, 'columns');
@@ -53,6 +55,7 @@ export class RowReader {
       job.options.quote,
       layout.width,
     );
+    this.batch = new Batch(layout.width, delimiter, job.options.quote);
     this.names = distinctNames(layout.header ?? new Array(layout.width).fill(''), job);
     const ignored = new Set(findColumns(this.names, job.options.ignore, 'ignore'));
     const declared = new Set(findColumns(this.names, job.options.categorical, 'categorical'));
@@ -65,19 +68,39 @@ export class RowReader {
     this.totals = new Totals(layout.width);
   }
 
-  split(lines: string[]): void {
-    for (const text of lines) {
-      const line = this.nextLine++;
-      if (line >= this.layout.dataLine) this.splitter.push(text, line);
+  /** Plain rows, which are nearly all, go straight into the batch. Any other line is made into a record, and sorted. */
+  private split(passage: Passage): void {
+    const { batch, splitter } = this;
+    batch.open(passage);
+    while (!batch.isAtEnd) {
+      const isData = this.nextLine >= this.layout.dataLine;
+      if (isData && !splitter.isOpen && this.tail.length === 0) {
+        const first = batch.rows;
+        while (batch.splitLine() && this.isSurelyData(batch.rows)) batch.takeLine(this.nextLine++);
+        splitter.passed(batch.rows - first, (k) => batch.lineOf(first + k));
+        if (batch.isAtEnd) return;
+      }
+      const [text, line] = [batch.skipLine(), this.nextLine++];
+      if (isData) splitter.push(text, line);
     }
   }
 
+  /** Whether a row's first filled cell shows that it is no comment, header or total, and so that `sort` need not see it. */
+  private isSurelyData(row: number): boolean {
+    const { header, width } = this.layout;
+    for (let at = 0; at < width; at++) {
+      const cell = this.batch.cell(row, at);
+      if (cell !== '') return cell[0] !== '#' && cell !== header?.[at] && (this.totalIsCategory || !TOTAL.test(cell));
+    }
+    return false;
+  }
+
   /** Rows are handed on only when others follow, so the last part has a row, and whatever stands below the table. */
-  async read(lines: string[]): Promise<void> {
+  async read(passage: Passage): Promise<void> {
     const { job, before } = this;
-    this.split(lines);
+    this.split(passage);
     const bytes = this.builders.reduce((sum, it) => sum + (it?.bytes ?? 0), KEPT_BYTES * this.rows * this.kept.length);
-    if (this.data.length > 0 && job.isFull('table', bytes)) {
+    if (this.batch.rows > 0 && job.isFull('table', bytes)) {
       const table = this.withoutTotals(await this.table(false));
       [before.rows, before.width] = [before.rows + table.rows, table.columns.length];
       [this.rows, this.lines] = [0, new Int32Array(0)];
@@ -123,14 +146,14 @@ export class RowReader {
       const isTotal = !this.totalIsCategory && this.totalIn(record) !== undefined;
       if (!isTotal || this.tail.some((held) => !isBlank(held))) this.accept(this.tail.splice(0));
       if (isTotal) this.tail.push(record);
-      else this.data.push(this.checked(record));
+      else this.batch.add(this.checked(record).cells, line);
     }
   }
 
   private accept(records: CsvRecord[]): void {
     for (const record of records) {
       if (isBlank(record)) this.empty.push(record.line);
-      this.data.push(this.checked(record));
+      this.batch.add(this.checked(record).cells, record.line);
     }
   }
 
@@ -151,18 +174,17 @@ export class RowReader {
   }
 
   private store(): void {
-    const { builders, job, data: records } = this;
-    this.data = [];
-    checkShape(this.rows + records.length, builders.length, (this.rows + records.length) * builders.length);
-    this.lines = withRoom(this.lines, this.rows, records.length, job.shareRead);
-    for (const { line } of records) this.lines[this.rows++] = line;
-    for (let at = 0; at < builders.length; at++) {
-      const builder = builders[at];
-      if (!builder) continue;
-      builder.reserve(records.length, job.shareRead);
-      for (const { cells } of records) builder.add(cells[at]);
-    }
-    for (const { at, cells } of this.kept) for (const record of records) cells.push(detached(record.cells[at]));
+    const { builders, job, batch } = this;
+    const { rows } = batch;
+    batch.close();
+    checkShape(this.rows + rows, builders.length, (this.rows + rows) * builders.length);
+    this.lines = withRoom(this.lines, this.rows, rows, job.shareRead);
+    this.lines.set(batch.lines.subarray(0, rows), this.rows);
+    this.rows += rows;
+    for (let at = 0; at < builders.length; at++) builders[at]?.add(batch, at, job.shareRead);
+    for (const { at, cells } of this.kept)
+      for (let row = 0; row < rows; row++) cells.push(detached(batch.cell(row, at)));
+    batch.open({ text: '' });
   }
 
   /** Settles the tail. A last row that starts with Total may be data, unless that word stands where a number belongs. */

@@ -32,6 +32,9 @@ const NOTATIONS = { '.': notation('.', ','), ',': notation(',', '.') };
 
 /** The number in a trimmed cell, if there is one. */
 export function readNumber(cell: string): Reading | undefined {
+  // The commonest cells, but for the likes of 1.234.
+  const plain = /^-?\d{1,99}(?:([.,])(?:\d\d?|\d{4,99}))?$/.exec(cell);
+  if (plain) return { value: +(plain[1] === ',' ? cell.replace(',', '.') : cell), mark: plain[1] as Mark | undefined };
   if (cell.length > 400 || /^[a-hj-z]/i.test(cell)) return undefined;
   let text = /[^ -~]/.test(cell) ? cell.normalize('NFKC').replace(/[−–]/g, '-') : cell;
   if (/^[-+]?(inf|infinity|∞)$/i.test(text)) return { value: text[0] === '-' ? -Infinity : Infinity };

@@ -2,9 +2,10 @@ import { quote, quoteAll } from '../../../messages/wording.js';
 import { nameFinder } from '../../../tables/names.js';
 import type { Job } from '../../job.js';
 import { badInput, checkLimit, damaged, LIMITS } from '../../limits.js';
+import type { Passage } from '../../text.js';
 import type { TableData } from '../../types.js';
 import type { ZipEntry } from '../../zip.js';
-import { readLines } from '../csv.js';
+import { readPassages } from '../csv.js';
 import { fillMerged } from './merged.js';
 import { type Cell, readSheet, type Sheet } from './sheet.js';
 import { openWorkbook, type SheetEntry, type Workbook } from './workbook.js';
@@ -63,7 +64,7 @@ function written(cell: Cell): string {
 }
 
 /** Each row is one line, so that a message's line is the sheet's row. Empty columns on the left are dropped. */
-async function* linesOf({ rows }: Sheet, job: Job): AsyncGenerator<string[]> {
+async function* linesOf({ rows }: Sheet, job: Job): AsyncGenerator<Passage> {
   const left = rows.reduce(
     (least, cells) => Math.min(least, cells.findIndex((cell) => cell !== undefined) >>> 0),
     Infinity,
@@ -71,7 +72,8 @@ async function* linesOf({ rows }: Sheet, job: Job): AsyncGenerator<string[]> {
   const width = rows.reduce((most, cells) => Math.max(most, cells.length), 0) - left;
   const lineAt = (row: number) => Array.from({ length: width }, (_, at) => written(rows[row]?.[left + at])).join(',');
   for (let from = 0; from < rows.length; from += ROWS_A_BLOCK) {
-    yield Array.from({ length: Math.min(ROWS_A_BLOCK, rows.length - from) }, (_, k) => lineAt(from + k));
+    const lines = Array.from({ length: Math.min(ROWS_A_BLOCK, rows.length - from) }, (_, k) => lineAt(from + k));
+    yield { text: `${lines.join('\n')}\n` };
     await job.breathe();
   }
 }
@@ -88,7 +90,7 @@ export async function readXlsx(entries: ZipEntry[], job: Job): Promise<TableData
   const sheet = await chooseSheet(book, job).catch(fail);
   fillMerged(sheet);
   job.notes.push(...sheet.notes);
-  const table = await readLines(linesOf(sheet, job), job, ',');
+  const table = await readPassages(() => linesOf(sheet, job), job, ',');
   const sheets = book.sheets.map(({ name }) => name);
   return { kind: 'table', format: 'xlsx', table, sheet: sheet.name, sheets, notes: job.notes };
 }
