@@ -30,6 +30,9 @@ export interface RowSource {
    */
   read(from: number, to: number, into: Entries): Promise<void>;
 
+  /** Present if scattered rows cost no more than a stretch: a copy of the listed ones. */
+  take?(list: Int32Array): Matrix;
+
   /** Ends a pass. It throws if what was read may differ from what earlier passes read. */
   verify?(): Promise<void>;
 }

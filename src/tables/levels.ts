@@ -5,34 +5,28 @@ import type { Coded, PlainColumn } from './table.js';
 /** A slice of a string keeps the whole block of text alive, and a copy does not. */
 export const detached = (text: string): string => ` ${text}`.slice(1);
 
-interface Codes {
-  get(cell: string): number | undefined;
-  set(cell: string, code: number): unknown;
+/** Cells with one key are one level: every form of the same characters, and `true` or `false` in any case. */
+export function keyOf(cell: string): string {
+  if (/[^\t-\xff]/.test(cell)) return cell.normalize();
+  return cell.length < 6 && /^(true|false)$/i.test(cell) ? cell.toLowerCase() : cell;
 }
 
-/** Gives each distinct cell a code. One level serves every form of the same characters, and `true` or `false` in any case. */
+/** Gives each distinct cell a code. */
 export class Levels {
   readonly texts: string[] = [];
-
-  constructor(private readonly codes: Codes = new Map()) {}
+  readonly #codes = new Map<string, number>();
 
   codeOf(cell: string): number {
-    let code = this.codes.get(cell);
-    if (code !== undefined) return code;
-    const copy = detached(cell);
-    code = this.admit(copy);
-    this.codes.set(copy, code);
-    return code;
+    return this.#codes.get(cell) ?? this.#firstSight(detached(cell));
   }
 
-  /** The code of a cell that is not among the `codes`. The caller puts it there. */
-  admit(cell: string): number {
-    if (isMissing(cell)) return -1 - MISSING.indexOf(cell);
-    const level = /[^\t-\xff]/.test(cell) ? cell.normalize() : cell;
-    const key = level.length < 6 && /^(true|false)$/i.test(level) ? level.toLowerCase() : level;
-    if (key === cell) return this.texts.push(cell) - 1;
-    const code = this.codes.get(key) ?? this.texts.push(level) - 1;
-    this.codes.set(key, code);
+  #firstSight(cell: string): number {
+    const key = keyOf(cell);
+    const code = isMissing(cell)
+      ? -1 - MISSING.indexOf(cell)
+      : (this.#codes.get(key) ?? this.texts.push(key === cell ? cell : cell.normalize()) - 1);
+    this.#codes.set(cell, code);
+    if (key !== cell) this.#codes.set(key, code);
     return code;
   }
 }

@@ -1,7 +1,7 @@
-import { isNumber, readNumber } from '../../tables/cells/numbers.js';
-import { detached, Levels, sampleOf } from '../../tables/levels.js';
+import { isMissing, isNumber, MISSING, readNumber } from '../../tables/cells/numbers.js';
+import { detached, keyOf, sampleOf } from '../../tables/levels.js';
 import type { Coded } from '../../tables/table.js';
-import { ABSENT, hashOf, TextMap, unitsOf } from '../../tables/text-map.js';
+import { ABSENT, TextMap } from '../../tables/text-map.js';
 import { trimmed, withRoom } from '../arrays.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import type { Batch } from './batch.js';
@@ -18,16 +18,15 @@ export class TextCells {
   /** About what the levels take. */
   textBytes = 0;
   readonly #codes = new TextMap();
-  readonly #levels = new Levels(this.#codes);
-  readonly levels = this.#levels.texts;
+  /** As `Levels` would give them. */
+  readonly levels: string[] = [];
 
   reserve(extra: number, shareRead = 0): void {
     this.codes = withRoom(this.codes, this.rows, extra, shareRead);
   }
 
   add(cell: string): void {
-    const code = this.#codes.get(cell) ?? this.#admit(cell, hashOf(unitsOf(cell), 0, cell.length));
-    this.codes[this.rows++] = code;
+    this.codes[this.rows++] = this.#codes.get(cell) ?? this.#admit(cell);
   }
 
   /** Adds a column's cells from row `from` on, until there are more than `most` levels. Gives the row after the last. */
@@ -38,9 +37,8 @@ export class TextCells {
     const shift = this.rows - from;
     let row = from;
     for (let at = 2 * (from * width + column); row < rows; at += 2 * width) {
-      const hash = hashOf(units, bounds[at], bounds[at + 1]);
-      const code = known.find(hash, units, bounds[at], bounds[at + 1]);
-      codes[shift + row] = code === ABSENT ? this.#admit(detached(batch.cell(row, column)), hash) : code;
+      const code = known.find(units, bounds[at], bounds[at + 1]);
+      codes[shift + row] = code === ABSENT ? this.#admit(detached(batch.cell(row, column))) : code;
       row++;
       if (code === ABSENT && this.levels.length > most) break;
     }
@@ -48,13 +46,24 @@ export class TextCells {
     return row;
   }
 
-  #admit(cell: string, hash: number): number {
-    const known = this.levels.length;
-    const code = this.#levels.admit(cell);
-    this.#codes.insert(hash, cell, code);
-    if (this.levels.length > known) this.textBytes += LEVEL_BYTES + cell.length;
-    checkLimit(this.levels.length, LIMITS.levels, 'distinct texts in one column');
+  /** For the cell that has just been missed. */
+  #admit(cell: string): number {
+    const [codes, key] = [this.#codes, keyOf(cell)];
+    if (key === cell) {
+      const code = isMissing(cell) ? -1 - MISSING.indexOf(cell) : this.#newLevel(cell);
+      codes.addMissed(cell, code);
+      return code;
+    }
+    const code = codes.get(key) ?? this.#newLevel(cell.normalize());
+    codes.set(key, code);
+    codes.set(cell, code);
     return code;
+  }
+
+  #newLevel(text: string): number {
+    this.textBytes += LEVEL_BYTES + text.length;
+    checkLimit(this.levels.length + 1, LIMITS.levels, 'distinct texts in one column');
+    return this.levels.push(text) - 1;
   }
 
   coded(): Coded {

@@ -22,13 +22,22 @@ const YEAR = 365.25 * DAY;
 const WEEKDAYS = ['Sun', 'Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat'];
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 
-const cycle = (value: number, period: number) => ((Math.floor(value) % period) + period) % period;
+const cycle = (value: number, period: number) => Math.floor(value) - period * Math.floor(value / period);
 
-const PARTS = {
-  weekdays: (time: number) => cycle(time / DAY + 4, 7),
-  months: (time: number) => new Date(time).getUTCMonth(),
-  hours: (time: number) => cycle(time / HOUR, 24),
-};
+/** Whole days since the last 1 March. The calendar repeats after 146,097 days, and 1970 began on day 719,468. */
+function sinceMarch(time: number): number {
+  const day = cycle(Math.floor(time / DAY) + 719_468, 146_097);
+  const year = ((day - ((day / 1460) | 0) + ((day / 36_524) | 0) - ((day / 146_096) | 0)) / 365) | 0;
+  return day - 365 * year - (year >> 2) + ((year / 100) | 0);
+}
+
+const PARTS = ['weekdays', 'months', 'hours'] as const;
+
+/** A time's value for one of the `PARTS`. From March on, five months have 153 days. */
+const partOf = (part: number, time: number) =>
+  part === 1
+    ? (((5 * sinceMarch(time) + 308) / 153) | 0) % 12
+    : cycle(part ? time / HOUR : time / DAY + 4, part ? 24 : 7);
 
 function* timesFor({ dayFirst, numbers }: DateTerm, column: PlainColumn, context: Context): Work<Float64Array> {
   const { table, missing, basis } = context;
@@ -47,7 +56,7 @@ function* timesFor({ dayFirst, numbers }: DateTerm, column: PlainColumn, context
   return times;
 }
 
-function* blocks(term: DateTerm, { values: times }: Values): Work<Block[]> {
+function* blocks(term: DateTerm, { values: times, isFull }: Values): Work<Block[]> {
   const { origin } = term;
   const blocks: Block[] = [];
   if (origin !== null) {
@@ -55,13 +64,14 @@ function* blocks(term: DateTerm, { values: times }: Values): Work<Block[]> {
     yield* inStretches(times.length, 2, (from, to) => {
       for (let row = from; row < to; row++) values[row] = (times[row] - origin) / YEAR;
     });
-    blocks.push({ kind: 'values', width: 1, values, fill: [0] });
+    blocks.push({ kind: 'values', width: 1, fill: [0], values, isFull });
   }
-  for (const part of ['weekdays', 'months', 'hours'] as const) {
+  for (const [k, part] of PARTS.entries()) {
     if (term[part].length === 0) continue;
-    const places = new Int32Array(times.length);
+    const [places, placeOf] = [new Int32Array(times.length), new Int32Array(24).map((_, at) => term[part].indexOf(at))];
     yield* inStretches(times.length, 20, (from, to) => {
-      for (let row = from; row < to; row++) places[row] = term[part].indexOf(PARTS[part](times[row]));
+      for (let row = from; row < to; row++)
+        places[row] = Number.isNaN(times[row]) ? -1 : placeOf[partOf(k, times[row])];
     });
     blocks.push({ kind: 'one-hot', width: term[part].length, places });
   }
@@ -88,26 +98,32 @@ export const dateEncoder: Encoder<DateTerm, Values> = {
   scaled: ({ origin }) => Number(origin !== null),
 };
 
+const ALL_SEEN = [2 ** 7 - 1, 2 ** 12 - 1, 2 ** 24 - 1];
+
 function calendar(name: string, { dayFirst, numbers }: DateReading): Counter<DateTerm, Values> {
-  const seen = { weekdays: new Set<number>(), months: new Set<number>(), hours: new Set<number>() };
+  /** For each of the `PARTS`, a bit for each value. */
+  const seen = new Int32Array(PARTS.length);
   let [first, last, isMonthly] = [Infinity, -Infinity, true];
-  const varying = (values: Set<number>, applies = true) =>
-    applies && values.size > 1 ? [...values].sort((a, b) => a - b) : [];
+  const varying = (bits: number, applies = true) =>
+    applies && bits & (bits - 1) ? [...Array(24).keys()].filter((value) => (bits >> value) & 1) : [];
   const means = meanCounter(1, ([mean]): DateTerm => {
-    const [isClock, hours] = [first > -DAY && last < 2 * DAY, varying(seen.hours)];
+    const [isClock, hours] = [first > -DAY && last < 2 * DAY, varying(seen[2])];
     const origin = isClock && hours.length > 0 ? null : Math.round(mean);
-    const [weekdays, months] = [varying(seen.weekdays, !isClock && !isMonthly), varying(seen.months, !isClock)];
+    const [weekdays, months] = [varying(seen[0], !isClock && !isMonthly), varying(seen[1], !isClock)];
     return { name, role: 'date', origin, dayFirst, ...(numbers && { numbers }), weekdays, months, hours };
   });
   function* add(cells: Values, weights?: Float64Array) {
     yield* inStretches(cells.values.length, 50, (from, to) => {
+      let [least, most] = [first, last];
       for (let row = from; row < to; row++) {
         const time = cells.values[row];
         if (Number.isNaN(time) || weights?.[row] === 0) continue;
-        [first, last] = [Math.min(first, time), Math.max(last, time)];
+        least = Math.min(least, time);
+        most = Math.max(most, time);
         isMonthly &&= new Date(time).getUTCDate() === 1;
-        for (const part of ['weekdays', 'months', 'hours'] as const) seen[part].add(PARTS[part](time));
+        for (let k = 0; k < PARTS.length; k++) if (seen[k] !== ALL_SEEN[k]) seen[k] |= 1 << partOf(k, time);
       }
+      [first, last] = [least, most];
     });
     yield* means.add(cells, weights);
   }

@@ -1,6 +1,7 @@
 // The features of one term, for every row of a table, and the matrix that such blocks make side by side.
-import type { CsrMatrix, Floats, Matrix } from '../../data/matrix.js';
+import { type CsrMatrix, type Floats, isSparse, type Matrix } from '../../data/matrix.js';
 import { inStretches, type Work } from '../../data/work.js';
+import { range } from '../../linalg/vector.js';
 import type { Coded } from '../table.js';
 
 export type Block =
@@ -8,7 +9,7 @@ export type Block =
   | { kind: 'values'; width: number; values: Floats; fill: number[]; isFull?: boolean }
   /** The one feature that is set in each row, or −1. */
   | { kind: 'one-hot'; width: number; places: Int32Array }
-  /** At most `entries` a row, which `write` puts into a matrix as `writeRow` does. */
+  /** At most `entries` a row, which `write` puts into a matrix from `at` on. It gives the place after them. */
   | {
       kind: 'computed';
       width: number;
@@ -31,88 +32,143 @@ function mostEntries(block: Block, count: number, rows?: Int32Array): number {
   return entries;
 }
 
-/** Writes a row's nonzeros from place `size` on, and returns the new size. */
-function writeRow(block: Block, row: number, first: number, X: CsrMatrix, start: number): number {
-  if (block.kind === 'computed') return block.write(row, first, X, start);
-  const { indices, values } = X;
-  let size = start;
+/** Adds a block's nonzeros in each of some rows to `lengths`. Those of a computed block may be fewer. */
+function countEntries(block: Block, rows: Int32Array, lengths: Int32Array): void {
   if (block.kind === 'values') {
-    for (let k = 0; k < block.width; k++) {
-      const value = block.values[row * block.width + k];
-      indices[size] = first + k;
-      values[size] = Number.isNaN(value) ? block.fill[k] : value;
-      if (values[size] !== 0) size++;
+    const { width, values, fill } = block;
+    for (let i = 0; i < rows.length; i++)
+      for (let k = 0, at = rows[i] * width; k < width; k++, at++)
+        if ((Number.isNaN(values[at]) ? fill[k] : values[at]) !== 0) lengths[i]++;
+  } else if (block.kind === 'one-hot') {
+    const { places } = block;
+    for (let i = 0; i < rows.length; i++) if (places[rows[i]] >= 0) lengths[i]++;
+  } else if (block.kind === 'terms') {
+    const { codes, idf } = block;
+    const { indptr, indices } = block.frequencies;
+    for (let i = 0; i < rows.length; i++)
+      for (let code = codes[rows[i]], at = indptr[code]; code >= 0 && at < indptr[code + 1]; at++)
+        if (idf?.[indices[at]] !== 0) lengths[i]++;
+  } else for (let i = 0; i < rows.length; i++) lengths[i] += block.entries;
+}
+
+export function rowLengths(blocks: Block[], rows: Int32Array): Int32Array {
+  const lengths = new Int32Array(rows.length);
+  for (const block of blocks) countEntries(block, rows, lengths);
+  return lengths;
+}
+
+/** Puts a block's nonzeros into each row at its place in `ends`, and moves that on. */
+function writeSparse(block: Block, rows: Int32Array, first: number, X: CsrMatrix, ends: Int32Array): void {
+  const { indices, values } = X;
+  if (block.kind === 'values') {
+    const { width, values: cells, fill } = block;
+    for (let i = 0; i < rows.length; i++) {
+      for (let k = 0, at = rows[i] * width; k < width; k++, at++) {
+        const value = Number.isNaN(cells[at]) ? fill[k] : cells[at];
+        if (value === 0) continue;
+        indices[ends[i]] = first + k;
+        values[ends[i]++] = value;
+      }
     }
   } else if (block.kind === 'one-hot') {
-    if (block.places[row] < 0) return size;
-    indices[size] = first + block.places[row];
-    values[size++] = 1;
-  } else if (block.codes[row] >= 0) {
+    const { places } = block;
+    for (let i = 0; i < rows.length; i++) {
+      if (places[rows[i]] < 0) continue;
+      indices[ends[i]] = first + places[rows[i]];
+      values[ends[i]++] = 1;
+    }
+  } else if (block.kind === 'terms') {
     const { frequencies, idf, codes } = block;
-    let squares = 0;
-    for (let at = frequencies.indptr[codes[row]]; at < frequencies.indptr[codes[row] + 1]; at++) {
-      const value = frequencies.values[at] * (idf ? idf[frequencies.indices[at]] : 1);
-      if (value === 0) continue;
-      indices[size] = first + frequencies.indices[at];
-      values[size++] = value;
-      squares += value * value;
-    }
-    if (idf) for (let at = start, length = Math.sqrt(squares); at < size; at++) values[at] /= length;
-  }
-  return size;
-}
-
-function* denseMatrix(blocks: Block[], cols: number, count: number, rows?: Int32Array): Work<Matrix> {
-  const [only] = blocks;
-  if (blocks.length === 1 && only.kind === 'values' && only.isFull && !rows)
-    return { rows: count, cols, values: only.values };
-  const isNarrow = blocks.every((block) => block.kind !== 'values' || block.values.BYTES_PER_ELEMENT === 4);
-  const values = new (isNarrow ? Float32Array : Float64Array)(count * cols);
-  // A stretch of rows stays in the cache while the columns pass over it.
-  yield* inStretches(count, 8 * cols, (from, to) => {
-    let first = 0;
-    for (const block of blocks) {
-      const { width } = block;
-      for (let i = from; i < to; i++) {
-        const row = rows ? rows[i] : i;
-        if (block.kind === 'one-hot' && block.places[row] >= 0) values[i * cols + first + block.places[row]] = 1;
-        if (block.kind !== 'values') continue;
-        if (block.isFull && width > 16)
-          values.set(block.values.subarray(row * width, (row + 1) * width), i * cols + first);
-        else
-          for (let k = 0; k < width; k++) {
-            const value = block.values[row * width + k];
-            values[i * cols + first + k] = Number.isNaN(value) ? block.fill[k] : value;
-          }
+    for (let i = 0; i < rows.length; i++) {
+      const code = codes[rows[i]];
+      if (code < 0) continue;
+      const start = ends[i];
+      let squares = 0;
+      for (let at = frequencies.indptr[code]; at < frequencies.indptr[code + 1]; at++) {
+        const value = frequencies.values[at] * (idf ? idf[frequencies.indices[at]] : 1);
+        if (value === 0) continue;
+        indices[ends[i]] = first + frequencies.indices[at];
+        values[ends[i]++] = value;
+        squares += value * value;
       }
-      first += width;
+      if (idf) for (let at = start, length = Math.sqrt(squares); at < ends[i]; at++) values[at] /= length;
     }
-  });
-  return { rows: count, cols, values };
+  } else for (let i = 0; i < rows.length; i++) ends[i] = block.write(rows[i], first, X, ends[i]);
 }
 
-/** Of `count` rows, or the listed ones. It is dense if two entries in three may be set. If it `isRough`, sparse entries are float32. */
-export function* assemble(blocks: Block[], count: number, rows?: Int32Array, isRough = false): Work<Matrix> {
+/** `start` is the place of the block's first value in the first row. */
+function writeDense(block: Block, rows: Int32Array, start: number, { cols, values }: Matrix): void {
+  if (block.kind === 'one-hot') {
+    const { places } = block;
+    for (let i = 0; i < rows.length; i++) if (places[rows[i]] >= 0) values[start + i * cols + places[rows[i]]] = 1;
+  } else if (block.kind === 'values') {
+    const { width, values: cells, fill, isFull } = block;
+    for (let i = 0; i < rows.length; i++) {
+      const at = rows[i] * width;
+      if (isFull && width > 16) values.set(cells.subarray(at, at + width), start + i * cols);
+      else
+        for (let k = 0; k < width; k++)
+          values[start + i * cols + k] = Number.isNaN(cells[at + k]) ? fill[k] : cells[at + k];
+    }
+  }
+}
+
+/** Makes some rows of a table the rows of X from `from` on. They should be few enough to stay in the cache. */
+export function writeRows(blocks: Block[], rows: Int32Array, X: Matrix, from: number): void {
+  let first = 0;
+  if (!isSparse(X)) {
+    for (const block of blocks) {
+      writeDense(block, rows, from * X.cols + first, X);
+      first += block.width;
+    }
+    return;
+  }
+  const { indptr, indices, values } = X;
+  const ends = rowLengths(blocks, rows);
+  for (let i = 0; i < rows.length; i++) {
+    indptr[from + i + 1] = indptr[from + i] + ends[i];
+    ends[i] = indptr[from + i];
+  }
+  for (const block of blocks) {
+    writeSparse(block, rows, first, X, ends);
+    first += block.width;
+  }
+  // The gaps that computed blocks have left are closed.
+  for (let i = 0, at = indptr[from]; i < rows.length; i++) {
+    let size = indptr[from + i];
+    if (size === at) size = ends[i];
+    else
+      for (; at < ends[i]; at++, size++) {
+        indices[size] = indices[at];
+        values[size] = values[at];
+      }
+    at = indptr[from + i + 1];
+    indptr[from + i + 1] = size;
+  }
+}
+
+/** The form of the matrix of `count` rows, or the listed ones. It is dense if two entries in three may be set. */
+export function planOf(blocks: Block[], count: number, rows?: Int32Array) {
   const cols = blocks.reduce((sum, { width }) => sum + width, 0);
   const most = blocks.reduce((sum, block) => sum + mostEntries(block, count, rows), 0);
-  if (3 * most >= 2 * count * cols && blocks.every(({ kind }) => kind === 'values' || kind === 'one-hot'))
-    return yield* denseMatrix(blocks, cols, count, rows);
-  const X = {
-    rows: count,
-    cols,
-    indptr: new Int32Array(count + 1),
-    indices: new Int32Array(most),
-    values: new (isRough ? Float32Array : Float64Array)(most),
-  };
-  yield* inStretches(count, 4 + (4 * most) / count, (from, to) => {
-    for (let i = from; i < to; i++) {
-      let [size, first] = [X.indptr[i], 0];
-      for (const block of blocks) {
-        size = writeRow(block, rows ? rows[i] : i, first, X, size);
-        first += block.width;
-      }
-      X.indptr[i + 1] = size;
-    }
-  });
-  return { ...X, indices: X.indices.subarray(0, X.indptr[count]), values: X.values.subarray(0, X.indptr[count]) };
+  const isDense = 3 * most >= 2 * count * cols && blocks.every(({ kind }) => kind === 'values' || kind === 'one-hot');
+  const float32 = isDense && blocks.every((block) => block.kind !== 'values' || block.values.BYTES_PER_ELEMENT === 4);
+  return { cols, entries: isDense ? count * cols : most, isDense, float32 };
+}
+
+/** Of `count` rows, or the listed ones. If it `isRough`, sparse entries are float32. */
+export function* assemble(blocks: Block[], count: number, rows?: Int32Array, isRough = false): Work<Matrix> {
+  const [{ cols, entries, isDense, float32 }, [only]] = [planOf(blocks, count, rows), blocks];
+  if (blocks.length === 1 && only.kind === 'values' && only.isFull && !rows)
+    return { rows: count, cols, values: only.values };
+  const values = new ((isDense ? float32 : isRough) ? Float32Array : Float64Array)(entries);
+  const X = isDense
+    ? { rows: count, cols, values }
+    : { rows: count, cols, indptr: new Int32Array(count + 1), indices: new Int32Array(entries), values };
+  const list = rows ?? range(count);
+  yield* inStretches(count, 4 + (8 * entries) / count, (from, to) =>
+    writeRows(blocks, list.subarray(from, to), X, from),
+  );
+  if (!X.indptr) return X;
+  return { ...X, indices: X.indices.subarray(0, X.indptr[count]), values: values.subarray(0, X.indptr[count]) };
 }

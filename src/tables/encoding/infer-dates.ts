@@ -34,7 +34,8 @@ export const areNamedDates = (name: string, values: Float64Array): boolean =>
 /** The distinct numbers, ascending, of some rows that are spread over the column. */
 function someOf(values: Float64Array): Float64Array {
   const stride = Math.ceil(values.length / 5000);
-  const some = values.filter((value, row) => row % stride === 0 && !Number.isNaN(value));
+  const some: number[] = [];
+  for (let row = 0; row < values.length; row += stride) if (!Number.isNaN(values[row])) some.push(values[row]);
   return Float64Array.from(new Set(some.length > 0 ? some : values.filter((value) => !Number.isNaN(value)))).sort();
 }
 

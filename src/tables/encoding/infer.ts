@@ -55,8 +55,19 @@ export function* numbersIn(column: NumberColumn, { table, missing }: Inquiry): W
   return yield* readNumbers(column, { unit: '?', decimal: table.decimal }, missing);
 }
 
+function endsOf(values: Float64Array): number[] {
+  let least = Infinity;
+  let most = -Infinity;
+  for (let row = 0; row < values.length; row++) {
+    if (values[row] < least) least = values[row];
+    if (values[row] > most) most = values[row];
+  }
+  return [least, most];
+}
+
 /** A value such as −999 that recurs, far from all the others. */
 function sentinelIn(values: Float64Array): number | undefined {
+  if (!endsOf(values).some((end) => SENTINELS.includes(end))) return undefined;
   let [least, most] = [Infinity, -Infinity];
   const times = new Map<number, number>();
   for (let row = 0; row < values.length; row++) {
@@ -69,6 +80,12 @@ function sentinelIn(values: Float64Array): number | undefined {
   }
   const isApart = (value: number) => (value < 0 && least >= 0) || Math.max(least - value, value - most) > most - least;
   return least <= most ? [...times.keys()].find(isApart) : undefined;
+}
+
+function areWhole(values: Float64Array): boolean {
+  for (let row = 0; row < values.length; row++)
+    if (!Number.isInteger(values[row]) && !Number.isNaN(values[row])) return false;
+  return true;
 }
 
 /** Notes what was made of a column's cells. */
@@ -104,21 +121,19 @@ function* kindOfNumbers(column: PlainColumn, numbers: Numbers, inquiry: Inquiry)
     notes.push(`column ${quote(name)} ${what}, unless it is in \`numeric\``);
     return kind;
   };
-  const all = (holds: (value: number, row: number) => boolean) =>
-    values.every((value, row) => Number.isNaN(value) || holds(value, row));
   if (areNamedDates(name, values)) return as(yield* dateKind(column, inquiry), 'is read as dates');
   const coded = column.kind === 'text' ? column : column.spelling;
   // A reader drops the spelling of such numbers only once it has seen a million different ones.
   const isLong = coded ? coded.levels.some(isLongNumber) : table.rows > 2 ** 20 && Math.abs(values[0]) > 2 ** 53;
-  if (isLong && all(Number.isInteger)) {
+  if (isLong && areWhole(values)) {
     const isId = !coded || (table.rows >= 10 && coded.levels.length >= 0.9 * table.rows);
     const what = `has whole numbers too long to be quantities, and is ${isId ? 'left out as an id' : 'read as categories'}`;
     return as({ role: isId ? 'id' : 'category' }, what);
   }
   const doubt = doubtOnDates(name, values);
-  if (values.length >= 10 && all(Number.isInteger)) {
+  if (values.length >= 10 && areWhole(values)) {
     const isRowName = ROW_NAME.test(name) || (table.header && name === 'column1');
-    const countsUp = all((value, row) => value === values[0] + row);
+    const countsUp = values.every((value, row) => Number.isNaN(value) || value === values[0] + row);
     const sample = values.subarray(0, 20_000);
     const distinct = isRowName || ID_NAME.test(name) ? new Set(sample).size : 0;
     if (distinct >= 0.9 * sample.length && (!isRowName || values.every((value) => value >= 0)))

@@ -1,5 +1,5 @@
 // Learns an encoding from a training table, and gives its matrix: for all rows, or as learnt from some of them.
-import type { Matrix } from '../../data/matrix.js';
+import type { Design } from '../../data/row-source.js';
 import type { Work } from '../../data/work.js';
 import { SvrgError } from '../../errors.js';
 import { quote, quoteAll } from '../../messages/wording.js';
@@ -11,7 +11,8 @@ import { learnNumbers } from '../encoders/number.js';
 import { learnTags } from '../encoders/tags.js';
 import { learnText } from '../encoders/text.js';
 import { type PlainColumn, readable, type Table } from '../table.js';
-import { assemble, type Block } from './blocks.js';
+import type { Block } from './blocks.js';
+import { designOf } from './design.js';
 import { type EncodedColumn, type Encoding, encoderOf, type Term, withTerms } from './encoding.js';
 import { type CellCount, type Context, cellCounts, noFindings } from './findings.js';
 import { type Kind, kindOf } from './infer.js';
@@ -26,9 +27,9 @@ export interface LearntTerms {
 }
 
 export interface LearntMatrix {
-  X: Matrix;
+  X: Design;
   /** Present if some term has a `relearn`: the matrix of all rows, with all that is learnt taken from `rows` alone. */
-  relearn?(rows: Int32Array): Work<Matrix>;
+  relearn?(rows: Int32Array): Work<Design>;
 }
 
 function learnColumn(column: PlainColumn, kind: Kind, literal: boolean, context: Context): Work<Learnt<Term>> {
@@ -75,11 +76,11 @@ export function* matrixOf({ encoding, terms }: LearntTerms, table: Table): Work<
   const context = { ...noFindings(), table, missing: encoding.missing };
   const blocks: Block[][] = [];
   for (const { term, cells } of terms) blocks.push(yield* encoderOf(term).blocks(term, cells, context));
-  function* relearn(rows: Int32Array): Work<Matrix> {
+  function* relearn(rows: Int32Array): Work<Design> {
     const own = [...blocks];
     for (const [k, { term, cells, relearn }] of terms.entries())
       if (relearn) own[k] = yield* encoderOf(term).blocks(yield* relearn(rows), cells, context);
-    return yield* assemble(own.flat(), table.rows);
+    return yield* designOf(own.flat(), table.rows);
   }
-  return { X: yield* assemble(blocks.flat(), table.rows), ...(terms.some((it) => it.relearn) && { relearn }) };
+  return { X: yield* designOf(blocks.flat(), table.rows), ...(terms.some((it) => it.relearn) && { relearn }) };
 }

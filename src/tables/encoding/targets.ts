@@ -36,7 +36,8 @@ const WORDS = ['NA', 'N/A', 'n/a', 'NULL', 'null', 'nan', 'NAN'];
 const FEW_LABELS = 20;
 
 function checked({ values, words }: Numbers, name: string, table: Table): Float64Array {
-  const infinite = values.findIndex((value) => Math.abs(value) === Infinity);
+  const [above, below] = [values.indexOf(Infinity), values.indexOf(-Infinity)];
+  const infinite = Math.min(above >>> 0, below >>> 0) | 0;
   const { row, text } = words.first ?? { row: infinite, text: String(values[infinite]) };
   if (row < 0) return values;
   const advice =
@@ -99,7 +100,9 @@ function* oneTarget(
   }
   const values = checked(numbers, column.name, table);
   if (!inquiry.classes) noteNumbers(column.name, numbers, inquiry);
-  const rows = range(table.rows).filter((row) => !Number.isNaN(values[row]));
+  const rows = values.includes(Number.NaN)
+    ? range(table.rows).filter((row) => !Number.isNaN(values[row]))
+    : range(table.rows);
   const isSpelt =
     column.kind === 'text'
       ? column.levels.length < 10_000

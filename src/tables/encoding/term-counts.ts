@@ -20,6 +20,18 @@ export function indexTerms(terms: readonly string[]): TermIndex {
   return index;
 }
 
+/** A short one is sorted by insertion, which costs less than making a view of it. */
+function sortStretch(items: Int32Array, from: number, to: number): void {
+  if (to - from > 40) items.subarray(from, to).sort();
+  else
+    for (let next = from + 1; next < to; next++) {
+      const item = items[next];
+      let at = next;
+      for (; at > from && items[at - 1] > item; at--) items[at] = items[at - 1];
+      items[at] = item;
+    }
+}
+
 /** A row for each text, with 1 + log(count) for each of its terms. A word that is no term has the id −1. */
 export function* termFrequencies({ ids, starts }: Tokens, { words, pairs }: TermIndex): Work<CsrMatrix> {
   const rows = starts.length - 1;
@@ -33,7 +45,7 @@ export function* termFrequencies({ ids, starts }: Tokens, { words, pairs }: Term
       const pair = at > starts[k] && ids[at - 1] >= 0 ? pairs.find(ids[at - 1], ids[at]) : -1;
       if (pair >= 0) indices[end++] = words.size + pair;
     }
-    indices.subarray(indptr[k], end).sort();
+    sortStretch(indices, indptr[k], end);
     let size = indptr[k];
     for (let at = size, next = at; at < end; at = next) {
       while (next < end && indices[next] === indices[at]) next++;

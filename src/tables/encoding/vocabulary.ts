@@ -1,17 +1,13 @@
 // Chooses the terms of a column of texts, and weighs each by its rarity.
 import type { CsrMatrix } from '../../data/matrix.js';
 import { inStretches, type Work } from '../../data/work.js';
-import { type Tokenizer, type Tokens, tokenize } from '../cells/words.js';
-import { countLevels, detached } from '../levels.js';
+import type { Tokenizer } from '../cells/words.js';
+import { countLevels } from '../levels.js';
 import type { Coded } from '../table.js';
-import { PairTable } from './pair-table.js';
 import { indexTerms, termFrequencies } from './term-counts.js';
+import { countPairs, countWords, numberWords } from './word-counts.js';
 
 const MOST_TERMS = 2 ** 16;
-/** Pairs first seen after this many are not counted. A common one turns up long before. */
-const MOST_PAIRS = 2 ** 22;
-/** A word that is this long is a code or a link. */
-const LONGEST_WORD = 40;
 
 export interface Vocabulary {
   terms: string[];
@@ -21,63 +17,30 @@ export interface Vocabulary {
   frequencies: CsrMatrix;
 }
 
-/** For each of `size` items, how many rows have it. `itemAt` gives the item that ends at a token, or −1. */
-function* countRows(
-  { starts }: Tokens,
-  rowsOfText: Int32Array,
-  size: number,
-  itemAt: (at: number, first: number) => number,
-): Work<Int32Array> {
-  const [counts, lastText] = [new Int32Array(size), new Int32Array(size)];
-  yield* inStretches(rowsOfText.length, 10 * (1 + starts[rowsOfText.length] / rowsOfText.length), (from, to) => {
-    for (let k = from; k < to; k++) {
-      for (let at = starts[k]; at < starts[k + 1]; at++) {
-        const item = itemAt(at, starts[k]);
-        if (item < 0 || lastText[item] === k + 1) continue;
-        lastText[item] = k + 1;
-        counts[item] += rowsOfText[k];
-      }
-    }
-  });
-  return counts;
-}
-
 /** The least count that leaves at most `MOST_TERMS` terms. */
-function leastRowsFor(ofWord: Int32Array, ofPair: Int32Array): number {
+function leastRowsFor(ofWord: Int32Array, ofPair: number[]): number {
   const terms = new Int32Array(MOST_TERMS);
   for (const rows of ofWord) terms[Math.min(rows, MOST_TERMS - 1)]++;
-  for (let pair = 0; pair < ofPair.length; pair++)
-    if (ofPair[pair] > 1) terms[Math.min(ofPair[pair], MOST_TERMS - 1)]++;
+  for (const rows of ofPair) terms[Math.min(rows, MOST_TERMS - 1)]++;
   let least = MOST_TERMS - 1;
   for (let total = terms[least]; least > 1 && total + terms[least - 1] <= MOST_TERMS; ) total += terms[--least];
   return least;
 }
 
 export function* learnVocabulary(column: Coded, tokenizer: Tokenizer): Work<Vocabulary> {
-  const seen = new Map<string, number>();
-  const tokens = yield* tokenize(column.levels, tokenizer, (word) => {
-    if (word.length > LONGEST_WORD) return -1;
-    return seen.get(word) ?? (seen.size < MOST_PAIRS ? seen.set(detached(word), seen.size).size - 1 : -1);
-  });
+  const { words, tokens } = yield* numberWords(column.levels, tokenizer);
   const { ids, starts } = tokens;
   const [rowsOfText, length] = [countLevels(column), starts[column.levels.length]];
-  const ofWord = yield* countRows(tokens, rowsOfText, seen.size, (at) => ids[at]);
-  const table = new PairTable(Math.min(length, MOST_PAIRS));
-  yield* table.touch();
-  const repeats = (id: number) => id >= 0 && ofWord[id] > 1;
-  const ofPair = yield* countRows(tokens, rowsOfText, table.capacity, (at, first) =>
-    at > first && repeats(ids[at - 1]) && repeats(ids[at]) ? table.find(ids[at - 1], ids[at], true) : -1,
-  );
-  const leastRows = leastRowsFor(ofWord, ofPair.subarray(0, table.size));
+  const ofWord = yield* countWords(tokens, rowsOfText, words.length);
+  const found = yield* countPairs(tokens, rowsOfText, ofWord, leastRowsFor(ofWord, []));
+  const leastRows = leastRowsFor(ofWord, found.rows);
   yield;
 
   // Sorted, so that the order of the rows does not matter.
-  const words = [...seen.keys()];
   const terms = words.filter((_, id) => ofWord[id] >= leastRows).sort();
   const pairs: string[] = [];
-  for (let pair = 0; pair < table.size; pair++)
-    if (ofPair[pair] >= Math.max(leastRows, 2))
-      pairs.push(`${words[table.pairs[2 * pair]]} ${words[table.pairs[2 * pair + 1]]}`);
+  for (let pair = 0; pair < found.rows.length; pair++)
+    if (found.rows[pair] >= leastRows) pairs.push(`${words[found.ids[2 * pair]]} ${words[found.ids[2 * pair + 1]]}`);
   yield;
   for (const pair of pairs.sort()) terms.push(pair);
   yield;
