@@ -122,7 +122,9 @@ function* joinColumn(parts: Table[], at: number, rows: number): Work<Column> {
     );
   const from = !isMixed && texts.every((column) => column.from === texts[0].from) ? texts[0].from : undefined;
   const items = texts.some((it) => it.items) ? new Map(texts.flatMap((it) => [...(it.items ?? [])])) : undefined;
-  return { kind: 'text', name, declared: texts[0].declared, from, items, ...(yield* joinCodes(plain, rows)) };
+  const { declared, order } = texts[0];
+  const isOrdered = order && texts.every((it) => it.order);
+  return { kind: 'text', name, declared, from, items, ...(isOrdered && { order }), ...(yield* joinCodes(plain, rows)) };
 }
 
 /** All else about the table is taken from the last part. */

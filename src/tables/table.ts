@@ -34,6 +34,8 @@ export interface TextColumn extends Coded {
   name: string;
   /** Set where the user listed it in `categorical`, or the file's schema says that it holds categories. */
   declared?: boolean;
+  /** Where the file's schema says that its categories are ordered: all of them, from the lowest. */
+  order?: string[];
   /** What all its values were in JavaScript: booleans, or lists of strings. */
   from?: 'booleans' | 'tags';
   /** A list is spelt with commas between its items. For those levels whose items have commas too: the items. */

@@ -9,6 +9,7 @@ const UNITS = ['seconds', 'milliseconds', 'microseconds', 'nanoseconds'];
 export function traitsOf({ fields }: Schema): Traits {
   return {
     categorical: fields.filter(({ type }) => type.typeId === Type.Dictionary).map(({ name }) => name),
+    ordered: fields.filter(({ type }) => type.typeId === Type.Dictionary && type.ordered).map(({ name }) => name),
     timeUnits: new Map(
       fields.flatMap(({ name, type }) =>
         type.typeId === Type.Duration || type.typeId === Type.Time ? [[name, UNITS[type.unit]]] : [],

@@ -90,7 +90,10 @@ export async function readArrow(chunks: Chunks, job: Job): Promise<TableData> {
   const bytes = await gathered(chunks, 'an Arrow file', job);
   try {
     const read = await decode(bytes, job);
-    const table = new TypedTable({ stored: read.names.map(String), ...traitsOf(read.schema) }, read.numRows, job);
+    const [stored, traits] = [read.names.map(String), traitsOf(read.schema)];
+    const dictionaryOf = (name: string): unknown[] => [...(Object(read.getChild(name).data.at(-1)).dictionary ?? [])];
+    const orders = new Map(traits.ordered?.map((name) => [name, dictionaryOf(name)]));
+    const table = new TypedTable({ stored, ...traits, orders }, read.numRows, job);
     for (const [at, field] of read.schema.fields.entries()) {
       if (!table.wants(at)) continue;
       const convert = conversionOf(field);

@@ -119,12 +119,11 @@ function addLists(rows: unknown[], values: Floats, starts: number[], isOptional:
   for (const [k, start] of starts.entries()) add(values.subarray(start, starts[k + 1]));
 }
 
-/** The rows of a column without children, a page at a time. Those of a nested one are as `assembleNested` takes them. */
-async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTree): AsyncGenerator<Cells> {
+function decoderOf(chunk: ColumnMetaData, schema: SchemaTree) {
   const schemaPath = getTreePath(schema, chunk.path_in_schema);
-  const [field, { element }] = [schemaPath[1], schemaPath[schemaPath.length - 1]];
+  const { element } = schemaPath[schemaPath.length - 1];
   const isBinary = !element.converted_type && !element.logical_type;
-  const decoder = {
+  return {
     ...chunk,
     pathInSchema: chunk.path_in_schema,
     element,
@@ -132,6 +131,24 @@ async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTr
     compressors,
     parsers: isBinary ? BINARY_PARSERS : DEFAULT_PARSERS,
   };
+}
+
+const dictionaryIn = (header: Header, bytes: Uint8Array, decoder: ReturnType<typeof decoderOf>) =>
+  convertExactly(readPage(viewOf(bytes), header, decoder, undefined, undefined, 0).data ?? [], decoder);
+
+/** The values in a column's dictionary, if it has one. */
+export async function dictionaryOf(file: Seekable, chunk: ColumnMetaData, schema: SchemaTree): Promise<unknown[]> {
+  const [header, bytes] = (await pagesOf(file, chunk).next()).value ?? [];
+  return header?.type === 'DICTIONARY_PAGE'
+    ? Array.from<unknown>(dictionaryIn(header, bytes, decoderOf(chunk, schema)))
+    : [];
+}
+
+/** The rows of a column without children, a page at a time. Those of a nested one are as `assembleNested` takes them. */
+async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTree): AsyncGenerator<Cells> {
+  const decoder = decoderOf(chunk, schema);
+  const { schemaPath } = decoder;
+  const field = schemaPath[1];
   const [depth, top] = [getMaxRepetitionLevel(schemaPath), getMaxDefinitionLevel(schemaPath)];
   const isFlat = depth === 0 && schemaPath.length === 2;
   const isFloatList = depth === 1 && schemaPath.length === 4 && isListLike(field) && /FLOAT|DOUBLE/.test(chunk.type);
@@ -141,10 +158,7 @@ async function* leafRows(file: Seekable, chunk: ColumnMetaData, schema: SchemaTr
   let open: unknown[] = [];
   for await (const [header, bytes] of pagesOf(file, chunk)) {
     if (header.type === 'DICTIONARY_PAGE') {
-      dictionary = convertExactly(
-        readPage(viewOf(bytes), header, decoder, undefined, undefined, 0).data ?? [],
-        decoder,
-      );
+      dictionary = dictionaryIn(header, bytes, decoder);
       continue;
     }
     const page = openPage(header, bytes, decoder);

@@ -15,7 +15,7 @@ import { Job } from '../job.js';
 import type { Room } from '../large/room.js';
 import { badInput, checkLimit, damaged, LIMITS } from '../limits.js';
 import type { TableData } from '../types.js';
-import { fieldReader } from './parquet-pages.js';
+import { dictionaryOf, fieldReader } from './parquet-pages.js';
 import { type Schema, type Traits, TypedTable } from './typed.js';
 
 /** A file that is read whole is decoded this many bytes of cells at a time. */
@@ -74,10 +74,19 @@ async function metadataOf(part: ParquetFile, job: Job): Promise<FileMetaData> {
     .finally(() => file.close?.());
 }
 
-/** Parquet itself has no type for categories or durations. */
-async function traitsIn({ key_value_metadata: pairs }: FileMetaData): Promise<Traits> {
-  const schema = pairs?.find(({ key }) => key === 'ARROW:schema')?.value;
-  return schema ? (await import('./arrow-schema.js')).traitsOfStored(schema) : {};
+/** Parquet itself has no type for categories or durations. Writers keep the order of texts in a dictionary, but not that of numbers. */
+async function traitsIn(part: ParquetFile, metadata: FileMetaData, job: Job): Promise<Omit<Schema, 'stored'>> {
+  const schema = metadata.key_value_metadata?.find(({ key }) => key === 'ARROW:schema')?.value;
+  const traits: Traits = schema ? (await import('./arrow-schema.js')).traitsOfStored(schema) : {};
+  const orders = new Map<string, unknown[]>();
+  for (const chunk of metadata.row_groups.slice(0, 1).flatMap(chunksOf)) {
+    const [name] = chunk.path_in_schema;
+    if (chunk.type !== 'BYTE_ARRAY' || !traits.ordered?.includes(name)) continue;
+    const file = await part.open();
+    const reading = dictionaryOf(file, chunk, parquetSchema(metadata)).catch(failIn(part, job));
+    orders.set(name, await reading.finally(() => file.close?.()));
+  }
+  return { ...traits, orders };
 }
 
 async function* batchesOf(set: DataSet, batchBytes: number, job: Job): AsyncGenerator<Batch> {
@@ -178,7 +187,12 @@ export async function readParquet(
     throw badInput('two columns of the Parquet file have the same name');
   // The partitions come first, which leaves a file's last column the last.
   const keys = files.flatMap(({ partition = {} }, k) => Object.keys(partition).filter((it) => !fields[k].includes(it)));
-  const set = { files, metadata, stored: [...new Set([...keys, ...fields.flat()])], ...(await traitsIn(metadata[0])) };
+  const set = {
+    files,
+    metadata,
+    stored: [...new Set([...keys, ...fields.flat()])],
+    ...(await traitsIn(files[0], metadata[0], job)),
+  };
   const groups = metadata.flatMap(({ row_groups }) => row_groups);
   const rows = sum(groups, (group) => group.num_rows);
   const about = { kind: 'table', format: 'parquet', notes: job.notes } as const;

@@ -8,7 +8,7 @@ import type { Column, Skips, Table } from '../../tables/table.js';
 import { isDate, spell, ValueColumn } from '../../tables/value-column.js';
 import type { Job } from '../job.js';
 import { badInput, checkLimit, checkShape, LIMITS } from '../limits.js';
-import { asCategories, indexNote } from './data-frames.js';
+import { asCategories, indexNote, inOrder } from './data-frames.js';
 import { KeyedColumns } from './keyed-columns.js';
 import { exactSpelling } from './long-numbers.js';
 import { distinctNames } from './naming.js';
@@ -17,11 +17,15 @@ import { distinctNames } from './naming.js';
 export interface Traits {
   categorical?: string[];
   timeUnits?: Map<string, string>;
+  /** Those of the `categorical` whose categories have an order. */
+  ordered?: string[];
 }
 
 export interface Schema extends Traits {
   /** The names of all fields. */
   stored: string[];
+  /** The categories of each `ordered` field, from the lowest. */
+  orders?: Map<string, unknown[]>;
 }
 
 /** One field of a file's schema. A field of records makes a column for each of theirs. */
@@ -35,6 +39,7 @@ class Field {
     readonly name: string,
     private readonly place: { rows: number; firstRow: number; job: Job },
     private readonly kind?: 'declared' | 'categorical' | 'duration',
+    private readonly order?: unknown[],
   ) {
     this.#column = new ValueColumn(name, place.rows, place.firstRow);
   }
@@ -66,8 +71,9 @@ class Field {
     if (inner && (inner.rare || inner.columns.length > 0)) return inner;
     const column = this.#column.finish(this.place.rows);
     if (column.kind === 'number' && this.#remainders) column.spelling = exactSpelling(column.values, this.#remainders);
-    if (this.kind === 'categorical') return { columns: [asCategories(column)] };
-    return { columns: [column.kind === 'text' && this.kind === 'declared' ? { ...column, declared: true } : column] };
+    const own = this.kind === 'categorical' ? asCategories(column) : column;
+    if (own.kind !== 'text') return { columns: [own] };
+    return { columns: [inOrder(this.kind === 'declared' ? { ...own, declared: true } : own, this.order)] };
   }
 }
 
@@ -79,7 +85,7 @@ export class TypedTable {
   readonly #kept: Map<number, string[]>;
 
   constructor(
-    { stored, categorical, timeUnits }: Schema,
+    { stored, categorical, timeUnits, orders }: Schema,
     private readonly rows: number,
     private readonly job: Job,
     firstRow = 0,
@@ -104,7 +110,12 @@ export class TypedTable {
       if (unit)
         job.notes.push(`column ${quote(name)} holds times as numbers of ${unit}; another file may have another unit`);
       const trait = categorical?.includes(stored[at]) ? 'categorical' : unit ? 'duration' : undefined;
-      return new Field(name, { rows, firstRow, job }, declared.includes(at) ? 'declared' : trait);
+      return new Field(
+        name,
+        { rows, firstRow, job },
+        declared.includes(at) ? 'declared' : trait,
+        orders?.get(stored[at]),
+      );
     });
   }
 

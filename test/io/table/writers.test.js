@@ -102,3 +102,13 @@ test('a type that cannot be read is not put down to damage alone', async () => {
     /has a type or a feature that svrg cannot read/,
   );
 });
+
+test.each(readdirSync(`${FRAMES}/types`).filter((name) => name.includes('ordered')))(
+  '%s gives the order of its categories',
+  async (name) => {
+    const [size, plain, stars] = (await read(frame(`types/${name}`))).table.columns;
+    expect(size.order).toEqual(['low', 'medium', 'unused', 'high']);
+    expect(plain.order).toBeUndefined();
+    expect(stars?.order).toEqual(name === 'pandas-ordered.feather' ? ['3', '2', '1'] : undefined);
+  },
+);
