@@ -1,13 +1,9 @@
 import type { CsrMatrix } from '../../data/matrix.js';
-import type { Work } from '../../data/work.js';
-import { range } from '../../linalg/vector.js';
-import { type Tokenizer, tokenize, tokenizerFor } from '../cells/words.js';
-import type { Context } from '../encoding/findings.js';
+import { type Tokenizer, tokenize } from '../cells/words.js';
 import { indexTerms, termFrequencies } from '../encoding/term-counts.js';
-import { inverseFrequencies, learnVocabulary } from '../encoding/vocabulary.js';
 import { codedOf } from '../levels.js';
-import { type Coded, type PlainColumn, plain } from '../table.js';
-import { areNumbers, areTexts, type Encoder, type Learnt, type Named, once, ready } from './encoder.js';
+import { type Coded, plain } from '../table.js';
+import { areNumbers, areTexts, type Encoder, type Named, once, ready } from './encoder.js';
 
 /** One feature for each word or pair of words in `terms`: (1 + log count) · idf, with the row scaled to unit length. */
 export interface TextTerm extends Named<'text'> {
@@ -33,16 +29,3 @@ export const textEncoder: Encoder<TextTerm, { codes: Coded['codes']; frequencies
   scaled: () => 0,
   isText: true,
 };
-
-export function* learnText(column: PlainColumn, { weights }: Context): Work<Learnt<TextTerm>> {
-  const coded = yield* codedOf(column);
-  const tokenizer = tokenizerFor(coded.levels);
-  const vocabulary = yield* learnVocabulary(coded, tokenizer);
-  const { terms, frequencies } = vocabulary;
-  function* relearn(rows?: Int32Array): Work<TextTerm> {
-    const counted = weights ? (rows ?? range(weights.length)).filter((row) => weights[row] > 0) : rows;
-    const idf = yield* inverseFrequencies(vocabulary, coded, counted);
-    return { name: column.name, role: 'text', terms, idf, ...(tokenizer > 1 && { tokenizer }) };
-  }
-  return { term: yield* relearn(), cells: { codes: coded.codes, frequencies }, relearn };
-}

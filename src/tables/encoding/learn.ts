@@ -9,7 +9,6 @@ import type { Learnt } from '../encoders/encoder.js';
 import { learnLists } from '../encoders/list.js';
 import { learnNumbers } from '../encoders/number.js';
 import { learnTags } from '../encoders/tags.js';
-import { learnText } from '../encoders/text.js';
 import { type PlainColumn, readable, type Table } from '../table.js';
 import type { Block } from './blocks.js';
 import { designOf } from './design.js';
@@ -17,6 +16,7 @@ import { type EncodedColumn, type Encoding, encoderOf, type Term, withTerms } fr
 import { type CellCount, type Context, cellCounts, noFindings } from './findings.js';
 import { type Kind, kindOf } from './infer.js';
 import type { Roles } from './roles.js';
+import { learnText } from './word-vocabulary.js';
 
 export interface LearntTerms {
   encoding: Encoding;
