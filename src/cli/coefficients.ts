@@ -10,13 +10,19 @@ const nameOf = (it: Coefficient) => (it.class === undefined ? it.feature : `${it
 
 function ratioTable(model: Model, { level, coefficients, baseline }: Inference): string[] {
   const ratio = RATIOS[model.loss];
-  const weights = coefficients.filter(({ feature }) => feature !== '(intercept)');
+  const weights = coefficients
+    .slice(0, coefficients.length - (model.thresholds?.length ?? 0))
+    .filter(({ feature }) => feature !== '(intercept)');
   if (!ratio || weights.length === 0) return [];
   const rows = weights.map((it) => [
     nameOf(it),
     ...[it.estimate, it.lower ?? -Infinity, it.upper ?? Infinity].map((value) => shown(Math.exp(value))),
   ]);
-  const against = baseline === undefined ? '' : ` of each class against ${baseline}`;
+  const against = model.thresholds
+    ? ' of a higher class'
+    : baseline === undefined
+      ? ''
+      : ` of each class against ${baseline}`;
   const title = `${ratio[0].toUpperCase()}${ratio.slice(1)}s${against}`;
   return [
     '',
@@ -34,7 +40,9 @@ export function coefficientTables(model: Model, inference: Inference): string[] 
     ...[it.lower, it.upper].map(shown),
   ]);
   const remarks = [
-    `dispersion ${figure(dispersion, 5)}, with ${plural(residualDegrees, 'residual degree')} of freedom`,
+    model.thresholds && 'the last rows are the thresholds between the classes',
+    !model.survival &&
+      `dispersion ${figure(dispersion, 5)}, with ${plural(residualDegrees, 'residual degree')} of freedom`,
     clusters !== undefined && plural(clusters, 'cluster'),
     baseline !== undefined && `the baseline class is ${baseline}`,
     collinear.length > 0 && `held at zero, as a baseline or collinear: ${collinear.join(', ')}`,

@@ -31,12 +31,13 @@ function facts(rows: Record<string, string | false | undefined>): string[] {
   return columns(Object.entries(rows).flatMap(([name, text]) => (text ? [[name, text]] : [])));
 }
 
-function problemLine({ loss, options, offsets }: Model, varying: string[] = []): string {
+function problemLine({ loss, options, offsets, survival }: Model, varying: string[] = []): string {
   const { option } = LOSS_TABLE[loss];
   const sized = PATH_OPTIONS.filter((name) => !varying.includes(name) && options[name] !== undefined);
   return [
     `${loss} loss`,
     option && options[option] !== undefined && `${option} ${options[option]}`,
+    survival && (options.ties === 'breslow' ? "Breslow's ties" : "Efron's ties"),
     offsets !== undefined && 'offsets',
     ...sized.map((name) => `${OPTION_NAMES[name]} ${figure(options[name] ?? 0, 6)}`),
     options.simplex !== undefined && `simplex ${figure(options.simplex)}`,
@@ -62,10 +63,27 @@ function dataLine({ features, imputed = [], rows: used }: Model, given?: number)
 
 function classesLine({ classes, positive, loss }: Model): string | undefined {
   if (!classes) return undefined;
+  if (loss === 'ordinal')
+    return classes.length > SHOWN_CLASSES
+      ? `${classes[0]} < … < ${classes.at(-1)}, ${classes.length} in all`
+      : classes.join(' < ');
   if (positive) return `${positive.join(', ')} (predicted as 1) against the rest (-1)`;
   if (classes.length === 2 && !couplesOutputs(loss)) return `${classes[1]} (positive) against ${classes[0]}`;
   const rest = classes.length > SHOWN_CLASSES ? ` and ${classes.length - SHOWN_CLASSES} more` : '';
   return `${classes.slice(0, SHOWN_CLASSES).join(', ')}${rest}`;
+}
+
+function eventsLine({ survival, positive, targetNames }: Model): string | undefined {
+  if (!survival) return undefined;
+  const { time, start, strata, curves } = survival;
+  return [
+    positive && `${targetNames?.[0] ?? 'the target'} is ${positive.join(' or ')}`,
+    time !== true && `at the time ${time}`,
+    start && (start === true ? 'with start times' : `at risk from ${start}`),
+    strata && `in ${count(curves.length)} strata${strata === true ? '' : ` by ${strata}`}`,
+  ]
+    .filter(Boolean)
+    .join(', ');
 }
 
 function gapLine(report: Report): string {
@@ -102,6 +120,7 @@ export function briefSummary(model: Model, rows?: number, seconds?: number): str
       problem: problemLine({ ...model, options: { ...model.options, l2Factors: undefined } }, ['l2']),
       data: dataLine(model, rows),
       classes: classesLine(model),
+      events: eventsLine(model),
       gap: gapLine(model.report),
       time: seconds !== undefined && `${duration(seconds)} in all`,
     }),
@@ -109,7 +128,7 @@ export function briefSummary(model: Model, rows?: number, seconds?: number): str
 }
 
 export function modelSummary(model: Model, rows: number | undefined, quality: string[]): string[] {
-  const { report, intercepts, supportVectors, options } = model;
+  const { report, intercepts, supportVectors, options, thresholds, survival } = model;
   const support = supportVectors && new Set(supportVectors.flatMap(({ indices }) => indices)).size;
   return [
     ENDINGS[report.stoppedBy],
@@ -117,11 +136,14 @@ export function modelSummary(model: Model, rows: number | undefined, quality: st
       problem: problemLine(model),
       data: dataLine(model, rows),
       classes: classesLine(model),
+      events: eventsLine(model),
       objective: figure(report.objective, 9),
       gap: gapLine(report),
       nonzeros: `${count(countWeights(model))} of ${plural(model.features * intercepts.length, 'weight')}`,
       support: support !== undefined && plural(support, 'vector'),
-      intercept: options.intercept !== false && intercepts.length === 1 && figure(intercepts[0]),
+      intercept:
+        options.intercept !== false && intercepts.length === 1 && !thresholds && !survival && figure(intercepts[0]),
+      thresholds: thresholds?.map((it) => figure(it)).join(', '),
       backend: `${report.backend} (${report.backendReason})`,
       steps: report.parameters && stepsLine(report.parameters),
       time: timeLine(report),
@@ -147,6 +169,7 @@ export function pathSummary(path: Path, rows: number, quality?: PathQuality): st
       problem: problemLine(first, l1Ratio === undefined ? [over] : ['l1', 'l2']),
       data: dataLine(first, rows),
       classes: classesLine(first),
+      events: eventsLine(first),
       time: `${duration(seconds)} on ${first.report.backend}${first.report.streamed ? ', streamed' : ''}`,
     }),
     '',

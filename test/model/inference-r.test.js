@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fit, predict } from '../../src/index.js';
-import { only, patients } from './patients.js';
+import { loadData } from '../../src/node.js';
+import { dataFile, testWithData } from '../support/needs.js';
+import { GRADES, only, patients } from './patients.js';
 import { expectClose, expectPlainJson, expectRefusal, toCsr } from './support.js';
 
 /** For each coefficient: the estimate, and its classical, robust and clustered standard errors. */
@@ -12,11 +14,16 @@ const table = (...fields) => only(records, ...FEATURES, ...fields);
 const errorsOf = ({ inference }) => inference.coefficients.map(({ standardError }) => standardError);
 const unbounded = ({ inference }) => inference.coefficients.filter(({ standardError }) => standardError === null);
 
+const COX = { loss: 'cox', target: 'died', time: 'months' };
 const CASES = {
   squared: { loss: 'squared', target: 'size' },
   logistic: { loss: 'logistic', target: 'died', offsets: 'shift' },
   poisson: { loss: 'poisson', target: 'visits', offsets: 'shift' },
   softmax: { loss: 'softmax', target: 'grade', reference: { arm: 'b', grade: 'fair' } },
+  ordinal: { loss: 'ordinal', target: 'grade', levels: GRADES, offsets: 'shift' },
+  efron: { ...COX, offsets: 'shift' },
+  breslow: { ...COX, ties: 'breslow', offsets: 'shift' },
+  spells: { ...COX, start: 'entry', strata: 'ward', offsets: 'shift' },
 };
 
 test.each(Object.keys(CASES))('%s agrees with R in classical, robust and clustered errors', async (name) => {
@@ -73,6 +80,46 @@ test('a category that never has some class is named, and leaves the other errors
   const model = await fit(X, { target: 'grade', standardErrors: 'classical' });
   expect(unbounded(model)).toMatchObject([{ feature: 'arm=c', class: 'grave', pValue: 1 }]);
   expect(model.report.warnings.join()).toMatch(/no finite estimate.*"arm=c → grave"/);
+});
+
+test.each([
+  [COX, ({ died }) => !died],
+  [{ loss: 'ordinal', target: 'grade', levels: GRADES }, ({ grade }) => grade === 'grave'],
+])('a category that separates is named under %j, and the others are as without its rows', async (options, allows) => {
+  const X = table(options.target, options.time ?? 'age').filter((row) => row.arm !== 'c' || allows(row));
+  const [model, without] = await Promise.all(
+    [X, X.filter(({ arm }) => arm !== 'c')].map((rows) => fit(rows, { ...options, standardErrors: 'classical' })),
+  );
+  expect(unbounded(model)).toMatchObject([{ feature: 'arm=c' }]);
+  expect(model.report.warnings.join()).toMatch(/no finite estimate.*"arm=c"/);
+  expectClose(errorsOf(model).filter(Boolean), errorsOf(without), 1e-5);
+});
+
+test('a column that is constant in each stratum is held at zero', async () => {
+  const X = table('died', 'months', 'ward');
+  const options = { ...COX, strata: 'ward', standardErrors: 'classical' };
+  const model = await fit(
+    X.map((row) => ({ floor: row.ward === 'east' ? 0.3 : 7.1, ...row })),
+    options,
+  );
+  expect([model.inference.collinear, model.report.warnings]).toEqual([['floor', 'arm=a'], []]);
+  expectClose(errorsOf(model), errorsOf(await fit(X, options)), 1e-7);
+});
+
+testWithData("the errors of age in two studies are those of R's survival", async () => {
+  const [flchain, pbc] = await Promise.all(
+    ['flchain', 'pbc_visits'].map((it) => loadData(dataFile(`everyday/${it}.csv.gz`))),
+  );
+  for (const [data, options, wanted] of [
+    [flchain, { time: 'futime' }, [0.1041879, 0.0023932]],
+    [flchain, { time: 'futime', ties: 'breslow' }, [0.1041756, 0.0023931]],
+    [flchain, { time: 'futime', strata: 'sex' }, [0.1041408, 0.0023938]],
+    [pbc, { time: 'stop', start: 'start', ignore: 'id' }, [0.0454869, 0.0105592]],
+  ]) {
+    const { inference } = await fit(data, { loss: 'cox', target: 'death', standardErrors: 'classical', ...options });
+    const { estimate, standardError } = inference.coefficients.find(({ feature }) => feature === 'age');
+    expectClose([estimate, standardError], wanted, 1e-7);
+  }
 });
 
 test('a few clusters get a warning, and a cluster of no weight is none', async () => {

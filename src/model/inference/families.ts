@@ -1,7 +1,7 @@
 // For each kind of model: the variables that have standard errors, and how they are estimated.
 import type { Loaded } from '../../backends/open.js';
 import { range } from '../../linalg/vector.js';
-import { lossOf } from '../../problem/losses/index.js';
+import { type LossOptions, lossOf } from '../../problem/losses/index.js';
 import type { Problem } from '../../problem/problem.js';
 import { type Errors, type Estimates, estimate } from '../../solvers/covariance.js';
 import { FreeVariables } from '../../solvers/free-variables.js';
@@ -9,8 +9,10 @@ import type { Model } from '../model.js';
 import { pointOf } from '../prediction/scores.js';
 import type { Training } from '../training/training.js';
 import type { Baselines } from './baselines.js';
+import { coxLikelihood } from './cox.js';
 import type { Likelihood } from './likelihood.js';
 import { maximize } from './maximum.js';
+import { ordinalLikelihood } from './ordinal.js';
 import { softmaxLikelihood } from './softmax.js';
 
 export interface Family {
@@ -59,7 +61,12 @@ function ofSoftmax({ targets: { values, outputs: classes } }: Training, baseline
 }
 
 /** Undefined if the loss is no likelihood. */
-export function familyOf(training: Training, baselines: Baselines): Family | undefined {
-  if (training.loss === 'softmax') return ofSoftmax(training, baselines);
-  return lossOf(training.loss).likelihood && ofOneMargin(baselines);
+export function familyOf(training: Training, options: LossOptions, baselines: Baselines): Family | undefined {
+  const { loss, targets } = training;
+  const { joint, likelihood } = lossOf(loss, options);
+  if (loss === 'softmax') return ofSoftmax(training, baselines);
+  if (loss === 'cox' && joint) return ofLikelihood(coxLikelihood(targets.values, joint), baselines, [0], pointOf);
+  if (loss !== 'ordinal') return likelihood && ofOneMargin(baselines);
+  const startOf = (model: Model) => Float64Array.of(...pointOf(model), ...(model.thresholds ?? []));
+  return ofLikelihood(ordinalLikelihood(targets.values), baselines, [0], startOf);
 }

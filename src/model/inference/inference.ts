@@ -36,10 +36,10 @@ export interface Plan {
 export function planInference(training: Training, options: FitOptions): Plan {
   const { X, loss, targets } = training;
   const baselines = baselinesOf(training, options);
-  const family = familyOf(training, baselines);
+  const family = familyOf(training, options, baselines);
   if (!family)
     throw usage(
-      `\`standardErrors\` takes the squared, logistic, softmax, poisson, gamma and tweedie losses, not ${loss}`,
+      `\`standardErrors\` takes the squared, logistic, softmax, poisson, gamma, tweedie, cox and ordinal losses, not ${loss}`,
     );
   if (targets.outputs > 1 && !couplesOutputs(loss)) {
     const advice = `fit them one at a time${targets.classes?.length === targets.outputs ? ', or set `loss` softmax' : ''}`;
@@ -79,6 +79,8 @@ export async function polish(plan: Plan, model: Model, { report }: Solution): Pr
 
 function labelOf(model: Model, { outputs }: Family, variable: number): Pick<Coefficient, 'feature' | 'class'> {
   const j = Math.floor(variable / outputs.length);
+  const between = model.classes?.slice(j - model.features - 1, j - model.features + 1);
+  if (j > model.features) return { feature: `(${between?.join(' | ')})` };
   return {
     feature: j === model.features ? '(intercept)' : featureName(model, j),
     ...(model.weights.length > 1 && { class: model.classes?.[outputs[variable % outputs.length]] }),
@@ -100,8 +102,8 @@ function doubtsAbout(model: Model, { family, clusters }: Plan, { runaway, settle
   return doubts;
 }
 
-/** Class by class: the intercept, and then each feature that is not held at zero. */
-function variablesOf(model: Model, { family, baselines }: Plan, { collinear }: Estimates): number[] {
+/** Class by class: the intercept, and then each feature that is not held at zero. Any thresholds come last. */
+function variablesOf(model: Model, { family, baselines }: Plan, { collinear, point }: Estimates): number[] {
   const [held, outputs] = [new Set(collinear), family.outputs.length];
   const kept = baselines.named.find((j) => !held.has(j * outputs));
   if (kept !== undefined)
@@ -110,11 +112,13 @@ function variablesOf(model: Model, { family, baselines }: Plan, { collinear }: E
     );
   const hasIntercept = family.hasIntercept && model.options.intercept !== false;
   const features = [...(hasIntercept ? [model.features] : []), ...range(model.features)];
-  return family.outputs.flatMap((_, k) => features.map((j) => j * outputs + k)).filter((v) => !held.has(v));
+  const weights = family.outputs.flatMap((_, k) => features.map((j) => j * outputs + k));
+  return [...weights.filter((v) => !held.has(v)), ...range(point.length).subarray((model.features + 1) * outputs)];
 }
 
-/** The small-sample factors of R's sandwich::vcovCL, which has a second one for least squares. */
+/** The small-sample factors of R's sandwich::vcovCL, which has a second one for least squares. Its coxph has none. */
 function clusterFactor({ loss }: Model, { count }: Clusters, rows: number, residualDegrees: number): number {
+  if (loss === 'cox') return 1;
   return (count / (count - 1)) * (loss === 'squared' ? (rows - 1) / residualDegrees : 1);
 }
 

@@ -51,7 +51,7 @@ class Variables {
   contrast(variable: number): Float64Array {
     const { host, mapping } = this.loaded;
     const contrast = this.unit(variable);
-    if (variable < this.firstConstant) return contrast;
+    if (variable < (this.likelihood.hasIntercept ? this.firstConstant : this.firstThreshold)) return contrast;
     // A threshold is taken from the margin, and an intercept is added to it.
     const [output, sign] = variable < this.firstThreshold ? [variable - this.firstConstant, -1] : [0, 1];
     for (let j = 0; j < host.cols; j++)

@@ -4,6 +4,8 @@ import type { LossName } from '../model.js';
 export const RATIOS: Partial<Record<LossName, string>> = {
   logistic: 'odds ratio',
   softmax: 'odds ratio',
+  ordinal: 'odds ratio',
+  cox: 'hazard ratio',
   poisson: 'rate ratio',
   gamma: 'mean ratio',
   tweedie: 'mean ratio',
