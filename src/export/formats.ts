@@ -16,7 +16,7 @@ export async function exportAs(model: ModelLike, options: ExportOptions): Promis
   if (rows?.X.rows === 0) throw invalid('`check` has no rows');
   if (to === 'compact') return compact(model, rows, onNote);
 
-  const plan = planOf(model, to === 'sql' ? 'SQL' : 'ONNX');
+  const plan = planOf(model, to === 'sql' ? 'SQL' : 'ONNX', options.times && [...new Set(Array.from(options.times))]);
   const notes = [...plan.notes];
   const written =
     to === 'sql' ? writeSql(model, plan, options) : (await import('./onnx/onnx.js')).writeOnnx(model, plan, notes);

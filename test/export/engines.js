@@ -87,6 +87,7 @@ export async function runOnnx(bytes, rows) {
   await session.release();
   return Object.fromEntries(
     outputs.map(([name, { data, type, dims }]) => {
+      if (dims[0] !== rows.length) throw new Error(`${name} has the shape ${dims}, for ${rows.length} rows`);
       const values = Array.from(data, type === 'bool' ? Boolean : type === 'string' ? String : Number);
       return [name, rows.map((_, row) => (dims[1] ? values.slice(row * dims[1], (row + 1) * dims[1]) : values[row]))];
     }),

@@ -43,6 +43,7 @@ const trainingRows = (...more) =>
   known.map((row) => Object.fromEntries([...COLUMNS, ...more].map((it) => [it, row[it]])));
 const fitted = new Map();
 const once = (key, make) => fitted.get(key) ?? fitted.set(key, make()).get(key);
+const COX = { loss: 'cox', target: 'sold', time: 'visits' };
 const RIDGE = { l2: 0.01, standardize: true };
 
 const FITS = {
@@ -58,6 +59,9 @@ const FITS = {
   'one against the rest': () => fit(trainingRows('grade'), { target: 'grade', loss: 'logistic', ...RIDGE }),
   'an SVM on unit rows': () =>
     fit(trainingRows('grade'), { target: 'grade', loss: 'squared-hinge', l2: 0.01, normalizeRows: true }),
+  'ordered classes': () =>
+    fit(trainingRows('grade'), { target: 'grade', loss: 'ordinal', levels: ['low', 'middle', 'high'], ...RIDGE }),
+  'relative risks': () => fit(trainingRows('sold', 'visits'), { ...COX, ...RIDGE }),
   'curves and pairs of train': () => train(trainingRows('price'), { target: 'price', increasing: 'area', pairs: 2 }),
 };
 
@@ -77,6 +81,37 @@ describe.each(['sqlite', 'postgres', 'onnx'])('%s', (engine) => {
     test(`runs ${name}, with missing cells and unseen categories`, async () => {
       await expectAgreement(await once(name, make), fresh);
     });
+
+  test('gives chances of survival, in each stratum and at any risk', async () => {
+    const later = trainingRows('sold', 'visits').map((row) => ({ ...row, visits: row.visits + 1 }));
+    const rows = [...fresh, { ...fresh[0], area: 3e4 }, { ...fresh[0], area: -3e4 }];
+    const chancesIn = async (model, data, options) => {
+      if (engine === 'onnx')
+        return flat((await runOnnx(await exportModel(model, { to: engine, ...options }), data)).survival);
+      const found = DATABASES[engine](await exportModel(model, { to: 'sql', dialect: engine, ...options }), data);
+      return found.flatMap((row) => options.times.map((time) => row[`survival(${time})`]));
+    };
+    for (const [strata, times] of [
+      [undefined, [3]],
+      ['rooms', [0, 1, 2.5, 99]],
+    ]) {
+      const model = await fit(later, { ...COX, ...RIDGE, strata });
+      const wanted = flat(predict(model, rows, { type: 'survival', times }));
+      expectClose(await chancesIn(model, rows, { times, check: rows }), wanted);
+      if (!strata) continue;
+      const strange = [{ ...fresh[0], rooms: 9 }];
+      expect(await chancesIn(model, strange, { times })).toEqual(
+        times.map(() => (engine === 'onnx' ? Number.NaN : null)),
+      );
+      await expect(chancesIn(model, strange, { times, check: strange })).rejects.toThrow(/knows no stratum "9"/);
+    }
+  });
+
+  test('runs ordered classes far from their thresholds', async () => {
+    const ordinal = { loss: 'ordinal', classes: [1, 2, 3, 4], thresholds: [-2, -1.99, 3] };
+    const rows = [-1e5, -40, -9, 0, 9, 40, 1e5].map((x) => ({ x }));
+    await expectAgreement({ ...modelWith([numberTerm('x')]), ...ordinal }, rows);
+  });
 
   test('runs every basis at every level, alone and in pairs', async () => {
     const [area, built] = [numberTerm('area'), dateTerm('built')];
@@ -251,6 +286,16 @@ describe.each(['sqlite', 'postgres', 'onnx'])('%s', (engine) => {
     const rows = X.map((row, k) => ({ ...(engine === 'onnx' ? { X: row } : row), offset: data.offsets[k] }));
     await expectAgreement(model, rows, { data });
   });
+
+  if (engine === 'onnx')
+    test('takes no rows', async () => {
+      const matrix = () => fit({ X: [[1], [2], [4]], y: [1, 0, 1] }, { l2: 1, normalizeRows: true });
+      for (const [name, make] of Object.entries({ ...FITS, matrix })) {
+        const model = await once(name, make);
+        const found = await runOnnx(await exportModel(model, { to: 'onnx', times: model.survival && [1] }), []);
+        expect(found.score, name).toEqual([]);
+      }
+    });
 
   if (engine === 'onnx')
     test('takes lists of numbers', async () => {

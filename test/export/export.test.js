@@ -21,6 +21,8 @@ describe('refusals', () => {
     [plain, { to: 'pmml' }, /`to` must be one of sql, onnx, compact/],
     [plain, { to: 'onnx', dialect: 'sqlite' }, /`dialect` applies only with `to` sql/],
     [plain, { to: 'sql', check: [] }, /`check` has no rows/],
+    [plain, { to: 'sql', times: [1] }, /`times` is for a Cox model/],
+    [plain, { to: 'compact', times: [1] }, /`times` applies only with `to` sql or onnx/],
     [{}, { to: 'sql' }, /not an svrg model/],
     [modelWith([text]), { to: 'sql' }, /"review" holds free text, which SQL cannot read/],
     [modelWith([tags]), { to: 'onnx' }, /"extras" holds tags, which ONNX cannot read/],

@@ -44,7 +44,7 @@ export class Change {
     const type = model.classes && hasProbabilities(model.loss) ? 'probability' : 'score';
     return {
       labels: model.classes ? predictionsFrom(model, scores, 'label').flat() : [],
-      numbers: predictionsFrom(model, scores, model.classes ? type : 'label').flat() as number[],
+      numbers: predictionsFrom(model, scores, model.classes || model.survival ? type : 'label').flat() as number[],
     };
   }
 
@@ -62,14 +62,15 @@ export class Change {
       return { isSlight: areLabelsKept && moved <= MOST.probability, words };
     }
     const moved = shareOfSpread(before.numbers, after.numbers, head.outputs);
-    const words = `${labels}the ${labels ? 'scores' : 'predictions'} move by ${percent(moved)} of their standard deviation`;
+    const words = `${labels}the ${labels || this.model.survival ? 'scores' : 'predictions'} move by ${percent(moved)} of their standard deviation`;
     return { isSlight: areLabelsKept && moved <= MOST.spread, words };
   }
 
-  /** With the accuracy or the RMSE, if the rows have the target. */
+  /** With the accuracy, the concordance or the RMSE, if the rows have the target. */
   describe(scores: Float64Array): string {
     const { model, rows } = this;
-    const [name, metric] = model.classes ? (['accuracy', 'accuracy'] as const) : (['RMSE', 'rmse'] as const);
+    const metric = model.classes ? 'accuracy' : model.survival ? 'concordance' : 'rmse';
+    const name = metric === 'rmse' ? 'RMSE' : metric;
     const [before, after] = [this.#scores, scores].map((it) => new Judge(model).add(rows, it).result()?.[metric]);
     const quality =
       before === undefined || after === undefined ? '' : `; ${name} goes from ${figure(before)} to ${figure(after)}`;

@@ -7,6 +7,7 @@ import { headOf, isMulticlass } from '../../model/prediction/outputs.js';
 import { scoresOf } from '../../model/prediction/scores.js';
 import type { EncodedColumn } from '../../tables/encoding/encoding.js';
 import { Change } from './change.js';
+import { HAZARD_NOTE, withFewerSteps } from './hazards.js';
 import { featureSizes } from './sizes.js';
 
 /** The digits of a weight whose feature's size is not known, and of a text's idf. */
@@ -49,6 +50,7 @@ function stripped(model: Model): Model {
   const { trace, ...brief } = report;
   return {
     ...rest,
+    ...(rest.survival && { survival: withFewerSteps(rest.survival) }),
     ...(featureNames && !encoding && { featureNames }),
     ...(encoding && {
       encoding: {
@@ -111,12 +113,13 @@ export function compact(full: Model, rows?: NewData, onNote?: (note: string) => 
     small = thinnedTo(largestPassing(effects.at(-1) ?? 0, passes));
     found = change.describe(scoresOf(small, encoded));
   } else {
-    const rivals = isMulticlass(headOf(full)) ? full.weights.length - 1 : 1;
+    const rivals = isMulticlass(headOf(full)) ? Math.max(full.weights.length - 1, 1) : 1;
     small = thinnedTo(effectAtShare(effects, Math.min(rivals * LOST.each, LOST.most)));
   }
   const notes = [
     `the compact model keeps ${count(countWeights(small))} of ${plural(countWeights(full), 'weight')}`,
     found,
+    ...(full.survival ? [HAZARD_NOTE] : []),
   ];
   for (const note of notes) onNote?.(note);
   return structuredClone({ ...small, notes: [...full.notes, notes.join('; ')] });

@@ -1,20 +1,25 @@
 // A model as an ONNX file.
 import type { Label } from '../../data/labels.js';
+import { range } from '../../linalg/vector.js';
 import { quote } from '../../messages/wording.js';
 import type { Model } from '../../model/model.js';
 import { headOf, isMulticlass } from '../../model/prediction/outputs.js';
 import { pointOf } from '../../model/prediction/scores.js';
 import { LOSS_TABLE } from '../../problem/losses/kinds.js';
-import { mul, pick } from '../plan/expression.js';
+import { mul, orElse, pick } from '../plan/expression.js';
 import type { Plan } from '../plan/plan.js';
+import type { SurvivalPlan } from '../plan/survival.js';
 import { type ElementType, Graph } from './graph.js';
 import { Operators } from './operators.js';
 
-/** Declares the inputs, and gives the scores, of shape [rows, outputs]. */
-function scoresIn(graph: Graph, model: Model, { columns, blocks, summands, offset }: Plan): string {
-  for (const { name, width } of blocks) graph.input(name, 'double', [width]);
-  for (const [name, { isText }] of columns) graph.input(name, isText ? 'string' : 'double');
-  const [operators, outputs, point] = [new Operators(graph, columns), model.weights.length, pointOf(model)];
+/** Of shape [rows, outputs]. */
+function scoresIn(
+  graph: Graph,
+  operators: Operators,
+  model: Model,
+  { columns, blocks, summands, offset }: Plan,
+): string {
+  const [outputs, point] = [model.weights.length, pointOf(model)];
   const upright = (values: string) => graph.node('Reshape', [values, graph.constant('int64', [-1, 1])]);
   const total = (parts: string[]) => parts.reduce((sum, part) => graph.node('Add', [sum, part]), graph.scalar(0));
 
@@ -58,13 +63,40 @@ function labelsIn(graph: Graph, classes: Label[]): [ElementType, string] {
   return [type, graph.constant(type, type === 'string' ? classes.map(String) : classes.map(Number))];
 }
 
+function logSigmoid(graph: Graph, z: string): string {
+  const tail = graph.node('Add', [graph.scalar(1), graph.node('Exp', [graph.node('Neg', [graph.node('Abs', [z])])])]);
+  return graph.node('Sub', [graph.node('Min', [z, graph.scalar(0)]), graph.node('Log', [tail])]);
+}
+
+/** As `classMargins` gives them. */
+function classMarginsIn(graph: Graph, scores: string, thresholds?: number[]): string {
+  if (!thresholds) return scores;
+  const [starts, ends] = [
+    [-Infinity, ...thresholds],
+    [...thresholds, Infinity],
+  ];
+  const widths = ends.map((end, c) => Math.log(-Math.expm1(starts[c] - end) || 0));
+  const below = logSigmoid(graph, graph.node('Sub', [graph.constant('double', ends), scores]));
+  const above = logSigmoid(graph, graph.node('Sub', [scores, graph.constant('double', starts)]));
+  return graph.node('Add', [graph.node('Add', [below, above]), graph.constant('double', widths)]);
+}
+
+/** Of shape [rows, times]. */
+function survivalIn(graph: Graph, operators: Operators, scores: string, { stratum, logHazards }: SurvivalPlan): string {
+  // A last row is for the strata that the model lacks.
+  const strata = logHazards[0].length;
+  const table = [...range(strata + 1)].flatMap((place) => logHazards.map((list) => list[place] ?? Number.NaN));
+  const logs = operators.gather(
+    graph.constant('double', table, [strata + 1, logHazards.length]),
+    operators.of(orElse(stratum, strata)),
+  );
+  return graph.node('Exp', [graph.node('Neg', [graph.node('Exp', [graph.node('Add', [scores, logs])])])]);
+}
+
 /** In the order of `predict`'s. */
 function probabilitiesIn(graph: Graph, model: Model, scores: string): string {
   const head = headOf(model);
-  const logistic = (z: string) => {
-    const tail = graph.node('Add', [graph.scalar(1), graph.node('Exp', [graph.node('Neg', [graph.node('Abs', [z])])])]);
-    return graph.node('Sub', [graph.node('Min', [z, graph.scalar(0)]), graph.node('Log', [tail])]);
-  };
+  const logistic = (z: string) => logSigmoid(graph, z);
   if (isMulticlass(head))
     return graph.node('Softmax', [LOSS_TABLE[model.loss].link === 'logit' ? logistic(scores) : scores], { axis: 1 });
   const both = head.outputs > 1 ? scores : graph.node('Concat', [graph.node('Neg', [scores]), scores], { axis: 1 });
@@ -74,26 +106,33 @@ function probabilitiesIn(graph: Graph, model: Model, scores: string): string {
 /** `notes` gets what else the user must know. */
 export function writeOnnx(model: Model, plan: Plan, notes: string[]): Uint8Array {
   const graph = new Graph();
-  const scores = scoresIn(graph, model, plan);
+  const { blocks, columns, survival } = plan;
+  for (const { name, width } of blocks) graph.input(name, 'double', [width]);
+  for (const [name, { isText }] of columns) graph.input(name, isText ? 'string' : 'double');
+  const operators = new Operators(graph, columns);
+  const scores = scoresIn(graph, operators, model, plan);
   const { classes, loss, targetNames } = model;
   const [{ link }, outputs] = [LOSS_TABLE[loss], model.weights.length];
-  const give = (wanted: string, values: string, width: number, type: ElementType = 'double') => {
-    const shaped = width > 1 ? values : graph.node('Reshape', [values, graph.constant('int64', [-1])]);
-    const name = graph.output(wanted, shaped, type, width > 1 ? [width] : []);
+  const give = (wanted: string, values: string, width: number, type: ElementType = 'double', isMatrix = width > 1) => {
+    const shaped = isMatrix ? values : graph.node('Reshape', [values, graph.constant('int64', [-1])]);
+    const name = graph.output(wanted, shaped, type, isMatrix ? [width] : []);
     if (name !== wanted) notes.push(`a column is named ${quote(wanted)}, so that output is named ${quote(name)}`);
   };
   give('score', scores, outputs);
   if (!classes) give('prediction', link === 'log' ? graph.node('Exp', [scores]) : scores, outputs);
   else {
     const [[type, labels], areRivals] = [labelsIn(graph, classes), isMulticlass(headOf(model))];
+    const margins = classMarginsIn(graph, scores, model.thresholds);
     const chosen = areRivals
-      ? graph.node('ArgMax', [scores], { axis: 1 })
+      ? graph.node('ArgMax', [margins], { axis: 1 })
       : graph.cast(graph.node('Greater', [scores, graph.scalar(0)]), 'int64');
     give('label', graph.node('Gather', [labels, chosen]), areRivals ? 1 : outputs, type);
-    if (link) give('probabilities', probabilitiesIn(graph, model, scores), Math.max(outputs, 2));
+    if (link) give('probabilities', probabilitiesIn(graph, model, margins), Math.max(headOf(model).outputs, 2));
   }
+  if (survival) give('survival', survivalIn(graph, operators, scores, survival), survival.times.length, 'double', true);
   return graph.toBytes([`A model of svrg with the ${loss} loss.`, ...notes].join('\n'), {
     ...(classes && { classes: JSON.stringify(classes) }),
+    ...(survival && { times: JSON.stringify(survival.times) }),
     ...(targetNames && { targets: JSON.stringify(targetNames) }),
   });
 }

@@ -128,8 +128,12 @@ export class Operators {
   /** The first part of a text, and one more for each of the `defaults`. Those fill in, from the first, where it ends early. */
   #split(text: string, delimiter: string, ...defaults: string[]): string[] {
     const { graph } = this;
-    const padded = graph.node('StringConcat', [text, graph.scalar(['', ...defaults].join(delimiter))]);
-    const parts = graph.node('StringSplit', [padded], { delimiter }, 2);
+    const padding = ['', ...defaults].join(delimiter);
+    const padded = graph.node('StringConcat', [text, graph.scalar(padding)]);
+    // A split of no rows would have no columns to take, so a spare row goes through it.
+    const withSpare = graph.node('Concat', [padded, graph.constant('string', [padding])], { axis: 0 });
+    const all = graph.node('StringSplit', [withSpare], { delimiter }, 2);
+    const parts = graph.node('Slice', [all, graph.constant('int64', [0]), graph.constant('int64', [-1])]);
     return [text, ...defaults].map((_, k) => graph.node('Gather', [parts, graph.scalar(k, 'int64')], { axis: 1 }));
   }
 

@@ -53,6 +53,11 @@ export class Cells {
     return this.shared([op, column], () => ({ op, args: [this.#cell(column)], column }));
   }
 
+  /** The value that a table has for the cell just as it is written. */
+  exactly(column: string, table: Map<string, number>): Expression {
+    return lookUp('exact', this.#cell(column), table);
+  }
+
   /** 1 if the user listed the cell as missing, and otherwise missing itself. */
   #listed(column: string): Expression {
     const numbers = this.missing.flatMap((token) => readNumber(token)?.value ?? []).filter(Number.isFinite);

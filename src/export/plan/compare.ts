@@ -4,11 +4,12 @@ import { forEachInRow } from '../../data/matrix.js';
 import { finish } from '../../data/work.js';
 import { lowerBound } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
-import { count, plural } from '../../messages/wording.js';
+import { count, plural, quote } from '../../messages/wording.js';
 import type { Model } from '../../model/model.js';
 import { featureName } from '../../model/prediction/named-weights.js';
 import type { NewData } from '../../model/prediction/new-data.js';
 import { pointOf, scoresOf } from '../../model/prediction/scores.js';
+import { strataIn } from '../../model/prediction/survival.js';
 import { isTableData } from '../../model/training/dataset.js';
 import { readDate } from '../../tables/cells/dates.js';
 import { MISSING } from '../../tables/cells/numbers.js';
@@ -82,6 +83,8 @@ function evaluator(cellOf: (column: string) => string): (expression: Expression)
   return evaluate;
 }
 
+const whereIs = ({ data }: NewData, row: number) => (isTableData(data) ? placeOf(data.table, row) : `row ${row + 1}`);
+
 /** Gives each row's cells by the model's names for their columns. */
 function cellsIn(model: Model, { columns }: Plan, { X, data }: NewData): (row: number) => Map<string, string> {
   const { encoding } = model;
@@ -100,11 +103,25 @@ function cellsIn(model: Model, { columns }: Plan, { X, data }: NewData): (row: n
     new Map(coded.map(({ name, codes, levels }) => [name, levels[codes[row]] ?? MISSING[-1 - codes[row]]]));
 }
 
+/** Throws if a row's stratum, as it is written, would not be found. */
+function checkStrata({ survival: fitted }: Model, { survival }: Plan, rows: NewData): void {
+  if (!fitted?.strata || !survival) return;
+  const cellAt = strataIn(rows, fitted.strata);
+  for (let row = 0; row < rows.X.rows; row++) {
+    const cell = String(cellAt(row) ?? '');
+    if (Number.isNaN(evaluator(() => cell)(survival.stratum)))
+      throw invalid(
+        `the export would give no chance of survival in ${whereIs(rows, row)} of \`check\`, since it knows no stratum ${quote(cell)}`,
+      );
+  }
+}
+
 /** Says that the scores agree, or throws with the first row where they do not. */
 export function comparePlan(model: Model, plan: Plan, rows: NewData): string {
   const { X, data, offsets } = rows;
   if (model.encoding && !isTableData(data)) throw invalid('`check` must be a table, as the model was fitted on one');
   const [wanted, point, outputs] = [scoresOf(model, { X }), pointOf(model), model.weights.length];
+  checkStrata(model, plan, rows);
   const cellsAt = cellsIn(model, plan, rows);
   let [differing, first] = [0, ''];
   for (let row = 0; row < X.rows; row++) {
@@ -130,9 +147,8 @@ export function comparePlan(model: Model, plan: Plan, rows: NewData): string {
     const c = own.findIndex((score, at) => !(Math.abs(found[at] - score) <= TOLERANCE * (1 + Math.abs(score))));
     if (c < 0 || differing++ > 0) continue;
     const scored = (score: number) => figure(score + (offsets?.[row] ?? 0), 10);
-    const where = isTableData(data) ? placeOf(data.table, row) : `row ${row + 1}`;
     const given = Number.isNaN(found[c]) ? 'cannot read a cell and gives no score' : `gives ${scored(found[c])}`;
-    first = `in ${where} it ${given}, where predict gives ${scored(own[c])}`;
+    first = `in ${whereIs(rows, row)} it ${given}, where predict gives ${scored(own[c])}`;
   }
   if (differing === 0) return `the export's formula gives the scores of predict on ${plural(X.rows, 'row')}`;
   throw invalid(

@@ -8,6 +8,7 @@ import { LOSS_TABLE } from '../../problem/losses/kinds.js';
 import { type Term, termsIn } from '../../tables/encoding/encoding.js';
 import { Cells } from './cells.js';
 import type { Expression } from './expression.js';
+import { type SurvivalPlan, survivalNote, survivalPlan } from './survival.js';
 import { ENTRIES, type Entry, shifted, single } from './terms.js';
 
 /** Adds `weights[output][place] · value` to each score, and `counts[place] · value²` to the row's squared length. */
@@ -32,13 +33,23 @@ export interface Plan {
   blocks: Block[];
   summands: Summand[];
   offset: Expression;
+  survival?: SurvivalPlan;
   /** What whoever runs the export must know. */
   notes: string[];
 }
 
 export type Format = 'SQL' | 'ONNX';
 
-const LINKS: unknown[] = [undefined, 'identity', 'log', 'logit', 'softmax'];
+/** The kinds of target and the links that the formats can write. A link alone does not say what a model predicts. */
+const HEADS = [
+  'real identity',
+  'real log',
+  'binary none',
+  'binary logit',
+  'multiclass softmax',
+  'event log',
+  'ordered cumulative',
+];
 const KINDS: Record<string, string> = { text: 'free text', letters: 'free text', list: 'lists of numbers' };
 
 /** The terms that say how a term's columns are read. */
@@ -67,10 +78,11 @@ function notesOn(readers: Term[], format: Format): string[] {
   ];
 }
 
-export function planOf(model: Model, format: Format): Plan {
+export function planOf(model: Model, format: Format, times?: number[]): Plan {
   const { encoding, features, loss, offsets, options } = model;
-  if (!LINKS.includes(LOSS_TABLE[loss].link))
-    throw usage(`a model with the ${loss} loss cannot be written as ${format}`);
+  const { target, link = 'none' } = LOSS_TABLE[loss];
+  if (times && !model.survival) throw usage(`\`times\` is for a Cox model, but this one has the ${loss} loss`);
+  if (!HEADS.includes(`${target} ${link}`)) throw usage(`a model with the ${loss} loss cannot be written as ${format}`);
   const [terms, point, outputs] = [termsIn(encoding), pointOf(model), model.weights.length];
   const weighs = (first: number, end: number) =>
     options.normalizeRows || point.subarray(first * outputs, end * outputs).some((weight) => weight !== 0);
@@ -119,13 +131,25 @@ export function planOf(model: Model, format: Format): Plan {
     used.flatMap(({ term }) => readersOf(term)),
     format,
   );
+  /** Adds an input that is no feature. One that was fitted as a list gets a name that no column has. */
+  const inputFor = (fitted: string | true, usual: string, isText: boolean) => {
+    let name = fitted === true ? usual : fitted;
+    while (fitted === true && (columns.has(name) || encoding?.columns.some((column) => column.name === name)))
+      name += '_';
+    if (!columns.has(name)) columns.set(name, { isText });
+    return name;
+  };
   let offset: Expression = 0;
   if (offsets !== undefined) {
-    let name = offsets === true ? 'offset' : offsets;
-    while (offsets === true && encoding?.columns.some((column) => column.name === name)) name += '_';
-    if (!columns.has(name)) columns.set(name, { isText: false });
+    const name = inputFor(offsets, 'offset', false);
     offset = cells.read('number', name);
     if (offsets === true) notes.push(`the model was fitted with offsets: give each row's as ${quote(name)}`);
   }
-  return { columns, blocks, summands, offset, notes };
+  const plan = { columns, blocks, summands, offset, notes };
+  if (!model.survival) return plan;
+  const { strata } = model.survival;
+  const survival =
+    times && survivalPlan(model.survival, times, cells, strata ? inputFor(strata, 'stratum', true) : undefined);
+  notes.push(...survivalNote(model.survival, survival));
+  return { ...plan, survival };
 }

@@ -1,16 +1,13 @@
 // A model as one SELECT statement.
-import type { Label } from '../../data/labels.js';
 import { count, quote } from '../../messages/wording.js';
 import type { Model } from '../../model/model.js';
 import { usage } from '../../model/options/option-kinds.js';
-import { outputName } from '../../model/prediction/named-weights.js';
-import { headOf, isMulticlass } from '../../model/prediction/outputs.js';
-import { LOSS_TABLE } from '../../problem/losses/kinds.js';
 import type { ExportOptions } from '../options.js';
 import { type Expression, mul, type Operation, pick } from '../plan/expression.js';
 import type { Plan } from '../plan/plan.js';
 import { DIALECTS, type Dialect, literal } from './dialects.js';
-import { joined, stepsFor } from './steps.js';
+import { headIn } from './head.js';
+import { stepsFor, sumOf } from './steps.js';
 
 function identifier(name: string): string {
   if (/^$|[\0\r]/.test(name)) throw usage(`${quote(name)} cannot be a name in SQL`);
@@ -38,16 +35,18 @@ interface Piece {
   added: Expression[];
 }
 
-/** The sums are one for each output, then the squared length of the row, and then what every score gets. */
-function piecesOf({ summands, offset }: Plan, { weights, options }: Model): Piece[] {
+/** The sums are one for each output, then the squared length of the row, then what every score gets, and any stratum. */
+function piecesOf({ summands, offset, survival }: Plan, { weights, options }: Model): Piece[] {
+  const stratum = survival?.stratum ?? 0;
   return [
-    { shared: [offset], added: [...weights.map(() => 0), 0, offset] },
+    { shared: [offset, stratum], added: [...weights.map(() => 0), 0, offset, stratum] },
     ...summands.map(({ place, value, weights, counts, fault }) => ({
       shared: [place, value, fault],
       added: [
         ...weights.map((list) => mul(pick(place, list), value)),
         options.normalizeRows ? mul(pick(place, counts), mul(value, value)) : 0,
         fault,
+        0,
       ],
     })),
   ];
@@ -85,48 +84,6 @@ function inBatches(pieces: Piece[], room: number): Batch[] | undefined {
 const lastReaders = (batches: Batch[]) =>
   new Map(batches.flatMap(({ values }, k) => [...values].flatMap((it) => (it.op === 'cell' ? [[it.column, k]] : []))));
 
-const sumOf = (parts: string[]) => joined(parts, (few) => `(${few.join('\n    + ')})`);
-
-/** PostgreSQL raises an error where e to a power underflows. */
-const exp = (power: string) => `exp(CASE WHEN ${power} < -700 THEN -700 ELSE ${power} END)`;
-
-/** From the columns z0, z1 and so on: the columns that some more steps add, and the names and values of the results. */
-function headIn(model: Model, dialect: Dialect): { steps: string[][]; results: [string, string][] } {
-  const { classes, loss } = model;
-  const { link } = LOSS_TABLE[loss];
-  const z = model.weights.map((_, c) => `z${c}`);
-  const each = (kind: string, values: string[]) =>
-    values.map((sql, c): [string, string] => [z.length > 1 ? `${kind}(${outputName(model, c)})` : kind, sql]);
-  const label = (value: Label) => (typeof value === 'string' ? dialect.text(value) : String(value));
-  const scores = each('score', z);
-  if (!classes) return { steps: [], results: [...scores, ...each('prediction', link === 'log' ? z.map(exp) : z)] };
-
-  const isMixed = new Set(classes.map((it) => typeof it)).size > 1;
-  const labels = classes.map((it) => label(isMixed ? String(it) : it));
-  if (!isMulticlass(headOf(model))) {
-    const chosen = z.map((it) => `CASE WHEN ${it} > 0 THEN ${labels[1]} WHEN ${it} <= 0 THEN ${labels[0]} END`);
-    const chances = z.map((it) => `CASE WHEN ${it} > 0 THEN 1 ELSE ${exp(it)} END / (1 + ${exp(`-abs(${it})`)})`);
-    return {
-      steps: [],
-      results: [...scores, ...each('prediction', chosen), ...each('probability', link ? chances : [])],
-    };
-  }
-  const steps = [[`${joined(z, (few) => `${dialect.greatest}(${few.join(', ')})`)} AS best`]];
-  const chosen = `CASE best ${z.map((it, c) => `WHEN ${it} THEN ${labels[c]}`).join(' ')} END`;
-  if (!link) return { steps, results: [...scores, ['prediction', chosen]] };
-  // Each class's own probability, scaled so that the best is near 1.
-  const belowZero = (it: string) => `(${it} - abs(${it})) / 2`;
-  const odds = (it: string) =>
-    link === 'logit'
-      ? `${exp(`${belowZero(it)} - ${belowZero('best')}`)} / (1 + ${exp(`-abs(${it})`)})`
-      : exp(`${it} - best`);
-  const shares = z.map((it) => `${odds(it)} / total`);
-  return {
-    steps: [...steps, [`${sumOf(z.map(odds))} AS total`]],
-    results: [...scores, ['prediction', chosen], ...each('probability', shares)],
-  };
-}
-
 /** A name that the database would confuse with an earlier one starts with its place instead. */
 function distinctNames(kept: string[], results: string[], dialect: Dialect): string[] {
   const taken = new Set(kept.map((name) => asKept(name, dialect)));
@@ -149,8 +106,10 @@ export function writeSql(model: Model, plan: Plan, options: ExportOptions): stri
   const aliases = new Map(inputs.map((name, k) => [name, `c${k}`]));
   const columnOf = (name: string) => aliases.get(name) as string;
 
-  const [outputs, head] = [model.weights.length, headIn(model, dialect)];
-  const batches = inBatches(piecesOf(plan, model), dialect.mostColumns - inputs.length - outputs - 2);
+  const head = headIn(model, plan, dialect);
+  const carried = plan.survival ? ['stratum'] : [];
+  const sums = [...model.weights.map((_, c) => `s${c}`), 'squares', 'extra', ...carried];
+  const batches = inBatches(piecesOf(plan, model), dialect.mostColumns - inputs.length - sums.length);
   if (!batches || keep.length + head.results.length > dialect.mostColumns) {
     const needs = `${count(inputs.length)} columns and gives ${count(head.results.length)}`;
     throw usage(`the query reads ${needs}, which is too many for ${dialect.title}; set \`to\` onnx`);
@@ -168,7 +127,6 @@ export function writeSql(model: Model, plan: Plan, options: ExportOptions): stri
   const source = (/^\w+\.\w+$/.test(table) ? table.split('.') : [table]).map(identifier).join('.');
   const read = inputs.map((name) => `t.${identifier(name)} AS ${columnOf(name)}`);
   select(read.length > 0 ? read : ['1 AS one'], `${source} AS t`);
-  const sums = [...model.weights.map((_, c) => `s${c}`), 'squares', 'extra'];
   const lastReader = lastReaders(batches);
   for (const [k, { pieces }] of batches.entries()) {
     const groups = sums.map((_, c) => pieces.map(({ added }) => added[c]).filter((it) => it !== 0));
@@ -178,7 +136,11 @@ export function writeSql(model: Model, plan: Plan, options: ExportOptions): stri
     select([...listed(inputs.filter((name) => keep.includes(name) || (lastReader.get(name) ?? 0) > k)), ...totals]);
   }
   const length = model.options.normalizeRows ? ' / CASE WHEN squares > 0 THEN sqrt(squares) ELSE 1 END' : '';
-  select([...listed(keep), ...model.intercepts.map((b, c) => `s${c}${length} + ${literal(b)} + extra AS z${c}`)]);
+  select([
+    ...listed(keep),
+    ...carried,
+    ...model.intercepts.map((b, c) => `s${c}${length} + ${literal(b)} + extra AS z${c}`),
+  ]);
   for (const columns of head.steps) select(['*', ...columns]);
 
   const names = distinctNames(

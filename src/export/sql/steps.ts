@@ -18,6 +18,8 @@ export function joined(parts: string[], join: (few: string[]) => string): string
   return joined(runs, join);
 }
 
+export const sumOf = (parts: string[]): string => joined(parts, (few) => `(${few.join('\n    + ')})`);
+
 /** `sqlOf` is called each time that an argument appears in the text. */
 function spell(
   node: Operation,
