@@ -13,11 +13,12 @@ export function addFitCommand(program: Command): void {
     name: 'fit',
     description: 'fit a model',
     writes: 'the model',
-    draws: 'the convergence',
+    draws: "the convergence, or a Cox model's survival curves and effects",
     own: fitOptions(),
     check: checkCombination,
     async run({ data, rows, options, flags }) {
-      const trace = flags.plot === undefined ? options.trace : true;
+      // A model with no trace is drawn as `show` draws it.
+      const trace = flags.plot === undefined || options.loss === 'cox' ? options.trace : true;
       const measure = new TrainingMeasure();
       const model = await bestOf(
         withTrainingProgress(fittingLine, (listeners) =>

@@ -21,6 +21,7 @@ import { JsonPredictions } from './predict-json.js';
 import { readingLine } from './progress.js';
 import { evaluationSummary } from './quality.js';
 import { reasonOptions, reasonsFor } from './reasons.js';
+import { RowCurves } from './row-curves.js';
 import { note, print, printLines, tell, tellLines, withProgress } from './terminal.js';
 
 /** A file to predict on may hold placeholders for its labels, which are no reason to withhold the predictions. */
@@ -47,6 +48,7 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
   checkDecision(model, flags);
   const [predictor, judge] = [new BlockPredictor(model, flags), new Judge(model, flags)];
   const reasonsOf = reasonsFor(model, flags.reasons);
+  const curves = flags.plot === undefined ? undefined : new RowCurves(model, flags.plot);
   const file = outputFile(flags);
   // A file is written under another name until it is whole, and a signal must not leave that behind.
   const signal = file === undefined ? undefined : interruptSignal(['SIGINT', 'SIGTERM', 'SIGHUP']);
@@ -71,6 +73,7 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
           signal?.throwIfAborted();
           fault ??= faultOf(() => judge.add(features, scores));
           const kept = flags.keep && isTableData(features.data) ? features.data.table.kept : undefined;
+          curves?.add(features, scores);
           const reasons = reasonsOf(features, scores);
           const isFirst = predictor.rows === predictions.length;
           if (!json || file !== undefined) yield* csvPieces(model, predictions, flags, kept, isFirst, reasons);
@@ -95,6 +98,7 @@ async function run(modelPath: string, dataPath: string, flags: PredictFlags, com
       file === undefined ? print(pieces(show)) : writeAtomically(file, pieces(show));
     // A live line cannot share a terminal with the predictions.
     await (process.stdout.isTTY && (json || file === undefined) ? write() : withProgress(readingLine, write));
+    await curves?.save();
     const metrics = evaluation && { ...evaluation, notes: undefined };
     if (json) return await print(json.end({ classes: model.classes, metrics }));
     if (!metrics) return;
@@ -114,6 +118,7 @@ export function addPredictCommand(program: Command): void {
     .argument('<data>', 'a data file, or - for standard input')
     .option('-o, --output <file>', 'write the predictions here, and print the metrics')
     .option('--json', 'print { predictions, classes, metrics } as JSON')
+    .option('--plot <file.svg>', "draw a Cox model's survival curves for the first rows")
     .option('--offsets <file|column>', "each row's offset; by default the column that the model was fitted with")
     .option(
       '--weights <file|column>',

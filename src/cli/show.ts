@@ -37,7 +37,7 @@ export function addShowCommand(program: Command): void {
     .command('show')
     .description("print a saved model's summary, and its most important terms")
     .argument('<model>', 'a model file')
-    .option('--plot <file.svg>', "draw the model's curves, categories and pairs")
+    .option('--plot <file.svg>', "draw the model's curves, categories and pairs, and any survival curves")
     .option('--json', "print each term's importance and values as JSON, in place of the summary")
     .action(run);
 }

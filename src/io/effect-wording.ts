@@ -28,6 +28,8 @@ export function placeName({ unit }: EffectAxis, at: EffectPoint['at'][number]): 
 export function scoreName({ loss, classes, positive, targetNames = [], weights }: Model): string {
   const { mean, logProbability } = linkOf(loss);
   const target = targetNames.length === 1 ? targetNames[0] : 'the prediction';
+  if (loss === 'cox') return 'the log of the hazard';
+  if (loss === 'ordinal') return `the log-odds of a higher ${targetNames[0] ?? 'class'}`;
   if (isRegression(loss)) return mean ? `the log of ${target}` : target;
   if (weights.length > 1) return 'the score of each class';
   const label = `${targetNames[0] ?? 'class'} ${positive?.join(', ') ?? classes?.[1]}`;

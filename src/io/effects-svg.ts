@@ -1,4 +1,4 @@
-// The most important effects of a model, side by side in one SVG file.
+// The most important effects of a model, side by side in one SVG file. A Cox model's survival curves come first.
 import { plot } from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { figure } from '../messages/figures.js';
@@ -7,11 +7,12 @@ import type { Model } from '../model/model.js';
 import { usage } from '../model/options/option-kinds.js';
 import { coloursOf, PANEL, panelOf } from './effect-charts.js';
 import { clipped, scoreName } from './effect-wording.js';
+import { survivalChart, typicalCurves } from './survival-chart.js';
 
 const SVG = 'http://www.w3.org/2000/svg';
 const [MOST_PANELS, ACROSS] = [12, 3];
 /** In pixels. */
-const [EDGE, LINE, TITLE] = [14, 19, 26];
+const [EDGE, LINE, TITLE, SURVIVAL_HEIGHT] = [14, 19, 26, 340];
 
 function captionOf(drawn: Effect[]): string {
   const points = drawn.flatMap(({ axes, points }) => points.map((point) => ({ ...point, isPair: axes.length > 1 })));
@@ -31,7 +32,9 @@ function captionOf(drawn: Effect[]): string {
 export function effectsSvg(given: Model | Effect[]): string {
   const all = Array.isArray(given) ? given : effects(given, { top: MOST_PANELS });
   const drawn = all.filter(({ points }) => points.length > 0);
-  if (drawn.length === 0) throw usage('there are no effects to draw: the model predicts the same for every row');
+  const survival = Array.isArray(given) ? undefined : given.survival;
+  if (drawn.length === 0 && !survival)
+    throw usage('there are no effects to draw: the model predicts the same for every row');
   const { document } = parseHTML('<!doctype html><html><body></body></html>');
   const root = document.createElementNS(SVG, 'svg');
   const set = (element: Pick<Element, 'setAttribute'>, attributes: object) => {
@@ -48,7 +51,16 @@ export function effectsSvg(given: Model | Effect[]): string {
   const grey = { fill: '#666' };
   let top = EDGE + LINE;
   const score = Array.isArray(given) ? 'the score' : clipped(scoreName(given), 60);
-  write(`What each term adds to ${score}`, EDGE, top, { 'font-size': 16, 'font-weight': 600 });
+  const heading = { 'font-size': 16, 'font-weight': 600 };
+  if (survival) {
+    write(`Survival curves${survival.strata ? ', at a relative risk of 1' : ''}`, EDGE, top, heading);
+    const size = { width: width - 2 * EDGE, height: SURVIVAL_HEIGHT };
+    const panel = plot({ ...survivalChart(survival, typicalCurves(survival), size), document });
+    set(panel, { x: EDGE, y: top + 6, 'font-size': 12 });
+    root.append(panel);
+    top += SURVIVAL_HEIGHT + LINE + TITLE;
+  }
+  if (drawn.length > 0) write(`What each term adds to ${score}`, EDGE, top, heading);
   top += LINE;
   write(captionOf(drawn), EDGE, top, grey);
   if (colours.size > 1) {

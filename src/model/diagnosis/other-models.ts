@@ -15,7 +15,9 @@ const NAMES = {
       'relapsed?|recur(red|rence)?|(re)?arrest(ed)?|fustat|^(vital |os |surv[a-z]* )?status$',
   ),
   /** These are durations whatever the target is called. */
-  followUp: anyWord('fu ?(time|days|months|years)|follow ?up|time to (event|death|failure)|(surv(ival)?|os|rfs|pfs|dfs) ?(time|days|months|years)'),
+  followUp: anyWord(
+    'fu ?(time|days|months|years)|follow ?up|time to (event|death|failure)|(surv(ival)?|os|rfs|pfs|dfs) ?(time|days|months|years)',
+  ),
   duration: anyWord('time|duration|tenure|lifetime|stop|days|weeks|months|years|^(day|week|month)$'),
   /** Moments, rates and ages have the same words. */
   notDuration: anyWord('of day|per|stamp|zone|date|start|birth|age|old|since|ago'),
@@ -89,7 +91,8 @@ function numberNote(y: Float64Array, name: string): string[] {
   const histogram = histogramOf(y);
   if (!histogram || histogram.length < 3) return [];
   const [[least, atLeast], [most, atMost]] = [histogram[0], histogram[histogram.length - 1]];
-  const moment = (power: number, about = 0) => histogram.reduce((sum, [v, share]) => sum + share * (v - about) ** power, 0);
+  const moment = (power: number, about = 0) =>
+    histogram.reduce((sum, [v, share]) => sum + share * (v - about) ** power, 0);
   const mean = moment(1);
   // Class codes are spread more evenly than counts, which crowd at zero or thin out to the right.
   const hasManyZeros = atLeast >= Math.max(0.2, 2 / (most + 1));
@@ -111,9 +114,11 @@ export function otherModels(
   y: ArrayLike<unknown>,
   isInferred: boolean,
 ): string[] {
-  const { loss, targets, origin } = training;
+  const { loss, targets, origin, source } = training;
   if (targets.outputs === 1 && targets.classes?.length === 2) return eventNote(training);
   if (!isInferred || (loss === 'squared' ? targets.outputs > 1 : loss !== 'softmax')) return [];
+  if (Object(source?.table.columns[source.roles.targets[0]]).order)
+    return ['the target looks like ratings, since the file orders its categories; to use that, set `loss` ordinal'];
   return y instanceof Float64Array
     ? numberNote(y, wordsOf(origin.targetNames?.[0]))
     : scaleNote(targets.classes?.map(String) ?? []);
