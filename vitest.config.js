@@ -7,25 +7,25 @@ const wgslAsText = {
   load: (id) => (id.endsWith('.wgsl') ? `export default ${JSON.stringify(readFileSync(id, 'utf8'))};` : undefined),
 };
 
-// A new process spends over a second on loading the library. Tests that only call it share a process, unless they mock
-// something or open a device or a browser.
-const plain = ['io', 'linalg', 'model', 'problem', 'solvers', 'tables']
-  .flatMap((folder) => readdirSync(`test/${folder}`, { recursive: true }).map((name) => `test/${folder}/${name}`))
-  .map((path) => path.replaceAll('\\', '/'))
-  .filter((path) => path.endsWith('.test.js'))
-  .filter((path) => !/\bvi\.|support\/(adapter|browser|layouts)/.test(readFileSync(path, 'utf8')));
+const files = readdirSync('test', { recursive: true })
+  .map((name) => `test/${name.replaceAll('\\', '/')}`)
+  .filter((path) => path.endsWith('.test.js') && !path.startsWith('test/package/'));
+
+// A new process spends seconds on loading the library and optimizing it, and a new device on compiling the shaders. So test
+// files share a process, unless they replace a module, look at the process's own threads, or drive the workbench.
+const isApart = (path) =>
+  /^test\/(compute|web)\//.test(path) || /\bvi\.(mock|doMock|resetModules)\b/.test(readFileSync(path, 'utf8'));
 
 const suite = {
   setupFiles: ['test/support/setup.js'],
   // A software adapter on a loaded machine is slow, and no test measures time.
   testTimeout: 180_000,
   hookTimeout: 180_000,
+  // Node imports the build as it is, which spares Vite from rewriting it.
+  server: { deps: { external: [/\/dist\//] } },
   projects: [
-    {
-      extends: true,
-      test: { name: 'isolated', include: ['test/**/*.test.js'], exclude: ['test/package/**', ...plain] },
-    },
-    { extends: true, test: { name: 'plain', include: plain, isolate: false } },
+    { extends: true, test: { name: 'isolated', include: files.filter(isApart) } },
+    { extends: true, test: { name: 'shared', include: files.filter((path) => !isApart(path)), isolate: false } },
   ],
 };
 
