@@ -9,7 +9,7 @@ import { LAYOUTS, type Layout, type Measurement, measure, sampleOf } from './ben
 import { type PaperTimes, paperBytes, paperSummary, timePaper } from './bench-paper.js';
 import { columns } from './layout.js';
 
-const FIRST_ROWS = { fit: 2 ** 12, job: 2 ** 9 };
+const FIRST_ROWS = { fit: 2 ** 10, job: 2 ** 8 };
 const GROWTH = 2;
 /** The data is held three times: by the caller, the CPU backend and the device. */
 const MOST_BYTES = Math.min(2 ** 30, totalmem() / 8);
