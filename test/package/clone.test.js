@@ -11,7 +11,7 @@ const clone = join(folder, 'clone');
 /** A clone with nothing installed or built. After the first time it has the compiled kernels, which take most of a build. */
 async function newClone() {
   if (existsSync(clone)) await run(clone, 'git', 'clean', '-dfx', '--exclude', '*.generated.ts');
-  else await run(folder, 'git', 'clone', repository, clone);
+  else await run(folder, 'git', 'clone', '--branch', 'source', repository, clone);
   return clone;
 }
 

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 import { execute } from '../support/process.js';
 
@@ -33,7 +33,10 @@ export async function newProject(folder, ...installArguments) {
   return folder;
 }
 
-/** Makes a repository of the working tree as it stands, so that changes are checked before they are committed. */
+/**
+ * Makes a repository of the working tree as it stands, so that changes are checked before they are committed. Its branch
+ * `source` is that alone. Its head also has the compiled kernels, which take most of a first build.
+ */
 export async function newRepository(folder) {
   const { stdout } = await run('.', 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard');
   mkdirSync(folder);
@@ -42,5 +45,12 @@ export async function newRepository(folder) {
   await run(folder, 'git', 'init');
   await run(folder, 'git', 'add', '.');
   await run(folder, 'git', ...author, 'commit', '--message', 'Copy the working tree');
+  await run(folder, 'git', 'branch', 'source');
+  const kernels = readdirSync('src/compute').flatMap((name) =>
+    name.includes('.generated.') ? `src/compute/${name}` : [],
+  );
+  for (const file of kernels) cpSync(file, join(folder, file));
+  await run(folder, 'git', 'add', '--force', ...kernels);
+  await run(folder, 'git', ...author, 'commit', '--message', 'Add the kernels');
   return folder;
 }

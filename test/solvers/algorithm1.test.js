@@ -111,10 +111,30 @@ testWithData('vrpsg certifies 1e-10 on classic with unit rows within 40 passes',
   }
 });
 
-testWithData('with an intercept, minibatches on classic take few more passes than single rows', async () => {
-  const { X, y } = await readDataFile(dataFile('classic.svm.gz'));
+/** Without the words that occur only once or twice, which are four fifths of a step's work. */
+async function readClassic() {
+  const { X: all, y } = await readDataFile(dataFile('classic.svm.gz'));
+  const counts = new Int32Array(all.cols);
+  for (const j of all.indices) counts[j]++;
+  let cols = 0;
+  const places = counts.map((count) => (count > 2 ? cols++ : -1));
+  const isKept = (_, at) => places[all.indices[at]] >= 0;
+  const before = [0];
+  for (const j of all.indices) before.push(before.at(-1) + Number(places[j] >= 0));
+  const indices = all.indices.filter(isKept).map((j) => places[j]);
+  const X = {
+    rows: all.rows,
+    cols,
+    indptr: all.indptr.map((at) => before[at]),
+    indices,
+    values: all.values.filter(isKept),
+  };
   const targets = Float64Array.from(y, (label) => (label <= 2 ? 1 : -1));
-  const classic = { X, loss: losses.logistic, outputs: 1, targets, intercept: true, normalizeRows: true };
+  return { X, loss: losses.logistic, outputs: 1, targets, intercept: true, normalizeRows: true };
+}
+
+testWithData('with an intercept, minibatches on classic take few more passes than single rows', async () => {
+  const classic = await readClassic();
   const passes = async (batch) => (await solve(classic, new Penalty(l1Ball(10)), { batch })).report.passes;
   const single = await passes(1);
   expect(await passes(16)).toBeLessThan(1.3 * single);
@@ -122,9 +142,7 @@ testWithData('with an intercept, minibatches on classic take few more passes tha
 });
 
 testWithData('a limit on the passes that the method keeps to does not cut short the test of its result', async () => {
-  const { X, y } = await readDataFile(dataFile('classic.svm.gz'));
-  const targets = Float64Array.from(y, (label) => (label <= 2 ? 1 : -1));
-  const classic = { X, loss: losses.logistic, outputs: 1, targets, intercept: true, normalizeRows: true };
+  const classic = await readClassic();
   const ontoSphere = (w) => {
     const shrinkage = Math.min(3 / Math.sqrt(dot(w, w)), 1);
     return w.map((value) => shrinkage * value);

@@ -36,7 +36,7 @@ testWithAdapter('a path uploads the matrix once, and compiles nothing that the d
   const labels = [];
   const { createBuffer } = meter.device;
   meter.device.createBuffer = (descriptor) => labels.push(descriptor.label) && createBuffer(descriptor);
-  const options = { loss: 'squared', backend: 'webgpu', device: meter.device };
+  const options = { loss: 'squared', minRatio: 0.05, backend: 'webgpu', device: meter.device };
   await path(data, { ...options, points: 2 });
   meter.take();
   labels.length = 0;

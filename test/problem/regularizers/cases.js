@@ -123,12 +123,13 @@ function drawBox(draw) {
 /** Each group's cap rises while the members that it holds back gain more than it costs. */
 function clipGroupsWithin(box, groups, lambda, w, metric) {
   const { ids, factors } = groups;
-  const free = box.inside(w);
+  const [free, metrics] = [box.inside(w), vector(w.length, (j) => valueAt(metric, j))];
   const caps = factors.map((factor, g) => {
-    const held = (cap) => (j) =>
-      ids[j] === g && Math.abs(free[j]) > cap ? valueAt(metric, j) * (Math.abs(w[j]) - cap) : 0;
-    const floor = Math.max(...box.rests.map((rest, j) => (ids[j] === g ? Math.abs(rest) : 0)));
-    return bisect((cap) => sum(vector(w.length, held(cap))) - lambda * factor, floor, 1e3);
+    const members = [...w.keys()].filter((j) => ids[j] === g);
+    const held = (cap) =>
+      members.reduce((total, j) => total + (Math.abs(free[j]) > cap ? metrics[j] * (Math.abs(w[j]) - cap) : 0), 0);
+    const floor = Math.max(...members.map((j) => Math.abs(box.rests[j])));
+    return bisect((cap) => held(cap) - lambda * factor, floor, 1e3);
   });
   return box.inside(w.map((value, j) => clamp(value, -caps[ids[j]], caps[ids[j]])));
 }

@@ -11,12 +11,13 @@ export const box = (terms, l2, linear) =>
 
 /** CSR, from an array of rows. */
 export function sparse(table) {
-  const entries = table.map((row) => [...row.entries()].filter(([, value]) => value !== 0));
-  const indptr = new Int32Array(table.length + 1);
-  for (const [i, row] of entries.entries()) indptr[i + 1] = indptr[i] + row.length;
-  const indices = Int32Array.from(entries.flat(), ([j]) => j);
-  const values = Float64Array.from(entries.flat(), ([, value]) => value);
-  return { rows: table.length, cols: table[0].length, indptr, indices, values };
+  const [indptr, indices, values] = [new Int32Array(table.length + 1), [], []];
+  for (const [i, row] of table.entries()) {
+    for (let j = 0; j < row.length; j++) if (row[j] !== 0) values[indices.push(j) - 1] = row[j];
+    indptr[i + 1] = indices.length;
+  }
+  const shape = { rows: table.length, cols: table[0].length };
+  return { ...shape, indptr, indices: Int32Array.from(indices), values: Float64Array.from(values) };
 }
 
 export const dense = (table) => ({
