@@ -5,8 +5,6 @@ import type { ProblemOptions } from '../options/options.js';
 /** Numbers are taken for class codes only if they are this few, with this many rows to each on average. */
 const MOST_CODES = 50;
 const ROWS_A_CODE = 5;
-/** The share of zeros from which whole numbers may be counts. */
-const LEAST_ZEROS = 0.2;
 
 function choose(y: Labels, options: ProblemOptions, weights?: Float64Array): [loss: LossName, reason: string] {
   if (options.positive !== undefined) return ['logistic', '`positive` is given'];
@@ -23,17 +21,6 @@ function choose(y: Labels, options: ProblemOptions, weights?: Float64Array): [lo
     : ['squared', `the target is numeric; if its ${seen.length} values are classes, set \`loss\` softmax`];
 }
 
-/** Whole numbers from 0 up, where 0 is far more common than it would be among evenly spread codes. */
-function looksLikeCounts(values: Float64Array): boolean {
-  let [zeros, largest] = [0, 0];
-  for (let at = 0; at < values.length; at++) {
-    if (values[at] < 0 || !Number.isInteger(values[at])) return false;
-    if (values[at] === 0) zeros++;
-    else if (values[at] > largest) largest = values[at];
-  }
-  return largest > 1 && zeros / values.length >= Math.max(LEAST_ZEROS, 2 / (largest + 1));
-}
-
 /** The loss that suits a target, and a note that says so. If it `readsQuantities`, only two numbers are taken for classes. */
 export function inferLoss(
   y: Labels,
@@ -48,8 +35,5 @@ export function inferLoss(
     const advice = loss === 'softmax' ? '; if its values are classes, set `loss` softmax' : '';
     return ['squared', `the target is numeric, so this is a regression${advice}`];
   }
-  const isGuess = isNumeric(y.values) && loss !== 'logistic' && !options.classWeight;
-  const advice =
-    isGuess && looksLikeCounts(y.values as Float64Array) ? '; for counts with so many zeros, try `loss` poisson' : '';
-  return [loss, `the loss is ${loss}, since ${reason}${advice}`];
+  return [loss, `the loss is ${loss}, since ${reason}`];
 }

@@ -19,6 +19,7 @@ import type { TableTarget } from '../../tables/encoding/targets.js';
 import { hintsIn } from '../../tables/hints.js';
 import { placeOf, type Table } from '../../tables/table.js';
 import { abortable } from '../abort.js';
+import { otherModels } from '../diagnosis/other-models.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from '../options/options.js';
@@ -171,6 +172,7 @@ function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead
   checkDomain(loss, targets, where.placeOf);
   if (options.intercept !== false) checkReachable(loss, targets, weights);
   if (options.classWeight && hasProbabilities(loss)) notes.push(...balanceNote(loss, targets, weights));
+  notes.push(...otherModels({ ...found, loss, targets }, y.values, !named));
   for (const note of notes) options.onNote?.(note);
   return { ...found, X, features: found.X.cols, used, loss, targets, notes };
 }
