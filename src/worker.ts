@@ -1,10 +1,10 @@
-// svrg/worker: the same `fit`, `path`, `cv` and `train`, each run in a worker.
-import { start } from '#worker';
+// svrg/worker: the same `fit`, `path`, `cv` and `train`, run in a worker.
+import { cores, start } from '#worker';
 import type { Trainer } from './model/trainers.js';
 import { trainerIn } from './worker/client.js';
 import { WorkerPool } from './worker/pool.js';
 
-const pool = new WorkerPool(start);
+const pool = new WorkerPool(start, cores);
 
 /** `fit` in a worker. The data is copied to it. `prox`, `proxValue` and `device` cannot be. */
 export const fit: Trainer<'fit'> = trainerIn(pool, 'fit');

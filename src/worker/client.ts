@@ -8,7 +8,8 @@ import type { Trainer } from '../model/trainers.js';
 import { Lender, lentPart } from './lending.js';
 import type { WorkerPool } from './pool.js';
 import { portableData, splitOptions } from './portable.js';
-import type { Callback, Failure, FromWorker } from './protocol.js';
+import type { Callback, Failure, FromWorker, Job } from './protocol.js';
+import { setAside } from './set-aside.js';
 
 function errorOf({ name, message, stack, code, model, path }: Failure, signal?: AbortSignal): Error {
   if (name === 'AbortError') return new AbortError(signal, { model, path });
@@ -43,11 +44,13 @@ async function train(pool: WorkerPool, task: Task, given: unknown, all: unknown)
     }
   }
 
-  const { thread, release } = await pool.take({ onMessage, onLoss: (error) => settle.reject(error) });
+  let job: Job = { task, data, lent: lentPart(given), options, callbacks: Object.keys(callbacks) as Callback[] };
+  if (pool.isFull) job = setAside(job);
+  const onLoss = (error: Error) => settle.reject(error);
+  const { thread, release } = await abortable(signal, () => pool.take({ onMessage, onLoss }, signal));
   try {
     if (signal?.aborted) throw new AbortError(signal);
     signal?.addEventListener('abort', abort);
-    const job = { task, data, lent: lentPart(given), options, callbacks: Object.keys(callbacks) as Callback[] };
     thread.post({ kind: 'job', job });
     const ending = await ended;
     if (thrown.length > 0) throw thrown[0];

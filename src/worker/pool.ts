@@ -10,11 +10,55 @@ interface Member {
   isLost?: boolean;
 }
 
-/** Gives each job a worker of its own, so that jobs run side by side. */
+/** A fit uses several threads itself, and each worker has its own memory and compiles its own code. */
+const WORKERS = { coresEach: 2, most: 4 };
+
+export interface Lease {
+  thread: Thread;
+  release(): void;
+}
+
+/** Runs a few jobs side by side. The others wait, and start in the order in which they came. */
 export class WorkerPool {
   readonly #idle = new Set<Member>();
+  readonly #waiting = new Set<() => void>();
+  #running = 0;
 
-  constructor(private readonly start: StartThread) {}
+  constructor(
+    private readonly start: StartThread,
+    private readonly cores: () => number,
+  ) {}
+
+  /** Whether a job that came now would wait. */
+  get isFull(): boolean {
+    return this.#running >= Math.min(Math.floor(this.cores() / WORKERS.coresEach) || 1, WORKERS.most);
+  }
+
+  /** Ends when the job has a place, or with the signal's reason. */
+  #turn(signal?: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const begin = () => {
+        this.#waiting.delete(begin);
+        signal?.removeEventListener('abort', leave);
+        this.#running++;
+        resolve();
+      };
+      const leave = () => {
+        this.#waiting.delete(begin);
+        reject(signal?.reason);
+      };
+      if (!this.isFull) return begin();
+      this.#waiting.add(begin);
+      signal?.addEventListener('abort', leave, { once: true });
+    });
+  }
+
+  #passOn(): void {
+    this.#running--;
+    const [next] = this.#waiting;
+    next?.();
+  }
 
   async #newMember(): Promise<Member> {
     const member = {} as Member;
@@ -30,9 +74,15 @@ export class WorkerPool {
   }
 
   /** `listener` hears from the worker until `release` is called. */
-  async take(listener: Listener): Promise<{ thread: Thread; release(): void }> {
+  async take(listener: Listener, signal?: AbortSignal): Promise<Lease> {
+    await this.#turn(signal);
     const [idle] = this.#idle;
-    const member = idle ?? (await this.#newMember());
+    const member =
+      idle ??
+      (await this.#newMember().catch((error) => {
+        this.#passOn();
+        throw error;
+      }));
     const { thread } = member;
     this.#idle.delete(member);
     clearTimeout(member.timer);
@@ -45,6 +95,7 @@ export class WorkerPool {
     const release = () => {
       member.listener = undefined;
       thread.hold(false);
+      this.#passOn();
       if (member.isLost) return end();
       this.#idle.add(member);
       member.timer = setTimeout(end, IDLE_MS);

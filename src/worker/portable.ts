@@ -10,20 +10,22 @@ import { CALLBACKS, type Callback, type Job } from './protocol.js';
 /** An instance of a class may give these through getters. */
 const MATRIX_FIELDS = ['data', 'dims', 'type', 'rows', 'cols', 'values', 'indptr', 'indices', 'float32', 'starts'];
 
+const narrowed = (view: ArrayBufferView): ArrayBufferView =>
+  isList(view) && 2 * view.byteLength < view.buffer.byteLength ? (view as Float64Array).slice() : view;
+
 /** A copy without functions. Typed arrays are shared, but for a small view, whose whole buffer a message would copy. */
-export function portable(value: unknown, copies = new Map<unknown, unknown>()): unknown {
+export function portable(value: unknown, ofView = narrowed, copies = new Map<unknown, unknown>()): unknown {
   if (typeof value === 'function' || typeof value === 'symbol') return undefined;
   if (typeof value !== 'object' || value === null || isDate(value)) return value;
-  if (ArrayBuffer.isView(value))
-    return isList(value) && 2 * value.byteLength < value.buffer.byteLength ? (value as Float64Array).slice() : value;
+  if (ArrayBuffer.isView(value)) return ofView(value);
   if (copies.has(value)) return copies.get(value);
   const copy: unknown[] | object = Array.isArray(value) ? [] : {};
   copies.set(value, copy);
-  if (Array.isArray(copy)) for (const entry of value as unknown[]) copy.push(portable(entry, copies));
+  if (Array.isArray(copy)) for (const entry of value as unknown[]) copy.push(portable(entry, ofView, copies));
   else {
     const fields = value as Record<string, unknown>;
     for (const name of new Set([...Object.keys(value), ...MATRIX_FIELDS.filter((it) => it in value)]))
-      Object.defineProperty(copy, name, { value: portable(fields[name], copies), enumerable: true });
+      Object.defineProperty(copy, name, { value: portable(fields[name], ofView, copies), enumerable: true });
   }
   return copy;
 }

@@ -1,6 +1,9 @@
+import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { SvrgError } from '../errors.js';
 import type { StartThread } from './protocol.js';
+
+export const cores = availableParallelism;
 
 export const start: StartThread = ({ onMessage, onLoss }) => {
   // This module runs from dist/node. The process's flags, such as --input-type, need not suit a file.
