@@ -122,6 +122,30 @@ testWithData("the errors of age in two studies are those of R's survival", async
   }
 });
 
+test.each(['cox', 'ordinal'])('a streamed %s model is that of a fit in memory', async (loss) => {
+  const rows = patients(6000);
+  const X = rows.map(({ age, dose, shift }) => Array.from({ length: 60 }, (_, j) => [age, dose, shift][j] ?? 0));
+  const y = rows.map(({ died, grade }) => (loss === 'cox' ? died : GRADES.indexOf(grade)));
+  const options = { loss, standardErrors: 'classical', time: loss === 'cox' ? rows.map((it) => it.months) : undefined };
+  const whole = await fit({ X, y }, options);
+  const streamed = await fit({ blocks: () => [{ X, y }] }, { ...options, memory: '4MB' });
+  expect(streamed.report.streamed).toBeDefined();
+  const figures = (model) => [...errorsOf(model), ...(model.thresholds ?? model.survival.curves[0].hazards)];
+  expectClose(figures(streamed), figures(whole), 1e-7);
+});
+
+test("an ordinal model's thresholds are those of its coefficients", async () => {
+  const { thresholds, inference } = await fit(
+    { X: table('grade', 'shift'), offsets: 'shift' },
+    { loss: 'ordinal', target: 'grade', levels: GRADES, standardErrors: 'classical' },
+  );
+  expectClose(
+    thresholds,
+    inference.coefficients.slice(-3).map(({ estimate }) => estimate),
+    1e-10,
+  );
+});
+
 test('a few clusters get a warning, and a cluster of no weight is none', async () => {
   const weights = records.map((_, i) => Number(i % 6 > 0));
   const clusters = records.map((_, i) => i % 6);

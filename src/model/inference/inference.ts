@@ -3,10 +3,13 @@ import { withLoaded } from '../../backends/open.js';
 import { invalid } from '../../data/input.js';
 import { countNonzeros, range, sum } from '../../linalg/vector.js';
 import { count, plural, quote, quoteAll } from '../../messages/wording.js';
+import { sampleOf } from '../../problem/joint-loss.js';
 import { couplesOutputs, lossOf } from '../../problem/losses/index.js';
+import { addOffsets, type Problem } from '../../problem/problem.js';
 import type { Estimates } from '../../solvers/covariance.js';
 import type { Solution } from '../../solvers/session.js';
 import { plain } from '../build-model.js';
+import { marginsOfRows } from '../deciding/held-out.js';
 import type { Coefficient, Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions } from '../options/options.js';
@@ -56,10 +59,18 @@ export function planInference(training: Training, options: FitOptions): Plan {
   return { training, options, family, baselines, clusters };
 }
 
+/** The thresholds or the baseline hazard that go with a point. */
+async function nuisanceAt(point: Float64Array, { X, loss, offsets, normalizeRows, ...rows }: Problem) {
+  if (!loss.joint) return undefined;
+  const margins = await marginsOfRows(X, range(X.rows), point, normalizeRows);
+  return loss.joint(sampleOf(rows))(addOffsets(margins, 1, offsets)).nuisance;
+}
+
 /** The model's solution, polished and with its collinear columns at zero, and all that is needed for `withInference`. */
 export async function polish(plan: Plan, model: Model, { report }: Solution): Promise<[Solution, Estimates]> {
   const { training, options, family, clusters } = plan;
-  const problem = family.view(problemOf(training, { ...options, standardize: false }));
+  const solved = problemOf(training, { ...options, standardize: false });
+  const problem = family.view(solved);
   const errors = { isRobust: options.standardErrors === 'robust' || !!clusters, clusters: clusters?.codes };
   const estimates = await withLoaded(problem, placeOf(options), async (loaded) => {
     const found = await family.estimate(loaded, model, errors);
@@ -74,7 +85,8 @@ export async function polish(plan: Plan, model: Model, { report }: Solution): Pr
   const point = new Float64Array((model.features + 1) * outputs);
   for (let j = 0; j <= model.features; j++)
     for (const [k, output] of own.entries()) point[j * outputs + output] = estimates.point[j * own.length + k];
-  return [{ point, report: { ...report, objective: estimates.loss, gap, ...ending } }, estimates];
+  const nuisance = await nuisanceAt(point, solved);
+  return [{ point, nuisance, report: { ...report, objective: estimates.loss, gap, ...ending } }, estimates];
 }
 
 function labelOf(model: Model, { outputs }: Family, variable: number): Pick<Coefficient, 'feature' | 'class'> {
