@@ -92,6 +92,9 @@ test.each([
   );
   expect(unbounded(model)).toMatchObject([{ feature: 'arm=c' }]);
   expect(model.report.warnings.join()).toMatch(/no finite estimate.*"arm=c"/);
+  const plain = await Promise.all([X, table(options.target, options.time ?? 'age')].map((rows) => fit(rows, options)));
+  expect(plain[0].report.warnings.join()).toMatch(/grow without limit.*: "arm=c" \(never (with an event|"mild")\)/);
+  expect(plain[1].report.warnings.join()).not.toMatch(/grow/);
   expectClose(errorsOf(model).filter(Boolean), errorsOf(without), 1e-5);
 });
 

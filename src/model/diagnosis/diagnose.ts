@@ -63,7 +63,8 @@ async function collinearColumns(model: Model, training: Training, options: FitOp
 function describe(model: Model, training: Training, { column, absent }: Separator): string {
   const name = nameOf(model, training, column);
   if (absent === undefined) return name;
-  return `${name} (${model.classes ? `never ${quote(String(model.classes[absent]))}` : 'never with a target above 0'})`;
+  if (model.classes) return `${name} (never ${quote(String(model.classes[absent]))})`;
+  return `${name} (never with ${model.survival ? 'an event' : 'a target above 0'})`;
 }
 
 async function separatingFeatures(model: Model, training: Training, options: FitOptions): Promise<string[]> {
@@ -84,11 +85,16 @@ async function separatingFeatures(model: Model, training: Training, options: Fit
 export async function diagnose(model: Model, training: Training, options: FitOptions): Promise<string[]> {
   const collinear = await collinearColumns(model, training, options);
   const separating = await separatingFeatures(model, training, options);
+  const kinds = model.classes
+    ? 'classes'
+    : model.survival
+      ? 'events from some other rows'
+      : 'zeros from the other targets';
   const subject = separating.length === 1 ? 'a feature separates' : 'some features separate';
   return [
     collinear.length > 0 &&
       `with no penalty, the weights are not unique and may mislead: ${collinear.join('; ')}. ${ADVICE}`,
     separating.length > 0 &&
-      `with no penalty, weights grow without limit, since ${subject} the ${model.classes ? 'classes' : 'zeros from the other targets'}: ${listOf(separating)}. ${ADVICE}`,
+      `with no penalty, weights grow without limit, since ${subject} the ${kinds}: ${listOf(separating)}. ${ADVICE}`,
   ].filter((text) => text !== false);
 }

@@ -27,8 +27,13 @@ export interface Separator {
 interface Rules {
   /** Without an intercept, or on scaled rows, the value that separates must be 0. */
   isAtZero: boolean;
-  /** Under a log link, class 1 has the targets above 0. Their margins must not move, so they must lie at the value. */
+  /**
+   * Under a log link, class 1 has the targets above 0. Their margins must not move, so they must lie at the value. So must
+   * a Cox model's events, which is enough for its weight to run off, though the order of their times may do that too.
+   */
   isCount: boolean;
+  /** Ordered classes share a weight, so each must lie on the same side of the next. */
+  isOrdered: boolean;
 }
 
 /** The range of each feature within each class. A feature is dropped once the ranges overlap. */
@@ -83,8 +88,12 @@ class Ranges {
       most.push(Math.max(this.#most[at], hasZero ? 0 : -Infinity));
     }
     const [lows, highs] = [least.toSorted((a, b) => (a < b ? -1 : 1)), most.toSorted((a, b) => (a > b ? -1 : 1))];
-    const { isAtZero, isCount } = this.rules;
+    const { isAtZero, isCount, isOrdered } = this.rules;
     const isBelow = (high: number, low: number) => (isAtZero ? high <= 0 && low >= 0 : high <= low);
+    if (isOrdered) {
+      const inOrder = (step: number) => most.every((high, c) => !(c + step in least) || isBelow(high, least[c + step]));
+      return { separated: inOrder(1) || inOrder(-1) ? [...least.keys()] : [], least, most };
+    }
     const separated = [...least.keys()].filter((c) => {
       const [otherLeast, otherMost] = [lows[Number(least[c] === lows[0])], highs[Number(most[c] === highs[0])]];
       if (isCount && !(c === 1 && isBelow(most[c], least[c]))) return false;
@@ -107,10 +116,13 @@ class Ranges {
 function rangesFor({ X, loss: name, targets }: Training, options: FitOptions): Ranges[] {
   const { outputs, values } = targets;
   const loss = lossOf(name);
-  if (!mayRunOff(loss) || 2 * X.cols * outputs > MOST_RANGES) return [];
-  const rules = { isCount: !loss.neverZero, isAtZero: options.intercept === false || options.normalizeRows === true };
-  const places = outputs > 1 ? classOfRows(name, targets) : undefined;
-  if (places) return [new Ranges(X.cols, outputs, (row) => places[row], rules)];
+  const isOrdered = name === 'ordinal';
+  const classes = (isOrdered && targets.classes?.length) || outputs;
+  if (!(mayRunOff(loss) || loss.joint) || 2 * X.cols * classes > MOST_RANGES) return [];
+  const isAtZero = options.intercept === false || options.normalizeRows === true;
+  const rules = { isCount: !loss.neverZero, isOrdered, isAtZero };
+  const places = classes > 1 ? classOfRows(name, targets) : undefined;
+  if (places) return [new Ranges(X.cols, classes, (row) => places[row], rules)];
   return Array.from(
     { length: outputs },
     (_, c) => new Ranges(X.cols, 2, (row) => Number(values[row * outputs + c] > 0), rules),
