@@ -1,9 +1,9 @@
 import { platform } from '#threads';
 import { Arena, Scope } from './arena.js';
+import type { Board } from './board.js';
 import type { Call, Kernels } from './kernels.js';
 import { Pacer } from './pacer.js';
 import { mayShare, noteUnshared, withWorkers } from './pool.js';
-import { CONTROL } from './worker.js';
 
 /** A kernel call, and what the calling thread must do before any thread makes it. */
 export interface Task {
@@ -87,58 +87,33 @@ export class Machine {
     (this.kernels[name] as (...args: number[]) => void)(...args);
   }
 
-  async #share(lanes: Task[][], helpers: number): Promise<void> {
-    const { module, memory, id } = this.arena;
-    const control = new Int32Array(new SharedArrayBuffer(32));
+  #share(lanes: Task[][], helpers: number): Promise<void> {
     const calls = lanes.map((lane) => lane.map((task) => task.call));
-    if (!lanes[0].some((task) => task.before)) control[CONTROL.ready] = lanes.length;
-    await withWorkers(helpers, { module, memory, arena: id, lanes: calls, control }, async () => {
-      let own = 0;
-      try {
-        await this.#prepare(lanes, control);
-        for (
-          let lane = Atomics.add(control, CONTROL.claimed, 1);
-          lane < lanes.length;
-          lane = Atomics.add(control, CONTROL.claimed, 1)
-        ) {
-          own++;
+    return withWorkers(helpers, this.arena, calls, async (board) => {
+      if (lanes[0].some((task) => task.before)) await this.#prepare(lanes, board);
+      else board.publish(lanes.length);
+      for (let lane = board.claim(); lane !== undefined; lane = board.claim()) {
+        try {
           for (const call of calls[lane]) {
             this.#make(call);
             if (this.pacer.due) await this.pacer.pause();
           }
+        } finally {
+          board.finish();
         }
-        while (!finished(control, lanes.length - own)) if (this.pacer.due) await this.pacer.pause();
-      } catch (error) {
-        // The memory may be reused as soon as this returns, so no worker may be left inside a call.
-        Atomics.store(control, CONTROL.stop, 1);
-        publish(control, lanes.length);
-        const claimed = Math.min(Atomics.exchange(control, CONTROL.claimed, lanes.length), lanes.length);
-        while (!finished(control, claimed - own));
-        throw error;
       }
+      while (!board.isDone()) if (this.pacer.due) await this.pacer.pause();
+      if (board.hasFailed) throw new Error('a kernel trapped in a worker');
     });
-    if (control[CONTROL.failed]) throw new Error('a kernel trapped in a worker');
   }
 
-  async #prepare(lanes: Task[][], control: Int32Array): Promise<void> {
-    for (let lane = control[CONTROL.ready]; lane < lanes.length; lane++) {
-      for (const { before } of lanes[lane]) {
+  async #prepare(lanes: Task[][], board: Board): Promise<void> {
+    for (const [lane, tasks] of lanes.entries()) {
+      for (const { before } of tasks) {
         before?.();
         if (this.pacer.due) await this.pacer.pause();
       }
-      publish(control, lane + 1);
+      board.publish(lane + 1);
     }
   }
-}
-
-function publish(control: Int32Array, readyLanes: number): void {
-  Atomics.store(control, CONTROL.ready, readyLanes);
-  Atomics.notify(control, CONTROL.ready);
-}
-
-/** Whether the workers have done this many lanes. If not, it waits a moment where that is allowed. */
-function finished(control: Int32Array, lanes: number): boolean {
-  const done = Atomics.load(control, CONTROL.done);
-  if (done < lanes && platform.mayBlock()) Atomics.wait(control, CONTROL.done, done, 2);
-  return done >= lanes;
 }

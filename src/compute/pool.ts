@@ -1,5 +1,8 @@
 import { platform } from '#threads';
-import { CONTROL, type Job, jobHandler, type Thread } from './worker.js';
+import type { Arena } from './arena.js';
+import { Board } from './board.js';
+import type { Call } from './kernels.js';
+import { CONTROL, jobHandler, type Thread } from './worker.js';
 
 /** Idle workers end after this long, and so let go of the memory they last used. */
 const IDLE_MS = 5000;
@@ -8,6 +11,8 @@ const IDLE_MS = 5000;
 const START_MS = 60;
 
 const workers: Thread[] = [];
+/** The board that each arena's last job has left free. */
+let boards = new WeakMap<Arena, Board>();
 let unshared = 0;
 let running = 0;
 let idle: ReturnType<typeof setTimeout> | undefined;
@@ -24,7 +29,14 @@ export function noteUnshared(milliseconds: number): void {
  * Offers a job to `count` workers while `work` runs on this thread. Nothing waits for a worker to start: one that comes
  * late finds the lanes taken.
  */
-export async function withWorkers(count: number, job: Job, work: () => Promise<void>): Promise<void> {
+export async function withWorkers(
+  count: number,
+  arena: Arena,
+  lanes: Call[][],
+  work: (board: Board) => Promise<void>,
+): Promise<void> {
+  const board = Board.offer(lanes, arena.kernels, boards.get(arena));
+  boards.delete(arena);
   clearTimeout(idle);
   running++;
   try {
@@ -33,12 +45,20 @@ export async function withWorkers(count: number, job: Job, work: () => Promise<v
     // A content security policy or a permission model forbids workers. This thread can do it all.
   }
   try {
-    for (const worker of workers.slice(0, count)) worker.postMessage(job);
-    await work();
+    const [{ module, memory, id }, { script, control }] = [arena, board];
+    for (let seat = 0; seat < Math.min(count, workers.length); seat++)
+      if (board.invites(seat)) workers[seat].postMessage({ module, memory, arena: id, script, control, seat });
+    await work(board);
+    boards.set(arena, board);
+  } catch (error) {
+    // The memory may be reused as soon as this returns, so no worker may be left inside a call.
+    board.cancel();
+    throw error;
   } finally {
     if (--running === 0) {
       idle = setTimeout(() => {
         for (const worker of workers.splice(0)) worker.terminate();
+        boards = new WeakMap();
         unshared = 0;
       }, IDLE_MS);
       idle.unref?.();

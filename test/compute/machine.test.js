@@ -45,6 +45,17 @@ test('a worker takes over lanes while this thread is still preparing others', as
   machine.close();
 });
 
+test('jobs in quick succession, and jobs at the same time, make each call once', async () => {
+  const machine = await Machine.open({ threads: 2 });
+  const jobs = [40, 1, 300].map((calls) => countingLanes(machine, calls));
+  for (let round = 0; round < 100; round++) {
+    for (const { lanes } of jobs) await machine.run(lanes);
+    await Promise.all(jobs.map(({ lanes }) => machine.run(lanes)));
+  }
+  expect(jobs.map(({ cells }) => [...new Set(cells)])).toEqual([[8000], [200], [60_000]]);
+  machine.close();
+});
+
 test('after an abort no worker goes on writing', async () => {
   const controller = new AbortController();
   const machine = await Machine.open({ threads: 2, signal: controller.signal });
