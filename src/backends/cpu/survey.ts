@@ -1,6 +1,7 @@
 import { address } from '../../compute/kernels.js';
 import type { Survey } from '../host.js';
 import type { Rows } from '../rows.js';
+import { gradientByClass } from './class-sums.js';
 import type { StoredMatrix } from './matrix.js';
 import { sumRows } from './pass.js';
 import { Products } from './products.js';
@@ -40,7 +41,8 @@ export function survey(
     if (outputs === 1 && !beside) return { gradient: firsts, means: new Float64Array(cols), squares };
     const gradient = beside
       ? sum.slice(2 * cols)
-      : await new Products(matrix, rows).accumulate(undefined, derivatives, shares);
+      : ((await gradientByClass(matrix, rows, derivatives, firsts)) ??
+        (await new Products(matrix, rows).accumulate(undefined, derivatives, shares)));
     return { gradient, means: firsts.subarray(0, cols), squares };
   });
 }
