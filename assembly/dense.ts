@@ -19,6 +19,17 @@ export function rowAddress<T>(X: Matrix, row: usize): usize {
   return X.values + ((row * X.cols) << alignof<T>());
 }
 
+/** WebAssembly has no prefetch. A loop that only reads a word of each cache line keeps many misses in flight at once. */
+export function touchRows(X: Matrix, list: usize, from: usize, to: usize): u32 {
+  const bytes = X.cols << (X.isFloat32 ? 2 : 3);
+  let words: u32 = 0;
+  for (let t = from; t < to; t++) {
+    const row = X.values + rowAt(list, t) * bytes;
+    for (let at = row; at < row + bytes; at += 64) words ^= load<u32>(at);
+  }
+  return words;
+}
+
 export function quarter(from: usize, to: usize): usize {
   return (to - from + 3) >>> 2;
 }

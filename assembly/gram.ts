@@ -1,7 +1,7 @@
 // gram += Σ weights[t] · x xᵀ over listed rows, where x is the row's `count` chosen columns followed by a 1.
 // `gram` is float64, row-major with `stride` values a row, a multiple of 8. Only its lower triangle is of use.
 
-import { rowAddress } from './dense';
+import { rowAddress, touchRows } from './dense';
 import { addFloat, entry, entryPair, floatAt, indexAt, type Matrix, rowAt, setFloat } from './memory';
 import { selectRow } from './select';
 import { addIntegerProducts, addOuterProducts } from './tiles';
@@ -147,17 +147,6 @@ function unitOf(panel: usize, col: usize): usize {
   return panel + (col >>> 3) * STRIP_BYTES + UNITS + ((col & 7) << 3);
 }
 
-/** WebAssembly has no prefetch. A loop that only reads a word of each cache line keeps many misses in flight at once. */
-function touchRows(X: Matrix, list: usize, from: usize, to: usize): u32 {
-  const bytes = X.cols << (X.isFloat32 ? 2 : 3);
-  let words: u32 = 0;
-  for (let t = from; t < to; t++) {
-    const row = X.values + rowAt(list, t) * bytes;
-    for (let at = row; at < row + bytes; at += 64) words ^= load<u32>(at);
-  }
-  return words;
-}
-
 function denseGramOf<P>(
   X: Matrix,
   list: usize,
@@ -196,7 +185,8 @@ function denseGramOf<P>(
           const target = gram + ((a * stride + b) << 3);
           const A = panelColumn<P>(panel, a);
           if (sizeof<P>() === 8) addOuterProducts<P>(target, stride << 3, A, 32, 4, B, 32, rows);
-          else addIntegerProducts(target, stride << 3, A, unitOf(panel, a), B, unitOf(panel, b), (rows + 1) >>> 1);
+          else
+            addIntegerProducts(target, stride << 3, A, unitOf(panel, a), true, B, unitOf(panel, b), (rows + 1) >>> 1);
         }
       }
     }

@@ -8,6 +8,7 @@ export { logisticConjugate } from './logistic';
 export { evaluateLoss, softmaxConjugate } from './losses';
 export { addScaled, clear } from './memory';
 export { panelPass, panelPassBytes } from './panel';
+export { packWeights, unpackSum } from './panel-weights';
 export {
   descentBytes,
   descentMargins,
@@ -19,6 +20,7 @@ export {
 } from './pathwise/steps';
 export { surveyDescent } from './pathwise/survey';
 export { accumulate, margins, moments } from './products';
+export { roundedPass, roundedPassBytes } from './rounded-panel';
 export { normalizeRows, shiftAndScale, widen } from './scaling';
 export { copyListed, copySelected, countSelected, rowQuadratics } from './select';
 export { hessianProduct, snapshot, survey } from './snapshot';

@@ -1,6 +1,6 @@
 // Products of dense rows with many outputs. A block of rows is packed into a *panel* of type P, followed by a column of
 // ones for the intercept, and stays in the cache for both X·W and Xᵀ·U. Here W and the sums hold a row for each output.
-import { rowAddress } from './dense';
+import { rowAddress, touchRows } from './dense';
 import { applyCurvature, evaluateLoss, type LossTerms } from './losses';
 import { addFloat, clear, entry, entryPair, floatAt, type Matrix, rowAt, setFloat, weightAt } from './memory';
 import { addOuterProducts, subtractDots } from './tiles';
@@ -30,6 +30,8 @@ export class PanelPass {
   coupled!: bool;
   /** Multiply the factors. */
   weights!: usize;
+  /** For rounded-panel.ts, whose panel and weights are int16: what an integer stands for in each output. */
+  units!: usize;
 }
 
 /** Outputs whose weights stay in the second-level cache together. */
@@ -40,7 +42,7 @@ function scaledVector<T>(row: usize, shifts: usize, scales: usize, at: usize): v
   return v128.mul<T>(v128.sub<T>(v128.load(row + at), v128.load(shifts + at)), v128.load(scales + at));
 }
 
-function packRow<T, P>(pass: PanelPass, row: usize, target: usize): void {
+export function packRow<T, P>(pass: PanelPass, row: usize, target: usize): void {
   const cols = pass.X.cols;
   const shifts = pass.shifts;
   const scales = pass.scales;
@@ -126,6 +128,7 @@ function panelPassOf<P>(pass: PanelPass, from: usize, to: usize, panel: usize, s
   for (; from < to; from += pass.height) {
     const count = min(pass.height, to - from);
     for (let r: usize = 0; r < count; r++) {
+      if (r % 8 === 0) store<u32>(panel + r * pass.stride, touchRows(X, pass.list, from + r, from + min(r + 8, count)));
       const row = rowAt(pass.list, from + r);
       if (X.isFloat32) packRow<f32, P>(pass, rowAddress<f32>(X, row), panel + r * pass.stride);
       else packRow<f64, P>(pass, rowAddress<f64>(X, row), panel + r * pass.stride);

@@ -1,4 +1,5 @@
-// Register-blocked products of row-major blocks of P, which is f32 or f64. Strides and lengths are in bytes. A tile
+// Register-blocked products of row-major blocks of P, which is f32, f64, or i32 for pairs of int16.
+// Strides and lengths are in bytes. A tile
 // keeps eight vectors of sums, since with its operands that is all the registers that V8 has on x64.
 import { addPair } from './memory';
 
@@ -12,6 +13,7 @@ export function addProduct<P>(sum: v128, a: v128, b: v128): v128 {
 /** The sums of neighbouring lanes of a, and then of b. */
 // @inline
 function pairSums<P>(a: v128, b: v128): v128 {
+  if (isInteger<P>()) return i32x4.add(i32x4.shuffle(a, b, 0, 2, 4, 6), i32x4.shuffle(a, b, 1, 3, 5, 7));
   return sizeof<P>() === 8
     ? f64x2.add(f64x2.shuffle(a, b, 0, 2), f64x2.shuffle(a, b, 1, 3))
     : f32x4.add(f32x4.shuffle(a, b, 0, 2, 4, 6), f32x4.shuffle(a, b, 1, 3, 5, 7));
@@ -24,7 +26,7 @@ function subtractTotals<P>(target: usize, a: v128, b: v128, c: v128, d: v128): v
     v128.store(target, f64x2.sub(v128.load(target), pairSums<P>(a, b)));
     v128.store(target, f64x2.sub(v128.load(target, 16), pairSums<P>(c, d)), 16);
   } else {
-    v128.store(target, f32x4.sub(v128.load(target), pairSums<P>(pairSums<P>(a, b), pairSums<P>(c, d))));
+    v128.store(target, v128.sub<P>(v128.load(target), pairSums<P>(pairSums<P>(a, b), pairSums<P>(c, d))));
   }
 }
 
@@ -172,15 +174,17 @@ export function addOuterProducts<P>(
   if (columns) outerTile<P>(2, C, cStride, A, aStride, B, bStride, depth, 0, 0);
 }
 
-/** The same for four columns of A and eight of B, as pairs of int16 rows 32 bytes apart. Each column has a float64 unit. */
+/** The same for two or four columns of A and eight of B, as pairs of int16 rows 32 bytes apart. Each has a float64 unit. */
 export function addIntegerProducts(
   C: usize,
   cStride: usize,
   A: usize,
   aUnits: usize,
+  hasFour: bool,
   B: usize,
   bUnits: usize,
   pairs: usize,
 ): void {
-  outerTile<i32>(4, C, cStride, A, 32, B, 32, pairs, aUnits, bUnits);
+  if (hasFour) outerTile<i32>(4, C, cStride, A, 32, B, 32, pairs, aUnits, bUnits);
+  else outerTile<i32>(2, C, cStride, A, 32, B, 32, pairs, aUnits, bUnits);
 }

@@ -38,6 +38,10 @@ export interface Kernels {
   dualEpoch(block: Address, part: number, parts: number, seed: number): void;
   panelPassBytes(pass: Address): number;
   panelPass(pass: Address, from: number, to: number, room: Address, sum: Address): void;
+  roundedPassBytes(pass: Address): number;
+  roundedPass(pass: Address, from: number, to: number, room: Address, sum: Address): void;
+  packWeights(pass: Address, point: Address, room: Address): number;
+  unpackSum(pass: Address, sum: Address, unit: number, gradient: Address): void;
   eliminate(
     ...args: [...Square, isFloat32: number, from: number, to: number, left: number, right: number, floors: Address]
   ): void;

@@ -1,14 +1,13 @@
 // Passes over dense rows with several outputs, as matrix products. assembly/panel.ts has the kernel.
 import type { Scope } from '../../compute/arena.js';
-import { address } from '../../compute/kernels.js';
+import { address, type Call } from '../../compute/kernels.js';
 import type { Machine } from '../../compute/machine.js';
-import { centreGradient, moveIntercepts } from '../../problem/problem.js';
 import type { ColumnMoments } from '../backend.js';
 import type { StoredMatrix } from './matrix.js';
 import { laneCount, type Pass, splitPass, sumRows } from './pass.js';
 
 /** A panel stays in the second-level cache, beside a block of the weights. */
-const PANEL = { bytes: 2 ** 18, leastRows: 16, mostRows: 128 };
+const PANEL = { bytes: 2 ** 18, leastRows: 16, mostRows: 256 };
 /** A multiply-add in a matrix product takes about this fraction of the time of an entry in a plain pass. */
 const PRODUCT_EFFORT = 1 / 4;
 
@@ -25,6 +24,8 @@ export interface PanelRequest {
   weights?: Float64Array;
   /** If given, the products are float32, on columns that these bring to about unit size. */
   float32?: ColumnMoments;
+  /** With `float32` and `curvatures`: they are int16, and the loss is the curvature along the point's rounding error. */
+  isRounded?: boolean;
 }
 
 export function takesPanels(matrix: StoredMatrix, outputs: number): boolean {
@@ -41,34 +42,14 @@ function columnMaps(scope: Scope, { view }: StoredMatrix, { centre, spread }: Co
   return { shifts, scales };
 }
 
-function scaleFeatures(vector: Float64Array, outputs: number, factor: (feature: number) => number): Float64Array {
-  for (let j = 0; j < vector.length / outputs - 1; j++) {
-    const by = factor(j);
-    for (let c = 0; c < outputs; c++) vector[j * outputs + c] *= by;
-  }
-  return vector;
-}
-
-function largestSize(vector: Float64Array): number {
-  let largest = 0;
-  for (let v = 0; v < vector.length; v++) if (Math.abs(vector[v]) > largest) largest = Math.abs(vector[v]);
-  return largest;
-}
-
-function toRows(
-  point: Float64Array,
-  outputs: number,
-  factor: number,
-  rows: Float32Array | Float64Array,
-  length: number,
-) {
-  for (let j = 0; j < point.length / outputs; j++)
-    for (let c = 0; c < outputs; c++) rows[c * length + j] = factor * point[j * outputs + c];
-}
-
-function fromRows(rows: Float64Array, length: number, outputs: number, factor: number, out: Float64Array) {
-  for (let j = 0; j < out.length / outputs; j++)
-    for (let c = 0; c < outputs; c++) out[j * outputs + c] = factor * rows[c * length + j];
+/** The values in a row of a panel, the bytes between its rows, and its rows. */
+function panelShape(cols: number, outputs: number, { float32, isRounded }: PanelRequest) {
+  const width = Math.ceil((cols + 1) / 8) * 8;
+  // An odd number of cache lines, so that a column does not fall on few cache sets.
+  const stride = (Math.ceil((width * (isRounded ? 2 : float32 ? 4 : 8)) / 64) | 1) * 64;
+  // A rounded panel is held by rows and by strips, beside all its margins.
+  const rows = isRounded ? PANEL.bytes / (stride + 2 * outputs) : Math.min(PANEL.bytes / stride, PANEL.mostRows / 2);
+  return { width, stride, height: Math.min(Math.max(4 * Math.floor(rows / 4), PANEL.leastRows), PANEL.mostRows) };
 }
 
 /** Runs a pass. If it has weights, it gives their sum, laid out as a gradient, and the loss. */
@@ -79,24 +60,12 @@ export function panelPass(
   request: PanelRequest,
 ): Promise<{ sum: Float64Array; loss: number }> {
   const { cols } = matrix.view;
-  const { list, values, terms = 0, targets, curvatures, weights, float32 } = request;
+  const { kernels } = machine;
+  const { list, point, values, terms = 0, targets, curvatures, weights, float32, isRounded } = request;
   return machine.scoped(async (scope) => {
-    const bytes = float32 ? 4 : 8;
-    const width = Math.ceil((cols + 1) / 8) * 8;
-    // An odd number of cache lines, so that a column does not fall on few cache sets.
-    const stride = (Math.ceil((width * bytes) / 64) | 1) * 64;
-    const height = Math.min(Math.max(4 * Math.floor(PANEL.bytes / stride / 4), PANEL.leastRows), PANEL.mostRows);
+    const { width, stride, height } = panelShape(cols, outputs, request);
     const maps = float32 && columnMaps(scope, matrix, float32);
-    const shifts = maps && Float64Array.from(maps.shifts);
-
-    let { point } = request;
-    if (point && maps && shifts)
-      point = scaleFeatures(moveIntercepts(point.slice(), shifts, outputs, 1), outputs, (j) => 1 / maps.scales[j]);
-    const unit = (point && maps && !terms && largestSize(point)) || 1;
-    const packed =
-      point && scope.zeros<Float32Array | Float64Array>(maps ? Float32Array : Float64Array, (outputs * stride) / bytes);
-    if (point && packed) toRows(point, outputs, -1 / unit, packed, stride / bytes);
-
+    const packed = point && scope.zeros(Int32Array, Math.ceil(outputs / 4) * stride);
     const plan = address(
       scope.ints([
         matrix.address,
@@ -111,33 +80,32 @@ export function panelPass(
         address(curvatures),
         Number(request.coupled ?? false),
         address(weights),
+        isRounded ? address(scope.zeros(Float64Array, outputs + 1)) : 0,
       ]),
     );
+    const gradient = scope.raw(Float64Array, (cols + 1) * outputs);
+    const unit = point ? kernels.packWeights(plan, address(scope.hold(point)), address(gradient)) : 1;
+
     const pass: Pass = { matrix, list, effort: 1 + PRODUCT_EFFORT * outputs, leastRows: height };
     const length = 2 * Math.ceil(outputs / 2) * width;
     const lanes = laneCount(pass, weights ? length + 1 : 0);
-    const roomBytes = machine.kernels.panelPassBytes(plan);
+    const kernel = isRounded ? 'roundedPass' : 'panelPass';
+    const roomBytes = kernels[`${kernel}Bytes`](plan);
     const rooms = Array.from({ length: lanes }, () => address(scope.raw(Int32Array, roomBytes / 4)));
-    const sum = new Float64Array(weights ? (cols + 1) * outputs : 0);
     if (!weights) {
-      await machine.run(splitPass(pass, lanes, (from, to, lane) => ['panelPass', plan, from, to, rooms[lane], 0]));
-      return { sum, loss: 0 };
+      await machine.run(splitPass(pass, lanes, (from, to, lane) => [kernel, plan, from, to, rooms[lane], 0]));
+      return { sum: new Float64Array(0), loss: 0 };
     }
-    const rows = await sumRows(machine, scope, pass, length + 1, (from, to, out, lane) => [
-      'panelPass',
+    const call = (from: number, to: number, out: number, lane: number): Call => [
+      kernel,
       plan,
       from,
       to,
       rooms[lane],
       out,
-    ]);
-    fromRows(rows, width, outputs, unit, sum);
-    if (maps && shifts)
-      centreGradient(
-        scaleFeatures(sum, outputs, (j) => 1 / maps.scales[j]),
-        shifts.map((shift) => -shift),
-        outputs,
-      );
-    return { sum, loss: rows[length] };
+    ];
+    const rows = await sumRows(machine, scope, pass, length + 1, call);
+    kernels.unpackSum(plan, address(rows), unit, address(gradient));
+    return { sum: gradient.slice(), loss: rows[length] * unit ** 2 };
   });
 }

@@ -1,6 +1,7 @@
 // X·W, Xᵀ·U and the two together, each by the kernel that suits the matrix and the number of outputs.
 import { address, type Call } from '../../compute/kernels.js';
 import type { CurvatureSample } from '../../linalg/hessian.js';
+import { dot } from '../../linalg/vector.js';
 import type { ColumnMoments } from '../backend.js';
 import type { Rows } from '../rows.js';
 import type { StoredMatrix } from './matrix.js';
@@ -9,15 +10,23 @@ import { laneCount, mapRows, paddedSum, sumRows } from './pass.js';
 
 /** `PRODUCT_ROWS` in assembly/snapshot.ts. */
 const PRODUCT_ROWS = 16;
+/**
+ * From so many outputs, products in int16 save more than the rounding of the rows costs. They end once the curvature along
+ * a vector's rounding error is above this fraction of its own, as happens with nearly dependent columns.
+ */
+const ROUNDED = { outputs: 8, noise: 1e-3 };
 
 export class Products {
   readonly #panels: boolean;
+  /** Whether to try int16. A quadratic loss is solved in a single step, whose products must be better than that. */
+  #rounds: boolean;
 
   constructor(
     private readonly matrix: StoredMatrix,
     private readonly rows: Rows,
   ) {
     this.#panels = takesPanels(matrix, rows.outputs);
+    this.#rounds = this.#panels && rows.outputs >= ROUNDED.outputs && !rows.loss.quadratic;
   }
 
   async margins(point: Float64Array, list: Int32Array | undefined, out: Float64Array): Promise<void> {
@@ -94,7 +103,7 @@ export class Products {
     });
   }
 
-  /** A sample's Hessian times a vector. Given the columns' moments, it may multiply in float32. */
+  /** A sample's Hessian times a vector. Given the columns' moments, it may multiply in float32 or int16. */
   async hessianProduct(
     { list, weights, curvatures }: CurvatureSample,
     vector: Float64Array,
@@ -103,9 +112,13 @@ export class Products {
     const { matrix } = this;
     const { machine, outputs, loss } = this.rows;
     const coupled = loss.target === 'multiclass';
-    if (this.#panels)
-      return (await panelPass(machine, matrix, outputs, { list, point: vector, curvatures, coupled, weights, float32 }))
-        .sum;
+    const request = { list, point: vector, curvatures, coupled, weights, float32 };
+    if (float32 && this.#rounds) {
+      const { sum, loss: noise } = await panelPass(machine, matrix, outputs, { ...request, isRounded: true });
+      this.#rounds = noise <= ROUNDED.noise * dot(vector, sum);
+      if (this.#rounds) return sum;
+    }
+    if (this.#panels) return (await panelPass(machine, matrix, outputs, request)).sum;
     return machine.scoped(async (scope) => {
       const [rows, v, c, s] = [list, scope.floats(vector), curvatures, weights].map(address);
       const lanes = laneCount({ matrix, list, effort: outputs }, paddedSum(matrix.view.cols, outputs));
