@@ -5,6 +5,9 @@ import type { Rows } from '../backends/rows.js';
 import { address } from '../compute/kernels.js';
 import type { Machine } from '../compute/machine.js';
 
+/** Of a label's mean probability. */
+const UNLIKELY = 0.25;
+
 /** Some rows of a dual point, with `outputs` values and targets for each. */
 export interface DualRows {
   readonly values: Float64Array;
@@ -69,6 +72,42 @@ function emptyClass({ values, shares }: DualRows, labels: Int32Array, empty: num
   }
 }
 
+/** Σ shares · probabilities, for each class. */
+function massesOf({ values, targets, shares }: DualRows, classes: number): Float64Array {
+  const masses = new Float64Array(classes);
+  for (let t = 0, at = 0; t < shares.length; t++)
+    for (let c = 0; c < classes; c++, at++) masses[c] += shares[t] * (values[at] + targets[at]);
+  return masses;
+}
+
+/** Multiplies each probability by 1 + its class's shift, less the row's mean shift. Adds the changes to `imbalance`. */
+function shiftClasses({ values, targets, shares }: DualRows, shifts: Float64Array, imbalance: Float64Array): void {
+  const classes = shifts.length;
+  for (let t = 0; t < shares.length; t++) {
+    let mean = 0;
+    for (let c = 0, at = t * classes; c < classes; c++, at++) mean += (values[at] + targets[at]) * shifts[c];
+    for (let c = 0, at = t * classes; c < classes; c++, at++) {
+      const change = (values[at] + targets[at]) * (shifts[c] - mean);
+      values[at] += change;
+      imbalance[c] += shares[t] * change;
+    }
+  }
+}
+
+/**
+ * Scaling a row changes its label's probability p by far more than p if that is small, which costs the bound dearly. So
+ * where labels are unlikely, most of the imbalance is first taken away as the intercepts would do it (a step of Sinkhorn's).
+ */
+function moveMasses(part: DualRows, labels: Int32Array, imbalance: Float64Array): void {
+  const { values, shares } = part;
+  let excess = 0;
+  for (let t = 0; t < shares.length; t++)
+    excess += shares[t] * (UNLIKELY - 1 - values[t * imbalance.length + labels[t]]);
+  if (!(excess > 0)) return;
+  const shifts = massesOf(part, imbalance.length).map((mass, c) => -imbalance[c] / mass);
+  if (shifts.every((shift) => Math.abs(shift) < 0.5)) shiftClasses(part, shifts, imbalance);
+}
+
 /** Takes class k out of the system, by passing on what flows into it in the proportions in which it flows out. */
 function eliminate({ kernels }: Machine, flows: Float64Array, excess: Float64Array, k: number): void {
   const classes = excess.length;
@@ -104,6 +143,7 @@ async function balanceClasses(
   const { values, shares } = part;
   const labels = labelsOf(part, classes);
   const imbalance = given.slice();
+  moveMasses(part, labels, imbalance);
   let flows = flowsOf(part, labels, classes);
   const outflows = imbalance.map((_, c) => -flows[c * classes + c]);
   // Nothing flows out of a class that has no rows, so nothing may flow in.

@@ -10,6 +10,8 @@ import { ModelCache } from './quadratic-model.js';
 const LEAST_ROWS = 3000;
 const FRACTION = 1 / 16;
 const ROWS_A_FEATURE = 10;
+/** With fewer, a class's weights fit its sampled rows and no others. */
+const ROWS_AN_OUTPUT = 50;
 const MOST_STEPS = 8;
 /** The relative accuracy that steps on the sample aim at. */
 const TOLERANCE = 1e-2;
@@ -22,7 +24,7 @@ export function headStartRows({ backend: { rows, cols, matrix, resident, machine
   if (resident) return resident.list.length >= least / 2 ? resident.list.length : undefined;
   // Taking the sample makes two copies of it.
   const fitting = (machine.arena.room / 2 / matrix.bytes) * rows.count;
-  const size = Math.max(Math.min(FRACTION * rows.count, fitting), LEAST_ROWS, least);
+  const size = Math.max(Math.min(FRACTION * rows.count, fitting), LEAST_ROWS, least, ROWS_AN_OUTPUT * rows.outputs);
   return size <= rows.count / 6 && size <= fitting ? size : undefined;
 }
 
