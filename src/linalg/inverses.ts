@@ -62,9 +62,24 @@ export class Inverses {
   /** Solves in place, for a vector that holds `outputs` values for each variable. */
   async solve(vector: Float64Array): Promise<void> {
     const { outputs } = this;
-    const { size, stride } = this.#squares[0];
     const isShared = this.#squares.length === 1;
     const units = Array.from({ length: outputs }, (_, c) => this.#load(vector, c, this.#scales[isShared ? 0 : c]));
+    await this.#solveRows();
+    for (let c = 0; c < outputs; c++) this.#store(vector, c, this.#scales[isShared ? 0 : c], units[c]);
+  }
+
+  /** The inverse of a single matrix with an output for each variable: entry (i, j) is rows[i · stride + j] · scales[j]. */
+  async invert(): Promise<{ rows: Float32Array; stride: number; scales: Float64Array }> {
+    const [rows, { stride }, scales] = [this.#rows.fill(0), this.#squares[0], this.#scales[0]];
+    for (let j = 0; j < this.size; j++) rows[j * (stride + 1)] = scales[j];
+    await this.#solveRows();
+    return { rows, stride, scales };
+  }
+
+  #solveRows(): Promise<void> {
+    const { outputs } = this;
+    const { size, stride } = this.#squares[0];
+    const isShared = this.#squares.length === 1;
     const lanes = Math.max(1, Math.min(Math.floor((outputs * size ** 2) / LANE_WORK), outputs));
     const group = isShared ? Math.min(2 * Math.ceil(outputs / Math.min(lanes, 4) / 2), MOST_ROWS) : 1;
     const tasks: Task[] = [];
@@ -74,8 +89,7 @@ export class Inverses {
         call: ['solveFactored', ...factor, address(this.#rows) + 4 * c * stride, Math.min(group, outputs - c)],
       });
     }
-    await this.machine.run(lanes > 1 ? tasks.map((task) => [task]) : [tasks]);
-    for (let c = 0; c < outputs; c++) this.#store(vector, c, this.#scales[isShared ? 0 : c], units[c]);
+    return this.machine.run(lanes > 1 ? tasks.map((task) => [task]) : [tasks]);
   }
 
   /** Returns the unit that brings this output's values within the range of float32. */

@@ -13,6 +13,10 @@ const ROWS_A_FEATURE = 12;
 /** An inverse is kept until the ridge that is wanted differs from its own by this factor. */
 const TOLERATED = 6;
 
+function placeRow(row: Float32Array, factors: Float64Array, out: Float32Array, width: number): void {
+  for (let k = 0; k < factors.length; k++) out[(k - (k % TILE)) * width + (k % TILE)] = row[k] * factors[k];
+}
+
 export class GramPreconditioner {
   #gram?: Float32Array;
   #rows = 0;
@@ -87,13 +91,11 @@ export class GramPreconditioner {
         ridge.subarray(0, size).map((it) => sampled * it + 1),
       );
       await inverses.factor();
-      const inverse = new Float64Array(size * size);
-      for (let j = 0; j < size; j++) inverse[j * (size + 1)] = sampled;
-      await inverses.solve(inverse);
+      const inverse = await inverses.invert();
+      const factors = inverse.scales.map((scale) => sampled * scale);
       const tiled = new Float32Array(TILE * Math.ceil(width / TILE) * width);
       for (let j = 0; j < size; j++)
-        for (let top = 0; top < size; top += TILE)
-          tiled.set(inverse.subarray(j * size + top, j * size + Math.min(top + TILE, size)), top * width + j * TILE);
+        placeRow(inverse.rows.subarray(j * inverse.stride), factors, tiled.subarray(j * TILE), width);
       return tiled;
     });
   }
