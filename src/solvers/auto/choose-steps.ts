@@ -6,6 +6,7 @@ import type { Instance, Run } from '../run.js';
 import { DualAscentStep, visitsRows } from './dual-ascent.js';
 import type { Iterate, Step } from './iterate.js';
 import { NewtonCg } from './newton-cg.js';
+import { QuasiNewton } from './quasi-newton.js';
 import { RowSpaceStep, rowSpaceCost } from './row-space.js';
 import { WorkingSetSteps } from './working-set-steps.js';
 
@@ -40,6 +41,9 @@ const USUAL_PASSES = 40;
  */
 const ASCENT = { rowsAColumn: 2, condition: 3, shrinkage: 30, residentRows: 5 };
 
+/** Quasi-Newton steps take a Hessian whose trace is at most so many times the l2 penalty: few directions can outweigh that. */
+const STRONG_L2 = 100;
+
 /** Newton-CG takes an l1 term whose shrinkage is at most this. */
 const FAINT_L1 = 0.5;
 
@@ -48,15 +52,18 @@ const FAINT_L1 = 0.5;
  * margin that l2 alone would give.
  */
 function survey({ backend: { rows, cols, columns }, penalty }: Instance, { snapshot }: Iterate) {
-  let [inUse, reach, l1] = [0, 0, 0];
+  const [{ gradient }, { centre, spread }, { ridge, separable }] = [snapshot, columns, penalty];
+  const sums = { inUse: 0, reach: 0, l1: 0 };
   for (let j = 0, v = 0; j < cols; j++, v += rows.outputs) {
-    if (snapshot.gradient[v] === 0) continue;
-    const [square, l2] = [columns.spread[j] + columns.centre[j] ** 2, valueAt(penalty.ridge, v)];
-    inUse++;
-    reach += l2 && square / l2;
-    l1 += l2 && square * (valueAt(penalty.separable?.l1 ?? 0, v) / l2) ** 2;
+    if (gradient[v] === 0) continue;
+    const l2 = valueAt(ridge, v);
+    const reach = l2 && (spread[j] + centre[j] * centre[j]) / l2;
+    const l1 = separable?.l1 ? valueAt(separable.l1, v) : 0;
+    sums.inUse++;
+    sums.reach += reach;
+    sums.l1 += l2 && (reach * l1 * l1) / l2;
   }
-  return { inUse, reach, shrinkage: Math.sqrt(l1) };
+  return { ...sums, shrinkage: Math.sqrt(sums.l1) };
 }
 
 /** Why a penalty's solution is not one with most of the weights in use, as l2 gives. */
@@ -81,6 +88,16 @@ function dualAscentLacks([instance, start]: Job): string | undefined {
   if (shrinkage > ASCENT.shrinkage) return 'l1 outweighs l2';
   const isQuick = rows.count <= ASCENT.rowsAColumn * inUse || rows.smoothness * reach <= ASCENT.condition * rows.count;
   return isQuick ? undefined : 'the rows are many, and l2 is weak';
+}
+
+function quasiNewtonLacks([instance, start]: Job): string | undefined {
+  const { backend, penalty } = instance;
+  const { matrix, rows, cols, resident, host } = backend;
+  if (!matrix.sparse || cols <= NARROW || resident || host)
+    return 'the matrix is dense, narrow, streamed or on a device';
+  if (rows.outputs > 1) return 'dual ascent takes several outputs on all threads';
+  if (!penalty.isStronglyConvex || penalty.separable?.l1 !== 0) return 'the penalty is not l2 alone';
+  return rows.smoothness * survey(instance, start).reach <= STRONG_L2 ? undefined : 'l2 is not that strong';
 }
 
 function newtonCgLacks([instance, start]: Job): string | undefined {
@@ -108,6 +125,11 @@ export const WORKING_SET: Stage = {
 };
 
 export const STEPS: Steps[] = [
+  {
+    name: 'quasi-newton',
+    lacks: quasiNewtonLacks,
+    open: ({ instance, run, share }) => new QuasiNewton(instance, run, share),
+  },
   { name: 'dual-ascent', lacks: dualAscentLacks, open: ({ instance, run }) => new DualAscentStep(instance, run) },
   {
     name: 'row-space',
