@@ -146,7 +146,7 @@ export interface HessianForm {
 
 /** The loss's Hessian on a sample of rows, in the forms that the steps use. */
 export interface Curvature {
-  /** H · vector, both laid out as a point. The products may be float32 unless `precise`. */
+  /** H · vector, both laid out as a point. The products may be float32 or int16 unless `precise`. */
   times(vector: Float64Array, precise: boolean): Promise<Float64Array>;
 
   /** Over the weights of some features and the intercepts, for coordinate descent. It lies in `scope`. */

@@ -21,6 +21,8 @@ const MOST_ITERATIONS = 500;
 const USUAL_PRODUCTS = 15;
 /** A step that gains this fraction of the objective outruns its quadratic model, and changes the curvature. */
 const LONG_FALL = 1e-3;
+/** One that gains this fraction can be judged by a float32 snapshot, unless it is meant to be the last. */
+const FLOAT32_FALL = 1e-4;
 
 /** A step that kinks have bent is tried at this many lengths, each a quarter of the last. */
 const BENT_TRIALS = 6;
@@ -54,7 +56,7 @@ export class NewtonCg implements Step {
     const { backend, penalty } = instance;
     const gradient = this.#centre(penalty.addSmoothGradient(from.weights, from.snapshot.gradient.slice()));
     const orthant = new Orthant(instance, from.weights, gradient);
-    const { direction, fall, preconditioner } = await backend.machine.scoped(async (scope) => {
+    const { direction, fall, isLast, preconditioner } = await backend.machine.scoped(async (scope) => {
       const size = this.#precise ? Infinity : rowsAtHand(backend);
       const sample = dropFlatRows(await evenSample(backend, scope, from.snapshot, size, run.random));
       const preconditioner = await this.#preconditioner(sample);
@@ -66,7 +68,9 @@ export class NewtonCg implements Step {
     preconditioner.isStale ||= isLong;
     const length =
       isLong && !backend.rows.loss.joint ? await sampledLength(instance, run, from.snapshot, direction) : 1;
-    const descent = await this.#search(from, orthant, direction, length);
+    const isFar = !isLast && fall > FLOAT32_FALL * Math.abs(from.objective) && !this.#precise && !run.onCertificate;
+    const judged = isFar && !backend.host && !backend.rows.loss.quadratic ? { ...instance, rough: true } : instance;
+    const descent = await this.#search(judged, from, orthant, direction, length);
     const isExact = descent.length === 1 || !penalty.regularizer.workingSets;
     const next = descent.length > 0 ? new Iterate(instance, descent.snapshot, isExact) : from;
     // If rounding is what holds the steps back, float64 products come first, and then another kind of step.
@@ -78,8 +82,14 @@ export class NewtonCg implements Step {
   }
 
   /** Goes along a direction, bent at the orthant's sides. The intercepts make up for the mean of what that cuts off. */
-  async #search(from: Iterate, orthant: Orthant, direction: Float64Array, first: number): Promise<Descent> {
-    const { instance, run, share } = this;
+  async #search(
+    instance: Instance,
+    from: Iterate,
+    orthant: Orthant,
+    direction: Float64Array,
+    first: number,
+  ): Promise<Descent> {
+    const { run, share } = this;
     const { rows, columns } = instance.backend;
     for (let trial = 1, length = first; ; trial++, length /= 4) {
       const straight = addScaled(from.point.slice(), direction, length);
@@ -170,10 +180,12 @@ export class NewtonCg implements Step {
     const residual = confine(gradient);
     const [search, scaled] = [new Float64Array(residual.length), new Float64Array(residual.length)];
     const mostPasses = Math.min(this.until, run.settings.maxPasses);
-    let fall = 0;
+    let [fall, gap] = [0, Infinity];
     for (let iterations = 0, first = 0, previous = Infinity; iterations < MOST_ITERATIONS; iterations++) {
-      const gap = this.#gapOf(residual, from.snapshot.loss);
-      if (iterations > 0 && (gap < (loss.quadratic ? 0.8 : 0.3) * goal || run.passes >= mostPasses)) break;
+      gap = this.#gapOf(residual, from.snapshot.loss);
+      // Over a very short step the model foretells the gradient well.
+      const margin = loss.quadratic || fall < goal ? 0.8 : 0.3;
+      if (iterations > 0 && (gap < margin * goal || run.passes >= mostPasses)) break;
       scaled.set(residual);
       await preconditioner.apply(scaled);
       const size = dot(residual, confine(scaled));
@@ -198,6 +210,6 @@ export class NewtonCg implements Step {
       addScaled(residual, confine(this.#centre(product)), size / bend);
       fall += size ** 2 / bend / 2;
     }
-    return { direction, fall };
+    return { direction, fall, isLast: gap < goal };
   }
 }

@@ -19,6 +19,14 @@ function isOverrated(run: Run, { gapEstimate = Infinity, objective }: Iterate): 
   return gapEstimate <= run.target(objective) && !run.certifies(objective);
 }
 
+/** Float32 derivatives give one too, with ample room for their rounding, but it never ends a run. */
+async function boundToShow(instance: Instance, snapshot: Snapshot): Promise<number | undefined> {
+  const { derivatives, gradientError, lossError } = snapshot;
+  const movable = instance.backend.resident ? 'few' : 'enough';
+  const found = derivatives && (await certify(instance, { ...snapshot, derivatives }, false, movable));
+  return found && found.bound - (gradientError === undefined ? 0 : 100 * lossError);
+}
+
 /** Certifies an iterate if that may end the run, records it, and says why the run ends there, if it does. */
 async function judge(instance: Instance, run: Run, iterate: Iterate, idle: number): Promise<Outcome | undefined> {
   const { snapshot, objective, gapEstimate, fromProx, settled } = iterate;
@@ -30,9 +38,8 @@ async function judge(instance: Instance, run: Run, iterate: Iterate, idle: numbe
   if (isExact(snapshot) && !run.certifies(objective)) {
     const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate || (fromProx && instance.backend.host);
     if (wanted) await prove(instance, run, iterate, snapshot, gapEstimate === undefined || idle > 0);
-    else if (run.watched)
-      shown = (await certify(instance, snapshot, false, instance.backend.resident ? 'few' : 'enough'))?.bound;
-  }
+    else if (run.watched) shown = await boundToShow(instance, snapshot);
+  } else if (run.watched && !isExact(snapshot)) shown = await boundToShow(instance, snapshot);
   run.record(iterate, shown);
   if (isExact(snapshot) && run.certifies(objective) && (fromProx || ending)) return 'duality-gap';
   // Where a gap is promised, the steps go on until the gradient is small enough to give one.
