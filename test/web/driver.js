@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished } from 'vitest';
 
-/** The workbench in a new tab, as a user works it. A console error, or a request for anything else, fails the test. */
-export async function openWorkbench(browser, url, { before, ...options } = {}) {
-  const context = await browser.newContext(options);
+/** A tab in which to load the workbench. A console error, or a request for anything else, fails the test that loaded it. */
+export async function newTab(browser, url) {
+  const context = await browser.newContext();
   const faults = [];
   context.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
   context.on('weberror', (error) => faults.push(error.error().stack));
@@ -11,22 +11,57 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
     const isOwn = [url, `blob:${new URL(url).origin}/`].some((start) => request.url().startsWith(start));
     if (!isOwn || request.method() !== 'GET') faults.push(`${request.method()} ${request.url()}`);
   });
-  onTestFinished(async () => {
-    await context.close();
-    expect(faults).toEqual([]);
-  });
   context.setDefaultTimeout(120_000);
   const page = await context.newPage();
-  if (before) await page.addInitScript(before);
-  await page.goto(url);
-  await page.getByText('Looking for WebGPU').waitFor({ state: 'hidden' });
+  const dialogs = [];
+  page.on('dialog', (dialog) => dialogs.push(dialog.type()) && dialog.accept());
+  return {
+    page,
+    close: () => context.close(),
+    async load({ width = 1280, colorScheme = 'light' } = {}) {
+      onTestFinished(() => expect(faults.splice(0)).toEqual([]));
+      await Promise.all([page.setViewportSize({ width, height: 800 }), page.emulateMedia({ colorScheme })]);
+      await page.goto(url);
+      await page.locator('#adapter', { hasNotText: 'Looking' }).waitFor();
+      dialogs.length = 0;
+      return { ...driverOf(page), dialogs };
+    },
+  };
+}
 
-  const idle = () => page.locator('#cancel').waitFor({ state: 'hidden' });
-  const button = (name) => page.getByRole('button', { name });
+/** The workbench as a user works it. */
+function driverOf(page) {
+  const idle = () => page.waitForFunction(() => !document.querySelector('[data-busy]'), undefined, { polling: 10 });
+  const button = (name) => page.getByRole('button', { name, exact: name === 'Fit' });
+
+  /** The page peeks into a file before it starts a job. */
+  async function untilRead(give) {
+    await page.evaluate(() => {
+      const status = document.getElementById('activity');
+      window.started = new Promise((done) => new MutationObserver(done).observe(status, { attributes: true }));
+    });
+    await give();
+    await page.evaluate(() => window.started.then(() => {}));
+    await idle();
+  }
+
+  const letFall = (name, content) =>
+    page.evaluate(
+      ([name, bytes]) => {
+        const dataTransfer = new DataTransfer();
+        const content = Uint8Array.fromBase64?.(bytes) ?? Uint8Array.from(atob(bytes), (it) => it.charCodeAt(0));
+        dataTransfer.items.add(new File([content], name));
+        document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+      },
+      [name, Buffer.from(content).toString('base64')],
+    );
+
   return {
     page,
     idle,
     button,
+    letFall,
+    drop: (name, content) => untilRead(() => letFall(name, content)),
     text: (selector) => page.locator(selector).innerText(),
     alert: () => page.getByRole('alert').innerText(),
 
@@ -41,48 +76,39 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
       await idle();
     },
 
-    /** Fills in controls by their names. */
+    /** Fills in controls by their names. A menu takes a value, or `{ label }`. */
     async set(values) {
-      for (const [name, value] of Object.entries(values)) {
-        const control = page.locator(`form [name=${name}]`);
-        const tag = await control.evaluate((it) => {
-          it.closest('details')?.setAttribute('open', '');
-          return it.localName;
-        });
-        if (typeof value === 'boolean') await control.setChecked(value);
-        else await (tag === 'select' ? control.selectOption(value) : control.fill(String(value)));
-      }
+      const fault = await page.evaluate(async (values) => {
+        for (const [name, value] of Object.entries(values)) {
+          const control = document.querySelector(`[name=${name}]`);
+          const option = [...(control?.options ?? [])].find((it) => it.value === value || it.text === value.label);
+          if (!control || (control.options && !option)) return `no ${name} takes ${JSON.stringify(value)}`;
+          control.closest('details')?.setAttribute('open', '');
+          control[typeof value === 'boolean' ? 'checked' : 'value'] = option?.value ?? value;
+          for (const type of ['change', 'input']) control.dispatchEvent(new Event(type));
+          await Promise.resolve();
+        }
+      }, values);
+      expect(fault).toBeUndefined();
     },
 
-    async choose(buttonName, name, content) {
-      const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button(buttonName).click()]);
-      await chooser.setFiles({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(content) });
+    /** Chooses in a menu that has no name, and waits for what follows. */
+    async select(label, choice) {
+      await page.getByLabel(label, { exact: true }).selectOption({ label: choice });
       await idle();
     },
 
-    async drop(name, content) {
-      await page.evaluate(
-        async ([name, bytes]) => {
-          const dataTransfer = new DataTransfer();
-          dataTransfer.items.add(
-            new File([Uint8Array.fromBase64?.(bytes) ?? Uint8Array.from(atob(bytes), (it) => it.charCodeAt(0))], name),
-          );
-          // The page peeks into the file before it starts a job.
-          const started = new Promise((done) =>
-            new MutationObserver(done).observe(document.getElementById('stage'), { childList: true }),
-          );
-          document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
-          await started;
-        },
-        [name, Buffer.from(content).toString('base64')],
-      );
-      await idle();
-    },
+    choose: (buttonName, name, content) =>
+      untilRead(async () => {
+        const [chooser] = await Promise.all([page.waitForEvent('filechooser'), button(buttonName).click()]);
+        await chooser.setFiles({ name, mimeType: 'application/octet-stream', buffer: Buffer.from(content) });
+      }),
 
     async download(name) {
       const [download] = await Promise.all([page.waitForEvent('download'), button(name).click()]);
       await idle();
-      return { name: download.suggestedFilename(), text: readFileSync(await download.path(), 'utf8') };
+      const bytes = readFileSync(await download.path());
+      return { name: download.suggestedFilename(), text: bytes.toString(), bytes };
     },
 
     async model() {
@@ -100,6 +126,13 @@ export async function openWorkbench(browser, url, { before, ...options } = {}) {
       page.$$eval(`#${id} tbody tr`, (rows) =>
         rows.map((row) => [...row.cells].map((it) => (it.querySelector('option:checked') ?? it).textContent)),
       ),
+
+    /** What a chart says after these keys. */
+    async readout(selector, ...keys) {
+      await page.locator(`${selector} .plot`).focus();
+      for (const key of keys) await page.keyboard.press(key);
+      return page.locator(`${selector} .readout`).innerText();
+    },
 
     /** The texts in a chart, once it has a line. */
     async chart(id) {

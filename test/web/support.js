@@ -3,17 +3,30 @@ import { afterAll, beforeAll, expect } from 'vitest';
 import { Random } from '../../src/data/random.js';
 import { readData } from '../../src/index.js';
 import { chromiumPath, launchBrowser } from '../support/browser.js';
-import { openWorkbench } from './driver.js';
+import { newTab } from './driver.js';
 import { startUi } from './hosts.js';
 
-/** One browser and one `svrg ui` for the tests of a file. `open` gives the workbench in a new tab. */
+/** One browser, one page and one `svrg ui` serve all the tests. */
+export const shared = {};
+
 export function useWorkbench() {
-  const shared = { open: (options) => openWorkbench(shared.browser, shared.ui.url, options) };
   beforeAll(async () => {
-    if (chromiumPath) [shared.browser, shared.ui] = await Promise.all([launchBrowser(), startUi()]);
+    if (!chromiumPath) return;
+    [shared.browser, shared.ui] = await Promise.all([launchBrowser(), startUi()]);
+    shared.tab = await newTab(shared.browser, shared.ui.url);
   });
   afterAll(() => Promise.all([shared.browser?.close(), shared.ui?.stop()]));
-  return shared;
+}
+
+/** The workbench, freshly loaded. */
+export const open = (options) => shared.tab.load(options);
+
+/** The same with a file, under the form for a linear model. */
+export async function openLinear(name, content) {
+  const bench = await open();
+  await (content === undefined ? bench.press(name) : bench.drop(name, content));
+  await bench.set({ model: 'linear' });
+  return bench;
 }
 
 export const fixture = (name) => readFileSync(`test/fixtures/formats/${name}`);
@@ -54,10 +67,23 @@ export function visits(rows = 240) {
 }
 
 export const percent = (share) => `${(100 * share).toFixed(1)}%`;
-export const read = (text) => readData(new Blob([text]));
+export const read = (text, options) => readData(new Blob([text]), options);
 export const RESULT = { target: 'result', standardize: true };
 
 export function expectSameOptimum({ report }, reference) {
   expect(report.converged).toBe(true);
   expect(Math.abs(report.objective / reference.report.objective - 1)).toBeLessThan(2e-6);
 }
+
+/** The cells of a CSV file's rows, where no cell has a line break, and none but the copied ones a comma. */
+export const rowsOf = (text) =>
+  text
+    .trim()
+    .split('\n')
+    .slice(1)
+    .map((line) => line.split(','));
+
+/** Chromium and Node may round an exponential differently. */
+export const nearly = (rows) =>
+  rows.map((cells) => cells.map((it) => (Number.isNaN(+it) ? it : expect.closeTo(+it, 12))));
+export const numbersIn = (text) => rowsOf(text).map((cells) => cells.map((it) => (Number.isNaN(+it) ? it : +it)));

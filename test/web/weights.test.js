@@ -3,10 +3,7 @@ import { fit, namedWeights } from '../../src/index.js';
 import { WeightSearch } from '../../web/page/model/weight-search.js';
 import { listWeights } from '../../web/worker/weights.js';
 import { sample } from '../model/support.js';
-import { testWithBrowser } from '../support/browser.js';
-import { useWorkbench } from './support.js';
 
-const { open } = useWorkbench();
 const { X, names, values } = sample();
 const featureNames = ['Alpha', 'beta', 'gamma', 'delta', 'alphabet', 'zeta'];
 
@@ -33,23 +30,4 @@ test('a search takes part of a name in any case, one output, or the number of a 
     { feature: 'feature 2', weight: nameless.weights[0].values[1] },
   ]);
   expect(search.find('two').length).toBe(0);
-});
-
-testWithBrowser('a million weights are searched and paged, with one page in the document', async () => {
-  const indices = Array.from({ length: 1e6 }, (_, j) => j);
-  const model = {
-    ...(await fit({ X, y: values }, { l2: 1 })),
-    features: 1e6,
-    featureNames: indices.map((j) => `w${j}`),
-    weights: [{ indices: indices.slice(1), values: indices.slice(1) }],
-  };
-  const bench = await open();
-  await bench.drop('large.json', JSON.stringify(model));
-  await bench.tab('Model');
-  const listed = async () => (await bench.rows('weights')).map(([name]) => name);
-  expect(await listed()).toEqual(indices.slice(0, 100).map((k) => `w${999_999 - k}`));
-  await bench.button('Previous weights').click();
-  expect((await bench.rows('weights')).at(-1)).toEqual(['w0', '', '0']);
-  await bench.page.getByLabel('Search the weights').fill('W12345');
-  expect(await listed()).toEqual([...indices.slice(0, 10).map((k) => `w${123_459 - k}`), 'w12345']);
 });

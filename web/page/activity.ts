@@ -1,97 +1,97 @@
-// Runs one job at a time, under the status bar: its progress, its Cancel button, and its failure.
+// Gives the worker one job at a time. A command is what a button asks for, and only Cancel stops it. Every other job is
+// a want: it follows from the state, and runs whenever the state has no answer to it.
 import { duration } from '../../src/messages/figures.js';
-import type { Jobs, Update } from '../protocol.js';
-import { byId, setText, show } from './dom.js';
+import type { Ending, Jobs, Update } from '../protocol.js';
 import { cancel, send } from './engine.js';
-import { FieldError } from './fields.js';
-import { sentence } from './wording.js';
+import { FieldError } from './form.js';
+import { state, update } from './state.js';
 
-let queue: Promise<unknown> = Promise.resolve();
-let latest = 0;
-let state: 'idle' | 'busy' | 'cancelling' = 'idle';
-/** Where the focus goes when the Cancel button disappears from under it. */
-let starter: Element | null = null;
-
-export const isIdle = (): boolean => state === 'idle';
-
-export function fail(message: string): void {
-  setText('failure', sentence(message));
-  show('failure', true);
-  byId('failure').scrollIntoView({ block: 'nearest' });
+export interface Want {
+  /** Whether a command must wait for it. */
+  isNeeded?: boolean;
+  /** Whether its job would now be done in vain. It is then cancelled, and leaves no answer. */
+  isMoot?(): boolean;
+  work(): Promise<() => void>;
 }
 
-function setStage(text: string, detail = '', fraction?: number): void {
-  // A screen reader speaks each change of the stage, so the running figures stand apart from it.
-  if (byId('stage').textContent !== text) setText('stage', text);
-  setText('stage-detail', detail);
-  if (fraction === undefined) byId('progress').removeAttribute('value');
-  else byId<HTMLProgressElement>('progress').value = fraction;
-}
+/** These are quick, and the status bar keeps the last word of the others. */
+const QUIET: (keyof Jobs)[] = ['score', 'effects'];
+const ENDINGS = { done: 'Done', cancelled: 'Cancelled', failed: 'Failed' };
 
-function setBusy(isBusy: boolean): void {
-  state = isBusy ? 'busy' : 'idle';
-  if (isBusy) starter = document.activeElement;
-  else if (document.activeElement === byId('cancel')) (starter as HTMLElement | null)?.focus();
-  show('progress', isBusy);
-  show('cancel', isBusy);
-  // A button that was disabled outright would lose the keyboard's focus.
-  for (const button of document.querySelectorAll('[data-starts]')) button.ariaDisabled = String(isBusy);
-}
+let waiting: (() => Promise<unknown>) | undefined;
+let running: { want?: Want; isDropped?: boolean; isCancelled?: boolean } | undefined;
 
-function stop(): void {
-  if (state !== 'busy') return;
-  state = 'cancelling';
-  setStage('Cancelling');
-  cancel();
-}
+const setStatus = (status: typeof state.status) => update({ status: { ...status, isBusy: true } });
 
-/** Cancels the job that is running, if one is, and runs this one. Gives undefined if it fails or is cancelled. */
-export function run<Name extends keyof Jobs>(
+/** Only a command or a want may call this. */
+export async function run<Name extends keyof Jobs>(
   job: Name,
   input: Jobs[Name]['input'],
   hear?: (update: Update) => void,
-): Promise<Jobs[Name]['output'] | undefined> {
-  const ticket = ++latest;
-  stop();
-  const result = queue.then(async () => {
-    if (ticket !== latest) return undefined;
-    const started = performance.now();
-    show('failure', false);
-    setBusy(true);
-    setStage('Starting');
-    const ending = await send({ job, input }, (update) => {
-      if (update.kind === 'stage' && state === 'busy') setStage(update.text, update.detail, update.fraction);
-      hear?.(update);
-    });
-    setBusy(false);
-    const time = duration((performance.now() - started) / 1000);
-    setStage({ done: 'Done', cancelled: 'Cancelled', failed: 'Failed' }[ending.kind], `after ${time}`);
-    if (ending.kind === 'failed') fail(ending.message);
-    return ending.kind === 'done' && ticket === latest ? (ending.output as Jobs[Name]['output']) : undefined;
+): Promise<Ending<Jobs[Name]['output']>> {
+  const [started, isQuiet] = [performance.now(), QUIET.includes(job)];
+  if (!isQuiet) setStatus({ text: 'Starting', isRunning: true });
+  const ending = await send({ job, input }, (news) => {
+    if (news.kind !== 'stage') hear?.(news);
+    else if (!running?.isCancelled) setStatus({ ...news, isRunning: true });
   });
-  queue = result;
-  return result;
+  const detail = `after ${duration((performance.now() - started) / 1000)}`;
+  if (!isQuiet) setStatus({ text: ENDINGS[ending.kind], detail });
+  if (ending.kind === 'failed' && !running?.want) update({ failure: ending.message });
+  return ending as Ending<Jobs[Name]['output']>;
 }
 
-/** Acts on a form unless a job is running, and shows what is wrong with its fields. */
-export function onSubmit(form: HTMLFormElement, act: () => unknown): void {
-  form.addEventListener('submit', async (event) => {
-    event.preventDefault();
-    try {
-      if (isIdle()) await act();
-    } catch (error) {
-      if (!(error instanceof FieldError)) throw error;
-      fail(error.message);
+function refuse({ message, field }: FieldError): void {
+  update({ failure: message });
+  const control = document.querySelector<HTMLElement>(`[name="${field}"]`);
+  control?.closest('details')?.setAttribute('open', '');
+  control?.focus();
+}
+
+/** Does the work once the data is read, unless another command is under way. */
+export function command(work: () => Promise<unknown>): void {
+  if (state.isCommanded) return;
+  waiting = work;
+  update({ isCommanded: true, failure: undefined });
+}
+
+export function stop(): void {
+  if (waiting) update({ isCommanded: false });
+  waiting = undefined;
+  if (!running || !state.status.isRunning) return;
+  running.isCancelled = true;
+  setStatus({ text: 'Cancelling', isRunning: true });
+  cancel();
+}
+
+async function start(want?: Want): Promise<void> {
+  const own: typeof running = { want };
+  const work = want ? undefined : waiting;
+  running = own;
+  if (work) waiting = undefined;
+  try {
+    const keep = await want?.work();
+    if (!own.isDropped) keep?.();
+    await work?.();
+  } catch (error) {
+    if (!(error instanceof FieldError)) throw error;
+    refuse(error);
+  } finally {
+    running = undefined;
+    update(work ? { isCommanded: false } : {});
+  }
+}
+
+/** Called after each change of the state, with the first want that has no answer. */
+export function catchUp(want?: Want): void {
+  if (running) {
+    const { want: old } = running;
+    if (old?.isMoot && !running.isDropped && (old.isMoot() || (waiting && !old.isNeeded))) {
+      running.isDropped = true;
+      cancel();
     }
-  });
-}
-
-/** Acts on a button unless a job is running. */
-export function onPress(id: string, act: () => unknown): void {
-  byId(id).addEventListener('click', () => isIdle() && act());
-}
-
-export function setUpActivity(): void {
-  byId('cancel').addEventListener('click', stop);
-  addEventListener('keydown', ({ key }) => key === 'Escape' && stop());
+  } else if (waiting) start(want?.isNeeded ? want : undefined);
+  else if (want && !state.isTyping) start(want);
+  const isBusy = Boolean(running ?? want);
+  if (isBusy !== Boolean(state.status.isBusy)) update({ status: { ...state.status, isBusy } });
 }

@@ -43,6 +43,10 @@ export function send(request: Request, hear: (update: Update) => void): Promise<
   });
 }
 
+export function hurry(): void {
+  worker?.postMessage('hurry' satisfies Request);
+}
+
 export function cancel(): void {
   if (!running) return;
   worker?.postMessage('cancel' satisfies Request);

@@ -1,68 +1,36 @@
-// Joins the views. The page only shows things: all reading and solving is the worker's.
-import { fail, isIdle, onSubmit, run, setUpActivity } from './activity.js';
-import { CodeView } from './code/code-view.js';
-import { SourceView } from './data/source-view.js';
-import { byId } from './dom.js';
+// The page only shows things: all reading and solving is the worker's.
+import { h, render } from 'preact';
+import { adapterName, isSoftware } from '../../src/backends/webgpu/device.js';
+import { platform } from '../../src/backends/webgpu/platform-browser.js';
+import { catchUp, stop } from './activity.js';
+import { App } from './app.js';
 import { startWorker } from './engine.js';
-import { isModelFile, onDrop, onPick } from './files.js';
-import { describeMachine } from './machine.js';
-import { type Current, ModelView } from './model/model-view.js';
-import { PredictView } from './predict/predict-view.js';
-import { ProblemForm } from './problem/problem-form.js';
-import { RaceView } from './race/race-view.js';
-import { isShown, reveal, setUpTabs } from './tabs.js';
-import { setUpTheme } from './theme.js';
+import { onDrop, openFile } from './files.js';
+import { onUpdate, type State, state, update } from './state.js';
+import { savedTheme } from './theme.js';
+import { firstWant } from './wants.js';
 
-setUpTheme();
-setUpTabs(catchUp);
-setUpActivity();
+async function findAdapter(): Promise<State['gpu']> {
+  const gpu = await platform.load();
+  if ('cause' in gpu) return gpu;
+  const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
+  return adapter ? { name: adapterName(adapter.info), isSoftware: isSoftware(adapter.info) } : platform.noAdapter;
+}
+
+onUpdate(() => {
+  catchUp(firstWant());
+  render(h(App, null), document.body);
+});
+update({ theme: savedTheme() ?? state.theme });
 startWorker();
 
-let current: Current | undefined;
-
-const form = new ProblemForm();
-const predictView = new PredictView();
-const codeView = new CodeView();
-const raceView = new RaceView(() => form.problem());
-const modelView = new ModelView(useModel);
-const sourceView = new SourceView((opened) => {
-  form.adopt(opened);
-  raceView.allow(opened.preview.hasLabels);
-  predictView.offerRows(opened.source);
+onDrop(([file, ...others]) => {
+  if (others.length > 0) update({ failure: 'drop one file at a time' });
+  else openFile(file, state.view === 'Predict');
+});
+addEventListener('keydown', ({ key }) => key === 'Escape' && stop());
+addEventListener('beforeunload', (event) => {
+  if (state.fitting || state.result?.isSaved === false) event.preventDefault();
 });
 
-function useModel(model: Current): void {
-  current = model;
-  predictView.useModel(model);
-}
-
-/** Two views do their work only while they are shown. */
-async function catchUp(): Promise<void> {
-  if (isShown('predict') && isIdle()) await predictView.refresh();
-  if (isShown('code')) codeView.show(current, predictView.export());
-}
-
-async function openModel(file: File): Promise<void> {
-  reveal('predict');
-  const model = await run('inspect', file);
-  if (!model) return;
-  const loaded = { model, fileName: file.name };
-  modelView.show(loaded);
-  useModel(loaded);
-  await catchUp();
-}
-
-onSubmit(form.fields.form, async () => {
-  const problem = form.problem();
-  await modelView.train(problem, form.validation(problem));
-  // A new job would take a failure off the page.
-  if (byId('failure').hidden || !isShown('predict')) await catchUp();
-});
-onPick('model-file', openModel);
-onDrop(async ([file, ...others]) => {
-  if (others.length > 0) fail('drop one file at a time');
-  else if (await isModelFile(file)) openModel(file);
-  else (isShown('predict') ? predictView : sourceView).open(file);
-});
-
-await describeMachine();
+update({ gpu: await findAdapter() });

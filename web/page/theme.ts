@@ -1,16 +1,19 @@
-import { byId } from './dom.js';
+import { update } from './state.js';
 
 const KEY = 'svrg-theme';
 
-export function setUpTheme(): void {
-  const choice = byId<HTMLSelectElement>('theme');
-  const apply = () => document.documentElement.style.setProperty('color-scheme', choice.value);
-  choice.addEventListener('change', apply);
+/** If the browser blocks storage, a choice lasts only as long as the page. */
+function stored<Value>(use: (storage: Storage) => Value): Value | undefined {
   try {
-    choice.value = localStorage.getItem(KEY) ?? choice.value;
-    choice.addEventListener('change', () => localStorage.setItem(KEY, choice.value));
+    return use(localStorage);
   } catch {
-    // The browser blocks storage, so a choice lasts only as long as the page.
+    return undefined;
   }
-  apply();
+}
+
+export const savedTheme = (): string | undefined => stored((storage) => storage.getItem(KEY)) ?? undefined;
+
+export function chooseTheme(theme: string): void {
+  stored((storage) => storage.setItem(KEY, theme));
+  update({ theme });
 }

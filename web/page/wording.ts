@@ -7,8 +7,8 @@ import { type Metrics, type ModelOptions, PATH_OPTIONS } from '../../src/model/m
 import type { ProblemOptions } from '../../src/model/options/options.js';
 import { nameOfLoss } from '../../src/problem/losses/index.js';
 import type { Report } from '../../src/solvers/report.js';
-import type { ModelSummary } from '../protocol.js';
-import type { Tile } from './dom.js';
+import type { ModelSummary, Quality } from '../protocol.js';
+import type { Tile } from './parts/blocks.js';
 
 /** The controls whose labels are not just the option's name. */
 const LABELS: Record<string, string> = {
@@ -43,6 +43,18 @@ const LABELS: Record<string, string> = {
   decimal: 'Decimal mark',
   sheet: 'Sheet',
   orient: 'JSON keys',
+  intercept: 'Fit an intercept',
+  seconds: 'Time limit, in seconds',
+  increasing: 'Only rises',
+  decreasing: 'Only falls',
+  curves: 'Shape',
+  pairs: 'Most pairs',
+  type: 'What to predict',
+  level: 'Intervals cover',
+  keep: 'Columns to copy',
+  time: 'Time to event',
+  start: 'Start time',
+  levels: 'Classes, from the lowest',
 };
 
 /** The library takes these as lists of columns. Here they are choices in a column's menus. */
@@ -51,12 +63,13 @@ const MENU_VERBS: Record<string, string> = { 'is in ': 'is set to ', 'list it in
 
 export const capital = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 
+export const labelOf = (option: string): string => (Object.hasOwn(LABELS, option) ? LABELS[option] : capital(option));
+
 /** A message with each option in backticks named as its control is. Quoted text is the user's, and stays. */
 export function sentence(message: string): string {
   const named = message.replace(/"(?:[^"\\]|\\.)*"|(is in |list it in )?`(\w+)`/g, (whole, verb = '', option) => {
     if (!option) return whole;
-    const label = Object.hasOwn(LABELS, option) ? LABELS[option] : capital(option);
-    return `${MENU_OPTIONS.includes(option) ? (MENU_VERBS[verb] ?? '') : verb}‘${label}’`;
+    return `${MENU_OPTIONS.includes(option) ? (MENU_VERBS[verb] ?? '') : verb}‘${labelOf(option)}’`;
   });
   // A message may start with the name of a file.
   return /^[a-z]+ /.test(named) && !/^[^:]*\.\w+:/.test(named) ? capital(named) : named;
@@ -95,29 +108,43 @@ export function describeProblem(loss: ProblemOptions['loss'], options: ProblemOp
     .join(' · ');
 }
 
-export function describeModel({ loss, options, targetNames, classes, positive, offsets }: ModelSummary): string {
+function describeClasses({ loss, classes, positive }: ModelSummary): string | undefined {
+  if (loss === 'cox') return `the event is ${positive?.join(' or ')}`;
+  if (loss === 'ordinal') return classes?.join(' < ');
+  if (positive) return `${positive.join(', ')} (as 1) against the rest (as -1)`;
+  if (classes?.length === 2 && loss !== 'softmax') return `${classes[1]} against ${classes[0]}`;
+  return classes && `${classes.length} classes`;
+}
+
+export function describeModel(model: ModelSummary): string {
+  const { loss, options, targetNames, offsets, isAdditive } = model;
   const target = targetNames && (targetNames.length === 1 ? targetNames[0] : plural(targetNames.length, 'target'));
-  const isBinary = classes?.length === 2 && loss !== 'softmax';
-  const sides = positive
-    ? `${positive.join(', ')} (as 1) against the rest (as -1)`
-    : classes && (isBinary ? `${classes[1]} against ${classes[0]}` : `${classes.length} classes`);
-  const parts = [[target, sides].filter(Boolean).join(': '), describeProblem(loss, options)];
+  const sides = describeClasses(model);
+  // The penalty and bounds of `train` are its own business.
+  const terms = isAdditive ? { ...options, l2: undefined } : options;
+  const parts = [
+    [target, sides].filter(Boolean).join(': '),
+    isAdditive && 'curves and pairs',
+    describeProblem(loss, terms),
+  ];
   return [...parts, offsets && 'with offsets'].filter(Boolean).join(' · ');
 }
 
 export const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
-/** Each beside the trivial model's, if that is known. Precision and recall go under the F1 score, which is made of them. */
-export function metricTiles(metrics: Metrics, trivial: Metrics = {}, prefix = ''): Tile[] {
+/** Each beside those of simpler models, if they are known. Precision and recall go under the F1 score, which is made of them. */
+export function metricTiles({ rows, metrics, trivial, straightLines }: Quality): Tile[] {
+  const prefix = rows === 'given' ? '' : `${rows} `;
   const parts = (['precision', 'recall'] as const).flatMap((name) =>
     metrics[name] === undefined ? [] : `${name}\u00a0${metrics[name].toFixed(2)}`,
   );
   return (Object.keys(METRIC_NAMES) as (keyof Metrics)[]).flatMap((key): Tile[] => {
-    const [value, other] = [metrics[key], trivial[key]];
+    const value = metrics[key];
     if (value === undefined || key === 'precision' || key === 'recall') return [];
     // The trivial model's R² is 0 but for rounding.
     const text = (it: number) => (key === 'accuracy' ? percent(it) : figure(key === 'r2' ? Number(it.toFixed(4)) : it));
-    const beside = other === undefined ? undefined : `trivial model ${text(other)}`;
+    const others = Object.entries({ 'straight lines': straightLines?.[key], 'trivial model': trivial?.[key] });
+    const beside = others.flatMap(([name, other]) => (other === undefined ? [] : `${name} ${text(other)}`)).join('\n');
     return [[capital(prefix + METRIC_NAMES[key]), text(value), key === 'f1' ? parts.join(', ') : beside]];
   });
 }

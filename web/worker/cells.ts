@@ -3,6 +3,8 @@ import { forEachInRow, isSparse, type Matrix } from '../../src/data/matrix.js';
 import type { MatrixData } from '../../src/io/types.js';
 import { figure } from '../../src/messages/figures.js';
 import { count } from '../../src/messages/wording.js';
+import { spellDate } from '../../src/tables/cells/dates.js';
+import { MISSING } from '../../src/tables/cells/numbers.js';
 import { type Column, cellText, type Target } from '../../src/tables/table.js';
 import type { Cells } from '../protocol.js';
 
@@ -14,6 +16,11 @@ export const cellsOf = (name: string, rows: number, cell: (row: number) => strin
   name,
   cells: Array.from({ length: rows }, (_, row) => cell(row)?.slice(0, LONGEST_CELL)),
 });
+
+export const timeText = (time: number): string =>
+  spellDate(new Date(time))
+    .replace(/^1970-01-01T|(:00)?\.000Z$/g, '')
+    .replace('T', ' ');
 
 const withRest = (shown: string[], all: number) =>
   [...shown, ...(all > shown.length ? [`and ${count(all - shown.length)} more`] : [])].join(', ');
@@ -27,10 +34,13 @@ function listText(values: Matrix['values'], width: number, row: number): string 
   );
 }
 
+/** As they were written. */
 export function columnCells(column: Column, rows: number): Cells {
   if (column.kind === 'list') return cellsOf(column.name, rows, (row) => listText(column.values, column.width, row));
   const words = column.kind === 'number' ? column.words : undefined;
-  return cellsOf(column.name, rows, (row) => cellText(column, row) ?? words?.texts[words.rows.indexOf(row)]);
+  const codes = column.kind === 'text' ? column.codes : column.kind === 'number' ? column.spelling?.codes : undefined;
+  const other = (row: number) => words?.texts[words.rows.indexOf(row)] ?? (codes && MISSING[-1 - codes[row]]);
+  return cellsOf(column.name, rows, (row) => cellText(column, row) ?? (other(row) || undefined));
 }
 
 function labelCells(y: Target, rows: number): Cells {

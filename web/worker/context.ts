@@ -1,6 +1,7 @@
 import { SvrgError } from '../../src/errors.js';
 import { size } from '../../src/messages/figures.js';
 import { count } from '../../src/messages/wording.js';
+import { Deadline } from '../../src/model/deadline.js';
 import type { SolverOptions } from '../../src/model/options/options.js';
 import type { Update } from '../protocol.js';
 
@@ -13,14 +14,31 @@ export class Context {
   #stage: Omit<Extract<Update, { kind: 'stage' }>, 'kind'> = { text: '' };
   #read?: PassProgress;
   #told = { key: '', at: 0 };
+  #deadline?: Deadline;
+  #isHurried = false;
 
   constructor(
     readonly signal: AbortSignal,
     readonly tell: (update: Update) => void,
   ) {}
 
+  /** Runs a search that the user may cut short. */
+  searching<Found>(seconds: number | undefined, search: (deadline: Deadline) => Promise<Found>): Promise<Found> {
+    this.#deadline = new Deadline(seconds);
+    return search(this.#deadline).finally(() => {
+      this.#deadline = undefined;
+    });
+  }
+
+  /** A search that has nothing to show yet is asked again at each stage. */
+  hurry(): void {
+    this.#isHurried = true;
+    if (this.#deadline?.hurry()) this.#deadline = undefined;
+  }
+
   /** Says what is going on. It may be called as often as is convenient. */
   stage(text: string, detail?: string, fraction?: number): void {
+    if (this.#isHurried) this.hurry();
     if (text !== this.#stage.text) this.#read = undefined;
     this.#stage = { text, detail, fraction };
     this.#tellStage();
@@ -39,7 +57,8 @@ export class Context {
     this.#told = { key, at };
     const parts = [read && `pass ${count(read.pass)}: ${size(read.bytes)} of ${size(read.total)}`, detail];
     const share = fraction ?? (read && read.bytes / (read.total || 1));
-    this.tell({ kind: 'stage', text, detail: parts.filter(Boolean).join(' · '), fraction: share });
+    const canHurry = this.#deadline !== undefined && !this.#isHurried;
+    this.tell({ kind: 'stage', text, detail: parts.filter(Boolean).join(' · '), fraction: share, canHurry });
   }
 }
 

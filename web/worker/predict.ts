@@ -1,23 +1,23 @@
 // Predictions on the rows of a file, a block at a time: for the page, or as CSV.
 import { Pacer } from '../../src/compute/pacer.js';
 import { SvrgError } from '../../src/errors.js';
-import { csvPieces } from '../../src/io/prediction-csv.js';
 import { count } from '../../src/messages/wording.js';
-import { checkDecision } from '../../src/model/deciding/decide.js';
+import { intervalsOf } from '../../src/model/deciding/intervals.js';
 import type { Model } from '../../src/model/model.js';
 import { BlockPredictor, rowsIn } from '../../src/model/prediction/blocks.js';
 import { Judge } from '../../src/model/prediction/evaluate.js';
 import { isLarge, isTableData } from '../../src/model/training/dataset.js';
-import type { Jobs, Predicted, Prediction } from '../protocol.js';
+import { isRegression } from '../../src/problem/losses/kinds.js';
+import type { Jobs, Predicted, Prediction, Source } from '../protocol.js';
+import { answersOf, csvLines } from './answers.js';
 import type { Context } from './context.js';
-import { readModel } from './model-file.js';
+import { modelIn } from './model-file.js';
 import { firstPredictions, residualsOf } from './predicted.js';
-import { qualityOf } from './quality.js';
+import { besideTrivial, chancesOf } from './quality.js';
 import { partsToPredict } from './sources.js';
 
-async function* scoredBlocks(model: Model, { source, type }: Prediction, context: Context, keep?: string[]) {
-  checkDecision(model, { type });
-  const [predictor, pacer] = [new BlockPredictor(model, { type }), new Pacer(context.signal)];
+async function* scoredBlocks(model: Model, source: Source, context: Context, keep?: string[]) {
+  const [predictor, pacer] = [new BlockPredictor(model, { type: 'score' }), new Pacer(context.signal)];
   let parts = 0;
   for await (const data of partsToPredict(source, { keep, indexBase: model.indexBase }, context)) {
     const isWhole = parts++ === 0 && !isLarge(data);
@@ -35,20 +35,23 @@ async function* scoredBlocks(model: Model, { source, type }: Prediction, context
 }
 
 export async function predictionsCsv(input: Jobs['csv']['input'], context: Context): Promise<Blob> {
-  const model = await readModel(input.model);
-  const keep = input.keep.length > 0 ? input.keep : undefined;
+  const { model: file, source, keep, decimal, ...options } = input;
+  const model = await modelIn(file);
   // A browser may move a Blob to disk, and cannot move a string.
   const pieces: Blob[] = [];
-  for await (const { features, predictions } of scoredBlocks(model, input, context, keep)) {
+  for await (const { features, scores } of scoredBlocks(model, source, context, keep.length > 0 ? keep : undefined)) {
     const kept = isTableData(features.data) ? features.data.table.kept : undefined;
-    pieces.push(new Blob([...csvPieces(model, predictions, { type: input.type }, kept, pieces.length === 0)]));
+    pieces.push(
+      new Blob([csvLines(answersOf(model, { features, scores }, options), kept, decimal, pieces.length === 0)]),
+    );
   }
   return new Blob(pieces, { type: 'text/csv' });
 }
 
-export async function predictOn(input: Prediction, context: Context): Promise<Predicted> {
-  const model = await readModel(input.model);
-  const judge = new Judge(model);
+export async function predictOn({ model: file, source, ...options }: Prediction, context: Context): Promise<Predicted> {
+  const model = await modelIn(file);
+  if (options.type === 'interval') intervalsOf(model, options.level);
+  const judge = new Judge(model, { level: options.level });
   const faults: string[] = [];
   // The labels of a file to predict on may be mere placeholders, which are no reason to withhold the predictions.
   const measuring = <Result>(measure: () => Result): Result | undefined => {
@@ -60,17 +63,20 @@ export async function predictOn(input: Prediction, context: Context): Promise<Pr
     }
   };
   let found: Omit<Predicted, 'residuals'> | undefined;
-  for await (const { features, scores, rows, isWhole, notes } of scoredBlocks(model, input, context)) {
+  for await (const { features, scores, rows, isWhole, notes } of scoredBlocks(model, source, context)) {
     measuring(() => judge.add(features, scores));
-    found = { ...(found ?? firstPredictions(model, features, scores, input.type)), rows, isLarge: !isWhole, notes };
+    found = { ...(found ?? firstPredictions(model, features, scores, options)), rows, isLarge: !isWhole, notes };
   }
-  if (!found) throw new SvrgError('input', `${input.source.name}: the file has no rows`);
+  if (!found) throw new SvrgError('input', `${source.name}: the file has no rows`);
   const evaluation = measuring(() => judge.result());
+  if (!evaluation) return { ...found, missed: [], residuals: [], notes: [...found.notes, ...faults] };
+  const { rows: measured, confusion, intervals, notes } = evaluation;
+  const outcomes = judge.meter.kept.all();
+  const figures = { metrics: evaluation, confusion, intervals, chances: chancesOf(model, outcomes) };
   return {
     ...found,
-    missed: evaluation ? found.missed : [],
-    evaluation: evaluation && { ...evaluation, ...qualityOf(model, judge.meter, evaluation) },
-    residuals: evaluation && !model.classes ? residualsOf(model, judge.meter.kept.all()) : [],
-    notes: [...found.notes, ...faults, ...(evaluation?.notes ?? [])],
+    evaluation: { rows: 'given', measured, ...figures, ...besideTrivial(model, outcomes) },
+    residuals: isRegression(model.loss) ? residualsOf(model, outcomes) : [],
+    notes: [...found.notes, ...notes],
   };
 }

@@ -1,36 +1,23 @@
 // What the page shows of some predictions: the first of them beside their rows, and a sample of the residuals.
-import type { Label } from '../../src/data/labels.js';
 import { Random } from '../../src/data/random.js';
-import { headerOf } from '../../src/io/prediction-csv.js';
-import type { MatrixData } from '../../src/io/types.js';
+import type { MatrixData, TableData } from '../../src/io/types.js';
 import { range } from '../../src/linalg/vector.js';
-import { figure } from '../../src/messages/figures.js';
+import type { PredictOptions } from '../../src/model/deciding/options.js';
 import type { Model } from '../../src/model/model.js';
 import { outputName } from '../../src/model/prediction/named-weights.js';
 import type { NewData } from '../../src/model/prediction/new-data.js';
 import type { Outcomes } from '../../src/model/prediction/outcomes.js';
-import { predictionsFrom } from '../../src/model/prediction/predict.js';
+import { headOf, isMulticlass } from '../../src/model/prediction/outputs.js';
 import { isTableData } from '../../src/model/training/dataset.js';
 import { linkOf } from '../../src/problem/losses/kinds.js';
+import { isMissing } from '../../src/tables/cells/numbers.js';
 import { truthMatcher } from '../../src/tables/labels.js';
 import { namesOf } from '../../src/tables/table.js';
-import type { Cells, Predicted, Prediction, Residuals } from '../protocol.js';
+import type { Cells, Predicted, Residuals } from '../protocol.js';
+import { type Answer, answersOf, answerText } from './answers.js';
 import { cellsOf, columnCells, matrixCells } from './cells.js';
-import { labelText } from './record.js';
 
 const SHOWN = { rows: 1000, columns: 40, outputs: 30, residuals: 1500 };
-
-function outputCells(model: Model, scores: Float64Array, type: Prediction['type']): Cells[] {
-  const rows = predictionsFrom(model, scores, type).map((row): Label[] => [row].flat());
-  const text = (cell: Label) => (type === 'label' ? labelText(model, cell) : figure(cell as number));
-  return headerOf(model, { type })
-    .slice(0, SHOWN.outputs)
-    .map((name, c) =>
-      cellsOf(type === 'label' && model.targetNames ? `predicted ${name}` : name, rows.length, (row) =>
-        text(rows[row][c]),
-      ),
-    );
-}
 
 function givenCells({ data, targets = [] }: NewData): Cells[] {
   if (!isTableData(data)) return matrixCells(data as MatrixData, SHOWN.rows).slice(0, SHOWN.columns);
@@ -39,11 +26,15 @@ function givenCells({ data, targets = [] }: NewData): Cells[] {
   return places.map((at) => columnCells(columns[at], Math.min(rows, SHOWN.rows)));
 }
 
-function missedClasses({ classes, positive }: Model, predicted: Cells[], actual: Cells): boolean[] {
-  if (!classes || predicted.length > 1) return [];
+function missedClasses({ classes, positive }: Model, predicted: Answer['cells'], actual: Cells): boolean[] {
+  if (!classes) return [];
   const match = truthMatcher((positive ?? classes).map(String));
   const classOf = (text: string) => (positive ? classes[Number(match(text) >= 0)] : classes[match(text)]);
-  return actual.cells.map((text, row) => text !== undefined && String(classOf(text)) !== predicted[0].cells[row]);
+  const isLabel = (text?: string): text is string => text !== undefined && (!isMissing(text) || match(text) >= 0);
+  // "Not sure" is no mistake.
+  return actual.cells.map(
+    (text, row) => isLabel(text) && classes.includes(predicted[row] ?? '') && classOf(text) !== predicted[row],
+  );
 }
 
 export function residualsOf(model: Model, { margins, targets }: Outcomes): Residuals[] {
@@ -66,14 +57,24 @@ export function firstPredictions(
   model: Model,
   features: NewData,
   scores: Float64Array,
-  type: Prediction['type'] = 'label',
-): Pick<Predicted, 'outputs' | 'given' | 'missed' | 'names'> {
-  const first = scores.subarray(0, SHOWN.rows * model.weights.length);
-  const [labels, given] = [outputCells(model, first, 'label'), givenCells(features)];
+  options: PredictOptions,
+): Pick<Predicted, 'outputs' | 'given' | 'missed' | 'names' | 'decimal' | 'sheets'> {
+  const answers = answersOf(
+    model,
+    { features, scores: scores.subarray(0, SHOWN.rows * model.weights.length) },
+    options,
+  );
+  const outputs = answers
+    .slice(0, SHOWN.outputs)
+    .map(({ name, cells }) => cellsOf(name, cells.length, (row) => answerText(model, cells[row])));
+  const [given, data] = [givenCells(features), isTableData(features.data) ? (features.data as TableData) : undefined];
+  const isOneTarget = model.weights.length === 1 || isMulticlass(headOf(model));
   return {
-    outputs: [...labels, ...(type === 'label' ? [] : outputCells(model, first, type))],
+    outputs,
     given,
-    missed: missedClasses(model, labels, given[0]),
-    names: isTableData(features.data) ? namesOf(features.data.table) : [],
+    missed: isOneTarget ? missedClasses(model, answers[0].cells, given[0]) : [],
+    names: data ? namesOf(data.table) : [],
+    decimal: data?.table.decimal,
+    sheets: data?.sheets,
   };
 }

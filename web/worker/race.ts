@@ -10,8 +10,8 @@ import { optionsAt } from '../../src/model/tuning/sweep.js';
 import type { Progress, Report } from '../../src/solvers/report.js';
 import type { Jobs, Problem } from '../protocol.js';
 import { type Context, messageOf } from './context.js';
+import { forSearch, watching } from './fit.js';
 import { datasetOf } from './sources.js';
-import { forSearch, watching } from './train.js';
 
 /** A penalty that was left open is this fraction of the one at which a path starts. */
 const OPEN_RATIO = 0.02;

@@ -1,7 +1,8 @@
 // Opens or generates data, and keeps the training data between jobs.
 import { Pacer } from '../../src/compute/pacer.js';
 import { inputOf } from '../../src/io/bytes.js';
-import { partsOf } from '../../src/io/large/parts.js';
+import { binaryFormat } from '../../src/io/detect.js';
+import { type Part, partsOf } from '../../src/io/large/parts.js';
 import { Room } from '../../src/io/large/room.js';
 import { inFile } from '../../src/io/limits.js';
 import { openData } from '../../src/io/open-data.js';
@@ -17,6 +18,8 @@ import { TABLES } from './examples/tables.js';
 
 /** Rows that are only predicted gain nothing from more memory than this. */
 const PREDICTING_BYTES = 256e6;
+/** A file of over so many bytes has its first rows shown at once. With no more memory than this, they come soon. */
+const GLANCE_BYTES = 4e6;
 
 let kept: { key: string; data: OpenedData } | undefined;
 
@@ -38,7 +41,7 @@ function watching(name: string, file: Blob, context: Context): Pick<ReadOptions,
 
 /** Three of the options for columns act only when a table is encoded, so a change in them needs no new reading. */
 function keyOf({ id, reading }: Source): string {
-  const { text: _text, numeric: _numeric, missing: _missing, ...rest } = reading ?? {};
+  const { text: _text, numeric: _numeric, missing: _missing, ...rest } = reading;
   return JSON.stringify([id, rest]);
 }
 
@@ -61,32 +64,56 @@ export async function load(source: Source, context: Context): Promise<LargeData>
     kept = undefined;
     kept = { key, data: await open(source, context) };
   }
-  return withHints(kept.data, source.reading ?? {});
+  return withHints(kept.data, source.reading);
 }
 
-export async function datasetOf({ source, weights, offsets }: Problem, context: Context): Promise<Dataset> {
+export async function datasetOf({ source, rowValues }: Problem, context: Context): Promise<Dataset> {
   const data = await load(source, context);
-  return data.kind === 'table' ? { ...data, weights, offsets } : data;
+  return data.kind === 'table' ? { ...data, ...rowValues } : data;
 }
 
-/** Rows to predict. A file that is not loaded as it is needed passes through a part at a time, and is not kept. */
-export async function* partsToPredict(
-  source: Source,
-  { keep, indexBase }: Pick<ReadOptions, 'keep' | 'indexBase'>,
-  context: Context,
-): AsyncGenerator<LargeData> {
-  const { name, origin, reading: { memory, labels, ...reading } = {} } = source;
-  const loaded = kept?.key === keyOf(source) ? kept.data : undefined;
-  const serves = loaded?.kind === 'matrix' ? loaded.indexBase === (indexBase ?? loaded.indexBase) : loaded && !keep;
-  if (serves || labels || isMatrix(origin)) return yield await load(source, context);
-  const file = await fileOf(origin, context);
-  const options = { ...reading, indexBase: reading.indexBase ?? indexBase, keep, ...watching(name, file, context) };
-  const room = new Room({ memory }, PREDICTING_BYTES);
+/** A file that passes through a part at a time, and is not kept. */
+async function* partsOfFile(name: string, file: Blob, options: ReadOptions<File>, room: Room): AsyncGenerator<Part> {
   try {
-    for await (const { data } of partsOf((give) => readInput(inputOf(file), options, { room, give }))) yield data;
+    yield* partsOf((give) => readInput(inputOf(file), options, { room, give }));
   } catch (error) {
     throw inFile(name, error);
   } finally {
     await room.close();
   }
+}
+
+/** The first rows of a long file that has yet to be loaded. Only text is sure to give them without reading the rest. */
+export async function* firstPart(source: Source, context: Context): AsyncGenerator<LargeData> {
+  const {
+    name,
+    origin,
+    reading: { memory: _, labels, ...reading },
+  } = source;
+  if (typeof origin === 'string' || origin.size < GLANCE_BYTES || labels || kept?.key === keyOf(source)) return;
+  if (binaryFormat(new Uint8Array(await origin.slice(0, 1024).arrayBuffer()))) return;
+  const options = { ...reading, ...watching(name, origin, context) };
+  for await (const { data, isLast } of partsOfFile(name, origin, options, new Room({}, GLANCE_BYTES))) {
+    if (!isLast) yield data;
+    return;
+  }
+}
+
+/** Rows to predict. The loaded data serves, if it was read as they need. */
+export async function* partsToPredict(
+  source: Source,
+  { keep, indexBase }: Pick<ReadOptions, 'keep' | 'indexBase'>,
+  context: Context,
+): AsyncGenerator<LargeData> {
+  const {
+    name,
+    origin,
+    reading: { memory, labels, ...reading },
+  } = source;
+  const loaded = kept?.key === keyOf(source) ? kept.data : undefined;
+  const serves = loaded?.kind === 'matrix' ? loaded.indexBase === (indexBase ?? loaded.indexBase) : loaded && !keep;
+  if (serves || labels || isMatrix(origin)) return yield await load(source, context);
+  const file = await fileOf(origin, context);
+  const options = { ...reading, indexBase: reading.indexBase ?? indexBase, keep, ...watching(name, file, context) };
+  for await (const { data } of partsOfFile(name, file, options, new Room({ memory }, PREDICTING_BYTES))) yield data;
 }

@@ -1,29 +1,46 @@
 // A model, cut down to what the page shows, so that its size never holds the page up.
 import { isRecord } from '../../src/data/input.js';
-import type { Model } from '../../src/model/model.js';
-import type { ModelSummary } from '../protocol.js';
-import { recordFields } from './record.js';
+import { scoreName } from '../../src/io/effect-wording.js';
+import type { Model, Survival } from '../../src/model/model.js';
+import { termsIn } from '../../src/tables/encoding/encoding.js';
+import type { Fitted, ModelSummary, Quality } from '../protocol.js';
+import { fileOfModel, readModel } from './model-file.js';
+import { hasThreshold, recordedQuality } from './quality.js';
+import { recordFields } from './record-fields.js';
 import { listWeights } from './weights.js';
 
 /** Reading a model checks only what prediction needs. This checks what the page shows of the fit. */
-function isDocumented({ report, cv, inference }: Model): boolean {
+function isDocumented({ report, cv, train, inference }: Model): boolean {
   const { objective, gap, seconds, passes, warnings, trace = [] } = report;
   const curve = cv ? [cv.values, cv.means, cv.standardErrors] : [];
   const table = inference ? [inference.coefficients] : [];
+  const records = [cv, train].flatMap((it) => it ?? []);
   return (
     [objective, seconds, passes, gap === null ? 0 : gap].every(Number.isFinite) &&
     [warnings, trace, ...curve, ...table].every(Array.isArray) &&
     warnings.every((warning) => typeof warning === 'string') &&
-    [...trace, ...(cv ? [cv.heldOut] : []), ...(inference?.coefficients ?? [])].every(isRecord)
+    [...trace, ...records.map((it) => it.heldOut), ...(inference?.coefficients ?? [])].every(isRecord)
   );
 }
 
-export function summarize(model: Model): ModelSummary {
+export const isFinished = ({ report }: Model): boolean =>
+  !['aborted', 'max-passes', 'diverged'].includes(report.stoppedBy);
+
+/** Held-out figures tell of the optimum, so a model that stopped short of it has no right to them. */
+export function withOwnFigures(model: Model): Model {
+  const { cv: _cv, train: _train, intervals: _intervals, ...own } = model;
+  return isFinished(model) ? model : own;
+}
+
+function roundTimes({ curves }: Survival): number[] {
+  const last = curves.reduce((most, { times }) => Math.max(most, times.at(-1) ?? 0), 0);
+  return [...new Set([0.1, 0.25, 0.5].map((share) => Number((share * last).toPrecision(1))))];
+}
+
+export function summarize(model: Model, quality?: Quality, blob?: Blob): ModelSummary {
   const { loss, options, targetNames, offsets, classes, positive, intercepts, encoding, notes } = model;
-  const { report, cv, inference } = model;
-  const list = listWeights(model);
   return {
-    file: new Blob([JSON.stringify(model), '\n'], { type: 'application/json' }),
+    file: fileOfModel(model, blob),
     loss,
     options,
     targetNames,
@@ -31,9 +48,27 @@ export function summarize(model: Model): ModelSummary {
     classes: classes?.map(String),
     positive: positive?.map(String),
     intercepts,
-    list,
-    record: encoding && recordFields(encoding, list),
+    list: listWeights(model),
+    scoreName: scoreName(model),
+    isAdditive: Boolean(encoding && model.train) || termsIn(encoding).some(({ term }) => term.role === 'curve'),
+    hasThreshold: hasThreshold(model),
+    mostLevel: model.intervals?.levels.at(-1),
+    times: model.survival && roundTimes(model.survival),
+    ...recordFields(model),
     notes,
-    ...(isDocumented(model) && { report, cv, inference }),
+    quality,
+    ...(isDocumented(model) && { report: model.report, inference: model.inference }),
+  };
+}
+
+export async function inspect(file: Blob): Promise<Fitted> {
+  const model = await readModel(file);
+  const shown = isDocumented(model) ? withOwnFigures(model) : undefined;
+  // A copy outlasts any change to the file.
+  const summary = summarize(model, shown && recordedQuality(shown), new Blob([await file.arrayBuffer()]));
+  return {
+    model: summary,
+    calls: [],
+    search: shown?.cv && shown.cv.values.length > 1 ? { curve: shown.cv } : undefined,
   };
 }

@@ -1,5 +1,5 @@
 // A recipe as a module for Node. A user's text appears only inside string literals.
-import type { DataFile, Options, Recipe, Value } from './recipe.js';
+import type { DataFile, Options, Output, Recipe, Value } from './recipe.js';
 
 const WIDTH = 88;
 
@@ -13,7 +13,9 @@ function stringOf(text: string): string {
 
 function literalOf(value: Value): string {
   if (!Array.isArray(value)) return typeof value === 'string' ? stringOf(value) : String(value);
-  return value.length === 1 ? literalOf(value[0]) : `[${value.map(literalOf).join(', ')}]`;
+  return value.length === 1 && typeof value[0] === 'string'
+    ? literalOf(value[0])
+    : `[${value.map(literalOf).join(', ')}]`;
 }
 
 const fieldsOf = (options: Options) => Object.entries(options).map(([name, value]) => `${name}: ${literalOf(value)}`);
@@ -47,28 +49,43 @@ function trainingLines({ training, modelPath }: Recipe): string[] {
   return withData('data', data, 'memory' in data.reading, [...fits, saving]);
 }
 
+const LINES_OF = `// These rows are too many for one string, so each prediction is written as a line of JSON.
+async function* linesOf(blocks) {
+  for await (const block of blocks) yield block.map((row) => \`\${JSON.stringify(row)}\\n\`).join('');
+}`;
+
 function predictionLines({ prediction }: Recipe): string[] {
   if (!prediction) return [];
-  const { data, options, path, isLarge } = prediction;
-  const whole = [`await writeFile(${stringOf(path)}, ${callOf('predictCsv(model, rows', options)});`];
-  const inBlocks = [
-    '// These rows are too many for one string. The command below writes them to a CSV file.',
-    `for await (const block of ${callOf('predictBlocks(model, rows', options)}) console.log(block);`,
-  ];
-  return withData('rows', data, isLarge, isLarge ? inBlocks : whole);
+  const { data, outputs, isLarge } = prediction;
+  const whole = ({ path, options }: Output) =>
+    `await writeFile(${stringOf(path)}, ${callOf('predictCsv(model, rows', options)});`;
+  const inBlocks = ({ path, options }: Output) =>
+    `await writeFile(${stringOf(`${path.slice(0, -3)}jsonl`)}, linesOf(${callOf('predictBlocks(model, rows', options)}));`;
+  return withData('rows', data, isLarge, isLarge ? [LINES_OF, ...outputs.map(inBlocks)] : outputs.map(whole));
+}
+
+function exportLines({ exported }: Recipe): string[] {
+  if (!exported) return [];
+  const { options, path, check } = exported;
+  const fields = [...fieldsOf(options), ...(check ? ['check'] : [])];
+  const made = `await exportModel(model, { ${fields.join(', ')} })`;
+  const line = `await ${options.to === 'compact' ? 'saveModel' : 'writeFile'}(${stringOf(path)}, ${made});`;
+  return check ? withData('check', check, false, [line]) : [line];
 }
 
 const MODULES = {
   'node:fs/promises': ['writeFile'],
-  svrg: ['cv', 'fit', 'predictBlocks', 'predictCsv'],
+  svrg: ['cv', 'exportModel', 'fit', 'predictBlocks', 'predictCsv', 'train'],
   'svrg/node': ['loadData', 'loadModel', 'openData', 'saveModel'],
 };
 
 export function javascriptOf(recipe: Recipe): string {
-  const body = [trainingLines(recipe), predictionLines(recipe)].filter((lines) => lines.length > 0);
+  const body = [trainingLines(recipe), predictionLines(recipe), exportLines(recipe)].filter(
+    (lines) => lines.length > 0,
+  );
   const withoutStrings = body.join().replace(/'(?:[^'\\]|\\.)*'/g, '');
   const head = Object.entries(MODULES).flatMap(([from, all]) => {
-    const names = all.filter((name) => withoutStrings.includes(` ${name}(`));
+    const names = all.filter((name) => new RegExp(`\\b${name}\\(`).test(withoutStrings));
     return names.length > 0 ? `import { ${names.join(', ')} } from '${from}';` : [];
   });
   return [head, ...body].map((lines) => `${lines.join('\n')}\n`).join('\n');

@@ -6,7 +6,7 @@ import type { DataFile, Options, Recipe, Value } from './recipe.js';
 
 const WIDTH = 88;
 const COLUMN_OPTIONS =
-  /^(target|ignore|weights|offsets|numeric|categorical|text|dates|keep|foldIds|foldGroups|timeOrder)$/;
+  /^(target|ignore|weights|offsets|numeric|categorical|text|dates|keep|foldIds|foldGroups|timeOrder|curves|increasing|decreasing|time|start|strata)$/;
 
 const wordOf = (text: string) => (/^[\w./,+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
 
@@ -32,7 +32,7 @@ function columnsText(wanted: (string | number)[], names: string[]): string {
 function flagsOf(name: string, value: Value, names: string[]): string[] {
   if (typeof value === 'boolean') return [value ? flagOf(name) : `--no-${kebab(name)}`];
   const list = [value].flat();
-  const joined = COLUMN_OPTIONS.test(name) ? columnsText(list, names) : list.join(',');
+  const joined = COLUMN_OPTIONS.test(name) && list.length > 0 ? columnsText(list, names) : list.join(',');
   const texts = name === 'missing' ? list.map(String) : [name === 'over' || name === 'metric' ? kebab(joined) : joined];
   return texts.map((text) => `${flagOf(name)}${text.startsWith('-') ? '=' : ' '}${wordOf(text)}`);
 }
@@ -47,12 +47,18 @@ function commandOf(start: string, { path, reading, names }: DataFile, options: O
   return `${lines.join(' \\\n')}\n`;
 }
 
-export function shellOf({ modelPath, training, prediction }: Recipe): string {
+export function shellOf({ modelPath, training, prediction, exported }: Recipe): string {
   const commands =
     training?.calls.map(({ task, options }, k, { length }) =>
       commandOf(task, training.data, { ...training.rowValues, ...options }, k === length - 1 ? modelPath : undefined),
     ) ?? [];
-  if (prediction)
-    commands.push(commandOf(`predict ${wordOf(modelPath)}`, prediction.data, prediction.options, prediction.path));
+  for (const { options, path } of prediction?.outputs ?? [])
+    commands.push(commandOf(`predict ${wordOf(modelPath)}`, prediction?.data as DataFile, options, path));
+  if (exported) {
+    const { check, options, path } = exported;
+    const flags = Object.entries(options).map(([name, value]) => ` ${flagOf(name)}=${wordOf(String(value))}`);
+    const start = `export ${wordOf(modelPath)}${flags.join('')}`;
+    commands.push(check ? commandOf(`${start} --check`, check, {}, path) : `svrg ${start} -o ${wordOf(path)}\n`);
+  }
   return commands.join('\n');
 }

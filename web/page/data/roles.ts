@@ -1,18 +1,39 @@
+// What each column of a table is for. Each menu makes one claim, and later claims cover earlier ones without erasing
+// them. So stepping through a menu by keyboard leaves the other columns as they were.
 import { KEY_OPTIONS } from '../../../src/model/tuning/row-keys.js';
 import type { Preview, Understanding } from '../../protocol.js';
 
 /** All but the first are named after the option that takes the column. */
-export const ROLE_NAMES = {
-  feature: 'Feature',
-  target: 'Target',
-  ignore: 'Leave out',
-  weights: 'Row weight',
-  offsets: 'Offset',
-  foldGroups: 'Group',
-  timeOrder: 'Time order',
-  foldIds: 'Fold',
+export const ROLES = {
+  feature: { name: 'Feature', use: '' },
+  target: { name: 'Target', use: 'What the model predicts' },
+  ignore: { name: 'Leave out', use: 'Nothing' },
+  weights: { name: 'Row weight', use: 'How much each row counts' },
+  offsets: { name: 'Offset', use: 'A known part of each score' },
+  foldGroups: { name: 'Group', use: 'Rows that stay in one fold' },
+  timeOrder: { name: 'Time order', use: 'Folds that train only on the past' },
+  foldIds: { name: 'Fold', use: 'Rows that are held out together' },
+  time: { name: 'Time to event', use: 'When the event happened, or the row was last seen' },
+  start: { name: 'Start time', use: 'When the row came to be at risk' },
+  strata: { name: 'Stratum', use: 'Rows with a baseline hazard of their own' },
 };
-export type Role = keyof typeof ROLE_NAMES;
+export type Role = keyof typeof ROLES;
+
+/** Those that go with the Cox loss. */
+export const SURVIVAL_ROLES = ['time', 'start', 'strata'] as const;
+
+/** A column's menu gives it a role. A role's menu gives it to one column alone, or to none. */
+export interface Claim {
+  role: Role;
+  column?: string;
+  isByRole?: boolean;
+}
+
+export function withClaim(claims: readonly Claim[], claim: Claim): Claim[] {
+  const isReplaced = ({ isByRole, role, column }: Claim) =>
+    isByRole === claim.isByRole && (isByRole ? role === claim.role : column === claim.column);
+  return [...claims.filter((it) => !isReplaced(it)), claim];
+}
 
 const TARGET_NAME = /^(target|label|class|y|outcome|response)$/i;
 
@@ -25,57 +46,47 @@ function guessTarget({ columns, understood }: Preview): number {
   return named >= 0 ? named : last >= 0 ? last : columns.length - 1;
 }
 
-/** The roles that only one column can have, once one column has `role`. There is one way to make the folds. */
-function rivalsOf(role: Role): readonly Role[] {
-  if (role === 'weights' || role === 'offsets') return [role];
-  return KEY_OPTIONS.some((it) => it === role) ? KEY_OPTIONS : [];
+/** The roles that a claim takes from other columns. There is one way to make the folds. */
+function rivalsOf({ role, column, isByRole }: Claim): readonly Role[] {
+  if (column !== undefined && KEY_OPTIONS.some((it) => it === role)) return KEY_OPTIONS;
+  return isByRole || !['feature', 'target', 'ignore'].includes(role) ? [role] : [];
 }
 
-/** What each column of a table is for. It dispatches `change`. */
-export class Roles extends EventTarget {
+export class Roles {
   readonly names: string[];
-  /** A column with no chosen role follows this. */
-  understood: Understanding[];
-  readonly #chosen = new Map<number, Role>();
-  /** The target for as long as the user has chosen none. */
-  readonly #guess: number;
-  #isGuessing = true;
+  /** The column that is the target while none is chosen, unless it has been given another role. */
+  readonly guess?: number;
+  readonly isGuessing: boolean;
+  readonly #roles: Role[];
 
-  constructor(preview: Preview) {
-    super();
-    this.names = preview.columns.map(({ name }) => name);
-    this.understood = preview.understood;
-    this.#guess = guessTarget(preview);
+  /** A matrix has no columns. */
+  constructor(preview: Preview, claims: readonly Claim[]) {
+    const guess = guessTarget(preview);
+    this.names = preview.kind === 'table' ? preview.columns.map(({ name }) => name) : [];
+    const chosen = new Map<number, Role>();
+    for (const claim of claims) {
+      const at = claim.column === undefined ? undefined : this.names.indexOf(claim.column);
+      if (at === -1) continue;
+      for (const [other, role] of chosen) if (rivalsOf(claim).includes(role)) chosen.delete(other);
+      if (at !== undefined) chosen.set(at, claim.role);
+    }
+    this.guess = (chosen.get(guess) ?? 'target') === 'target' ? guess : undefined;
+    this.isGuessing = this.guess !== undefined && ![...chosen.values()].includes('target');
+    if (this.isGuessing) chosen.set(guess, 'target');
+    this.#roles = this.names.map(
+      (_, at) => chosen.get(at) ?? (isUsable(preview.understood[at]) ? 'feature' : 'ignore'),
+    );
   }
 
   of(at: number): Role {
-    const usual = isUsable(this.understood[at]) ? 'feature' : 'ignore';
-    return this.#chosen.get(at) ?? (this.#isGuessing && at === this.#guess ? 'target' : usual);
+    return this.#roles[at];
   }
 
   places(...roles: Role[]): number[] {
-    return [...this.names.keys()].filter((at) => roles.includes(this.of(at)));
+    return [...this.names.keys()].filter((at) => roles.includes(this.#roles[at]));
   }
 
   named(...roles: Role[]): string[] {
     return this.places(...roles).map((at) => this.names[at]);
-  }
-
-  assign(at: number, role: Role): void {
-    for (const other of this.places(...rivalsOf(role))) this.#chosen.delete(other);
-    this.#chosen.set(at, role);
-    this.#changed();
-  }
-
-  /** Takes a role from the columns that have it, and gives it to another, if one is named. */
-  move(role: Role, at?: number): void {
-    for (const other of this.places(role)) this.#chosen.delete(other);
-    if (at === undefined) this.#changed();
-    else this.assign(at, role);
-  }
-
-  #changed(): void {
-    this.#isGuessing = ![...this.#chosen.values()].includes('target');
-    this.dispatchEvent(new Event('change'));
   }
 }

@@ -1,11 +1,17 @@
 import * as Plot from '@observablehq/plot';
 import { logXAxis, logYAxis, MARGINS, type Size } from '../../../src/io/chart-frame.js';
 import type { TracePoint } from '../../../src/solvers/report.js';
-import { SERIES } from '../chart.js';
+import { SERIES } from '../parts/chart.js';
 
 export interface Axes {
   x: 'seconds' | 'passes';
   y: 'gap' | 'error';
+}
+
+export interface RacePoint {
+  name: string;
+  x: number;
+  y: number;
 }
 
 /** A runner with more snapshots than this is drawn without their dots. */
@@ -33,21 +39,21 @@ export function raceChart(runners: { name: string; trace: TracePoint[] }[], axes
     runners.flatMap(({ trace }) => trace),
     axes.y,
   );
-  const curves = runners.map(({ trace }) =>
-    trace.map((point) => [point[axes.x], height(point)]).filter(([x, y]) => x > 0 && y > 0),
+  const curves = runners.map(({ name, trace }) =>
+    trace.map((point) => ({ name, x: point[axes.x], y: height(point) })).filter(({ x, y }) => x > 0 && y > 0),
   );
   const marks = curves.flatMap((points, k) => {
-    const look = { fill: SERIES[k], symbol: SYMBOLS[k] };
+    const look = { x: 'x', y: 'y', fill: SERIES[k], symbol: SYMBOLS[k] };
     const place = { frameAnchor: 'bottom-left', dy: MARGINS.marginBottom + KEY.height / 2 } as const;
     const dx = 8 - MARGINS.marginLeft + k * KEY.step;
     return [
-      Plot.line(points, { stroke: SERIES[k], strokeWidth: 2 }),
+      Plot.line(points, { x: 'x', y: 'y', stroke: SERIES[k], strokeWidth: 2 }),
       Plot.dot(points.length > MOST_DOTS ? points.slice(-1) : points, { ...look, r: 3.5 }),
       Plot.dot([0], { ...look, ...place, x: null, y: null, r: 4.5, dx }),
       Plot.text([runners[k].name], { ...place, fill: SERIES[k], lineAnchor: 'middle', dx: dx + 10, fontWeight: 600 }),
     ];
   });
-  const [xs, ys] = [0, 1].map((axis) => curves.flat().map((point) => point[axis]));
+  const [xs, ys] = (['x', 'y'] as const).map((axis) => curves.flat().map((point) => point[axis]));
   const across = axes.x === 'seconds' ? 'seconds' : 'passes over the data';
   const span = size.width - MARGINS.marginLeft - MARGINS.marginRight;
   return {
