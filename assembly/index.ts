@@ -2,6 +2,7 @@ export { countAbove, driftWeights, shrinkWeights } from './ball';
 export { eliminate, equilibrate, mirror, solveFactored } from './cholesky';
 export { sweep } from './coordinate-descent';
 export { dualEpoch } from './dual-epoch';
+export { packSlice, surveyTile } from './ellpack';
 export { denseGram, panelBytes, sparseGram } from './gram';
 export { addOuterProduct, columnDiagonal, pushAll, readAll } from './hessian';
 export { logisticConjugate } from './logistic';

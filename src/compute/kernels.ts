@@ -131,6 +131,8 @@ export interface Kernels {
   pushAll(...args: [...VariableRange, changes: Address]): void;
   readAll(...args: [...VariableRange, out: Address]): void;
   transposeRows(...args: [...RowRange, cursors: Address, copy: Address]): void;
+  surveyTile(X: Address, rows: Address, shares: Address, counts: Address, largest: Address, peaks: Address): void;
+  packSlice(X: Address, rows: Address, ends: Address, slice: number, inverse: Address, out: Address): void;
   descentBytes(descent: Address): number;
   openDescent(descent: Address, start: Address): void;
   moveDescent(descent: Address, l1: number, l2: number, stretch: number): void;

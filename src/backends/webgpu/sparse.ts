@@ -1,6 +1,7 @@
 // A sparse matrix on the device, in sliced ELLPACK form. shaders/sparse-product.wgsl describes a slice.
-import type { CsrMatrix } from '../../data/matrix.js';
-import type { Host, RowBlock } from '../host.js';
+import type { Scope } from '../../compute/arena.js';
+import { address } from '../../compute/kernels.js';
+import type { Host } from '../host.js';
 import {
   type Block,
   CHUNK_BYTES,
@@ -13,6 +14,7 @@ import {
   type Use,
 } from './matrix.js';
 import type { Dispatch, Queue } from './queue.js';
+import { SparseTiles } from './sparse-tiles.js';
 
 /** Rows are sorted by length within windows of this many, so that a tile's are alike and a window is still random. */
 const WINDOW = 512;
@@ -31,9 +33,6 @@ export class SparseMatrix implements DeviceMatrix {
   readonly scale: Float64Array;
   readonly peaks: Float64Array;
   readonly pieceEnds: Uint32Array;
-  readonly #blocks: readonly RowBlock[];
-  /** With the intercept's entry. A row without weight is stored as empty, whatever it holds. */
-  readonly #lengths: Int32Array;
   /** Entries in each column. */
   readonly #counts: Int32Array;
   /** For each tile, and one more: its first slice, and the lines before it. */
@@ -48,56 +47,28 @@ export class SparseMatrix implements DeviceMatrix {
     private readonly queue: Queue,
     private readonly host: Host,
   ) {
-    const { cols, blocks = [] } = host;
-    this.#blocks = blocks;
-    this.#lengths = new Int32Array(host.rows.count);
+    const { cols } = host;
     this.order = shuffledRows(host);
     this.centre = new Float64Array(cols + 1);
     this.scale = new Float64Array(cols + 1);
     this.peaks = new Float64Array(cols);
     this.pieceEnds = new Uint32Array(this.order.length);
     this.#counts = new Int32Array(cols + 1);
-    this.#counts[cols] = host.rows.count;
     this.#firstSlices = new Int32Array(this.order.length / TILE + 1);
     this.#linesBefore = new Float64Array(this.#firstSlices.length);
   }
 
-  async upload(): Promise<this> {
+  upload(): Promise<void> {
     const { queue, order, host } = this;
-    for (const block of this.#blocks) {
-      for (let from = 0; from < block.view.rows; from += WINDOW) {
-        this.#survey(block, from, Math.min(from + WINDOW, block.view.rows));
+    return host.machine.scoped(async (scope) => {
+      const tiles = new SparseTiles(host, scope);
+      for (let from = 0; from < host.rows.count; from += WINDOW) {
+        longestFirst(order.subarray(from, Math.min(from + WINDOW, host.rows.count)), tiles.lengths);
         if (queue.pacer.due) await queue.pacer.pause();
       }
-    }
-    for (let from = 0; from < host.rows.count; from += WINDOW) {
-      const to = Math.min(from + WINDOW, host.rows.count);
-      order.subarray(from, to).sort((a, b) => this.#lengthOf(b) - this.#lengthOf(a));
-      if (queue.pacer.due) await queue.pacer.pause();
-    }
-    this.scale.set(this.scale.map(powerOfTwo));
-    const { depths, chunkLines } = this.#layOut();
-    const inverse = this.scale.map((scale) => 1 / scale);
-    const deepest = depths.reduce((most, depth) => Math.max(most, depth), 0);
-    const staging = new Uint32Array(2 * TILE * Math.max(UPLOAD_BYTES / LINE_BYTES, deepest));
-    const floats = new Float32Array(staging.buffer);
-    for (let slice = 0, tile = 0; slice < depths.length; ) {
-      const chunk = this.#chunkOf[slice];
-      const firstLine = this.#lineOf[slice];
-      if (firstLine === 0) {
-        await queue.finish();
-        this.#chunks.push(queue.memory.allocate('matrix', LINE_BYTES * chunkLines[chunk]));
-      }
-      let used = 0;
-      for (; this.#chunkOf[slice] === chunk && used + 2 * TILE * depths[slice] <= staging.length; slice++) {
-        while (this.#firstSlices[tile + 1] <= slice) tile++;
-        this.#pack(tile, slice - this.#firstSlices[tile], inverse, staging, floats, used);
-        used += 2 * TILE * depths[slice];
-      }
-      queue.write(this.#chunks[chunk], staging.subarray(0, used), LINE_BYTES * firstLine);
-      await queue.pace();
-    }
-    return this;
+      await this.#survey(tiles, scope);
+      await this.#pack(tiles, scope);
+    });
   }
 
   select(use: Use, columns: Int32Array): Columns {
@@ -156,39 +127,37 @@ export class SparseMatrix implements DeviceMatrix {
     return visits;
   }
 
-  #lengthOf(row: number): number {
-    return row >= 0 ? this.#lengths[row] : 0;
+  #lanesOf(tile: number): Int32Array {
+    return this.order.subarray(tile * TILE, (tile + 1) * TILE);
   }
 
-  /** Finds the rows' lengths, and the columns' counts, peaks and largest entries. */
-  #survey({ first, view }: RowBlock, from: number, to: number): void {
-    const { indptr, indices, values } = view as CsrMatrix;
-    const { scale, peaks } = this;
-    const counts = this.#counts;
-    for (let row = from; row < to; row++) {
-      const share = this.host.rows.shares[first + row];
-      if (share > 0) this.#lengths[first + row] = indptr[row + 1] - indptr[row] + 1;
-      for (let at = indptr[row]; share > 0 && at < indptr[row + 1]; at++) {
-        const j = indices[at];
-        const size = Math.abs(values[at]);
-        counts[j]++;
-        if (size > scale[j]) scale[j] = size;
-        if (share * size * size > peaks[j]) peaks[j] = share * size * size;
-      }
+  /** Finds the columns' counts, scales and peaks. */
+  async #survey(tiles: SparseTiles, scope: Scope): Promise<void> {
+    const { cols, rows, machine } = this.host;
+    const counts = scope.zeros(Int32Array, cols + 1).fill(rows.count, cols);
+    const [largest, peaks] = [cols + 1, cols].map((length) => scope.zeros(Float64Array, length));
+    for (let tile = 0; tile < this.order.length / TILE; tile++) {
+      tiles.visit(this.#lanesOf(tile), (...own) =>
+        machine.kernels.surveyTile(...own, address(counts), address(largest), address(peaks)),
+      );
+      if (machine.pacer.due) await machine.pacer.pause();
     }
+    this.#counts.set(counts);
+    this.scale.set(largest.map(powerOfTwo));
+    this.peaks.set(peaks);
   }
 
   /** Cuts the rows into pieces and places the slices. A slice's depth is its number of lines, with the header. */
-  #layOut(): { depths: number[]; chunkLines: number[] } {
+  #layOut(lengths: Int32Array): { depths: number[]; chunkLines: number[] } {
     const room = Math.floor(Math.min(this.queue.memory.limit, CHUNK_BYTES) / LINE_BYTES);
     const depths: number[] = [];
     const chunkLines = [0];
     for (let tile = 0; tile < this.order.length / TILE; tile++) {
       const first = depths.length;
-      const longest = Math.min(Math.max(LEAST_PIECE, Math.sqrt(this.#lengthOf(this.order[tile * TILE]))), room - 1);
+      const longest = Math.min(Math.max(LEAST_PIECE, Math.sqrt(lengths[this.order[tile * TILE]])), room - 1);
       depths.push(1);
       for (let at = tile * TILE, pieces = 0; at < (tile + 1) * TILE; at++) {
-        const length = this.#lengthOf(this.order[at]);
+        const length = this.order[at] < 0 ? 0 : lengths[this.order[at]];
         const own = Math.ceil(length / longest);
         for (const end = pieces + own; pieces < end; pieces++) {
           const slice = first + Math.floor(pieces / TILE);
@@ -209,32 +178,44 @@ export class SparseMatrix implements DeviceMatrix {
     return { depths, chunkLines };
   }
 
-  /** Writes one of a tile's slices from `start` on. A row's pieces take its entries in turn. Padding is never read. */
-  #pack(tile: number, slice: number, inverse: Float64Array, words: Uint32Array, floats: Float32Array, start: number) {
-    const blocks = this.#blocks;
-    const ends = this.pieceEnds.subarray(tile * TILE, (tile + 1) * TILE);
-    words.fill(0, start, start + 2 * TILE);
-    for (let k = 0, lane = 0; k < TILE && slice * TILE + k < ends[TILE - 1]; k++) {
-      const piece = slice * TILE + k;
-      while (ends[lane] <= piece) lane++;
-      const firstPiece = lane === 0 ? 0 : ends[lane - 1];
-      const placed = this.order[tile * TILE + lane];
-      const length = this.#lengthOf(placed);
-      let block = 0;
-      while (block + 1 < blocks.length && blocks[block + 1].first <= placed) block++;
-      const { indptr, indices, values, cols } = blocks[block].view as CsrMatrix;
-      const row = placed - blocks[block].first;
-      const pieces = ends[lane] - firstPiece;
-      const from = indptr[row] + Math.floor(((piece - firstPiece) * length) / pieces);
-      const to = indptr[row] + Math.floor(((piece - firstPiece + 1) * length) / pieces);
-      let out = start + 2 * k;
-      words[out] = to - from;
-      words[out + 1] = lane;
-      for (let at = from, end = indptr[row + 1]; at < to; at++) {
-        out += 2 * TILE;
-        words[out] = at < end ? indices[at] : cols;
-        floats[out + 1] = at < end ? values[at] * inverse[indices[at]] : 1;
+  async #pack(tiles: SparseTiles, scope: Scope): Promise<void> {
+    const { queue } = this;
+    const { kernels } = this.host.machine;
+    const { depths, chunkLines } = this.#layOut(tiles.lengths);
+    const inverse = address(scope.floats(this.scale.map((scale) => 1 / scale)));
+    const ends = address(scope.ints(this.pieceEnds));
+    const room = depths.reduce((most, depth) => Math.max(most, depth), UPLOAD_BYTES / LINE_BYTES);
+    const staging = scope.raw(Uint8Array, LINE_BYTES * room);
+    // Dawn in Node cannot read from shared memory.
+    const unshared = new Uint8Array(staging.length);
+    for (let slice = 0, tile = 0; slice < depths.length; ) {
+      const [chunk, firstLine] = [this.#chunkOf[slice], this.#lineOf[slice]];
+      if (firstLine === 0) {
+        await queue.finish();
+        this.#chunks.push(queue.memory.allocate('matrix', LINE_BYTES * chunkLines[chunk]));
       }
+      let lines = 0;
+      const fits = () => this.#chunkOf[slice] === chunk && lines + depths[slice] <= room;
+      while (fits()) {
+        while (this.#firstSlices[tile + 1] <= slice) tile++;
+        tiles.visit(this.#lanesOf(tile), (X, rows) => {
+          for (; slice < this.#firstSlices[tile + 1] && fits(); lines += depths[slice++]) {
+            const out = address(staging) + LINE_BYTES * lines;
+            kernels.packSlice(X, rows, ends + 4 * TILE * tile, slice - this.#firstSlices[tile], inverse, out);
+          }
+        });
+      }
+      unshared.set(staging.subarray(0, LINE_BYTES * lines));
+      queue.write(this.#chunks[chunk], unshared.subarray(0, LINE_BYTES * lines), LINE_BYTES * firstLine);
+      await queue.pace();
     }
   }
+}
+
+/** Sorts a window of rows by keys that hold their places, which needs no function to compare them. */
+function longestFirst(rows: Int32Array, lengths: Int32Array): void {
+  const [given, keys] = [rows.slice(), new Float64Array(rows.length)];
+  for (let k = 0; k < rows.length; k++) keys[k] = (2 ** 31 - lengths[rows[k]]) * WINDOW + k;
+  keys.sort();
+  for (let k = 0; k < rows.length; k++) rows[k] = given[keys[k] % WINDOW];
 }
