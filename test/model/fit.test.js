@@ -150,7 +150,8 @@ describe('labels', () => {
     const heard = [];
     const model = await fit({ X, y }, { ...options, onNote: (note) => heard.push(note) });
     expect(model.loss).toBe(loss);
-    expect(heard).toEqual([expect.stringContaining(`the loss is ${loss}`)]);
+    const pointers = y === names ? ['looks like ratings'] : [];
+    expect(heard).toEqual([`the loss is ${loss}`, ...pointers].map((text) => expect.stringContaining(text)));
     expect(model.notes).toEqual(heard);
   });
 });
