@@ -15,7 +15,8 @@ function summaryOf(model: Model): string[] {
   const { cv, train, rows } = model;
   // A compact model keeps its curves, but no record of `train`.
   if (train || termsIn(model.encoding).some(({ term }) => term.role === 'curve')) return trainSummary(model);
-  const choice = cv ? cvSummary(cv, cv.selected === cv.best ? 'best' : '1se') : [];
+  const rule = cv?.selected === cv?.best ? 'best' : cv?.selected === cv?.oneStandardError ? '1se' : 'picked';
+  const choice = cv ? cvSummary(cv, rule) : [];
   const quality = cv ? ['', 'Quality', ...metricTable({ 'held out': cv.heldOut })] : [];
   return [...choice, ...modelSummary(model, rows, quality), ...termRanking(model)];
 }

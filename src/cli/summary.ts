@@ -202,6 +202,7 @@ export function cvSummary(cv: CrossValidation, selectedRule: string): string[] {
       ['', valueName(cv), `held-out ${METRIC_NAMES[cv.metric]}`, 'nonzeros', ''],
       choice('best', 'best', cv.best),
       choice('one standard error', '1se', cv.oneStandardError),
+      ...(selectedRule === 'picked' ? [choice('picked', 'picked', cv.selected)] : []),
     ]),
     ...(cv.l1Ratios ? [`  best for each l1 ratio: ${ratios.join(', ')}`] : []),
     '',

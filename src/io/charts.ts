@@ -33,7 +33,7 @@ export function convergenceChart(trace: readonly TracePoint[], size: Size): Plot
 }
 
 /**
- * The two choices are marked on the curve and named in a key below it. `nonzeros` is the fitted model's own count:
+ * The choices are marked on the curve and named in a key below it. `nonzeros` is the fitted model's own count:
  * those in `cv` are means over the folds, and would seem to contradict it.
  */
 export function cvChart(cv: CrossValidation, nonzeros: number, size: Size): Plot.PlotOptions {
@@ -45,11 +45,12 @@ export function cvChart(cv: CrossValidation, nonzeros: number, size: Size): Plot
     y2: means[k] + standardErrors[k],
   }));
   const choices = [
-    { k: best, name: 'best' },
-    ...(oneStandardError === best ? [] : [{ k: oneStandardError, name: 'one standard error' }]),
-  ];
-  const keyed = choices.flatMap(({ k, name }, line) => {
-    const look = { symbol: k === best ? 'circle' : 'square', r: 5, stroke: 'currentColor' } as const;
+    { k: best, name: 'best', symbol: 'circle' },
+    { k: oneStandardError, name: 'one standard error', symbol: 'square' },
+    { k: selected, name: 'picked', symbol: 'diamond' },
+  ].filter(({ k }, at, all) => all.findIndex((it) => it.k === k) === at);
+  const keyed = choices.flatMap(({ k, name, symbol }, line) => {
+    const look = { symbol, r: 5, stroke: 'currentColor' } as const;
     const place = { frameAnchor: 'bottom-left', dy: MARGINS.marginBottom + LINE * (line + 0.7) } as const;
     const text = k === selected ? `${name}: this model, ${plural(nonzeros, 'nonzero')}` : name;
     return [
