@@ -14,6 +14,8 @@ export enum Kernel {
   Hinge = 5,
   Tweedie = 6,
   Corner = 7,
+  /** No kernel: see pathwise/joint.ts. */
+  Joint = 8,
 }
 
 /** Field for field what `Rows` in src/backends/rows.ts writes. */

@@ -3,6 +3,7 @@
 import { addScaled, clear, copyBytes } from '../memory';
 import { combineColumns, dot, dotColumns } from './columns';
 import { DAMPING, discardIfWorn, growFactor, isExact, queueForFactor, removeFromFactor, solveFactor } from './factor';
+import { isJoint, weigh } from './joint';
 import { at, BATCH, type Descent, type Output, outputOf } from './state';
 import { isCoupled } from './sweep';
 
@@ -24,7 +25,7 @@ function listFree(d: Descent, o: Output, mostWork: f64): void {
   for (let k: usize = 0; k < o.count; k++)
     if (o.place[o.members[k]] && isFree(d, o, k)) isKept[o.place[o.members[k]] - 1] = 1;
   for (let place = o.factorSize; place-- > 0; ) if (!isKept[place]) removeFromFactor(d, o, place);
-  discardIfWorn(d, o);
+  if (!isJoint(d)) discardIfWorn(d, o);
   let queued: usize = 0;
   for (let k: usize = 0; k < o.count && (o.credit > 0 || isExact(d, o)) && d.work < mostWork; k++) {
     if (!o.place[o.members[k]] && isFree(d, o, k) && queueForFactor(d, o, o.members[k], queued)) queued++;
@@ -48,6 +49,10 @@ function weighImages(d: Descent): void {
   const rows = d.columns.cols;
   const shares = d.shares;
   const mean = d.meanChange;
+  if (isJoint(d)) {
+    weigh(d, outputOf(d, 0).image, outputOf(d, 0).weighted);
+    return;
+  }
   if (isCoupled(d)) clear(at(mean), rows << 3);
   for (let c: usize = 0; c < d.outputs; c++) {
     const image = outputOf(d, c).image;

@@ -4,6 +4,7 @@
 import { Kernel } from '../losses';
 import { addScaled, clear, copyBytes } from '../memory';
 import { addColumn, columnLength, dot, dotColumns, listWork } from './columns';
+import { isJoint, weigh } from './joint';
 import { at, type Descent, type Floats, type Indices, type Output } from './state';
 
 /** Relative to the diagonal. It keeps the steps along dependent columns finite. */
@@ -60,9 +61,9 @@ export function removeFromFactor(d: Descent, o: Output, place: usize): void {
   o.factorSize--;
 }
 
-/** Whether the factor is that of the Hessian itself. */
+/** Whether the factor is that of the model's Hessian itself. */
 export function isExact(d: Descent, o: Output): bool {
-  return d.terms.kernel === Kernel.Squared && o.factorSize > 0 && o.factorL2 === d.l2;
+  return (d.terms.kernel === Kernel.Squared || isJoint(d)) && o.factorSize > 0 && o.factorL2 === d.l2;
 }
 
 /** Queues a feature for `growFactor`, unless its column is so short that it is cheaper to iterate on. */
@@ -84,13 +85,16 @@ function weighColumn(d: Descent, o: Output, j: usize, column: Floats): f64 {
   clear(at(column), rows << 3);
   addColumn(d.columns, j, 1, column);
   const mean = d.hasIntercept ? dot(weights, column, rows) / o.factorCurvature : 0;
-  let diagonal = o.factorL2 * d.stiffness[j];
+  const diagonal = o.factorL2 * d.stiffness[j];
+  const centred = o.image;
   for (let i: usize = 0; i < rows; i++) {
-    const centred = column[i] - mean;
-    column[i] = weights[i] * centred;
-    diagonal += weights[i] * centred * centred;
+    centred[i] = column[i] - mean;
+    column[i] = weights[i] * centred[i];
   }
-  return diagonal;
+  const bound = dot(column, centred, rows);
+  if (!isJoint(d)) return diagonal + bound;
+  weigh(d, centred, column);
+  return diagonal + max(dot(column, centred, rows), 0) + DAMPING * bound;
 }
 
 /** Gives the queued features their rows. Each old column and row is used for all of them while it is in the cache. */

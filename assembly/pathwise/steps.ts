@@ -3,6 +3,7 @@ import { evaluateLoss } from '../losses';
 import { addScaled, clear } from '../memory';
 import { combineColumns } from './columns';
 import { isFactored, solveFace } from './face';
+import { ask, isJoint, Question } from './joint';
 import { at, type Descent, type Floats, type Indices, layOut, type Output, outputOf } from './state';
 import { admit, surveyDescent } from './survey';
 import { startModel, sweepMembers } from './sweep';
@@ -11,6 +12,8 @@ import { startModel, sweepMembers } from './sweep';
 const CALL_WORK: f64 = 8e6;
 const MOST_SWEEPS: f64 = 60;
 const MOST_HALVINGS = 30;
+/** A step that leaves a part of the violation has wasted so many times that part of its work. */
+const WEAR: f64 = 3;
 
 /** For a descent whose `room` is still 0. */
 export function descentBytes(d: Descent): usize {
@@ -48,7 +51,9 @@ function evaluate(d: Descent, length: f64): void {
     for (let k: usize = 0; k < o.count; k++) penalty += penaltyOf(d, o.members[k], weightAt(o, k, length));
   }
   d.penalty = penalty;
-  d.loss = evaluateLoss(d.terms, 0, rows, outputs, at(derivatives), at(d.targets), at(d.shares));
+  d.loss = isJoint(d)
+    ? ask(Question.Evaluate, at(derivatives))
+    : evaluateLoss(d.terms, 0, rows, outputs, at(derivatives), at(d.targets), at(d.shares));
   d.work += f64(16 * rows * outputs);
 }
 
@@ -137,8 +142,12 @@ export function stepDescent(d: Descent, accuracy: f64): void {
   d.work = min(d.work, CALL_WORK / 2);
   if (!solveModel(d, accuracy)) return;
   d.sweeps = 0;
+  const before = d.violation;
   searchLine(d);
   surveyDescent(d);
+  // A kept Hessian wears by the work of the steps that a new one would have saved.
+  const left = d.violation / before;
+  if (isJoint(d) && left > accuracy) outputOf(d, 0).wear += left > 0.5 ? Infinity : d.work * WEAR * left;
 }
 
 /** Writes `outputs` margins for each listed row. */

@@ -1,8 +1,10 @@
 // The quadratic model of a Newton step, and coordinate descent on it. The intercept follows every move at once, which
 // is what centring the columns would achieve, but keeps them sparse.
 import { curvatureAt, Kernel } from '../losses';
-import { clear } from '../memory';
+import { addScaled, clear, copyBytes } from '../memory';
 import { addColumn, columnMoments, dot, listWork, weightedDot } from './columns';
+import { discardIfWorn } from './factor';
+import { ask, isJoint, Question, weigh } from './joint';
 import { at, type Descent, type Output, outputOf } from './state';
 
 /** Keeps the model bounded where the loss is flat. */
@@ -18,10 +20,19 @@ function weighRows(d: Descent, c: usize): void {
   const o = outputOf(d, c);
   const outputs = d.outputs;
   const kernel = d.terms.kernel;
+  const joint = isJoint(d);
   const curvatures = o.curvatures;
   let total: f64 = 0;
+  if (joint) {
+    discardIfWorn(d, o);
+    if (o.factorSize > 0) return;
+    copyBytes(at(curvatures), at(o.margins), d.columns.cols << 3);
+    ask(Question.Keep, at(curvatures));
+  }
   for (let i: usize = 0, rows = d.columns.cols; i < rows; i++) {
-    let curvature = curvatureAt(d.terms, d.derivatives[i * outputs + c], d.targets[i * outputs + c]);
+    let curvature = joint
+      ? curvatures[i]
+      : curvatureAt(d.terms, d.derivatives[i * outputs + c], d.targets[i * outputs + c]);
     if (kernel === Kernel.Softmax) {
       o.probabilities[i] = curvature;
       curvature *= 1 - curvature;
@@ -116,8 +127,25 @@ function sweepClass(d: Descent, o: Output): f64 {
   return moved;
 }
 
+/** With its nuisance held at the best for the change so far, a joint loss has the diagonal as its Hessian. */
+function sweepJoint(d: Descent, o: Output): f64 {
+  const rows = d.columns.cols;
+  const change = o.change;
+  const absorbed = o.image;
+  if (d.sweeps === 0) return sweepOutput(d, o);
+  weigh(d, change, absorbed);
+  for (let i: usize = 0; i < rows; i++) {
+    absorbed[i] = o.curvatures[i] > 0 ? change[i] - absorbed[i] / o.curvatures[i] : 0;
+    change[i] -= absorbed[i];
+  }
+  const moved = sweepOutput(d, o);
+  addScaled(at(change), at(absorbed), 1, rows);
+  return moved;
+}
+
 /** Updates each member once, and returns Σ diagonal · move². */
 export function sweepMembers(d: Descent): f64 {
+  if (isJoint(d)) return sweepJoint(d, outputOf(d, 0));
   let moved: f64 = 0;
   for (let c: usize = 0; c < d.outputs; c++)
     moved += isCoupled(d) ? sweepClass(d, outputOf(d, c)) : sweepOutput(d, outputOf(d, c));

@@ -1,6 +1,6 @@
 // The state of pathwise coordinate descent. assembly/pathwise/ has the method.
-import type { Scope } from '../compute/arena.js';
-import { address } from '../compute/kernels.js';
+import type { Arena, Scope } from '../compute/arena.js';
+import { address, type Call } from '../compute/kernels.js';
 import type { Task } from '../compute/machine.js';
 import { outputOf, sum } from '../linalg/vector.js';
 import type { PerVariable } from '../problem/regularizer.js';
@@ -8,6 +8,7 @@ import type { Backend } from './backend.js';
 import { CpuBackend } from './cpu/backend.js';
 import type { StoredMatrix } from './cpu/matrix.js';
 import { transposeMatrix } from './cpu/selection.js';
+import { answerer } from './joint-descent.js';
 
 /** The part of an elastic-net problem that stays the same along a path. */
 interface DescentPlan {
@@ -33,6 +34,8 @@ interface Members {
 /** The bytes of a `Descent` in assembly/pathwise/state.ts, and the numbers with which it starts. */
 const BYTES = 256;
 const NUMBERS = { loss: 0, penalty: 1, violation: 2, nonzeros: 3, work: 4, sweeps: 5 };
+/** `Kernel.Joint` in assembly/losses.ts. */
+const JOINT_KERNEL = 8;
 /** Over all outputs. */
 const FACTOR_ENTRIES = 2 ** 21;
 
@@ -56,15 +59,16 @@ function featureArrays({ cols, rows, columns }: CpuBackend, scope: Scope, plan: 
   return arrays;
 }
 
-/** Its tasks may run on any thread, and each brings its numbers up to date. assembly/pathwise/ says what they mean. */
+/** Its tasks may run on any thread unless it `asks`, and each brings its numbers up to date. assembly/pathwise/ says what they mean. */
 export class Descent {
   /** The loss's, at each margin. */
   readonly derivatives: Float64Array;
   readonly #address: number;
   readonly #numbers: Float64Array;
   readonly #members: Members;
+  readonly #answer?: Arena['answer'];
 
-  /** It lies in `scope`. The matrix must be whole, and the loss must have a kernel. */
+  /** It lies in `scope`. The matrix must be whole, and the loss must have a kernel or be joint. */
   static async open(host: Backend, scope: Scope, plan: DescentPlan): Promise<Descent> {
     if (!(host instanceof CpuBackend)) throw new Error('pathwise descent needs the matrix in one memory');
     return new Descent(host, await transposeMatrix(host), scope, plan);
@@ -79,11 +83,13 @@ export class Descent {
     const { machine, cols, rows } = host;
     const { count, outputs, intercept, shares, targets } = rows;
     this.derivatives = scope.raw(Float64Array, targets.length);
+    this.#answer = rows.loss.joint && answerer(rows, this.derivatives);
     this.#numbers = scope.zeros(Float64Array, BYTES / 8);
     this.#address = address(this.#numbers);
     const capacity = Math.min(cols, 2 * count + 1, Math.floor(Math.sqrt((2 * FACTOR_ENTRIES) / outputs)));
     const arrays = [shares, targets, this.derivatives, ...featureArrays(host, scope, plan)].map(address);
-    const fields = [transposed.address, cols, outputs, rows.terms, Number(intercept), capacity, plan.seed, ...arrays];
+    const terms = rows.terms || address(scope.ints([JOINT_KERNEL]));
+    const fields = [transposed.address, cols, outputs, terms, Number(intercept), capacity, plan.seed, ...arrays];
     const words = new Int32Array(
       this.#numbers.buffer,
       this.#address + 8 * Object.keys(NUMBERS).length,
@@ -121,12 +127,24 @@ export class Descent {
     return this.#numbers[NUMBERS.sweeps] > 0;
   }
 
+  /** Whether its kernel asks this thread about the loss. */
+  get asks(): boolean {
+    return this.#answer !== undefined;
+  }
+
+  #task(...call: Call): Task {
+    const before = () => {
+      this.host.machine.arena.answer = this.#answer;
+    };
+    return this.asks ? { call, before } : { call };
+  }
+
   move(l1: number, l2: number, stretch: number): Task {
-    return { call: ['moveDescent', this.#address, l1, l2, stretch] };
+    return this.#task('moveDescent', this.#address, l1, l2, stretch);
   }
 
   step(accuracy: number): Task {
-    return { call: ['stepDescent', this.#address, accuracy] };
+    return this.#task('stepDescent', this.#address, accuracy);
   }
 
   /** Finds the members and their gradient for `derivatives` as the caller has changed them. `resume` undoes that. */
@@ -135,7 +153,7 @@ export class Descent {
   }
 
   resume(): Task {
-    return { call: ['resumeDescent', this.#address] };
+    return this.#task('resumeDescent', this.#address);
   }
 
   margins(list: Int32Array, out: Float64Array): void {

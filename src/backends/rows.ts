@@ -4,7 +4,7 @@ import type { Machine } from '../compute/machine.js';
 import type { Matrix } from '../data/matrix.js';
 import type { CurvatureSample } from '../linalg/hessian.js';
 import { dot, gather, sum } from '../linalg/vector.js';
-import type { Expand, Expansion } from '../problem/joint-loss.js';
+import type { Expand, Expansion, JointLoss } from '../problem/joint-loss.js';
 import type { Loss } from '../problem/loss.js';
 import { logistic } from '../problem/losses/logistic.js';
 import { softmax } from '../problem/losses/softmax.js';
@@ -175,12 +175,16 @@ export class Rows {
 
   /** `evaluate` for all rows. */
   async evaluateAll(z: Float64Array): Promise<number> {
-    const { joint } = this.loss;
-    if (!joint) return this.#sumInBlocks((from, to) => this.evaluate(z, this.targets, this.shares, to, { from }));
-    this.#expand ??= joint(this);
+    if (this.loss.joint) return this.expand(z).value;
+    return this.#sumInBlocks((from, to) => this.evaluate(z, this.targets, this.shares, to, { from }));
+  }
+
+  /** The same for a joint loss, with all that it finds. */
+  expand(z: Float64Array): Expansion {
+    this.#expand ??= (this.loss.joint as JointLoss)(this);
     const expansion = this.#expand(addOffsets(z, 1, this.offsets));
     this.#expansions.set(z, expansion);
-    return expansion.value;
+    return expansion;
   }
 
   /** Of a joint loss: all that was found with some derivatives. */

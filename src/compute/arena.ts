@@ -52,6 +52,8 @@ export class Arena {
   readonly #buffers = new WeakSet<ArrayBufferLike>();
   #limit = MEMORY_LIMIT;
   #leastRoom = 0;
+  /** Hears the questions of assembly/pathwise/joint.ts. */
+  answer?: (question: number, vector: number) => number;
 
   private constructor(
     readonly module: WebAssembly.Module,
@@ -67,12 +69,15 @@ export class Arena {
     }
     const module = await compileKernels();
     const memory = reserve();
-    const { exports } = await WebAssembly.instantiate(module, { env: { memory } });
-    return new Arena(module, memory, exports as unknown as Kernels);
+    const ask = (question: number, vector: number) => arena.answer?.(question, vector >>> 0);
+    const { exports } = await WebAssembly.instantiate(module, { env: { memory }, joint: { ask } });
+    const arena: Arena = new Arena(module, memory, exports as unknown as Kernels);
+    return arena;
   }
 
   release(): void {
     this.#blocks.length = 1;
+    this.answer = undefined;
     [this.#limit, this.#leastRoom] = [MEMORY_LIMIT, 0];
     spares = [...spares.filter((spare) => spare.deref()), new WeakRef(this)];
     clearTimeout(kept);

@@ -37,8 +37,9 @@ export function jobHandler({ offered, claimed, ready, done, stop, failed, seats 
   let bound = -1;
   let kernels: ((...args: number[]) => void)[] = [];
   return ({ module, memory, arena, script, control, seat }) => {
-    if (bound !== arena)
-      kernels = Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports) as typeof kernels;
+    // No call that asks a question is ever sent here.
+    const imports = { env: { memory }, joint: { ask: Number } };
+    if (bound !== arena) kernels = Object.values(new WebAssembly.Instance(module, imports).exports) as typeof kernels;
     bound = arena;
     for (let until = performance.now() + LINGER_MS, isSeated = true; ; ) {
       const lane = Atomics.load(control, claimed);

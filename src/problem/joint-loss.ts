@@ -1,6 +1,6 @@
 // A loss that is no sum over the rows, because parameters that all rows share have been profiled out of it: a baseline
 // hazard, or thresholds. It has one output, and stays the same when all margins move together.
-import { sum } from '../linalg/vector.js';
+import { addScaled, dot, sum } from '../linalg/vector.js';
 import type { Loss } from './loss.js';
 
 /** What such a loss knows of the rows. Those that a fold holds out have shares of zero. */
@@ -27,7 +27,7 @@ export interface Expansion {
   conjugate(scale: number): number;
 }
 
-/** Overwrites the margins with the derivatives. */
+/** Overwrites the margins with the derivatives. The result lasts until the same array is expanded again. */
 export type Expand = (margins: Float64Array) => Expansion;
 export type JointLoss = (sample: Sample) => Expand;
 
@@ -44,11 +44,38 @@ export function sampleOf({ targets, weights }: { targets: Float64Array; weights?
   return { targets, shares: weights?.map((it) => it / total) ?? new Float64Array(targets.length).fill(1 / total) };
 }
 
+/** Overwrites a change of the margins with a Hessian times that. */
+export type Bend = (change: Float64Array) => void;
+
+/** The loss is flat along the intercept. Here that has the bound's curvature, so that steps keep the margins centred. */
+export function benderOf(expansion: Expansion, shares: Float64Array): Bend {
+  const weights = new Float64Array(shares.length);
+  for (let i = 0; i < shares.length; i++) weights[i] = expansion.curvatures[i] * shares[i];
+  const total = sum(weights) || 1;
+  return (change) => {
+    const level = dot(weights, change) / total;
+    expansion.times(change);
+    addScaled(change, expansion.curvatures, level);
+  };
+}
+
+/** Each array of margins keeps its expansion, so that a solver's steps allocate nothing. */
+export function expander(make: () => Expansion & { moveTo(margins: Float64Array): void }): Expand {
+  const made = new WeakMap<Float64Array, ReturnType<typeof make>>();
+  return (margins) => {
+    const expansion = made.get(margins) ?? make();
+    made.set(margins, expansion);
+    expansion.moveTo(margins);
+    return expansion;
+  };
+}
+
 /**
- * The conjugate of a likelihood is an entropy, and a fraction of the derivatives mixes the fitted distributions with the
- * observed ones. That adds the mixture's divergence from the fitted ones, which is at most its χ², and by convexity at
- * most its share of the loss. `pairing` is Σ shares · derivatives · margins.
+ * The conjugate of a likelihood is an entropy, and a fraction of the derivatives moves the fitted chances towards what was
+ * observed. That adds the divergence of the moved chances from the fitted ones, which is at most their χ², and by convexity at
+ * most the move's share of the loss. `pairing` is Σ shares · derivatives · margins, and `chiSquared` is for a whole move.
  */
-export function conjugateBound(value: number, pairing: number, chiSquared: number): Expansion['conjugate'] {
-  return (scale) => scale * pairing - value + (scale < 1 ? (1 - scale) * Math.min((1 - scale) * chiSquared, value) : 0);
+export function conjugateBound(value: number, pairing: number, scale: number, chiSquared: () => number): number {
+  const move = 1 - scale;
+  return scale * pairing - value + (move > 0 ? move * Math.min(move * chiSquared(), value) : 0);
 }

@@ -59,7 +59,8 @@ const pathwise = {
   lacks: ({ host, shape, penalty, where }: Loading) =>
     unless(isOnCpu(where), 'it runs under `auto` on the CPU') ??
     unless(levelOf(penalty) > 0, 'the penalty is no lasso or elastic net') ??
-    unless(host.rows.loss.kernel, 'the loss has no kernel') ??
+    unless(host.rows.loss.kernel ?? host.rows.loss.joint, 'the loss has no kernel') ??
+    unless(!(host.rows.loss.joint && isTall(shape)), 'sampled Gram matrices are quicker') ??
     unless(hasRoomToDescend(host, shape), 'there is no room for a transposed copy'),
 };
 

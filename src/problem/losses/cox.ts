@@ -1,47 +1,57 @@
 // Cox's negative log partial likelihood, in time that is linear in the rows. With risks r = share · eᶻ, a slot whose D events
 // have the shares d adds  d/D · Σ log(others + a · tied) − Σ share · z,  where `tied` sums the risks of its events and `others`
 // those of the other rows at risk. Efron's a takes the D values 1, 1 − 1/D, …, 1/D, and Breslow's is always 1.
-import { dot } from '../../linalg/vector.js';
-import { conjugateBound, type Expansion, jointLoss, type Sample } from '../joint-loss.js';
+import { expInto } from '../../linalg/exp.js';
+import { dot, scaleInto } from '../../linalg/vector.js';
+import { conjugateBound, type Expansion, expander, jointLoss, type Sample } from '../joint-loss.js';
 import type { Loss } from '../loss.js';
 import type { LossOptions } from './kinds.js';
-import { RiskSets } from './risk-sets.js';
+import { type BySlot, RiskSets } from './risk-sets.js';
 
 /** The greatest exponent of a risk. */
 const REACH = 300;
 
 class PartialLikelihood {
   readonly sets: RiskSets;
-  /** By slot: the shares of its events, and how many terms it has. */
-  readonly deaths: Float64Array;
-  readonly terms: Float64Array;
+  /** By row: 1 for an event that counts. */
+  readonly observed: Float64Array;
+  /** By slot: how many terms it has, and the weight of each. */
+  readonly terms: Int32Array;
+  readonly weights: Float64Array;
   /** The least share of an event counts as a weight of 1, so that the loss is never negative. */
-  readonly unit: number;
-  /** Room by slot. */
-  readonly others: Float64Array;
-  readonly tied: Float64Array;
+  readonly unit: number = 1;
+  /** Room for a Hessian product. */
+  readonly room: BySlot;
+  readonly byRow: Float64Array;
 
   constructor(
     readonly sample: Sample,
     ties: LossOptions['ties'],
   ) {
     const { shares } = sample;
-    this.sets = new RiskSets(sample);
-    const room = () => new Float64Array(this.sets.slots);
-    this.deaths = this.sets.byEvent(shares, room());
-    this.terms = this.sets.byEvent(shares.map(Math.sign), room());
-    if (ties === 'breslow') this.terms = this.terms.map(Math.sign);
-    this.unit = this.sets.events.reduce((least, i) => Math.min(least, shares[i]), 1);
-    [this.others, this.tied] = [room(), room()];
+    const sets = new RiskSets(sample);
+    const [terms, weights] = [new Int32Array(sets.slots), new Float64Array(sets.slots)];
+    this.observed = new Float64Array(shares.length);
+    this.byRow = new Float64Array(shares.length);
+    for (let t = 0; t < sets.events.length; t++) {
+      const i = sets.events[t];
+      this.observed[i] = 1;
+      terms[sets.end[i]] = ties === 'breslow' ? 1 : terms[sets.end[i]] + 1;
+      weights[sets.end[i]] += shares[i];
+      if (shares[i] < this.unit) this.unit = shares[i];
+    }
+    for (let k = 0; k < terms.length; k++) if (terms[k] > 1) weights[k] /= terms[k];
+    [this.sets, this.terms, this.weights, this.room] = [sets, terms, weights, sets.room()];
   }
 }
 
 /** What is taken from the margins, so that their risks are in range. */
 function shiftFor(z: Float64Array, shares: Float64Array): number {
-  let [least, most] = [Infinity, -Infinity];
+  let least = Infinity;
+  let most = -Infinity;
   for (let i = 0; i < z.length; i++) {
-    if (shares[i] > 0 && z[i] < least) least = z[i];
-    if (shares[i] > 0 && z[i] > most) most = z[i];
+    if (z[i] < least && shares[i] > 0) least = z[i];
+    if (z[i] > most && shares[i] > 0) most = z[i];
   }
   return most - Math.min((most - least) / 2, REACH);
 }
@@ -49,157 +59,184 @@ function shiftFor(z: Float64Array, shares: Float64Array): number {
 export class CoxExpansion implements Expansion {
   value = 0;
   readonly curvatures: Float64Array;
-  readonly conjugate: Expansion['conjugate'];
-  readonly #shift: number;
-  readonly #centre: number;
+  #shift = 0;
+  #centre = 0;
+  #pairing = 0;
+  /** By row: eᶻ, and that times the share. */
+  readonly #powers: Float64Array;
   readonly #risks: Float64Array;
-  /** By slot: the inverse of its whole risk, and with a term's weight w and part p of that risk, Σ w/p. */
-  readonly #inverses: Float64Array;
-  readonly #hazards: Float64Array;
-  /** Then Σ w a/p, and Σ w/p², Σ w a/p² and Σ w a²/p². */
-  readonly #moments: Float64Array;
+  /** By slot: the risks, and the step of the cumulative hazard. Under Efron's rule an event feels only a part of its own. */
+  readonly #atRisk: BySlot;
+  readonly #hazards: BySlot;
 
-  constructor(
-    private readonly likelihood: PartialLikelihood,
-    z: Float64Array,
-  ) {
-    const { sets, sample, others, tied } = likelihood;
+  constructor(private readonly likelihood: PartialLikelihood) {
+    const { sets, observed } = likelihood;
+    [this.curvatures, this.#powers, this.#risks] = [0, 1, 2].map(() => new Float64Array(observed.length));
+    [this.#atRisk, this.#hazards] = [sets.room(), sets.room()];
+  }
+
+  moveTo(z: Float64Array): void {
+    const { sets, sample } = this.likelihood;
+    this.#shift = shiftFor(z, sample.shares);
+    this.#centre = dot(z, sample.shares);
+    const ofEvents = this.#findRisks(z);
+    sets.bySlot(this.#risks, this.#atRisk);
+    this.value = this.#findHazards() - ofEvents;
+    sets.byRow(this.#hazards, this.curvatures);
+    this.#pairing = this.#differentiate(z);
+    if (!Number.isFinite(this.value + this.#pairing)) this.value = Infinity;
+  }
+
+  /** Returns the events' Σ share · z. */
+  #findRisks(z: Float64Array): number {
+    const [{ sample, observed }, powers, risks, shift] = [this.likelihood, this.#powers, this.#risks, this.#shift];
     const { shares } = sample;
-    this.#shift = shiftFor(z, shares);
-    this.#centre = dot(z, shares);
-    this.#risks = new Float64Array(z.length);
-    this.#inverses = new Float64Array(sets.slots);
-    this.#hazards = new Float64Array(sets.slots);
-    this.#moments = new Float64Array(4 * sets.slots);
-    this.curvatures = new Float64Array(z.length);
-    this.#findRisks(z);
-    sets.bySlot(this.#risks, others);
-    sets.byEvent(this.#risks, tied);
-    this.#addTerms();
-    sets.byRow(others, this.curvatures);
-    const chiSquared = this.#addEvents(z);
-    const pairing = this.#differentiate(z);
-    if (!Number.isFinite(this.value + pairing)) this.value = Infinity;
-    this.conjugate = conjugateBound(this.value, pairing, chiSquared);
+    expInto(powers, z, shift);
+    let total = 0;
+    for (let i = 0; i < z.length; i++) {
+      // A row that does not count may have any margin.
+      if (powers[i] === Infinity) powers[i] = 0;
+      risks[i] = shares[i] * powers[i];
+      total += observed[i] * shares[i] * (z[i] - shift);
+    }
+    return total;
   }
 
-  #findRisks(z: Float64Array): void {
-    const [{ shares }, risks, shift] = [this.likelihood.sample, this.#risks, this.#shift];
-    for (let i = 0; i < z.length; i++) if (shares[i] > 0) risks[i] = shares[i] * Math.exp(z[i] - shift);
-  }
-
-  /** Leaves each slot's hazard in `others`, and Σ w p/a in `tied`. */
-  #addTerms(): void {
-    const { deaths, terms, others, tied, unit } = this.likelihood;
-    const [inverses, hazards, moments] = [this.#inverses, this.#hazards, this.#moments];
-    let [value, lost] = [0, 0];
-    for (let k = 0; k < deaths.length; k++) {
-      const count = terms[k];
-      const whole = others[k] + tied[k];
-      const inverse = count > 0 ? 1 / whole : 0;
-      const w = deaths[k] / count;
-      let [logs, hazard, spread] = [0, 0, 0];
-      for (let m = count; m > 0; m--) {
-        const a = m / count;
-        const part = m === count ? 1 : (others[k] + a * tied[k]) * inverse;
-        const ratio = w / part;
-        logs += w * Math.log((part * whole) / unit);
-        hazard += ratio;
-        spread += (w * part) / a;
-        moments[4 * k] += ratio * a;
-        moments[4 * k + 1] += ratio / part;
-        moments[4 * k + 2] += (ratio / part) * a;
-        moments[4 * k + 3] += (ratio / part) * a * a;
+  /** Returns the sum of the logarithms. Terms of the same weight share one, for as long as their product is in range. */
+  #findHazards(): number {
+    const [{ terms, weights, unit }, { others, tied }, hazards] = [this.likelihood, this.#atRisk, this.#hazards];
+    const scale = 1 / unit;
+    let total = 0;
+    let product = 1;
+    let weight = 0;
+    for (let k = 0; k < terms.length; k++) {
+      let whole = 0;
+      let own = 0;
+      for (let m = terms[k]; m > 0; m--) {
+        const a = m === terms[k] ? 1 : m / terms[k];
+        const risk = others[k] + a * tied[k];
+        const hazard = weights[k] / risk;
+        whole += hazard;
+        own += a * hazard;
+        const next = product * (risk * scale);
+        if (weights[k] === weight && next > 1e-200 && next < 1e200) product = next;
+        else {
+          total += weight * Math.log(product);
+          product = risk * scale;
+          weight = weights[k];
+        }
       }
-      inverses[k] = inverse;
-      hazards[k] = hazard;
-      others[k] = hazard * inverse;
-      tied[k] = spread * whole;
-      // Kahan's sum, since a line search compares the last digits.
-      const next = value + (logs - lost);
-      lost = next - value - (logs - lost);
-      value = next;
+      hazards.others[k] = whole;
+      hazards.tied[k] = own;
     }
-    this.value = value;
-  }
-
-  /** Gives each event its own slot's hazard, and returns the χ² of the events against the fitted chances. */
-  #addEvents(z: Float64Array): number {
-    const { sets, sample, deaths, tied } = this.likelihood;
-    const [{ events, end }, { shares }] = [sets, sample];
-    const [{ curvatures }, risks, inverses, moments] = [this, this.#risks, this.#inverses, this.#moments];
-    let [margins, chiSquared] = [0, 0];
-    for (let t = 0; t < events.length; t++) {
-      const i = events[t];
-      const k = end[i];
-      curvatures[i] += moments[4 * k] * inverses[k];
-      margins += shares[i] * (z[i] - this.#shift);
-      chiSquared += ((shares[i] / deaths[k]) ** 2 * tied[k]) / risks[i] - shares[i];
-    }
-    this.value -= margins;
-    return chiSquared;
+    return total + weight * Math.log(product);
   }
 
   /** Turns the rows' cumulative hazards into curvatures, and returns Σ shares · derivatives · margins. */
   #differentiate(z: Float64Array): number {
-    const [{ targets, shares }, { curvatures }, risks] = [this.likelihood.sample, this, this.#risks];
+    const [{ sample, observed }, { curvatures }, powers] = [this.likelihood, this, this.#powers];
+    const { shares } = sample;
     let pairing = 0;
     for (let i = 0; i < z.length; i++) {
-      curvatures[i] = shares[i] > 0 ? (curvatures[i] * risks[i]) / shares[i] : 0;
-      const derivative = shares[i] > 0 ? curvatures[i] - Number(targets[i] > 0) : 0;
+      curvatures[i] *= powers[i];
+      const derivative = curvatures[i] - observed[i];
       pairing += shares[i] * derivative * z[i];
       z[i] = derivative;
     }
     return pairing;
   }
 
-  /** Each slot's step of the cumulative hazard. */
-  get nuisance() {
-    const [centre, inverses] = [this.#centre, this.#inverses];
-    const risk = Math.exp(centre - this.#shift);
-    return { centre, values: this.#hazards.map((hazard, k) => hazard * inverses[k] * risk) };
+  conjugate(scale: number): number {
+    return conjugateBound(
+      this.value,
+      this.#pairing,
+      scale,
+      () => this.#nestedChiSquared(1 - scale) ?? this.#chiSquared(),
+    );
   }
 
-  /** Sums risk · v over each slot's `others` and `tied`, as parts of its whole risk. Returns the room that it used. */
-  #weigh(v: Float64Array): Float64Array {
-    const [{ sets, others, tied }, risks, inverses] = [this.likelihood, this.#risks, this.#inverses];
-    const weighted = new Float64Array(v.length);
-    for (let i = 0; i < v.length; i++) weighted[i] = risks[i] * v[i];
-    sets.bySlot(weighted, others);
-    sets.byEvent(weighted, tied);
-    for (let k = 0; k < sets.slots; k++) {
-      others[k] *= inverses[k];
-      tied[k] *= inverses[k];
+  /** Of moving each slot's chances to its own events. It grows with the rows. */
+  #chiSquared(): number {
+    const [{ sets, sample, weights }, { others, tied }] = [this.likelihood, this.#atRisk];
+    return sets.events.reduce((total, i) => {
+      const k = sets.end[i];
+      return total + ((sample.shares[i] / weights[k]) * (others[k] + tied[k])) / this.#powers[i];
+    }, 0);
+  }
+
+  /**
+   * Where no row enters late, an event can gain its chance from all the slots that it has lived through. The least χ² of that
+   * is uᵀH⁺u, which for nested risk sets is at most the events' Σ share / curvature. Efron's hazards cost a factor. No chance
+   * falls by more than the `move` times its run's Σ hazard / cumulative hazard, and none may become negative.
+   */
+  #nestedChiSquared(move: number): number | undefined {
+    const [{ sets, sample }, { others, tied }, { curvatures }] = [this.likelihood, this.#hazards, this];
+    const [{ events, continues }, { shares }] = [sets, sample];
+    if (sets.late.length > 0) return undefined;
+    let factor = 1;
+    let fall = 0;
+    for (let k = 0, cumulative = 0, own = 0; k < others.length; k++) {
+      if (!continues[k]) cumulative = own = 0;
+      if (others[k] === 0) continue;
+      cumulative += others[k];
+      own += others[k] / cumulative;
+      if (own > fall) fall = own;
+      if (others[k] > factor * tied[k]) factor = others[k] / tied[k];
     }
-    return weighted;
+    let total = 0;
+    for (let t = 0; t < events.length; t++) total += shares[events[t]] * (1 / curvatures[events[t]] + factor - 1);
+    return move * factor * fall <= 1 ? factor * total : undefined;
+  }
+
+  /** Each slot's step of the cumulative hazard. */
+  get nuisance() {
+    const steps = this.#hazards.others;
+    const values = scaleInto(new Float64Array(steps.length), steps, Math.exp(this.#centre - this.#shift));
+    return { centre: this.#centre, values };
+  }
+
+  /** Each slot's sums of risk · v, which it leaves in `weighted`. */
+  #weigh(v: Float64Array, weighted: Float64Array): BySlot {
+    const risks = this.#risks;
+    for (let i = 0; i < v.length; i++) weighted[i] = risks[i] * v[i];
+    return this.likelihood.sets.bySlot(weighted, this.likelihood.room);
+  }
+
+  /** Overwrites those sums with each slot's hazards, where each term is multiplied by its mean of v. */
+  #weighHazards(sums: BySlot): BySlot {
+    const [{ terms, weights }, { others, tied }] = [this.likelihood, this.#atRisk];
+    for (let k = 0; k < terms.length; k++) {
+      let whole = 0;
+      let own = 0;
+      for (let m = terms[k]; m > 0; m--) {
+        const a = m === terms[k] ? 1 : m / terms[k];
+        const inverse = 1 / (others[k] + a * tied[k]);
+        const term = (sums.others[k] + a * sums.tied[k]) * inverse * (weights[k] * inverse);
+        whole += term;
+        own += a * term;
+      }
+      sums.others[k] = whole;
+      sums.tied[k] = own;
+    }
+    return sums;
   }
 
   times(v: Float64Array): void {
-    const { sets, sample, others, tied } = this.likelihood;
-    const [{ events, end }, { shares }] = [sets, sample];
-    const [{ curvatures }, risks, inverses, moments] = [this, this.#risks, this.#inverses, this.#moments];
-    const means = this.#weigh(v);
-    for (let k = 0; k < sets.slots; k++) {
-      const ofOthers = moments[4 * k + 1] * others[k] + moments[4 * k + 2] * tied[k];
-      tied[k] = (moments[4 * k + 2] * others[k] + moments[4 * k + 3] * tied[k]) * inverses[k];
-      others[k] = ofOthers * inverses[k];
-    }
-    sets.byRow(others, means);
-    for (let t = 0; t < events.length; t++) means[events[t]] += tied[end[events[t]]];
-    for (let i = 0; i < v.length; i++)
-      v[i] = shares[i] > 0 ? curvatures[i] * v[i] - (risks[i] * means[i]) / shares[i] : 0;
+    const [{ curvatures }, powers, means] = [this, this.#powers, this.likelihood.byRow];
+    this.likelihood.sets.byRow(this.#weighHazards(this.#weigh(v, means)), means);
+    for (let i = 0; i < v.length; i++) v[i] = curvatures[i] * v[i] - powers[i] * means[i];
   }
 
   /** Overwrites a column with its score residuals, of which robust standard errors are made. */
   scoreResiduals(column: Float64Array): void {
-    const { sets, deaths, others, tied } = this.likelihood;
-    this.#weigh(column);
+    const [{ sets, terms, weights, byRow }, hazards] = [this.likelihood, this.#hazards];
+    const { others, tied } = this.#weigh(column, byRow);
     const excess = Float64Array.from(sets.events, (i) => {
       const k = sets.end[i];
-      return column[i] - (this.#hazards[k] * others[k] + this.#moments[4 * k] * tied[k]) / deaths[k];
+      return column[i] - (hazards.others[k] * others[k] + hazards.tied[k] * tied[k]) / (terms[k] * weights[k]);
     });
     this.times(column);
-    for (let i = 0; i < column.length; i++) column[i] = -column[i];
+    scaleInto(column, column, -1);
     for (const [t, i] of sets.events.entries()) column[i] += excess[t];
   }
 }
@@ -207,7 +244,7 @@ export class CoxExpansion implements Expansion {
 export function cox({ ties }: LossOptions): Loss {
   const loss = jointLoss('cox', 1, (sample) => {
     const likelihood = new PartialLikelihood(sample, ties);
-    return (margins) => new CoxExpansion(likelihood, margins);
+    return expander(() => new CoxExpansion(likelihood));
   });
   return { ...loss, metric: { name: 'deviance', factor: 2 } };
 }

@@ -30,8 +30,6 @@ const LINKS: Record<'identity' | 'log' | 'logit' | 'softmax' | 'cumulative', Lin
 };
 
 interface Kind {
-  /** For a menu. */
-  title: string;
   /** An `event` goes with a time, and `ordered` classes share one output. */
   target: Loss['target'] | 'event' | 'ordered';
   /** A classifier without one gives only scores. */
@@ -43,19 +41,19 @@ interface Kind {
 const tableOf = <Name extends string>(kinds: Record<Name, Kind>): Readonly<Record<Name, Kind>> => kinds;
 
 export const LOSS_TABLE = tableOf({
-  squared: { title: 'Squared (regression)', target: 'real', link: 'identity' },
-  logistic: { title: 'Logistic', target: 'binary', link: 'logit' },
-  'squared-hinge': { title: 'Squared hinge', target: 'binary' },
-  softmax: { title: 'Softmax (many classes)', target: 'multiclass', link: 'softmax' },
-  hinge: { title: 'Hinge (SVM)', target: 'binary' },
-  poisson: { title: 'Poisson (counts)', target: 'real', link: 'log' },
-  gamma: { title: 'Gamma (positive amounts)', target: 'real', link: 'log' },
-  tweedie: { title: 'Tweedie (amounts, many of them zero)', target: 'real', link: 'log', option: 'power' },
-  huber: { title: 'Huber (regression with outliers)', target: 'real', link: 'identity', option: 'delta' },
-  quantile: { title: 'Quantile', target: 'real', link: 'identity', option: 'quantile' },
-  cox: { title: 'Cox (time to an event)', target: 'event', link: 'log' },
-  ordinal: { title: 'Ordinal (ordered classes)', target: 'ordered', link: 'cumulative' },
-  custom: { title: 'Your own', target: 'real', link: 'identity' },
+  squared: { target: 'real', link: 'identity' },
+  logistic: { target: 'binary', link: 'logit' },
+  'squared-hinge': { target: 'binary' },
+  softmax: { target: 'multiclass', link: 'softmax' },
+  hinge: { target: 'binary' },
+  poisson: { target: 'real', link: 'log' },
+  gamma: { target: 'real', link: 'log' },
+  tweedie: { target: 'real', link: 'log', option: 'power' },
+  huber: { target: 'real', link: 'identity', option: 'delta' },
+  quantile: { target: 'real', link: 'identity', option: 'quantile' },
+  cox: { target: 'event', link: 'log' },
+  ordinal: { target: 'ordered', link: 'cumulative' },
+  custom: { target: 'real', link: 'identity' },
 });
 
 export type LossName = keyof typeof LOSS_TABLE;

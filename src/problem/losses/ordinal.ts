@@ -2,7 +2,7 @@
 //   log(1 + e^(z − θ[y])) + log(1 + e^(θ[y − 1] − z)) − log(1 − e^(θ[y − 1] − θ[y])).
 // The last term keeps the thresholds θ in order. They are found anew at any margins, so a solver never sees them.
 import { dot, sum } from '../../linalg/vector.js';
-import { conjugateBound, type Expansion, jointLoss, type Sample } from '../joint-loss.js';
+import { conjugateBound, type Expansion, expander, jointLoss, type Sample } from '../joint-loss.js';
 
 /** The greatest exponent of a row's odds. */
 const REACH = 300;
@@ -17,7 +17,7 @@ class Classes {
   /** For each class as it was given: how many of these are no higher. */
   readonly reached: Int32Array;
   /** With one below the first class and one above the last, which are infinite. They are relative to the mean margin. */
-  thresholds: Float64Array;
+  readonly thresholds: Float64Array;
 
   constructor(readonly sample: Sample) {
     const { targets, shares } = sample;
@@ -34,10 +34,10 @@ class Classes {
 }
 
 class OrdinalExpansion implements Expansion {
-  readonly value: number;
+  value = 0;
   readonly curvatures: Float64Array;
-  readonly conjugate: Expansion['conjugate'];
-  readonly #centre: number;
+  conjugate = (_scale: number) => Infinity;
+  #centre = 0;
   readonly #thresholds: Float64Array;
   /** By row, the odds of a higher class and of a lower one; and in the end, their curvatures. */
   readonly #above: Float64Array;
@@ -48,25 +48,24 @@ class OrdinalExpansion implements Expansion {
   /** The loss that lies beyond `REACH`. */
   #excess = 0;
 
-  constructor(
-    private readonly classes: Classes,
-    z: Float64Array,
-  ) {
-    const { shares } = classes;
-    this.#centre = dot(z, classes.sample.shares);
-    this.#thresholds = classes.thresholds.slice();
-    this.#above = new Float64Array(z.length);
-    this.#below = new Float64Array(z.length);
-    this.#own = new Float64Array(shares.length + 1);
+  constructor(private readonly classes: Classes) {
+    const { shares, ofRow } = classes;
+    [this.curvatures, this.#above, this.#below] = [0, 1, 2].map(() => new Float64Array(ofRow.length));
+    [this.#thresholds, this.#own] = [0, 1].map(() => new Float64Array(shares.length + 1));
     this.#springs = new Float64Array(shares.length);
-    this.curvatures = new Float64Array(z.length);
+  }
+
+  moveTo(z: Float64Array): void {
+    const { shares, sample, thresholds } = this.classes;
+    this.#centre = dot(z, sample.shares);
+    this.#thresholds.set(thresholds);
     const isFound = this.#findThresholds(z);
-    if (isFound) classes.thresholds = this.#thresholds;
+    if (isFound) thresholds.set(this.#thresholds);
     const { value, pairing, odds } = this.#differentiate(z);
     const pushes = shares.map((_, c) => this.#pushOf(c));
     this.value = value + this.#excess + dot(shares, pushes.map(Math.log1p));
     const chiSquared = this.#excess > 0 ? Infinity : odds + dot(shares, pushes);
-    this.conjugate = isFound ? conjugateBound(this.value, pairing, chiSquared) : () => Infinity;
+    this.conjugate = (scale) => (isFound ? conjugateBound(this.value, pairing, scale, () => chiSquared) : Infinity);
   }
 
   /** How hard a row of this class pushes its two thresholds apart. */
@@ -198,5 +197,5 @@ class OrdinalExpansion implements Expansion {
 
 export const ordinal = jointLoss('ordinal', 0.5, (sample) => {
   const classes = new Classes(sample);
-  return (margins) => new OrdinalExpansion(classes, margins);
+  return expander(() => new OrdinalExpansion(classes));
 });

@@ -1,7 +1,7 @@
 // Who is at risk at each event time. The distinct event times of each stratum in turn are numbered as *slots*, and a row is
 // at risk in the slots first ≤ k < end. Its target packs those two with the sign of its event, which lies in its last slot.
 // So the targets of any subset of the rows are a whole problem, and nothing is ever sorted again.
-import { lowerBound, range } from '../../linalg/vector.js';
+import { gather, lowerBound } from '../../linalg/vector.js';
 import type { Sample } from '../joint-loss.js';
 
 /** Two numbers below this fit into a float64. */
@@ -45,56 +45,99 @@ export function packFollowUp({ events, time, start, strata }: FollowUp): {
   return { targets, times };
 }
 
+/** A value for each slot's `others`, the rows that are at risk there and have no event, and one for its `tied` events. */
+export interface BySlot {
+  readonly others: Float64Array;
+  readonly tied: Float64Array;
+}
+
 /**
- * The slots in which each row of positive share is at risk and has no event. Sums over them never subtract, since risks may
- * differ by hundreds of orders of magnitude. A *run* is a stretch of slots that no row leaves, such as a stratum. Rows that
- * are there from the start of their run take running sums, and those that enter late a segment tree.
+ * Sums between the rows of positive share and their slots. They never subtract, since risks may differ by hundreds of orders
+ * of magnitude. A *run* is a stretch of slots that no row leaves, such as a stratum. Rows that are there from the start of
+ * their run take running sums, and those that enter late a segment tree.
  */
 export class RiskSets {
   readonly slots: number;
+  /** A row is among the `others` in first ≤ k < end. Its event, if it has one, is in the slot `end`. */
   readonly first: Int32Array;
-  /** The slot of a row's event, if it has one. */
   readonly end: Int32Array;
-  /** The rows that have an event. */
+  /** 1 for each slot that goes on with the run of the one before. */
+  readonly continues: Uint8Array;
+  /** The rows that have an event, and those that enter late. */
   readonly events: Int32Array;
-  /** By slot, the first slot of its run. */
-  readonly runs: Int32Array;
-  readonly #early: Int32Array;
-  readonly #late: Int32Array;
+  readonly late: Int32Array;
+  /** Each slot has three cells: for rows that are censored after it, for its events, and for its events that entered late. */
+  readonly #cells: Float64Array;
+  readonly #cellOf: Int32Array;
   readonly #tree: Float64Array;
 
   constructor({ targets, shares }: Sample) {
-    const [first, end] = [new Int32Array(targets.length), new Int32Array(targets.length)];
+    this.first = new Int32Array(targets.length);
+    this.end = new Int32Array(targets.length);
+    this.slots = this.#unpack(targets);
+    this.continues = this.#findRuns(shares);
+    this.#cells = new Float64Array(3 * this.slots + 1);
+    this.#cellOf = new Int32Array(targets.length).fill(3 * this.slots);
+    [this.events, this.late] = this.#place(targets, shares);
+    this.#tree = new Float64Array(this.late.length > 0 ? 2 * this.slots : 0);
+  }
+
+  #unpack(targets: Float64Array): number {
+    const { first, end } = this;
     let slots = 0;
     for (let i = 0; i < targets.length; i++) {
       first[i] = Math.abs(targets[i]) / MOST_SLOTS;
       end[i] = Math.abs(targets[i]) - first[i] * MOST_SLOTS;
-      slots = Math.max(slots, end[i]);
+      if (end[i] > slots) slots = end[i];
     }
-    const reach = new Int32Array(slots + 1);
-    for (let i = 0; i < targets.length; i++) {
-      if (shares[i] > 0) reach[first[i]] = Math.max(reach[first[i]], end[i]);
-      if (targets[i] > 0) end[i]--;
-    }
-    const runs = new Int32Array(slots + 1);
-    for (let k = 0, furthest = 0; k <= slots; furthest = Math.max(furthest, reach[k++]))
-      runs[k] = furthest > k ? runs[k - 1] : k;
-    [this.slots, this.first, this.end, this.runs] = [slots, first, end, runs];
-    const counted = range(targets.length).filter((i) => shares[i] > 0);
-    this.events = counted.filter((i) => targets[i] > 0);
-    this.#early = counted.filter((i) => first[i] < end[i] && runs[first[i]] === first[i]);
-    this.#late = counted.filter((i) => first[i] < end[i] && runs[first[i]] < first[i]);
-    this.#tree = new Float64Array(this.#late.length > 0 ? 2 * slots : 0);
+    return slots;
   }
 
-  /** Writes for each slot the sum of the values of its rows. */
-  bySlot(values: Float64Array, out: Float64Array): Float64Array {
-    const [{ slots, first, end, runs }, early, late, tree] = [this, this.#early, this.#late, this.#tree];
-    out.fill(0);
-    for (let t = 0; t < early.length; t++) out[end[early[t]] - 1] += values[early[t]];
-    for (let k = slots - 1; k > 0; k--) if (runs[k] < k) out[k - 1] += out[k];
-    if (late.length === 0) return out;
-    tree.fill(0);
+  #findRuns(shares: Float64Array): Uint8Array {
+    const { first, end, slots } = this;
+    const [reach, continues] = [new Int32Array(slots + 1), new Uint8Array(slots + 1)];
+    for (let i = 0; i < shares.length; i++) if (shares[i] > 0 && end[i] > reach[first[i]]) reach[first[i]] = end[i];
+    for (let k = 0, furthest = 0; k < slots; furthest = Math.max(furthest, reach[k++]))
+      continues[k] = Number(furthest > k);
+    return continues;
+  }
+
+  #place(targets: Float64Array, shares: Float64Array): Int32Array[] {
+    const [{ first, end, continues }, cellOf] = [this, this.#cellOf];
+    const [events, late] = [new Int32Array(targets.length), new Int32Array(targets.length)];
+    let [eventCount, lateCount] = [0, 0];
+    for (let i = 0; i < targets.length; i++) {
+      const isEvent = Number(targets[i] > 0);
+      const isLate = continues[first[i]];
+      if (shares[i] > 0 && first[i] < end[i]) {
+        if (isEvent || !isLate) cellOf[i] = 3 * (end[i] - 1) + isEvent + isLate;
+        if (isEvent) events[eventCount++] = i;
+        if (isLate) late[lateCount++] = i;
+      }
+      end[i] -= isEvent;
+    }
+    return [events.slice(0, eventCount), late.slice(0, lateCount)];
+  }
+
+  room(): BySlot {
+    return { others: new Float64Array(this.slots), tied: new Float64Array(this.slots) };
+  }
+
+  /** Writes for each slot the sums of the values of its rows. */
+  bySlot(values: Float64Array, out: BySlot): BySlot {
+    const [{ others, tied }, { continues }, cells] = [out, this, this.#cells.fill(0)];
+    addInto(cells, this.#cellOf, values);
+    for (let k = others.length - 1, later = 0; k >= 0; k--) {
+      others[k] = later + cells[3 * k];
+      tied[k] = cells[3 * k + 1] + cells[3 * k + 2];
+      later = continues[k] ? others[k] + cells[3 * k + 1] : 0;
+    }
+    if (this.late.length > 0) this.#addLateRows(values, others);
+    return out;
+  }
+
+  #addLateRows(values: Float64Array, others: Float64Array): void {
+    const [{ slots, first, end, late }, tree] = [this, this.#tree.fill(0)];
     for (let t = 0; t < late.length; t++) {
       const value = values[late[t]];
       for (let low = first[late[t]] + slots, high = end[late[t]] + slots; low < high; low >>= 1, high >>= 1) {
@@ -103,36 +146,37 @@ export class RiskSets {
       }
     }
     for (let node = 2; node < tree.length; node++) tree[node] += tree[node >> 1];
-    for (let k = 0; k < slots; k++) out[k] += tree[slots + k];
-    return out;
+    for (let k = 0; k < slots; k++) others[k] += tree[slots + k];
   }
 
-  /** Writes for each row the sum of the values of its slots. It overwrites those. */
-  byRow(values: Float64Array, out: Float64Array): Float64Array {
-    const [{ slots, first, end, runs }, early, late, tree] = [this, this.#early, this.#late, this.#tree];
-    out.fill(0);
-    if (late.length > 0) {
-      tree.set(values, slots);
-      for (let node = slots - 1; node > 0; node--) tree[node] = tree[2 * node] + tree[2 * node + 1];
+  /** Writes for each row the sum of the values of its slots. */
+  byRow({ others, tied }: BySlot, out: Float64Array): void {
+    const [{ continues }, cells] = [this, this.#cells];
+    for (let k = 0, earlier = 0; k < others.length; k++) {
+      if (!continues[k]) earlier = 0;
+      cells[3 * k + 1] = earlier + tied[k];
+      cells[3 * k + 2] = tied[k];
+      earlier += others[k];
+      cells[3 * k] = earlier;
     }
+    cells[cells.length - 1] = 0;
+    gather(cells, this.#cellOf, 1, out);
+    if (this.late.length > 0) this.#addLateSlots(others, out);
+  }
+
+  #addLateSlots(others: Float64Array, out: Float64Array): void {
+    const [{ slots, first, end, late }, tree] = [this, this.#tree];
+    tree.set(others, slots);
+    for (let node = slots - 1; node > 0; node--) tree[node] = tree[2 * node] + tree[2 * node + 1];
     for (let t = 0; t < late.length; t++) {
-      let total = 0;
       for (let low = first[late[t]] + slots, high = end[late[t]] + slots; low < high; low >>= 1, high >>= 1) {
-        if (low & 1) total += tree[low++];
-        if (high & 1) total += tree[--high];
+        if (low & 1) out[late[t]] += tree[low++];
+        if (high & 1) out[late[t]] += tree[--high];
       }
-      out[late[t]] = total;
     }
-    for (let k = 1; k < slots; k++) if (runs[k] < k) values[k] += values[k - 1];
-    for (let t = 0; t < early.length; t++) out[early[t]] = values[end[early[t]] - 1];
-    return out;
   }
+}
 
-  /** Writes for each slot the sum of the values of the rows whose event is in it. */
-  byEvent(values: Float64Array, out: Float64Array): Float64Array {
-    const { events, end } = this;
-    out.fill(0);
-    for (let t = 0; t < events.length; t++) out[end[events[t]]] += values[events[t]];
-    return out;
-  }
+function addInto(sums: Float64Array, places: Int32Array, values: Float64Array): void {
+  for (let i = 0; i < places.length; i++) sums[places[i]] += values[i];
 }

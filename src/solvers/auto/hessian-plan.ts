@@ -14,6 +14,9 @@ const CACHE_BYTES = 2 ** 24;
 /** A model this cheap is built from all rows, in float64. */
 const NEGLIGIBLE_WORK = 2 ** 18;
 
+/** With fewer rows than this for each feature, a joint loss needs its exact Hessian. */
+const JOINT_ROWS = 30;
+
 /**
  * A sample of m rows leaves about k/m of the error in k features after a step. Far from the optimum a model serves for
  * one rough step; near it, for several exact ones. `passes` is what building it may cost, and `sweeps` what solving will.
@@ -22,6 +25,7 @@ const NEGLIGIBLE_WORK = 2 ** 18;
 const PURPOSES = {
   rough: { passes: 0.3, leastRows: 10, mostRows: 40, pool: 4, sweeps: 8 },
   lasting: { passes: 1, leastRows: 10, mostRows: 300, pool: 8, sweeps: 80 },
+  joint: { passes: 16, leastRows: 10, mostRows: 3000, pool: 8, sweeps: 80 },
   streamed: { passes: 8, leastRows: 40, mostRows: 300, pool: 8, sweeps: 80 },
 };
 
@@ -58,7 +62,8 @@ export interface HessianPlan extends Demands {
 export function planHessian(backend: Backend, features: Int32Array, demands: Demands): HessianPlan {
   const { matrix, rows, machine } = backend;
   const { refinements } = demands;
-  const purpose = PURPOSES[backend.resident ? 'streamed' : demands.purpose];
+  const isJoint = rows.loss.joint && demands.purpose === 'lasting';
+  const purpose = PURPOSES[backend.resident ? 'streamed' : isJoint ? 'joint' : demands.purpose];
   const sweeps = Math.max(purpose.sweeps, demands.sweeps);
   const k = features.length + 1;
   const size = k * gramOutputs(backend);
@@ -97,7 +102,9 @@ export function planHessian(backend: Backend, features: Int32Array, demands: Dem
 
   if (size <= LARGEST_GRAM) {
     const costAt = (precise: boolean) => gramRowCost(backend, probe, precise) * gramCount(backend);
-    const precise = demands.precise || refinements > 1 || costAt(false) * rows.count + size ** 2 < NEGLIGIBLE_WORK;
+    const isLoose = rows.loss.joint !== undefined && rows.count < JOINT_ROWS * k;
+    const precise =
+      demands.precise || isLoose || refinements > 1 || costAt(false) * rows.count + size ** 2 < NEGLIGIBLE_WORK;
     const gram = sampleAt(costAt(precise));
     const building = gram.cost + (matrix.sparse ? 2 : 6) * size ** 2;
     if (

@@ -112,7 +112,8 @@ function* descend(track: FoldTrack, job: FoldsJob, begun: Begun, method: Pathwis
   yield method.moveTo(penalty);
   heldOut?.restart();
   if (!(yield* method.refine(allowed, maxPasses, { isEnough }))) return false;
-  const fit = { nonzeros: descent.nonzeros, converged: true };
+  const { nuisance } = loaded.host.rows.expansionOf(descent.derivatives) ?? {};
+  const fit = { nonzeros: descent.nonzeros, converged: true, nuisance };
   if (heldOut) {
     descent.margins(heldOut.list, heldOut.margins);
     track.add({ ...fit, margins: heldOut.margins });

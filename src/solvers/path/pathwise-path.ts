@@ -46,7 +46,8 @@ export class PathwisePath implements Follower {
       scope.close();
       this.#open = undefined;
     }
-    return session.solution(run, outcome, members.features);
+    const { nuisance } = host.rows.expansionOf(method.descent.derivatives) ?? {};
+    return { ...session.solution(run, outcome, members.features), nuisance };
   }
 
   /** The features that are no members meet their conditions, so they add nothing to the dual's value. */
@@ -68,7 +69,8 @@ export class PathwisePath implements Follower {
       ]);
       const { violation, loss } = descent;
       const imbalance = imbalanceOf(dualPoint, rows.outputs);
-      const leans = rows.intercept && imbalance.some((it) => Math.abs(it) > ROUNDING * Math.sqrt(loss));
+      const leans =
+        rows.intercept && !rows.loss.joint && imbalance.some((it) => Math.abs(it) > ROUNDING * Math.sqrt(loss));
       const isBalanced = !leans || (await balance(rows, dualPoint, imbalance));
       if (leans && isBalanced) await machine.run([[descent.survey()]]);
       const members = descent.members();

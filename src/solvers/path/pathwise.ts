@@ -143,7 +143,7 @@ export async function runTogether(machine: Machine, lanes: { descent: Descent; c
       work += next.done ? 0 : lanes[k].descent.work;
       return !next.done;
     });
-    await machine.run(work < 2 * SHARED_WORK ? [tasks] : tasks.map((task) => [task]));
+    await machine.run(work < 2 * SHARED_WORK || lanes[0].descent.asks ? [tasks] : tasks.map((task) => [task]));
   }
   return results;
 }
