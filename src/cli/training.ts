@@ -1,5 +1,7 @@
 // What `train`, `fit`, `path` and `cv` share: their flags, the reading of their files, and the delivery of a result.
 import type { Command } from 'commander';
+import { threadsFor } from '../compute/machine.js';
+import { startWorkers } from '../compute/pool.js';
 import { savePlot } from '../io/plot-file.js';
 import type { OpenOptions } from '../io/types.js';
 import { writeAtomically } from '../io/write-file.js';
@@ -23,6 +25,9 @@ import {
 } from './inputs.js';
 import { checkOutputs, type OutputFlags, outputFile } from './outputs.js';
 import { note, print, printLines, tell } from './terminal.js';
+
+/** A search on so many rows is sure to use the workers, which can start while the rows are being encoded. */
+const LONG_SEARCH_ROWS = 2000;
 
 export interface Job<Options> {
   data: Dataset;
@@ -102,6 +107,8 @@ export function addTrainingCommand<Options extends ProblemOptions & SolverOption
     });
     const { ignore, memory } = given as Pick<OpenOptions, 'ignore' | 'memory'>;
     const read = await openWithFlags(path, command, { ignore, memory, signal });
+    if (name !== 'fit' && rowsOf(read) >= LONG_SEARCH_ROWS)
+      startWorkers(threadsFor((given as SolverOptions).threads) - 1);
     const untold = new Set(read.notes);
     const onNote = (text: string) => {
       untold.delete(text);

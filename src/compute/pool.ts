@@ -25,6 +25,15 @@ export function noteUnshared(milliseconds: number): void {
   unshared += milliseconds;
 }
 
+/** A caller that knows of long work to come may start them early. */
+export function startWorkers(count: number): void {
+  try {
+    while (workers.length < count) workers.push(platform.spawn(`(${jobHandler})(${JSON.stringify(CONTROL)})`));
+  } catch {
+    // A content security policy or a permission model forbids workers. This thread can do it all.
+  }
+}
+
 /**
  * Offers a job to `count` workers while `work` runs on this thread. Nothing waits for a worker to start: one that comes
  * late finds the lanes taken.
@@ -39,11 +48,7 @@ export async function withWorkers(
   boards.delete(arena);
   clearTimeout(idle);
   running++;
-  try {
-    while (workers.length < count) workers.push(platform.spawn(`(${jobHandler})(${JSON.stringify(CONTROL)})`));
-  } catch {
-    // A content security policy or a permission model forbids workers. This thread can do it all.
-  }
+  startWorkers(count);
   try {
     const [{ module, memory, id }, { script, control }] = [arena, board];
     for (let seat = 0; seat < Math.min(count, workers.length); seat++)
