@@ -7,7 +7,7 @@ export { denseGram, panelBytes, sparseGram } from './gram';
 export { addOuterProduct, columnDiagonal, pushAll, readAll } from './hessian';
 export { logisticConjugate } from './logistic';
 export { evaluateLoss, softmaxConjugate } from './losses';
-export { addScaled, clear } from './memory';
+export { addScaled, clear, touchPages } from './memory';
 export { panelPass, panelPassBytes } from './panel';
 export { packWeights, unpackSum } from './panel-weights';
 export {

@@ -81,6 +81,11 @@ export function clear(address: usize, bytes: usize): void {
   for (; address < end; address += 4) store<u32>(address, 0);
 }
 
+/** Has the system provide each page. It changes no value, even one that another thread is writing. */
+export function touchPages(address: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 4096) atomic.add<u32>(address + at, 0);
+}
+
 /** `bytes` is a multiple of 4. */
 export function copyBytes(target: usize, source: usize, bytes: usize): void {
   let at: usize = 0;

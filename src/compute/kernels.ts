@@ -8,6 +8,7 @@ type VariableRange = [H: Address, image: Address, list: Address, from: number, t
 /** The exports of assembly/index.ts, where each is described. */
 export interface Kernels {
   clear(address: Address, bytes: number): void;
+  touchPages(address: Address, bytes: number): void;
   addScaled(y: Address, x: Address, factor: number, count: number): void;
   driftWeights(w: Address, drift: Address, count: number, shrink: number, reach: number): void;
   countAbove(w: Address, count: number, threshold: number, mass: Address): number;

@@ -90,7 +90,7 @@ export class Machine {
   #share(lanes: Task[][], helpers: number): Promise<void> {
     const calls = lanes.map((lane) => lane.map((task) => task.call));
     return withWorkers(helpers, this.arena, calls, async (board) => {
-      if (lanes[0].some((task) => task.before)) await this.#prepare(lanes, board);
+      if (lanes[lanes.length - 1].some((task) => task.before)) await this.#prepare(lanes, board);
       else board.publish(lanes.length);
       for (let lane = board.claim(); lane !== undefined; lane = board.claim()) {
         try {

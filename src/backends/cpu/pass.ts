@@ -25,6 +25,8 @@ export interface Pass {
   /** Set if a call needs those before it, so that there can be only one lane. */
   inOrder?: boolean;
   before?: (from: number, to: number) => void;
+  /** For a sum in several lanes: what a worker can do while it waits for `before`. */
+  meanwhile?: Task[];
 }
 
 function workOf({ matrix, list, effort = 1 }: Pass): number {
@@ -69,6 +71,13 @@ export function clearing(start: number, bytes: number): Task[] {
   }));
 }
 
+/** Touches an array's pages from its end backwards, to meet a thread that is filling it from its start. */
+export function touching({ byteOffset, byteLength }: ArrayBufferView): Task[] {
+  return Array.from({ length: Math.floor(byteLength / CLEAR_BYTES) }, (_, k) => ({
+    call: ['touchPages', byteOffset + byteLength - (k + 1) * CLEAR_BYTES, CLEAR_BYTES],
+  }));
+}
+
 /** A pass whose calls add to a sum of `length` values. The result lies in `scope`. */
 export async function sumRows(
   machine: Machine,
@@ -84,7 +93,8 @@ export async function sumRows(
       address(lane === 0 ? total : partial.raw(Float64Array, length)),
     );
     const lanes = splitPass(pass, count, (from, to, lane) => call(from, to, sums[lane], lane));
-    await machine.run(lanes.map((tasks, lane) => [...clearing(sums[lane], 8 * length), ...tasks]));
+    const cleared = lanes.map((tasks, lane) => [...clearing(sums[lane], 8 * length), ...tasks]);
+    await machine.run(pass.meanwhile && count > 1 ? [pass.meanwhile, ...cleared] : cleared);
     if (count === 1) return;
     const slices = Math.min(count, Math.ceil((count * length) / CALL_WORK));
     const edge = (slice: number) => Math.round((length * slice) / slices);

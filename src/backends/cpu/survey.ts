@@ -3,7 +3,7 @@ import type { Survey } from '../host.js';
 import type { Rows } from '../rows.js';
 import { gradientByClass } from './class-sums.js';
 import type { StoredMatrix } from './matrix.js';
-import { sumRows } from './pass.js';
+import { sumRows, touching } from './pass.js';
 import { Products } from './products.js';
 
 /** Entries copied at a time, so that the survey finds them in the second-level cache. */
@@ -23,7 +23,7 @@ export function survey(
   const beside = outputs === 1 && wantsMeans;
   return machine.scoped(async (scope) => {
     const flag = scope.ints([0]);
-    const pass = { matrix, callWork: COPY_WORK, before: prepare };
+    const pass = { matrix, callWork: COPY_WORK, before: prepare, meanwhile: prepare && touching(matrix.view.values) };
     const sum = await sumRows(machine, scope, pass, 2 * cols + (beside ? cols + 1 : 0), (from, to, out) => [
       'survey',
       matrix.address,
