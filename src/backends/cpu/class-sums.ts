@@ -9,17 +9,20 @@ import { clearing, paddedSum, splitPass } from './pass.js';
 /** A row that is summed alone costs as much as so many outputs of a product. */
 const OUTPUTS_A_ROW = 3;
 
+/** Softmax sums each row's classes in another order. */
+const isAlike = (a: number, b: number) => Math.abs(a - b) <= 1e-14 * Math.abs(b);
+
 /** For each output, a value that two of three rows have, if any does. */
 function usualValues(values: Float64Array, { count, outputs }: Rows): Float64Array {
   const [a, b, c] = [1, 2, 3].map((part) => values.subarray(Math.floor((part * count) / 4) * outputs));
-  return a.slice(0, outputs).map((value, k) => (b[k] === c[k] ? b[k] : value));
+  return a.slice(0, outputs).map((value, k) => (isAlike(b[k], c[k]) ? b[k] : value));
 }
 
 /** Lists the places of the other values, and counts them after each output's place in `ends`. False if they are too many. */
 function findUnusual(values: Float64Array, usual: Float64Array, places: Int32Array, ends: Int32Array): boolean {
   for (let at = 0, found = 0; at < values.length; ) {
     for (let c = 0; c < usual.length; c++, at++) {
-      if (values[at] === usual[c]) continue;
+      if (isAlike(values[at], usual[c])) continue;
       if (found === places.length) return false;
       places[found++] = at;
       ends[c + 1]++;

@@ -1,5 +1,6 @@
 // The shortcuts that the CPU takes with many outputs, against its plain float64 products.
 import { expect, test } from 'vitest';
+import { gradientByClass } from '../../../src/backends/cpu/class-sums.js';
 import { loadWhole } from '../../../src/backends/cpu/load.js';
 import { Machine } from '../../../src/compute/machine.js';
 import { Random } from '../../../src/data/random.js';
@@ -68,7 +69,7 @@ test('int16 gives way to float32 along the difference of two nearly equal column
 });
 
 test.each([
-  { rows: 200, cols: 5, outputs: 3 },
+  { rows: 200, cols: 5, outputs: 30 },
   { rows: 333, cols: 9, outputs: 12, loss: logistic, sparse: true },
   { rows: 100, cols: 4, outputs: 6, loss: logistic, offsets: true },
 ])('the gradient at zero with $outputs outputs is that of a snapshot there', ({ sparse, offsets, ...shape }) => {
@@ -76,7 +77,9 @@ test.each([
   const { rows, cols } = shape;
   if (sparse) problem.X.indptr = Int32Array.from({ length: rows + 1 }, (_, i) => i * cols);
   if (sparse) problem.X.indices = Int32Array.from(problem.X.values, (_, at) => at % cols);
-  return withHost(problem, async ({ host, origin }) =>
-    expect(relativeError(origin.gradient, (await host.snapshot(origin.point)).gradient)).toBeLessThan(1e-12),
-  );
+  return withHost(problem, async ({ host, origin }) => {
+    const byClass = await gradientByClass(host.matrix, host.rows, origin.derivatives, new Float64Array(cols + 1));
+    expect(byClass === undefined).toBe(offsets === true);
+    expect(relativeError(origin.gradient, (await host.snapshot(origin.point)).gradient)).toBeLessThan(1e-12);
+  });
 });
