@@ -36,7 +36,9 @@ async function judge(instance: Instance, run: Run, iterate: Iterate, idle: numbe
   if (fromProx && (await run.settings.isEnough?.(iterate.point, iterate.residual))) return 'held-out';
   let shown: number | undefined;
   if (isExact(snapshot) && !run.certifies(objective)) {
-    const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate || (fromProx && instance.backend.host);
+    // Beside a device, exact snapshots are rare, so each is used that promises a bound.
+    const isRare = fromProx && instance.backend.host && !((gapEstimate ?? 0) > Math.abs(objective));
+    const wanted = mayEnd(run, iterate, idle) || idle > 0 || run.onCertificate || isRare;
     if (wanted) await prove(instance, run, iterate, snapshot, gapEstimate === undefined || idle > 0);
     else if (run.watched) shown = await boundToShow(instance, snapshot);
   } else if (run.watched && !isExact(snapshot)) shown = await boundToShow(instance, snapshot);

@@ -80,8 +80,7 @@ export class BatchLayout {
     const out = new Float32Array(rows.length * (outputs + 1));
     for (let t = 0; t < rows.length; t++) {
       if (rows[t] < 0 || shares[rows[t]] === 0) continue;
-      for (let c = 0, at = rows[t] * outputs; c < outputs; c++)
-        out[t * (outputs + 1) + c] = (targets[at + c] - zero[c]) * inverse;
+      placeTargets(targets, rows[t] * outputs, zero, inverse, out, t * (outputs + 1));
       if (offsets) out[t * (outputs + 1) + outputs] = offsets[rows[t]] * inverse;
     }
     return out;
@@ -162,6 +161,17 @@ function sumLanes(tally: Float32Array, length: number): Float64Array {
   for (let start = 0; start < tally.length; start += length)
     for (let k = 0; k < length; k++) sums[k] += tally[start + k];
   return sums;
+}
+
+function placeTargets(
+  targets: Float64Array,
+  from: number,
+  zero: Float64Array,
+  scale: number,
+  out: Float32Array,
+  to: number,
+): void {
+  for (let c = 0; c < zero.length; c++) out[to + c] = (targets[from + c] - zero[c]) * scale;
 }
 
 function placeRoles(roles: Float64Array, rows: Int32Array, out: Float32Array, stride: number): void {
