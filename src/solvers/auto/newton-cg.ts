@@ -57,8 +57,7 @@ export class NewtonCg implements Step {
     const gradient = this.#centre(penalty.addSmoothGradient(from.weights, from.snapshot.gradient.slice()));
     const orthant = new Orthant(instance, from.weights, gradient);
     const { direction, fall, isLast, preconditioner } = await backend.machine.scoped(async (scope) => {
-      const size = this.#precise ? Infinity : rowsAtHand(backend);
-      const sample = dropFlatRows(await evenSample(backend, scope, from.snapshot, size, run.random));
+      const sample = dropFlatRows(await evenSample(backend, scope, from.snapshot, rowsAtHand(backend), run.random));
       const preconditioner = await this.#preconditioner(sample);
       return { preconditioner, ...(await this.#solve(sample, preconditioner, from, { gradient, orthant }, goal)) };
     });
@@ -74,8 +73,9 @@ export class NewtonCg implements Step {
     const isExact = descent.length === 1 || !penalty.regularizer.workingSets;
     const next = descent.length > 0 ? new Iterate(instance, descent.snapshot, isExact) : from;
     // If rounding is what holds the steps back, float64 products come first, and then another kind of step.
+    // Over a stream slow steps are usual, and only idleness ends them.
     if (descent.fall <= descent.rounding && !(next.distance < from.distance / 2)) {
-      this.spent = this.#precise;
+      this.spent = this.#precise && !backend.resident;
       this.#precise = true;
     }
     return next;
