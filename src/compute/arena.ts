@@ -87,18 +87,18 @@ export class Arena {
 
   /** Lets the arena grow by so many bytes from here on. Only `room` knows of this limit, so that small needs never fail. */
   allow(bytes: number): void {
-    this.#limit = this.#used + bytes;
+    this.#limit = this.used + bytes;
     this.#leastRoom = Math.max(bytes / 4, LEAST_ROOM);
   }
 
-  get #used(): number {
+  get used(): number {
     return this.#blocks.reduce((total, { start, end }) => total + end - start, 0);
   }
 
   /** The bytes that a plan may count on. */
   get room(): number {
     const atTop = MEMORY_LIMIT - this.#blocks[this.#blocks.length - 1].end;
-    return Math.min(atTop, Math.max(this.#limit - this.#used, this.#leastRoom));
+    return Math.min(atTop, Math.max(this.#limit - this.used, this.#leastRoom));
   }
 
   allocate(bytes: number): Block {
