@@ -19,7 +19,7 @@ import type { TableTarget } from '../../tables/encoding/targets.js';
 import { hintsIn } from '../../tables/hints.js';
 import { placeOf, type Table } from '../../tables/table.js';
 import { abortable } from '../abort.js';
-import { otherModels } from '../diagnosis/other-models.js';
+import type { otherModels } from '../diagnosis/other-models.js';
 import type { Model } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { FitOptions, ProblemOptions, SolverOptions } from '../options/options.js';
@@ -124,13 +124,16 @@ export function prepareTraining(data: Dataset, asked: Options): Promise<Training
     const pacer = new Pacer(options.signal);
     const hasBlocks = isRecord(data) && 'blocks' in data && !('X' in data) && !isTableData(data);
     const given = hasBlocks ? await (await import('./large/from-blocks.js')).census(data as BlockData, pacer) : data;
+    const mayMisfit = options.loss === undefined || options.target !== undefined;
+    const advise = mayMisfit ? (await import('../diagnosis/other-models.js')).otherModels : undefined;
     if (isTableData(given) && given.table.parts) {
       const { fromParts } = await import('./large/from-parts.js');
-      return pacer.run(prepare(given, options, { large: await fromParts(given, options, pacer) }));
+      return pacer.run(prepare(given, options, { advise, large: await fromParts(given, options, pacer) }));
     }
     const X: unknown = isRecord(given) && !isTableData(given) && given.X;
     const mayNarrow = isRecord(X) && isSource(X) && ignoresEmptyColumns(options);
-    return pacer.run(prepare(given, options, { narrowed: mayNarrow ? await dropEmptyColumnsOf(X, pacer) : undefined }));
+    const narrowed = mayNarrow ? await dropEmptyColumnsOf(X, pacer) : undefined;
+    return pacer.run(prepare(given, options, { advise, narrowed }));
   }
   return abortable(options.signal, () => work().catch(orOutOfMemory("prepare the data's features and targets")));
 }
@@ -139,9 +142,11 @@ export function prepareTraining(data: Dataset, asked: Options): Promise<Training
 interface Ahead {
   large?: Unlabelled;
   narrowed?: Narrowed;
+  /** It is loaded on demand, which `prepare` cannot wait for. */
+  advise?: typeof otherModels;
 }
 
-function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead): Work<Training> {
+function* prepare(dataset: unknown, options: Options, { large, narrowed, advise }: Ahead): Work<Training> {
   const data = yield* tabulate(dataset);
   if (!isRecord(data) || !('X' in data || isTableData(data))) {
     if (Array.isArray(data) && data.length === 0) throw invalid('the data has no rows');
@@ -172,7 +177,7 @@ function* prepare(dataset: unknown, options: Options, { large, narrowed }: Ahead
   checkDomain(loss, targets, where.placeOf);
   if (options.intercept !== false) checkReachable(loss, targets, weights);
   if (options.classWeight && hasProbabilities(loss)) notes.push(...balanceNote(loss, targets, weights));
-  notes.push(...otherModels({ ...found, loss, targets }, y.values, !named));
+  if (advise) notes.push(...advise({ ...found, loss, targets }, y.values, !named));
   for (const note of notes) options.onNote?.(note);
   return { ...found, X, features: found.X.cols, used, loss, targets, notes };
 }
