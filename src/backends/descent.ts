@@ -18,8 +18,6 @@ interface DescentPlan {
   readonly stiffness: PerVariable;
   readonly lower: PerVariable;
   readonly upper: PerVariable;
-  /** If given, the penalty and the bounds see each weight divided by its feature's scale. */
-  readonly scales?: Float64Array;
   readonly start: Float64Array;
   readonly seed: number;
 }

@@ -15,12 +15,12 @@ const CACHE_BYTES = 2 ** 24;
 const NEGLIGIBLE_WORK = 2 ** 18;
 
 /** With fewer rows than this for each feature, a joint loss needs its exact Hessian. */
-const JOINT_ROWS = 30;
+const JOINT_ROWS = 8;
 
 /**
  * A sample of m rows leaves about k/m of the error in k features after a step. Far from the optimum a model serves for
  * one rough step; near it, for several exact ones. `passes` is what building it may cost, and `sweeps` what solving will.
- * Where each step reads the matrix from a source, a model is worth more.
+ * Where each step reads the matrix from a source, or evaluates a joint loss, a model is worth more.
  */
 const PURPOSES = {
   rough: { passes: 0.3, leastRows: 10, mostRows: 40, pool: 4, sweeps: 8 },
