@@ -3,11 +3,11 @@ import { sum } from './vector.js';
 /**
  * The least value at which a share of the weight is reached, from the low end; or with a `sign` of −1, the greatest from
  * the high end. It is Hoare's selection, and leaves its arguments as they are. There must be a value, and no NaN.
+ * The share counts as reached within the relative `slack`, so that rounding does not push exactly k rows on to the next.
  */
-export function weightedQuantile(given: Float64Array, givenWeights: Float64Array, share: number, sign = 1): number {
-  const [values, weights] = [given.slice(), givenWeights.slice()];
-  // Rounding must not push a share of exactly k rows on to the next.
-  let wanted = share * sum(weights) * (1 - 1e-9);
+export function weightedQuantile(given: Float64Array, masses: Float64Array, share: number, sign = 1, slack = 1e-9) {
+  const [values, weights] = [given.slice(), masses.slice()];
+  let wanted = share * sum(weights) * (1 - slack);
   for (let length = values.length, seed = 1; ; ) {
     seed = (seed * 48_271) % 2_147_483_647;
     const pivot = sign * values[seed % length];

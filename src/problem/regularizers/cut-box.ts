@@ -49,7 +49,8 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
    */
   prox(w: Float64Array, metric: Metric): void {
     const { lower, upper } = this.#terms;
-    this.#reserve(w.length);
+    if (this.#open.length < w.length)
+      [this.#open, this.#knots] = [new Int32Array(w.length), new Float64Array(2 * w.length)];
     for (let shifts = 0; shifts < MAX_SHIFTS; shifts++) if (this.#shift(w, metric, this.#search(w, metric))) break;
     for (let j = 0; j < w.length; j++) w[j] = clamp(w[j], valueAt(lower, j), valueAt(upper, j));
   }
@@ -60,8 +61,7 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
 
   conjugate(u: Float64Array): number {
     const { lower, upper, cost, total } = this.#terms;
-    this.#reserve(u.length);
-    const multiplier = cutBoxMultiplier(this.#terms, u, this.#knots);
+    const multiplier = cutBoxMultiplier(this.#terms, u);
     let sum = multiplier * total;
     for (let j = 0; j < u.length; j++) {
       const reduced = u[j] - multiplier * valueAt(cost, j);
@@ -108,12 +108,6 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
       cost: pick(cost, variables),
       total: total - sumOverHeld(variables, w.length, (j) => valueAt(cost, j) * w[j]),
     });
-  }
-
-  #reserve(count: number): void {
-    if (this.#open.length >= count) return;
-    this.#open = new Int32Array(count);
-    this.#knots = new Float64Array(2 * count);
   }
 
   /** Moves w by θ along the normal, and says whether that is the last move. */

@@ -1,3 +1,4 @@
+import { weightedQuantile } from '../../linalg/quantile.js';
 import { scratch } from '../../linalg/scratch.js';
 import { countNonzeros, gather, range } from '../../linalg/vector.js';
 import { type Regularizer, valueAt } from '../../problem/regularizer.js';
@@ -6,23 +7,9 @@ import type { Instance } from '../run.js';
 /** Scores looked at to guess where the shortlist ends. */
 const PROBES = 512;
 
-/** The k-th largest of some values, counted from 1, by Hoare's selection. Reorders them. */
+/** Counted from 1. */
 function kthLargest(values: Float64Array, k: number): number {
-  for (let low = 0, high = values.length - 1; low < high; ) {
-    const pivot = values[k - 1];
-    let [left, right] = [low, high];
-    while (left <= right) {
-      while (values[left] > pivot) left++;
-      while (values[right] < pivot) right--;
-      if (left > right) break;
-      const value = values[left];
-      values[left++] = values[right];
-      values[right--] = value;
-    }
-    if (right < k - 1) low = left;
-    if (left > k - 1) high = right;
-  }
-  return values[k - 1];
+  return weightedQuantile(values, new Float64Array(values.length).fill(1), k / values.length, -1);
 }
 
 /** The places of at least the `count` largest scores, and not many more. */
@@ -151,7 +138,7 @@ export class Ranking {
     const scores = this.#scores;
     const size = Math.min(Math.max(Math.ceil(count), this.moving, 1), this.depth);
     if (size === scores.length) return this.#features;
-    const cutoff = size === this.moving ? Infinity : kthLargest(scores.slice(), size);
+    const cutoff = size === this.moving ? Infinity : kthLargest(scores, size);
     return takeLargest(this.#features, scores, cutoff, size);
   }
 }
