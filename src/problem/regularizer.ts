@@ -7,12 +7,9 @@ export type Metric = Float64Array | number;
  * A convex penalty or constraint r(w) on the weights. A constraint is a regularizer whose prox is a projection.
  *
  * The variables are laid out feature by feature: the weight of feature j for output c is `w[j * outputs + c]`.
- * Only the first three members are required. Each of the others buys a certificate or speed.
+ * Only the first two members are required. Each of the others buys a certificate or speed.
  */
 export interface Regularizer {
-  /** For messages: "the l1 ball". */
-  readonly name: string;
-
   /** r(w) at a feasible point, so 0 for a pure constraint. */
   value(w: Float64Array): number;
 

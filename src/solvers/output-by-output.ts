@@ -48,13 +48,9 @@ function combine(reports: Report[]): Report {
   };
 }
 
-function penaltyOn(
-  output: number,
-  outputs: number,
-  { regularizer, separable: form, l2, linear, l2Factors }: Penalty,
-): Penalty {
+function penaltyOn(output: number, outputs: number, { separable: form, l2, linear, l2Factors }: Penalty): Penalty {
   const own = (values: PerVariable) => (typeof values === 'number' ? values : outputOf(values, output, outputs));
-  if (!form) throw new Error(`${regularizer.name} ties the outputs together`);
+  if (!form) throw new Error('the penalty ties the outputs together');
   const terms = { l1: own(form.l1), lower: own(form.lower), upper: own(form.upper) };
   const [slope, factors] = [linear, l2Factors].map((values) => values && outputOf(values, output, outputs));
   return new Penalty(separable(terms), l2, slope, factors);

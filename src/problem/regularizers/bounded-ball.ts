@@ -1,13 +1,6 @@
 import { SvrgError } from '../../errors.js';
-import {
-  type CoordinateForm,
-  type DualSupport,
-  type Metric,
-  type PerVariable,
-  type Regularizer,
-  valueAt,
-  type WorkingSetSupport,
-} from '../regularizer.js';
+import { type CoordinateForm, type Metric, type PerVariable, type Regularizer, valueAt } from '../regularizer.js';
+import { BaseRegularizer } from './base.js';
 import { cutBox, cutBoxMultiplier } from './cut-box.js';
 import { type Box, clamp, isBlocked, pick, restOf, sumOverHeld } from './per-variable.js';
 
@@ -33,24 +26,18 @@ export function boundedBall(radius: number, cost: PerVariable, box: Box, variabl
 }
 
 /** Once each variable has chosen its side of zero, the ball's surface is a hyperplane that cuts a box of magnitudes. */
-export class BoundedBall implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name = 'the l1 ball with bounds';
-  readonly dual: DualSupport = this;
-  readonly workingSets: WorkingSetSupport = this;
+export class BoundedBall extends BaseRegularizer {
   readonly coordinates: CoordinateForm;
   /** The least and the greatest magnitudes. The latter are written at each use. */
   readonly #magnitudes: { lower: Float64Array; upper: Float64Array; cost: PerVariable; total: number };
   readonly #surface: Regularizer;
 
   constructor(radius: number, cost: PerVariable, { lower, upper }: Box, variables: number) {
+    super();
     this.coordinates = { l1: 0, lower, upper, budget: { kind: 'norm', cost, total: radius } };
     const floors = new Float64Array(variables).map((_, j) => Math.abs(restOf(this.coordinates, j)));
     this.#magnitudes = { lower: floors, upper: floors.slice(), cost, total: radius };
     this.#surface = cutBox(this.#magnitudes);
-  }
-
-  value(): number {
-    return 0;
   }
 
   prox(w: Float64Array, metric: Metric): void {
@@ -68,7 +55,7 @@ export class BoundedBall implements Regularizer, DualSupport, WorkingSetSupport 
     for (let j = 0; j < w.length; j++) w[j] = Math.sign(w[j]) * sizes[j] + 0;
   }
 
-  gauge(u: Float64Array): number {
+  override gauge(u: Float64Array): number {
     const { cost } = this.#magnitudes;
     return u.some((slope, j) => slope !== 0 && valueAt(cost, j) === 0 && !isBlocked(this.coordinates, j, slope))
       ? Infinity

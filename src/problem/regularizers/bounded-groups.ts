@@ -1,19 +1,10 @@
-import {
-  type DualSupport,
-  type Metric,
-  type Piece,
-  type Regularizer,
-  valueAt,
-  type WorkingSetSupport,
-} from '../regularizer.js';
+import { type Piece, type Regularizer, valueAt } from '../regularizer.js';
+import { BaseRegularizer } from './base.js';
 import type { Groups } from './groups.js';
 import { type Box, clamp, isBlocked, pick } from './per-variable.js';
 
 /** A group term within bounds. What the bounds change little is taken from the same term without them. */
-export abstract class BoundedGroups implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name: string;
-  readonly dual: DualSupport = this;
-  readonly workingSets: WorkingSetSupport = this;
+export abstract class BoundedGroups extends BaseRegularizer {
   readonly hasBounds = true;
   readonly groupIds: Int32Array;
 
@@ -22,20 +13,18 @@ export abstract class BoundedGroups implements Regularizer, DualSupport, Working
     protected readonly groups: Groups,
     protected readonly box: Box,
   ) {
-    this.name = `${free.name} with bounds`;
+    super();
     this.groupIds = groups.ids;
   }
 
-  abstract prox(w: Float64Array, metric: Metric): void;
-  abstract conjugate(u: Float64Array): number;
   /** The same term on other groups. */
   protected abstract on(groups: Groups, box: Box): Regularizer;
 
-  value(w: Float64Array): number {
+  override value(w: Float64Array): number {
     return this.free.value(w);
   }
 
-  gauge(u: Float64Array, at?: Float64Array): number {
+  override gauge(u: Float64Array, at?: Float64Array): number {
     const { ids, factors } = this.groups;
     const open = u.map((slope, j) =>
       isBlocked(this.box, j, slope, valueAt(factors, ids[j]) > 0 ? at : undefined) ? 0 : slope,

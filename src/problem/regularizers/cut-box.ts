@@ -1,11 +1,5 @@
-import {
-  type CoordinateForm,
-  type DualSupport,
-  type Metric,
-  type Regularizer,
-  valueAt,
-  type WorkingSetSupport,
-} from '../regularizer.js';
+import { type CoordinateForm, type Metric, type Regularizer, valueAt } from '../regularizer.js';
+import { BaseRegularizer } from './base.js';
 import { type CutBoxTerms, cutBoxMultiplier } from './cut-box-multiplier.js';
 import { clamp, pick, sumOverHeld } from './per-variable.js';
 import { scatteredIndex } from './threshold.js';
@@ -23,10 +17,7 @@ const MAX_SHIFTS = 44;
 /** Newton's method has this many trials to itself. After that every other trial is a random knot. */
 const NEWTON_TRIALS = 6;
 
-class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name = 'the box cut by a hyperplane';
-  readonly dual: DualSupport = this;
-  readonly workingSets: WorkingSetSupport = this;
+class CutBox extends BaseRegularizer {
   readonly coordinates: CoordinateForm;
   readonly #terms: CutBoxTerms;
   /** The variables that the search has yet to place, and for each the two ends of the θ that leave it free. */
@@ -34,13 +25,10 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
   #knots = new Float64Array(0);
 
   constructor(terms: CutBoxTerms) {
+    super();
     const { lower, upper, cost, total } = terms;
     this.#terms = terms;
     this.coordinates = { l1: 0, lower, upper, budget: { kind: 'sum', cost, total } };
-  }
-
-  value(): number {
-    return 0;
   }
 
   /**
@@ -53,10 +41,6 @@ class CutBox implements Regularizer, DualSupport, WorkingSetSupport {
       [this.#open, this.#knots] = [new Int32Array(w.length), new Float64Array(2 * w.length)];
     for (let shifts = 0; shifts < MAX_SHIFTS; shifts++) if (this.#shift(w, metric, this.#search(w, metric))) break;
     for (let j = 0; j < w.length; j++) w[j] = clamp(w[j], valueAt(lower, j), valueAt(upper, j));
-  }
-
-  gauge(): number {
-    return 0;
   }
 
   conjugate(u: Float64Array): number {

@@ -1,13 +1,6 @@
 import { range } from '../../linalg/vector.js';
-import {
-  type DualSupport,
-  type Metric,
-  type PerVariable,
-  type Piece,
-  type Regularizer,
-  valueAt,
-  type WorkingSetSupport,
-} from '../regularizer.js';
+import { type Metric, type PerVariable, type Piece, type Regularizer, valueAt } from '../regularizer.js';
+import { BaseRegularizer } from './base.js';
 import { Groups } from './groups.js';
 
 /** Σ factor_g (λ ‖w_g‖₂ + l1 ‖w_g‖₁): the group lasso, and with l1 the sparse group lasso of Simon et al. (2013). */
@@ -19,22 +12,20 @@ const MOST_ROUNDS = 60;
 
 const excessOver = (value: number, threshold: number) => Math.max(Math.abs(value) - threshold, 0);
 
-class GroupLasso implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name = 'the group lasso';
-  readonly dual: DualSupport = this;
-  readonly workingSets: WorkingSetSupport = this;
-
+class GroupLasso extends BaseRegularizer {
   constructor(
     private readonly lambda: number,
     private readonly l1: number,
     private readonly groups: Groups,
-  ) {}
+  ) {
+    super();
+  }
 
   get groupIds(): Int32Array {
     return this.groups.ids;
   }
 
-  value(w: Float64Array): number {
+  override value(w: Float64Array): number {
     const { count, starts, members, factors } = this.groups;
     let total = 0;
     for (let g = 0; g < count; g++) {
@@ -65,7 +56,7 @@ class GroupLasso implements Regularizer, DualSupport, WorkingSetSupport {
   }
 
   /** For each group, the t at which u's excess over t · l1 has the length t · λ. Newton's method climbs to the largest. */
-  gauge(u: Float64Array): number {
+  override gauge(u: Float64Array): number {
     const { count, starts, members, factors } = this.groups;
     let t = 0;
     for (let g = 0; g < count; g++) {

@@ -1,12 +1,5 @@
-import {
-  type CoordinateForm,
-  type DualSupport,
-  type Metric,
-  type PerVariable,
-  type Regularizer,
-  valueAt,
-  type WorkingSetSupport,
-} from '../regularizer.js';
+import { type CoordinateForm, type Metric, type PerVariable, type Regularizer, valueAt } from '../regularizer.js';
+import { BaseRegularizer } from './base.js';
 import { pick } from './per-variable.js';
 import { ThresholdSearch } from './threshold.js';
 
@@ -21,10 +14,7 @@ const SURFACE = 1 - 1e-6;
 /** Scales a pull so that it stays positive but ranks below the others. */
 const FAINT = 1e-6;
 
-export class L1Ball implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name = 'the l1 ball';
-  readonly dual: DualSupport = this;
-  readonly workingSets: WorkingSetSupport = this;
+export class L1Ball extends BaseRegularizer {
   readonly coordinates: CoordinateForm;
   /** The constraint's multiplier θ in the latest projection: |wⱼ| shrank by θ costⱼ / metricⱼ. */
   multiplier = Number.NaN;
@@ -33,13 +23,10 @@ export class L1Ball implements Regularizer, DualSupport, WorkingSetSupport {
   readonly #search = new ThresholdSearch();
 
   constructor(radius: number, cost: PerVariable) {
+    super();
     this.#radius = radius;
     this.#cost = cost;
     this.coordinates = { l1: 0, lower: -Infinity, upper: Infinity, budget: { kind: 'norm', cost, total: radius } };
-  }
-
-  value(): number {
-    return 0;
   }
 
   prox(w: Float64Array, metric: Metric): void {
@@ -74,7 +61,7 @@ export class L1Ball implements Regularizer, DualSupport, WorkingSetSupport {
     }
   }
 
-  gauge(u: Float64Array): number {
+  override gauge(u: Float64Array): number {
     const costs = this.#cost;
     if (typeof costs === 'number' && costs > 0) return 0;
     for (let j = 0; j < u.length; j++) if (valueAt(costs, j) === 0 && u[j] !== 0) return Infinity;

@@ -1,13 +1,6 @@
 import { range } from '../../linalg/vector.js';
-import {
-  type DualSupport,
-  type Metric,
-  type PerVariable,
-  type Piece,
-  type Regularizer,
-  valueAt,
-  type WorkingSetSupport,
-} from '../regularizer.js';
+import { type Metric, type PerVariable, type Piece, type Regularizer, valueAt } from '../regularizer.js';
+import { BaseRegularizer } from './base.js';
 import { Groups } from './groups.js';
 import { L1Ball } from './l1-ball.js';
 
@@ -19,10 +12,7 @@ export function l1InfBall(radius: number, groups: Int32Array, factors: PerVariab
   return new L1InfBall(radius, new Groups(groups, factors));
 }
 
-class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name = 'the l1,∞ ball';
-  readonly dual: DualSupport = this;
-  readonly workingSets: WorkingSetSupport = this;
+class L1InfBall extends BaseRegularizer {
   readonly #radius: number;
   readonly #groups: Groups;
   /** The ball in which the groups' caps lie. */
@@ -35,6 +25,7 @@ class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
   readonly #runnersUp: Float64Array;
 
   constructor(radius: number, groups: Groups) {
+    super();
     this.#radius = radius;
     this.#groups = groups;
     this.#ball = new L1Ball(radius, groups.factors);
@@ -46,10 +37,6 @@ class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
 
   get groupIds(): Int32Array {
     return this.#groups.ids;
-  }
-
-  value(): number {
-    return 0;
   }
 
   /**
@@ -87,7 +74,7 @@ class L1InfBall implements Regularizer, DualSupport, WorkingSetSupport {
     return { ...piece, slope, normal: piece.slope };
   }
 
-  gauge(u: Float64Array): number {
+  override gauge(u: Float64Array): number {
     return this.#ball.gauge(this.#groups.sums(u));
   }
 

@@ -16,7 +16,6 @@ export function l1InfPenalty(lambda: number, groups: Int32Array, factors: PerVar
 }
 
 class L1InfPenalty implements Regularizer {
-  readonly name = 'the l1,∞ penalty';
   readonly dual?: DualSupport;
   readonly workingSets?: WorkingSetSupport;
   readonly #lambda: number;

@@ -56,7 +56,6 @@ const SLACK = 2e-10;
 const MAX_ROWS_NAMED = 12;
 
 class Polyhedron implements Regularizer {
-  readonly name = 'the polyhedron';
   readonly #rows: ConstraintRows;
   readonly #method: DualActiveSet;
   readonly #projection: Float64Array;

@@ -1,11 +1,5 @@
-import {
-  type DualSupport,
-  type Metric,
-  type PerVariable,
-  type Regularizer,
-  valueAt,
-  type WorkingSetSupport,
-} from '../regularizer.js';
+import { type DualSupport, type Metric, type PerVariable, type Regularizer, valueAt } from '../regularizer.js';
+import { BaseRegularizer } from './base.js';
 import { clamp, isBlocked, pick, some, sumOverHeld } from './per-variable.js';
 
 export interface SeparableTerms {
@@ -22,7 +16,6 @@ export function separable({ l1, lower, upper }: SeparableTerms): Regularizer {
 }
 
 const ABSENT: Regularizer = {
-  name: 'no penalty',
   value: () => 0,
   prox: () => {},
   coordinates: { l1: 0, lower: -Infinity, upper: Infinity },
@@ -36,19 +29,17 @@ function softThreshold(value: number, threshold: number): number {
 }
 
 /** λ‖w‖₁: the common case, whose loops read nothing but the vectors. */
-class UniformL1 implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name = 'the l1 penalty';
-  readonly dual: DualSupport = this;
-  readonly workingSets: WorkingSetSupport = this;
+class UniformL1 extends BaseRegularizer {
   readonly coordinates: SeparableTerms;
   readonly #lambda: number;
 
   constructor(lambda: number) {
+    super();
     this.#lambda = lambda;
     this.coordinates = { l1: lambda, lower: -Infinity, upper: Infinity };
   }
 
-  value(w: Float64Array): number {
+  override value(w: Float64Array): number {
     let norm = 0;
     for (let j = 0; j < w.length; j++) norm += Math.abs(w[j]);
     return this.#lambda * norm;
@@ -64,7 +55,7 @@ class UniformL1 implements Regularizer, DualSupport, WorkingSetSupport {
     }
   }
 
-  gauge(u: Float64Array): number {
+  override gauge(u: Float64Array): number {
     let largest = 0;
     for (let j = 0; j < u.length; j++) {
       const size = Math.abs(u[j]);
@@ -87,21 +78,18 @@ class UniformL1 implements Regularizer, DualSupport, WorkingSetSupport {
   }
 }
 
-class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name: string;
-  readonly dual?: DualSupport;
+class PenalizedBox extends BaseRegularizer {
+  override readonly dual?: DualSupport;
   readonly hasBounds: boolean;
-  readonly workingSets: WorkingSetSupport = this;
   readonly coordinates: SeparableTerms;
   /** The penalty on the variables that a restriction holds on a bound other than zero. */
   readonly #heldPenalty: number;
 
   constructor(terms: SeparableTerms, heldPenalty: number, parent?: Regularizer) {
+    super();
     const { l1, lower, upper } = terms;
     const penalized = some(l1, isPositive);
-    const bounded = some(lower, Number.isFinite) || some(upper, Number.isFinite);
     const compact = !some(lower, isInfinite) && !some(upper, isInfinite);
-    this.name = parent?.name ?? (penalized ? `the l1 penalty${bounded ? ' with bounds' : ''}` : 'the bounds');
     this.dual = penalized || compact || parent?.dual ? this : undefined;
     // Sign constraints are never far.
     this.hasBounds =
@@ -110,7 +98,7 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
     this.#heldPenalty = heldPenalty;
   }
 
-  value(w: Float64Array): number {
+  override value(w: Float64Array): number {
     const { l1 } = this.coordinates;
     let sum = this.#heldPenalty;
     for (let j = 0; j < w.length; j++) sum += valueAt(l1, j) * Math.abs(w[j]);
@@ -124,7 +112,7 @@ class PenalizedBox implements Regularizer, DualSupport, WorkingSetSupport {
     }
   }
 
-  gauge(u: Float64Array, at?: Float64Array): number {
+  override gauge(u: Float64Array, at?: Float64Array): number {
     const terms = this.coordinates;
     let largest = 0;
     for (let j = 0; j < u.length; j++) {

@@ -1,13 +1,7 @@
 import { SvrgError } from '../../errors.js';
 import { sum } from '../../linalg/vector.js';
-import {
-  type CoordinateForm,
-  type DualSupport,
-  type Metric,
-  type Regularizer,
-  valueAt,
-  type WorkingSetSupport,
-} from '../regularizer.js';
+import { type CoordinateForm, type Metric, type Regularizer, valueAt } from '../regularizer.js';
+import { BaseRegularizer } from './base.js';
 import { cutBox } from './cut-box.js';
 import { clamp } from './per-variable.js';
 import { ThresholdSearch } from './threshold.js';
@@ -36,21 +30,15 @@ export function boundedSimplex(
   return cutBox({ lower, upper, cost: 1, total: clamp(total, least, most) });
 }
 
-class Simplex implements Regularizer, DualSupport, WorkingSetSupport {
-  readonly name = 'the simplex';
-  readonly dual: DualSupport = this;
-  readonly workingSets: WorkingSetSupport = this;
+class Simplex extends BaseRegularizer {
   readonly coordinates: CoordinateForm;
   readonly #sum: number;
   readonly #search = new ThresholdSearch();
 
   constructor(sum: number) {
+    super();
     this.#sum = sum;
     this.coordinates = { l1: 0, lower: 0, upper: Infinity, budget: { kind: 'sum', cost: 1, total: sum } };
-  }
-
-  value(): number {
-    return 0;
   }
 
   /** xⱼ = max(wⱼ − θ / metricⱼ, 0), for the θ that gives the sum. */
@@ -68,10 +56,6 @@ class Simplex implements Regularizer, DualSupport, WorkingSetSupport {
       const knot = w[j] * valueAt(metric, j);
       w[j] = knot < pivot ? 0 : (knot - pivot + offset) / valueAt(metric, j);
     }
-  }
-
-  gauge(): number {
-    return 0;
   }
 
   conjugate(u: Float64Array): number {

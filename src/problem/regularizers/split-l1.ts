@@ -12,7 +12,6 @@ const ROUNDING = 1e-14;
  * is zero. So the prox is a projection, of the pair (w, −w) moved down by the penalty, on a polyhedron of twice the size.
  */
 export class SplitL1 implements Regularizer {
-  readonly name = 'the polyhedron';
   readonly #set: Relaxable;
   readonly #pair: Float64Array;
   readonly #metric: Float64Array;

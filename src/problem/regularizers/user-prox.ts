@@ -38,7 +38,6 @@ function apply(prox: Prox, w: Float64Array, step: number): Float64Array {
 export function userProx(prox: Prox, value?: (w: Float64Array) => number): Regularizer {
   let tests = value ? 0 : PROJECTION_TESTS;
   return {
-    name: 'the given prox',
     isotropic: true,
     value(w) {
       const result = value ? value(w.slice()) : 0;
