@@ -3,8 +3,9 @@
 import type { Snapshot, Tiles } from '../../backends/backend.js';
 import { columnsOf } from '../../backends/backend.js';
 import { dot, gather, range, scatter } from '../../linalg/vector.js';
-import { centreGradient, moveIntercepts, withIntercept } from '../../problem/problem.js';
+import { withIntercept } from '../../problem/problem.js';
 import { fitMetric } from '../../problem/regularizer.js';
+import { hessianTimes, toUnitLength } from '../power-method.js';
 import type { Instance, Run } from '../run.js';
 import { evenSample, rowCurvatures } from './curvature.js';
 
@@ -71,7 +72,8 @@ export class SmoothnessProbe {
         trace += part;
         squares += part ** 2 / boosts[t];
       }
-      const roots = Float64Array.from([...this.#diagonal(features, mean, 0), mean], Math.sqrt);
+      const ofIntercept = backend.rows.intercept ? mean : Infinity;
+      const roots = Float64Array.from([...this.#diagonal(features, mean, 0), ofIntercept], Math.sqrt);
       this.#whole = Math.max(await this.#largestEigenvalue(list, curvatures, features, roots), 1);
       this.run.passes += ((list.length === count ? 1 + ROUNDS : 2) * list.length) / count;
       return { whole: this.#whole, row: trace > 0 ? squares / trace : 1, mean };
@@ -95,32 +97,22 @@ export class SmoothnessProbe {
   /** `roots` are those of the diagonal, the intercept's last. */
   async #largestEigenvalue(list: Int32Array, curvatures: Float64Array, features: Int32Array, roots: Float64Array) {
     const { backend } = this.instance;
-    const { outputs, count, intercept } = backend.rows;
+    const { outputs, count } = backend.rows;
     const { random } = this.run;
     const places = withIntercept(features, backend.cols);
     const { centre } = columnsOf(backend, features);
-    const moving = (intercept ? places : features).length * outputs;
-    const unscaled = (vector: Float64Array) =>
-      vector.map((value, v) => (v < moving ? value / roots[Math.floor(v / outputs)] : 0));
     const order = random.shuffle(range(list.length));
     const stretch = list.length === count ? count : Math.floor(list.length / ROUNDS);
-    const whole = new Float64Array(this.#leading.length);
     const jitter = 0.3 / Math.sqrt(places.length * outputs);
-    let vector = gather(this.#leading, places, outputs).map((v) => v + jitter * (random.uniform() + random.normal()));
+    let vector: Float64Array = gather(this.#leading, places, outputs).map(
+      (v) => v + jitter * (random.uniform() + random.normal()),
+    );
     let estimate = 0;
     for (let round = 0; round < ROUNDS; round++) {
-      const length = Math.sqrt(dot(vector, vector)) || 1;
-      const unit = vector.map((value) => value / length);
+      const unit = toUnitLength(vector);
       const picks = stretch === count ? order : order.subarray(round * stretch, (round + 1) * stretch);
-      const product = await backend.machine.scoped(async (scope) => {
-        const rows = scope.ints(picks.map((t) => list[t]));
-        const weights = scope.floats(gather(curvatures, picks).map((value) => (value * list.length) / stretch));
-        const margins = scope.raw(Float64Array, rows.length * outputs);
-        const direction = moveIntercepts(unscaled(unit), centre, outputs, -1);
-        await backend.margins(scatter(direction, places, outputs, whole), rows, margins);
-        return backend.accumulate(rows, margins, weights);
-      });
-      vector = unscaled(centreGradient(gather(product, places, outputs), centre, outputs));
+      const weights = gather(curvatures, picks).map((value) => (value * list.length) / stretch);
+      vector = await hessianTimes(backend, { list: picks.map((t) => list[t]), weights, features, centre, roots }, unit);
       estimate = Math.max(estimate, dot(unit, vector));
       scatter(unit, places, outputs, this.#leading);
     }

@@ -1,13 +1,11 @@
 // An epoch of Algorithm 1 on a working set, with its metric, sampling and step taken from the curvature at the snapshot.
 
-import type { Backend, Draws, Snapshot } from '../../backends/backend.js';
-import { columnsOf } from '../../backends/backend.js';
-import type { Random } from '../../data/random.js';
+import { columnsOf, type Snapshot } from '../../backends/backend.js';
 import type { CurvatureSample } from '../../linalg/hessian.js';
-import { dot, gather, scatter } from '../../linalg/vector.js';
-import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
+import { weightsOf } from '../../problem/problem.js';
 import { fitMetric } from '../../problem/regularizer.js';
 import { innerSteps } from '../inner-steps.js';
+import { largestEigenvalue } from '../power-method.js';
 import type { Instance, Run } from '../run.js';
 import { Sampler } from '../sampling.js';
 import { evenSample, rowCurvatures } from './curvature.js';
@@ -55,45 +53,6 @@ function measure({ backend, penalty }: Instance, sample: CurvatureSample, featur
   });
 }
 
-/** The largest eigenvalue, in the metric, of the Hessian of some drawn rows: a few rounds of the power method. */
-function largestCurvature(
-  backend: Backend,
-  { list }: CurvatureSample,
-  geometry: Geometry,
-  { units, scales }: Draws,
-  random: Random,
-): Promise<number> {
-  const { features, centre, metric, interceptMetric, curvatures } = geometry;
-  const { outputs } = backend.rows;
-  const places = withIntercept(features, backend.cols);
-  const root = (v: number) =>
-    Math.sqrt(v < metric.length * outputs ? metric[Math.floor(v / outputs)] : interceptMetric);
-  return backend.machine.scoped(async (scope) => {
-    const rows = scope.ints(units.map((t) => list[t]));
-    const weights = scope.floats(scales.map((scale, k) => scale * curvatures[units[k]]));
-    const margins = scope.raw(Float64Array, rows.length * outputs);
-    const whole = new Float64Array((backend.cols + 1) * outputs);
-    let vector: Float64Array = new Float64Array(places.length * outputs).map(() => random.uniform() + random.normal());
-    for (let round = 0; round < POWER_ITERATIONS; round++) {
-      const length = Math.sqrt(dot(vector, vector)) || 1;
-      const direction = moveIntercepts(
-        vector.map((value, v) => value / length / root(v)),
-        centre,
-        outputs,
-        -1,
-      );
-      await backend.margins(scatter(direction, places, outputs, whole), rows, margins);
-      const product = centreGradient(
-        gather(await backend.accumulate(rows, margins, weights), places, outputs),
-        centre,
-        outputs,
-      );
-      vector = product.map((value, v) => value / root(v));
-    }
-    return Math.sqrt(dot(vector, vector));
-  });
-}
-
 export class Epochs {
   /** The step, as a fraction of what the curvature allows. */
   #stepScale = 1;
@@ -118,9 +77,20 @@ export class Epochs {
       const balanced = (PROX_WORK * features.length * count) / backend.matrix.work;
       const batch = Math.ceil(Math.min(Math.max(balanced, LEAST.batch), length / LEAST.steps));
       const probes = sampler.draw(1, Math.min(Math.max(batch, POWER_ROWS), count), random);
+      const hessian = {
+        ...geometry,
+        list: probes.units.map((t) => sample.list[t]),
+        weights: probes.scales.map((scale, k) => scale * geometry.curvatures[probes.units[k]]),
+        roots: Float64Array.from([...geometry.metric, geometry.interceptMetric], Math.sqrt),
+      };
+      const whole = await largestEigenvalue(
+        backend,
+        hessian,
+        POWER_ITERATIONS,
+        () => random.uniform() + random.normal(),
+      );
       // A minibatch's expected smoothness: the whole loss's, plus a row's mean over the batch size.
-      const inverseStep =
-        ((await largestCurvature(backend, sample, geometry, probes, random)) + sampler.total / batch) / this.#stepScale;
+      const inverseStep = (whole + sampler.total / batch) / this.#stepScale;
 
       const steps = Math.ceil(length / batch);
       const { units, scales } = sampler.draw(steps, batch, random);

@@ -1,8 +1,8 @@
 // The Lipschitz constants of the paper. With row weights its components are fᵢ = n · shareᵢ · lossᵢ, whose mean is f.
 import type { Backend } from '../../backends/backend.js';
 import type { Random } from '../../data/random.js';
-import { dot, range } from '../../linalg/vector.js';
-import { centreGradient, moveIntercepts } from '../../problem/problem.js';
+import { range } from '../../linalg/vector.js';
+import { largestEigenvalue } from '../power-method.js';
 import type { Settings } from '../report.js';
 import { Sampler } from '../sampling.js';
 
@@ -45,28 +45,15 @@ const POWER_ITERATIONS = 12;
  * About L, the constant of the weights' full gradient on x − centre: the power method on the loss's greatest Hessian. It
  * reads `size` rows, drawn in proportion to their `constants`, which adds about L_avg / size to the result.
  */
-export function fullSmoothness(
+export async function fullSmoothness(
   backend: Backend,
   { constants, centre, size }: { constants: Float64Array; centre: Float64Array; size: number },
   random: Random,
 ): Promise<number> {
-  const { count, outputs, loss, shares } = backend.rows;
-  return backend.machine.scoped(async (scope) => {
-    const draws = size < count ? new Sampler(constants).draw(1, size, random) : undefined;
-    const list = draws && scope.ints(draws.units);
-    const weights = draws ? scope.floats(draws.scales.map((scale, t) => scale * shares[draws.units[t]])) : shares;
-    const margins = scope.raw(Float64Array, weights.length * outputs);
-    let vector: Float64Array = new Float64Array((backend.cols + 1) * outputs).map(() => random.normal());
-    let length = 1;
-    for (let round = 0; round < POWER_ITERATIONS && length > 0; round++) {
-      await backend.margins(moveIntercepts(vector.fill(0, -outputs), centre, outputs, -1), list, margins);
-      const product = centreGradient(await backend.accumulate(list, margins, weights), centre, outputs).fill(
-        0,
-        -outputs,
-      );
-      length = Math.sqrt(dot(product, product));
-      vector = product.map((value) => value / length);
-    }
-    return loss.smoothness * length;
-  });
+  const { count, loss, shares } = backend.rows;
+  const draws = size < count ? new Sampler(constants).draw(1, size, random) : undefined;
+  const weights = draws?.scales.map((scale, t) => scale * shares[draws.units[t]]) ?? shares;
+  const roots = new Float64Array(backend.cols + 1).fill(1).fill(Infinity, -1);
+  const hessian = { list: draws?.units, weights, features: range(backend.cols), centre, roots };
+  return loss.smoothness * (await largestEigenvalue(backend, hessian, POWER_ITERATIONS, () => random.normal()));
 }
