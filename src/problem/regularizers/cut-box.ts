@@ -2,7 +2,6 @@ import { type CoordinateForm, type Metric, type Regularizer, valueAt } from '../
 import { BaseRegularizer } from './base.js';
 import { type CutBoxTerms, cutBoxMultiplier } from './cut-box-multiplier.js';
 import { clamp, pick, sumOverHeld } from './per-variable.js';
-import { scatteredIndex } from './threshold.js';
 
 export { type CutBoxTerms, cutBoxMultiplier };
 
@@ -199,6 +198,13 @@ class CutBox extends BaseRegularizer {
     }
     return count;
   }
+}
+
+/** A position below `count` that looks random but depends only on its arguments, so that results repeat. */
+function scatteredIndex(round: number, count: number): number {
+  let hash = Math.imul(count ^ Math.imul(round + 1, 0x9e3779b9), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 15), 0xc2b2ae35);
+  return ((hash ^ (hash >>> 13)) >>> 1) % count;
 }
 
 /** The usual relative error of a sum of `count` terms. */
