@@ -1,9 +1,7 @@
 import { Corner } from '../../problem/losses/corner.js';
-import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
 import { centredGradient } from '../certificate.js';
-import type { Settings } from '../report.js';
-import type { Session, SessionOptions, Solution, Start } from '../session.js';
+import type { Session, SessionOptions } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
 import { FarTargets, fencesFor, type Opened, spreadOf } from './far-targets.js';
 import { type Multiplied, Multipliers } from './multipliers.js';
@@ -51,60 +49,45 @@ function solveNull({ targets, outputs, intercept }: Problem, sharp: Corner, shar
   });
 }
 
-/** A session for the method of multipliers. Its backend has the loss at its first width. */
-export class CornerSession implements Session {
-  private constructor(
-    private readonly problem: Problem,
-    readonly rounded: SmoothSession,
-    readonly state: Multiplied,
-  ) {}
+/** A session whose backend has the loss at its first width, and whose solver is the method of multipliers. */
+export async function openRounded(
+  problem: Problem,
+  options: SessionOptions,
+  state: Multiplied,
+): Promise<SmoothSession> {
+  const sharp = problem.loss as Corner;
+  const loss = sharp.rounded(firstWidth(problem, sharp));
+  const rounded: SmoothSession = await SmoothSession.open({ ...problem, loss }, options, (instance, run, start) =>
+    new Multipliers(sharp, rounded.loaded.host, state, instance, run).solve(start),
+  );
+  return rounded;
+}
 
-  static async open(problem: Problem, options: SessionOptions): Promise<CornerSession> {
-    const sharp = problem.loss as Corner;
-    const state: Multiplied = {};
-    const loss = sharp.rounded(firstWidth(problem, sharp));
-    const rounded: SmoothSession = await SmoothSession.open({ ...problem, loss }, options, (instance, run, start) =>
-      new Multipliers(sharp, rounded.loaded.host, state, instance, run).solve(start),
-    );
-    return new CornerSession(problem, rounded, state);
-  }
-
-  get columnScales(): Float64Array | undefined {
-    return this.rounded.columnScales;
-  }
-
-  nullGradient(): Promise<Float64Array> {
-    const { problem, state } = this;
-    const { host } = this.rounded.loaded;
-    const { shares } = host.rows;
-    return host.machine.scoped(async (scope) => {
-      const derivatives = scope.raw(Float64Array, problem.targets.length);
-      // A path starts from this exact solution, since at λmax others are as good.
-      state.point = new Float64Array((host.cols + 1) * problem.outputs);
-      state.point.set(solveNull(problem, problem.loss as Corner, shares, derivatives), host.cols * problem.outputs);
-      state.dual = derivatives.slice();
-      return centredGradient({ backend: host }, await host.accumulate(undefined, derivatives, shares));
-    });
-  }
-
-  solve(penalty: Penalty, settings: Settings, from?: Start): Promise<Solution> {
-    return this.rounded.solve(penalty, settings, from);
-  }
-
-  close(): void {
-    this.rounded.close();
-  }
+/** That of the sharp loss. A path starts from this exact solution, since at λmax others are as good. */
+function nullGradient(problem: Problem, { loaded: { host } }: SmoothSession, state: Multiplied): Promise<Float64Array> {
+  const { shares } = host.rows;
+  return host.machine.scoped(async (scope) => {
+    const derivatives = scope.raw(Float64Array, problem.targets.length);
+    state.point = new Float64Array((host.cols + 1) * problem.outputs);
+    state.point.set(solveNull(problem, problem.loss as Corner, shares, derivatives), host.cols * problem.outputs);
+    state.dual = derivatives.slice();
+    return centredGradient({ backend: host }, await host.accumulate(undefined, derivatives, shares));
+  });
 }
 
 /** A session for a regression that `isSharp`. The paper's methods take Huber's corner as it is. */
 export async function openCorner(problem: Problem, options: SessionOptions): Promise<Session> {
   async function open(fenced: Problem): Promise<Opened> {
-    if ((options.method ?? 'auto') === 'auto' && isNarrow(fenced, fenced.loss as Corner)) {
-      const session = await CornerSession.open(fenced, options);
-      return { session, smooth: session.rounded };
-    }
-    const smooth = await SmoothSession.open(fenced, options);
-    return { session: smooth, smooth };
+    const isPlain = (options.method ?? 'auto') !== 'auto' || !isNarrow(fenced, fenced.loss as Corner);
+    const state: Multiplied = {};
+    const smooth = await (isPlain ? SmoothSession.open(fenced, options) : openRounded(fenced, options, state));
+    const session: Session = {
+      columnScales: smooth.columnScales,
+      nullGradient: () => nullGradient(fenced, smooth, state),
+      solve: (penalty, settings, from) => smooth.solve(penalty, settings, from),
+      close: () => smooth.close(),
+    };
+    return { session: isPlain ? smooth : session, smooth };
   }
   const fences = fencesFor(problem);
   return fences ? FarTargets.open(problem, fences, open) : (await open(problem)).session;

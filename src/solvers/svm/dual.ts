@@ -5,8 +5,7 @@
 // Times λ/d, this is least squares on the transposed matrix with a linear term, so every method and backend solves it.
 // An l2 factor divides its feature's square, as a row weight. That problem's certificate is the primal point.
 
-import type { Loaded } from '../../backends/open.js';
-import { withLoaded } from '../../backends/open.js';
+import { type Loaded, withLoaded } from '../../backends/open.js';
 import type { Matrix } from '../../data/matrix.js';
 import { transpose } from '../../data/transpose.js';
 import { SvrgError } from '../../errors.js';
@@ -46,16 +45,12 @@ async function preparePrimal({ host, origin, mapping }: Loaded): Promise<Primal>
     throw new SvrgError('usage', `${reason}; use \`method\` auto on the CPU, or \`loss\` squared-hinge`);
   }
   const { targets, shares, intercept } = host.rows;
-  const { pacer } = host.machine;
   const centre = intercept && !host.matrix.sparse ? host.columns.centre : undefined;
   const lower = shares.map((share, i) => Math.min(targets[i] * share, 0));
   const upper = shares.map((share, i) => Math.max(targets[i] * share, 0));
   const nullGradient = centredGradient({ backend: host }, origin.gradient);
-  for (const steps = transpose(host.whole.view, centre); ; ) {
-    const { done, value } = steps.next();
-    if (done) return { transposed: value, box: { lower, upper, cost: 1, total: 0 }, centre, mapping, nullGradient };
-    if (pacer.due) await pacer.pause();
-  }
+  const transposed = await host.machine.pacer.run(transpose(host.whole.view, centre));
+  return { transposed, box: { lower, upper, cost: 1, total: 0 }, centre, mapping, nullGradient };
 }
 
 export class DualSvm implements Session {

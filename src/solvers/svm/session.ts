@@ -1,6 +1,7 @@
 import type { Penalty } from '../../problem/penalty.js';
 import type { Problem } from '../../problem/problem.js';
-import { CornerSession } from '../corner/session.js';
+import type { Multiplied } from '../corner/multipliers.js';
+import { openRounded } from '../corner/session.js';
 import type { Settings } from '../report.js';
 import type { Session, SessionOptions, Solution, Start } from '../session.js';
 
@@ -14,7 +15,8 @@ export async function openHinge(problem: Problem, options: SessionOptions): Prom
   const shareOf = (row: number) => (weights?.[row] ?? 1) / total;
   /** The values u = −y · α of the last certificate. */
   const dual = new Float64Array(targets.length);
-  const { rounded: session, state } = await CornerSession.open(problem, options);
+  const state: Multiplied = {};
+  const session = await openRounded(problem, options, state);
   return {
     nullGradient: async () => (await session.nullGradient()).map((value) => 4 * value),
     columnScales: session.columnScales,
