@@ -25,14 +25,10 @@ export class Sweeper {
   constructor(
     scope: Scope,
     readonly hessian: Hessian,
-    {
-      origin,
-      gradient,
-      ridge,
-      weights,
-    }: { origin: Float64Array; gradient: Float64Array; ridge: Float64Array; weights: number },
+    program: Pick<Sweeper, 'origin' | 'gradient' | 'ridge' | 'diagonal'> & { weights: number },
     form: CoordinateForm,
   ) {
+    const { origin, gradient, ridge, diagonal, weights } = program;
     const spread = (values: PerVariable, free: number) => {
       const array = scope.raw(Float64Array, hessian.size);
       for (let v = 0; v < array.length; v++) array[v] = v < weights ? valueAt(values, v) : free;
@@ -42,8 +38,7 @@ export class Sweeper {
     this.origin = scope.floats(origin);
     this.gradient = scope.floats(gradient);
     this.ridge = scope.floats(ridge);
-    this.diagonal = scope.floats(ridge);
-    for (let v = 0; v < hessian.size; v++) this.diagonal[v] += hessian.diagonal[v];
+    this.diagonal = scope.floats(diagonal);
     this.l1 = spread(form.l1, 0);
     this.lower = spread(form.lower, -Infinity);
     this.upper = spread(form.upper, Infinity);

@@ -4,7 +4,7 @@
 import type { Backend, Snapshot } from '../../backends/backend.js';
 import { gramOutputs } from '../../backends/hessian-costs.js';
 import type { Hessian } from '../../linalg/hessian.js';
-import { dot, gather, scatter } from '../../linalg/vector.js';
+import { addScaled, dot, gather, scatter } from '../../linalg/vector.js';
 import type { Penalty } from '../../problem/penalty.js';
 import { centreGradient, moveIntercepts, weightsOf, withIntercept } from '../../problem/problem.js';
 import { valueAt } from '../../problem/regularizer.js';
@@ -91,7 +91,8 @@ function poseProgram(
     if (v < weights && shrinkage) ridge[v] += shrinkage[features[Math.floor(v / outputs)]] * expected;
     if (v < weights) ridge[v] += valueAt(penalty.ridge, v);
   }
-  return { hessian, origin, gradient, ridge, penalty, regularizer: penalty.regularizer, weights };
+  const diagonal = addScaled(ridge.slice(), hessian.diagonal, 1);
+  return { hessian, origin, gradient, ridge, diagonal, penalty, regularizer: penalty.regularizer, weights };
 }
 
 export async function newtonStep(

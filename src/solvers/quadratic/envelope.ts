@@ -14,8 +14,7 @@ export async function solveByEnvelope(
   tolerance: number,
   mostSteps: number,
 ): Promise<Guess & { solved: boolean }> {
-  const { hessian, ridge, regularizer, weights } = program;
-  const diagonal = addScaled(ridge.slice(), hessian.diagonal, 1);
+  const { hessian, ridge, diagonal, regularizer, weights } = program;
   // No Hessian exceeds `size` times its diagonal.
   const metric = diagonal.map((value) => (hessian.size + 1) * value);
   const [x, slope] = [from.x.slice(), from.slope.slice()];

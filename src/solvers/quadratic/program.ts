@@ -11,6 +11,8 @@ export interface QuadraticProgram {
   readonly gradient: Float64Array;
   /** Positive. */
   readonly ridge: Float64Array;
+  /** Of H + diag(ridge). */
+  readonly diagonal: Float64Array;
   readonly regularizer: Regularizer;
   readonly weights: number;
 }

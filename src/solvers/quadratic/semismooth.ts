@@ -69,8 +69,7 @@ export async function solveSemismooth(
   from: Guess,
   tolerance: number,
 ): Promise<Guess> {
-  const { hessian, origin, ridge, weights } = program;
-  const diagonal = addScaled(ridge.slice(), hessian.diagonal, 1);
+  const { origin, ridge, diagonal, weights } = program;
   const dual = { x: from.x.slice(), slope: from.slope.map((value, v) => value - ridge[v] * (from.x[v] - origin[v])) };
   let best = from;
   for (let size = PROXIMAL.first; size >= PROXIMAL.least; size /= PROXIMAL.shrink) {

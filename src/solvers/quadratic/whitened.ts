@@ -11,12 +11,12 @@ import type { QuadraticProgram } from './program.js';
 /** The minimum, feasible only nearly; or undefined if rounding defeats the projection. The Hessian must be a matrix. */
 export async function solveByWhitening(
   scope: Scope,
-  { hessian, origin, gradient, ridge }: QuadraticProgram,
+  { hessian, origin, gradient, diagonal }: QuadraticProgram,
   constraints: ConstraintRows,
 ): Promise<Float64Array | undefined> {
   const { size } = hessian;
   const { pacer } = hessian.machine;
-  const factor = await hessian.factor(scope, range(size), (v) => hessian.diagonal[v] + ridge[v]);
+  const factor = await hessian.factor(scope, range(size), (v) => diagonal[v]);
 
   const rows: Float64Array[] = [];
   const room: number[] = [];
