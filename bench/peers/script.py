@@ -23,7 +23,9 @@ def load(file: str) -> tuple[Any, Any]:
     target = spec["target"]
     table = pd.read_csv(file, keep_default_na=False, na_values=[""], dtype=None if is_numeric else {target: str})
     y = table.pop(target)
-    for name in table.select_dtypes(exclude="number").columns:
+    for name in table.columns:
+        if pd.api.types.is_numeric_dtype(table[name]) and table[name].notna().any():
+            continue
         if pd.to_datetime(table[name].head(100), format="%Y-%m-%d", errors="coerce").notna().all():
             dates = pd.to_datetime(table[name], format="%Y-%m-%d")
             table[name] = (dates - pd.Timestamp("2000-01-01")).dt.days
