@@ -11,6 +11,7 @@ import { isSharp, openCorner } from './corner/session.js';
 import { followOnDevice } from './device/folds.js';
 import { type Method, takers } from './method.js';
 import { OutputByOutput } from './output-by-output.js';
+import { ascendFolds } from './path/ascent-folds.js';
 import { Continuation } from './path/continuation.js';
 import { descendFolds, type FoldsJob, solveFolds } from './path/folds.js';
 import { GramPath } from './path/gram-path.js';
@@ -64,6 +65,17 @@ const pathwise = {
     unless(hasRoomToDescend(host, shape), 'there is no room for a transposed copy'),
 };
 
+function ascentLacks({ host, penalty, where, precision }: FoldsJob): string | undefined {
+  const isRidge = penalty.separable?.l1 === 0 && !penalty.linear && !penalty.freeFeatures(host.rows.outputs).length;
+  return (
+    unless(isOnCpu(where) && host.whole, 'it runs under `auto` on the CPU, in one memory') ??
+    unless(host.matrix.sparse && host.cols > NARROW, 'the matrix is dense or narrow') ??
+    unless(host.rows.loss.hasDualStep, 'the loss has no dual step') ??
+    unless(isRidge, 'the penalty is not l2 on every weight, and nothing else but bounds') ??
+    unless(precision > 0, '`tol` needs a proof')
+  );
+}
+
 const always = () => undefined;
 
 interface Routes {
@@ -107,6 +119,7 @@ export const ROUTES: Routes = {
     { name: 'batches', lacks: ({ batches }) => unless(batches, 'the data is not on a device'), open: followOnDevice },
     { ...gram, open: (job) => onGram(job, followFolds) },
     { ...pathwise, open: descendFolds },
+    { name: 'dual-path', lacks: ascentLacks, open: ascendFolds },
     { name: 'continuation', lacks: always, open: solveFolds },
   ],
   // The rows above leave their single fits to these, which are therefore listed in a file that does not import them.

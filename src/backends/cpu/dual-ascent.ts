@@ -3,7 +3,7 @@
 import type { Scope } from '../../compute/arena.js';
 import { address } from '../../compute/kernels.js';
 import type { Task } from '../../compute/machine.js';
-import { dot, gather, range } from '../../linalg/vector.js';
+import { dot, gather, range, scaleInto } from '../../linalg/vector.js';
 import { Penalty, type Separable } from '../../problem/penalty.js';
 import { centreGradient, moveIntercepts } from '../../problem/problem.js';
 import { valueAt } from '../../problem/regularizer.js';
@@ -218,6 +218,23 @@ export class CpuDualAscent implements DualAscent {
       await machine.run(lanes);
       if (repeats) for (const [k, block] of blocks.entries()) this.#blocks[block].tally.set(before[k]);
     });
+  }
+
+  /**
+   * Goes on under a multiple of the penalty that has the same bounds, from the dual values times `shrink`. There must be no
+   * linear term, and no weight without an l2 penalty.
+   */
+  moveTo(penalty: Penalty, shrink: number): void {
+    const { constants, terms, host } = this;
+    const growth = this.penalty.l2 / penalty.l2;
+    this.penalty = penalty;
+    constants[0] = 1 / penalty.l2;
+    for (let i = 0; i < host.rows.count; i++) terms[2 * i + 1] *= growth;
+    for (const { table, values, intercepts, outputs } of this.#blocks) {
+      for (let at = 0; at < table.length; at++) table[at] *= growth * shrink;
+      scaleInto(values, values, shrink);
+      for (let c = 0; c < outputs; c++) intercepts[outputs + c] *= shrink;
+    }
   }
 
   /** What each row's last steps gained for their cost. */
