@@ -38,6 +38,7 @@ import { type Sweep, solveAlong } from './sweep.js';
 const KEPT_BYTES = 2 ** 26;
 /** How far a fold's held-out loss may be off, in standard errors. A metric that counts rows is held tighter. */
 const PRECISION = { smooth: 0.1, counted: 0.02 };
+const SCOUT_PRECISION = 0.5;
 /** A fold that follows others goes on for so many values past the turn, since later folds may still move that. */
 const MARGIN = 2;
 
@@ -120,6 +121,8 @@ export class FoldPaths implements Scorer {
   readonly #tracks: Track[];
   readonly #job: Job;
   readonly #trend = new Trend();
+  /** As in `FoldsJob`. */
+  #precision: number;
   #wants?: Wants;
 
   constructor(
@@ -134,6 +137,9 @@ export class FoldPaths implements Scorer {
     this.#job = { ...jobOf(whole, sweep.options, sweep.penaltyAt(1)), where: placeOf(sweep.options), isPath: true };
     this.heldOut = new HeldOutRows(whole, folds);
     this.#tracks = folds.map((fold, place) => new Track(this, fold, place));
+    const scored = folds.reduce((total, { heldOut }) => total + heldOut.length, 0);
+    const share = isCounted(metric) ? PRECISION.counted : PRECISION.smooth;
+    this.#precision = sweep.options.tol === undefined ? share / Math.sqrt(scored) : 0;
   }
 
   /** Whether the value at this place is to be scored. */
@@ -176,6 +182,7 @@ export class FoldPaths implements Scorer {
       const before = Array.from({ length: hindmost(this.#tracks) }, (_, place) => first.errorAt(place));
       const alone = new FoldPaths(whole, [first.fold], sweep, metric, new Tally(), this.deadline);
       alone.#tracks[0].end = first.end;
+      alone.#precision = (SCOUT_PRECISION / PRECISION.smooth) * this.#precision;
       await alone.#advance(values, false, (errors) => wants([...before, ...errors]));
       return [...before, ...alone.#trend.errorsBefore()];
     };
@@ -208,8 +215,6 @@ export class FoldPaths implements Scorer {
   async #follow(X: Design, tracks: Track[], keepsEnds: boolean): Promise<void> {
     const { sweep, values, metric, uploads, tally } = this;
     const { options } = sweep;
-    const scored = this.#tracks.reduce((total, { fold }) => total + fold.heldOut.length, 0);
-    const share = isCounted(metric) ? PRECISION.counted : PRECISION.smooth;
     const [problem, { penalty }] = [{ ...this.#job.problem, X }, this.#job];
     const { loss, outputs } = problem;
     const isMean = loss.target === 'multiclass' || (outputs === 1 && (loss.target === 'binary' || loss.quadratic));
@@ -219,7 +224,7 @@ export class FoldPaths implements Scorer {
       reaches: this.#reaches,
       penaltyAt: (place: number) => sweep.penaltyAt(values[place]),
       settings: { ...settingsOf(options), trace: false },
-      precision: options.tol === undefined ? share / Math.sqrt(scored) : 0,
+      precision: this.#precision,
       needsMargins: !isMean || metric === 'auc' || !keepsPoints,
       keepsEnds,
       route: tally.route,
@@ -237,9 +242,12 @@ export class FoldPaths implements Scorer {
     }
   }
 
-  /** For the methods that load a problem in a way of their own. */
+  /** For the methods that load a problem in a way of their own. They know no held-out rows, so their gap is loosened. */
   #followApart(X: Design, track: Track, keepsEnds: boolean): Promise<void> {
-    const { sweep, tally } = this;
+    const { tally } = this;
+    const { options } = this.sweep;
+    const tol = Math.max(settingsOf(options).tol, this.#precision / 2);
+    const sweep = { ...this.sweep, options: { ...options, tol } };
     const problem = { ...this.#job.problem, X, weights: track.fold.weights() };
     const { outputs, normalizeRows } = problem;
     return withSession({ ...this.#job, problem }, async (session) => {

@@ -2,12 +2,14 @@
 
 import type { Rows } from '../../backends/rows.js';
 import type { Scope } from '../../compute/arena.js';
-import { gather, sum } from '../../linalg/vector.js';
+import { gather, scaleInto, sum } from '../../linalg/vector.js';
 import type { Expand } from '../../problem/joint-loss.js';
 import { addOffsets } from '../../problem/problem.js';
 
 /** What is left of a residual lies in flatter directions than what has gone, so a faster fall is not believed. */
 const LEAST_RATE = 0.1;
+/** The spread of the rows' losses is taken from so many. */
+const SAMPLE = 200;
 
 /** What the last step did, as far as it bears on the held-out loss. */
 export interface LastStep {
@@ -33,14 +35,11 @@ export class HeldOut {
   readonly margins: Float64Array;
   readonly #shares: Float64Array;
   readonly #targets: Float64Array;
-  readonly #classes: Int32Array;
-  readonly #scratch: Float64Array;
-  /** At the last iterate. */
-  readonly #losses: Float64Array;
-  #residual = Number.NaN;
-  /** Of a joint loss: that of these rows alone, and its value at the last iterate. */
+  readonly #derivatives: Float64Array;
+  /** Of a joint loss: that of these rows alone. */
   readonly #expand?: Expand;
-  #value = 0;
+  readonly #last: { margins: Float64Array; loss: number; residual: number };
+  #deviation?: number;
 
   /** Each of the `list` of rows counts by its weight. */
   constructor(
@@ -50,67 +49,70 @@ export class HeldOut {
     weights: Float64Array,
     private readonly precision: number,
   ) {
-    const { outputs, loss } = rows;
-    const total = sum(weights);
-    this.list = scope.ints(list);
-    this.#shares = weights.map((weight) => weight / total);
-    const targets = gather(rows.targets, list, outputs);
-    const classOf = (t: number) => 1 + targets.subarray(t * outputs, (t + 1) * outputs).indexOf(1);
-    this.#targets = targets;
-    this.#classes = list.map((_, t) =>
-      loss.target === 'real' ? 0 : outputs > 1 ? classOf(t) : Number(targets[t] > 0),
-    );
-    this.margins = scope.raw(Float64Array, targets.length);
-    this.#scratch = new Float64Array(targets.length);
-    this.#losses = new Float64Array(list.length);
-    this.#expand = loss.joint?.({ targets, shares: this.#shares });
+    const targets = scope.floats(gather(rows.targets, list, rows.outputs));
+    const shares = scaleInto(scope.raw(Float64Array, list.length), weights, 1 / sum(weights));
+    [this.list, this.#targets, this.#shares] = [scope.ints(list), targets, shares];
+    [this.margins, this.#derivatives] = [0, 1].map(() => scope.raw(Float64Array, targets.length));
+    this.#last = { margins: new Float64Array(targets.length), loss: 0, residual: Number.NaN };
+    this.#expand = rows.loss.joint?.({ targets, shares });
   }
 
   /** Before the first iterate of a fit. */
   restart(): void {
-    this.#residual = Number.NaN;
+    this.#last.residual = Number.NaN;
+    this.#deviation = undefined;
   }
 
   /** Whether the steps still to come will hardly change the loss. `residual` says how far the optimality conditions fail. */
   hasSettled(residual: number): boolean {
-    const { loss, outputs, offsets } = this.rows;
-    const [shares, losses, classes, scratch] = [this.#shares, this.#losses, this.#classes, this.#scratch];
-    const fall = residual / this.#residual;
-    this.#residual = residual;
-    scratch.set(this.margins);
-    addOffsets(scratch, outputs, offsets, { list: this.list });
-    if (this.#expand) return isSettled({ ...this.#jointStep(this.#expand), fall }, this.precision);
-    const [totals, sums] = [0, 1].map(() => new Float64Array(outputs + 1));
-    let change = 0;
-    let squaredChanges = 0;
-    let variance = 0;
-    for (let t = 0; t < losses.length; t++) {
-      const value = loss.evaluate(scratch, this.#targets, t * outputs, outputs);
-      const moved = shares[t] * (value - losses[t]);
-      change += moved;
-      squaredChanges += moved * moved;
-      losses[t] = value;
-      totals[classes[t]] += shares[t];
-      sums[classes[t]] += shares[t] * value;
-      variance += shares[t] * value * value;
-    }
-    // The spread is taken within the classes, since every fold gets its share of each.
-    for (const [c, total] of totals.entries()) if (total > 0) variance -= sums[c] ** 2 / total;
-    const [chance, deviation] = [Math.sqrt(squaredChanges), Math.sqrt(Math.max(variance, 0))];
-    return isSettled({ change, chance, fall, deviation }, this.precision);
+    const { rows, list, margins } = this;
+    const [last, derivatives] = [this.#last, this.#derivatives];
+    derivatives.set(margins);
+    const loss = this.#expand
+      ? this.#expand(addOffsets(derivatives, 1, rows.offsets, { list })).value
+      : rows.evaluate(derivatives, this.#targets, this.#shares, list.length, { list });
+    const [change, fall] = [loss - last.loss, residual / last.residual];
+    const settled =
+      fall < 1 && isSettled({ change, fall, chance: this.#chance(), deviation: this.#spread() }, this.precision);
+    last.margins.set(margins);
+    [last.loss, last.residual] = [loss, residual];
+    return settled;
   }
 
-  /** A row has no loss of its own here, so its derivative stands in. `#losses` holds the last margins. */
-  #jointStep(expand: Expand): Omit<LastStep, 'fall'> {
-    const [{ margins }, shares, last, derivatives] = [this, this.#shares, this.#losses, this.#scratch];
-    const [before, { value }] = [this.#value, expand(derivatives)];
-    let [squaredChanges, variance] = [0, 0];
-    for (let t = 0; t < last.length; t++) {
-      squaredChanges += (shares[t] * derivatives[t] * (margins[t] - last[t])) ** 2;
-      variance += shares[t] * derivatives[t] ** 2;
+  #chance(): number {
+    const { margins, rows } = this;
+    const [shares, derivatives, before, outputs] = [this.#shares, this.#derivatives, this.#last.margins, rows.outputs];
+    let squares = 0;
+    for (let t = 0, at = 0; t < shares.length; t++) {
+      let moved = 0;
+      for (let c = 0; c < outputs; c++, at++) moved += derivatives[at] * (margins[at] - before[at]);
+      squares += (shares[t] * moved) ** 2;
     }
-    last.set(margins);
-    this.#value = value;
-    return { change: value - before, chance: Math.sqrt(squaredChanges), deviation: Math.sqrt(variance) };
+    return Math.sqrt(squares);
+  }
+
+  /**
+   * The standard deviation of a row's loss, from a sample. It is taken within the classes, since every fold gets its share
+   * of each. Under a joint loss a row has no loss of its own, and its derivative stands in.
+   */
+  #spread(): number {
+    if (this.#deviation !== undefined) return this.#deviation;
+    const { loss, outputs, offsets } = this.rows;
+    const [totals, sums] = [0, 1].map(() => new Float64Array(outputs + 1));
+    let squares = 0;
+    for (let t = 0; t < this.list.length; t += Math.ceil(this.list.length / SAMPLE)) {
+      const [share, from, to] = [this.#shares[t], t * outputs, (t + 1) * outputs];
+      const z = this.margins.slice(from, to);
+      const y = this.#targets.subarray(from, to);
+      for (let c = 0; offsets && c < outputs; c++) z[c] += offsets[this.list[t]];
+      const value = this.#expand ? this.#derivatives[t] : loss.evaluate(z, y, 0, outputs);
+      const c = this.#expand || loss.target === 'real' ? 0 : 1 + y.indexOf(1);
+      totals[c] += share;
+      sums[c] += share * value;
+      squares += share * value * value;
+    }
+    for (const [c, total] of totals.entries()) if (total > 0) squares -= sums[c] ** 2 / total;
+    this.#deviation = Math.sqrt(Math.max(squares, 0) / sum(totals));
+    return this.#deviation;
   }
 }
