@@ -1,7 +1,7 @@
 // Each kernel overwrites the margins z of the rows from ≤ t < to with the loss's derivatives, and returns
 // Σ shares[t] · loss. z and the targets y hold `outputs` values a row.
-import { expNegative, logPositive } from './elementary';
-import { loadUpTo, logistic } from './logistic';
+import { expNegative, log1pUnit, logPositive } from './elementary';
+import { loadUpTo, logistic, storeUpTo } from './logistic';
 import { addFloat, floatAt, setFloat, sumLanes } from './memory';
 import { tweedie, tweedieCurvature } from './tweedie';
 
@@ -74,35 +74,43 @@ function squaredHinge(from: usize, to: usize, outputs: usize, z: usize, y: usize
   return total;
 }
 
+/** No branch depends on the data. The spare lane of an odd row is kept out of the sums. */
 function softmax(from: usize, to: usize, outputs: usize, z: usize, y: usize, shares: usize): f64 {
+  const bytes = outputs << 3;
+  const zero = f64x2.splat(0);
   let total: f64 = 0;
-  for (let t = from; t < to; t++) {
-    const scores = z + ((t * outputs) << 3);
-    const labels = y + ((t * outputs) << 3);
-    let largest = floatAt(scores, 0);
-    let label: usize = 0;
-    for (let c: usize = 0; c < outputs; c++) {
-      if (floatAt(scores, c) > largest) largest = floatAt(scores, c);
-      if (floatAt(labels, c) > 0) label = c;
-    }
-    const labelled = floatAt(scores, label);
-    for (let c: usize = 0; c < outputs; c += 2) {
-      const address = scores + (c << 3);
-      const both = c + 1 < outputs;
-      const powers = expNegative(
-        f64x2.sub(both ? v128.load(address) : v128.load64_splat(address), f64x2.splat(largest)),
-      );
-      if (both) v128.store(address, powers);
-      else v128.store64_lane(address, powers, 0);
-    }
+  for (let t = from, scores = z + from * bytes, labels = y + from * bytes; t < to; t++) {
+    let most = v128.load64_splat(scores + bytes - 8);
+    let labelled = zero;
+    for (let at: usize = 0; at + 8 < bytes; at += 16) most = f64x2.pmax(most, v128.load(scores + at));
+    most = f64x2.pmax(most, f64x2.shuffle(most, most, 1, 0));
     // Summing the wrong classes on their own keeps a tiny loss, and its derivative, accurate.
-    let wrong: f64 = 0;
-    for (let c: usize = 0; c < outputs; c++) if (c !== label) wrong += floatAt(scores, c);
-    const right = floatAt(scores, label);
-    const inverse = 1 / (right + wrong);
-    setFloat(scores, label, -wrong);
-    for (let c: usize = 0; c < outputs; c++) setFloat(scores, c, floatAt(scores, c) * inverse);
-    total += floatAt(shares, t) * (largest - labelled + Math.log1p(right - 1 + wrong));
+    let wrongs = zero;
+    let rights = zero;
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const isLabel = f64x2.gt(loadUpTo(labels, at, bytes), zero);
+      const lower = f64x2.sub(loadUpTo(scores, at, bytes), most);
+      let powers = expNegative(lower);
+      if (at + 8 === bytes) powers = f64x2.replace_lane(powers, 1, 0);
+      storeUpTo(scores, at, bytes, powers);
+      labelled = f64x2.add(labelled, v128.and(lower, isLabel));
+      rights = f64x2.add(rights, v128.and(powers, isLabel));
+      wrongs = f64x2.add(wrongs, v128.andnot(powers, isLabel));
+    }
+    const wrong = sumLanes(wrongs);
+    const right = sumLanes(rights);
+    const inverse = f64x2.splat(1 / (right + wrong));
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const isLabel = f64x2.gt(loadUpTo(labels, at, bytes), zero);
+      const powers = v128.bitselect(f64x2.splat(-wrong), loadUpTo(scores, at, bytes), isLabel);
+      storeUpTo(scores, at, bytes, f64x2.mul(powers, inverse));
+    }
+    const excess = f64x2.splat(right - 1 + wrong);
+    const one = f64x2.splat(1);
+    const log = v128.bitselect(logPositive(f64x2.add(excess, one)), log1pUnit(excess), f64x2.gt(excess, one));
+    total += floatAt(shares, t) * (f64x2.extract_lane(log, 0) - sumLanes(labelled));
+    scores += bytes;
+    labels += bytes;
   }
   return total;
 }

@@ -13,9 +13,11 @@ import { type Method, takers } from './method.js';
 import { OutputByOutput } from './output-by-output.js';
 import { ascendFolds } from './path/ascent-folds.js';
 import { Continuation } from './path/continuation.js';
-import { descendFolds, type FoldsJob, solveFolds } from './path/folds.js';
+import { type FoldsJob, solveFolds } from './path/folds.js';
 import { GramPath } from './path/gram-path.js';
+import { shareNewton } from './path/newton-folds.js';
 import { levelOf } from './path/pathwise.js';
+import { descendFolds } from './path/pathwise-folds.js';
 import { PathwisePath } from './path/pathwise-path.js';
 import { onGram } from './path/pose-folds.js';
 import { fitsPathwise, gramCost, hasRoomToDescend, isTall, type Loading, passesAPoint, sizeOf } from './path/sizes.js';
@@ -64,6 +66,20 @@ const pathwise = {
     unless(!(host.rows.loss.joint && isTall(shape)), 'sampled Gram matrices are quicker') ??
     unless(hasRoomToDescend(host, shape), 'there is no room for a transposed copy'),
 };
+
+/** The most weights of a Hessian that folds share, and the fewest rows for each. */
+const SHARED = { weights: 1024, rowsAWeight: 5 };
+
+function sharingLacks({ host, penalty, where, precision }: FoldsJob): string | undefined {
+  const weights = (host.cols + 1) * host.rows.outputs;
+  return (
+    unless(isOnCpu(where) && host.whole, 'it runs under `auto` on the CPU, in one memory') ??
+    unless(host.rows.loss.target === 'multiclass', 'the outputs are not coupled') ??
+    unless(levelOf(penalty) > 0, 'the penalty is no lasso or elastic net') ??
+    unless(weights <= Math.min(SHARED.weights, host.rows.count / SHARED.rowsAWeight), 'the weights are too many') ??
+    unless(precision > 0, '`tol` needs a proof')
+  );
+}
 
 function ascentLacks({ host, penalty, where, precision }: FoldsJob): string | undefined {
   const isRidge = penalty.separable?.l1 === 0 && !penalty.linear && !penalty.freeFeatures(host.rows.outputs).length;
@@ -118,6 +134,7 @@ export const ROUTES: Routes = {
   folds: [
     { name: 'batches', lacks: ({ batches }) => unless(batches, 'the data is not on a device'), open: followOnDevice },
     { ...gram, open: (job) => onGram(job, followFolds) },
+    { name: 'shared-newton', lacks: sharingLacks, open: shareNewton },
     { ...pathwise, open: descendFolds },
     { name: 'dual-path', lacks: ascentLacks, open: ascendFolds },
     { name: 'continuation', lacks: always, open: solveFolds },

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/data/random.js';
 import { cv, fit } from '../../src/index.js';
 import { Deadline } from '../../src/model/deadline.js';
-import { expectClose, expectPlainJson, expectRefusal, sample } from './support.js';
+import { expectClose, expectPlainJson, expectRefusal, sample, toCsr } from './support.js';
 
 const { X, values, signs, names } = sample({ rows: 300, cols: 30 });
 /** Blanks make each fold learn a matrix of its own. */
@@ -50,6 +50,38 @@ test.each(['squared', 'logistic', 'huber'])(
     expect(means[best]).toBeLessThan(0.6 * means[hump]);
   },
 );
+
+describe('a method for folds alone scores them within a fraction of a standard error', () => {
+  const random = new Random(5);
+  const texts = Array.from({ length: 400 }, () => {
+    const row = Array(700).fill(0);
+    for (let k = 0; k < 12; k++) row[Math.floor(700 * random.uniform() ** 2)] = 0.3;
+    return row;
+  });
+  const topics = texts.map((row) => row.slice(0, 60).reduce((total, x, j) => total + x * ((j % 3) - 1), 0));
+  const [X, binary] = [toCsr(texts), topics.map((topic) => (topic + 0.2 * random.normal() > 0 ? 1 : -1))];
+  const three = topics.map((topic) => ['a', 'b', 'c'][1 + Math.sign(Math.round(2 * topic + 0.3 * random.normal()))]);
+  const tall = sample({ rows: 900, cols: 8 });
+  const weights = tall.X.map((_, i) => i % 3);
+
+  test.each([
+    ['dual-path', { X, y: binary }, { over: 'l2' }],
+    ['dual-path', { X, y: three }, { over: 'l2' }],
+    ['dual-path', { X, y: binary, offsets: topics, weights: weights.slice(0, 400) }, { over: 'l2', lower: -0.5 }],
+    ['dual-path', { X, y: topics }, { over: 'l2', standardize: true }],
+    ['shared-newton', { X: tall.X, y: tall.names }, {}],
+    ['shared-newton', { X: toCsr(tall.X), y: tall.names, weights }, { standardize: true, l1Ratio: 0.5, upper: 0.3 }],
+    ['shared-newton', { X: tall.X, y: tall.names }, { intercept: false, timeOrder: tall.X.map((_, i) => i) }],
+    ['multipliers', { X: tall.X, y: tall.values }, { loss: 'quantile', quantile: 0.8, folds: 3 }],
+  ])('%s %#', async (name, data, given) => {
+    const options = { ...given, points: 8, minRatio: 0.02 };
+    const [rough, exact] = [await cv(data, options), await cv(data, { ...options, tol: 1e-7 })];
+    expect(rough.report.route).toContain(name);
+    const { means, standardErrors, best } = exact.cv;
+    for (const [k, mean] of means.entries())
+      expect(Math.abs(rough.cv.means[k] - mean)).toBeLessThan(0.3 * Math.max(standardErrors[k], standardErrors[best]));
+  });
+});
 
 test('an accuracy that stays flat at first has not turned', async () => {
   const rare = values.map((value) => (value > 3.5 ? 1 : -1));

@@ -10,12 +10,11 @@ import type { Nuisance } from '../../problem/joint-loss.js';
 import type { Penalty } from '../../problem/penalty.js';
 import { type Problem, weightsOf } from '../../problem/problem.js';
 import type { Settings } from '../report.js';
-import { type Start, wholePoint } from '../session.js';
+import type { Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
 import { Continuation } from './continuation.js';
 import { HeldOut } from './held-out.js';
-import { type Calls, levelOf, Pathwise, runTogether } from './pathwise.js';
-import { DESCENT_BYTES, descentBytes, type Loading } from './sizes.js';
+import { DESCENT_BYTES, type Loading } from './sizes.js';
 
 /** The most folds that advance together. */
 const MOST_LANES = 10;
@@ -94,66 +93,42 @@ async function begin(job: FoldsJob, scope: Scope, { fold }: FoldTrack, isAlone: 
   return { ...posed, heldOut, penaltyAt: (place: number) => convert(job.penaltyAt(place)) };
 }
 
-type Begun = Awaited<ReturnType<typeof begin>>;
+export type Begun = Awaited<ReturnType<typeof begin>>;
 
-/** One fold's fit at its next penalty. */
-function* descend(track: FoldTrack, job: FoldsJob, begun: Begun, method: Pathwise): Calls {
-  const { loaded, errorsAt, heldOut } = begun;
-  const { tol, maxPasses } = job.settings;
-  const { descent } = method;
-  const allowed = () => method.violationFor(tol * Math.max(method.objective, 1e-7 * loaded.origin.loss));
-  const hasSettled = () => {
-    if (heldOut) descent.margins(heldOut.list, heldOut.margins);
-    return heldOut?.hasSettled(descent.violation) ?? false;
-  };
-  const isEnough = heldOut && job.precision > 0 ? hasSettled : undefined;
-  const penalty = begun.penaltyAt(track.next);
-  if (levelOf(penalty) === 0) return false;
-  yield method.moveTo(penalty);
-  heldOut?.restart();
-  if (!(yield* method.refine(allowed, maxPasses, { isEnough }))) return false;
-  const { nuisance } = loaded.host.rows.expansionOf(descent.derivatives) ?? {};
-  const fit = { nonzeros: descent.nonzeros, converged: true, nuisance };
-  if (heldOut) {
-    descent.margins(heldOut.list, heldOut.margins);
-    track.add({ ...fit, margins: heldOut.margins });
-  } else if (errorsAt) {
-    const { point, features } = descent.members();
-    track.add({ ...fit, ...errorsAt(point, features) });
-  }
-  return true;
+/** A method that takes several folds from one penalty to the next together. Its points are in the solver's units. */
+export interface SideBySide<Lane> {
+  /** About what each fold needs. */
+  readonly bytes: number;
+  open(track: FoldTrack, begun: Begun, start: Float64Array, scope: Scope): Lane | Promise<Lane>;
+  /** Fits each lane at its next penalty, and says which succeeded. The others are left to the next method. */
+  advance(lanes: Lane[]): Promise<boolean[]>;
+  pointOf(lane: Lane): Float64Array;
 }
 
-/** Takes the folds side by side, as many at a time as there is room for, and as far as pathwise descent can. */
-export async function descendFolds(job: FoldsJob): Promise<void> {
-  const { host, shape, tracks } = job;
-  const { machine, cols, rows } = host;
-  const bytes = descentBytes(shape) + (shape.rows === rows.count ? 0 : 24 * shape.entries);
-  const size = Math.max(Math.min(Math.floor(Math.min(DESCENT_BYTES, machine.arena.room / 2) / bytes), MOST_LANES), 1);
-  for (let first = 0; first < tracks.length; first += size) {
+/** Takes the folds as many at a time as there is room for. */
+export async function followSideBySide<Lane>(job: FoldsJob, method: SideBySide<Lane>): Promise<void> {
+  const { machine, rows } = job.host;
+  const room = Math.min(DESCENT_BYTES, machine.arena.room / 2);
+  const size = Math.max(Math.min(Math.floor(room / method.bytes), MOST_LANES), 1);
+  for (let first = 0; first < job.tracks.length; first += size) {
     await machine.scoped(async (scope) => {
-      const lanes = [];
-      for (const track of tracks.slice(first, first + size)) {
+      const all = [];
+      for (const track of job.tracks.slice(first, first + size)) {
         if (!job.reaches(track.next)) continue;
         const begun = await begin(job, scope, track, false);
         const { host, origin, mapping } = begun.loaded;
         const start = track.end ? toSolverUnits(track.end.point, rows.outputs, mapping) : origin.point;
-        const method = await Pathwise.open(host, scope, begun.penaltyAt(track.next), start, job.settings.seed);
-        const next = () => ({ descent: method.descent, calls: descend(track, job, begun, method) });
-        lanes.push({ host, mapping, track, descent: method.descent, next, isStuck: false });
+        all.push({ host, mapping, track, lane: await method.open(track, begun, start, scope), isStuck: false });
       }
       for (;;) {
-        const due = lanes.filter(({ track, isStuck }) => !isStuck && job.reaches(track.next));
+        const due = all.filter(({ track, isStuck }) => !isStuck && job.reaches(track.next));
         if (due.length === 0) break;
-        const finished = await runTogether(
-          machine,
-          due.map(({ next }) => next()),
-        );
-        for (const [k, lane] of due.entries()) lane.isStuck = !finished[k];
+        const finished = await method.advance(due.map(({ lane }) => lane));
+        for (const [k, each] of due.entries()) each.isStuck = !finished[k];
       }
-      for (const { host, mapping, track, descent, isStuck } of lanes) {
-        const end = () => toGivenUnits(wholePoint(descent.members(), cols, rows.outputs), rows.outputs, mapping);
-        track.end = job.keepsEnds || isStuck ? { point: end() } : undefined;
+      for (const { host, mapping, track, lane, isStuck } of all) {
+        const isKept = job.keepsEnds || isStuck;
+        track.end = isKept ? { point: toGivenUnits(method.pointOf(lane), rows.outputs, mapping) } : undefined;
         host.dispose();
       }
     });
