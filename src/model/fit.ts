@@ -5,6 +5,7 @@ import { withIntercept } from '../problem/problem.js';
 import type { Session, Start } from '../solvers/session.js';
 import { AbortError, abortable } from './abort.js';
 import { buildModel, describe } from './build-model.js';
+import { canonical } from './canonical.js';
 import { checkModel } from './check-model.js';
 import type { Model } from './model.js';
 import { checkCombination, checkOptions, settingsOf, termsOf } from './options/check-options.js';
@@ -82,7 +83,7 @@ export async function fitTraining(training: Training, options: FitOptions, loade
   const start = warmStart && startFrom(warmStart, training);
   const settings = { ...settingsOf(options), onProgress, followsBatch: loaded !== undefined };
   const solve = async (session: Session) => ({
-    solved: await session.solve(penalty, settings, start),
+    solved: canonical(await session.solve(penalty, settings, start), training, options, penalty, session.columnScales),
     description: describe(training, options, session.columnScales),
   });
   const { solved, description } = await (loaded

@@ -35,14 +35,14 @@ describe('the default search stops after the turn, and chooses as well as the wh
   });
 });
 
-test.each(['squared', 'logistic', 'huber'])(
+test.each(['squared', 'logistic', 'huber', 'softmax'])(
   'a second dip is found, where only a difference predicts: %s',
   async (loss) => {
     const random = new Random(3);
     const rows = Array.from({ length: 600 }, () => Array.from({ length: 12 }, () => random.normal()));
     const y = rows.map((x) => x[2] + 2 * x[1] + 0.5 * random.normal());
     for (const x of rows) x[1] = x[0] + 0.003 * x[1];
-    const data = { X: rows, y: loss === 'logistic' ? y.map(Math.sign) : y };
+    const data = { X: rows, y: ['squared', 'huber'].includes(loss) ? y : y.map(Math.sign) };
     const { means, best } = (await cv(data, { loss })).cv;
     const hump = means.findIndex((mean, k) => k > 3 && mean > means[k - 3]);
     expect(hump).toBeGreaterThan(0);
@@ -72,14 +72,17 @@ describe('a method for folds alone scores them within a fraction of a standard e
     ['shared-newton', { X: tall.X, y: tall.names }, {}],
     ['shared-newton', { X: toCsr(tall.X), y: tall.names, weights }, { standardize: true, l1Ratio: 0.5, upper: 0.3 }],
     ['shared-newton', { X: tall.X, y: tall.names }, { intercept: false, timeOrder: tall.X.map((_, i) => i) }],
+    ['shared-newton', { X: tall.X.map((x) => [x[3], x[3] + x[0] / 30, x[1]]), y: tall.names }, { minRatio: 1e-4 }],
     ['multipliers', { X: tall.X, y: tall.values }, { loss: 'quantile', quantile: 0.8, folds: 3 }],
   ])('%s %#', async (name, data, given) => {
-    const options = { ...given, points: 8, minRatio: 0.02 };
+    const options = { points: 8, minRatio: 0.02, ...given };
     const [rough, exact] = [await cv(data, options), await cv(data, { ...options, tol: 1e-7 })];
     expect(rough.report.route).toContain(name);
     const { means, standardErrors, best } = exact.cv;
     for (const [k, mean] of means.entries())
-      expect(Math.abs(rough.cv.means[k] - mean)).toBeLessThan(0.3 * Math.max(standardErrors[k], standardErrors[best]));
+      expect(Math.abs(rough.cv.means[k] - mean), `value ${k}`).toBeLessThan(
+        0.3 * Math.max(standardErrors[k], standardErrors[best]),
+      );
   });
 });
 

@@ -1,6 +1,7 @@
 import type { Session } from '../../solvers/session.js';
 import { abortable } from '../abort.js';
 import { buildModel, type Description, describe } from '../build-model.js';
+import { canonical } from '../canonical.js';
 import type { Model, Path } from '../model.js';
 import { checkOptions } from '../options/check-options.js';
 import type { PathOptions } from '../options/options.js';
@@ -40,7 +41,8 @@ export async function path(
     for await (const solved of solveAlong(session, sweep, values)) {
       description ??= describe(training, options, session.columnScales);
       const value = values[result.values.length];
-      latest = buildModel({ ...description, options: { ...description.options, ...optionsAt(sweep, value) } }, solved);
+      const own = { ...description, options: { ...description.options, ...optionsAt(sweep, value) } };
+      latest = buildModel(own, canonical(solved, training, options, sweep.penaltyAt(value), session.columnScales));
       if (solved.report.stoppedBy === 'aborted') continue;
       result.values.push(value);
       result.models.push(latest);

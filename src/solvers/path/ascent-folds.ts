@@ -12,8 +12,6 @@ import type { FoldsJob, FoldTrack } from './folds.js';
 
 /** A penalty that needs more is left to the general solver, with all that follow it. */
 const MOST_EPOCHS = 15;
-/** A fit is done once an epoch began with a relative gap of this many times the precision. It ends with far less. */
-const GAP = 2;
 
 async function ascendFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promise<void> {
   const { loaded, convert = (given) => given } = await job.pose(scope, track.fold, true);
@@ -26,12 +24,12 @@ async function ascendFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promis
     const [random, blocks] = [new Random(job.settings.seed), [...range(ascent.blocks)]];
     const list = scope.ints(track.fold.heldOut);
     const margins = scope.raw(Float64Array, list.length * outputs);
-    /** The objective, if it was reached in time. */
+    /** The objective, once an epoch has begun with a relative gap within the precision. It ends with far less. */
     const solve = async () => {
       for (let epochs = 0; epochs < Math.min(MOST_EPOCHS, job.settings.maxPasses); epochs++) {
         const tallies = await ascent.epoch(blocks, random.below(2 ** 32));
         if (host.machine.pacer.due) await host.machine.pacer.pause();
-        if (tallies.every(({ gap, objective }) => gap <= GAP * job.precision * objective))
+        if (tallies.every(({ gap, objective }) => gap <= job.precision * objective))
           return tallies.reduce((total, { objective }) => total + objective, 0);
       }
     };

@@ -11,10 +11,10 @@ import { type Begun, type FoldsJob, type FoldTrack, followSideBySide } from './f
 import { levelOf } from './pathwise.js';
 
 /** The fraction of the error that a step is taken to leave: at the least, and at the most before the Hessian is renewed. */
-const RATE = { least: 0.2, most: 0.6 };
+const RATE = { least: 0.4, most: 0.6 };
 /** The Hessian's sample has so many rows for each weight, and it serves for at most so many penalties. */
 const MODEL = { rowsAWeight: 10, penalties: 4 };
-const PROGRAM = { damping: 1e-4, accuracy: 0.2, share: 1 };
+const PROGRAM = { damping: 1e-6, accuracy: 0.1, share: 1 };
 const MOST_STEPS = 20;
 
 interface Lane extends Begun {
