@@ -67,8 +67,8 @@ const pathwise = {
     unless(hasRoomToDescend(host, shape), 'there is no room for a transposed copy'),
 };
 
-/** The most weights of a Hessian that folds share, and the fewest rows for each. */
-const SHARED = { weights: 1024, rowsAWeight: 5 };
+/** The sizes of a Hessian that folds share. With fewer weights, pathwise descent is as quick. */
+const SHARED = { fewestWeights: 128, mostWeights: 1024, rowsAWeight: 5 };
 
 function sharingLacks({ host, penalty, where, precision }: FoldsJob): string | undefined {
   const weights = (host.cols + 1) * host.rows.outputs;
@@ -76,7 +76,8 @@ function sharingLacks({ host, penalty, where, precision }: FoldsJob): string | u
     unless(isOnCpu(where) && host.whole, 'it runs under `auto` on the CPU, in one memory') ??
     unless(host.rows.loss.target === 'multiclass', 'the outputs are not coupled') ??
     unless(levelOf(penalty) > 0, 'the penalty is no lasso or elastic net') ??
-    unless(weights <= Math.min(SHARED.weights, host.rows.count / SHARED.rowsAWeight), 'the weights are too many') ??
+    unless(weights >= SHARED.fewestWeights, 'the weights are few') ??
+    unless(weights <= Math.min(SHARED.mostWeights, host.rows.count / SHARED.rowsAWeight), 'the weights are too many') ??
     unless(precision > 0, '`tol` needs a proof')
   );
 }

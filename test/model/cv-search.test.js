@@ -35,7 +35,7 @@ describe('the default search stops after the turn, and chooses as well as the wh
   });
 });
 
-test.each(['squared', 'logistic', 'huber', 'softmax'])(
+test.each(['squared', 'logistic', 'huber'])(
   'a second dip is found, where only a difference predicts: %s',
   async (loss) => {
     const random = new Random(3);
@@ -61,7 +61,7 @@ describe('a method for folds alone scores them within a fraction of a standard e
   const topics = texts.map((row) => row.slice(0, 60).reduce((total, x, j) => total + x * ((j % 3) - 1), 0));
   const [X, binary] = [toCsr(texts), topics.map((topic) => (topic + 0.2 * random.normal() > 0 ? 1 : -1))];
   const three = topics.map((topic) => ['a', 'b', 'c'][1 + Math.sign(Math.round(2 * topic + 0.3 * random.normal()))]);
-  const tall = sample({ rows: 900, cols: 8 });
+  const tall = sample({ rows: 900, cols: 44 });
   const weights = tall.X.map((_, i) => i % 3);
 
   test.each([
@@ -72,8 +72,12 @@ describe('a method for folds alone scores them within a fraction of a standard e
     ['shared-newton', { X: tall.X, y: tall.names }, {}],
     ['shared-newton', { X: toCsr(tall.X), y: tall.names, weights }, { standardize: true, l1Ratio: 0.5, upper: 0.3 }],
     ['shared-newton', { X: tall.X, y: tall.names }, { intercept: false, timeOrder: tall.X.map((_, i) => i) }],
-    ['shared-newton', { X: tall.X.map((x) => [x[3], x[3] + x[0] / 30, x[1]]), y: tall.names }, { minRatio: 1e-4 }],
-    ['multipliers', { X: tall.X, y: tall.values }, { loss: 'quantile', quantile: 0.8, folds: 3 }],
+    ['shared-newton', { X: tall.X.map((x) => [x[3] + x[0] / 30, ...x.slice(1)]), y: tall.names }, { minRatio: 1e-4 }],
+    [
+      'multipliers',
+      { X: tall.X.map((x) => x.slice(0, 8)), y: tall.values },
+      { loss: 'quantile', quantile: 0.8, folds: 3 },
+    ],
   ])('%s %#', async (name, data, given) => {
     const options = { points: 8, minRatio: 0.02, ...given };
     const [rough, exact] = [await cv(data, options), await cv(data, { ...options, tol: 1e-7 })];

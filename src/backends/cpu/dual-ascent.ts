@@ -230,11 +230,18 @@ export class CpuDualAscent implements DualAscent {
     this.penalty = penalty;
     constants[0] = 1 / penalty.l2;
     for (let i = 0; i < host.rows.count; i++) terms[2 * i + 1] *= growth;
-    for (const { table, values, intercepts, outputs } of this.#blocks) {
+    for (const { table, values, visits, intercepts, outputs } of this.#blocks) {
       for (let at = 0; at < table.length; at++) table[at] *= growth * shrink;
       scaleInto(values, values, shrink);
+      visits.fill(0);
       for (let c = 0; c < outputs; c++) intercepts[outputs + c] *= shrink;
     }
+  }
+
+  /** The squared length of the intercepts' gradient, which an epoch's gap leaves out. */
+  imbalance(block: number): number {
+    const { intercepts, outputs } = this.#blocks[block];
+    return this.host.rows.intercept ? dot(intercepts.subarray(outputs), intercepts.subarray(outputs)) : 0;
   }
 
   /** What each row's last steps gained for their cost. */

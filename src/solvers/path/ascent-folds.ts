@@ -12,6 +12,8 @@ import type { FoldsJob, FoldTrack } from './folds.js';
 
 /** A penalty that needs more is left to the general solver, with all that follow it. */
 const MOST_EPOCHS = 15;
+/** The chance part of a score's error is as the root of the gap, and shrinks with more rows just as its standard error does. */
+const LOOSEST_GAP = 1e-3;
 
 async function ascendFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promise<void> {
   const { loaded, convert = (given) => given } = await job.pose(scope, track.fold, true);
@@ -24,12 +26,14 @@ async function ascendFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promis
     const [random, blocks] = [new Random(job.settings.seed), [...range(ascent.blocks)]];
     const list = scope.ints(track.fold.heldOut);
     const margins = scope.raw(Float64Array, list.length * outputs);
-    /** The objective, once an epoch has begun with a relative gap within the precision. It ends with far less. */
+    const goal = Math.min(job.precision, LOOSEST_GAP);
+    /** The objective, once an epoch has begun with a relative gap within the goal. It ends with far less. */
     const solve = async () => {
       for (let epochs = 0; epochs < Math.min(MOST_EPOCHS, job.settings.maxPasses); epochs++) {
         const tallies = await ascent.epoch(blocks, random.below(2 ** 32));
         if (host.machine.pacer.due) await host.machine.pacer.pause();
-        if (tallies.every(({ gap, objective }) => gap <= job.precision * objective))
+        const left = (block: number) => Math.max(tallies[block].gap, ascent.imbalance(block) / goal);
+        if (blocks.every((block) => left(block) <= goal * tallies[block].objective))
           return tallies.reduce((total, { objective }) => total + objective, 0);
       }
     };
