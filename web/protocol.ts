@@ -2,6 +2,7 @@
 // A job names all that it needs, so a worker can be ended at any time and a new one take the next job.
 import type { ExportOptions } from '../src/export/options.js';
 import type { Tracks } from '../src/io/path-tracks.js';
+import type { SurvivalCurve } from '../src/io/survival-chart.js';
 import type { Format, OpenOptions } from '../src/io/types.js';
 import type { CalibrationBin } from '../src/model/deciding/calibration.js';
 import type { PredictOptions } from '../src/model/deciding/options.js';
@@ -132,7 +133,7 @@ export interface Quality {
 }
 
 export interface ModelSummary
-  extends Pick<Model, 'loss' | 'options' | 'targetNames' | 'offsets' | 'notes' | 'inference'> {
+  extends Pick<Model, 'loss' | 'options' | 'targetNames' | 'offsets' | 'notes' | 'inference' | 'survival'> {
   file: ModelFile;
   classes?: string[];
   positive?: string[];
@@ -145,8 +146,6 @@ export interface ModelSummary
   hasThreshold: boolean;
   /** The highest level at which it gives intervals, if it gives any. */
   mostLevel?: number;
-  /** Of a Cox model: a few round times within those of its events. */
-  times?: number[];
   /** What a record needs, and the decimal mark of the columns that have one on record. */
   fields: RecordField[];
   decimal?: Mark;
@@ -219,8 +218,8 @@ export interface Scored {
   answers: { name: string; text: string; interval?: string }[];
   /** The likeliest classes first. */
   probabilities: { name: string; probability: number }[];
-  /** Of a Cox model: the chance of no event by each time. */
-  survival?: { time: number; chance: number }[];
+  /** Of a Cox model, once the record's stratum is known. */
+  survival?: SurvivalCurve;
   explanation?: Explanation;
   notes: string[];
 }

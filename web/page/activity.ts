@@ -50,13 +50,13 @@ function refuse({ message, field }: FieldError): void {
 
 /** Does the work once the data is read, unless another command is under way. */
 export function command(work: () => Promise<unknown>): void {
-  if (state.isCommanded) return;
+  if (state.command) return;
   waiting = work;
-  update({ isCommanded: true, failure: undefined });
+  update({ command: 'waiting', failure: undefined });
 }
 
 export function stop(): void {
-  if (waiting) update({ isCommanded: false });
+  if (waiting) update({ command: undefined });
   waiting = undefined;
   if (!running || !state.status.isRunning) return;
   running.isCancelled = true;
@@ -68,7 +68,10 @@ async function start(want?: Want): Promise<void> {
   const own: typeof running = { want };
   const work = want ? undefined : waiting;
   running = own;
-  if (work) waiting = undefined;
+  if (work) {
+    waiting = undefined;
+    update({ command: 'running' });
+  }
   try {
     const keep = await want?.work();
     if (!own.isDropped) keep?.();
@@ -78,7 +81,7 @@ async function start(want?: Want): Promise<void> {
     refuse(error);
   } finally {
     running = undefined;
-    update(work ? { isCommanded: false } : {});
+    update(work ? { command: undefined } : {});
   }
 }
 

@@ -1,5 +1,5 @@
 // The frame of the page: the masthead, the form, the view that is chosen, and the status bar.
-import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
+import { useErrorBoundary, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { platform as threads } from '../../src/compute/platform-browser.js';
 import { plural } from '../../src/messages/wording.js';
 import { stop } from './activity.js';
@@ -14,7 +14,7 @@ import { PredictView } from './predict/predict-view.js';
 import { predictionOf } from './predict/requests.js';
 import { ProblemForm } from './problem/problem-form.js';
 import { RaceView } from './race/race-view.js';
-import { type Answer, answerTo, state } from './state.js';
+import { type Answer, answerTo, type State, state } from './state.js';
 import { Tabs } from './tabs.js';
 import { chooseTheme } from './theme.js';
 import { sentence } from './wording.js';
@@ -71,8 +71,17 @@ function Failures() {
   );
 }
 
+/** A view that cannot be drawn, as of a model file that was edited by hand, must not take the page with it. */
+function View() {
+  const [failed, setFailed] = useState<{ message: string } & Pick<State, 'view' | 'result'>>();
+  const { view, result } = state;
+  useErrorBoundary(({ message }) => setFailed({ message, view, result }));
+  const Panel = PANELS[view];
+  if (failed?.view !== view || failed.result !== result) return <Panel />;
+  return <p class="callout bad">{`This view cannot be drawn: ${failed.message}`}</p>;
+}
+
 function Body() {
-  const Panel = PANELS[state.view];
   return (
     <div class="workbench">
       <aside aria-label="Setup">
@@ -89,7 +98,7 @@ function Body() {
         <Tabs />
         <Failures />
         <section id="view" role="tabpanel" aria-labelledby={`${state.view}-tab`}>
-          <Panel />
+          <View />
         </section>
       </main>
     </div>

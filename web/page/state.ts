@@ -76,8 +76,8 @@ export interface State {
   forms: Typed;
   answers: { [Name in 'effects' | 'predict' | 'score' | 'export' | 'check']?: Answer<Name> };
   race?: { problem: Problem; options: FitOptions; lanes: Lane[]; isOver: boolean };
-  /** Whether a button's work is waiting or running, and whether the user is in the middle of typing. */
-  isCommanded: boolean;
+  /** The work that a button has asked for. It waits while data is being read. */
+  command?: 'waiting' | 'running';
   isTyping: boolean;
   /** Of the last thing that the user asked for. */
   failure?: string;
@@ -103,7 +103,6 @@ export let state: Readonly<State> = {
   record: new Map(),
   forms: {},
   answers: {},
-  isCommanded: false,
   isTyping: false,
   status: { text: 'Ready' },
 };

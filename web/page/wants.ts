@@ -9,7 +9,13 @@ import { answerTo, type Data, FIRST_PANELS, isSame, state, update } from './stat
 function opening(data?: Data): Want | undefined {
   const [input] = attempt(() => data && sourceOf(data));
   if (!data || !input || answerTo(input, data.tried)) return undefined;
-  const edit = (change: Partial<Data>) => editData(change, data.id);
+  function edit(change: Partial<Data>) {
+    // The button that had the focus is about to go.
+    const next = change.opened?.preview.hasLabels ? 'fit' : 'Data-tab';
+    const isLost = change.opened && document.activeElement?.closest('#welcome, #incoming');
+    editData(change, data?.id);
+    if (isLost) queueMicrotask(() => document.getElementById(next)?.focus({ preventScroll: true }));
+  }
   return {
     isNeeded: true,
     isMoot() {
@@ -33,11 +39,8 @@ function opening(data?: Data): Want | undefined {
 
 /** Nothing that was said of other data carries over. */
 function adopt(): void {
-  const hadFocus = document.activeElement?.closest('#welcome');
   const fresh = { rows: undefined, keep: [], record: new Map(), forms: {}, showsExamples: false };
   update({ data: state.incoming, incoming: undefined, ...fresh });
-  const next = state.data?.opened?.preview.hasLabels ? 'fit' : 'Data-tab';
-  if (hadFocus) queueMicrotask(() => document.getElementById(next)?.focus({ preventScroll: true }));
 }
 
 function inspecting(file?: File): Want | undefined {

@@ -60,7 +60,7 @@ function withFolds({ ignore, ...options }: Problem['options'], validation: Probl
 
 /** One press of Fit. The page gets each model as it comes, with only the figures that are that model's own. */
 class Fitting {
-  readonly #witness = new Witness();
+  readonly #witness: Witness;
   /** The calls that chose the strength, and what they found. */
   #before: Call[] = [];
 
@@ -69,12 +69,16 @@ class Fitting {
     private readonly problem: Problem,
     private readonly context: Context,
     private search?: Search,
-  ) {}
+  ) {
+    this.#witness = new Witness(problem.terms !== undefined);
+  }
 
   async #tell(given: Model, call: Call, measured = given): Promise<void> {
     const model = withOwnFigures(given);
     const quality = await this.#witness.qualityOf(model, withOwnFigures(measured));
-    const search = this.search ?? (this.problem.sweep && model.cv && { curve: model.cv });
+    const search = isFinished(model)
+      ? (this.search ?? (this.problem.sweep && model.cv && { curve: model.cv }))
+      : undefined;
     const fitted = { model: summarize(model, quality), calls: [...this.#before, call], search };
     this.context.tell({ kind: 'model', fitted });
   }
@@ -143,7 +147,7 @@ class Fitting {
   }
 
   async tracePath(model: Model): Promise<void> {
-    if (!this.search) return;
+    if (!this.search || !isFinished(model)) return;
     const { data, problem, context } = this;
     const { over, l1Ratio, values, selected } = this.search.curve;
     const varied = Object.keys(optionsAt({ over, l1Ratio }, 0)).map((name) => [name, undefined]);

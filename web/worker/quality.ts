@@ -49,6 +49,9 @@ export class Witness {
   #training?: Training;
   #heldOut?: Outcomes;
 
+  /** `train` gives its model other features than the rows had at first, so it is measured on held-out rows alone. */
+  constructor(private readonly isAdditive: boolean) {}
+
   readonly watch = (training: Training): void => {
     this.#training = training;
     training.onHeldOut = (outcomes) => {
@@ -68,9 +71,7 @@ export class Witness {
   /** `measured` is the same problem's model with a record of held-out rows, if there is one. */
   async qualityOf(model: Model, measured: Model): Promise<Quality | undefined> {
     const [training, heldOut, recorded] = [this.#training, this.#heldOut, recordedQuality(measured)];
-    // `train` gives its model other features than the rows had at first.
-    const isSameMatrix = training && model.encoding === training.origin.encoding;
-    const own = isSameMatrix ? await this.#onTrainingRows(model, training) : undefined;
+    const own = training && !this.isAdditive ? await this.#onTrainingRows(model, training) : undefined;
     const beside = heldOut && measured.train ? besideTrivial(model, heldOut) : own;
     const quality = recorded
       ? { ...recorded, trivial: beside?.trivial, chances: heldOut && chancesOf(model, heldOut) }

@@ -4,7 +4,7 @@ import { finish } from '../../src/data/work.js';
 import { figure } from '../../src/messages/figures.js';
 import { count, plural, quote, quoteAll } from '../../src/messages/wording.js';
 import type { Model } from '../../src/model/model.js';
-import { isMissing, listedAs, type Mark, truthOf } from '../../src/tables/cells/numbers.js';
+import { isMissing, listedAs, type Mark, readNumber, truthOf } from '../../src/tables/cells/numbers.js';
 import { readQuantities } from '../../src/tables/cells/quantities.js';
 import { categoryMatcher } from '../../src/tables/encoders/category.js';
 import type { NumberTerm } from '../../src/tables/encoders/number.js';
@@ -79,7 +79,8 @@ export function readField(text: string, term: Term, decimal: Mark, missing?: str
   const column: TextColumn = { kind: 'text', name: term.name, codes: Int32Array.of(0), levels: [text] };
   if (term.role === 'number') {
     const value = numberIn(text, term, decimal);
-    return [value, `read as ${value}`];
+    const doubt = readNumber(text)?.ambiguous && !text.includes(decimal);
+    return [value, `read as ${value}${doubt ? '; check the decimal mark' : ''}`];
   }
   if (term.role === 'list') {
     const values = numbersIn(text);

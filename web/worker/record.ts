@@ -12,13 +12,13 @@ import { featuresFor } from '../../src/model/prediction/new-data.js';
 import { hasProbabilities, headOf, isMulticlass } from '../../src/model/prediction/outputs.js';
 import { predictionsFrom } from '../../src/model/prediction/predict.js';
 import { scoresOf } from '../../src/model/prediction/scores.js';
-import { survivalOf } from '../../src/model/prediction/survival.js';
+import { noFindings } from '../../src/tables/encoding/findings.js';
 import type { Scored, TypedRecord } from '../protocol.js';
-import { answersOf, answerText, type Block } from './answers.js';
+import { answersOf, answerText } from './answers.js';
 import { modelIn } from './model-file.js';
 import { numbersIn, offsetName, ROW, readersOf, readField } from './record-fields.js';
 
-const MOST = { answers: 12, classes: 6, reasons: 10, times: 300 };
+const MOST = { answers: 12, classes: 6, reasons: 10 };
 
 async function matrixRow(text: string, indexBase: 0 | 1 = 0) {
   if (/^[^:]+$/.test(text)) return [numbersIn(text)];
@@ -56,18 +56,10 @@ function likeliest(model: Model, scores: Float64Array): Scored['probabilities'] 
     .slice(0, MOST.classes);
 }
 
-/** It needs the record's stratum, if the model has strata. */
-function survivalCurve(
-  { survival }: Model,
-  { features, scores }: Block,
-  typed: Map<string, string>,
-): Scored['survival'] {
+function survivalCurve({ survival }: Model, score: number, typed: Map<string, string>): Scored['survival'] {
   const stratum = typeof survival?.strata === 'string' ? typed.get(survival.strata) : undefined;
-  const steps = survival?.curves.find((it) => it.stratum === stratum)?.times;
-  if (!survival || !steps) return undefined;
-  const stride = Math.ceil(steps.length / MOST.times);
-  const times = [0, ...steps.filter((_, k) => (steps.length - 1 - k) % stride === 0)];
-  return survivalOf(survival, scores, times, features)[0].map((chance, k) => ({ time: times[k], chance }));
+  const baseline = survival?.curves.find((it) => it.stratum === stratum);
+  return baseline && { name: 'this record', baseline, risk: Math.exp(score) };
 }
 
 export async function score(record: TypedRecord): Promise<Scored> {
@@ -78,13 +70,17 @@ export async function score(record: TypedRecord): Promise<Scored> {
   const offset = offsetName(model);
   const offsets = offset === undefined ? undefined : [values.get(offset) ?? 0];
   const X = model.encoding ? [Object.fromEntries(values)] : await matrixRow(typed.get(ROW) ?? '', model.indexBase);
-  const features = featuresFor(model, { X, offsets });
+  const findings = noFindings();
+  const features = featuresFor(model, { X, offsets }, findings);
+  for (const [name, cells] of findings.unseen)
+    if (cells > 0 && typed.has(name) && !readings.has(name))
+      readings.set(name, { text: 'has a tag that no training row had' });
   const scores = scoresOf(model, features);
 
   const empty = [...values.keys()].filter((name) => !typed.get(name) && name !== offset);
   const notes = [
-    // An empty field is no accident, so it needs no count of its own.
-    ...features.notes.filter((note) => !note.startsWith('imputed ')),
+    // Of a table, each field has its own say.
+    ...(model.encoding ? [] : features.notes),
     ...(empty.length > 0 ? [`missing in ${plural(empty.length, 'column')}: ${quoteAll(empty, 5)}`] : []),
     ...(offset !== undefined && values.get(offset) === null ? ['the offset is taken as 0'] : []),
   ];
@@ -104,7 +100,7 @@ export async function score(record: TypedRecord): Promise<Scored> {
     readings,
     answers: answers.slice(0, MOST.answers),
     probabilities: likeliest(model, scores),
-    survival: survivalCurve(model, { features, scores }, typed),
+    survival: survivalCurve(model, scores[0], typed),
     explanation,
     notes,
   };

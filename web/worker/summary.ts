@@ -1,7 +1,7 @@
 // A model, cut down to what the page shows, so that its size never holds the page up.
 import { isRecord } from '../../src/data/input.js';
 import { scoreName } from '../../src/io/effect-wording.js';
-import type { Model, Survival } from '../../src/model/model.js';
+import type { Model } from '../../src/model/model.js';
 import { termsIn } from '../../src/tables/encoding/encoding.js';
 import type { Fitted, ModelSummary, Quality } from '../protocol.js';
 import { fileOfModel, readModel } from './model-file.js';
@@ -32,11 +32,6 @@ export function withOwnFigures(model: Model): Model {
   return isFinished(model) ? model : own;
 }
 
-function roundTimes({ curves }: Survival): number[] {
-  const last = curves.reduce((most, { times }) => Math.max(most, times.at(-1) ?? 0), 0);
-  return [...new Set([0.1, 0.25, 0.5].map((share) => Number((share * last).toPrecision(1))))];
-}
-
 export function summarize(model: Model, quality?: Quality, blob?: Blob): ModelSummary {
   const { loss, options, targetNames, offsets, classes, positive, intercepts, encoding, notes } = model;
   return {
@@ -53,7 +48,7 @@ export function summarize(model: Model, quality?: Quality, blob?: Blob): ModelSu
     isAdditive: Boolean(encoding && model.train) || termsIn(encoding).some(({ term }) => term.role === 'curve'),
     hasThreshold: hasThreshold(model),
     mostLevel: model.intervals?.levels.at(-1),
-    times: model.survival && roundTimes(model.survival),
+    survival: model.survival,
     ...recordFields(model),
     notes,
     quality,

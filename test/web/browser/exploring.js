@@ -80,6 +80,7 @@ test('a point on the curve or the path becomes the model, by keyboard or by mous
   await bench.page.keyboard.press('Enter');
   await bench.idle();
   expect(await bench.text('#cv-chart .readout')).toContain('(this model)');
+  expect((await bench.chart('cv-chart')).join()).toContain('this model');
   const picked = await bench.model();
   expectSameOptimum(picked, await fit(await read(table()), { ...RESULT, l1: values[selected - 2] }));
   expect(picked.cv.heldOut.logLoss).toBeCloseTo(means[selected - 2], 3);

@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
+import { cv } from '../../../src/index.js';
 import { testWithBrowser as test } from '../../support/browser.js';
 import { fixture, open, read, table, visits } from '../support.js';
 
@@ -114,4 +115,14 @@ test('a file that cannot be read as it is can be mended, and "Open a file" takes
   await open();
   await bench.choose('Open a file', 'saved.json', text);
   expect([await bench.text('#model-name'), await bench.tiles('figures')]).toEqual(['saved.json', figures]);
+});
+
+test('a model file whose records are spoilt still predicts', async () => {
+  const model = await cv(await read(table()), { target: 'result', points: 3 });
+  const bench = await open();
+  await bench.drop('spoilt.json', JSON.stringify({ ...model, cv: { ...model.cv, confusion: 7 } }));
+  expect(await bench.text('#view')).toMatch(/^This view cannot be drawn/);
+  await bench.tab('Predict');
+  await bench.drop('trial.csv', table());
+  expect(await bench.tiles('prediction-figures')).toHaveProperty('Accuracy');
 });

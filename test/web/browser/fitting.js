@@ -130,6 +130,7 @@ test('folds follow groups, time or the ids of a column, or leave one out', async
     const [model, reference] = [await bench.model(), await cv(data, { target: 'bought', points: 5, ...options })];
     expect(model.featureNames).toEqual(reference.featureNames);
     expect(model.cv).toMatchObject({ folds: reference.cv.folds, selected: reference.cv.selected });
+    // Engines round exp and log differently, and a fold that is all but separable has a flat optimum.
     expect(model.cv.means).toEqual(reference.cv.means.map((mean) => expect.closeTo(mean, 4)));
     expect(await bench.chart('path-chart')).toContain('l1 penalty');
   }
@@ -143,7 +144,7 @@ test("a fit with no penalty lists the library's standard errors", async () => {
   expect((await bench.rows('inference')).map(([name, , error]) => [name, Number(error)])).toEqual(
     inference.coefficients.map(({ feature, standardError }) => [feature, expect.closeTo(standardError, 3)]),
   );
-  expect(await bench.tiles('figures')).toHaveProperty('Held-out accuracy');
+  expect(await bench.text('#figures')).toMatch(/^Held-out accuracy\s+[\d.]+%\s+trivial model/);
 });
 
 test('the figures stand beside those of the trivial model, and a fit with no penalty names collinear columns', async () => {

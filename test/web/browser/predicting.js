@@ -153,6 +153,8 @@ test('decimal commas carry over to a record, to new rows and to the CSV file, ea
   const [[value], [interval]] = [{}, { type: 'interval' }].map((options) => predict(model, { size: 4.125 }, options));
   const shown = (await bench.text('#answers')).match(/([\d.]+)\s+90% interval: ([\d.]+) to ([\d.]+)/);
   expect(shown.slice(1).map(Number)).toEqual([value, ...interval].map((it) => expect.closeTo(it, 2)));
+  await bench.set({ recordDecimal: '.' });
+  expect(await type(bench, 'size', '4,125')).toBe('read as 4125; check the decimal mark');
   await bench.choose('Open rows', 'new.csv', 'size;id\n4,125;é\n');
   const numbers = [value, ...interval].join(';').replaceAll('.', ',');
   expect((await bench.download('Download all')).text).toBe(`\ufeffpredicted cost;lower;upper\n${numbers}\n`);

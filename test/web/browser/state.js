@@ -22,7 +22,11 @@ test('a fit that stops short has its own figures, and not those of the search', 
     const [model, tiles] = [await bench.model(), await bench.tiles('figures')];
     expect(Object.keys(tiles).join()).not.toContain('Held-out');
     expect(Number(tiles['Training R²'])).toBeCloseTo(evaluate(model, records).r2, 3);
-    expect([model.cv, model.intervals]).toEqual([undefined, undefined]);
+    expect([model.cv, model.intervals, await bench.page.locator('#cv-chart').count()]).toEqual([
+      undefined,
+      undefined,
+      0,
+    ]);
     return Number(tiles['Training R²']);
   }
   await bench.set({ method: 'afg', maxPasses: 10 });
@@ -94,12 +98,12 @@ test('after every option is changed, a second file gets the model that a fresh p
 
 test('a model says so once the form, the columns or the file are no longer its own', async () => {
   const bench = await openLinear('trial.csv', table());
-  const doubt = async () => (await bench.page.locator('#doubt').textContent()).replace(/^.*?\. /, '');
+  const doubt = () => bench.page.locator('#doubt').textContent();
   await bench.set({ strength: 0.01 });
   await bench.press('Fit');
   expect(await doubt()).toBe('');
   await bench.set({ intercept: false });
-  expect(await doubt()).toBe('Since it was fitted you have changed "Fit an intercept".');
+  expect(await doubt()).toBe('Since this model was fitted you have changed "Fit an intercept".');
   expect(await bench.text('summary:has(.badge)')).toBe('More about the model 1 set');
   await bench.set({ intercept: true });
   expect(await doubt()).toBe('');
@@ -109,7 +113,7 @@ test('a model says so once the form, the columns or the file are no longer its o
   await bench.select('Read age as', 'Categories');
   for (const view of ['Predict', 'Code', 'Model']) {
     await bench.tab(view);
-    expect(await doubt()).toBe('Since it was fitted you have changed "Leave out", "Categories".');
+    expect(await doubt()).toBe('Since this model was fitted you have changed "Leave out", "Categories".');
   }
   await bench.set({ tol: 2 });
   await bench.press('Fit');
@@ -120,7 +124,7 @@ test('a model says so once the form, the columns or the file are no longer its o
   expect(await doubt()).toMatch(/^The last fit was cancelled/);
   await bench.drop('other.csv', table({ seed: 2 }));
   await bench.tab('Model');
-  expect(await doubt()).toMatch(/It was fitted on trial.csv, and other data is open now.$/);
+  expect(await doubt()).toMatch(/This model was fitted on trial.csv, and other data is open now.$/);
 });
 
 test('the preview takes NA as the model does, and a target that is set to Numbers is a regression', async () => {

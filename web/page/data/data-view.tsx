@@ -63,7 +63,7 @@ function Reading({ data, names }: { data: Data; names: string[] }) {
   const [name, ending] = [<bdi>{nameOf(data)}</bdi>, endingOf(data)];
   return (
     <>
-      {ending === undefined && state.isCommanded && (
+      {ending === undefined && state.command === 'running' && (
         <p class="callout">{name} will be read when the job that is running has ended.</p>
       )}
       {ending === 'cancelled' && (
@@ -136,8 +136,8 @@ const Welcome = () => (
 );
 
 export function SourceView() {
-  const [{ incoming, showsExamples, isCommanded }, setup] = [state, setupOf(shownData())];
-  const isHeldUp = incoming && !incoming.opened && (incoming.tried || isCommanded);
+  const [{ incoming, showsExamples, command }, setup] = [state, setupOf(shownData())];
+  const isHeldUp = incoming && !incoming.opened && (incoming.tried || command === 'running');
   return (
     <>
       {isHeldUp && (

@@ -1,13 +1,14 @@
 // The curves, categories, words and pairs of a model, the most important first.
 import type { PlotOptions } from '@observablehq/plot';
 import { useMemo } from 'preact/hooks';
+import { BLUE } from '../../../src/io/chart-frame.js';
 import { coloursOf, PANEL, panelOf } from '../../../src/io/effect-charts.js';
 import { placeName, signed } from '../../../src/io/effect-wording.js';
 import { figure } from '../../../src/messages/figures.js';
 import type { Effect, EffectPoint } from '../../../src/model/effects/effects.js';
 import type { ModelSummary } from '../../protocol.js';
 import { Card, Hint, Notes } from '../parts/blocks.js';
-import { Chart } from '../parts/chart.js';
+import { Chart, Key, SERIES } from '../parts/chart.js';
 import { Button } from '../parts/controls.js';
 import { FIRST_PANELS, outputOf, state, update } from '../state.js';
 
@@ -60,16 +61,7 @@ export function Effects({ model }: { model: ModelSummary }) {
   const about = `Each is measured from the average row. Bands are roughly 95%, and grey marks where the rows lie, or for a pair where none do.`;
   return (
     <Card id="effects" title={`What each term adds to ${model.scoreName}`} about={about}>
-      {colours.size > 1 && (
-        <ul class="key">
-          {[...colours].map(([output, background]) => (
-            <li>
-              <span class="swatch" style={{ background }} />
-              <bdi>{output}</bdi>
-            </li>
-          ))}
-        </ul>
-      )}
+      <Key entries={[...colours].map(([output = '', colour]) => [output, colour === BLUE ? SERIES[0] : colour])} />
       {effects?.length === 0 && <p class="empty">No column helps, so the model predicts the same for every row.</p>}
       <div class="panels">
         {drawn.map((effect) => (

@@ -17,8 +17,10 @@ export function editResult(change: Partial<Result>): void {
 
 /** With a `search`, the form's strength is the one selected in it. */
 export function fit(search?: Search): void {
-  if (!search && !state.isCommanded) reveal('Model');
+  if (!search && !state.command) reveal('Model');
+  const { id } = (state.incoming?.tried ? state.data : (state.incoming ?? state.data)) ?? {};
   command(async () => {
+    if (state.data?.id !== id) return reveal('Data');
     // A file that could not be read is forgotten once the work goes on without it.
     update({ incoming: undefined });
     const [problem] = attempt(problemNow);
@@ -52,7 +54,7 @@ async function fitProblem(problem: Problem, search?: Search): Promise<void> {
 /** Writes a strength that was tried into the form, and fits it. */
 export function pick(search: Search, selected: number): void {
   const { values, l1Ratio } = search.curve;
-  if (state.isCommanded || selected === search.curve.selected) return;
+  if (state.command || selected === search.curve.selected) return;
   setupOf(state.data)?.form.set({
     strength: String(values[selected]),
     ...(l1Ratio !== undefined && { l1Ratio: String(l1Ratio) }),
@@ -75,23 +77,19 @@ function settingsOf({
   return { ...source.reading, ...rowValues, ...rest, ...terms, ...validation, seconds, penalty, model: Boolean(terms) };
 }
 
-function changesSince(old: Problem): string | undefined {
-  const setup = setupOf(shownData());
+/** Why a model is not the one that the form describes, if it is not. */
+export function changesSince({ made, fileName }: Result): string | undefined {
+  const [old, setup] = [made?.problem, setupOf(shownData())];
+  if (!old) return setup && `This model comes from ${fileName}, and not from the form.`;
   if (setup?.data.origin !== old.source.origin)
-    return `It was fitted on ${old.source.name}, and other data is open now.`;
+    return `This model was fitted on ${old.source.name}, and other data is open now.`;
   const [now] = attempt(() => problemOf(setup));
-  if (!now) return 'The settings have changed since it was fitted.';
+  if (!now) return 'The settings have changed since this model was fitted.';
   const [before, after] = [old, now].map(settingsOf);
   const changed = Object.keys({ ...before, ...after }).filter((name) => !isSame(before[name], after[name]));
   // The other kind of model has other fields altogether.
   const names = changed.includes('model') ? ['model'] : changed;
-  return names.length > 0 ? `Since it was fitted you have changed ${quoteAll(names.map(labelOf), 5)}.` : undefined;
-}
-
-/** Why a model is not the one that the form describes, if it is not. */
-export function doubtOn({ made, outlived, fileName }: Result): string | undefined {
-  if (state.fitting) return 'A new one is being fitted.';
-  const lapse = outlived && `The last fit ${outlived === 'failed' ? 'failed' : 'was cancelled'}, and gave no model.`;
-  const changes = made ? changesSince(made.problem) : state.data && `It comes from ${fileName}.`;
-  return [lapse, changes].filter(Boolean).join(' ') || undefined;
+  return names.length > 0
+    ? `Since this model was fitted you have changed ${quoteAll(names.map(labelOf), 5)}.`
+    : undefined;
 }

@@ -1,30 +1,38 @@
 // Shows a fit as it runs, and then its model: the metrics, the terms or weights, and how it was chosen.
+import { typicalCurves } from '../../../src/io/survival-chart.js';
 import { size as bytes, duration, figure } from '../../../src/messages/figures.js';
 import { describeGap } from '../../../src/messages/gap.js';
 import { count, plural } from '../../../src/messages/wording.js';
-import type { Inference } from '../../../src/model/model.js';
 import type { Report } from '../../../src/solvers/report.js';
 import { scientific } from '../../format.js';
 import type { ModelSummary } from '../../protocol.js';
 import { download } from '../files.js';
-import { Card, Hint, Notes, rowHead, Table, type Tile, Tiles } from '../parts/blocks.js';
+import { Card, Hint, Notes, type Tile, Tiles } from '../parts/blocks.js';
 import { Button } from '../parts/controls.js';
 import { type Result, type State, state } from '../state.js';
-import { BACKEND_NAMES, capital, describeModel, describeProblem, metricTiles, VERDICTS } from '../wording.js';
+import { BACKEND_NAMES, describeModel, describeProblem, metricTiles, VERDICTS } from '../wording.js';
 import { Decisions } from './decisions.js';
 import { Effects } from './effects.js';
-import { doubtOn, editResult } from './fitting.js';
+import { changesSince, editResult } from './fitting.js';
 import { GapChart, SearchCharts } from './search-charts.js';
+import { StandardErrors } from './standard-errors.js';
+import { SurvivalChart } from './survival.js';
 import { Weights } from './weights.js';
 
 export const originOf = ({ made, fileName }: Result): string => made?.problem.source.name ?? fileName;
 
 /** Stands above whatever comes from a model that the form no longer describes. */
 export function Doubt({ result }: { result: Result }) {
-  const doubt = doubtOn(result);
+  const { outlived } = result;
+  const lapse =
+    outlived &&
+    `The last fit ${outlived === 'failed' ? 'failed' : 'was cancelled'}, so this is the model from before it.`;
+  const doubt = state.fitting
+    ? 'This is the model from before the fit that is running.'
+    : [lapse, changesSince(result)].filter(Boolean).join(' ');
   return (
     <p id="doubt" class="callout" role="status" hidden={!doubt}>
-      {doubt && `This is not the model of the form as it stands. ${doubt}`}
+      {doubt}
     </p>
   );
 }
@@ -99,31 +107,9 @@ function notesOn({ notes, report }: ModelSummary): string[] {
   return [...notes, ...read, `the backend is ${BACKEND_NAMES[backend]} (${backendReason})`];
 }
 
-function StandardErrors({ kind, test, level, baseline, coefficients }: Inference) {
-  const shown = (value: number | null) => (typeof value === 'number' ? figure(value) : 'infinite');
-  const rows = coefficients.map(
-    ({ feature, class: label, estimate, standardError, statistic, pValue, lower, upper }) => [
-      rowHead(label === undefined ? feature : `${feature} → ${label}`),
-      ...[estimate, standardError, lower, upper, statistic].map(shown),
-      pValue >= 1e-300 ? figure(pValue, 2) : '< 1e-300',
-    ],
-  );
-  const head = ['Feature', 'Weight', 'Standard error', 'From', 'To', test, 'p-value'];
-  return (
-    <Card
-      title="Standard errors"
-      about={capital(
-        `${kind} standard errors. From and To are the ${100 * level}% confidence interval.${baseline === undefined ? '' : ` Each class is compared with ${baseline}.`}`,
-      )}
-    >
-      <Table id="inference" label="Standard errors" look="long figures" head={head} rows={rows} />
-    </Card>
-  );
-}
-
 function Shown({ result }: { result: Result }) {
   const { model, fileName } = result;
-  const { report, inference, isAdditive, quality } = model;
+  const { report, inference, isAdditive, quality, survival } = model;
   function save() {
     download(model.file.blob, fileName);
     editResult({ isSaved: true });
@@ -145,12 +131,17 @@ function Shown({ result }: { result: Result }) {
       <Notes id="model-warnings" notes={report?.warnings ?? []} isWarning />
       <Tiles id="figures" tiles={tilesOf(model)} />
       <Hint id="figures-about">{remarksOn(model)}</Hint>
-      {inference && <StandardErrors {...inference} />}
+      {inference && <StandardErrors inference={inference} loss={model.loss} />}
       {isAdditive && <Effects model={model} />}
       <div class="cards">
         {!isAdditive && <Weights model={model} />}
         {result.search && <SearchCharts result={result} search={result.search} />}
         {quality?.rows === 'held-out' && <Decisions result={result} quality={quality} />}
+        {survival && (
+          <Card title="Survival" about="A relative risk of 1 is that of the average row.">
+            <SurvivalChart survival={survival} curves={typicalCurves(survival)} />
+          </Card>
+        )}
         {report?.trace && (
           <Card title="Convergence" about={`${duration(report.seconds)} on ${BACKEND_NAMES[report.backend]}`}>
             <GapChart id="gap-chart" trace={report.trace} />
@@ -163,11 +154,11 @@ function Shown({ result }: { result: Result }) {
 }
 
 export function ModelView() {
-  const { result, fitting } = state;
+  const { result, fitting, command } = state;
   return (
     <>
       {fitting && !fitting.isPick && <Fitting {...fitting} />}
-      {!result && !fitting && (
+      {!result && !command && (
         <p class="empty">Open some data and press Fit. The defaults need nothing from you but the target.</p>
       )}
       {result && !fitting?.isPick && <Doubt result={result} />}

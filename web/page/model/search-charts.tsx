@@ -10,7 +10,7 @@ import { Card } from '../parts/blocks.js';
 import { Chart, SERIES } from '../parts/chart.js';
 import type { Result } from '../state.js';
 import { capital } from '../wording.js';
-import { doubtOn, pick } from './fitting.js';
+import { changesSince, pick } from './fitting.js';
 
 export const GapChart = ({ id, trace, isLive }: { id: string; trace: TracePoint[]; isLive?: boolean }) => (
   <Chart<{ passes: number; error: number }>
@@ -27,7 +27,7 @@ export function SearchCharts({ result, search }: { result: Result; search: Searc
   const { curve, path } = search;
   const { values, means, standardErrors, nonzeros, metric, selected, l1Ratios } = curve;
   const count = result.model.list.weights.length;
-  const picks = result.made && !doubtOn(result);
+  const picks = result.made && !changesSince(result);
   const shared = {
     hint: picks ? 'Click a point, or press Enter on it, to make it the model.' : undefined,
     isStart: ({ x }: { x: number }) => x === values[selected],

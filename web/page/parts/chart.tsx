@@ -10,6 +10,18 @@ const REST = 10;
 /** The colours of lines, which the theme defines. */
 export const SERIES = Array.from({ length: 10 }, (_, k) => `var(--series-${k})`);
 
+/** Names the colours of some lines, if there are several. */
+export const Key = ({ entries }: { entries: [name: string, colour: string][] }) => (
+  <ul class="key" hidden={entries.length < 2}>
+    {entries.map(([name, background]) => (
+      <li>
+        <span class="swatch" style={{ background }} />
+        <bdi>{name}</bdi>
+      </li>
+    ))}
+  </ul>
+);
+
 interface ChartProps<Datum> {
   id?: string;
   label: string;
@@ -53,7 +65,7 @@ export function Chart<Datum>(props: ChartProps<Datum>) {
       svg.querySelector('style')?.remove();
       holder.current?.replaceChildren(svg);
       Object.assign(drawn.current, { spots, of, due: performance.now() + REST * (performance.now() - started) });
-      setCursor((before) => before && nearest(spots, before.x, before.y));
+      setCursor((before) => before && (isStart ? start() : nearest(spots, before.x, before.y)));
     }
     if (width === 0) return;
     if (!isLive) return draw();

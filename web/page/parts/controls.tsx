@@ -1,5 +1,6 @@
 // Controls show the state and change it. None keeps a value of its own.
-import type { ComponentChildren } from 'preact';
+import { type ComponentChildren, Fragment } from 'preact';
+import { useMemo } from 'preact/hooks';
 import type { Choice, Form } from '../form.js';
 import { state, typing } from '../state.js';
 
@@ -21,7 +22,7 @@ export const Button = ({ onPress, id, label, isPrimary, commands, children }: Bu
     id={id}
     class={isPrimary ? 'primary' : undefined}
     aria-label={label}
-    aria-disabled={commands && state.isCommanded}
+    aria-disabled={commands && state.command !== undefined}
     onClick={onPress && (() => onPress())}
   >
     {children}
@@ -38,15 +39,20 @@ interface MenuProps {
   'data-role'?: string;
 }
 
-export const Menu = ({ choices, onChoice, ...rest }: MenuProps) => (
-  <select {...rest} onChange={(event) => onChoice(event.currentTarget.value)}>
-    {choices.map(([value, text]) => (
-      <option key={value} value={value}>
-        {text}
-      </option>
-    ))}
-  </select>
-);
+export function Menu({ choices, onChoice, ...rest }: MenuProps) {
+  const option = ([value, text]: Choice) => (
+    <option key={value} value={value}>
+      {text}
+    </option>
+  );
+  // A wide table's menus have a thousand choices each, which a keystroke elsewhere leaves as they are.
+  const options = useMemo(() => <Fragment>{choices.map(option)}</Fragment>, [JSON.stringify(choices)]);
+  return (
+    <select {...rest} onChange={(event) => onChoice(event.currentTarget.value)}>
+      {options}
+    </select>
+  );
+}
 
 /** For a control's `onInput`. Each keystroke enters the state, so that nothing waits for a button. */
 export const typedInto =

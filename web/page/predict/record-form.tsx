@@ -1,13 +1,11 @@
 // A field for each column that the model needs. The record is scored and explained as it is typed.
-import * as Plot from '@observablehq/plot';
-import { BLUE, MARGINS, type Size, xAxis, yAxis } from '../../../src/io/chart-frame.js';
 import { signed } from '../../../src/io/effect-wording.js';
 import { figure } from '../../../src/messages/figures.js';
 import type { Contribution, Explanation } from '../../../src/model/effects/explain.js';
-import type { RecordField, Scored } from '../../protocol.js';
+import type { ModelSummary, RecordField, Scored } from '../../protocol.js';
 import { attempt, type Choice } from '../form.js';
+import { SurvivalChart } from '../model/survival.js';
 import { Bar, Card, Hint, Notes, Table, type Tile, Tiles, UserText, usePages, useSearch } from '../parts/blocks.js';
-import { Chart } from '../parts/chart.js';
 import { Button, Control, Menu, typedInto } from '../parts/controls.js';
 import { answerTo, outputOf, type Result, state, update } from '../state.js';
 import { percent, sentence } from '../wording.js';
@@ -66,17 +64,7 @@ function Reasons({ explanation, scoreName }: { explanation: Explanation; scoreNa
   );
 }
 
-type Step = NonNullable<Scored['survival']>[number];
-
-const survivalChart = (steps: Step[], size: Size): Plot.PlotOptions => ({
-  ...size,
-  ...MARGINS,
-  x: { ...xAxis('time'), ticks: 5 },
-  y: { ...yAxis('chance of no event'), domain: [0, 1], ticks: 5 },
-  marks: [Plot.line(steps, { x: 'time', y: 'chance', curve: 'step-after', stroke: BLUE })],
-});
-
-function Answers({ scored, level, scoreName }: { scored: Scored; level?: number; scoreName: string }) {
+function Answers({ scored, level, model }: { scored: Scored; level?: number; model: ModelSummary }) {
   const { answers, probabilities, survival, explanation, readings, notes } = scored;
   const faults = [...readings].flatMap(([name, { isFault, text }]) => (isFault ? `${name}: ${text}` : []));
   const tiles = answers.map(
@@ -98,25 +86,16 @@ function Answers({ scored, level, scoreName }: { scored: Scored; level?: number;
             </li>
           ))}
         </ul>
-        {survival && (
-          <Chart<Step>
-            id="survival-chart"
-            label="The chance of no event against time"
-            height={240}
-            of={[survival]}
-            design={(size) => survivalChart(survival, size)}
-            tell={({ time, chance }) => `${percent(chance)} have had no event by ${figure(time, 6)}`}
-          />
-        )}
+        {survival && model.survival && <SurvivalChart survival={model.survival} curves={[survival]} />}
         <Notes notes={notes} />
       </div>
-      {explanation && <Reasons explanation={explanation} scoreName={scoreName} />}
+      {explanation && <Reasons explanation={explanation} scoreName={model.scoreName} />}
     </div>
   );
 }
 
 export function RecordForm({ result }: { result: Result }) {
-  const { fields, file, scoreName } = result.model;
+  const { fields, file } = result.model;
   const { query, box } = useSearch('Search the fields');
   const isLong = fields.length > FIELDS_A_PAGE;
   const found = fields.filter(({ name }) => !isLong || name.toLowerCase().includes(query));
@@ -149,7 +128,7 @@ export function RecordForm({ result }: { result: Result }) {
       </div>
       <div id="record-result" class={answerTo(record, last) ? 'stack' : 'stack stale'} aria-live="polite">
         {last?.ending.kind === 'failed' && <p class="callout bad">{sentence(last.ending.message)}</p>}
-        {scored && <Answers scored={scored} level={last?.input.level} scoreName={scoreName} />}
+        {scored && <Answers scored={scored} level={last?.input.level} model={result.model} />}
       </div>
     </Card>
   );

@@ -1,4 +1,5 @@
 // The forms of the Predict view, and the jobs that they ask for.
+import type { Survival } from '../../../src/model/model.js';
 import type { Mark } from '../../../src/tables/cells/numbers.js';
 import type { Prediction, Source, TypedRecord } from '../../protocol.js';
 import { readingForm, sourceIn, sourceOf } from '../data/data.js';
@@ -44,14 +45,20 @@ export function rowsSource(): Source | undefined {
   return data && isOwn ? sourceOf(data) : undefined;
 }
 
+function roundTimes({ curves }: Survival): string {
+  const last = curves.reduce((most, { times }) => Math.max(most, times.at(-1) ?? 0), 0);
+  return [...new Set([0.1, 0.25, 0.5].map((share) => Number((share * last).toPrecision(1))))].join(', ');
+}
+
 export function predictForm({ model, made }: Result): Form {
-  const { classes, hasThreshold, mostLevel = 0, times } = model;
-  const plain = classes ? 'Classes' : times ? 'Relative risks' : 'Values';
+  const { classes, hasThreshold, mostLevel = 0, survival } = model;
+  const plain = classes ? 'Classes' : survival ? 'Relative risks' : 'Values';
+  const rowsDecimal = lastPrediction(state.rows ?? state.data)?.decimal;
   const levels = LEVELS.filter((level) => level <= mostLevel);
   const types: (Choice | false)[] = [
     hasThreshold && ['probability', 'Classes and probabilities'],
     levels.length > 0 && ['interval', 'Values and intervals'],
-    times !== undefined && ['survival', 'Relative risks and survival'],
+    survival !== undefined && ['survival', 'Relative risks and survival'],
     ['label', plain],
     ['score', `${plain} and scores`],
   ];
@@ -62,17 +69,18 @@ export function predictForm({ model, made }: Result): Form {
         choices: levels.toSorted().map((level): Choice => [String(level), percent(level).replace('.0', '')]),
         usual: String(levels[0]),
       },
-    times: (form) => form.text('type') === 'survival' && { label: 'Survival at the times', usual: times?.join(', ') },
+    times: (form) =>
+      form.text('type') === 'survival' && { label: 'Survival at the times', usual: survival && roundTimes(survival) },
     csvDecimal: () => ({
       label: 'In the CSV file',
       choices: Object.entries({ '.': 'Commas, and 0.5', ',': 'Semicolons, and 0,5' }),
-      usual: lastPrediction(state.rows ?? state.data)?.decimal,
+      usual: rowsDecimal,
       size: 'wide',
     }),
     recordDecimal: () => ({
       label: 'Decimal mark',
       choices: Object.entries({ '.': 'Point', ',': 'Comma' }),
-      usual: made?.decimal ?? model.decimal,
+      usual: made?.decimal ?? model.decimal ?? rowsDecimal,
     }),
   });
 }

@@ -127,5 +127,9 @@ export function problemNow(changed?: Data['form']): Problem {
   if (!data || !setup) throw new FieldError('open some data first');
   const ending = answerTo(sourceOf(data), data.tried)?.ending;
   if (ending?.kind === 'done') return problemOf(setup);
-  throw new FieldError(ending?.kind === 'failed' ? ending.message : 'the reading of the data was cancelled');
+  throw new FieldError(
+    ending?.kind === 'failed'
+      ? ending.message
+      : 'the reading of the data was cancelled; the Data view can start it again',
+  );
 }
