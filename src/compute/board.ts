@@ -24,8 +24,8 @@ export class Board implements Pick<Job, 'control' | 'script'> {
     this.script = new Float64Array(new SharedArrayBuffer(8 * Math.max(2 * length, LEAST_SCRIPT)));
   }
 
-  /** Writes a job on a board that is done with its last one, or else on a new board. None of its lanes is ready yet. */
-  static offer(lanes: Call[][], kernels: Kernels, old?: Board): Board {
+  /** Writes a job on a board that is done with its last one, or else on a new board. Unless it `isReady`, it awaits `publish`. */
+  static offer(lanes: Call[][], isReady: boolean, kernels: Kernels, old?: Board): Board {
     kernelPlaces ??= new Map(Object.keys(kernels).map((name, place) => [name, place]));
     let length = lanes.length + 2;
     for (const lane of lanes) for (const call of lane) length += call.length + 1;
@@ -44,6 +44,7 @@ export class Board implements Pick<Job, 'control' | 'script'> {
       }
     }
     script[lanes.length + 1] = at;
+    if (isReady) Atomics.store(board.control, CONTROL.ready, board.#end);
     Atomics.store(board.control, CONTROL.offered, board.#end);
     return board;
   }

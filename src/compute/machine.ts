@@ -89,9 +89,9 @@ export class Machine {
 
   #share(lanes: Task[][], helpers: number): Promise<void> {
     const calls = lanes.map((lane) => lane.map((task) => task.call));
-    return withWorkers(helpers, this.arena, calls, async (board) => {
-      if (lanes[lanes.length - 1].some((task) => task.before)) await this.#prepare(lanes, board);
-      else board.publish(lanes.length);
+    const isReady = !lanes[lanes.length - 1].some((task) => task.before);
+    return withWorkers(helpers, this.arena, { lanes: calls, isReady }, async (board) => {
+      if (!isReady) await this.#prepare(lanes, board);
       for (let lane = board.claim(); lane !== undefined; lane = board.claim()) {
         try {
           for (const call of calls[lane]) {

@@ -41,10 +41,10 @@ export function startWorkers(count: number): void {
 export async function withWorkers(
   count: number,
   arena: Arena,
-  lanes: Call[][],
+  { lanes, isReady }: { lanes: Call[][]; isReady: boolean },
   work: (board: Board) => Promise<void>,
 ): Promise<void> {
-  const board = Board.offer(lanes, arena.kernels, boards.get(arena));
+  const board = Board.offer(lanes, isReady, arena.kernels, boards.get(arena));
   boards.delete(arena);
   clearTimeout(idle);
   running++;
