@@ -22,7 +22,7 @@ interface Turn {
 type Job = [Instance, start: Iterate];
 type Steps = Method<Job, Step, Turn>;
 
-/** A kind of step gives way to the next when it is spent or stalls, or once the run has taken `until` passes. */
+/** A kind of step gives way to the next when it is spent or stalls. Newton-CG is spent after about `until` passes. */
 export interface Stage extends Pick<Steps, 'open'> {
   readonly kind: string;
   readonly until?: number;

@@ -41,9 +41,10 @@ export class NewtonCg implements Step {
   spent = false;
   /** The products still to come, at the last rate. */
   #forecast = 0;
+  #firstGap = 0;
   #precise = false;
 
-  /** `share` is the size of the instance's matrix relative to the whole one. A step ends at `until` passes. */
+  /** `share` is the size of the instance's matrix relative to the whole one. It gives way at about `until` passes. */
   constructor(
     private readonly instance: Instance,
     private readonly run: Run,
@@ -55,6 +56,7 @@ export class NewtonCg implements Step {
     const { instance, run } = this;
     const { backend, penalty } = instance;
     const gradient = this.#centre(penalty.addSmoothGradient(from.weights, from.snapshot.gradient.slice()));
+    this.#firstGap ||= from.distance;
     const orthant = new Orthant(instance, from.weights, gradient);
     const { direction, fall, isLast, preconditioner } = await backend.machine.scoped(async (scope) => {
       const sample = dropFlatRows(await evenSample(backend, scope, from.snapshot, rowsAtHand(backend), run.random));
@@ -78,7 +80,13 @@ export class NewtonCg implements Step {
       this.spent = this.#precise && !backend.resident;
       this.#precise = true;
     }
+    this.spent ||= this.#isOverdue(next.distance, goal);
     return next;
+  }
+
+  /** The next method costs about as much as has been spent, so steps that have come two thirds of the way go on. */
+  #isOverdue(gap: number, goal: number): boolean {
+    return this.run.passes >= this.until * ((gap / goal) ** 2 < this.#firstGap / gap ? 2 : 1);
   }
 
   /** Goes along a direction, bent at the orthant's sides. The intercepts make up for the mean of what that cuts off. */
@@ -179,13 +187,12 @@ export class NewtonCg implements Step {
     const direction = splitsMeans ? this.#meanStep(gradient) : new Float64Array(gradient.length);
     const residual = confine(gradient);
     const [search, scaled] = [new Float64Array(residual.length), new Float64Array(residual.length)];
-    const mostPasses = Math.min(this.until, run.settings.maxPasses);
     let [fall, gap] = [0, Infinity];
     for (let iterations = 0, first = 0, previous = Infinity; iterations < MOST_ITERATIONS; iterations++) {
       gap = this.#gapOf(residual, from.snapshot.loss);
       // Over a very short step the model foretells the gradient well.
       const margin = loss.quadratic || fall < goal ? 0.8 : 0.3;
-      if (iterations > 0 && (gap < margin * goal || run.passes >= mostPasses)) break;
+      if (iterations > 0 && (gap < margin * goal || run.exhausted || this.#isOverdue(gap, goal))) break;
       scaled.set(residual);
       await preconditioner.apply(scaled);
       const size = dot(residual, confine(scaled));

@@ -34,7 +34,7 @@ export class Stepper implements Step {
     }
     this.#step ??= this.#open(stage, instance, share);
     const next = await this.#step.step(iterate, goal);
-    if (this.#step.spent || run.passes >= (stage.until ?? Infinity)) this.#advance();
+    if (this.#step.spent) this.#advance();
     return next;
   }
 
