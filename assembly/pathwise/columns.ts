@@ -40,12 +40,18 @@ export function combineColumns(
 export function dot(a: Floats, b: Floats, length: usize): f64 {
   let low = f64x2.splat(0);
   let high = low;
-  for (let to: usize = 0, end = (length & ~3) << 3; to < end; to += 32) {
-    low = f64x2.add(low, f64x2.mul(v128.load(at(a) + to), v128.load(at(b) + to)));
-    high = f64x2.add(high, f64x2.mul(v128.load(at(a) + to, 16), v128.load(at(b) + to, 16)));
+  for (let x = at(a), y = at(b), end = x + ((length & ~7) << 3); x < end; x += 64, y += 64) {
+    low = f64x2.add(
+      low,
+      f64x2.add(f64x2.mul(v128.load(x), v128.load(y)), f64x2.mul(v128.load(x, 16), v128.load(y, 16))),
+    );
+    high = f64x2.add(
+      high,
+      f64x2.add(f64x2.mul(v128.load(x, 32), v128.load(y, 32)), f64x2.mul(v128.load(x, 48), v128.load(y, 48))),
+    );
   }
   let sum = sumLanes(f64x2.add(low, high));
-  for (let i = length & ~3; i < length; i++) sum += a[i] * b[i];
+  for (let i = length & ~7; i < length; i++) sum += a[i] * b[i];
   return sum;
 }
 

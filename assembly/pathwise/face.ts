@@ -268,7 +268,9 @@ export function solveFace(d: Descent, mostWork: f64): bool {
   for (let c: usize = 0; c < d.outputs; c++)
     for (let t: usize = 0; t < outputOf(d, c).freeCount; t++)
       reach = min(reach, reachOf(d, outputOf(d, c), t, outputOf(d, c).direction[t]));
-  if (!moveIfLower(d, 1) && reach < 1 && !(reach < 0.2 && moveIfLower(d, max(sqrt(reach), 0.2)))) moveIfLower(d, reach);
+  const isReached = moveIfLower(d, 1);
+  d.trustsFactor = d.trustsFactor && isDirect && isReached;
+  if (!isReached && reach < 1 && !(reach < 0.2 && moveIfLower(d, max(sqrt(reach), 0.2)))) moveIfLower(d, reach);
   if (converged && reach === 1) return true;
   if (isCoupled(d)) weighChanges(d);
   return false;

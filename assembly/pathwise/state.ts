@@ -81,12 +81,17 @@ export class Descent {
   /** For the Newton step under way: Σ diagonal · move² of the last sweep, and the value of that which ends it. */
   moved!: f64;
   tolerance!: f64;
+  /** Set while the members in an exact factor can be left to it, so that a sweep need only look for others that enter. */
+  trustsFactor!: bool;
   /** Under softmax, each row's changes of margin, averaged with its probabilities. */
   meanChange!: Floats;
   /** Scratch: `BATCH` vectors by row, and two by feature. */
   batch!: Floats;
   list!: Indices;
   values!: Floats;
+  /** By feature, under the squared loss, which keeps them the same: `columnMoments`, or zeros until they are needed. */
+  sums!: Floats;
+  squares!: Floats;
 }
 
 /** Only an output's *members*, its working set, may have a weight that is not zero. */

@@ -24,6 +24,7 @@ export function descentBytes(d: Descent): usize {
 export function openDescent(d: Descent, start: Floats): void {
   for (let c: usize = 0; c < d.outputs; c++) clear(at(outputOf(d, c)), offsetof<Output>());
   layOut(d);
+  clear(at(d.squares), d.features << 3);
   for (let c: usize = 0; c < d.outputs; c++) {
     const o = outputOf(d, c);
     clear(at(o.expiry), d.features << 3);

@@ -3,7 +3,7 @@
 import { curvatureAt, Kernel } from '../losses';
 import { addScaled, clear, copyBytes } from '../memory';
 import { addColumn, columnMoments, dot, listWork, weightedDot } from './columns';
-import { discardIfWorn } from './factor';
+import { discardIfWorn, isExact } from './factor';
 import { ask, isJoint, Question, weigh } from './joint';
 import { at, type Descent, type Output, outputOf } from './state';
 
@@ -44,7 +44,16 @@ function weighRows(d: Descent, c: usize): void {
   o.totalCurvature = total;
 }
 
+function momentsOf(d: Descent, o: Output, j: usize): v128 {
+  if (d.terms.kernel === Kernel.Squared && d.squares[j] > 0) return f64x2(d.sums[j], d.squares[j]);
+  const moments = columnMoments(d.columns, j, o.curvatures);
+  d.sums[j] = f64x2.extract_lane(moments, 0);
+  d.squares[j] = f64x2.extract_lane(moments, 1);
+  return moments;
+}
+
 export function startModel(d: Descent): void {
+  d.trustsFactor = !isJoint(d);
   for (let c: usize = 0; c < d.outputs; c++) {
     const o = outputOf(d, c);
     weighRows(d, c);
@@ -52,7 +61,7 @@ export function startModel(d: Descent): void {
     o.interceptChange = 0;
     for (let k: usize = 0; k < o.count; k++) {
       const j = o.members[k];
-      const moments = columnMoments(d.columns, j, o.curvatures);
+      const moments = momentsOf(d, o, j);
       const moment = d.hasIntercept ? f64x2.extract_lane(moments, 0) : 0;
       const squares = f64x2.extract_lane(moments, 1);
       const spread = squares - (moment * moment) / o.totalCurvature;
@@ -60,6 +69,7 @@ export function startModel(d: Descent): void {
       o.moment[k] = moment;
       o.diagonal[k] = spread > CONSTANT * squares ? spread + d.l2 * d.stiffness[j] : 0;
     }
+    d.trustsFactor = d.trustsFactor && isExact(d, o) && o.factorSize === o.freeCount;
     d.work += listWork(d, o.members, o.count);
   }
   if (isCoupled(d)) clear(at(d.meanChange), d.columns.cols << 3);
@@ -91,6 +101,11 @@ function sweepOutput(d: Descent, o: Output): f64 {
     const diagonal = o.diagonal[k];
     if (diagonal === 0) continue;
     const old = o.x[k];
+    if (d.trustsFactor && o.place[j] && old !== 0 && old > d.lower[j] && old < d.upper[j]) {
+      const slope = o.gradient[k] + d.l2 * d.stiffness[j] * old + copysign(d.l1 * d.cost[j], old);
+      if (d.sweeps === 0) moved += (slope * slope) / diagonal;
+      continue;
+    }
     const bend = weightedDot(d.columns, j, o.curvatures, change) + level * o.moment[k];
     const pull = diagonal * old - (o.gradient[k] + bend + d.l2 * d.stiffness[j] * old);
     const free = copysign(max(abs(pull) - d.l1 * d.cost[j], 0), pull) / diagonal;
