@@ -90,6 +90,7 @@ export function someRows(X: Design, list: Int32Array): RowSource {
 /** `takeRows`, from a source too. The rows must ascend. */
 export async function copyOfRows(X: Design, list: Int32Array): Promise<Matrix> {
   if (!isSource(X)) return takeRows(X, list);
+  if (X.take) return X.take(list);
   const copy = await readRows(someRows(X, list), 0, list.length);
   await X.verify?.();
   return copy;

@@ -143,7 +143,7 @@ function draw(
     return { rows: atHand.map((k) => places[k]), atHand };
   }
   let { rows } = drawRows(X.rows, weights, size);
-  if (isSource(X) && X.rows > ROWS.least) {
+  if (isSource(X) && !X.take && X.rows > ROWS.least) {
     const runs = Math.min(Math.max(Math.floor(entries / RUNS.apart), RUNS.fewest), size);
     const length = Math.floor(Math.min(size, Math.max(WORK.share * X.rows, ROWS.least)) / runs) || 1;
     const inRuns = [...drawRows(X.rows, weights, runs).rows].flatMap((start) =>
@@ -162,7 +162,7 @@ async function surveyOf(model: Model, training: Training, isSearched: boolean, p
   const sample = source?.cells.sample;
   // A large table's rows at hand are cheaper to encode again than to read, but they lack the cells of its lists.
   const columns = sample?.columns.map((it) => (it.kind === 'list' ? emptyColumn(it.name, sample.rows) : it)) ?? [];
-  const isEncoded = isSource(training.X) && !sample?.columns.some(({ kind }) => kind === 'list');
+  const isEncoded = isSource(training.X) && !training.X.take && !sample?.columns.some(({ kind }) => kind === 'list');
   const needsCells = sample && (isEncoded || summands.some(({ isRead }) => isRead));
   const table = needsCells ? await pacer.run(takeTableRows({ ...sample, columns }, atHand)) : undefined;
   const kept =
