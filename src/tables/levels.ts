@@ -46,12 +46,9 @@ export function* codedOf(column: PlainColumn): Work<Coded> {
 }
 
 /** How many rows hold each level. */
-export function countLevels({ codes, levels }: Coded, rows?: Int32Array): Int32Array {
+export function countLevels({ codes, levels }: Coded): Int32Array {
   const counts = new Int32Array(levels.length);
-  for (let i = 0; i < (rows ?? codes).length; i++) {
-    const code = codes[rows ? rows[i] : i];
-    if (code >= 0) counts[code]++;
-  }
+  for (let row = 0; row < codes.length; row++) if (codes[row] >= 0) counts[codes[row]]++;
   return counts;
 }
 

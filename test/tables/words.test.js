@@ -52,3 +52,22 @@ test('a model that was trained on bare Arabic knows a word with its marks', asyn
   const [bare, ...others] = predict(model, ['جميل', 'جَمِيل', 'جمـــيل'], { type: 'score' });
   expect([bare > 1, others]).toEqual([true, [bare, bare]]);
 });
+
+test('a row of weight 2 gives a text the terms and the idf of two copies, in any unit', async () => {
+  const texts = ['the cat sat on the mat', 'a dog sat down', 'the dog and the cat', 'no one came', 'a cat came home'];
+  const termOf = async (rows, weights) => {
+    const records = rows.map((row) => ({ note: texts[row], y: row }));
+    const { encoding } = await fit({ X: records, weights }, { target: 'y', text: 'note', loss: 'squared', l2: 1 });
+    return encoding.columns[0];
+  };
+  const copied = await termOf([0, 0, 1, 1, 1, 2, 2, 4, 4]);
+  expect(copied.terms).toContain('dog sat');
+  for (const unit of [1, 0.1, 300])
+    expect(
+      await termOf(
+        [0, 1, 2, 3, 4],
+        [2, 3, 2, 0, 2].map((weight) => unit * weight),
+      ),
+    ).toEqual(copied);
+  expect(await termOf([0, 1, 2, 3, 4], [1, Math.PI, 2, 0, 1])).toEqual(await termOf([0, 1, 2, 4]));
+});

@@ -1,9 +1,8 @@
 import type { CsrMatrix } from '../../data/matrix.js';
 import type { Work } from '../../data/work.js';
-import { range } from '../../linalg/vector.js';
 import { gramFrequencies, indexGrams } from '../encoding/gram-counts.js';
 import { learnGrams } from '../encoding/gram-vocabulary.js';
-import { inverseFrequencies } from '../encoding/vocabulary.js';
+import { copiesOf, countTexts, inverseFrequencies } from '../encoding/vocabulary.js';
 import { codedOf } from '../levels.js';
 import { type Coded, type PlainColumn, plain } from '../table.js';
 import { areNumbers, areTexts, type Encoder, type Learnt, type Named, once, ready } from './encoder.js';
@@ -34,11 +33,11 @@ export const lettersEncoder: Encoder<LettersTerm, { codes: Coded['codes']; frequ
 /** The term goes beside the column's own. Rows whose weight is 0 teach it nothing. */
 export function* learnLetters(column: PlainColumn, weights?: Float64Array): Work<Learnt<LettersTerm>> {
   const coded = yield* codedOf(column);
-  const vocabulary = yield* learnGrams(coded);
+  const copies = weights && copiesOf(weights);
+  const vocabulary = yield* learnGrams(coded.levels, countTexts(coded, copies)[0]);
   const { terms: grams, frequencies } = vocabulary;
   function* relearn(rows?: Int32Array): Work<LettersTerm> {
-    const counted = weights ? (rows ?? range(weights.length)).filter((row) => weights[row] > 0) : rows;
-    const idf = yield* inverseFrequencies(vocabulary, coded, counted);
+    const idf = yield* inverseFrequencies(vocabulary, countTexts(coded, copies, rows));
     // Rare words have features of their own. The whole idf would stress them again, and predicts no better.
     const scales = idf.map((value) => Math.round(1e3 * Math.sqrt(value)) / 1e3);
     return { name: `letters(${column.name})`, role: 'letters', columns: [column.name], grams, scales };

@@ -1,7 +1,6 @@
 // Chooses the letter n-grams of a column of texts.
 import type { Work } from '../../data/work.js';
-import { countLevels, sorted } from '../levels.js';
-import type { Coded } from '../table.js';
+import { sorted } from '../levels.js';
 import { countGrams, gramFrequencies, indexGrams, nodesIn, ROOT } from './gram-counts.js';
 import { PairTable } from './pair-table.js';
 import type { Vocabulary } from './vocabulary.js';
@@ -16,13 +15,12 @@ const MOST_SEEN = 2 ** 20;
 const spelling = (trie: PairTable, node: number): string =>
   node === ROOT ? '' : spelling(trie, trie.pairs[2 * node]) + String.fromCodePoint(trie.pairs[2 * node + 1]);
 
-export function* learnGrams(column: Coded): Work<Vocabulary> {
-  const { levels } = column;
+export function* learnGrams(levels: string[], rowsOfText: Int32Array): Work<Vocabulary> {
   const letters = levels.reduce((sum, text) => sum + text.length, 0);
   // The least room is for short texts that folding lengthens: one ligature can stand for 18 letters.
   const trie = new PairTable(Math.min(2 ** 14 + 2 * LONGEST_GRAM * letters, MOST_SEEN));
   yield* trie.touch();
-  const [rowsOfText, rows] = [countLevels(column), new Int32Array(trie.capacity)];
+  const rows = new Int32Array(trie.capacity);
   yield* countGrams(
     levels,
     trie.capacity,

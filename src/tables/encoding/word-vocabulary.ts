@@ -1,14 +1,13 @@
 // Learns the term of a column of texts: its words and pairs of words. A bundle that only predicts never reaches this file.
 import { inStretches, type Work } from '../../data/work.js';
-import { range } from '../../linalg/vector.js';
 import { type Tokenizer, tokenizerFor } from '../cells/words.js';
 import type { Learnt } from '../encoders/encoder.js';
 import type { TextTerm } from '../encoders/text.js';
-import { codedOf, countLevels } from '../levels.js';
+import { codedOf } from '../levels.js';
 import type { Coded, PlainColumn } from '../table.js';
 import type { Context } from './findings.js';
 import { indexTerms, termFrequencies } from './term-counts.js';
-import { inverseFrequencies, type Vocabulary } from './vocabulary.js';
+import { copiesOf, countTexts, inverseFrequencies, type Vocabulary } from './vocabulary.js';
 import { countPairs, countWords, numberWords } from './word-counts.js';
 
 const MOST_TERMS = 2 ** 16;
@@ -23,10 +22,10 @@ function leastRowsFor(ofWord: Int32Array, ofPair: number[]): number {
   return least;
 }
 
-function* learnVocabulary(column: Coded, tokenizer: Tokenizer): Work<Vocabulary> {
+function* learnVocabulary(column: Coded, rowsOfText: Int32Array, tokenizer: Tokenizer): Work<Vocabulary> {
   const { words, tokens } = yield* numberWords(column.levels, tokenizer);
   const { ids, starts } = tokens;
-  const [rowsOfText, length] = [countLevels(column), starts[column.levels.length]];
+  const length = starts[column.levels.length];
   const ofWord = yield* countWords(tokens, rowsOfText, words.length);
   const found = yield* countPairs(tokens, rowsOfText, ofWord, leastRowsFor(ofWord, []));
   const leastRows = leastRowsFor(ofWord, found.rows);
@@ -53,11 +52,11 @@ function* learnVocabulary(column: Coded, tokenizer: Tokenizer): Work<Vocabulary>
 export function* learnText(column: PlainColumn, { weights }: Context): Work<Learnt<TextTerm>> {
   const coded = yield* codedOf(column);
   const tokenizer = tokenizerFor(coded.levels);
-  const vocabulary = yield* learnVocabulary(coded, tokenizer);
+  const copies = weights && copiesOf(weights);
+  const vocabulary = yield* learnVocabulary(coded, countTexts(coded, copies)[0], tokenizer);
   const { terms, frequencies } = vocabulary;
   function* relearn(rows?: Int32Array): Work<TextTerm> {
-    const counted = weights ? (rows ?? range(weights.length)).filter((row) => weights[row] > 0) : rows;
-    const idf = yield* inverseFrequencies(vocabulary, coded, counted);
+    const idf = yield* inverseFrequencies(vocabulary, countTexts(coded, copies, rows));
     return { name: column.name, role: 'text', terms, idf, ...(tokenizer > 1 && { tokenizer }) };
   }
   return { term: yield* relearn(), cells: { codes: coded.codes, frequencies }, relearn };
