@@ -1,7 +1,6 @@
 import { open, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
-import { createGunzip } from 'node:zlib';
 import { SvrgError } from '../errors.js';
 import { CHUNK_BYTES, type Chunks, type Input, inputOfRanges, seekableOf } from './bytes.js';
 import { type InParts, Job } from './job.js';
@@ -127,6 +126,7 @@ async function withStream<T>(stream: Chunks & { destroy(): void }, read: (input:
 }
 
 /** Errors come out of the last stream. */
-function gunzip(packed: Chunks): Chunks {
-  return pipeline(packed, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
+async function* gunzip(packed: Chunks): Chunks {
+  const { createGunzip } = await import('node:zlib');
+  yield* pipeline(packed, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
 }

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { open, statfs, unlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -32,7 +31,7 @@ export async function temporaryFile(folder = tmpdir()): Promise<TemporaryFile> {
     const message = `cannot write a temporary file in ${folder}: ${reason}${written}; \`temporaryFolder\` names another place`;
     throw new SvrgError('backend', message, { cause });
   };
-  const path = join(folder, `svrg-${randomUUID()}.tmp`);
+  const path = join(folder, `svrg-${crypto.randomUUID()}.tmp`);
   const file = await open(path, 'wx+', 0o600).catch(fail);
   const remove = await unlink(path).catch(() => removeOnExit(path));
   const system = await statfs(folder).catch(() => undefined);
