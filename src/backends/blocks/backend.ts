@@ -26,6 +26,7 @@ import type { Rows } from '../rows.js';
 import { columnMoments, loadRows } from '../survey.js';
 import { copyPart } from './copy.js';
 import { curvatureOf } from './curvature.js';
+import { SampleDamping } from './damping.js';
 import type { BlockMatrix } from './matrix.js';
 import { ascends, eachPiece, type Piece } from './pieces.js';
 import { type Product, Secants } from './secants.js';
@@ -42,6 +43,7 @@ export class BlockBackend implements Host {
   readonly machine: Machine;
   readonly cols: number;
   readonly #secants: Secants;
+  readonly #damping = new SampleDamping();
   readonly #watched: WatchedRows;
 
   /** It owns `scope`, and the matrix too unless that `isShared`. */
@@ -102,8 +104,7 @@ export class BlockBackend implements Host {
     const snapshot = { point, loss, gradient, derivatives, lossError, ...rounded };
     if (keep && this.resident) {
       const isLong = !this.rows.loss.quadratic && marginDistance(this, point, keep.point) > LONG_STEP;
-      if (isLong) this.#secants.clear();
-      else this.#secants.note(keep, snapshot);
+      this.#secants.note(keep, snapshot, isLong);
     }
     return snapshot;
   }
@@ -152,8 +153,10 @@ export class BlockBackend implements Host {
     const own = curvatureOf(this, sample);
     const { resident } = this.matrix;
     if (!resident || sample.list.length > resident.list.length) return own;
-    const improve = (plain: Product) =>
-      this.#secants.update(resident.shrinkage ? shrunk(this, sample, resident.shrinkage, plain) : plain);
+    const improve = async (plain: Product) => {
+      const product = resident.shrinkage ? shrunk(this, sample, resident.shrinkage, plain) : plain;
+      return this.#secants.update(await this.#damping.apply(this, sample, product, this.#secants.last));
+    };
     let improved: Promise<Product> | undefined;
     return {
       ...own,

@@ -12,7 +12,7 @@ const MOST_SURPRISE = 20;
 export type Product = (vector: Float64Array) => Promise<Float64Array>;
 
 /** A step, and the change in the gradient along it. */
-interface Secant {
+export interface Secant {
   step: Float64Array;
   change: Float64Array;
 }
@@ -20,17 +20,17 @@ interface Secant {
 export class Secants {
   /** The newest first. */
   #secants: Secant[] = [];
+  /** The newest, even if it was long. */
+  last?: Secant;
 
   constructor(private readonly matrixBytes: number) {}
 
-  note(from: Snapshot, to: Snapshot): void {
+  /** A step that `isLong` has changed the curvature, so that neither it nor the earlier ones tell of that. */
+  note(from: Snapshot, to: Snapshot, isLong: boolean): void {
     const [step, change] = (['point', 'gradient'] as const).map((key) => addScaled(to[key].slice(), from[key], -1));
     const room = Math.max(Math.floor((MEMORY.share * this.matrixBytes) / (4 * step.byteLength)), 2);
-    this.#secants = [{ step, change }, ...this.#secants].slice(0, Math.min(MEMORY.steps, room));
-  }
-
-  clear(): void {
-    this.#secants = [];
+    this.last = { step, change };
+    this.#secants = isLong ? [] : [this.last, ...this.#secants].slice(0, Math.min(MEMORY.steps, room));
   }
 
   /** Steps that are conjugate to each other, so that no update undoes an earlier one. The newest stays as it is. */
