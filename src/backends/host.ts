@@ -29,6 +29,9 @@ export interface Host extends Backend {
   /** One pass. A block is valid only until `use` has settled. */
   visitRows(use: (block: RowBlock) => unknown): Promise<void>;
 
+  /** Present if the matrix is in blocks: runs tasks on hosts of this matrix, so that they share their passes over a stream. */
+  together?(tasks: (() => Promise<void>)[]): Promise<void>;
+
   /** One pass, under the shares of other `rows`. */
   survey(rows: Rows, derivatives: Float64Array): Promise<Survey>;
 

@@ -20,8 +20,13 @@ const LEAST_SPARE = 0.1;
 const WORKING = { least: 0.08, shards: 0.18 };
 /** A shard leaves room in its memory for the vectors of a pass. */
 const SHARD = { bytes: 3 * 2 ** 30, blockBytes: 2 ** 28 };
-/** Of what a streaming fit has to spare: each of the two blocks, and the resident rows. Hessians of sparse rows need more room. */
-const STREAM = { block: 0.08, blockBytes: 2 ** 24, resident: { dense: 0.75, sparse: 0.65 }, residentBytes: 2 ** 31 };
+/** Of what a streaming fit has to spare: each of the two blocks, and the resident rows. Hessians of sparse rows need more room, and so do folds that share their passes. */
+const STREAM = {
+  block: 0.08,
+  blockBytes: 2 ** 24,
+  resident: { dense: 0.75, sparse: 0.65, folds: 0.45 },
+  residentBytes: 2 ** 31,
+};
 
 type Sized = Pick<Problem, 'X' | 'outputs' | 'normalizeRows' | 'standardize'> & {
   /** Set if folds will be solved on it, each with vectors of its own. */
@@ -78,6 +83,7 @@ export function layoutOf(problem: Sized, budget: number): Layout {
   const wanted = Math.max(STREAM.blockBytes, 8 * 8 * shape.cols * problem.outputs);
   const blockBytes = Math.min(STREAM.block * spare, wanted);
   const left = Math.max(Math.min(spare, MEMORY_LIMIT - 2 * inArena) - 2 * blockBytes, 0);
-  const residentBytes = Math.min(STREAM.resident[shape.sparse ? 'sparse' : 'dense'] * left, STREAM.residentBytes);
+  const share = STREAM.resident[problem.hasFolds ? 'folds' : shape.sparse ? 'sparse' : 'dense'];
+  const residentBytes = Math.min(share * left, STREAM.residentBytes);
   return { kind: 'stream', working: left - residentBytes, blockBytes, residentBytes };
 }

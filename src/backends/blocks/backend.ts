@@ -72,6 +72,10 @@ export class BlockBackend implements Host {
     return this.matrix.visit(use);
   }
 
+  together(tasks: (() => Promise<void>)[]): Promise<void> {
+    return this.matrix.together(tasks);
+  }
+
   async survey(rows: Rows, derivatives: Float64Array): Promise<Survey> {
     const total = emptySurvey(this.cols, rows.outputs);
     await eachPiece({ ...this, rows }, undefined, async (piece) =>

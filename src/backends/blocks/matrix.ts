@@ -79,6 +79,11 @@ export abstract class BlockMatrix implements MatrixShape {
     return this.visit(use);
   }
 
+  /** Only a stream gains by running tasks side by side. */
+  async together(tasks: (() => Promise<void>)[]): Promise<void> {
+    for (const task of tasks) await task();
+  }
+
   /** The entries of the rows from ≤ i < to. */
   entriesIn(from: number, to: number): number {
     return rowStart(this.reader.source, to) - rowStart(this.reader.source, from);

@@ -8,6 +8,7 @@ import { type Changes, remapRows } from '../cpu/remap.js';
 import type { SourceReader } from '../cpu/source.js';
 import { type Block, BlockMatrix } from './matrix.js';
 import type { ResidentRows } from './resident.js';
+import { Turns } from './turns.js';
 
 /** The start of a window, as a matrix of this shape. */
 function viewOf(window: Matrix, { rows, cols, entries }: Shape): Matrix {
@@ -22,6 +23,7 @@ export class Stream extends BlockMatrix {
   /** What is done to each block that is read, once the first pass has checked it. */
   #changes: Changes = {};
   #unitRows = false;
+  readonly #turns = new Turns(this.machine.arena, (use, wanted) => this.#read(use, wanted));
 
   allocate(resident: ResidentRows, unitRows: boolean): this {
     const shapes = this.edges.slice(1).map((_, index) => this.shapeOfBlock(index));
@@ -46,6 +48,14 @@ export class Stream extends BlockMatrix {
   }
 
   visit(use: (block: Block) => unknown, wanted: (index: number) => boolean = () => true): Promise<void> {
+    return this.#turns.visit(use, wanted);
+  }
+
+  override together(tasks: (() => Promise<void>)[]): Promise<void> {
+    return this.#turns.run(tasks);
+  }
+
+  #read(use: (block: Block) => unknown, wanted: (index: number) => boolean): Promise<void> {
     const { machine, reader, edges } = this;
     const order = edges.slice(1).flatMap((_, index) => (wanted(index) ? [index] : []));
     const read = (k: number) => {

@@ -14,7 +14,7 @@ import type { Start } from '../session.js';
 import { SmoothSession } from '../smooth-session.js';
 import { Continuation } from './continuation.js';
 import { HeldOut } from './held-out.js';
-import { DESCENT_BYTES, type Loading } from './sizes.js';
+import { DESCENT_BYTES, foldsOnStream, type Loading } from './sizes.js';
 
 /** The most folds that advance together. */
 const MOST_LANES = 10;
@@ -112,10 +112,12 @@ export async function followSideBySide<Lane>(job: FoldsJob, method: SideBySide<L
   const size = Math.max(Math.min(Math.floor(room / method.bytes), MOST_LANES), 1);
   for (let first = 0; first < job.tracks.length; first += size) {
     await machine.scoped(async (scope) => {
+      const posed: [FoldTrack, Begun][] = [];
+      await forEachFold(job, job.tracks.slice(first, first + size), async (track) => {
+        if (job.reaches(track.next)) posed.push([track, await begin(job, scope, track, false)]);
+      });
       const all = [];
-      for (const track of job.tracks.slice(first, first + size)) {
-        if (!job.reaches(track.next)) continue;
-        const begun = await begin(job, scope, track, false);
+      for (const [track, begun] of posed) {
         const { host, origin, mapping } = begun.loaded;
         const start = track.end ? toSolverUnits(track.end.point, rows.outputs, mapping) : origin.point;
         all.push({ host, mapping, track, lane: await method.open(track, begun, start, scope), isStuck: false });
@@ -173,7 +175,19 @@ export async function solveFold(job: FoldsJob, scope: Scope, track: FoldTrack, s
   }
 }
 
-export async function solveFolds(job: FoldsJob): Promise<void> {
-  for (const track of job.tracks)
-    if (job.reaches(track.next)) await job.host.machine.scoped((scope) => solveFold(job, scope, track));
+export function solveFolds(job: FoldsJob): Promise<void> {
+  return forEachFold(job, job.tracks, async (track, pose) => {
+    if (job.reaches(track.next)) await job.host.machine.scoped((scope) => solveFold({ ...job, pose }, scope, track));
+  });
+}
+
+/** One after another; or over a stream, as many side by side as there is room for, so that they share their passes. */
+async function forEachFold(job: FoldsJob, tracks: FoldTrack[], work: (track: FoldTrack, pose: Poser) => Promise<void>) {
+  const rounds = Math.ceil(tracks.length / Math.min(foldsOnStream(job), MOST_LANES));
+  const [{ host }, lanes, queue] = [job.whole, Math.ceil(tracks.length / rounds), tracks.values()];
+  const pose: Poser = (scope, fold, isAlone) => job.pose(scope, fold, isAlone && lanes === 1);
+  const lane = async () => {
+    for (const track of queue) await work(track, pose);
+  };
+  await (lanes > 1 && host.together ? host.together(Array(lanes).fill(lane)) : lane());
 }

@@ -1,8 +1,10 @@
 // The sizes at which the ways to follow a path fit into memory, and pay.
 import type { Backend } from '../../backends/backend.js';
-import { gramRowCost } from '../../backends/hessian-costs.js';
+import { gramOutputs, gramRowCost } from '../../backends/hessian-costs.js';
 import { range } from '../../linalg/vector.js';
 import type { Penalty } from '../../problem/penalty.js';
+import type { Problem } from '../../problem/problem.js';
+import { NARROW } from '../auto/choose-steps.js';
 import { LARGEST_GRAM } from '../auto/hessian-plan.js';
 import type { SessionOptions } from '../session.js';
 
@@ -62,6 +64,19 @@ export function hasRoomToDescend({ whole, matrix, machine, rows }: Backend, shap
 /** For many digits on such a matrix, the general solver's sampled Gram matrices beat sweeps over whole columns. */
 export const isTall = ({ rows, cols, entries }: Shape): boolean =>
   rows > TALL.rowsAColumn * cols && entries > TALL.entries;
+
+/** How many folds may share the passes over a stream. */
+export function foldsOnStream({ host, penalty, problem }: Loading & { problem: Problem }): number {
+  const { resident, rows, cols, matrix, machine } = host;
+  // Under such a penalty each fold rewrites the matrix to standardize it.
+  if (!resident || (problem.standardize && !penalty.separable)) return 1;
+  // Dual ascent reads the rows in an order of its own, and wants all the room for them.
+  if (matrix.sparse && cols > NARROW && penalty.l2 > 0 && rows.loss.hasDualStep && resident.list.length < 5 * cols)
+    return 1;
+  const vectors = (rows.count + resident.list.length) * (3 * rows.outputs + 3) + cols * (24 * rows.outputs + 6);
+  const hessians = 3 * Math.min(cols * gramOutputs(host), LARGEST_GRAM) ** 2;
+  return Math.floor(machine.arena.room / (8 * (vectors + hessians))) || 1;
+}
 
 export const passesAPoint = ({ resident, rows }: Backend): number =>
   PASSES_A_POINT[resident ? 'streamed' : 'held'] * Math.sqrt(rows.outputs);
