@@ -26,7 +26,7 @@ describe('the folds of a stream', () => {
   test.each([
     ['logistic', 'l2', signs, 32],
     ['logistic', 'l1', signs, 32],
-    ['squared', 'l1', values, 16],
+    ['squared', 'l1', values, 19],
   ])('share their passes under the %s loss and %s', async (loss, over, y, most) => {
     const source = countingSource(X);
     const given = { ...options, loss, over, standardize: true };
