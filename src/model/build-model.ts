@@ -5,11 +5,9 @@ import { SvrgError } from '../errors.js';
 import { scatter } from '../linalg/vector.js';
 import { relativeGapText } from '../messages/gap.js';
 import { count } from '../messages/wording.js';
-import { lossOf } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import type { Solution } from '../solvers/session.js';
 import { MODEL_FORMAT, type Model, type ModelOptions, type SparseVector } from './model.js';
-import { nuisanceFields } from './nuisance.js';
 import type { ProblemOptions } from './options/options.js';
 import { baselineOf } from './prediction/baseline.js';
 import type { Training } from './training/training.js';
@@ -65,7 +63,7 @@ export function describe(training: Training, options: ProblemOptions, columnScal
     features,
     used,
     warnings: training.warnings,
-    complete: lossOf(loss).joint && ((solution) => nuisanceFields(training, options, solution)),
+    complete: targets.complete?.bind(undefined, training, options),
     ...plain({ classes, positive, baseline }),
     ...(options.standardize &&
       columnScales && {

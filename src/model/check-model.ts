@@ -1,5 +1,5 @@
 import { invalid, isRecord, show } from '../data/input.js';
-import { couplesOutputs, isRegression, LOSS_TABLE, LOSSES, type LossName } from '../problem/losses/kinds.js';
+import { couplesOutputs, isRegression, LOSS_TABLE, type LossName } from '../problem/losses/kinds.js';
 import { isEncoding, termsIn } from '../tables/encoding/encoding.js';
 import { isIntervals } from './deciding/error-profile.js';
 import { MODEL_FORMAT, MODEL_VERSION, type Model, type ModelLike } from './model.js';
@@ -36,75 +36,78 @@ const ascends = (list: unknown, length?: number): list is number[] =>
   isArrayOf(list, Number.isFinite, length) && (list as number[]).every((it, k, all) => !(it < all[k - 1]));
 
 function checkClasses(loss: LossName, model: Record<string, unknown>, outputs: number): void {
-  const { classes, positive, thresholds, survival } = model;
+  const { classes, thresholds, survival } = model;
   if (loss === 'cox') {
     const isCurve = (it: unknown) => isRecord(it) && ascends(it.times) && ascends(it.hazards, it.times.length);
-    need(outputs === 1 && isArrayOf(Object(survival).curves, isCurve), 'survival', 'ascending times and hazards');
+    need(outputs === 1 && isArrayOf(Object(survival).curves, isCurve), 'survival', 'ascending');
   }
   if (isRegression(loss) || loss === 'cox') {
-    need(classes === undefined, 'classes', `absent for the ${loss} loss`);
+    need(classes === undefined, 'classes', 'absent');
     return;
   }
-  need(isArrayOf(classes, isLabel) && new Set(classes).size === classes.length, 'classes', 'distinct labels');
+  need(isArrayOf(classes, isLabel), 'classes', 'labels');
   const fits = (classes.length === outputs && outputs > 1) || (classes.length === 2 && !couplesOutputs(loss));
-  if (loss === 'ordinal' || thresholds)
-    need(
-      loss === 'ordinal' && outputs === 1 && ascends(thresholds, classes.length - 1),
-      'thresholds',
-      'ascending, between the classes',
-    );
-  else need(fits, 'classes', 'a label for each output, or two for a binary loss');
-  need(positive === undefined || (isArrayOf(positive, isLabel) && classes.length === 2), 'positive', 'labels');
+  if (loss === 'ordinal') need(outputs === 1 && ascends(thresholds, classes.length - 1), 'thresholds', 'ascending');
+  else need(fits && !thresholds, 'classes', 'a label for each output, or two for a binary loss');
 }
 
-function checkOrigin(model: Record<string, unknown>, features: number): void {
-  const { featureNames, targetNames, scales, indexBase, encoding } = model;
-  need(featureNames === undefined || isArrayOf(featureNames, isText, features), 'featureNames', 'a name a feature');
-  need(targetNames === undefined || isArrayOf(targetNames, isText), 'targetNames', 'an array of names');
-  need(scales === undefined || isArrayOf(scales, Number.isFinite, features), 'scales', 'a number a feature');
-  need(indexBase === undefined || indexBase === 0 || indexBase === 1, 'indexBase', '0 or 1');
-  need((model.offsets ?? true) === true || isText(model.offsets), 'offsets', 'true or the name of a column');
-  if (encoding === undefined) return;
-  need(isEncoding(encoding), 'encoding', 'a description of the columns of a table');
-  need(termsIn(encoding).at(-1)?.end === features, 'encoding', `one of ${features} features`);
-}
-
-/** Throws unless a value is a model that this version can use. Fields that it does not know are let be. */
-export function checkModel(model: unknown): asserts model is Model {
+/** The fields that `predict` reads. */
+function checkScoring(model: unknown): asserts model is Model {
   if (!isRecord(model) || model.format !== MODEL_FORMAT) {
     const found =
       isRecord(model) && !('then' in model) ? `it lacks "format": "${MODEL_FORMAT}"` : `it is ${show(model)}`;
     throw invalid(`this is not an svrg model: ${found}`);
   }
-  const { version, loss, features, options, report } = model;
-  need(typeof version === 'number' && Number.isInteger(version) && version >= 1, 'version', 'a whole number from 1');
+  const { version, loss, features, options, encoding } = model as Record<string, unknown> &
+    Pick<ModelLike, 'version' | 'loss' | 'features'>;
+  need(Number.isInteger(version) && version >= 1, 'version', 'a whole number from 1');
   if (version > MODEL_VERSION) {
     throw invalid(
       `the model has version ${version}, from a newer svrg; this one reads up to ${MODEL_VERSION}. Upgrade svrg`,
     );
   }
-  need(typeof loss === 'string' && Object.hasOwn(LOSS_TABLE, loss), 'loss', `one of ${LOSSES.join(', ')}`);
+  need(isText(loss) && Object.hasOwn(LOSS_TABLE, loss), 'loss', `one of ${Object.keys(LOSS_TABLE).join(', ')}`);
   need(typeof features === 'number' && features === (features | 0) && features > 0, 'features', 'a count');
   const outputs = checkVectors(model.weights, 'weights', features);
   need(isArrayOf(model.intercepts, Number.isFinite, outputs), 'intercepts', 'a number for each output');
-  if (model.supportVectors !== undefined) checkVectors(model.supportVectors, 'supportVectors', 2 ** 31, outputs);
   checkClasses(loss as LossName, model, outputs);
-  need(isArrayOf([model.baseline ?? 0].flat(), isLabel), 'baseline', 'a prediction');
-  checkOrigin(model, features);
+  need((model.offsets ?? true) === true || isText(model.offsets), 'offsets', 'true or the name of a column');
+  if (encoding !== undefined) {
+    need(isEncoding(encoding), 'encoding', 'a description of the columns of a table');
+    need(termsIn(encoding).at(-1)?.end === features, 'encoding', `one of ${features} features`);
+  }
   need(
     model.intervals === undefined || isIntervals(model.intervals, outputs),
     'intervals',
     'the errors of each output',
   );
   need(isRecord(options), 'options', 'an object');
+}
+
+/** Throws unless a value is a model that this version can use. Fields that it does not know are let be. */
+export function checkModel(model: unknown): asserts model is Model {
+  checkScoring(model);
+  const { loss, features, weights, supportVectors, featureNames, targetNames, scales, indexBase, options, report } =
+    model;
+  if (supportVectors !== undefined) checkVectors(supportVectors, 'supportVectors', 2 ** 31, weights.length);
+  const { classes, positive } = model;
+  need(!classes || new Set(classes).size === classes.length, 'classes', 'distinct labels');
+  need(
+    positive === undefined ? loss !== 'cox' : isArrayOf(positive, isLabel) && (classes?.length ?? 2) === 2,
+    'positive',
+    'labels',
+  );
+  need(isArrayOf([model.baseline ?? 0].flat(), isLabel), 'baseline', 'a prediction');
+  need(featureNames === undefined || isArrayOf(featureNames, isText, features), 'featureNames', 'a name a feature');
+  need(targetNames === undefined || isArrayOf(targetNames, isText), 'targetNames', 'an array of names');
+  need(scales === undefined || isArrayOf(scales, Number.isFinite, features), 'scales', 'a number a feature');
+  need(indexBase === undefined || indexBase === 0 || indexBase === 1, 'indexBase', '0 or 1');
   need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');
-  const { option } = LOSS_TABLE[loss as LossName];
+  const { option } = LOSS_TABLE[loss];
   if (option) need(Number.isFinite(options[option] ?? 0), `options.${option}`, 'a number');
   need(isArrayOf(model.notes, isText), 'notes', 'an array of strings');
   need(isRecord(report) && typeof report.converged === 'boolean', 'report', 'an object that says if it converged');
 }
-
-const checked = new WeakMap<object, unknown[]>();
 
 function partsOf(model: ModelLike): unknown[] {
   const parts = Object.values(model);
@@ -113,11 +116,19 @@ function partsOf(model: ModelLike): unknown[] {
   return parts;
 }
 
-/** `checkModel` reads every weight. This skips it for a model that has passed, and still has the same fields and arrays. */
-export function checkModelOnce(model: ModelLike): asserts model is Model {
-  const before = checked.get(model);
-  const parts = before && partsOf(model);
-  if (parts && parts.length === before.length && parts.every((part, k) => part === before[k])) return;
-  checkModel(model);
-  checked.set(model, partsOf(model));
+type Check = (model: ModelLike) => asserts model is Model;
+
+/** A check reads every weight. This skips it for a model that has passed, and still has the same fields and arrays. */
+function once(check: (model: ModelLike) => void): Check {
+  const checked = new WeakMap<object, unknown[]>();
+  return (model) => {
+    const before = checked.get(model);
+    const parts = before && partsOf(model);
+    if (parts && parts.length === before.length && parts.every((part, k) => part === before[k])) return;
+    check(model);
+    checked.set(model, partsOf(model));
+  };
 }
+
+export const checkModelOnce: Check = /* @__PURE__ */ once(checkModel);
+export const checkScoringOnce: Check = /* @__PURE__ */ once(checkScoring);

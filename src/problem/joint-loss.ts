@@ -31,12 +31,15 @@ export interface Expansion {
 export type Expand = (margins: Float64Array) => Expansion;
 export type JointLoss = (sample: Sample) => Expand;
 
-/** `smoothness` is only the usual size of a row's curvature. */
-export function jointLoss(name: string, smoothness: number, joint: JointLoss): Loss {
-  const byRow = () => {
-    throw new Error(`the ${name} loss is no sum over rows`);
+/**
+ * Describes a joint loss. Its code is loaded on demand, and comes with its targets. `smoothness` is only the usual size of a
+ * row's curvature.
+ */
+export function jointLoss(name: string, smoothness: number): Loss {
+  const absent = () => {
+    throw new Error(`the ${name} loss is no sum over rows, and is evaluated by the \`joint\` of its targets`);
   };
-  return { name, target: 'real', smoothness, joint, evaluate: byRow, curvature: byRow, conjugate: byRow };
+  return { name, target: 'real', smoothness, joint: absent, evaluate: absent, curvature: absent, conjugate: absent };
 }
 
 export function sampleOf({ targets, weights }: { targets: Float64Array; weights?: Float64Array }): Sample {

@@ -2,7 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/data/random.js';
 import { expInto } from '../../src/linalg/exp.js';
 import { sampleOf } from '../../src/problem/joint-loss.js';
-import { lossOf } from '../../src/problem/losses/index.js';
+import { cox } from '../../src/problem/losses/cox.js';
+import { ordinal } from '../../src/problem/losses/ordinal.js';
 import { packFollowUp } from '../../src/problem/losses/risk-sets.js';
 import { expectClose, sum } from '../model/support.js';
 import { cohort, partialLoss, pick } from '../model/survival-data.js';
@@ -16,7 +17,7 @@ function coxCase(ties, ...fields) {
     const { y, time, start, strata } = data;
     const codes = strata && Int32Array.from(strata, (it) => 'abc'.indexOf(it));
     const { targets } = packFollowUp({ events: y, time: Float64Array.from(time), start, strata: codes });
-    return { loss: lossOf('cox', { ties }), targets, plain: (z) => partialLoss(data, z, ties) };
+    return { loss: cox({ ties }), targets, plain: (z) => partialLoss(data, z, ties) };
   };
 }
 
@@ -28,7 +29,7 @@ function ordinalCase({ rating, weights }) {
       softplus(z[i] - ends[y]) + softplus(ends[y - 1] - z[i]) - Math.log(-Math.expm1(ends[y - 1] - ends[y]));
     return sum(rating.map((y, i) => weights[i] && weights[i] * lossAt(y, i))) / sum(weights);
   };
-  return { loss: lossOf('ordinal'), targets: Float64Array.from(rating, (y) => y - 1), plain };
+  return { loss: ordinal, targets: Float64Array.from(rating, (y) => y - 1), plain };
 }
 
 describe.each([
@@ -42,7 +43,7 @@ describe.each([
     data.weights[seed] = 0;
     const { loss, targets, plain } = caseOf(data);
     const sample = sampleOf({ targets, weights: Float64Array.from(data.weights) });
-    const expand = loss.joint(sample);
+    const expand = loss(sample);
     const at = (z) => {
       const derivatives = z.slice();
       return Object.assign(expand(derivatives), { derivatives });

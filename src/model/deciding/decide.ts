@@ -23,7 +23,7 @@ export function checkDecision(model: Model, { type = 'label', level, threshold, 
   const asked = top ? '`top`' : threshold !== undefined && '`threshold`';
   if ((type === 'survival') !== (times !== undefined)) throw usage('`type` survival and `times` need each other');
   if (loss === 'cox' ? type === 'probability' || type === 'interval' : times)
-    throw usage(`the ${loss} loss has no \`type\` ${type}; \`type\` survival is for the cox loss`);
+    throw usage(`the ${loss} loss has no \`type\` ${type}; survival is for cox`);
   if (type === 'interval') intervalsOf(model, level);
   else if (level) throw usage('`level` is for `type` interval');
   if (asked && !classes) throw usage(`${asked} is for classes, but the model predicts numbers`);

@@ -63,7 +63,7 @@ function ofSoftmax({ targets: { values, outputs: classes } }: Training, baseline
 /** Undefined if the loss is no likelihood. */
 export function familyOf(training: Training, options: LossOptions, baselines: Baselines): Family | undefined {
   const { loss, targets } = training;
-  const { joint, likelihood } = lossOf(loss, options);
+  const [{ joint }, { likelihood }] = [targets, lossOf(loss, options)];
   if (loss === 'softmax') return ofSoftmax(training, baselines);
   if (loss === 'cox' && joint) return ofLikelihood(coxLikelihood(targets.values, joint), baselines, [0], pointOf);
   if (loss !== 'ordinal') return likelihood && ofOneMargin(baselines);

@@ -51,14 +51,22 @@ export function callback(): Kind {
   return { wanted: 'a function', allows: (value) => typeof value === 'function' };
 }
 
+type Hint = (name: string) => string | undefined;
+
+export const didYouMean = (near?: string) => near && `did you mean \`${near}\`?`;
+
 /** Throws for an option that is not in the table or not of its kind. `hint` may know what an unknown one means. */
-export function checkAgainst(table: OptionTable, options: unknown, hint?: (name: string) => string | undefined): void {
+export function checkAgainst(table: OptionTable, options: unknown, hint?: Hint): void {
+  checkKinds(table, options, (name) => hint?.(name) ?? didYouMean(suggest(name, Object.keys(table))));
+}
+
+/** The same, with no advice but the hint's. */
+export function checkKinds(table: OptionTable, options: unknown, hint: Hint): void {
   if (!isRecord(options)) throw usage(`the options must be an object, not ${show(options)}`);
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue;
     if (!Object.hasOwn(table, name)) {
-      const near = suggest(name, Object.keys(table));
-      const advice = hint?.(name) ?? (near && `did you mean \`${near}\`?`);
+      const advice = hint(name);
       throw usage(`unknown option \`${name}\`${advice ? `; ${advice}` : ''}`);
     }
     const [kind] = table[name];

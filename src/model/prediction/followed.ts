@@ -6,8 +6,8 @@ import { type FollowUp, packFollowUp } from '../../problem/losses/risk-sets.js';
 import { nameFinder } from '../../tables/names.js';
 import { namesOf, placeOf } from '../../tables/table.js';
 import type { Survival } from '../model.js';
-import { isTableData } from '../training/dataset.js';
-import { FOLLOW_UP, followUpOf } from '../training/follow-up.js';
+import { FOLLOW_UP, isTableData } from '../training/dataset.js';
+import { followUpOf } from '../training/follow-up.js';
 import type { NewData } from './new-data.js';
 import { KeptOutcomes, type Outcomes } from './outcomes.js';
 

@@ -1,13 +1,13 @@
 import { invalid } from '../../data/input.js';
 import type { Label } from '../../data/labels.js';
 import { linkOf } from '../../problem/losses/kinds.js';
-import { checkModelOnce } from '../check-model.js';
+import { checkScoringOnce } from '../check-model.js';
 import { checkDecision, type Decisions, decide } from '../deciding/decide.js';
 import { intervalAt } from '../deciding/intervals.js';
 import { type PredictOptions, predictOptions } from '../deciding/options.js';
 import type { Asking, DecidedOf, IntervalsOf, LabelOf } from '../deciding/types.js';
 import type { Model, ModelLike } from '../model.js';
-import { checkAgainst } from '../options/option-kinds.js';
+import { checkKinds, didYouMean } from '../options/option-kinds.js';
 import type { PredictionsOf } from '../prediction-types.js';
 import type { Dataset, Features } from '../training/dataset.js';
 import { featuresFor, type NewData } from './new-data.js';
@@ -24,7 +24,10 @@ export type Answers = Predictions | Decisions | number[][][];
 /** Many rows in any form, or one record or one text. */
 export type Predictable = Features | Dataset | object | string;
 
-const NO_OPTIONS = {};
+const OPTIONS = /* @__PURE__ */ predictOptions();
+
+/** So few options differ in their first two letters, which spares a small download the edit distance. */
+const hint = (name: string) => didYouMean(Object.keys(OPTIONS).find((it) => it.startsWith(name.slice(0, 2))));
 
 function byRow<Value>(rows: number, width: number, value: (at: number) => Value): Value[] | Value[][] {
   if (width === 1) return Array.from({ length: rows }, (_, row) => value(row));
@@ -115,9 +118,9 @@ export function predict<Given extends ModelLike>(
   options?: PredictOptions & { type?: 'label' },
 ): PredictionsOf<Given>;
 export function predict(model: ModelLike, data: Predictable, options?: PredictOptions): Predictions;
-export function predict(model: ModelLike, data: Predictable, options: PredictOptions = NO_OPTIONS): unknown[] {
-  if (options !== NO_OPTIONS) checkAgainst(predictOptions(), options);
-  checkModelOnce(model);
+export function predict(model: ModelLike, data: Predictable, options: PredictOptions = {}): unknown[] {
+  checkKinds(OPTIONS, options, hint);
+  checkScoringOnce(model);
   checkDecision(model, options);
   const features = featuresFor(model, data);
   for (const note of features.notes) options.onNote?.(note);

@@ -1,6 +1,6 @@
 // The margins x·w + b of a model on rows of data.
 
-import { checkEntries, sortedIfNeeded } from '../../data/entries.js';
+import { checkEntries } from '../../data/entries.js';
 import { invalid } from '../../data/input.js';
 import { type CsrMatrix, type DenseMatrix, forEachInRow, isSparse, type Matrix } from '../../data/matrix.js';
 import { rowStart } from '../../data/row-source.js';
@@ -48,11 +48,17 @@ function sparseProducts(X: CsrMatrix, w: Float64Array, outputs: number, out: Flo
 }
 
 /** The length of each row, or 1 for a row of zeros. */
-export function rowLengths(given: Matrix): Float64Array {
-  // The values of a repeated index add up before they are squared.
-  const X = sortedIfNeeded(given);
-  const start = (row: number) => rowStart(X, row);
-  return new Float64Array(X.rows).map((_, row) => euclideanLength(X.values, start(row), start(row + 1)) || 1);
+export function rowLengths(X: Matrix): Float64Array {
+  return new Float64Array(X.rows).map((_, row) => {
+    const [from, to] = [rowStart(X, row), rowStart(X, row + 1)];
+    let isSorted = true;
+    for (let at = from + 1; isSparse(X) && at < to; at++) isSorted &&= X.indices[at] > X.indices[at - 1];
+    if (isSorted) return euclideanLength(X.values, from, to) || 1;
+    // The values of a repeated index add up before they are squared.
+    const sums = new Map<number, number>();
+    forEachInRow(X, row, (j, value) => sums.set(j, (sums.get(j) ?? 0) + value));
+    return euclideanLength([...sums.values()], 0, sums.size) || 1;
+  });
 }
 
 /** The weight of a feature, by bisection. */

@@ -65,9 +65,9 @@ export class SurvivalSums {
     const outcomes = this.#kept.all();
     if (outcomes.weights && sum(outcomes.weights) === 0) return {};
     const sample = sampleOf(outcomes);
-    const loss = cox(this.head.options ?? {}).joint?.(sample)(outcomes.margins.slice());
+    const loss = cox(this.head.options ?? {})(sample)(outcomes.margins.slice());
     return {
-      deviance: loss && 2 * loss.value,
+      deviance: 2 * loss.value,
       concordance: withSort ? concordanceOf(outcomes.margins, sample) : undefined,
     };
   }

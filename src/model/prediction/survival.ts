@@ -21,7 +21,7 @@ export function strataIn({ data, X }: NewData, fitted: string | true): (row: num
     const column = table.columns[findColumns(namesOf(table), given, 'strata')[0]];
     return (row) => cellText(column, row);
   }
-  if (typeof given !== 'object') throw invalid('the model has strata, so the data needs `strata` beside X');
+  if (typeof given !== 'object') throw invalid('the model needs `strata` beside X');
   checkRowCount('`strata`', given.length, X.rows);
   return (row) => given[row];
 }

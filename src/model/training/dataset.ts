@@ -12,8 +12,10 @@ export type Records = readonly object[];
 /** What a model can score: a matrix, records, or texts. */
 export type Features = MatrixInput | Records | readonly string[];
 
+export const FOLLOW_UP = ['time', 'start', 'strata'] as const;
+
 /** For the cox loss, as the options of these names. New data for a model that was fitted with lists has its own here. */
-export type FollowUpFields = Pick<ProblemOptions, 'time' | 'start' | 'strata'>;
+export type FollowUpFields = Pick<ProblemOptions, (typeof FOLLOW_UP)[number]>;
 
 export interface ArrayData extends FollowUpFields {
   X: Features;

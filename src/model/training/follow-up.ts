@@ -12,12 +12,11 @@ import type { Survival } from '../model.js';
 import { usage } from '../options/option-kinds.js';
 import type { RowKeys } from '../options/options.js';
 import { stratumOf } from '../prediction/survival.js';
-import type { FollowUpFields } from './dataset.js';
+import { FOLLOW_UP, type FollowUpFields } from './dataset.js';
 import { isColumnKey } from './offsets.js';
 import { findLabels } from './positive.js';
 import type { TargetRequest, Targets } from './targets.js';
 
-export const FOLLOW_UP = ['time', 'start', 'strata'] as const;
 const MOST_OUTCOMES = 100;
 
 /** Where the rows that take part are: in a list of `listed` values, in a table if there is one, and for a user. */

@@ -1,10 +1,10 @@
 // The classes of an ordinal model, in their order.
 import { invalid, show } from '../../data/input.js';
-import { type Coding, type Label, sortLabels } from '../../data/labels.js';
+import { type Label, type Labels, sortLabels } from '../../data/labels.js';
 import { quote, quoteAll } from '../../messages/wording.js';
 import { labelMatcher } from '../../tables/labels.js';
 import { usage } from '../options/option-kinds.js';
-import type { TargetRequest, Targets } from './targets.js';
+import { classesOf, type TargetRequest, type Targets } from './targets.js';
 
 /** A label may hold commas itself, so the longest run of parts that spells one is taken. */
 function splitLevels(text: string, labels: Label[]): string[] {
@@ -30,7 +30,9 @@ function levelsOf(labels: Label[], { levels, order }: TargetRequest): string[] {
   throw usage(`the ordinal loss needs \`levels\`, to put ${quoteAll(sorted)} in order from the lowest`);
 }
 
-export function ordinalTargets({ seen, codes }: Coding, request: TargetRequest): Targets {
+export function ordinalTargets(y: Labels, request: TargetRequest): Targets {
+  if (y.columns > 1) throw invalid(`the ordinal loss takes one target, but there are ${y.columns}`);
+  const { seen, codes } = classesOf(y, request).coding;
   const { weights, where, notes } = request;
   const levels = levelsOf(seen, request);
   const twice = levels.find((level, k) => levels.indexOf(level) < k);

@@ -26,7 +26,7 @@ export function problemOf({ X, loss, targets, weights, offsets, origin }: Traini
   const own = lossOf(loss, options);
   return {
     X,
-    loss: own,
+    loss: targets.joint ? { ...own, joint: targets.joint } : own,
     outputs,
     targets: offsets && own.ofResidual ? addOffsets(values.slice(), outputs, offsets, { sign: -1 }) : values,
     // Rival classes gain nothing on each other from the same offset.

@@ -5,12 +5,13 @@ import { type Coding, codeLabels, isNumeric, type Label, type Labels, sortLabels
 import { sum } from '../../linalg/vector.js';
 import { figure } from '../../messages/figures.js';
 import { count } from '../../messages/wording.js';
-import { couplesOutputs, isRegression, LOSS_TABLE, type LossName } from '../../problem/losses/index.js';
+import type { JointLoss } from '../../problem/joint-loss.js';
+import { couplesOutputs, isRegression, type LossName } from '../../problem/losses/index.js';
 import type { FollowUp } from '../../problem/losses/risk-sets.js';
 import { foldLabel } from '../../tables/names.js';
+import type { nuisanceFields } from '../nuisance.js';
 import type { ProblemOptions } from '../options/options.js';
-import { survivalTargets, type Timeline, type Whereabouts } from './follow-up.js';
-import { ordinalTargets } from './levels.js';
+import type { Timeline, Whereabouts } from './follow-up.js';
 import { findLabels } from './positive.js';
 
 const MOST_CLASSES = 10_000;
@@ -23,11 +24,15 @@ export interface Targets {
   values: Float64Array;
   classes?: Label[];
   positive?: Label[];
+  /** Of a joint loss: its code, and what makes the fields that only its models have. */
+  joint?: JointLoss;
+  complete?: typeof nuisanceFields;
   followUp?: FollowUp;
   timeline?: Timeline;
 }
 
-export interface TargetRequest extends Pick<ProblemOptions, 'positive' | 'time' | 'start' | 'strata' | 'levels'> {
+export interface TargetRequest
+  extends Pick<ProblemOptions, 'positive' | 'time' | 'start' | 'strata' | 'ties' | 'levels'> {
   loss: LossName;
   where: Whereabouts;
   /** The levels that a file gives the target. */
@@ -38,21 +43,8 @@ export interface TargetRequest extends Pick<ProblemOptions, 'positive' | 'time' 
   checkOutputs(outputs: number): void;
 }
 
-export function encodeTargets(y: Labels, request: TargetRequest): Targets {
-  const { loss, weights, positive, notes } = request;
-  if (isRegression(loss)) {
-    if (isNumeric(y.values)) return { outputs: y.columns, values: y.values };
-    throw invalid(`the ${loss} loss needs numbers, but the target has ${show(y.values[0])}`);
-  }
-  if (loss === 'cox') return survivalTargets(y, request);
-  if (
-    LOSS_TABLE[loss].target === 'binary' &&
-    positive === undefined &&
-    !weights &&
-    isNumeric(y.values) &&
-    areSigns(y.values)
-  )
-    return { outputs: y.columns, values: y.values, classes: [-1, 1] };
+/** Refuses labels that are too many or too few to be classes. */
+export function classesOf(y: Labels, { weights, positive, notes }: TargetRequest) {
   const coding = codeLabels(y, MOST_CLASSES, weights);
   if (!coding || (positive === undefined && looksContinuous(coding))) {
     const distinct = coding ? count(coding.seen.length) : `over ${count(MOST_CLASSES)}`;
@@ -65,10 +57,18 @@ export function encodeTargets(y: Labels, request: TargetRequest): Targets {
     throw invalid(`the target has only one class${among}, ${show(classes[0])}; a classifier needs two`);
   }
   notes.push(...twinNote(classes));
-  if (loss === 'ordinal') {
-    if (y.columns > 1) throw invalid(`the ordinal loss takes one target, but there are ${y.columns}`);
-    return ordinalTargets(coding, request);
+  return { coding, classes };
+}
+
+export function encodeTargets(y: Labels, request: TargetRequest): Targets {
+  const { loss, weights, positive, notes } = request;
+  if (isRegression(loss)) {
+    if (isNumeric(y.values)) return { outputs: y.columns, values: y.values };
+    throw invalid(`the ${loss} loss needs numbers, but the target has ${show(y.values[0])}`);
   }
+  if (!couplesOutputs(loss) && positive === undefined && !weights && isNumeric(y.values) && areSigns(y.values))
+    return { outputs: y.columns, values: y.values, classes: [-1, 1] };
+  const { coding, classes } = classesOf(y, request);
   if (!couplesOutputs(loss) && (positive !== undefined || classes.length === 2))
     return twoSided(coding, y.columns, classes, positive === undefined ? [classes[1]] : findLabels(positive, classes));
   if (y.columns > 1) {

@@ -10,7 +10,7 @@ import { type Design, isSource } from '../../data/row-source.js';
 import { dropEmptyColumns, dropEmptyColumnsOf, type Narrowed } from '../../data/used-columns.js';
 import type { Work } from '../../data/work.js';
 import { range } from '../../linalg/vector.js';
-import { isRegression, type LossName, nameOfLoss } from '../../problem/losses/index.js';
+import { isRegression, type LossName, lossOf, nameOfLoss } from '../../problem/losses/index.js';
 import type { Learnt } from '../../tables/encoders/encoder.js';
 import type { Encoding, Term } from '../../tables/encoding/encoding.js';
 import type { LearntMatrix } from '../../tables/encoding/learn.js';
@@ -30,12 +30,13 @@ import {
   type BlockData,
   checkFieldNames,
   type Dataset,
+  FOLLOW_UP,
   isTableData,
   notData,
   tabulate,
 } from './dataset.js';
 import { checkDomain, checkReachable } from './domain.js';
-import { FOLLOW_UP, type Whereabouts } from './follow-up.js';
+import type { Whereabouts } from './follow-up.js';
 import { fromTable } from './from-table.js';
 import { inferLoss } from './infer-loss.js';
 import { isColumnKey, listedOffsets } from './offsets.js';
@@ -126,14 +127,16 @@ export function prepareTraining(data: Dataset, asked: Options): Promise<Training
     const given = hasBlocks ? await (await import('./large/from-blocks.js')).census(data as BlockData, pacer) : data;
     const mayMisfit = options.loss === undefined || options.target !== undefined;
     const advise = mayMisfit ? (await import('../diagnosis/other-models.js')).otherModels : undefined;
+    const isJoint = lossOf(nameOfLoss(options.loss) ?? 'squared').joint !== undefined;
+    const encode = isJoint ? (await import('./joint-targets.js')).jointTargets : encodeTargets;
     if (isTableData(given) && given.table.parts) {
       const { fromParts } = await import('./large/from-parts.js');
-      return pacer.run(prepare(given, options, { advise, large: await fromParts(given, options, pacer) }));
+      return pacer.run(prepare(given, options, { advise, encode, large: await fromParts(given, options, pacer) }));
     }
     const X: unknown = isRecord(given) && !isTableData(given) && given.X;
     const mayNarrow = isRecord(X) && isSource(X) && ignoresEmptyColumns(options);
     const narrowed = mayNarrow ? await dropEmptyColumnsOf(X, pacer) : undefined;
-    return pacer.run(prepare(given, options, { advise, narrowed }));
+    return pacer.run(prepare(given, options, { advise, encode, narrowed }));
   }
   return abortable(options.signal, () => work().catch(orOutOfMemory("prepare the data's features and targets")));
 }
@@ -142,11 +145,12 @@ export function prepareTraining(data: Dataset, asked: Options): Promise<Training
 interface Ahead {
   large?: Unlabelled;
   narrowed?: Narrowed;
-  /** It is loaded on demand, which `prepare` cannot wait for. */
+  /** These may be loaded on demand, which `prepare` cannot wait for. */
+  encode: typeof encodeTargets;
   advise?: typeof otherModels;
 }
 
-function* prepare(dataset: unknown, options: Options, { large, narrowed, advise }: Ahead): Work<Training> {
+function* prepare(dataset: unknown, options: Options, { large, narrowed, advise, encode }: Ahead): Work<Training> {
   const data = yield* tabulate(dataset);
   if (!isRecord(data) || !('X' in data || isTableData(data))) {
     if (Array.isArray(data) && data.length === 0) throw invalid('the data has no rows');
@@ -173,7 +177,7 @@ function* prepare(dataset: unknown, options: Options, { large, narrowed, advise 
   const { source } = found;
   const where = whereaboutsOf(found);
   const { order } = Object(source?.table.columns[source.roles.targets[0]]);
-  const targets = encodeTargets(labels, { ...options, loss, where, order, weights, notes, checkOutputs });
+  const targets = encode(labels, { ...options, loss, where, order, weights, notes, checkOutputs });
   checkDomain(loss, targets, where.placeOf);
   if (options.intercept !== false) checkReachable(loss, targets, weights);
   if (options.classWeight && hasProbabilities(loss)) notes.push(...balanceNote(loss, targets, weights));

@@ -3,8 +3,7 @@
 // those of the other rows at risk. Efron's a takes the D values 1, 1 − 1/D, …, 1/D, and Breslow's is always 1.
 import { expInto } from '../../linalg/exp.js';
 import { dot, scaleInto } from '../../linalg/vector.js';
-import { conjugateBound, type Expansion, expander, jointLoss, type Sample } from '../joint-loss.js';
-import type { Loss } from '../loss.js';
+import { conjugateBound, type Expansion, expander, type JointLoss, type Sample } from '../joint-loss.js';
 import type { LossOptions } from './kinds.js';
 import { type BySlot, RiskSets } from './risk-sets.js';
 
@@ -241,10 +240,9 @@ export class CoxExpansion implements Expansion {
   }
 }
 
-export function cox({ ties }: LossOptions): Loss {
-  const loss = jointLoss('cox', 1, (sample) => {
+export function cox({ ties }: LossOptions): JointLoss {
+  return (sample) => {
     const likelihood = new PartialLikelihood(sample, ties);
     return expander(() => new CoxExpansion(likelihood));
-  });
-  return { ...loss, metric: { name: 'deviance', factor: 2 } };
+  };
 }

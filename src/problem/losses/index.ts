@@ -1,10 +1,9 @@
+import { jointLoss } from '../joint-loss.js';
 import type { Loss } from '../loss.js';
 import { Corner } from './corner.js';
-import { cox } from './cox.js';
 import { hinge } from './hinge.js';
 import type { LossName, LossOptions } from './kinds.js';
 import { logistic } from './logistic.js';
-import { ordinal } from './ordinal.js';
 import { softmax } from './softmax.js';
 import { squared } from './squared.js';
 import { squaredHinge } from './squared-hinge.js';
@@ -30,8 +29,8 @@ const MAKERS: Record<LossName, (options: Given) => Loss> = {
   tweedie: ({ power = 1.5 }) => new Tweedie('tweedie', power),
   huber: ({ delta = 1 }) => new Corner('huber', -delta, delta, 1, { name: 'deviance', factor: 2 }),
   quantile: ({ quantile = 0.5 }) => new Corner('quantile', -quantile, 1 - quantile, 0, { name: 'pinball', factor: 1 }),
-  cox,
-  ordinal: () => ordinal,
+  cox: () => ({ ...jointLoss('cox', 1), metric: { name: 'deviance', factor: 2 } }),
+  ordinal: () => jointLoss('ordinal', 0.5),
   // A model cannot hold a user's functions. Without them it is measured as any regression is.
   custom: ({ loss }) =>
     typeof loss === 'object' ? userLoss(loss as UserLoss) : { ...squared, name: 'custom', likelihood: undefined },

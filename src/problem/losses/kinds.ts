@@ -37,10 +37,7 @@ interface Kind {
   option?: Exclude<keyof LossOptions, 'ties'>;
 }
 
-/** Keeps the names as a type. */
-const tableOf = <Name extends string>(kinds: Record<Name, Kind>): Readonly<Record<Name, Kind>> => kinds;
-
-export const LOSS_TABLE = tableOf({
+const KINDS = {
   squared: { target: 'real', link: 'identity' },
   logistic: { target: 'binary', link: 'logit' },
   'squared-hinge': { target: 'binary' },
@@ -54,12 +51,15 @@ export const LOSS_TABLE = tableOf({
   cox: { target: 'event', link: 'log' },
   ordinal: { target: 'ordered', link: 'cumulative' },
   custom: { target: 'real', link: 'identity' },
-});
+} satisfies Record<string, Kind>;
 
-export type LossName = keyof typeof LOSS_TABLE;
+export type LossName = keyof typeof KINDS;
+export const LOSS_TABLE: Readonly<Record<LossName, Kind>> = KINDS;
+
+const namedLosses = () => Object.keys(LOSS_TABLE).filter((name) => name !== 'custom') as readonly LossName[];
 
 /** Those that can be asked for by name. */
-export const LOSSES = Object.keys(LOSS_TABLE).filter((name) => name !== 'custom') as readonly LossName[];
+export const LOSSES = /* @__PURE__ */ namedLosses();
 
 export const linkOf = (name: LossName): Link => LINKS[LOSS_TABLE[name].link ?? 'identity'];
 export const isRegression = (name: LossName): boolean => LOSS_TABLE[name].target === 'real';

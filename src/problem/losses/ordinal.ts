@@ -2,7 +2,7 @@
 //   log(1 + e^(z − θ[y])) + log(1 + e^(θ[y − 1] − z)) − log(1 − e^(θ[y − 1] − θ[y])).
 // The last term keeps the thresholds θ in order. They are found anew at any margins, so a solver never sees them.
 import { dot, sum } from '../../linalg/vector.js';
-import { conjugateBound, type Expansion, expander, jointLoss, type Sample } from '../joint-loss.js';
+import { conjugateBound, type Expansion, expander, type JointLoss, type Sample } from '../joint-loss.js';
 
 /** The greatest exponent of a row's odds. */
 const REACH = 300;
@@ -195,7 +195,7 @@ class OrdinalExpansion implements Expansion {
   }
 }
 
-export const ordinal = jointLoss('ordinal', 0.5, (sample) => {
+export const ordinal: JointLoss = (sample) => {
   const classes = new Classes(sample);
   return expander(() => new OrdinalExpansion(classes));
-});
+};
