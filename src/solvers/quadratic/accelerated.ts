@@ -1,3 +1,4 @@
+import { range } from '../../linalg/vector.js';
 import { fitMetric } from '../../problem/regularizer.js';
 import { solveByEnvelope } from './envelope.js';
 import type { PieceAt } from './piece.js';
@@ -59,67 +60,78 @@ async function exactGuess(program: QuadraticProgram, reached: Guess, tolerance: 
  * Accelerated proximal gradient (Beck and Teboulle) in the Hessian's diagonal metric, with backtracking and the restart
  * of O'Donoghue and Candès. It needs nothing of the regularizer but its prox.
  */
-export async function solveByAcceleration(
+export function solveByAcceleration(
   program: QuadraticProgram,
   { accuracy, workLimit }: Effort,
 ): Promise<QuadraticSolution> {
-  const { hessian, origin, gradient, diagonal, regularizer, weights } = program;
-  const { size } = hessian;
-  const shape = diagonal.slice();
-  fitMetric(regularizer, shape.subarray(0, weights));
-  const metric = new Float64Array(size);
-  const [x, slope] = [origin.slice(), gradient.slice()];
-  // The extrapolated point, and the quadratic's derivative there, which extrapolates with it.
-  const [ahead, slopeAhead] = [origin.slice(), gradient.slice()];
-  const next = new Float64Array(size);
-  const patience = patienceFor(program);
-  let [stiffness, age, tolerance] = [1, 0, Number.NaN];
+  const { hessian, origin, gradient, ridge, diagonal, regularizer, weights } = program;
+  return hessian.machine.scoped(async (scope) => {
+    const { size } = hessian;
+    const all = scope.ints(range(size));
+    const image = hessian.image(scope);
+    const [change, product] = [scope.raw(Float64Array, size), scope.raw(Float64Array, size)];
+    const shape = diagonal.slice();
+    fitMetric(regularizer, shape.subarray(0, weights));
+    const metric = new Float64Array(size);
+    const [x, slope] = [origin.slice(), gradient.slice()];
+    // The extrapolated point, and the quadratic's derivative there, which extrapolates with it.
+    const [ahead, slopeAhead] = [origin.slice(), gradient.slice()];
+    const next = new Float64Array(size);
+    const patience = patienceFor(program);
+    let [stiffness, age, tolerance] = [1, 0, Number.NaN];
 
-  for (let iteration = 0; ; iteration++) {
-    const isDue = regularizer.orthantAt ? iteration >= patience && iteration % patience === 0 : iteration === patience;
-    const guess = isDue ? await exactGuess(program, { x, slope }, tolerance) : undefined;
-    if (guess) {
-      for (const vector of [x, ahead]) vector.set(guess.x);
-      for (const vector of [slope, slopeAhead]) vector.set(guess.slope);
-      age = 0;
-    }
-    for (let v = 0; v < size; v++) {
-      metric[v] = stiffness * shape[v];
-      next[v] = ahead[v] - slopeAhead[v] / metric[v];
-    }
-    regularizer.prox(next.subarray(0, weights), metric.subarray(0, weights));
-    const product = await slopeAt(program, next);
+    for (let iteration = 0; ; iteration++) {
+      const isDue = regularizer.orthantAt
+        ? iteration >= patience && iteration % patience === 0
+        : iteration === patience;
+      const guess = isDue ? await exactGuess(program, { x, slope }, tolerance) : undefined;
+      if (guess) {
+        for (const vector of [x, ahead]) vector.set(guess.x);
+        for (const vector of [slope, slopeAhead]) vector.set(guess.slope);
+        age = 0;
+      }
+      for (let v = 0; v < size; v++) {
+        metric[v] = stiffness * shape[v];
+        next[v] = ahead[v] - slopeAhead[v] / metric[v];
+      }
+      regularizer.prox(next.subarray(0, weights), metric.subarray(0, weights));
+      for (let v = 0; v < size; v++) change[v] = next[v] - origin[v];
+      hessian.clear(image);
+      await hessian.push(image, all, change);
+      await hessian.read(image, all, product);
 
-    let [length, residual, curvature, against, magnitude] = [0, 0, 0, 0, 0];
-    for (let v = 0; v < size; v++) {
-      const step = next[v] - ahead[v];
-      length += metric[v] * step * step;
-      residual += (metric[v] * step) ** 2 / diagonal[v];
-      curvature += step * (product[v] - slopeAhead[v]);
-      against -= metric[v] * step * (next[v] - x[v]);
-      magnitude += metric[v] * next[v] ** 2;
-    }
-    // An l1 prox on a polyhedron is a difference of two projected parts, and so rounds more coarsely.
-    const atRounding = length <= (regularizer.orthantAt ? 1e-23 : 1e-29) * magnitude;
-    // No Hessian exceeds `size` times its diagonal.
-    if (curvature > 1.0001 * length && !atRounding && stiffness < size) {
-      stiffness *= Math.max(1.5, curvature / length);
-      continue;
-    }
-    if (Number.isNaN(tolerance)) tolerance = residual * accuracy ** 2;
-    const solved = atRounding || residual <= tolerance;
-    const isHopeless =
-      iteration >= patience * (regularizer.pieceAt ? 2 : regularizer.orthantAt ? MOST_ORTHANTS : Infinity);
-    if (solved || isHopeless || hessian.work >= workLimit)
-      return { x: next, bend: await hessian.times(next.map((value, v) => value - origin[v])), solved };
+      let [length, residual, curvature, against, magnitude] = [0, 0, 0, 0, 0];
+      for (let v = 0; v < size; v++) {
+        product[v] += gradient[v] + ridge[v] * change[v];
+        const step = next[v] - ahead[v];
+        length += metric[v] * step * step;
+        residual += (metric[v] * step) ** 2 / diagonal[v];
+        curvature += step * (product[v] - slopeAhead[v]);
+        against -= metric[v] * step * (next[v] - x[v]);
+        magnitude += metric[v] * next[v] ** 2;
+      }
+      // An l1 prox on a polyhedron is a difference of two projected parts, and so rounds more coarsely.
+      const atRounding = length <= (regularizer.orthantAt ? 1e-23 : 1e-29) * magnitude;
+      // No Hessian exceeds `size` times its diagonal.
+      if (curvature > 1.0001 * length && !atRounding && stiffness < size) {
+        stiffness *= Math.max(1.5, curvature / length);
+        continue;
+      }
+      if (Number.isNaN(tolerance)) tolerance = residual * accuracy ** 2;
+      const solved = atRounding || residual <= tolerance;
+      const isHopeless =
+        iteration >= patience * (regularizer.pieceAt ? 2 : regularizer.orthantAt ? MOST_ORTHANTS : Infinity);
+      if (solved || isHopeless || hessian.work >= workLimit)
+        return { x: next, bend: await hessian.times(change.slice()), solved };
 
-    age = against > 0 ? 0 : age + 1;
-    const momentum = age / (age + 3);
-    for (let v = 0; v < size; v++) {
-      ahead[v] = next[v] + momentum * (next[v] - x[v]);
-      slopeAhead[v] = product[v] + momentum * (product[v] - slope[v]);
-      x[v] = next[v];
-      slope[v] = product[v];
+      age = against > 0 ? 0 : age + 1;
+      const momentum = age / (age + 3);
+      for (let v = 0; v < size; v++) {
+        ahead[v] = next[v] + momentum * (next[v] - x[v]);
+        slopeAhead[v] = product[v] + momentum * (product[v] - slope[v]);
+        x[v] = next[v];
+        slope[v] = product[v];
+      }
     }
-  }
+  });
 }
