@@ -11,8 +11,20 @@ export interface Entries {
 
 /** Copies the entries start ≤ k < end, so that they begin at `at`. */
 export function copyEntries(from: Entries, start: number, end: number, into: Entries, at: number): void {
-  into.values.set(from.values.subarray(start, end), at);
-  if (from.indices) into.indices?.set(from.indices.subarray(start, end), at);
+  copyRun(from.values, start, end, into.values, at);
+  if (from.indices && into.indices) copyRun(from.indices, start, end, into.indices, at);
+}
+
+/** A view of a short run costs more to make than the run does to copy. */
+function copyRun(
+  from: Matrix['values'] | Int32Array | Uint32Array,
+  start: number,
+  end: number,
+  into: typeof from,
+  at: number,
+) {
+  if (end - start > 64) into.set(from.subarray(start, end), at);
+  else for (let k = start; k < end; k++) into[at + k - start] = from[k];
 }
 
 export interface RowSource {

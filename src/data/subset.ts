@@ -13,23 +13,18 @@ import {
 
 /** A copy of some rows of a matrix. */
 export function takeRows(X: Matrix, rows: Int32Array): Matrix {
-  const start = (row: number) => rowStart(X, row);
-  let size = 0;
-  for (const row of rows) size += start(row + 1) - start(row);
-  const copy = <Values extends Matrix['values'] | Int32Array | Uint32Array>(from: Values, to: Values) => {
-    let next = 0;
-    for (const row of rows) {
-      const entries = from.subarray(start(row), start(row + 1));
-      to.set(entries, next);
-      next += entries.length;
-    }
-    return to;
-  };
-  const values = copy(X.values, X.values.BYTES_PER_ELEMENT === 4 ? new Float32Array(size) : new Float64Array(size));
-  if (!isSparse(X)) return { rows: rows.length, cols: X.cols, values };
   const indptr = new Int32Array(rows.length + 1);
-  for (let i = 0; i < rows.length; i++) indptr[i + 1] = indptr[i] + start(rows[i] + 1) - start(rows[i]);
-  return { rows: rows.length, cols: X.cols, values, indptr, indices: copy(X.indices, new Int32Array(size)) };
+  for (let i = 0; i < rows.length; i++) indptr[i + 1] = indptr[i] + rowStart(X, rows[i] + 1) - rowStart(X, rows[i]);
+  const size = indptr[rows.length];
+  const values = X.values.BYTES_PER_ELEMENT === 4 ? new Float32Array(size) : new Float64Array(size);
+  const copy = {
+    rows: rows.length,
+    cols: X.cols,
+    values,
+    ...(isSparse(X) && { indptr, indices: new Int32Array(size) }),
+  };
+  for (let i = 0; i < rows.length; i++) copyEntries(X, rowStart(X, rows[i]), rowStart(X, rows[i] + 1), copy, indptr[i]);
+  return copy;
 }
 
 /** Writes the rows from ≤ i < to into another matrix, as its rows from `row` on, with their entries from `at` on. */

@@ -31,3 +31,14 @@ export function weightedQuantile(given: Float64Array, masses: Float64Array, shar
     length = kept;
   }
 }
+
+/** `weightedQuantile` at many shares. Under equal weights, one sort serves them all. */
+export function quantilesOf(values: Float64Array, weights: Float64Array): (share: number, sign?: number) => number {
+  for (let k = 1; k < weights.length; k++)
+    if (weights[k] !== weights[0]) return (share, sign) => weightedQuantile(values, weights, share, sign);
+  const sorted = values.toSorted();
+  return (share, sign = 1) => {
+    const place = Math.max(Math.min(Math.ceil(share * sorted.length * (1 - 1e-9)) - 1, sorted.length - 1), 0);
+    return sorted[sign > 0 ? place : sorted.length - 1 - place] + 0;
+  };
+}

@@ -1,9 +1,10 @@
 // Split conformal prediction with normalized errors (Papadopoulos, Gammerman and Vovk, 2008; Lei et al., 2018), each tail apart.
 
 import { interpolate } from '../../linalg/broken-line.js';
-import { weightedQuantile } from '../../linalg/quantile.js';
+import { quantilesOf } from '../../linalg/quantile.js';
 import { dot, gather, outputOf, range, sum } from '../../linalg/vector.js';
 import { linkOf } from '../../problem/losses/kinds.js';
+import { clamp } from '../../problem/regularizers/per-variable.js';
 import type { Outcomes } from '../prediction/outcomes.js';
 import type { Head } from '../prediction/outputs.js';
 import type { ErrorProfile, Intervals } from './error-profile.js';
@@ -83,10 +84,14 @@ function runsOf({ scores, weights }: Rows, list: Int32Array, count: number): Int
  * How far one side's deviations reach at the usual level, which is then right at every knot, whatever the errors' shape.
  * Where nearly all targets are the same, that quantile would leap, so the mean of those around it sets a floor.
  */
-function scaleOf(deviations: Float64Array, weights: Float64Array, share: number): number {
-  const [reach, least, most] = [share, TAIL.from, TAIL.to].map((it) => weightedQuantile(deviations, weights, it, -1));
-  const excesses = deviations.map((deviation) => Math.max(Math.min(deviation, most) - least, 0));
-  return Math.max(reach, (least + meanOf(excesses, weights) / TAIL.from) / 2);
+function scalesOf(deviations: Float64Array, weights: Float64Array, share: number): number[] {
+  const quantile = quantilesOf(deviations, weights);
+  return [-1, 1].map((sign) => {
+    const [reach, least, most] = [share, TAIL.from, TAIL.to].map((it) => sign * quantile(it, -sign));
+    let excess = 0;
+    for (let k = 0; k < weights.length; k++) excess += weights[k] * (clamp(sign * deviations[k], least, most) - least);
+    return Math.max(reach, (least + excess / sum(weights) / TAIL.from) / 2);
+  });
 }
 
 const knotsFor = (size: number) => Math.max(Math.min(Math.floor(Math.sqrt(size) / KNOTS.divisor), KNOTS.most), 1);
@@ -96,25 +101,18 @@ function curvesOf(rows: Rows, list: Int32Array, size: number): Curves {
   const count = knotsFor(size);
   const share = Math.max((1 - USUAL_LEVEL) / 2, (TAIL.leastRows * count) / size);
   const runs = runsOf(rows, list, count).map((run) => takeRows(rows, run));
-  const scores = runs.map((run) => weightedQuantile(run.scores, run.weights, 0.5));
+  const scores = runs.map((run) => quantilesOf(run.scores, run.weights)(0.5));
   const areZero = (target: number) => Number(target === 0);
   const zeros = runs.map(({ targets, weights }) => meanOf(targets.map(areZero), weights));
   if (count === 1) return { scores, centres: [0], below: [1], above: [1], zeros };
-  const centres = runs.map(({ errors, weights }) => weightedQuantile(errors, weights, 0.5));
-  const deviations = runs.map((run) =>
-    run.errors.map((error, k) => error - interpolate(scores, centres, run.scores[k])),
-  );
-  const sides = [-1, 1].map((sign) =>
-    runs.map(({ weights }, k) =>
-      scaleOf(
-        deviations[k].map((deviation) => sign * deviation),
-        weights,
-        share,
-      ),
-    ),
-  );
-  const least = 1e-6 * Math.max(...sides.flat(), 0) || 1;
-  const [below, above] = sides.map((scales) => scales.map((scale) => Math.max(scale, least)));
+  const centres = runs.map(({ errors, weights }) => quantilesOf(errors, weights)(0.5));
+  const scales = runs.map((run) => {
+    const deviations = run.errors.slice();
+    for (let k = 0; k < deviations.length; k++) deviations[k] -= interpolate(scores, centres, run.scores[k]);
+    return scalesOf(deviations, run.weights, share);
+  });
+  const least = 1e-6 * Math.max(...scales.flat(), 0) || 1;
+  const [below, above] = [0, 1].map((side) => scales.map((both) => Math.max(both[side], least)));
   return { scores, centres, below, above, zeros };
 }
 
@@ -134,12 +132,13 @@ function profileOf(given: Rows, hasLogLink: boolean, size: number, levels: numbe
   // A new row falls below the k-th least of n with a chance of k / (n + 1).
   const tails = levels.map((level) => Math.floor(((1 - level) / 2) * (size + 1) + 1e-6) / size);
   const { zeros, ...curves } = curvesOf(rows, all, size);
+  const quantile = quantilesOf(normalized, rows.weights);
   return {
     power,
     ...curves,
     ...(rows.targets.every((target) => target >= 0) && { zeros }),
-    lower: tails.map((tail) => weightedQuantile(normalized, rows.weights, tail)),
-    upper: tails.map((tail) => weightedQuantile(normalized, rows.weights, tail, -1)),
+    lower: tails.map((tail) => quantile(tail)),
+    upper: tails.map((tail) => quantile(tail, -1)),
   };
 }
 

@@ -1,5 +1,6 @@
 import type { Matrix } from '../../data/matrix.js';
 import { Random } from '../../data/random.js';
+import { isSource } from '../../data/row-source.js';
 import { copyOfRows } from '../../data/subset.js';
 import { range } from '../../linalg/vector.js';
 import type { Training } from '../training/training.js';
@@ -28,5 +29,5 @@ export function drawRows(count: number, weights: Float64Array | undefined, size:
 
 export async function sampleOf({ X, weights }: Training, size: number): Promise<Sample> {
   const drawn = drawRows(X.rows, weights, size);
-  return { X: await copyOfRows(X, drawn.rows), ...drawn };
+  return { X: drawn.rows.length === X.rows && !isSource(X) ? X : await copyOfRows(X, drawn.rows), ...drawn };
 }

@@ -40,20 +40,28 @@ interface Deal {
 
 const numbered = (count: number) => Array.from({ length: count }, (_, k) => String(k + 1));
 
+/** The rows of each group, in their order. A row of group −1 is in none. */
+function inGroups(rows: Int32Array, groupOf: Int32Array, groups: number): Int32Array[] {
+  const sizes = new Int32Array(groups + 1);
+  for (let k = 0; k < rows.length; k++) sizes[groupOf[rows[k]] + 1]++;
+  const lists = Array.from(sizes, (size) => new Int32Array(size));
+  for (let k = rows.length - 1; k >= 0; k--) lists[groupOf[rows[k]] + 1][--sizes[groupOf[rows[k]] + 1]] = rows[k];
+  return lists.slice(1);
+}
+
 /**
  * Deals the shuffled rows of each class round the folds. A class of two rows or more is then in every training set,
  * and so is a class of one, whose row is never held out.
  */
 function byClass({ rows, classOf, classes, wanted, random }: Deal): Partition {
-  const strata: number[][] = Array.from({ length: classes }, () => []);
-  for (const row of random.shuffle(rows.slice())) strata[classOf[row]].push(row);
-  const dealt = strata.filter((stratum) => stratum.length > 1).flat();
-  const count = wanted ?? Math.max(Math.min(USUAL_FOLDS, dealt.length), 2);
-  if (count > dealt.length)
-    throw invalid(`\`folds\` is ${count}, but only ${plural(dealt.length, 'row')} can be held out`);
+  const dealt = inGroups(random.shuffle(rows.slice()), classOf, classes).filter(({ length }) => length > 1);
+  const total = dealt.reduce((rows, { length }) => rows + length, 0);
+  const count = wanted ?? Math.max(Math.min(USUAL_FOLDS, total), 2);
+  if (count > total) throw invalid(`\`folds\` is ${count}, but only ${plural(total, 'row')} can be held out`);
   const partOf = new Int32Array(classOf.length).fill(KEPT);
-  for (let k = 0; k < dealt.length; k++) partOf[dealt[k]] = k % count;
-  const lone = rows.length - dealt.length;
+  let turn = 0;
+  for (const stratum of dealt) for (let k = 0; k < stratum.length; k++) partOf[stratum[k]] = turn++ % count;
+  const lone = rows.length - total;
   const notes = lone > 0 ? [`never held out: ${plural(lone, 'row')} with a class to itself`] : [];
   return { partOf, names: numbered(count), notes };
 }
@@ -147,27 +155,30 @@ function foldsOf(
   const balanced = (weights: Float64Array) => (classWeight ? balance(loss, targets, weights) : weights);
   const scoring = balanced(given);
   const { rows, classOf, classes } = deal;
-  const parts: number[][] = names.map(() => []);
   const [earliest, latest] = [Infinity, -Infinity].map((part) => new Float64Array(classes).fill(part));
-  for (const row of rows) {
-    parts[partOf[row]]?.push(row);
+  for (let k = 0; k < rows.length; k++) {
+    const row = rows[k];
     earliest[classOf[row]] = Math.min(earliest[classOf[row]], partOf[row]);
     latest[classOf[row]] = Math.max(latest[classOf[row]], partOf[row]);
   }
   const [folds, skipped, unseen]: [Fold[], string[], Set<number>] = [[], [], new Set()];
   let unscored = 0;
-  for (const [part, own] of parts.entries()) {
+  for (const [part, own] of inGroups(rows, partOf, names.length).entries()) {
     const isSeen = earliest.map((first, c) => Number(first < part || (!inOrder && latest[c] > part)));
-    const heldOut = Int32Array.from(own).filter((row) => isSeen[classOf[row]]);
+    const heldOut = isSeen.includes(0) ? own.filter((row) => isSeen[classOf[row]]) : own;
     if (heldOut.length === 0 || isSeen.filter(Boolean).length < Math.min(classes, 2)) {
       skipped.push(names[part]);
       continue;
     }
-    for (const row of own) if (!isSeen[classOf[row]]) unseen.add(classOf[row]);
+    for (const row of heldOut === own ? [] : own) if (!isSeen[classOf[row]]) unseen.add(classOf[row]);
     unscored += own.length - heldOut.length;
-    const trainsOn = (row: number) => (inOrder ? partOf[row] < part : partOf[row] !== part);
     folds.push({
-      weights: () => balanced(given.map((weight, row) => (trainsOn(row) ? weight : 0))),
+      weights() {
+        const weights = given.slice();
+        for (let row = 0; row < weights.length; row++)
+          if (inOrder ? partOf[row] >= part : partOf[row] === part) weights[row] = 0;
+        return balanced(weights);
+      },
       heldOut,
       scoring: gather(scoring, heldOut),
       isComplement: !inOrder && heldOut.length === own.length,

@@ -31,10 +31,12 @@ async function fingerprints({ X, offsets }: Training, signal?: AbortSignal): Pro
 export async function repeatedRows(training: Training, signal?: AbortSignal): Promise<string[]> {
   const { X, weights, targets } = training;
   const { values, outputs } = targets;
-  const rows = range(X.rows).filter((row) => weights?.[row] !== 0);
+  const rows = weights ? range(X.rows).filter((row) => weights[row] !== 0) : range(X.rows);
   const prints = await fingerprints(training, signal);
   const sorted = prints.toSorted();
-  if (sorted.filter((print, k) => print === sorted[k - 1]).length < LEAST.share * rows.length) return [];
+  let repeats = 0;
+  for (let k = 1; k < sorted.length; k++) repeats += Number(sorted[k] === sorted[k - 1]);
+  if (repeats < LEAST.share * rows.length) return [];
 
   const differ = (a: number, b: number) =>
     range(outputs).some((c) => values[a * outputs + c] !== values[b * outputs + c]);
