@@ -34,10 +34,25 @@ const SAMPLE = { margins: 12_000, leastRows: 4000 };
 /** Of more margins than this, a listener gets a sample. */
 const MOST_HEARD = 2 ** 18;
 
+function countRivals(confusion: Float64Array[], { margins, targets, weights }: Outcomes, outputs: number): void {
+  for (let row = 0; row < margins.length / outputs; row++)
+    confusion[classAt(targets, row, outputs)][winner(margins, row, outputs)] += weights ? weights[row] : 1;
+}
+
+function countSides(
+  [negatives, positives]: Float64Array[],
+  { margins, targets, weights }: Outcomes,
+  outputs: number,
+): void {
+  for (let row = 0, at = 0; at < margins.length; row++)
+    for (let c = 0; c < outputs; c++, at++)
+      (targets[at] > 0 ? positives : negatives)[margins[at] > 0 ? 1 : 0] += weights ? weights[row] : 1;
+}
+
 /** Gathers the held-out rows of one model, part by part. */
 export class Finder {
   readonly #kept: KeptOutcomes;
-  readonly #confusion?: number[][];
+  readonly #confusion?: Float64Array[];
 
   /** Of a Cox model, whose scores compare only within one fit. */
   readonly #parts: Outcomes[] = [];
@@ -51,21 +66,15 @@ export class Finder {
     this.head = head;
     const length = head.classes?.length ?? Infinity;
     this.#kept = new KeptOutcomes(head.outputs, head.classes ? MOST_HEARD : Infinity);
-    if (length <= MOST_CLASSES) this.#confusion = Array.from({ length }, () => Array(length).fill(0));
+    if (length <= MOST_CLASSES) this.#confusion = Array.from({ length }, () => new Float64Array(length));
   }
 
   add(given: Outcomes): this {
     const outcomes = measuredOutcomes(given);
     if (this.head.loss === 'cox') this.#parts.push(outcomes);
-    const { margins, targets, weights } = outcomes;
     const [confusion, { outputs, classes }] = [this.#confusion, this.head];
     if (!classes || this.hear) this.#kept.add(outcomes);
-    if (confusion && isMulticlass(this.head))
-      for (let row = 0; row < margins.length / outputs; row++)
-        confusion[classAt(targets, row, outputs)][winner(margins, row, outputs)] += weights ? weights[row] : 1;
-    else if (confusion)
-      for (let at = 0; at < margins.length; at++)
-        confusion[Number(targets[at] > 0)][Number(margins[at] > 0)] += weights ? weights[Math.floor(at / outputs)] : 1;
+    if (confusion) (isMulticlass(this.head) ? countRivals : countSides)(confusion, outcomes, outputs);
     return this;
   }
 
@@ -76,7 +85,7 @@ export class Finder {
       return Number.isNaN(concordance) ? {} : { metrics: { concordance } };
     }
     if (!this.head.classes) return { intervals: learnIntervals(this.head, this.#kept.all(), timeOrder !== undefined) };
-    return this.#confusion ? { confusion: this.#confusion } : {};
+    return this.#confusion ? { confusion: this.#confusion.map((row) => Array.from(row)) } : {};
   }
 }
 

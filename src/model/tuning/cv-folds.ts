@@ -2,7 +2,7 @@ import { Pacer } from '../../compute/pacer.js';
 import type { Design } from '../../data/row-source.js';
 import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
 import { addOffsets, weightsOf } from '../../problem/problem.js';
-import type { Fold, FoldPoint, FoldTrack } from '../../solvers/path/folds.js';
+import type { Fold, FoldPoint, FoldsJob, FoldTrack } from '../../solvers/path/folds.js';
 import { byWeights } from '../../solvers/path/pose-folds.js';
 import { sizeOf } from '../../solvers/path/sizes.js';
 import { followFolds, type Job, loadsPlainly } from '../../solvers/routes.js';
@@ -38,7 +38,9 @@ import { type Sweep, solveAlong } from './sweep.js';
 const KEPT_BYTES = 2 ** 26;
 /** How far a fold's held-out loss may be off, in standard errors. A metric that counts rows is held tighter. */
 const PRECISION = { smooth: 0.1, counted: 0.02 };
-const SCOUT_PRECISION = 0.5;
+/** A scout has only to tell whether the curve falls. It is so many times less precise, and has this slack. */
+const SCOUT = { looseness: 5, slack: 0.5 };
+
 /** A fold that follows others goes on for so many values past the turn, since later folds may still move that. */
 const MARGIN = 2;
 
@@ -121,8 +123,7 @@ export class FoldPaths implements Scorer {
   readonly #tracks: Track[];
   readonly #job: Job;
   readonly #trend = new Trend();
-  /** As in `FoldsJob`. */
-  #precision: number;
+  #accuracy: Pick<FoldsJob, 'precision' | 'slack'>;
   #wants?: Wants;
 
   constructor(
@@ -139,7 +140,7 @@ export class FoldPaths implements Scorer {
     this.#tracks = folds.map((fold, place) => new Track(this, fold, place));
     const scored = folds.reduce((total, { heldOut }) => total + heldOut.length, 0);
     const share = isCounted(metric) ? PRECISION.counted : PRECISION.smooth;
-    this.#precision = sweep.options.tol === undefined ? share / Math.sqrt(scored) : 0;
+    this.#accuracy = { precision: sweep.options.tol === undefined ? share / Math.sqrt(scored) : 0 };
   }
 
   /** Whether the value at this place is to be scored. */
@@ -182,7 +183,7 @@ export class FoldPaths implements Scorer {
       const before = Array.from({ length: hindmost(this.#tracks) }, (_, place) => first.errorAt(place));
       const alone = new FoldPaths(whole, [first.fold], sweep, metric, new Tally(), this.deadline);
       alone.#tracks[0].end = first.end;
-      alone.#precision = (SCOUT_PRECISION / PRECISION.smooth) * this.#precision;
+      alone.#accuracy = { precision: SCOUT.looseness * this.#accuracy.precision, slack: SCOUT.slack };
       await alone.#advance(values, false, (errors) => wants([...before, ...errors]));
       return [...before, ...alone.#trend.errorsBefore()];
     };
@@ -224,7 +225,7 @@ export class FoldPaths implements Scorer {
       reaches: this.#reaches,
       penaltyAt: (place: number) => sweep.penaltyAt(values[place]),
       settings: { ...settingsOf(options), trace: false },
-      precision: this.#precision,
+      ...this.#accuracy,
       needsMargins: !isMean || metric === 'auc' || !keepsPoints,
       keepsEnds,
       route: tally.route,
@@ -246,7 +247,7 @@ export class FoldPaths implements Scorer {
   #followApart(X: Design, track: Track, keepsEnds: boolean): Promise<void> {
     const { tally } = this;
     const { options } = this.sweep;
-    const tol = Math.max(settingsOf(options).tol, this.#precision / 2);
+    const tol = Math.max(settingsOf(options).tol, this.#accuracy.precision / 2);
     const sweep = { ...this.sweep, options: { ...options, tol } };
     const problem = { ...this.#job.problem, X, weights: track.fold.weights() };
     const { outputs, normalizeRows } = problem;

@@ -77,6 +77,8 @@ export interface FoldsJob extends Loading {
   readonly settings: Settings;
   /** If above 0, a fit stops once its mean held-out loss is known to this many standard deviations of a row's. */
   readonly precision: number;
+  /** If given, a solution will do whose conditions fail by this fraction of its l1 penalty. */
+  readonly slack?: number;
   /** Set if a fit cannot be scored from its mean loss and its accuracy. */
   readonly needsMargins: boolean;
   /** Whether the tracks are to keep their ends, for more penalties. */

@@ -28,6 +28,12 @@ export function isSettled({ change, chance, fall, deviation }: LastStep, precisi
   return rate < 1 && ((Math.abs(change) + chance) * rate) / (1 - rate) <= precision * deviation;
 }
 
+/** The spread of the rows' losses, and their mean at the time. */
+interface Measured {
+  deviation: number;
+  loss: number;
+}
+
 /** Follows the loss on the held-out rows from step to step. */
 export class HeldOut {
   /** Both lie in the arena. The caller writes the margins of each iterate. */
@@ -39,7 +45,7 @@ export class HeldOut {
   /** Of a joint loss: that of these rows alone. */
   readonly #expand?: Expand;
   readonly #last: { margins: Float64Array; loss: number; residual: number };
-  #deviation?: number;
+  #measured: Measured = { deviation: 0, loss: 1 };
 
   /** Each of the `list` of rows counts by its weight. */
   constructor(
@@ -60,7 +66,6 @@ export class HeldOut {
   /** Before the first iterate of a fit. */
   restart(): void {
     this.#last.residual = Number.NaN;
-    this.#deviation = undefined;
   }
 
   /** Whether the steps still to come will hardly change the loss. `residual` says how far the optimality conditions fail. */
@@ -72,8 +77,12 @@ export class HeldOut {
       ? this.#expand(addOffsets(derivatives, 1, rows.offsets, { list })).value
       : rows.evaluate(derivatives, this.#targets, this.#shares, list.length, { list });
     const [change, fall] = [loss - last.loss, residual / last.residual];
-    const settled =
-      fall < 1 && isSettled({ change, fall, chance: this.#chance(), deviation: this.#spread() }, this.precision);
+    const chance = fall < 1 ? this.#chance() : Number.NaN;
+    const holds = ({ deviation, loss: then }: Measured) =>
+      isSettled({ change, fall, chance, deviation: deviation * Math.min(loss / then, 1) }, this.precision);
+    // The spread changes slowly, and mostly falls with the mean. So it is measured again only where that may help.
+    if (fall < 1 && !holds(this.#measured)) this.#measured = { deviation: this.#spread(), loss };
+    const settled = holds(this.#measured);
     last.margins.set(margins);
     [last.loss, last.residual] = [loss, residual];
     return settled;
@@ -96,7 +105,6 @@ export class HeldOut {
    * of each. Under a joint loss a row has no loss of its own, and its derivative stands in.
    */
   #spread(): number {
-    if (this.#deviation !== undefined) return this.#deviation;
     const { loss, outputs, offsets } = this.rows;
     const [totals, sums] = [0, 1].map(() => new Float64Array(outputs + 1));
     let squares = 0;
@@ -112,7 +120,6 @@ export class HeldOut {
       squares += share * value * value;
     }
     for (const [c, total] of totals.entries()) if (total > 0) squares -= sums[c] ** 2 / total;
-    this.#deviation = Math.sqrt(Math.max(squares, 0) / sum(totals));
-    return this.#deviation;
+    return Math.sqrt(Math.max(squares, 0) / sum(totals));
   }
 }

@@ -9,7 +9,7 @@ function* descend(track: FoldTrack, job: FoldsJob, begun: Begun, method: Pathwis
   const { loaded, errorsAt, heldOut } = begun;
   const { tol, maxPasses } = job.settings;
   const { descent } = method;
-  const allowed = () => method.violationFor(tol * Math.max(method.objective, 1e-7 * loaded.origin.loss));
+  const allowed = () => job.slack ?? method.violationFor(tol * Math.max(method.objective, 1e-7 * loaded.origin.loss));
   const hasSettled = () => {
     if (heldOut) descent.margins(heldOut.list, heldOut.margins);
     return heldOut?.hasSettled(descent.violation) ?? false;
