@@ -50,6 +50,9 @@ export class Arena {
   /** In address order. The first page holds the kernels' constants. */
   #blocks: Block[] = [{ start: 0, end: PAGE }];
   readonly #buffers = new WeakSet<ArrayBufferLike>();
+  /** The memory's newest buffer, and its length. */
+  buffer = new ArrayBuffer(0);
+  #held = PAGE;
   #limit = MEMORY_LIMIT;
   #leastRoom = 0;
   /** Hears the questions of assembly/pathwise/joint.ts. */
@@ -107,13 +110,14 @@ export class Arena {
     let place = 1;
     while (place < blocks.length && blocks[place].start - blocks[place - 1].end < length) place++;
     const block = { start: blocks[place - 1].end, end: blocks[place - 1].end + length };
-    const held = this.memory.buffer.byteLength;
+    const held = this.#held;
     if (block.end > held) {
       try {
         this.memory.grow(Math.ceil((block.end - held) / PAGE));
       } catch (error) {
         throw tooLarge(block.end, error);
       }
+      this.#noteGrowth();
     }
     blocks.splice(place, 0, block);
     return block;
@@ -124,14 +128,17 @@ export class Arena {
   }
 
   /** A memory that has grown has a new buffer, and the old ones stay valid. */
-  get buffer(): ArrayBuffer {
-    const { buffer } = this.memory;
-    this.#buffers.add(buffer);
-    return buffer;
+  #noteGrowth(): void {
+    this.buffer = this.memory.buffer;
+    this.#held = this.buffer.byteLength;
+    this.#buffers.add(this.buffer);
   }
 
   free(blocks: Block[]): void {
-    this.#blocks = this.#blocks.filter((block) => !blocks.includes(block));
+    for (const block of blocks) {
+      const place = this.#blocks.lastIndexOf(block);
+      if (place > 0) this.#blocks.splice(place, 1);
+    }
   }
 }
 

@@ -160,7 +160,7 @@ export class NewtonCg implements Step {
     let [gap, free] = [0, 0];
     for (let v = 0; v < gradient.length - outputs; v++) {
       const ridge = valueAt(penalty.ridge, v);
-      if (ridge > 0) gap += gradient[v] ** 2 / ridge;
+      if (ridge > 0) gap += (gradient[v] * gradient[v]) / ridge;
       else free += gradient[v] ** 2 / backend.columns.spread[Math.floor(v / outputs)];
     }
     const imbalance = imbalanceGap(this.instance, gradient.subarray(-outputs), loss);
