@@ -18,11 +18,17 @@ const hash = createHash('sha256');
 for (const file of [...sources.map((name) => `assembly/${name}`), ...tools]) hash.update(readFileSync(file));
 const header = `// Compiled from sources with the hash ${hash.digest('hex')}\n`;
 
+/**
+ * A low byte is one printable character, and any other has a mark before it. That gzips nearly as well as the bytes do, and
+ * much better than base64 or hexadecimal. `fromText` in src/compute/compile.ts reads it.
+ * @param {number} byte
+ */
+const spell = (byte) => ['', '#', '%'][Math.floor(byte / 86)] + String.fromCharCode(40 + (byte % 86));
+
 for (const { module, fused } of BUILDS) {
   // Compiling takes most of a build's time.
   if (existsSync(module) && readFileSync(module, 'utf8').startsWith(header)) continue;
   const { assemble } = await import('./assemble.mjs');
-  // Hexadecimal keeps the bytes aligned, so it gzips to four fifths of what base64 does.
-  const hex = Buffer.from(await assemble('assembly/index.ts', fused)).toString('hex');
-  writeFileSync(module, `${header}export const wasmHex: string = '${hex}';\n`);
+  const text = Array.from(await assemble('assembly/index.ts', fused), spell).join('');
+  writeFileSync(module, `${header}export const wasmText: string = ${JSON.stringify(text)};\n`);
 }

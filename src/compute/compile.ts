@@ -3,15 +3,16 @@ import { SvrgError } from '../errors.js';
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
-function fromHex(text: string): Uint8Array<ArrayBuffer> {
-  const digits = new TextEncoder().encode(text);
-  const bytes = new Uint8Array(text.length / 2);
-  for (let k = 0; k < bytes.length; k++) {
-    const high = digits[2 * k];
-    const low = digits[2 * k + 1];
-    bytes[k] = (((high & 15) + 9 * (high >> 6)) << 4) + (low & 15) + 9 * (low >> 6);
+const fromHex = (text: string) => Uint8Array.from(text.match(/../g) ?? [], (digits) => Number.parseInt(digits, 16));
+
+/** Undoes `spell` in scripts/build-kernels.mjs, in place, and counts the bytes. The marks are the codes 35 and 37. */
+function fromText(codes: Uint8Array<ArrayBuffer>): number {
+  let length = 0;
+  for (let at = 0; at < codes.length; at++) {
+    const code = codes[at];
+    codes[length++] = code < 40 ? 43 * (code - 33) + codes[++at] - 40 : code - 40;
   }
-  return bytes;
+  return length;
 }
 
 /** A module whose function `f` gives 2 · 3 + 4 by `f32x4.relaxed_madd`. */
@@ -43,10 +44,11 @@ async function checkAllowed(): Promise<void> {
 
 async function compile(): Promise<WebAssembly.Module> {
   await checkAllowed();
-  const { wasmHex } = await (hasFusedMultiplyAdd()
+  const { wasmText } = await (hasFusedMultiplyAdd()
     ? import('./wasm-fused.generated.js')
     : import('./wasm.generated.js'));
-  return WebAssembly.compile(fromHex(wasmHex));
+  const bytes = new TextEncoder().encode(wasmText) as Uint8Array<ArrayBuffer>;
+  return WebAssembly.compile(bytes.subarray(0, fromText(bytes)));
 }
 
 export function compileKernels(): Promise<WebAssembly.Module> {

@@ -36,7 +36,8 @@ function gzippedSize(files, importsOf) {
   const reached = new Set([files.get('entry')]);
   for (const file of reached) for (const name of importsOf(file)) reached.add(files.get(name) ?? files.get('entry'));
   const sizeOf = ({ text }) => gzipSync(text).length;
-  const isKernels = ({ text }) => /0061736d[\da-f]{999}/.test(text);
+  // This is how the build spells the start of a WebAssembly module.
+  const isKernels = ({ text }) => text.includes('(#3#E#?)(((');
   const wanted = [...reached].flatMap(({ onDemand }) => onDemand.map((name) => files.get(name) ?? files.get('entry')));
   const kernels = Math.max(0, ...wanted.filter(isKernels).map(sizeOf));
   return [...reached].reduce((sum, file) => sum + (isKernels(file) ? 0 : sizeOf(file)), kernels);
