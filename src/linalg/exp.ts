@@ -3,19 +3,18 @@ const STEPS = 256;
 const REACH = 700;
 let tables: Float64Array[] | undefined;
 
-/** Writes e^(x − shift). */
-export function expInto(out: Float64Array, values: Float64Array, shift: number): void {
+export function expInPlace(values: Float64Array): void {
   tables ??= [
     new Float64Array(2 * REACH + 1).map((_, k) => Math.exp(k - REACH)),
     new Float64Array(STEPS).map((_, k) => Math.exp(k / STEPS)),
   ];
   const [wholes, parts] = tables;
   for (let i = 0; i < values.length; i++) {
-    const x = values[i] - shift;
+    const x = values[i];
     if (Math.abs(x) < REACH) {
       const k = ((x + REACH) * STEPS + 0.5) | 0;
       const r = x - (k - REACH * STEPS) / STEPS;
-      out[i] = wholes[k >> 8] * parts[k & 255] * (1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24)))));
-    } else out[i] = Math.exp(x);
+      values[i] = wholes[k >> 8] * parts[k & 255] * (1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24)))));
+    } else values[i] = x === -Infinity ? 0 : Math.exp(x);
   }
 }

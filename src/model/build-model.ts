@@ -52,7 +52,7 @@ function objectiveOptions(options: ProblemOptions): ModelOptions {
 
 /** All of a model that does not depend on the solution. The models of a path share one. */
 export type Description = Omit<Model, 'format' | 'version' | 'weights' | 'intercepts' | 'supportVectors' | 'report'> &
-  Pick<Training, 'used' | 'warnings'> & { complete?(solution: Solution): Partial<Model> };
+  Pick<Training, 'used' | 'warnings'> & { complete?(solution: Solution): Partial<Model> & Pick<Training, 'warnings'> };
 
 export function describe(training: Training, options: ProblemOptions, columnScales?: Float64Array): Description {
   const { features, used, loss, targets, origin, notes } = training;
@@ -121,6 +121,7 @@ export function buildModel(
   const weights = intercepts.map((_, output) => nonzerosOf(point, output, outputs, used));
   if (!Number.isFinite(report.objective) || !isFinitePoint(point))
     throw new SvrgError('no-solution', 'the weights or the objective overflowed; rescale the data, or add a penalty');
+  const { warnings: doubts = [], ...own } = complete?.(solution) ?? {};
   return {
     format: MODEL_FORMAT,
     version: versionOf({ loss, ...rest }),
@@ -128,9 +129,9 @@ export function buildModel(
     features,
     weights,
     intercepts,
-    ...complete?.(solution),
+    ...own,
     ...rest,
     ...(supportVectors && { supportVectors }),
-    report: plain({ ...report, warnings: [...warnings, ...report.warnings, ...adviceOn(report)] }),
+    report: plain({ ...report, warnings: [...warnings, ...doubts, ...report.warnings, ...adviceOn(report)] }),
   };
 }

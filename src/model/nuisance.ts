@@ -1,5 +1,4 @@
 // What a joint loss has profiled out, as the fields of a model: thresholds, or baseline hazards.
-import { invalid } from '../data/input.js';
 import { isSource } from '../data/row-source.js';
 import { SvrgError } from '../errors.js';
 import { type Nuisance, sampleOf } from '../problem/joint-loss.js';
@@ -14,6 +13,9 @@ import type { Training } from './training/training.js';
 
 /** A stratum with more event times than this keeps only every few, so that its curve does not weigh on the model's file. */
 const MOST_STEPS = 10_000;
+
+/** Hazards are kept between this and its inverse. */
+const RANGE = 1e300;
 
 /** A solver that was interrupted has kept only its point. */
 function nuisanceAt(training: Training, options: ProblemOptions & SolverOptions, solution: Solution): Nuisance {
@@ -30,12 +32,10 @@ function curvesOf({ strata, times }: Timeline, steps: Float64Array, factor: numb
     const curve: BaselineHazard = { ...(strata && { stratum: strata[stratum] }), times: [], hazards: [] };
     const stride = Math.ceil(own.length / MOST_STEPS);
     for (let k = 0, hazard = 0; k < own.length; k++) {
-      hazard += factor * steps[slot++];
-      if (!(hazard < Infinity && factor > 0))
-        throw invalid('the baseline hazard is out of range; centre the features, or add a penalty such as `l2`');
+      hazard += factor * steps[slot++] || 0;
       if ((own.length - 1 - k) % stride > 0) continue;
       curve.times.push(own[k] + 0);
-      curve.hazards.push(hazard);
+      curve.hazards.push(Math.min(hazard, RANGE));
     }
     return curve;
   });
@@ -49,12 +49,19 @@ export function nuisanceFields(
   training: Training,
   options: ProblemOptions,
   solution: Solution,
-): Pick<Model, 'intercepts' | 'thresholds' | 'survival'> {
+): Pick<Model, 'intercepts' | 'thresholds' | 'survival'> & { warnings?: string[] } {
   const { timeline } = training.targets;
   const found = solution.nuisance ?? nuisanceAt(training, options, solution);
   const centre = found.centre - solution.point[solution.point.length - 1];
   if (!timeline) return { intercepts: [0], thresholds: thresholdsOf(training.loss, { ...found, centre }) };
   const isCentred = options.intercept !== false;
   const curves = curvesOf(timeline, found.values, isCentred ? 1 : Math.exp(-centre));
-  return { intercepts: [isCentred ? 0 - centre : 0], survival: { ...timeline.fitted, curves } };
+  const isLost = curves.some(({ hazards }) => hazards[0] < 1 / RANGE || hazards.at(-1) === RANGE);
+  return {
+    intercepts: [isCentred ? 0 - centre : 0],
+    survival: { ...timeline.fitted, curves },
+    warnings: isLost
+      ? ['the baseline hazard is out of range, so the survival of rows with scores beyond ±650 is wrong']
+      : [],
+  };
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/data/random.js';
-import { expInto } from '../../src/linalg/exp.js';
+import { expInPlace } from '../../src/linalg/exp.js';
 import { sampleOf } from '../../src/problem/joint-loss.js';
 import { cox } from '../../src/problem/losses/cox.js';
 import { ordinal } from '../../src/problem/losses/ordinal.js';
@@ -37,7 +37,7 @@ describe.each([
   ['Breslow, in strata', coxCase('breslow', 'strata')],
   ['Efron, in strata, with late entry', coxCase('efron', 'start', 'strata')],
   ['proportional odds', ordinalCase],
-])('%s', (_, caseOf) => {
+])('%s', (name, caseOf) => {
   const cases = SEEDS.map((seed) => {
     const [data, random] = [cohort({ rows: ROWS, seed }), new Random(seed)];
     data.weights[seed] = 0;
@@ -53,17 +53,21 @@ describe.each([
   });
   const along = (z, v, length) => z.map((margin, i) => margin + length * v[i]);
 
-  test.each([1, 100])('has its plain value at margins of size %i', (size) => {
-    for (const { at, draw, plain } of cases) {
-      const z = draw(size);
-      const { value, nuisance } = at(z);
-      expectClose(value, plain(z, nuisance), 1e-12);
-    }
-  });
+  // Late entry shares one unit of risk within a stratum, and so has the range of a float64.
+  test.each([1, 100, name.includes('late') || name.includes('odds') ? 10 : 1e5])(
+    'has its plain value at margins of size %i',
+    (size) => {
+      for (const { at, draw, plain } of cases) {
+        const z = draw(size);
+        const { value, nuisance } = at(z);
+        expectClose(value, plain(z, nuisance), 1e-12);
+      }
+    },
+  );
 
-  test('has its derivatives, its Hessian and a bound on that, and ignores a shift', () => {
+  test.each([0, 400])('has its derivatives, its Hessian and a bound on that, with one margin at %i', (outlier) => {
     for (const { at, draw, pair } of cases) {
-      const [z, v, other] = [draw(), draw(), draw()];
+      const [z, v, other] = [draw().fill(outlier, 7, 8), draw(), draw()];
       const [here, ahead, behind] = [0, 1e-5, -1e-5].map((length) => at(along(z, v, length)));
       const bent = v.slice();
       here.times(bent);
@@ -101,7 +105,7 @@ test('the quick exponential is as good as Math.exp', () => {
   const random = new Random(1);
   const values = new Float64Array(2000).map((_, k) => (k % 2 ? 1440 : 10) * (random.uniform() - 0.51));
   const powers = values.slice();
-  expInto(powers, values, 0);
+  expInPlace(powers);
   for (const [k, x] of values.entries())
     expect(Math.abs(powers[k] - Math.exp(x))).toBeLessThanOrEqual(1e-15 * Math.exp(x));
 });

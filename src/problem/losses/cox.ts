@@ -1,14 +1,11 @@
 // Cox's negative log partial likelihood, in time that is linear in the rows. With risks r = share · eᶻ, a slot whose D events
 // have the shares d adds  d/D · Σ log(others + a · tied) − Σ share · z,  where `tied` sums the risks of its events and `others`
 // those of the other rows at risk. Efron's a takes the D values 1, 1 − 1/D, …, 1/D, and Breslow's is always 1.
-import { expInto } from '../../linalg/exp.js';
+import { expInPlace } from '../../linalg/exp.js';
 import { dot, scaleInto } from '../../linalg/vector.js';
 import { conjugateBound, type Expansion, expander, type JointLoss, type Sample } from '../joint-loss.js';
 import type { LossOptions } from './kinds.js';
-import { type BySlot, RiskSets } from './risk-sets.js';
-
-/** The greatest exponent of a risk. */
-const REACH = 300;
+import { type BySlot, RiskSets, type Units } from './risk-sets.js';
 
 class PartialLikelihood {
   readonly sets: RiskSets;
@@ -44,24 +41,13 @@ class PartialLikelihood {
   }
 }
 
-/** What is taken from the margins, so that their risks are in range. */
-function shiftFor(z: Float64Array, shares: Float64Array): number {
-  let least = Infinity;
-  let most = -Infinity;
-  for (let i = 0; i < z.length; i++) {
-    if (z[i] < least && shares[i] > 0) least = z[i];
-    if (z[i] > most && shares[i] > 0) most = z[i];
-  }
-  return most - Math.min((most - least) / 2, REACH);
-}
-
 export class CoxExpansion implements Expansion {
   value = 0;
   readonly curvatures: Float64Array;
-  #shift = 0;
+  readonly #units: Units;
   #centre = 0;
   #pairing = 0;
-  /** By row: eᶻ, and that times the share. */
+  /** By row: eᶻ in its units, and that times the share. */
   readonly #powers: Float64Array;
   readonly #risks: Float64Array;
   /** By slot: the risks, and the step of the cumulative hazard. Under Efron's rule an event feels only a part of its own. */
@@ -71,33 +57,30 @@ export class CoxExpansion implements Expansion {
   constructor(private readonly likelihood: PartialLikelihood) {
     const { sets, observed } = likelihood;
     [this.curvatures, this.#powers, this.#risks] = [0, 1, 2].map(() => new Float64Array(observed.length));
+    this.#units = { levels: new Float64Array(sets.slots + 1), carries: new Float64Array(sets.slots + 1) };
     [this.#atRisk, this.#hazards] = [sets.room(), sets.room()];
   }
 
   moveTo(z: Float64Array): void {
     const { sets, sample } = this.likelihood;
-    this.#shift = shiftFor(z, sample.shares);
     this.#centre = dot(z, sample.shares);
     const ofEvents = this.#findRisks(z);
-    sets.bySlot(this.#risks, this.#atRisk);
+    sets.bySlot(this.#risks, this.#units, this.#atRisk);
     this.value = this.#findHazards() - ofEvents;
-    sets.byRow(this.#hazards, this.curvatures);
+    sets.byRow(this.#hazards, this.#units, this.curvatures);
     this.#pairing = this.#differentiate(z);
     if (!Number.isFinite(this.value + this.#pairing)) this.value = Infinity;
   }
 
-  /** Returns the events' Σ share · z. */
+  /** Returns the events' Σ share · z, less their levels. */
   #findRisks(z: Float64Array): number {
-    const [{ sample, observed }, powers, risks, shift] = [this.likelihood, this.#powers, this.#risks, this.#shift];
-    const { shares } = sample;
-    expInto(powers, z, shift);
+    const [{ sets, sample }, powers, risks] = [this.likelihood, this.#powers, this.#risks];
+    const [{ events }, { shares }] = [sets, sample];
+    sets.level(z, this.#units, powers);
     let total = 0;
-    for (let i = 0; i < z.length; i++) {
-      // A row that does not count may have any margin.
-      if (powers[i] === Infinity) powers[i] = 0;
-      risks[i] = shares[i] * powers[i];
-      total += observed[i] * shares[i] * (z[i] - shift);
-    }
+    for (let t = 0; t < events.length; t++) total += shares[events[t]] * powers[events[t]];
+    expInPlace(powers);
+    for (let i = 0; i < z.length; i++) risks[i] = shares[i] * powers[i];
     return total;
   }
 
@@ -170,12 +153,13 @@ export class CoxExpansion implements Expansion {
    */
   #nestedChiSquared(move: number): number | undefined {
     const [{ sets, sample }, { others, tied }, { curvatures }] = [this.likelihood, this.#hazards, this];
-    const [{ events, continues }, { shares }] = [sets, sample];
+    const [{ events }, { shares }, { carries }] = [sets, sample, this.#units];
     if (sets.late.length > 0) return undefined;
     let factor = 1;
     let fall = 0;
     for (let k = 0, cumulative = 0, own = 0; k < others.length; k++) {
-      if (!continues[k]) cumulative = own = 0;
+      cumulative *= carries[k];
+      if (cumulative === 0) own = 0;
       if (others[k] === 0) continue;
       cumulative += others[k];
       own += others[k] / cumulative;
@@ -189,16 +173,20 @@ export class CoxExpansion implements Expansion {
 
   /** Each slot's step of the cumulative hazard. */
   get nuisance() {
-    const steps = this.#hazards.others;
-    const values = scaleInto(new Float64Array(steps.length), steps, Math.exp(this.#centre - this.#shift));
-    return { centre: this.#centre, values };
+    const [centre, steps, { levels }] = [this.#centre, this.#hazards.others, this.#units];
+    const values = new Float64Array(steps.length);
+    for (let k = 0, risk = 0; k < steps.length; k++) {
+      if (k === 0 || levels[k] !== levels[k - 1]) risk = Math.exp(centre - levels[k]);
+      if (steps[k] > 0) values[k] = steps[k] * risk;
+    }
+    return { centre, values };
   }
 
   /** Each slot's sums of risk · v, which it leaves in `weighted`. */
   #weigh(v: Float64Array, weighted: Float64Array): BySlot {
     const risks = this.#risks;
     for (let i = 0; i < v.length; i++) weighted[i] = risks[i] * v[i];
-    return this.likelihood.sets.bySlot(weighted, this.likelihood.room);
+    return this.likelihood.sets.bySlot(weighted, this.#units, this.likelihood.room);
   }
 
   /** Overwrites those sums with each slot's hazards, where each term is multiplied by its mean of v. */
@@ -222,7 +210,7 @@ export class CoxExpansion implements Expansion {
 
   times(v: Float64Array): void {
     const [{ curvatures }, powers, means] = [this, this.#powers, this.likelihood.byRow];
-    this.likelihood.sets.byRow(this.#weighHazards(this.#weigh(v, means)), means);
+    this.likelihood.sets.byRow(this.#weighHazards(this.#weigh(v, means)), this.#units, means);
     for (let i = 0; i < v.length; i++) v[i] = curvatures[i] * v[i] - powers[i] * means[i];
   }
 

@@ -52,6 +52,18 @@ export interface BySlot {
 }
 
 /**
+ * So that no risk overflows, each slot takes a `level` from the margins, and a row takes that of its last slot. `carries` turn
+ * a slot's sums into the units of the slot before, and are 0 where a run starts.
+ */
+export interface Units {
+  readonly levels: Float64Array;
+  readonly carries: Float64Array;
+}
+
+/** Margins that differ by less than this can share one level. */
+const NEAR = 300;
+
+/**
  * Sums between the rows of positive share and their slots. They never subtract, since risks may differ by hundreds of orders
  * of magnitude. A *run* is a stretch of slots that no row leaves, such as a stratum. Rows that are there from the start of
  * their run take running sums, and those that enter late a segment tree.
@@ -61,11 +73,13 @@ export class RiskSets {
   /** A row is among the `others` in first ≤ k < end. Its event, if it has one, is in the slot `end`. */
   readonly first: Int32Array;
   readonly end: Int32Array;
-  /** 1 for each slot that goes on with the run of the one before. */
-  readonly continues: Uint8Array;
   /** The rows that have an event, and those that enter late. */
   readonly events: Int32Array;
   readonly late: Int32Array;
+  /** 1 for each slot that goes on with the run of the one before. */
+  readonly #continues: Uint8Array;
+  /** By row: its last slot, or one past all slots if it is never at risk. */
+  readonly #last: Int32Array;
   /** Each slot has three cells: for rows that are censored after it, for its events, and for its events that entered late. */
   readonly #cells: Float64Array;
   readonly #cellOf: Int32Array;
@@ -75,9 +89,10 @@ export class RiskSets {
     this.first = new Int32Array(targets.length);
     this.end = new Int32Array(targets.length);
     this.slots = this.#unpack(targets);
-    this.continues = this.#findRuns(shares);
+    this.#continues = this.#findRuns(shares);
     this.#cells = new Float64Array(3 * this.slots + 1);
     this.#cellOf = new Int32Array(targets.length).fill(3 * this.slots);
+    this.#last = new Int32Array(targets.length).fill(this.slots);
     [this.events, this.late] = this.#place(targets, shares);
     this.#tree = new Float64Array(this.late.length > 0 ? 2 * this.slots : 0);
   }
@@ -103,13 +118,14 @@ export class RiskSets {
   }
 
   #place(targets: Float64Array, shares: Float64Array): Int32Array[] {
-    const [{ first, end, continues }, cellOf] = [this, this.#cellOf];
+    const [{ first, end }, continues, last, cellOf] = [this, this.#continues, this.#last, this.#cellOf];
     const [events, late] = [new Int32Array(targets.length), new Int32Array(targets.length)];
     let [eventCount, lateCount] = [0, 0];
     for (let i = 0; i < targets.length; i++) {
       const isEvent = Number(targets[i] > 0);
       const isLate = continues[first[i]];
       if (shares[i] > 0 && first[i] < end[i]) {
+        last[i] = end[i] - 1;
         if (isEvent || !isLate) cellOf[i] = 3 * (end[i] - 1) + isEvent + isLate;
         if (isEvent) events[eventCount++] = i;
         if (isLate) late[lateCount++] = i;
@@ -123,14 +139,33 @@ export class RiskSets {
     return { others: new Float64Array(this.slots), tied: new Float64Array(this.slots) };
   }
 
+  /** Finds the units for some margins, and writes each margin less its level: 0 or below, and −∞ if it is never at risk. */
+  level(z: Float64Array, { levels, carries }: Units, out: Float64Array): void {
+    const [{ slots }, continues, last] = [this, this.#continues, this.#last];
+    const top = sharedLevel(z);
+    levels.fill(top ?? -Infinity);
+    carries.set(continues);
+    if (top === undefined) {
+      for (let i = 0; i < z.length; i++) levels[last[i]] = Math.max(levels[last[i]], z[i]);
+      for (let k = slots - 1; k > 0; k--) if (continues[k]) levels[k - 1] = Math.max(levels[k - 1], levels[k]);
+      // The tree adds across slots, so with it a whole run has one level.
+      for (let k = 1; k < slots; k++) {
+        if (continues[k] && this.late.length > 0) levels[k] = levels[k - 1];
+        if (continues[k]) carries[k] = Math.exp(levels[k] - levels[k - 1]);
+      }
+    }
+    levels[slots] = Infinity;
+    for (let i = 0; i < z.length; i++) out[i] = z[i] - levels[last[i]];
+  }
+
   /** Writes for each slot the sums of the values of its rows. */
-  bySlot(values: Float64Array, out: BySlot): BySlot {
-    const [{ others, tied }, { continues }, cells] = [out, this, this.#cells.fill(0)];
+  bySlot(values: Float64Array, { carries }: Units, out: BySlot): BySlot {
+    const [{ others, tied }, cells] = [out, this.#cells.fill(0)];
     addInto(cells, this.#cellOf, values);
     for (let k = others.length - 1, later = 0; k >= 0; k--) {
       others[k] = later + cells[3 * k];
       tied[k] = cells[3 * k + 1] + cells[3 * k + 2];
-      later = continues[k] ? others[k] + cells[3 * k + 1] : 0;
+      later = carries[k] * (others[k] + cells[3 * k + 1]);
     }
     if (this.late.length > 0) this.#addLateRows(values, others);
     return out;
@@ -150,10 +185,10 @@ export class RiskSets {
   }
 
   /** Writes for each row the sum of the values of its slots. */
-  byRow({ others, tied }: BySlot, out: Float64Array): void {
-    const [{ continues }, cells] = [this, this.#cells];
+  byRow({ others, tied }: BySlot, { carries }: Units, out: Float64Array): void {
+    const cells = this.#cells;
     for (let k = 0, earlier = 0; k < others.length; k++) {
-      if (!continues[k]) earlier = 0;
+      earlier *= carries[k];
       cells[3 * k + 1] = earlier + tied[k];
       cells[3 * k + 2] = tied[k];
       earlier += others[k];
@@ -175,6 +210,16 @@ export class RiskSets {
       }
     }
   }
+}
+
+function sharedLevel(z: Float64Array): number | undefined {
+  let least = Infinity;
+  let most = -Infinity;
+  for (let i = 0; i < z.length; i++) {
+    if (z[i] < least) least = z[i];
+    if (z[i] > most) most = z[i];
+  }
+  return most - least < NEAR ? most : undefined;
 }
 
 function addInto(sums: Float64Array, places: Int32Array, values: Float64Array): void {

@@ -11,6 +11,8 @@ import { stretchOf } from './continuation.js';
 
 /** Steps in a row that may fail to make progress. Then the problem is left to the general solver. */
 const PATIENCE = 5;
+/** A joint loss is left to it after this much work on a point, since a nearly flat Hessian needs its damping. */
+const JOINT = { steps: 15, passes: 500 };
 /** The accuracy of a Newton step's model far from the optimum, and when a held-out score is all that is wanted. */
 const ROUGH = 0.1;
 /** Entries that are worth a message to another thread. */
@@ -113,6 +115,7 @@ export class Pathwise {
       idle = violation < 0.7 * least || this.objective < (1 - 1e-4) * lowest ? 0 : idle + 1;
       [least, lowest] = [Math.min(least, violation), Math.min(lowest, this.objective)];
       if (idle > PATIENCE || this.passes >= mostPasses) return false;
+      if (descent.asks && (this.steps >= JOINT.steps || this.passes >= JOINT.passes)) return false;
       beforeStep?.();
       const untruth = isEnough
         ? ROUGH * this.#conditioning()
