@@ -13,6 +13,8 @@ import type { Table } from '../../src/tables/table.js';
 export interface Answer {
   name: string;
   cells: (Label | undefined)[];
+  /** Set if it is only for the file. */
+  isDetail?: boolean;
 }
 
 /** Of more classes than `from`, the likeliest few are named before the probabilities of all. */
@@ -40,8 +42,12 @@ export function answersOf(model: Model, block: Block, { threshold, ...asked }: P
   }));
   if ((asked.type ?? 'label') === 'label') return labels;
   const ranks = asked.type === 'probability' && (model.classes?.length ?? 0) > LIKELIEST.from;
-  const likeliest = ranks ? columnsFor(model, block, { ...asked, top: LIKELIEST.top }) : [];
-  return [...labels, ...likeliest, ...columnsFor(model, block, asked)];
+  const all = columnsFor(model, block, asked);
+  if (!ranks) return [...labels, ...all];
+  const [first, ...next] = columnsFor(model, block, { ...asked, top: LIKELIEST.top });
+  // Without a threshold, the likeliest class is the predicted one.
+  const likeliest = threshold === undefined ? next : [first, ...next];
+  return [...labels, ...likeliest, ...all.map((it) => ({ ...it, isDetail: true }))];
 }
 
 /**

@@ -65,6 +65,7 @@ export function firstPredictions(
     options,
   );
   const outputs = answers
+    .filter(({ isDetail }) => !isDetail)
     .slice(0, SHOWN.outputs)
     .map(({ name, cells }) => cellsOf(name, cells.length, (row) => answerText(model, cells[row])));
   const [given, data] = [givenCells(features), isTableData(features.data) ? (features.data as TableData) : undefined];

@@ -92,19 +92,19 @@ test('a point on the curve or the path becomes the model, by keyboard or by mous
 });
 
 test("the path passes through the model's own weights, and a line leads to each name", async () => {
-  // Under softmax with an even number of classes, many weights are equally good.
-  const records = Array.from({ length: 240 }, (_, k) => {
-    const [a, b] = [Math.sin(1.3 * k), Math.sin(2.9 * k)];
-    return { a, b, y: 'pqrs'[2 * Number(a + Math.sin(k * k) / 2 > 0) + Number(b + Math.cos(k ** 3) / 2 > 0)] };
+  // Two categories can share their weight in many ways, and two methods find different ones.
+  const records = Array.from({ length: 120 }, (_, k) => {
+    const [a, side] = [Math.sin(1.3 * k), k % 2];
+    return { a, side: 'pq'[side], y: a + 3 * side + Math.sin(k * k) / 2 };
   });
-  const bench = await openLinear('quarters.csv', csvOf(records));
-  await bench.set({ standardize: false, points: 10 });
+  const bench = await openLinear('sides.csv', csvOf(records));
+  await bench.set({ standardize: false, points: 10, method: 'afg', folds: 2 });
   await bench.press('Fit');
   const weights = namedWeights(await bench.model()).toSorted((p, q) => q.weight - p.weight);
-  await bench.readout('#path-chart', ...Array(8).fill('ArrowUp'));
-  for (const { feature, output, weight } of weights.filter((it) => it.weight > 0.1)) {
+  await bench.readout('#path-chart', ...Array(3).fill('ArrowUp'));
+  for (const { feature, weight } of weights) {
     const [, name, value] = (await bench.text('#path-chart .readout')).match(/^(.*): (\S+) at .*this model/);
-    expect([name, Number(value)]).toEqual([`${feature} → ${output}`, Number(weight.toPrecision(3))]);
+    expect([name, Number(value)]).toEqual([feature, Number(weight.toPrecision(3))]);
     await bench.page.keyboard.press('ArrowDown');
   }
 
@@ -120,7 +120,7 @@ test("the path passes through the model's own weights, and a line leads to each 
       return Math.max(Math.abs(at(leader, 0).y - at(curve, 1).y), Math.abs(at(leader, 0.5).y - top - height / 2));
     });
   });
-  expect(strays).toHaveLength(8);
+  expect(strays).toHaveLength(3);
   expect(Math.max(...strays)).toBeLessThan(3);
 });
 

@@ -41,6 +41,7 @@ test('a fault is named with its place, and loses nothing', async () => {
   await bench.press('Fit');
   await bench.drop('bad.svm', '1 1:2\n-1 2:1\n1 1:3\n1 2:x\n');
   expect(await bench.alert()).toMatch(/^bad\.svm: line 4/);
+  await bench.press('Forget bad.svm');
   await bench.tab('Predict');
   await bench.choose('Load a model', 'other.json', '{"a": 1}');
   await bench.tab('Model');

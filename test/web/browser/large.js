@@ -4,7 +4,7 @@ import { Random } from '../../../src/data/random.js';
 import { evaluate, fit, predict, predictCsv } from '../../../src/index.js';
 import { testWithBrowser as test } from '../../support/browser.js';
 import { expectSameResults } from '../run-code.js';
-import { csvOf, expectSameOptimum, open, percent, read, rowsOf } from '../support.js';
+import { csvOf, expectSameOptimum, open, percent, read, rowsOf, table } from '../support.js';
 
 const MEMORY = '8 MB';
 
@@ -122,4 +122,21 @@ test('a long file shows its first rows while the rest is read, and keeps what is
   expect(seen).toEqual([expect.stringMatching(/^over [\d,]+$/), '10.125b']);
   await bench.idle();
   expect([(await bench.tiles('shape')).Rows, (await bench.rows('columns'))[0][1]]).toEqual(['500,000', 'Leave out']);
+});
+
+test('Fit, pressed while a file is read, does not fall back on the old data if the reading fails', async () => {
+  const bench = await open();
+  await bench.drop('trial.csv', table());
+  await bench.page.evaluate(async () => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File(['a,y\n', '1.25,p\n2.75,q\n'.repeat(400_000), '1,2,3\n'], 'late.csv'));
+    document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+    const name = document.getElementById('data-name');
+    await new Promise((done) => new MutationObserver(done).observe(name, { characterData: true, subtree: true }));
+    document.getElementById('fit').click();
+  });
+  await bench.idle();
+  expect(await bench.alert()).toMatch(/^late\.csv: line 800002/);
+  await bench.tab('Model');
+  expect([await bench.text('#data-name'), await bench.page.locator('#verdict').count()]).toEqual(['trial.csv', 0]);
 });

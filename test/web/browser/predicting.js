@@ -194,13 +194,14 @@ test('among many classes the predicted one and the likeliest few come first, wit
   const bench = await openWith(model);
   await bench.drop('kinds.csv', csvOf(records));
   const [[first, second]] = predict(model, records, { type: 'probability', top: 3 });
-  const [, predicted, likeliest, chance, next] = (await bench.rows('predicted-rows'))[0];
-  expect([predicted, likeliest, Number(chance), next]).toEqual([
-    kind(0),
+  const [, predicted, chance, next, ...rest] = (await bench.rows('predicted-rows'))[0];
+  expect([rest.slice(3), predicted, Number(chance), next]).toEqual([
+    [kind(0), 'k0'],
     kind(0),
     expect.closeTo(first.probability, 3),
     second.label,
   ]);
+  expect((await bench.download('Download all')).text.match(/"probability\(/g)).toHaveLength(12);
   const isCut = (names) => names.some((it) => it.scrollWidth > it.clientWidth || it.scrollHeight > it.clientHeight);
   expect(await bench.page.$$eval('.user', isCut)).toBe(false);
   await bench.set({ threshold: 1 });

@@ -135,6 +135,11 @@ const Welcome = () => (
   </div>
 );
 
+function forget(): void {
+  document.getElementById('Data-tab')?.focus();
+  update({ incoming: undefined });
+}
+
 export function SourceView() {
   const [{ incoming, showsExamples, command }, setup] = [state, setupOf(shownData())];
   const isHeldUp = incoming && !incoming.opened && (incoming.tried || command === 'running');
@@ -143,6 +148,11 @@ export function SourceView() {
       {isHeldUp && (
         <div id="incoming" class="stack">
           <Reading data={incoming} names={READING_FIELDS} />
+          <div class="row">
+            <Button onPress={forget}>
+              Forget <bdi>{nameOf(incoming)}</bdi>
+            </Button>
+          </div>
         </div>
       )}
       {setup && <Opened key={setup.data.id} setup={setup} />}

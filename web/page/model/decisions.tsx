@@ -60,6 +60,7 @@ function Mistakes({ confusion, classes }: ConfusionProps) {
     rowsText(weight),
     percent(weight / outOf),
   ]);
+  if (rows.length === 0) return <Hint>No row was given a wrong class.</Hint>;
   return (
     <>
       <Table
@@ -146,11 +147,7 @@ export function Decisions({ result, quality }: { result: Result; quality: Qualit
   return (
     <>
       {(confusion || split) && (
-        <Card
-          title="Decisions"
-          about={where + (isOwn || '')}
-          isWhole={classes.length > 6 && classes.length <= MOST_CLASSES}
-        >
+        <Card title="Decisions" about={where + (isOwn || '')} isWhole={classes.length > 6}>
           {split && rows === 'held-out' && <Threshold result={result} />}
           {split && <Tiles id="at-threshold" tiles={tilesAt(split, isBinary)} />}
           {confusion && <Confusion confusion={confusion} classes={classes} />}

@@ -58,7 +58,8 @@ export function Effects({ model }: { model: ModelSummary }) {
     [effects],
   );
   const colours = useMemo(() => coloursOf(drawn), [drawn]);
-  const about = `Each is measured from the average row. Bands are roughly 95%, and grey marks where the rows lie, or for a pair where none do.`;
+  const about =
+    "Each is measured from the average row, with a band of roughly 95%. Bars under a curve show where the rows lie. A pair's grey cells have none.";
   return (
     <Card id="effects" title={`What each term adds to ${model.scoreName}`} about={about}>
       <Key entries={[...colours].map(([output = '', colour]) => [output, colour === BLUE ? SERIES[0] : colour])} />
