@@ -157,7 +157,7 @@ class Fitting {
       ...grid,
       ...watching('Tracing the path', context),
     });
-    // Many weights may be equally good, as for a column's categories, and the path need not find those of the model.
+    // Many weights may be equally good, as for twin columns, and the path need not find those of the model.
     traced.models[selected] = model;
     context.tell({ kind: 'path', path: tracksOf(traced, selected) });
   }

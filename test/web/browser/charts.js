@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { testWithBrowser as test } from '../../support/browser.js';
-import { csvOf, openLinear } from '../support.js';
+import { csvOf, openLinear, table, visits } from '../support.js';
 
 /** Runs in the page. It lists each label that is cut off, lies on another, or has a curve or a rule through it. */
 function clashesIn(svg) {
@@ -45,12 +45,12 @@ async function expectNoClashes(bench, ...ids) {
 const MODEL_CHARTS = ['cv-chart', 'path-chart', 'gap-chart'];
 
 test('the curve counts the nonzeros that the tile and the list count', async () => {
-  const bench = await openLinear('Customer churn');
+  const bench = await openLinear('trial.csv', table());
   for (const [select, name] of [
     ['', 'best'],
     ['1se', 'one standard error'],
   ]) {
-    await bench.set({ select });
+    await bench.set({ select, points: 12 });
     await bench.press('Fit');
     const nonzeros = (await bench.model()).weights[0].indices.length;
     expect((await bench.tiles('figures')).Nonzeros).toBe(String(nonzeros));
@@ -63,7 +63,8 @@ test('the curve counts the nonzeros that the tile and the list count', async () 
 });
 
 test('no label clashes on texts and many classes, or in a race', async () => {
-  const bench = await openLinear('Support tickets');
+  const records = visits(90).map(({ note, day, shop, bought }) => ({ note, day, team: `${bought} at shop ${shop}` }));
+  const bench = await openLinear('visits.csv', csvOf(records));
   await bench.set({ points: 6, folds: 2 });
   await bench.press('Fit');
   await expectNoClashes(bench, ...MODEL_CHARTS);

@@ -92,12 +92,12 @@ test('a point on the curve or the path becomes the model, by keyboard or by mous
 });
 
 test("the path passes through the model's own weights, and a line leads to each name", async () => {
-  // Two categories can share their weight in many ways, and two methods find different ones.
+  // Twin columns can share their weight in many ways, and two methods find different ones.
   const records = Array.from({ length: 120 }, (_, k) => {
     const [a, side] = [Math.sin(1.3 * k), k % 2];
-    return { a, side: 'pq'[side], y: a + 3 * side + Math.sin(k * k) / 2 };
+    return { a, twin: -a, side, y: a + 3 * side + Math.sin(k * k) / 2 };
   });
-  const bench = await openLinear('sides.csv', csvOf(records));
+  const bench = await openLinear('twins.csv', csvOf(records));
   await bench.set({ standardize: false, points: 10, method: 'afg', folds: 2 });
   await bench.press('Fit');
   const weights = namedWeights(await bench.model()).toSorted((p, q) => q.weight - p.weight);
