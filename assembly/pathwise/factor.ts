@@ -3,6 +3,7 @@
 // `credit`, which pays for new rows, and the work that a fresh factor would have saved is its `wear`.
 import { Kernel } from '../losses';
 import { addScaled, clear, copyBytes } from '../memory';
+import { rowStart } from '../products';
 import { addColumn, columnLength, dot, dotColumns, listWork } from './columns';
 import { isJoint, weigh } from './joint';
 import { at, type Descent, type Floats, type Indices, type Output } from './state';
@@ -66,10 +67,11 @@ export function isExact(d: Descent, o: Output): bool {
   return (d.terms.kernel === Kernel.Squared || isJoint(d)) && o.factorSize > 0 && o.factorL2 === d.l2;
 }
 
-/** Queues a feature for `growFactor`, unless its column is so short that it is cheaper to iterate on. */
+/** Queues a feature for `growFactor`. A short column is left to the iterations once the factor outweighs the matrix. */
 export function queueForFactor(d: Descent, o: Output, j: usize, queued: usize): bool {
   const place = o.factorSize + queued;
-  if (place >= d.capacity || place > 2 * columnLength(d, j)) return false;
+  const isLarge = u64(place) * u64(place) > u64(rowStart(d.columns, d.features));
+  if (place >= d.capacity || (isLarge && place > 2 * columnLength(d, j))) return false;
   o.factored[place] = j;
   return true;
 }

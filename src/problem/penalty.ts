@@ -1,6 +1,7 @@
 import { scratch } from '../linalg/scratch.js';
 import { addScaled, dot, gather, range } from '../linalg/vector.js';
 import { type CoordinateForm, type Metric, type PerVariable, type Regularizer, valueAt } from './regularizer.js';
+import { separable } from './regularizers/separable.js';
 
 /** Σ l1ⱼ |wⱼ| + l2ⱼ/2 wⱼ² on lower ≤ w ≤ upper. Each is one number if all variables share it. */
 export interface Separable extends Omit<CoordinateForm, 'budget'> {
@@ -109,6 +110,26 @@ export class Penalty {
   addSmoothGradient(w: Float64Array, gradient: Float64Array): Float64Array {
     this.addRidge(w, gradient);
     return this.linear ? addScaled(gradient, this.linear, 1) : gradient;
+  }
+
+  /** The separable penalty that sees each weight divided by its feature's scale, as `standardize` has it. */
+  withScales(scales: Float64Array, outputs: number): Penalty {
+    const { l2, linear, l2Factors = 1 } = this;
+    const { l1, lower, upper } = this.separable as Separable;
+    const times = (values: PerVariable, power: 1 | -1) => {
+      const out = new Float64Array(scales.length * outputs);
+      for (let j = 0, v = 0; j < scales.length; j++)
+        for (let c = 0; c < outputs; c++, v++) out[v] = valueAt(values, v) * (power > 0 ? scales[j] : 1 / scales[j]);
+      return out;
+    };
+    const bound = (at: PerVariable) => (at === 0 || at === Infinity || at === -Infinity ? at : times(at, 1));
+    const regularizer = separable({ l1: l1 && times(l1, -1), lower: bound(lower), upper: bound(upper) });
+    return new Penalty(
+      regularizer,
+      l2,
+      linear && times(linear, -1),
+      l2 > 0 ? times(times(l2Factors, -1), -1) : undefined,
+    );
   }
 
   /** The penalty on the weights of some features, the others held as they are in w. */

@@ -67,29 +67,33 @@ const pathwise = {
     unless(hasRoomToDescend(host, shape), 'there is no room for a transposed copy'),
 };
 
-/** The sizes of a Hessian that folds share. With fewer weights, pathwise descent is as quick. */
-const SHARED = { fewestWeights: 128, mostWeights: 1024, rowsAWeight: 5 };
+/** The sizes at which one Hessian of all classes pays. With fewer weights, descent class by class is as quick. */
+const COUPLED = { fewestWeights: 128, mostWeights: 1024, rowsAWeight: 5 };
 
-function sharingLacks({ host, penalty, where, precision }: FoldsJob): string | undefined {
-  const weights = (host.cols + 1) * host.rows.outputs;
+function couplingLacks({ host: { cols, rows } }: Loading): string | undefined {
+  const weights = (cols + 1) * rows.outputs;
   return (
-    unless(isOnCpu(where) && host.whole, 'it runs under `auto` on the CPU, in one memory') ??
-    unless(host.rows.loss.target === 'multiclass', 'the outputs are not coupled') ??
-    unless(levelOf(penalty) > 0, 'the penalty is no lasso or elastic net') ??
-    unless(weights >= SHARED.fewestWeights, 'the weights are few') ??
-    unless(weights <= Math.min(SHARED.mostWeights, host.rows.count / SHARED.rowsAWeight), 'the weights are too many') ??
-    unless(precision > 0, '`tol` needs a proof')
+    unless(rows.loss.target === 'multiclass', 'the outputs are not coupled') ??
+    unless(weights >= COUPLED.fewestWeights, 'the weights are few') ??
+    unless(weights <= Math.min(COUPLED.mostWeights, rows.count / COUPLED.rowsAWeight), 'the weights are too many')
   );
 }
 
-function ascentLacks({ host, penalty, where, precision }: FoldsJob): string | undefined {
+const roughLacks = ({ host, where, precision }: FoldsJob) =>
+  unless(isOnCpu(where) && host.whole, 'it runs under `auto` on the CPU, in one memory') ??
+  unless(precision > 0, '`tol` needs a proof');
+
+const sharingLacks = (job: FoldsJob) =>
+  roughLacks(job) ?? couplingLacks(job) ?? unless(levelOf(job.penalty) > 0, 'the penalty is no lasso or elastic net');
+
+function ascentLacks(job: FoldsJob): string | undefined {
+  const { host, penalty } = job;
   const isRidge = penalty.separable?.l1 === 0 && !penalty.linear && !penalty.freeFeatures(host.rows.outputs).length;
   return (
-    unless(isOnCpu(where) && host.whole, 'it runs under `auto` on the CPU, in one memory') ??
+    roughLacks(job) ??
     unless(host.matrix.sparse && host.cols > NARROW, 'the matrix is dense or narrow') ??
     unless(host.rows.loss.hasDualStep, 'the loss has no dual step') ??
-    unless(isRidge, 'the penalty is not l2 on every weight, and nothing else but bounds') ??
-    unless(precision > 0, '`tol` needs a proof')
+    unless(isRidge, 'the penalty is not l2 on every weight, and nothing else but bounds')
   );
 }
 
@@ -127,7 +131,8 @@ export const ROUTES: Routes = {
     { ...gram, open: (job) => new GramPath(job.session, (reduced) => followPath(reduced, job.penalty, 0)) },
     {
       ...pathwise,
-      lacks: (job) => pathwise.lacks(job) ?? unless(!isTall(job.shape), 'sampled Gram matrices are quicker'),
+      lacks: (job) =>
+        pathwise.lacks(job) ?? unless(!isTall(job.shape) && couplingLacks(job), 'sampled Gram matrices are quicker'),
       open: ({ session }) => new PathwisePath(session),
     },
     { name: 'continuation', lacks: always, open: ({ session }) => new Continuation(session) },

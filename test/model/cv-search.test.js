@@ -35,6 +35,14 @@ describe('the default search stops after the turn, and chooses as well as the wh
   });
 });
 
+test('a grid that grows is left at the turn too', async () => {
+  const wide = sample({ rows: 120, cols: 130 });
+  const y = wide.X.map((x, i) => 2 * x[0] - x[1] + 0.05 * (wide.values[i] - 1.5 * x[0] + x[1] - 0.4 * x[2]));
+  const { values, best } = (await cv({ X: wide.X, y })).cv;
+  expect(best).toBeGreaterThan(49);
+  expect(values.length - best).toBeLessThanOrEqual(6);
+});
+
 test.each(['squared', 'logistic', 'huber'])(
   'a second dip is found, where only a difference predicts: %s',
   async (loss) => {

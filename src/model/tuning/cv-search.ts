@@ -68,19 +68,22 @@ export async function search(sweep: Sweep, newScorer: () => Scorer, grid: number
   const span = isOpen ? Math.ceil(-1 / Math.log10(step)) : Math.ceil(grid.length / 5);
   const scorer = newScorer();
   const mayStop = hasNoEnd && !options.points;
-  let scored = await (mayStop ? scoreToTurn(scorer, grid, terms) : scorer.score(grid, isOpen));
-  const isWhole = scored.length === grid.length;
+  const score = () => (mayStop ? scoreToTurn(scorer, grid, terms) : scorer.score(grid, isOpen));
+  let scored = await score();
   const stronger: Score[] = [];
   for (let extensions = 0; ; extensions++) {
     const scores = [...stronger.filter(({ folds }) => folds === scored[0].folds), ...scored];
     const curve = curveOf(scores, metric);
     const winner = deadline.isMet ? undefined : winningEnd(sweep, curve, metric, span);
-    const improvesAt = winner === 'first' || isWhole ? winner : undefined;
+    const improvesAt = winner === 'first' || scored.length === grid.length ? winner : undefined;
     if (!improvesAt || !isOpen || extensions === MOST_EXTENSIONS) return { sweep, scores, curve, improvesAt };
     plan(span);
     const from = improvesAt === 'last' ? scores[scores.length - 1].value : scores[0].value / step ** (span + 1);
     const values = Array.from({ length: span }, (_, k) => from * step ** (k + 1));
     if (improvesAt === 'first') stronger.unshift(...(await newScorer().score(values, false)));
-    else scored = await scorer.score([...scored.map(({ value }) => value), ...values], true);
+    else {
+      grid = [...grid, ...values];
+      scored = await score();
+    }
   }
 }

@@ -4,34 +4,14 @@ import type { Scope } from '../../compute/arena.js';
 import type { Gram } from '../../linalg/inverses.js';
 import { dot, gather, sum } from '../../linalg/vector.js';
 import { toGivenUnits } from '../../problem/column-mapping.js';
-import { Penalty } from '../../problem/penalty.js';
+import type { Penalty } from '../../problem/penalty.js';
 import { centreGradient, type Problem } from '../../problem/problem.js';
-import { type PerVariable, valueAt } from '../../problem/regularizer.js';
-import { separable } from '../../problem/regularizers/separable.js';
 import { wholePoint } from '../session.js';
 import type { Fold, FoldsJob, Posed, Poser } from './folds.js';
 import { gramOf, reduce, restoreIntercepts } from './reduction.js';
 
 /** A fold whose part of a variance is below this is not found by subtracting the other part. */
 const CANCELLED = 1e-4;
-
-/** What a separable penalty on the weights of standardized columns comes to on the columns as they are. */
-function rescaled(penalty: Penalty, scales: Float64Array | undefined, outputs: number): Penalty {
-  const { separable: terms, l2, linear, l2Factors = 1 } = penalty;
-  if (!terms || !scales) return penalty;
-  const convert = (values: PerVariable, by: 'times' | 'over') => {
-    const out = new Float64Array(scales.length * outputs);
-    for (let j = 0, v = 0; j < scales.length; j++)
-      for (let c = 0; c < outputs; c++, v++) out[v] = valueAt(values, v) * (by === 'times' ? scales[j] : 1 / scales[j]);
-    return out;
-  };
-  const [lower, upper] = [terms.lower, terms.upper].map((bound) =>
-    bound === 0 || bound === Infinity || bound === -Infinity ? bound : convert(bound, 'times'),
-  );
-  const regularizer = separable({ l1: terms.l1 && convert(terms.l1, 'over'), lower, upper });
-  const factors = l2 > 0 ? convert(convert(l2Factors, 'over'), 'over') : undefined;
-  return new Penalty(regularizer, l2, linear && convert(linear, 'over'), factors);
-}
 
 /**
  * A separable penalty takes a fold's scales into itself. Under any other, `standardize` has to rewrite the matrix. So it
@@ -43,7 +23,7 @@ export function byWeights(whole: Loaded, problem: Problem, penalty: Penalty, opt
     const rewrites = !penalty.separable || (isAlone && options.hasFolds && whole.host.matrix.sparse);
     if (!problem.standardize || !rewrites) {
       const { loaded, scales } = await reweigh(whole, own);
-      return { loaded, convert: (given) => rescaled(given, scales, problem.outputs) };
+      return { loaded, convert: (given) => (scales ? given.withScales(scales, problem.outputs) : given) };
     }
     // No later fold needs the columns as they were given, so the standardized ones take their place.
     whole.host.dispose();
