@@ -14,7 +14,7 @@ const PRODUCT_ROWS = 16;
  * From so many outputs, products in int16 save more than the rounding of the rows costs. They end once the curvature along
  * a vector's rounding error is above this fraction of its own, as happens with nearly dependent columns.
  */
-const ROUNDED = { outputs: 8, noise: 1e-3 };
+const ROUNDED = { outputs: 10, noise: 1e-3 };
 
 export class Products {
   readonly #panels: boolean;

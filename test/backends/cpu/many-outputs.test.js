@@ -43,7 +43,7 @@ async function products(host, point, vector) {
 }
 
 test.each([
-  { rows: 301, cols: 7, outputs: 9 },
+  { rows: 301, cols: 7, outputs: 13 },
   { rows: 700, cols: 40, outputs: 10, type: Float32Array },
   { rows: 513, cols: 16, outputs: 35, loss: logistic },
 ])('an int16 product with $outputs outputs is near the exact one, at any size of the vector', (shape) =>
@@ -57,11 +57,11 @@ test.each([
 );
 
 test('int16 gives way to float32 along the difference of two nearly equal columns', () => {
-  const problem = classes({ rows: 400, cols: 2, outputs: 8 });
+  const problem = classes({ rows: 400, cols: 2, outputs: 12 });
   const { values } = problem.X;
   for (let at = 0; at < values.length; at += 2) values[at + 1] = values[at] + 1e-3 * random.normal();
   return withHost(problem, async ({ host, origin: { point } }) => {
-    const half = normals(8);
+    const half = normals(12);
     const vector = Float64Array.from([...half, ...half.map((w) => -w), ...half.fill(0)]);
     const [quick, exact] = await products(host, point, vector);
     expect(dot(vector, quick) / dot(vector, exact)).toBeCloseTo(1, 2);
