@@ -43,7 +43,6 @@ async function checkAllowed(): Promise<void> {
 }
 
 async function compile(): Promise<WebAssembly.Module> {
-  await checkAllowed();
   const { wasmText } = await (hasFusedMultiplyAdd()
     ? import('./wasm-fused.generated.js')
     : import('./wasm.generated.js'));
@@ -52,9 +51,10 @@ async function compile(): Promise<WebAssembly.Module> {
 }
 
 export function compileKernels(): Promise<WebAssembly.Module> {
-  compiled ??= compile().catch((error) => {
+  compiled ??= compile().catch(async (error) => {
     // A download that failed may succeed next time.
     compiled = undefined;
+    await checkAllowed();
     throw error;
   });
   return compiled;
