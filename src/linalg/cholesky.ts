@@ -116,9 +116,15 @@ export class Cholesky {
     const { A, size, stride } = this;
     const x = b.slice();
     for (let i = 0; i < size; i++) {
-      let sum = x[i];
-      for (let k = 0; k < i; k++) sum -= A[i * stride + k] * x[k];
-      x[i] = sum / A[i * stride + i];
+      const row = i * stride;
+      // Two sums, so that an addition need not wait for the one before.
+      let even = i & 1 ? A[row + i - 1] * x[i - 1] : 0;
+      let odd = 0;
+      for (let k = 1, end = A[row + i] === Infinity ? 0 : i; k < end; k += 2) {
+        even += A[row + k - 1] * x[k - 1];
+        odd += A[row + k] * x[k];
+      }
+      x[i] = (x[i] - even - odd) / A[row + i];
     }
     return x;
   }
@@ -146,7 +152,7 @@ export class Cholesky {
     for (let i = size - 1; i >= 0; i--) {
       const solved = x[i] / A[i * stride + i];
       x[i] = solved;
-      for (let k = 0; k < i; k++) x[k] -= A[i * stride + k] * solved;
+      if (solved !== 0) for (let k = 0, row = i * stride; k < i; k++) x[k] -= A[row + k] * solved;
     }
     return x;
   }

@@ -43,14 +43,14 @@ test('a grid that grows is left at the turn too', async () => {
   expect(values.length - best).toBeLessThanOrEqual(6);
 });
 
-test.each(['squared', 'logistic', 'huber'])(
+test.each(['squared', 'logistic', 'huber', 'quantile'])(
   'a second dip is found, where only a difference predicts: %s',
   async (loss) => {
     const random = new Random(3);
     const rows = Array.from({ length: 600 }, () => Array.from({ length: 12 }, () => random.normal()));
     const y = rows.map((x) => x[2] + 2 * x[1] + 0.5 * random.normal());
     for (const x of rows) x[1] = x[0] + 0.003 * x[1];
-    const data = { X: rows, y: ['squared', 'huber'].includes(loss) ? y : y.map(Math.sign) };
+    const data = { X: rows, y: loss === 'logistic' ? y.map(Math.sign) : y };
     const { means, best } = (await cv(data, { loss })).cv;
     const hump = means.findIndex((mean, k) => k > 3 && mean > means[k - 3]);
     expect(hump).toBeGreaterThan(0);

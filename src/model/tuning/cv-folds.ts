@@ -38,9 +38,8 @@ import { type Sweep, solveAlong } from './sweep.js';
 const KEPT_BYTES = 2 ** 26;
 /** How far a fold's held-out loss may be off, in standard errors. A metric that counts rows is held tighter. */
 const PRECISION = { smooth: 0.1, counted: 0.02 };
-/** A scout has only to tell whether the curve falls. It is so many times less precise, and has this slack. */
-const SCOUT = { looseness: 5, slack: 0.5 };
-
+/** A scout has only to tell whether the curve falls. It is so many times less precise, and stops at this slack, or at a corner after these passes. */
+const SCOUT = { looseness: 5, slack: 0.5, passes: 15 };
 /** A fold that follows others goes on for so many values past the turn, since later folds may still move that. */
 const MARGIN = 2;
 
@@ -248,7 +247,10 @@ export class FoldPaths implements Scorer {
     const { tally } = this;
     const { options } = this.sweep;
     const tol = Math.max(settingsOf(options).tol, this.#accuracy.precision / 2);
-    const sweep = { ...this.sweep, options: { ...options, tol } };
+    const sweep = {
+      ...this.sweep,
+      options: { ...options, tol, ...(this.#accuracy.slack && { maxPasses: SCOUT.passes }) },
+    };
     const problem = { ...this.#job.problem, X, weights: track.fold.weights() };
     const { outputs, normalizeRows } = problem;
     return withSession({ ...this.#job, problem }, async (session) => {
