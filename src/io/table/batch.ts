@@ -1,3 +1,4 @@
+import { detached } from '../../tables/levels.js';
 import { unitsOf } from '../../tables/text-map.js';
 import { withRoom } from '../arrays.js';
 import { Byte, DecimalReader } from '../decimal.js';
@@ -70,6 +71,17 @@ export class Batch {
   cell(row: number, column: number): string {
     const at = 2 * (row * this.width + column);
     return this.#text.slice(this.bounds[at], this.bounds[at + 1]);
+  }
+
+  /** A cell that does not keep the passage alive. A short slice is a copy already, and one of units takes the least memory. */
+  copyOf(row: number, column: number): string {
+    const at = 2 * (row * this.width + column);
+    const [from, to] = [this.bounds[at], this.bounds[at + 1]];
+    if (to - from < 13) return this.#text.slice(from, to);
+    if (to - from > 64) return detached(this.#text.slice(from, to));
+    const units = new Array(to - from);
+    for (let k = from; k < to; k++) units[k - from] = this.units[k];
+    return String.fromCharCode.apply(null, units);
   }
 
   /** The whole line of a plain row. */

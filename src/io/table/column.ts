@@ -1,5 +1,5 @@
 import { isMissing, isNumber, MISSING, readNumber } from '../../tables/cells/numbers.js';
-import { detached, keyOf, sampleOf } from '../../tables/levels.js';
+import { keyOf, sampleOf } from '../../tables/levels.js';
 import type { Coded } from '../../tables/table.js';
 import { ABSENT, TextMap } from '../../tables/text-map.js';
 import { trimmed, withRoom } from '../arrays.js';
@@ -38,7 +38,7 @@ export class TextCells {
     let row = from;
     for (let at = 2 * (from * width + column); row < rows; at += 2 * width) {
       const code = known.find(units, bounds[at], bounds[at + 1]);
-      codes[shift + row] = code === ABSENT ? this.#admit(detached(batch.cell(row, column))) : code;
+      codes[shift + row] = code === ABSENT ? this.#admit(batch.copyOf(row, column)) : code;
       row++;
       if (code === ABSENT && this.levels.length > most) break;
     }
