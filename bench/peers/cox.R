@@ -11,4 +11,4 @@ while (sum(seconds) < 1.5) {
   result <- if (spec$call == "path") do.call(glmnet, model) else do.call(cv.glmnet, c(model, nlambda = 50, nfolds = 5))
   seconds <- c(seconds, seconds_since(start))
 }
-cat(sprintf('{"seconds": %g, "values": [%s]}', min(seconds), paste(sprintf("%.17g", result$lambda), collapse = ",")))
+cat(sprintf('{"seconds": %g, "values": [%s]}', median(seconds), paste(sprintf("%.17g", result$lambda), collapse = ",")))

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/data/random.js';
-import { expInPlace } from '../../src/linalg/exp.js';
+import { exp } from '../../src/linalg/exp.js';
 import { sampleOf } from '../../src/problem/joint-loss.js';
 import { cox } from '../../src/problem/losses/cox.js';
 import { ordinal } from '../../src/problem/losses/ordinal.js';
@@ -104,8 +104,5 @@ describe.each([
 test('the quick exponential is as good as Math.exp', () => {
   const random = new Random(1);
   const values = new Float64Array(2000).map((_, k) => (k % 2 ? 1440 : 10) * (random.uniform() - 0.51));
-  const powers = values.slice();
-  expInPlace(powers);
-  for (const [k, x] of values.entries())
-    expect(Math.abs(powers[k] - Math.exp(x))).toBeLessThanOrEqual(1e-15 * Math.exp(x));
+  for (const x of values) expect(Math.abs(exp(x) - Math.exp(x))).toBeLessThanOrEqual(1e-15 * Math.exp(x));
 });

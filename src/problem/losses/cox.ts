@@ -1,7 +1,7 @@
 // Cox's negative log partial likelihood, in time that is linear in the rows. With risks r = share · eᶻ, a slot whose D events
 // have the shares d adds  d/D · Σ log(others + a · tied) − Σ share · z,  where `tied` sums the risks of its events and `others`
 // those of the other rows at risk. Efron's a takes the D values 1, 1 − 1/D, …, 1/D, and Breslow's is always 1.
-import { expInPlace } from '../../linalg/exp.js';
+import { exp } from '../../linalg/exp.js';
 import { dot, scaleInto } from '../../linalg/vector.js';
 import { conjugateBound, type Expansion, expander, type JointLoss, type Sample } from '../joint-loss.js';
 import type { LossOptions } from './kinds.js';
@@ -10,7 +10,7 @@ import { type BySlot, RiskSets, type Units } from './risk-sets.js';
 class PartialLikelihood {
   readonly sets: RiskSets;
   /** By row: 1 for an event that counts. */
-  readonly observed: Float64Array;
+  readonly observed: Uint8Array;
   /** By slot: how many terms it has, and the weight of each. */
   readonly terms: Int32Array;
   readonly weights: Float64Array;
@@ -27,7 +27,7 @@ class PartialLikelihood {
     const { shares } = sample;
     const sets = new RiskSets(sample);
     const [terms, weights] = [new Int32Array(sets.slots), new Float64Array(sets.slots)];
-    this.observed = new Float64Array(shares.length);
+    this.observed = new Uint8Array(shares.length);
     this.byRow = new Float64Array(shares.length);
     for (let t = 0; t < sets.events.length; t++) {
       const i = sets.events[t];
@@ -47,16 +47,15 @@ export class CoxExpansion implements Expansion {
   readonly #units: Units;
   #centre = 0;
   #pairing = 0;
-  /** By row: eᶻ in its units, and that times the share. */
+  /** By row: eᶻ, in its units. */
   readonly #powers: Float64Array;
-  readonly #risks: Float64Array;
   /** By slot: the risks, and the step of the cumulative hazard. Under Efron's rule an event feels only a part of its own. */
   readonly #atRisk: BySlot;
   readonly #hazards: BySlot;
 
   constructor(private readonly likelihood: PartialLikelihood) {
     const { sets, observed } = likelihood;
-    [this.curvatures, this.#powers, this.#risks] = [0, 1, 2].map(() => new Float64Array(observed.length));
+    [this.curvatures, this.#powers] = [0, 1].map(() => new Float64Array(observed.length));
     this.#units = { levels: new Float64Array(sets.slots + 1), carries: new Float64Array(sets.slots + 1) };
     [this.#atRisk, this.#hazards] = [sets.room(), sets.room()];
   }
@@ -64,8 +63,9 @@ export class CoxExpansion implements Expansion {
   moveTo(z: Float64Array): void {
     const { sets, sample } = this.likelihood;
     this.#centre = dot(z, sample.shares);
-    const ofEvents = this.#findRisks(z);
-    sets.bySlot(this.#risks, this.#units, this.#atRisk);
+    sets.findUnits(z, this.#units);
+    const ofEvents = this.#findPowers(z);
+    sets.bySlot(this.#powers, this.#units, this.#atRisk);
     this.value = this.#findHazards() - ofEvents;
     sets.byRow(this.#hazards, this.#units, this.curvatures);
     this.#pairing = this.#differentiate(z);
@@ -73,14 +73,15 @@ export class CoxExpansion implements Expansion {
   }
 
   /** Returns the events' Σ share · z, less their levels. */
-  #findRisks(z: Float64Array): number {
-    const [{ sets, sample }, powers, risks] = [this.likelihood, this.#powers, this.#risks];
-    const [{ events }, { shares }] = [sets, sample];
-    sets.level(z, this.#units, powers);
+  #findPowers(z: Float64Array): number {
+    const [{ sets, sample, observed }, { levels }, powers] = [this.likelihood, this.#units, this.#powers];
+    const [{ last }, { shares }] = [sets, sample];
     let total = 0;
-    for (let t = 0; t < events.length; t++) total += shares[events[t]] * powers[events[t]];
-    expInPlace(powers);
-    for (let i = 0; i < z.length; i++) risks[i] = shares[i] * powers[i];
+    for (let i = 0; i < z.length; i++) {
+      const x = z[i] - levels[last[i]];
+      powers[i] = exp(x);
+      if (x > -Infinity) total += observed[i] * shares[i] * x;
+    }
     return total;
   }
 
@@ -182,10 +183,10 @@ export class CoxExpansion implements Expansion {
     return { centre, values };
   }
 
-  /** Each slot's sums of risk · v, which it leaves in `weighted`. */
+  /** Each slot's sums of risk · v. It overwrites `weighted`. */
   #weigh(v: Float64Array, weighted: Float64Array): BySlot {
-    const risks = this.#risks;
-    for (let i = 0; i < v.length; i++) weighted[i] = risks[i] * v[i];
+    const powers = this.#powers;
+    for (let i = 0; i < v.length; i++) weighted[i] = powers[i] * v[i];
     return this.likelihood.sets.bySlot(weighted, this.#units, this.likelihood.room);
   }
 

@@ -1,6 +1,7 @@
 // Proportional odds: P(class ≤ k) = σ(θₖ − z). A target is the place y of a row's class, and its loss is
 //   log(1 + e^(z − θ[y])) + log(1 + e^(θ[y − 1] − z)) − log(1 − e^(θ[y − 1] − θ[y])).
 // The last term keeps the thresholds θ in order. They are found anew at any margins, so a solver never sees them.
+import { exp } from '../../linalg/exp.js';
 import { dot, sum } from '../../linalg/vector.js';
 import { conjugateBound, type Expansion, expander, type JointLoss, type Sample } from '../joint-loss.js';
 
@@ -79,8 +80,8 @@ class OrdinalExpansion implements Expansion {
     for (let i = 0; i < z.length; i++) {
       const up = z[i] - this.#centre - thresholds[ofRow[i] + 1];
       const down = thresholds[ofRow[i]] - z[i] + this.#centre;
-      above[i] = Math.exp(Math.min(up, REACH));
-      below[i] = Math.exp(Math.min(down, REACH));
+      above[i] = exp(Math.min(up, REACH));
+      below[i] = exp(Math.min(down, REACH));
       if (up > REACH || down > REACH) excess += sample.shares[i] * (Math.max(up, down) - REACH);
     }
     this.#excess = excess;

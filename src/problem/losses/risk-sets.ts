@@ -77,22 +77,24 @@ export class RiskSets {
   readonly events: Int32Array;
   readonly late: Int32Array;
   /** 1 for each slot that goes on with the run of the one before. */
-  readonly #continues: Uint8Array;
+  readonly #continues: Float64Array;
   /** By row: its last slot, or one past all slots if it is never at risk. */
-  readonly #last: Int32Array;
+  readonly last: Int32Array;
   /** Each slot has three cells: for rows that are censored after it, for its events, and for its events that entered late. */
   readonly #cells: Float64Array;
   readonly #cellOf: Int32Array;
   readonly #tree: Float64Array;
+  readonly #shares: Float64Array;
 
   constructor({ targets, shares }: Sample) {
+    this.#shares = shares;
     this.first = new Int32Array(targets.length);
     this.end = new Int32Array(targets.length);
     this.slots = this.#unpack(targets);
     this.#continues = this.#findRuns(shares);
     this.#cells = new Float64Array(3 * this.slots + 1);
     this.#cellOf = new Int32Array(targets.length).fill(3 * this.slots);
-    this.#last = new Int32Array(targets.length).fill(this.slots);
+    this.last = new Int32Array(targets.length).fill(this.slots);
     [this.events, this.late] = this.#place(targets, shares);
     this.#tree = new Float64Array(this.late.length > 0 ? 2 * this.slots : 0);
   }
@@ -108,9 +110,9 @@ export class RiskSets {
     return slots;
   }
 
-  #findRuns(shares: Float64Array): Uint8Array {
+  #findRuns(shares: Float64Array): Float64Array {
     const { first, end, slots } = this;
-    const [reach, continues] = [new Int32Array(slots + 1), new Uint8Array(slots + 1)];
+    const [reach, continues] = [new Int32Array(slots + 1), new Float64Array(slots + 1)];
     for (let i = 0; i < shares.length; i++) if (shares[i] > 0 && end[i] > reach[first[i]]) reach[first[i]] = end[i];
     for (let k = 0, furthest = 0; k < slots; furthest = Math.max(furthest, reach[k++]))
       continues[k] = Number(furthest > k);
@@ -118,7 +120,7 @@ export class RiskSets {
   }
 
   #place(targets: Float64Array, shares: Float64Array): Int32Array[] {
-    const [{ first, end }, continues, last, cellOf] = [this, this.#continues, this.#last, this.#cellOf];
+    const [{ first, end }, continues, last, cellOf] = [this, this.#continues, this.last, this.#cellOf];
     const [events, late] = [new Int32Array(targets.length), new Int32Array(targets.length)];
     let [eventCount, lateCount] = [0, 0];
     for (let i = 0; i < targets.length; i++) {
@@ -139,9 +141,9 @@ export class RiskSets {
     return { others: new Float64Array(this.slots), tied: new Float64Array(this.slots) };
   }
 
-  /** Finds the units for some margins, and writes each margin less its level: 0 or below, and −∞ if it is never at risk. */
-  level(z: Float64Array, { levels, carries }: Units, out: Float64Array): void {
-    const [{ slots }, continues, last] = [this, this.#continues, this.#last];
+  /** No margin is above its level, which is infinite for a row that is never at risk. */
+  findUnits(z: Float64Array, { levels, carries }: Units): void {
+    const [{ slots }, continues, last] = [this, this.#continues, this.last];
     const top = sharedLevel(z);
     levels.fill(top ?? -Infinity);
     carries.set(continues);
@@ -155,13 +157,12 @@ export class RiskSets {
       }
     }
     levels[slots] = Infinity;
-    for (let i = 0; i < z.length; i++) out[i] = z[i] - levels[last[i]];
   }
 
-  /** Writes for each slot the sums of the values of its rows. */
+  /** Writes for each slot the sums of share · value over its rows. */
   bySlot(values: Float64Array, { carries }: Units, out: BySlot): BySlot {
     const [{ others, tied }, cells] = [out, this.#cells.fill(0)];
-    addInto(cells, this.#cellOf, values);
+    addInto(cells, this.#cellOf, this.#shares, values);
     for (let k = others.length - 1, later = 0; k >= 0; k--) {
       others[k] = later + cells[3 * k];
       tied[k] = cells[3 * k + 1] + cells[3 * k + 2];
@@ -174,7 +175,7 @@ export class RiskSets {
   #addLateRows(values: Float64Array, others: Float64Array): void {
     const [{ slots, first, end, late }, tree] = [this, this.#tree.fill(0)];
     for (let t = 0; t < late.length; t++) {
-      const value = values[late[t]];
+      const value = this.#shares[late[t]] * values[late[t]];
       for (let low = first[late[t]] + slots, high = end[late[t]] + slots; low < high; low >>= 1, high >>= 1) {
         if (low & 1) tree[low++] += value;
         if (high & 1) tree[--high] += value;
@@ -222,6 +223,6 @@ function sharedLevel(z: Float64Array): number | undefined {
   return most - least < NEAR ? most : undefined;
 }
 
-function addInto(sums: Float64Array, places: Int32Array, values: Float64Array): void {
-  for (let i = 0; i < places.length; i++) sums[places[i]] += values[i];
+function addInto(sums: Float64Array, places: Int32Array, shares: Float64Array, values: Float64Array): void {
+  for (let i = 0; i < places.length; i++) sums[places[i]] += shares[i] * values[i];
 }
