@@ -94,8 +94,7 @@ function tilesAt([[spared, alarms], [missed, hits]]: number[][], isBinary: boole
   ];
 }
 
-export const thresholdOf = ({ threshold, model }: Result): number =>
-  threshold ?? (model.classes?.length === 2 ? 0.5 : 0);
+const thresholdOf = ({ threshold, model }: Result): number => threshold ?? (model.classes?.length === 2 ? 0.5 : 0);
 
 export function Threshold({ result }: { result: Result }) {
   const [{ classes = [] }, threshold] = [result.model, thresholdOf(result)];

@@ -19,7 +19,7 @@ import { StandardErrors } from './standard-errors.js';
 import { SurvivalChart } from './survival.js';
 import { Weights } from './weights.js';
 
-export const originOf = ({ made, fileName }: Result): string => made?.problem.source.name ?? fileName;
+const originOf = ({ made, fileName }: Result): string => made?.problem.source.name ?? fileName;
 
 /** Stands above whatever comes from a model that the form no longer describes. */
 export function Doubt({ result }: { result: Result }) {
