@@ -51,7 +51,7 @@ const FAINT_L1 = 0.5;
  * The features in use; a row's mean squared length, in the metric of their l2 penalties; and about what l1 takes from a
  * margin that l2 alone would give.
  */
-function survey({ backend: { rows, cols, columns }, penalty }: Instance, { snapshot }: Iterate) {
+function surveyAnew({ backend: { rows, cols, columns }, penalty }: Instance, { snapshot }: Iterate) {
   const [{ gradient }, { centre, spread }, { ridge, separable }] = [snapshot, columns, penalty];
   const sums = { inUse: 0, reach: 0, l1: 0 };
   for (let j = 0, v = 0; j < cols; j++, v += rows.outputs) {
@@ -64,6 +64,15 @@ function survey({ backend: { rows, cols, columns }, penalty }: Instance, { snaps
     sums.l1 += l2 && (reach * l1 * l1) / l2;
   }
   return { ...sums, shrinkage: Math.sqrt(sums.l1) };
+}
+
+const surveys = new WeakMap<Iterate, ReturnType<typeof surveyAnew>>();
+
+/** Several rows of the table ask for it. */
+function survey(instance: Instance, start: Iterate) {
+  const found = surveys.get(start) ?? surveyAnew(instance, start);
+  surveys.set(start, found);
+  return found;
 }
 
 /** Why a penalty's solution is not one with most of the weights in use, as l2 gives. */
