@@ -95,6 +95,21 @@ export const mixed = (rows: number) =>
     };
   });
 
+/** Two numbers, a category, a date, and a text of three words from 2,000, whose frequencies fall with their rank. */
+export const withText = (rows: number) =>
+  table('with-text', rows, () => {
+    const random = new Random(1);
+    const letter = () => String.fromCharCode(97 + random.below(26));
+    const words = Array.from({ length: 2000 }, () => Array.from({ length: 3 + random.below(4) }, letter).join(''));
+    return () => {
+      const [size, age, town, day] = [random.normal(), random.below(80), random.below(200), random.below(1000)];
+      const ranks = [0, 1, 2].map(() => Math.floor(words.length ** random.uniform()));
+      const y = [town, ...ranks].reduce((sum, k) => sum + Math.sin(k), size + age / 40 + day / 500 + random.normal());
+      const date = new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10);
+      return [size.toFixed(2), age, `town${town}`, date, ranks.map((k) => words[k]).join(' '), y.toFixed(2)];
+    };
+  });
+
 export function repeated(name: string, copies: number): string {
   const path = cachePath('commands', 'repeated.svm');
   writeFileSync(path, Buffer.concat(Array(copies).fill(unpacked(name))));

@@ -3,7 +3,7 @@ import { cachePath } from '../support/cache.js';
 import { refuse, type Shrink } from '../support/choose.js';
 import { type Measured, runCommand, runSvrg } from '../support/command.js';
 import { duration, markdownTable, printSection, progress, size, speedUp } from '../support/print.js';
-import { letters, mixed, realSets, repeated, split, tenClasses, wide } from './files.js';
+import { letters, mixed, realSets, repeated, split, tenClasses, wide, withText } from './files.js';
 import { glmnet, scikitLearn } from './scripts.js';
 
 type Pair = [ours: Measured, beside: string, theirs: { seconds: number }];
@@ -13,6 +13,15 @@ const cv = (file: string, ...flags: string[]) => runSvrg(['cv', file, '--target'
 function realFile(name: string, shrink: Shrink): string[] {
   const set = realSets().find((it) => it.name === name) ?? refuse(`everyday/index.json lacks ${name}`);
   return [split(set, shrink).train.path, '--target', set.target];
+}
+
+function ridge(file: (rows: number) => string, rows: number, l2 = 1e-3): Pair {
+  const train = file(rows);
+  return [
+    runSvrg(['fit', train, '--target', 'y', '--l2', l2, '--standardize']),
+    'pandas, `Ridge`',
+    scikitLearn({ kind: 'ridge', task: 'regression', target: 'y', train, alpha: l2 * rows }),
+  ];
 }
 
 const A9A_ROWS = 32_561;
@@ -40,15 +49,8 @@ const CASES: Record<string, (shrink: Shrink) => Pair | Promise<Pair>> = {
     const words = ['cv', ...realFile('ames', shrink)];
     return [runSvrg([...words, '--loss', 'quantile', '--quantile', 0.95]), 'the squared loss', runSvrg(words)];
   },
-  'ridge `fit`, a million mixed rows': (shrink) => {
-    const [rows, l2] = [shrink(1_000_000), 1e-3];
-    const train = mixed(rows);
-    return [
-      runSvrg(['fit', train, '--target', 'y', '--l2', l2, '--standardize']),
-      'pandas, `Ridge`',
-      scikitLearn({ kind: 'ridge', task: 'regression', target: 'y', train, alpha: l2 * rows }),
-    ];
-  },
+  'ridge `fit`, a million mixed rows': (shrink) => ridge(mixed, shrink(1_000_000)),
+  'ridge `fit`, a million rows with text': (shrink) => ridge(withText, shrink(1_000_000)),
   'l1 logistic `fit`, a9a 30 times over': (shrink) => {
     const [copies, l1] = [shrink(30), 3e-4];
     const file = repeated('a9a.svm.gz', copies);

@@ -60,8 +60,13 @@ def for_ridge(words: list[str]) -> tuple[Any, Any]:
     from sklearn import impute, linear_model
 
     numbers = pipeline.make_pipeline(impute.SimpleImputer(add_indicator=True), preprocessing.StandardScaler())
-    columns = compose.make_column_transformer((preprocessing.OneHotEncoder(), words), remainder=numbers)
-    return columns, linear_model.Ridge(spec["alpha"])
+    texts = [name for name in words if X[name].head(1000).nunique() > 900]
+    steps: list[Any] = [(preprocessing.OneHotEncoder(), [name for name in words if name not in texts])]
+    for name in texts:
+        from sklearn.feature_extraction.text import TfidfVectorizer
+
+        steps.append((TfidfVectorizer(ngram_range=(1, 2), min_df=2, max_features=2**16, sublinear_tf=True), name))
+    return compose.make_column_transformer(*steps, remainder=numbers), linear_model.Ridge(spec["alpha"])
 
 
 X, y = load(spec["train"])
