@@ -41,6 +41,9 @@ const USUAL_PASSES = 40;
  */
 const ASCENT = { rowsAColumn: 2, condition: 3, shrinkage: 30, residentRows: 5 };
 
+/** With so many rows, each visit of dual ascent misses the cache, and an epoch costs about ten passes in order. */
+const UNCACHED_ROWS = 2 ** 17;
+
 /** Quasi-Newton steps take a Hessian whose trace is at most so many times the l2 penalty: few directions can outweigh that. */
 const STRONG_L2 = 100;
 
@@ -94,6 +97,8 @@ function dualAscentLacks([instance, start]: Job): string | undefined {
   if (!areFew(instance.backend, instance.penalty.freeFeatures(rows.outputs))) return 'many weights have no l2 penalty';
   const { inUse, reach, shrinkage } = survey(instance, start);
   if (resident && resident.list.length >= ASCENT.residentRows * inUse) return 'Newton steps take fewer passes';
+  const isTall = rows.count >= Math.max(UNCACHED_ROWS, ASCENT.residentRows * inUse);
+  if (isTall && rows.outputs === 1 && shrinkage === 0) return 'so many rows are slow to visit in a random order';
   if (shrinkage > ASCENT.shrinkage) return 'l1 outweighs l2';
   const isQuick = rows.count <= ASCENT.rowsAColumn * inUse || rows.smoothness * reach <= ASCENT.condition * rows.count;
   return isQuick ? undefined : 'the rows are many, and l2 is weak';
