@@ -1,26 +1,20 @@
 import { Pacer } from '../../compute/pacer.js';
 import type { Design } from '../../data/row-source.js';
-import { countNonzeros, gather, range, sum } from '../../linalg/vector.js';
-import { addOffsets, weightsOf } from '../../problem/problem.js';
-import type { Fold, FoldPoint, FoldsJob, FoldTrack } from '../../solvers/path/folds.js';
+import { countNonzeros, range } from '../../linalg/vector.js';
+import { weightsOf } from '../../problem/problem.js';
+import type { Fold, FoldPoint, FoldsJob } from '../../solvers/path/folds.js';
 import { byWeights } from '../../solvers/path/pose-folds.js';
 import { sizeOf } from '../../solvers/path/sizes.js';
 import { followFolds, type Job, loadsPlainly } from '../../solvers/routes.js';
-import type { SessionOptions, Start } from '../../solvers/session.js';
+import type { SessionOptions } from '../../solvers/session.js';
 import { SmoothSession } from '../../solvers/smooth-session.js';
 import type { Deadline } from '../deadline.js';
 import { HeldOutRows, marginsOfRows } from '../deciding/held-out.js';
-import type { Metrics } from '../model.js';
-import { thresholdsOf } from '../nuisance.js';
 import { settingsOf } from '../options/check-options.js';
-import { fromErrors, Spread } from '../prediction/error-sums.js';
-import { measure } from '../prediction/metrics.js';
-import { hasProbabilities } from '../prediction/outputs.js';
 import { jobOf, placeOf, withSession } from '../training/solver.js';
 import type { Training } from '../training/training.js';
 import {
   errorOf,
-  type FoldScores,
   isCounted,
   type Metric,
   noiseOf,
@@ -31,6 +25,7 @@ import {
   type Wants,
 } from './cv-curve.js';
 import type { Uploads } from './cv-device.js';
+import { Track } from './cv-track.js';
 import { bestOf, Trend } from './cv-turn.js';
 import { type Sweep, solveAlong } from './sweep.js';
 
@@ -38,77 +33,10 @@ import { type Sweep, solveAlong } from './sweep.js';
 const KEPT_BYTES = 2 ** 26;
 /** How far a fold's held-out loss may be off, in standard errors. A metric that counts rows is held tighter. */
 const PRECISION = { smooth: 0.1, counted: 0.02 };
-/** A scout has only to tell whether the curve falls. It is so many times less precise, and stops at this slack, or at a corner after these passes. */
+/** A scout only tells whether the curve falls. It is so much less precise, and stops at this slack or, at a corner, these passes. */
 const SCOUT = { looseness: 5, slack: 0.5, passes: 15 };
 /** A fold that follows others goes on for so many values past the turn, since later folds may still move that. */
 const MARGIN = 2;
-
-/** A fold's way along the values. */
-class Track implements FoldTrack, FoldScores {
-  readonly weight: number;
-  readonly metrics: FoldScores['metrics'] = [];
-  readonly nonzeros: number[] = [];
-  end?: Start;
-  /** The matrix that it has learnt for itself, while it is followed. */
-  X?: Design;
-  #targets?: Float64Array;
-  #variances?: Float64Array;
-
-  constructor(
-    private readonly paths: FoldPaths,
-    readonly fold: Fold,
-    private readonly place: number,
-  ) {
-    this.weight = sum(fold.scoring);
-  }
-
-  get next(): number {
-    return this.metrics.length;
-  }
-
-  #metricsOf(point: FoldPoint): Metrics {
-    const { whole, metric, sweep } = this.paths;
-    const { loss, offsets } = whole;
-    const { outputs, classes } = whole.targets;
-    if ('means' in point && classes)
-      return {
-        accuracy: Math.min(point.means.accuracy, 1),
-        ...(hasProbabilities(loss) && { logLoss: point.means.loss }),
-      };
-    this.#targets ??= gather(whole.targets.values, this.fold.heldOut, outputs);
-    const rows = { targets: this.#targets, weights: this.fold.scoring };
-    if ('margins' in point) {
-      const margins = offsets
-        ? addOffsets(point.margins.slice(), outputs, offsets, { list: this.fold.heldOut })
-        : point.margins;
-      const outcomes = { ...rows, margins, thresholds: thresholdsOf(loss, point.nuisance) };
-      return measure(
-        { loss, outputs, classes, options: sweep.options },
-        outcomes,
-        ['auc', 'concordance'].includes(metric),
-      );
-    }
-    this.#variances ??= new Spread(outputs).add(rows).variances();
-    return fromErrors('errors' in point ? point.errors : Float64Array.of(2 * point.means.loss), this.#variances);
-  }
-
-  /** Zero before the first value. */
-  errorAt(place: number): number {
-    const { metric } = this.paths;
-    return place < 0 ? 0 : errorOf(metric, this.metrics[place][metric] ?? Number.NaN);
-  }
-
-  add(point: FoldPoint): void {
-    const { values, tally } = this.paths;
-    if (tally.route.has('batches') && !point.usedDevice) tally.onHost++;
-    const value = values[this.next];
-    this.paths.heldOut.add(this.next, this.fold, point, this.X);
-    this.metrics.push(this.#metricsOf(point));
-    this.nonzeros.push(point.nonzeros);
-    this.paths.noteProgress(this);
-    tally.add({ fold: this.place, value, nonzeros: point.nonzeros }, point.converged);
-  }
-}
 
 const hindmost = (tracks: Track[]) => tracks.reduce((least, { next }) => Math.min(least, next), Infinity);
 
@@ -117,8 +45,8 @@ const hindmost = (tracks: Track[]) => tracks.reduce((least, { next }) => Math.mi
  * another, each as far as is wanted from what is known by then. Any that stopped too soon then go on.
  */
 export class FoldPaths implements Scorer {
-  values: number[] = [];
-  readonly heldOut: HeldOutRows;
+  private values: number[] = [];
+  readonly #heldOut: HeldOutRows;
   readonly #tracks: Track[];
   readonly #job: Job;
   readonly #trend = new Trend();
@@ -126,17 +54,19 @@ export class FoldPaths implements Scorer {
   #wants?: Wants;
 
   constructor(
-    readonly whole: Training,
+    private readonly whole: Training,
     folds: Fold[],
-    readonly sweep: Sweep,
-    readonly metric: Metric,
-    readonly tally: Tally,
+    private readonly sweep: Sweep,
+    private readonly metric: Metric,
+    private readonly tally: Tally,
     private readonly deadline: Deadline,
     private readonly uploads: Uploads = {},
   ) {
     this.#job = { ...jobOf(whole, sweep.options, sweep.penaltyAt(1)), where: placeOf(sweep.options), isPath: true };
-    this.heldOut = new HeldOutRows(whole, folds);
-    this.#tracks = folds.map((fold, place) => new Track(this, fold, place));
+    this.#heldOut = new HeldOutRows(whole, folds);
+    this.#tracks = folds.map(
+      (fold, place) => new Track({ whole, sweep, metric }, fold, (track, point) => this.#hear(track, place, point)),
+    );
     const scored = folds.reduce((total, { heldOut }) => total + heldOut.length, 0);
     const share = isCounted(metric) ? PRECISION.counted : PRECISION.smooth;
     this.#accuracy = { precision: sweep.options.tol === undefined ? share / Math.sqrt(scored) : 0 };
@@ -152,11 +82,14 @@ export class FoldPaths implements Scorer {
     return (wantsAfter(place) || (mayMove && wantsAfter(place - MARGIN))) && this.deadline.hasTime();
   };
 
-  noteProgress(track: Track): void {
-    const place = track.next - 1;
+  #hear(track: Track, fold: number, point: FoldPoint): void {
+    const [{ tally }, place] = [this, track.next - 1];
+    this.#heldOut.add(place, track.fold, point, track.X);
     this.#trend.add(place, track.errorAt(place) - track.errorAt(place - 1), track.weight);
     // The search learns at once whether this was its last fit, so that its progress ends at the total.
     if (this.#trend.foldsAt(place) === this.#tracks.length) this.#wants?.(this.#trend.errorsBefore(track.next));
+    if (tally.route.has('batches') && !point.usedDevice) tally.onHost++;
+    tally.add({ fold, value: this.values[place], nonzeros: point.nonzeros }, point.converged);
   }
 
   async score(values: number[], mayGrow: boolean, wants?: Wants): Promise<Score[]> {
@@ -169,7 +102,7 @@ export class FoldPaths implements Scorer {
     return values.slice(0, hindmost(tracks)).map((value, place) => ({
       value,
       ...scoreOf(tracks, place, metric, deadline.isMet ? roughly : undefined),
-      findings: () => this.heldOut.findings(place, sweep.options),
+      findings: () => this.#heldOut.findings(place, sweep.options),
     }));
   }
 
