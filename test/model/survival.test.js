@@ -98,6 +98,8 @@ describe('a Cox model', () => {
     expect(found.means[found.best]).toBe(Math.max(...found.means));
     const uncensored = await cv({ ...pick(all), y: all.y.map(() => 1) }, { loss: 'cox', points: 5 });
     expect(uncensored.cv.folds).toBe(5);
+    const lone = { ...pick(all), y: all.y.map((_, i) => Number(i === 0)) };
+    await expectRefusal(() => cv(lone, { loss: 'cox', points: 5 }), 'input', /fewer than two folds/);
   });
 
   test.each([
@@ -128,6 +130,7 @@ describe('a Cox model', () => {
     ])
       await expectRefusal(() => predict(model, all.X, options), 'usage', /survival|`times`/);
     await expectRefusal(() => evaluate(model, { X: all.X, y: all.y }), 'input', /no time beside X/);
+    await expectRefusal(() => evaluate(model, { ...pick(all), y: all.y.map(() => 0) }), 'input', /no events/);
     const curves = [{ times: [2, 1], hazards: [1, 2] }];
     await expectRefusal(() => predict({ ...model, survival: { curves } }, all.X), 'input', /damaged: survival/);
   });

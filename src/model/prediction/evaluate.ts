@@ -199,6 +199,8 @@ export class Judge {
   result(): Evaluation | undefined {
     if (this.#rows === 0) return undefined;
     if (!this.#isWeighed) throw invalid('`weights` are all zero; some row must count');
+    if (this.#followed?.hasEvents === false)
+      throw invalid(`there are no events: no row has the target ${quoteAll(this.model.positive?.map(String) ?? [])}`);
     if (this.#followed) this.meter.add(this.#followed.all());
     const [notes, confusion] = [this.#notes(), this.meter.confusion()];
     return {

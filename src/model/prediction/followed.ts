@@ -39,6 +39,10 @@ export class Followed {
     this.#kept.add(outcomes);
   }
 
+  get hasEvents(): boolean {
+    return this.#blocks.some(({ events }) => events.includes(1));
+  }
+
   all(): Outcomes {
     const whole = (name: keyof FollowUp) =>
       joined(

@@ -67,7 +67,8 @@ export class SurvivalSums {
     const sample = sampleOf(outcomes);
     const loss = cox(this.head.options ?? {})(sample)(outcomes.margins.slice());
     return {
-      deviance: 2 * loss.value,
+      // Rows without an event say nothing of a model.
+      deviance: outcomes.targets.some((target) => target > 0) ? 2 * loss.value : undefined,
       concordance: withSort ? concordanceOf(outcomes.margins, sample) : undefined,
     };
   }
