@@ -69,11 +69,10 @@ export function canonical(
   { separable, linear, l2 }: Penalty,
   scales?: Float64Array,
 ): Solution {
-  const { target, joint } = lossOf(loss);
   const isLasso = separable?.l1 && separable.lower === -Infinity && separable.upper === Infinity && !l2 && !linear;
-  const hasLevels = intercept && !normalizeRows && !used && !joint;
+  const hasLevels = intercept && !normalizeRows && !used;
   const categories = hasLevels ? termsIn(origin.encoding).filter(({ encoder }) => encoder.categories) : [];
-  const areRivals = target === 'multiclass';
+  const areRivals = lossOf(loss).target === 'multiclass';
   if (!isLasso || !solution.report.converged || !(areRivals || categories.length > 0)) return solution;
 
   const features = categories.length > 0 ? undefined : solution.features;
