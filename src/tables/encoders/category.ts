@@ -63,7 +63,7 @@ function* blocks(term: CategoryTerm, { codes, levels }: Coded, { missing, unseen
     for (let k = from; k < to; k++) ofLevel[k] = placeOf(levels[k]);
   });
   const ofMissing: number[] = [];
-  const places = new Int32Array(codes.length);
+  const places = new (term.categories.length < 2 ** 15 ? Int16Array : Int32Array)(codes.length);
   let strangers = 0;
   for (let row = 0; row < codes.length; row++) {
     const code = codes[row];

@@ -68,7 +68,7 @@ function* blocks(term: DateTerm, { values: times, isFull }: Values): Work<Block[
   }
   for (const [k, part] of PARTS.entries()) {
     if (term[part].length === 0) continue;
-    const [places, placeOf] = [new Int32Array(times.length), new Int32Array(24).map((_, at) => term[part].indexOf(at))];
+    const [places, placeOf] = [new Int16Array(times.length), new Int32Array(24).map((_, at) => term[part].indexOf(at))];
     yield* inStretches(times.length, 20, (from, to) => {
       for (let row = from; row < to; row++)
         places[row] = Number.isNaN(times[row]) ? -1 : placeOf[partOf(k, times[row])];

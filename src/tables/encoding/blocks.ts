@@ -8,7 +8,7 @@ export type Block =
   /** A value for each feature. NaN stands for its `fill`, and there is none if it `isFull`. */
   | { kind: 'values'; width: number; values: Floats; fill: number[]; isFull?: boolean }
   /** The one feature that is set in each row, or −1. */
-  | { kind: 'one-hot'; width: number; places: Int32Array }
+  | { kind: 'one-hot'; width: number; places: Coded['codes'] }
   /** At most `entries` a row, which `write` puts into a matrix from `at` on. It gives the place after them. */
   | {
       kind: 'computed';

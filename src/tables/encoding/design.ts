@@ -14,8 +14,8 @@ function rowsBetween(from: number, to: number): Int32Array {
   return rows;
 }
 
-function* rowStarts(blocks: Block[], count: number, entries: number): Work<Float64Array> {
-  const starts = new Float64Array(count + 1);
+function* rowStarts(blocks: Block[], count: number, entries: number): Work<Int32Array | Float64Array> {
+  const starts = new (entries < 2 ** 31 ? Int32Array : Float64Array)(count + 1);
   yield* inStretches(count, 4 + (4 * entries) / count, (from, to) => {
     const lengths = rowLengths(blocks, rowsBetween(from, to));
     for (let row = from; row < to; row++) starts[row + 1] = starts[row] + lengths[row - from];

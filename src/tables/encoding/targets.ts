@@ -109,7 +109,7 @@ function* oneTarget(
       : column.spelling && (column.padding || inquiry.classes?.some((it) => typeof it === 'string'));
   return {
     rows,
-    y: gather(values, rows),
+    y: rows.length < values.length ? gather(values, rows) : values,
     ...(isSpelt && { written: Array.from(rows, (row) => cellText(column, row) ?? '') }),
   };
 }
