@@ -132,12 +132,10 @@ type OfRecords<Row, Options extends Told> =
 /** What a model predicts for a row, if it was fitted on this data. */
 export type PredictionFrom<Data, Options extends Told> = ['cox', Options['loss']] extends [Options['loss'], 'cox']
   ? number
-  : OfData<Data, Options>;
-
-type OfData<Data, Options extends Told> = Data extends readonly (infer Row)[]
-  ? OfRecords<Row, Options>
-  : Data extends { X: unknown; y: infer Y extends object }
-    ? OrAny<OfY<Y, Options['positive']>>
-    : Data extends { X: readonly (infer Row)[] }
-      ? OfRecords<Row, Options>
-      : Label | Label[];
+  : Data extends readonly (infer Row)[]
+    ? OfRecords<Row, Options>
+    : Data extends { X: unknown; y: infer Y extends object }
+      ? OrAny<OfY<Y, Options['positive']>>
+      : Data extends { X: readonly (infer Row)[] }
+        ? OfRecords<Row, Options>
+        : Label | Label[];

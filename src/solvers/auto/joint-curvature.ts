@@ -1,6 +1,12 @@
 import type { Backend, Curvature, Snapshot } from '../../backends/backend.js';
-import { jointHessian, jointProduct } from '../../backends/joint-hessian.js';
 import { benderOf } from '../../problem/joint-loss.js';
+
+let loading: Promise<typeof import('../../backends/joint-hessian.js')> | undefined;
+
+function load() {
+  loading ??= import('../../backends/joint-hessian.js');
+  return loading;
+}
 
 /**
  * The exact Hessian of a joint loss, and undefined for any other. Its rows' curvatures only bound that from above, and loosely
@@ -11,8 +17,8 @@ export function jointCurvature(backend: Backend, { derivatives }: Snapshot): Cur
   const bend = expansion && benderOf(expansion, backend.rows.shares);
   return (
     bend && {
-      times: (vector) => jointProduct(backend, bend, vector),
-      hessian: (scope, features) => jointHessian(backend, bend, scope, features),
+      times: async (vector) => (await load()).jointProduct(backend, bend, vector),
+      hessian: async (scope, features) => (await load()).jointHessian(backend, bend, scope, features),
     }
   );
 }
