@@ -1,6 +1,6 @@
 import { duration } from '../messages/figures.js';
 
-/** The share of `seconds` after which a search starts no more fits. The rest is for the final one. */
+/** A search starts no more fits after this share of the time that it found left. The rest is for the final one. */
 const SEARCH_SHARE = 0.5;
 
 /** When a search has to make do with what it has found: once its time is spent, or the user will wait no longer. */
@@ -8,6 +8,7 @@ export class Deadline {
   /** Set once `hasTime` has said no. */
   isMet = false;
   readonly #started = performance.now();
+  #searchEnds?: number;
   #isSearching = false;
   #isHurried = false;
 
@@ -25,7 +26,8 @@ export class Deadline {
   /** A search asks this before each fit that it could do without. */
   hasTime(): boolean {
     this.#isSearching = true;
-    this.isMet ||= this.#isHurried || this.elapsed > SEARCH_SHARE * this.seconds;
+    this.#searchEnds ??= this.elapsed + SEARCH_SHARE * (this.seconds - this.elapsed);
+    this.isMet ||= this.#isHurried || this.elapsed > this.#searchEnds;
     return !this.isMet;
   }
 
