@@ -129,13 +129,12 @@ type OrAny<Prediction> = [number | string | number[]] extends [Prediction] ? Lab
 type OfRecords<Row, Options extends Told> =
   IsGiven<Options['target']> extends true ? OfTarget<Row, Options['target'], Options> : Label | Label[];
 
+/** Whatever its target is, a Cox model predicts a risk. */
+type OrRisk<Prediction, Loss> = ['cox', Loss] extends [Loss, 'cox'] ? number : Prediction;
+
 /** What a model predicts for a row, if it was fitted on this data. */
-export type PredictionFrom<Data, Options extends Told> = ['cox', Options['loss']] extends [Options['loss'], 'cox']
-  ? number
-  : Data extends readonly (infer Row)[]
-    ? OfRecords<Row, Options>
-    : Data extends { X: unknown; y: infer Y extends object }
-      ? OrAny<OfY<Y, Options['positive']>>
-      : Data extends { X: readonly (infer Row)[] }
-        ? OfRecords<Row, Options>
-        : Label | Label[];
+export type PredictionFrom<Data, Options extends Told> = Data extends readonly (infer Row)[]
+  ? OrRisk<OfRecords<Row, Options>, Options['loss']>
+  : Data extends { X: unknown; y: infer Y extends object }
+    ? OrRisk<OrAny<OfY<Y, Options['positive']>>, Options['loss']>
+    : OrRisk<Data extends { X: readonly (infer Row)[] } ? OfRecords<Row, Options> : Label | Label[], Options['loss']>;
