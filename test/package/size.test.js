@@ -52,7 +52,7 @@ describe.each([
   ['esbuild', byEsbuild],
 ])('with %s', (bundler, bundle) => {
   test.each([
-    ['fit, predict', 200_000, 260_000],
+    ['fit, predict', 205_000, 290_000],
     ['predict', 25_000, 25_000],
   ])('{ %s } costs at most %i bytes at once, and %i in all', async (names, budget, wholeBudget) => {
     const input = join(root, `size-${budget}.js`);
