@@ -96,7 +96,9 @@ export class TrainingMeasure {
       const heading = cv
         ? `Quality on held-out rows, and on ${where}`
         : `Quality on ${where}, which may flatter the model (svrg cv holds rows out)`;
-      const table = cv ? { 'held out': cv.heldOut, training: meter.metrics() } : { 'this model': meter.metrics() };
+      // A fold's risk sets are smaller than the training rows', so its deviance cannot stand beside theirs.
+      const heldOut = model.survival ? { ...cv?.heldOut, deviance: undefined } : cv?.heldOut;
+      const table = cv ? { 'held out': heldOut, training: meter.metrics() } : { 'this model': meter.metrics() };
       return ['', heading, ...qualityLines(model, meter, table, `, on ${where}`)];
     });
     return [...(lines ?? []), ...heldOutFindings(model)];
