@@ -5,7 +5,7 @@ import { duration, figure, size } from '../messages/figures.js';
 import { describeGap, relativeGapText } from '../messages/gap.js';
 import { count, plural } from '../messages/wording.js';
 import { type CrossValidation, type Model, PATH_OPTIONS, type Path } from '../model/model.js';
-import { countWeights, namedWeights } from '../model/prediction/named-weights.js';
+import { countWeights, strongestWeights } from '../model/prediction/named-weights.js';
 import { couplesOutputs, LOSS_TABLE } from '../problem/losses/index.js';
 import type { Report } from '../solvers/report.js';
 import { coefficientTables } from './coefficients.js';
@@ -102,7 +102,7 @@ function timeLine({ seconds, passes, method, streamed }: Report): string {
 }
 
 function largestWeights(model: Model): string[] {
-  const largest = namedWeights(model).slice(0, SHOWN_WEIGHTS);
+  const largest = strongestWeights(model, SHOWN_WEIGHTS);
   if (largest.length === 0) return [];
   const rows = largest.map(({ feature, output, weight }) => [
     figure(weight),

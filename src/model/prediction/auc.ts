@@ -1,27 +1,24 @@
 // The area under the ROC curve.
-import { outputOf, range } from '../../linalg/vector.js';
+import { lowerBound, outputOf, range, sum } from '../../linalg/vector.js';
 import type { Outcomes } from './outcomes.js';
 import { classAt, type Head, hasProbabilities, isMulticlass, logProbabilities } from './outputs.js';
 
 /** The chance that a positive row scores above a negative one, with a tie as half. `sign` is 0 for neither. */
 function areaUnderCurve(scores: Float64Array, sign: (row: number) => number, weights?: Float64Array): number {
-  const order = range(scores.length).sort((a, b) => scores[a] - scores[b]);
-  let area = 0;
-  let negatives = 0;
-  let positives = 0;
-  for (let k = 0; k < order.length; ) {
-    let tiedPositives = 0;
-    let tiedNegatives = 0;
-    for (const score = scores[order[k]]; k < order.length && scores[order[k]] === score; k++) {
-      const signed = sign(order[k]) * (weights ? weights[order[k]] : 1);
-      if (signed > 0) tiedPositives += signed;
-      else tiedNegatives -= signed;
-    }
-    area += tiedPositives * (negatives + tiedNegatives / 2);
-    negatives += tiedNegatives;
-    positives += tiedPositives;
+  // Only the positive rows are sorted, since with many classes they are few.
+  const sorted = scores.filter((_, row) => sign(row) > 0).sort();
+  const [positives, tied, below] = [0, 1, 2].map(() => new Float64Array(sorted.length + 1));
+  for (let row = 0; row < scores.length; row++) {
+    const signed = sign(row) * (weights ? weights[row] : 1);
+    const place = lowerBound(sorted, scores[row]);
+    (signed > 0 ? positives : sorted[place] === scores[row] ? tied : below)[place] += Math.abs(signed);
   }
-  return area / positives / negatives;
+  let [area, negatives] = [0, 0];
+  for (let k = 0; k <= sorted.length; k++) {
+    area += positives[k] * (negatives + below[k] + tied[k] / 2);
+    negatives += below[k] + tied[k];
+  }
+  return area / sum(positives) / negatives;
 }
 
 /** For each target, or each class against the rest. It is NaN where the rows are all on one side. */

@@ -31,17 +31,27 @@ export function outputName(model: Model, output: number): string {
  */
 export function namedWeights(model: ModelLike): NamedWeight[] {
   checkModel(model);
+  return strongestWeights(model, Infinity);
+}
+
+/** The first so many of `namedWeights`. */
+export function strongestWeights(model: Model, count: number): NamedWeight[] {
   const { weights, scales } = model;
-  return weights
-    .flatMap(({ indices, values }, c) =>
-      indices.map((j, k) => ({ j, c, weight: values[k], size: Math.abs(values[k]) / (scales?.[j] ?? 1) })),
-    )
-    .sort((a, b) => b.size - a.size)
-    .map(({ j, c, weight }) => ({
-      feature: featureName(model, j),
-      ...(weights.length > 1 && { output: outputName(model, c) }),
-      weight,
-    }));
+  const ranked = (list: typeof kept) => list.sort((a, b) => b.size - a.size).slice(0, count);
+  let [kept, least] = [[] as { j: number; c: number; weight: number; size: number }[], -1];
+  for (const [c, { indices, values }] of weights.entries()) {
+    for (let k = 0; k < indices.length; k++) {
+      const size = Math.abs(values[k]) / (scales?.[indices[k]] ?? 1);
+      if (size <= least || kept.push({ j: indices[k], c, weight: values[k], size }) < 2 * count) continue;
+      kept = ranked(kept);
+      least = kept[count - 1].size;
+    }
+  }
+  return ranked(kept).map(({ j, c, weight }) => ({
+    feature: featureName(model, j),
+    ...(weights.length > 1 && { output: outputName(model, c) }),
+    weight,
+  }));
 }
 
 export const countWeights = ({ weights }: Model): number => weights.reduce((sum, it) => sum + it.indices.length, 0);
