@@ -82,6 +82,7 @@ function checkScoring(model: unknown): asserts model is Model {
     'the errors of each output',
   );
   need(isRecord(options), 'options', 'an object');
+  need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');
 }
 
 /** Throws unless a value is a model that this version can use. Fields that it does not know are let be. */
@@ -102,7 +103,6 @@ export function checkModel(model: unknown): asserts model is Model {
   need(targetNames === undefined || isArrayOf(targetNames, isText), 'targetNames', 'an array of names');
   need(scales === undefined || isArrayOf(scales, Number.isFinite, features), 'scales', 'a number a feature');
   need(indexBase === undefined || indexBase === 0 || indexBase === 1, 'indexBase', '0 or 1');
-  need(typeof (options.normalizeRows ?? false) === 'boolean', 'options.normalizeRows', 'true or false');
   const { option } = LOSS_TABLE[loss];
   if (option) need(Number.isFinite(options[option] ?? 0), `options.${option}`, 'a number');
   need(isArrayOf(model.notes, isText), 'notes', 'an array of strings');

@@ -53,7 +53,7 @@ describe.each([
 ])('with %s', (bundler, bundle) => {
   test.each([
     ['fit, predict', 205_000, 290_000],
-    ['predict', 25_000, 25_000],
+    ['predict', 25_500, 25_500],
   ])('{ %s } costs at most %i bytes at once, and %i in all', async (names, budget, wholeBudget) => {
     const input = join(root, `size-${budget}.js`);
     writeFileSync(input, `import { ${names} } from 'svrg'; Object.assign(globalThis, { ${names} });`);

@@ -73,9 +73,9 @@ export class Witness {
     const [training, heldOut, recorded] = [this.#training, this.#heldOut, recordedQuality(measured)];
     const own = training && !this.isAdditive ? await this.#onTrainingRows(model, training) : undefined;
     const beside = heldOut && measured.train ? besideTrivial(model, heldOut) : own;
-    const quality = recorded
-      ? { ...recorded, trivial: beside?.trivial, chances: heldOut && chancesOf(model, heldOut) }
-      : own;
+    // A Cox model's deviance grows with the risk sets, so that of the training rows cannot stand beside a fold's.
+    const trivial = model.survival && beside === own ? undefined : beside?.trivial;
+    const quality = recorded ? { ...recorded, trivial, chances: heldOut && chancesOf(model, heldOut) } : own;
     const balanced = model.options.classWeight ? ['These figures give each class the same total weight.'] : [];
     return quality && { ...quality, remarks: [...(recorded?.remarks ?? []), ...(beside?.remarks ?? []), ...balanced] };
   }

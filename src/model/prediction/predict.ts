@@ -26,8 +26,11 @@ export type Predictable = Features | Dataset | object | string;
 
 const OPTIONS = /* @__PURE__ */ predictOptions();
 
-/** So few options differ in their first two letters, which spares a small download the edit distance. */
-const hint = (name: string) => didYouMean(Object.keys(OPTIONS).find((it) => it.startsWith(name.slice(0, 2))));
+/** So few options can be listed, which spares a small download the edit distance. */
+const hint = (name: string) => {
+  const names = Object.keys(OPTIONS);
+  return didYouMean(names.find((it) => it.startsWith(name.slice(0, 2)))) ?? `the options are ${names.join(', ')}`;
+};
 
 function byRow<Value>(rows: number, width: number, value: (at: number) => Value): Value[] | Value[][] {
   if (width === 1) return Array.from({ length: rows }, (_, row) => value(row));
