@@ -42,3 +42,12 @@ export async function openAscent(backend: Backend, scope: Scope, plan: DualPlan)
   const { blockDualAscent } = await import('./blocks/dual-ascent.js');
   return blockDualAscent(backend as Backend & Blocked, scope, plan);
 }
+
+/** An ascent that can go on from one l2 penalty to the next. */
+export type AscentPath = DualAscent & Pick<CpuDualAscent, 'moveTo' | 'imbalance'>;
+
+/** The same, for a matrix that is whole. */
+export async function openAscentPath(backend: Backend, scope: Scope, plan: DualPlan): Promise<AscentPath> {
+  if (!(backend instanceof CpuBackend)) throw new Error('a dual path needs the matrix in one memory');
+  return CpuDualAscent.open(backend, scope, plan);
+}

@@ -1,7 +1,6 @@
 // A fold's l2 path by dual ascent alone. The dual values of one penalty start the next, so each takes about two epochs,
 // and no pass is spent on a gradient or a proof.
-import { CpuBackend } from '../../backends/cpu/backend.js';
-import { CpuDualAscent } from '../../backends/cpu/dual-ascent.js';
+import { openAscentPath } from '../../backends/dual-ascent.js';
 import type { Scope } from '../../compute/arena.js';
 import { Random } from '../../data/random.js';
 import { countNonzeros, range } from '../../linalg/vector.js';
@@ -21,8 +20,8 @@ async function ascendFold(job: FoldsJob, scope: Scope, track: FoldTrack): Promis
   const { outputs } = host.rows;
   try {
     let penalty = convert(job.penaltyAt(track.next));
-    if (!(host instanceof CpuBackend) || penalty.l2 === 0) return;
-    const ascent = await CpuDualAscent.open(host, scope, { penalty, point: origin.point });
+    if (!host.whole || penalty.l2 === 0) return;
+    const ascent = await openAscentPath(host, scope, { penalty, point: origin.point });
     const [random, blocks] = [new Random(job.settings.seed), [...range(ascent.blocks)]];
     const list = scope.ints(track.fold.heldOut);
     const margins = scope.raw(Float64Array, list.length * outputs);
