@@ -70,10 +70,11 @@ export function canonical(
   scales?: Float64Array,
 ): Solution {
   const isLasso = separable?.l1 && separable.lower === -Infinity && separable.upper === Infinity && !l2 && !linear;
+  if (!isLasso || !solution.report.converged) return solution;
   const hasLevels = intercept && !normalizeRows && !used;
   const categories = hasLevels ? termsIn(origin.encoding).filter(({ encoder }) => encoder.categories) : [];
   const areRivals = lossOf(loss).target === 'multiclass';
-  if (!isLasso || !solution.report.converged || !(areRivals || categories.length > 0)) return solution;
+  if (!areRivals && categories.length === 0) return solution;
 
   const features = categories.length > 0 ? undefined : solution.features;
   const given = features ? solution.point : wholePoint(solution, X.cols, outputs);

@@ -34,7 +34,7 @@ export class Trend {
 
   errorsBefore(place = Infinity): number[] {
     let error = 0;
-    return this.#steps.slice(0, Math.max(place, 0)).map(({ total, weight }) => {
+    return this.#steps.slice(0, place).map(({ total, weight }) => {
       error += weight && total / weight;
       return error;
     });
